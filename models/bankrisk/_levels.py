@@ -1,0 +1,28 @@
+"""The four levels (Himsar 2018), as ranks so that "the worse of" is a maximum."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+NO_DATA, NORMAL, GUARDED, ELEVATE, SEVERE = -1, 0, 1, 2, 3
+LEVELS = ("normal", "guarded", "elevate", "severe")
+RANKS = {"no_data": NO_DATA} | {name: rank for rank, name in enumerate(LEVELS)}
+
+
+def as_printed(values: ArrayLike, decimals: int) -> NDArray[np.float64]:
+    """Round halves away from zero, as a reader would, whatever their binary form."""
+    numbers = np.asarray(values, dtype=float)
+    scale = 10.0**decimals
+    return np.sign(numbers) * np.floor(np.abs(numbers) * scale + 0.5 + 1e-9) / scale + 0.0
+
+
+def grade(values: ArrayLike, thresholds: Sequence[float], decimals: int = 2) -> NDArray[np.int8]:
+    """Rank each value as printed against rising thresholds. A tie goes up; NaN is no data."""
+    printed = as_printed(values, decimals)
+    ranks = sum((printed >= threshold - 1e-12).astype(np.int8) for threshold in thresholds)
+    return np.where(np.isnan(printed), NO_DATA, ranks).astype(np.int8)
+
+
+def level_names(ranks: ArrayLike) -> NDArray[np.object_]:
+    return np.array([*LEVELS, "no_data"], dtype=object)[np.asarray(ranks, dtype=int)]

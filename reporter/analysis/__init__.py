@@ -1,0 +1,1 @@
+"""The models' adapters, and what they say together."""

@@ -1,0 +1,193 @@
+"""The data as the models may see it: cut at the edition's month, by month, like with like."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._levels import ELEVATE, NO_DATA, as_printed
+from reporter.analysis.register import Register
+from reporter.intake.dataset import Dataset
+from reporter.intake.schema import ITEMS, TOTALS
+from reporter.messages import N_
+from reporter.settings import Settings
+
+MISSING_RETURN = N_("No return was filed for this month.")
+REPEATED_RETURN = N_("The return repeats the previous one exactly.")
+LOW_COVERAGE = N_("Too few banks reported.")
+PARTIAL_COVERAGE = N_("Provisional: some banks have not reported.")
+
+
+class Inputs:
+    """Monthly series have a ``PeriodIndex``. Panels are ``months`` × ``register.codes``."""
+
+    def __init__(self, dataset: Dataset, settings: Settings, period: str) -> None:
+        self.dataset = dataset.until(period)
+        self.settings = settings
+        self.period = pd.Period(period, "M")
+        tables = self.dataset.tables
+        starts = [t["date"].min() for name, t in tables.items() if "date" in t and name != "events"]
+        self.months = pd.period_range(min(starts, default=self.period), self.period, freq="M")
+        codes = {
+            code
+            for name, table in tables.items()
+            if "bank" in table and name not in ("events", "scenarios")
+            for code in table["bank"].unique()
+        }
+        self.register = Register(
+            self.table("banks"), pd.Index(sorted(codes), dtype="str"), self.months
+        )
+        self._panels: dict[str, pd.DataFrame] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Any column but the keys may be absent."""
+        return self.dataset.table(name)
+
+    def monthly(
+        self, table: str, column: str, how: Literal["mean", "last", "sum", "max"] = "mean"
+    ) -> pd.Series:
+        """A column of a table keyed by date alone, as known in each month; NaN when stale."""
+        rows = self.table(table)
+        if column not in rows:
+            return pd.Series(np.nan, self.months, name=column)
+        rows = rows[rows[column].notna()]
+        observed = rows[column].groupby(rows["date"].dt.to_period("M")).agg(how)
+        # Macro series only condition a model. A figure that is itself judged is never carried
+        # into a month for which it is due.
+        return self._as_known(observed, column, grace=int(table == "macro"))
+
+    @cached_property
+    def is_open(self) -> pd.DataFrame:
+        """False from the month in which a bank closed or merged."""
+        closed = self.register.closed().reindex(self.register.codes)
+        last = np.where(closed.isna(), np.inf, pd.PeriodIndex(closed, freq="M").asi8)
+        return pd.DataFrame(self.months.asi8[:, None] < last, self.months, self.register.codes)
+
+    @cached_property
+    def returns(self) -> pd.DataFrame:
+        """Each bank's last return of each month, with totals, ``period`` and ``repeated``."""
+        rows = self.table("balance_sheets")
+        rows = rows.assign(period=rows["date"].dt.to_period("M"))
+        if rows.duplicated(["bank", "period"]).any():
+            # Daily deposits may sit beside a month-end return: take each item's last figure.
+            rows = rows.groupby(["period", "bank"], as_index=False).last()
+        items = rows[[item for item in ITEMS if item in rows]]
+        before = items.groupby(rows["bank"]).shift()
+        same = (items == before) | (items.isna() & before.isna())
+        return with_totals(rows).assign(repeated=same.all(axis=1) & items.notna().any(axis=1))
+
+    @cached_property
+    def repeated(self) -> pd.DataFrame:
+        return (self._pivot("repeated") == 1).astype(bool)
+
+    def panel(self, item: str) -> pd.DataFrame:
+        """A balance-sheet column; NaN where the return is missing or repeated, or the bank shut."""
+        if item not in self._panels:
+            self._panels[item] = self._pivot(item).where(self.is_open & ~self.repeated)
+        return self._panels[item]
+
+    def expected(self, reported: pd.DataFrame) -> pd.DataFrame:
+        """Banks that have begun to report and are not closed: each is owed a level."""
+        return self._on_grid(reported).cummax() & self.is_open
+
+    @cached_property
+    def return_notes(self) -> pd.DataFrame:
+        """Why a bank's return cannot be used in a month, or ""."""
+        causes = np.where(self._pivot("repeated").isna(), 1, 2 * self.repeated.to_numpy(int))
+        notes = np.array(["", MISSING_RETURN, REPEATED_RETURN], dtype=object)[causes]
+        return pd.DataFrame(notes, self.months, self.register.codes, dtype=object)
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        """Last known assets, else deposits, else NaN."""
+        assets, deposits = self.carried(self.panel("total_assets")), self.panel("deposits")
+        # One basis a month: a bank's deposits are not comparable with another's assets.
+        deposits = self.carried(deposits)
+        by_assets = assets.notna().sum(axis=1) >= deposits.notna().sum(axis=1) / 2
+        return assets.fillna(deposits).where(by_assets, deposits, axis=0).clip(lower=0)
+
+    def carried(self, panel: pd.DataFrame) -> pd.DataFrame:
+        """An open bank's last figure, for as long as it counts as missing."""
+        return panel.ffill(limit=self.settings.data.absent_months).where(self.is_open)
+
+    def coverage(self, reported: pd.DataFrame, weights: pd.DataFrame | None = None) -> pd.Series:
+        """The share of the expected banks, by last known size, that reported in each month."""
+        sizes = (self.weights if weights is None else weights).where(self.expected(reported))
+        total = sizes.sum(axis=1)
+        return (sizes.where(self._on_grid(reported)).sum(axis=1) / total.where(total > 0)).fillna(0)
+
+    def with_coverage(self, ranks: pd.Series, coverage: pd.Series) -> tuple[pd.Series, pd.Series]:
+        """A system's ranks and notes, once the banks that did not report are allowed for."""
+        share = as_printed(coverage.reindex(ranks.index).fillna(0), 3)
+        rules = self.settings.data
+        unknown = (share < rules.minimum_coverage) & (ranks < ELEVATE)
+        partial = (share < rules.provisional_coverage) & (ranks != NO_DATA)
+        notes = np.select([unknown, partial], [LOW_COVERAGE, PARTIAL_COVERAGE], "")
+        return ranks.mask(unknown, NO_DATA), pd.Series(notes, ranks.index)
+
+    @cached_property
+    def system(self) -> pd.DataFrame:
+        """Months × items for all banks together: the ``system`` table, else the banks' sum."""
+        given = self.table("system")
+        if len(given):
+            numbers = given.select_dtypes("number").columns
+            items = {column: self.monthly("system", column, "last") for column in numbers}
+            return with_totals(pd.DataFrame(items, self.months))
+        sums = {item: self._summed(item) for item in ITEMS if item in self.returns}
+        return pd.DataFrame(sums, self.months)
+
+    @cached_property
+    def system_coverage(self) -> pd.Series:
+        """How much of ``system`` is this month's own figures."""
+        if len(self.table("system")):
+            return pd.Series(1.0, self.months)
+        return self.coverage(self.return_notes == "")
+
+    def _summed(self, item: str) -> pd.Series:
+        """A late bank stands at its last return, so that its absence is not a fall."""
+        carried = self.carried(self.panel(item))
+        sizes = self.weights.sum(axis=1)
+        known = self.weights.where(carried.notna()).sum(axis=1) / sizes.where(sizes > 0)
+        rules = self.settings.data
+        usable = (known >= rules.provisional_coverage) & (
+            self.system_coverage >= rules.minimum_coverage
+        )
+        return carried.sum(axis=1, min_count=1).where(usable)
+
+    def _on_grid(self, flags: pd.DataFrame) -> pd.DataFrame:
+        grid = flags.reindex(index=self.months, columns=self.register.codes, fill_value=False)
+        return grid.astype(bool)
+
+    @cached_property
+    def _cells(self) -> tuple[np.ndarray, np.ndarray]:
+        return (
+            self.months.get_indexer(pd.PeriodIndex(self.returns["period"], freq="M")),
+            self.register.codes.get_indexer(self.returns["bank"]),
+        )
+
+    def _pivot(self, column: str) -> pd.DataFrame:
+        grid = np.full((len(self.months), len(self.register.codes)), np.nan)
+        if column in self.returns:
+            grid[self._cells] = self.returns[column].to_numpy(dtype=float)
+        return pd.DataFrame(grid, self.months, self.register.codes)
+
+    def _as_known(self, observed: pd.Series, column: str, grace: int) -> pd.Series:
+        """Delay by the publication lag, then carry forward for the series' own recent step."""
+        lag = self.settings.data.publication_lags.get(column, 0)
+        dated = pd.Series(observed.index.asi8, observed.index, dtype=float)
+        step = dated.diff().rolling(3, min_periods=1).min().fillna(1)
+        until = dated + lag + step - 1 + grace
+        known = pd.DataFrame({"value": observed, "until": until}).set_axis(observed.index + lag)
+        known = known.reindex(self.months).ffill()
+        return known["value"].where(known["until"] >= self.months.asi8).rename(column)
+
+
+def with_totals(items: pd.DataFrame) -> pd.DataFrame:
+    """Fill each total that is not given from its parts, where all of them are."""
+    totals = {}
+    for total, parts in TOTALS.items():
+        if all(part in items for part in parts):
+            summed = items[list(parts)].sum(axis=1, skipna=False)
+            totals[total] = items[total].fillna(summed) if total in items else summed
+    return items.assign(**totals)

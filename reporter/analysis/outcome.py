@@ -1,0 +1,63 @@
+"""Everything that an edition says, before any of it is worded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from reporter.analysis.result import ModelResult
+from reporter.intake.dataset import Fault, SourceFile
+
+
+@dataclass(frozen=True)
+class Override:
+    """A person's level in place of a computed one. ``model`` may be "overall"."""
+
+    period: str
+    model: str
+    level: str
+    reason: str
+    bank: str = ""
+    author: str = ""
+
+
+@dataclass(frozen=True)
+class Overall:
+    level: str
+    previous: str
+    """Last month's level; ``no_data`` in the first month."""
+    drivers: tuple[str, ...]
+    """The models at that level."""
+    raised: int
+    """Breadth: how many of the ``judged`` models are above normal."""
+    judged: int
+    missing: tuple[str, ...]
+    """Models that usually have a level and have none: the level is then "at least"."""
+    provisional: bool
+
+
+@dataclass(frozen=True)
+class Analysis:
+    period: str
+    results: Mapping[str, ModelResult]
+    """Every model, in the bulletin's order, whatever its status."""
+    levels: pd.DataFrame
+    """All models' rows and ``overall``'s, after overrides: ``LEVEL_COLUMNS``, then ``computed``
+    (the level before an override) and ``driver`` (a model's name, on ``overall`` rows)."""
+    overall: Overall
+    banks: pd.DataFrame
+    """``bank, name, group, systemic, share, closed``: every bank ever seen; ``closed`` is bool."""
+    watchlist: pd.DataFrame
+    """In order: ``bank, level, previous, last_level, driver, note, change, months_listed,
+    share, impact, affected_bank``. ``change`` is "entered", "stayed" or "left"; ``last_level`` is
+    the last that was not ``no_data``."""
+    groups: pd.DataFrame
+    """``group, banks, share, largest, normal, guarded, elevate, severe, no_data``: open banks,
+    their share of the system, the largest one's share of the group, and counts by level."""
+    events: pd.DataFrame
+    """``period, end, event, bank``, with months as text; "" for a blank."""
+    freshness: pd.DataFrame
+    """``table, first, last, rows, frequency, current``: dates as text, ``current`` as bool."""
+    faults: tuple[Fault, ...]
+    files: tuple[SourceFile, ...]
+    overrides: tuple[Override, ...] = ()

@@ -1,0 +1,138 @@
+"""The one shape in which every model reports."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._levels import NO_DATA, level_names
+from reporter.messages import Message
+
+if TYPE_CHECKING:
+    from reporter.analysis.inputs import Inputs
+
+LEVEL_COLUMNS = ["period", "model", "bank", "indicator", "value", "level", "note"]
+Status = Literal["ok", "absent", "failed"]
+
+
+def no_levels() -> pd.DataFrame:
+    columns = {name: pd.Series(dtype=float if name == "value" else "str") for name in LEVEL_COLUMNS}
+    return pd.DataFrame(columns)
+
+
+@dataclass(frozen=True)
+class ModelResult:
+    """Redaction trusts these rules, and the search of finished files checks them.
+
+    - ``levels`` has ``LEVEL_COLUMNS``, for the whole history. ``bank`` is "" for the system and
+      ``indicator`` is "" on a summary row. ``note`` is one fixed ``N_`` sentence, never naming a
+      bank, and every ``no_data`` has one.
+    - ``tables`` are flat frames of str, float, int, bool and datetime64, with ``period`` as
+      YYYY-MM text. A bank is named only by its code, in a column ``bank`` or ``*_bank``; a group
+      only in a column ``group``; an event only in a column ``event``.
+    - ``facts`` is plain JSON about the system, and names no bank, group or event.
+    """
+
+    model: str
+    status: Status = "ok"
+    levels: pd.DataFrame = field(default_factory=no_levels)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    caveats: tuple[Message, ...] = ()
+    method: str = "default"
+    data_date: str = ""
+    """The date of the latest figure used, as YYYY-MM-DD."""
+    provisional: bool = False
+    reason: Message | None = None
+    """Why it is absent or failed. A failure's reason is for the full audience only."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What the ``value`` of a row of levels is, and how it is printed."""
+
+    label: str
+    decimals: int = 2
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A result table that the workbook shows, perhaps under a native chart."""
+
+    table: str
+    title: str
+    x: str = ""
+    series: tuple[str, ...] = ()
+    split: str = ""
+    """One chart for each value of this column."""
+    chart: Literal["line", "column", "scatter"] = "line"
+    percent: tuple[str, ...] = ()
+    """Columns of fractions, shown as percentages."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """An adapter's declaration. All its words are ``N_`` English."""
+
+    name: str
+    title: str
+    needs: str
+    """One line saying what input it needs."""
+    tables: tuple[str, ...]
+    """The input tables that it reads; an unreadable file in one of them holds it up."""
+    run: Callable[["Inputs"], ModelResult]
+    system_measure: Measure
+    bank_measure: Measure | None = None
+    indicators: Mapping[str, Measure] = field(default_factory=dict)
+    bank_ceiling: str = "severe"
+    """The highest level that it can give a bank by itself."""
+    overall_ceiling: str = "severe"
+    impact_table: str = ""
+    """A table of ``bank, impact, affected_bank`` that orders the watchlist, largest first."""
+    sheets: tuple[Sheet, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Words for the column names and coded values of its tables."""
+
+
+def level_rows(
+    model: str,
+    ranks: pd.Series | pd.DataFrame,
+    values: pd.Series | pd.DataFrame,
+    notes: pd.Series | pd.DataFrame | str = "",
+    indicator: str = "",
+    keep: pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """Rows of levels from a monthly series (the system) or a months × banks frame.
+
+    ``values``, ``notes`` and ``keep`` are aligned to ``ranks``. A single note goes on the rows
+    that have no data.
+    """
+
+    def wide(data: pd.Series | pd.DataFrame) -> pd.DataFrame:
+        return data.to_frame("") if isinstance(data, pd.Series) else data
+
+    grid = wide(ranks)
+
+    def flat(data: pd.Series | pd.DataFrame, fill: object) -> np.ndarray:
+        return wide(data).reindex(index=grid.index, columns=grid.columns, fill_value=fill).values
+
+    rank = grid.to_numpy(dtype=int)
+    if isinstance(notes, str):
+        note = np.array(["", notes], dtype=object)[(rank == NO_DATA).astype(int)]
+    else:
+        note = flat(notes, "")
+    rows, columns = np.nonzero(np.ones_like(rank) if keep is None else flat(keep, False))
+    return pd.DataFrame(
+        {
+            "period": grid.index.astype(str).take(rows),
+            "model": model,
+            "bank": grid.columns.astype(str).take(columns),
+            "indicator": indicator,
+            "value": flat(values, np.nan)[rows, columns].astype(float),
+            "level": pd.array(level_names(rank[rows, columns]), dtype="str"),
+            "note": pd.array(note[rows, columns], dtype="str"),
+        }
+    )

@@ -1,0 +1,1 @@
+"""Files as analysts have them, into tidy and checked tables."""

@@ -1,0 +1,100 @@
+"""Words, numbers and dates in a reader's language."""
+
+import datetime as dt
+import math
+import re
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from babel import dates, numbers
+from babel.messages.pofile import read_po
+
+from bankrisk._levels import as_printed
+from reporter.messages import N_, Message
+from reporter.workspace import bundled
+
+BLANK = "–"
+LEVEL_WORDS = {
+    "normal": N_("normal"),
+    "guarded": N_("guarded"),
+    "elevate": N_("elevate"),
+    "severe": N_("severe"),
+    "no_data": N_("no data"),
+}
+# British order and spelling of dates; Babel's plain "en" is American.
+_LOCALES = {"en": "en_GB"}
+_PERIOD = re.compile(r"\d{4}-(0[1-9]|1[0-2])")
+
+
+@cache
+def catalogue(code: str) -> dict[str, str | tuple[str, ...]]:
+    """Every ``templates/translations/CODE/*.po``, merged and keyed by the English singular."""
+    merged: dict[str, str | tuple[str, ...]] = {}
+    for path in sorted(bundled("templates", "translations", code).glob("*.po")):
+        with path.open("rb") as file:
+            for entry in read_po(file):
+                key = entry.id if isinstance(entry.id, str) else entry.id[0]
+                if key and entry.string:
+                    text = entry.string
+                    merged[key] = text if isinstance(text, str) else tuple(text)
+    return merged
+
+
+class Language:
+    """Also serves as the translations object of Jinja's i18n extension."""
+
+    def __init__(self, code: str) -> None:
+        self.code = code
+        self._locale = _LOCALES.get(code, code)
+        self._catalogue = catalogue(code)
+
+    def gettext(self, text: str) -> str:
+        found = self._catalogue.get(text, text)
+        return found if isinstance(found, str) else found[0]
+
+    def ngettext(self, singular: str, plural: str, count: int) -> str:
+        found = self._catalogue.get(singular, (singular, plural))
+        return found if isinstance(found, str) else found[0 if count == 1 else -1]
+
+    def say(self, message: Message) -> str:
+        """Translate a message, with its floats, months and ``N_`` words in local form."""
+        values = {name: self._local(value) for name, value in message.values.items()}
+        return str(Message(self.gettext(message.text), values))
+
+    def level(self, level: str) -> str:
+        return self.gettext(LEVEL_WORDS[level])
+
+    def number(self, value: float | None, decimals: int = 2, signed: bool = False) -> str:
+        """Rounded exactly as levels are judged, so that number and colour agree."""
+        if value is None or math.isnan(value):
+            return BLANK
+        if math.isinf(value):
+            return "∞" if value > 0 else "−∞"
+        printed = float(as_printed(value, decimals))
+        pattern = "#,##0" + ("." + "0" * decimals if decimals else "")
+        digits = numbers.format_decimal(Decimal(repr(abs(printed))), pattern, locale=self._locale)
+        return ("−" if printed < 0 else "+" if signed and printed > 0 else "") + digits
+
+    def percent(self, fraction: float | None, decimals: int = 1, signed: bool = False) -> str:
+        if fraction is None or math.isnan(fraction):
+            return BLANK
+        return self.number(100 * fraction, decimals, signed) + "%"
+
+    def month(self, period: Any, pattern: str = "MMMM yyyy") -> str:
+        """``period`` is anything whose text starts with YYYY-MM."""
+        if not _PERIOD.match(str(period)):
+            return BLANK
+        return self.day(f"{str(period)[:7]}-01", pattern)
+
+    def day(self, date: Any, pattern: str = "d MMMM yyyy") -> str:
+        if not _PERIOD.match(str(date)):
+            return BLANK
+        return dates.format_date(dt.date.fromisoformat(str(date)[:10]), pattern, self._locale)
+
+    def _local(self, value: str | int | float) -> str:
+        if isinstance(value, float):
+            return self.number(value)
+        if isinstance(value, int):
+            return str(value)
+        return self.month(value) if _PERIOD.fullmatch(value) else self.gettext(value)

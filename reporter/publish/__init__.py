@@ -1,0 +1,1 @@
+"""Results into each audience's bulletin, workbook and mail."""

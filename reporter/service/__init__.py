@@ -1,0 +1,1 @@
+"""The few functions behind the command line, the scheduler and the console."""

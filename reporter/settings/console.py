@@ -1,0 +1,5 @@
+from reporter.settings.section import Section
+
+
+class ConsoleSettings(Section):
+    """The browser console."""

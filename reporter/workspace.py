@@ -1,0 +1,48 @@
+"""Where things are: the user's workspace, and the files that ship with the product."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "config" / "reporter.toml"
+
+    @property
+    def data(self) -> Path:
+        return self.root / "data"
+
+    @property
+    def uploads(self) -> Path:
+        return self.data / "uploads"
+
+    @property
+    def templates(self) -> Path:
+        return self.root / "templates"
+
+    @property
+    def state(self) -> Path:
+        return self.root / "state"
+
+    @property
+    def cache(self) -> Path:
+        """Work that can be done again; safe to delete."""
+        return self.state / "cache"
+
+    @property
+    def outputs(self) -> Path:
+        return self.root / "outputs"
+
+    def edition(self, period: str, revision: int) -> Path:
+        return self.outputs / period / f"r{revision}"
+
+
+def bundled(*parts: str) -> Path:
+    """A path under the shipped ``templates`` or ``config``, in a checkout or an installation."""
+    package = Path(__file__).resolve().parent
+    installed = package / "bundled"
+    return (installed if installed.is_dir() else package.parent).joinpath(*parts)
