@@ -1,1 +1,66 @@
 """The ``reporter`` command. Commands import their work when called, so that help is instant."""
+
+import io
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from reporter.cli.common import HERE, WorkspaceOption
+from reporter.errors import FailedError, RefusedError
+
+_PANELS = {
+    "start": "Start",
+    "data": "Data",
+    "editions": "Editions",
+    "signoff": "Sign-off and delivery",
+    "calibrate": "Analysis",
+    "scenario": "Analysis",
+    "schedule": "Service",
+    "serve": "Service",
+    "users": "Service",
+}
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for _module, _panel in _PANELS.items():
+    if find_spec(f"reporter.cli.{_module}"):
+        for _name, _command in import_module(f"reporter.cli.{_module}").COMMANDS.items():
+            app.command(_name, rich_help_panel=_panel)(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(version("liquidity-reporter"))
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    context: typer.Context,
+    workspace: WorkspaceOption = HERE,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """A monthly bank-liquidity bulletin and heatmap, from five models."""
+    # --workspace may stand before the command or after it.
+    context.default_map = {str(context.invoked_subcommand): {"workspace": workspace}}
+
+
+def main() -> None:
+    # Banks are spread over the cores already, and threaded BLAS sums in a varying order.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="reporter")
+    except (RefusedError, FailedError, OSError) as error:
+        typer.echo(f"error: {error}", err=True)
+        sys.exit(2 if isinstance(error, RefusedError) else 1)

@@ -1,0 +1,126 @@
+"""How far each table has come, and whether a month is complete."""
+
+import numpy as np
+import pandas as pd
+
+from reporter.intake.dataset import Dataset
+from reporter.messages import N_
+
+DAILY, WEEKLY, MONTHLY = N_("daily"), N_("weekly"), N_("monthly")
+QUARTERLY, YEARLY = N_("quarterly"), N_("yearly")
+_MONTHS_A_STEP = {MONTHLY: 1, QUARTERLY: 3, YEARLY: 12}
+# One failing bank that stops reporting must not hold up the edition that would say so.
+_SHARE_OF_BANKS = 0.8
+
+
+class _Calendar:
+    """The dates of one table, and of each bank in it."""
+
+    def __init__(self, table: pd.DataFrame, closed: pd.Series) -> None:
+        self.dates = pd.DatetimeIndex(table["date"].unique()).sort_values()
+        self._table = table
+        self._closed = closed
+
+    def until(self, month: pd.Period) -> pd.DatetimeIndex:
+        return self.dates[self.dates <= month.end_time]
+
+    def frequency(self, month: pd.Period) -> str:
+        gaps = np.diff(self.until(month)[-9:]) / np.timedelta64(1, "D")
+        days = np.median(gaps) if len(gaps) else 30
+        steps = ((4, DAILY), (20, WEEKLY), (75, MONTHLY), (200, QUARTERLY), (np.inf, YEARLY))
+        return next(name for longest, name in steps if days <= longest)
+
+    def has_rows_in(self, month: pd.Period) -> bool:
+        dates = self.until(month)
+        return len(dates) > 0 and dates[-1] >= month.start_time
+
+    def reached(self, month: pd.Period) -> bool:
+        """Whether all that the table owes for the month, at its own frequency, is there."""
+        dates, frequency = self.until(month), self.frequency(month)
+        if not len(dates):
+            return False
+        last, end = dates[-1], month.end_time.normalize()
+        if frequency in _MONTHS_A_STEP:
+            if last.to_period("M") + _MONTHS_A_STEP[frequency] <= month:
+                return False
+            return last < month.start_time or self._most_banks_in(month)
+        if last < month.start_time or not self._most_banks_in(month):
+            return False
+        if self.dates[-1] > end:
+            return True
+        if frequency == WEEKLY:
+            return (end - last).days < 7
+        # The month's last weekday may be a holiday.
+        return len(pd.bdate_range(last + pd.Timedelta(days=1), end)) <= 1
+
+    def _most_banks_in(self, month: pd.Period) -> bool:
+        if "bank" not in self._table or not len(earlier := self.until(month - 1)):
+            return True
+
+        def banks(period: pd.Period) -> set[str]:
+            within = self._table["date"].between(period.start_time, period.end_time)
+            return set(self._table["bank"][within].unique())
+
+        owed = banks(earlier[-1].to_period("M"))
+        owed -= set(self._closed.index[self._closed <= month.end_time])
+        return len(owed & banks(month)) >= _SHARE_OF_BANKS * len(owed)
+
+
+def freshness(dataset: Dataset, period: str) -> pd.DataFrame:
+    """``table, first, last, rows, frequency, current``, as of the month."""
+    month = pd.Period(period, "M")
+    rows = [
+        (
+            name,
+            str(dates[0].date()),
+            str(dates[-1].date()),
+            int((dataset.tables[_stored_as(dataset)[name]]["date"] <= month.end_time).sum()),
+            calendar.frequency(month),
+            calendar.reached(month),
+        )
+        for name, calendar in _calendars(dataset).items()
+        if len(dates := calendar.until(month))
+    ]
+    return pd.DataFrame(rows, columns=["table", "first", "last", "rows", "frequency", "current"])
+
+
+def late_tables(dataset: Dataset, period: str) -> tuple[str, ...]:
+    """Tables that kept up with the month before and have not reached this one's end."""
+    return _late(_calendars(dataset), pd.Period(period, "M"))
+
+
+def latest_complete_period(dataset: Dataset) -> str | None:
+    calendars = _calendars(dataset)
+    # Macro series run ahead of the banks' figures, and alone they give no model a level.
+    judged = [c for name, c in calendars.items() if name != "macro"] or list(calendars.values())
+    months = {month for calendar in judged for month in calendar.dates.to_period("M").unique()}
+    for month in sorted(months, reverse=True):
+        arrived = any(c.has_rows_in(month) and c.reached(month) for c in judged)
+        if arrived and not _late(calendars, month):
+            return str(month)
+    return None
+
+
+def _late(calendars: dict[str, _Calendar], month: pd.Period) -> tuple[str, ...]:
+    return tuple(n for n, c in calendars.items() if not c.reached(month) and c.reached(month - 1))
+
+
+def _stored_as(dataset: Dataset) -> dict[str, str]:
+    """Dated tables by the user's name for them; a payment log is known by its daily totals."""
+    dated = [n for n, table in dataset.tables.items() if "date" in table and len(table)]
+    names = {name: name for name in dated if name != "events" and not name.startswith("log_")}
+    logs = sorted((n for n in dated if n.startswith("log_")), key=lambda n: len(dataset.tables[n]))
+    daily = [name for name in logs if dataset.tables[name]["date"].is_unique]
+    if daily:
+        names["transactions"] = daily[-1]
+    return dict(sorted(names.items()))
+
+
+def _calendars(dataset: Dataset) -> dict[str, _Calendar]:
+    banks = dataset.table("banks")
+    closed = pd.Series(pd.to_datetime(banks.get("closed", [pd.NaT] * len(banks))))
+    closed.index = pd.Index(banks["bank"])
+    return {
+        name: _Calendar(dataset.tables[stored], closed)
+        for name, stored in _stored_as(dataset).items()
+    }

@@ -1,0 +1,159 @@
+"""Each bank's level and the overall level: the worst of the models, never an average."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._levels import NO_DATA, NORMAL, RANKS, SEVERE
+from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN
+from reporter.analysis.outcome import Overall, Override
+from reporter.analysis.result import Model, ModelResult, level_rows
+from reporter.messages import N_
+
+OVERALL = "overall"
+AT_LEAST = N_("At least this level: a model that usually runs has none.")
+MODEL_MISSING = N_("A model that usually runs has no level, and the rest are normal.")
+NO_MODEL = N_("No model has a level.")
+SIGNALS_ALONE = N_("Judged on warning signals alone, with no run or stress-test level.")
+OVERRIDDEN = N_("Set by an override.")
+
+# A model "usually runs" if it had a level in any of this many months before.
+USUAL_MONTHS = 12
+_NO_ROW = NO_DATA - 1
+
+
+def combined_levels(
+    results: Mapping[str, ModelResult],
+    models: Mapping[str, Model],
+    period: str,
+    overrides: Sequence[Override],
+) -> pd.DataFrame:
+    """The models' rows and the overall ones. An override of a model carries into the overall."""
+    rows = pd.concat([result.levels for result in results.values()], ignore_index=True)
+    rows = _overridden(rows.assign(driver=""), overrides)
+    summary = rows[rows["indicator"] == ""]
+    system = _system_rows(_system_ranks(summary, results, period), results, models)
+    banks = _bank_rows(summary[summary["bank"] != ""], results, models)
+    overall = _overridden(pd.concat([system, *banks], ignore_index=True), overrides)
+    return pd.concat([overall, rows], ignore_index=True)
+
+
+def headline(
+    levels: pd.DataFrame,
+    results: Mapping[str, ModelResult],
+    models: Mapping[str, Model],
+    period: str,
+) -> Overall:
+    summary = levels[(levels["bank"] == "") & (levels["indicator"] == "")]
+    overall = summary[summary["model"] == OVERALL].set_index("period")["level"]
+    history = _system_ranks(summary, results, period)
+    ranks, missing = _capped(history, models).iloc[-1], _missing(history, results).iloc[-1]
+    return Overall(
+        level=overall[period],
+        previous=overall.get(str(pd.Period(period, "M") - 1), "no_data"),
+        drivers=tuple(ranks.index[(ranks == ranks.max()) & (ranks > NORMAL)]),
+        raised=int((ranks > NORMAL).sum()),
+        judged=int((ranks > NO_DATA).sum()),
+        missing=tuple(missing.index[missing]),
+        provisional=any(result.provisional for result in results.values()),
+    )
+
+
+def _overridden(rows: pd.DataFrame, overrides: Sequence[Override]) -> pd.DataFrame:
+    rows = rows.assign(computed=rows["level"])
+    for override in overrides:
+        hit = (
+            (rows["period"] == override.period)
+            & (rows["model"] == override.model)
+            & (rows["bank"] == override.bank)
+            & (rows["indicator"] == "")
+        )
+        rows.loc[hit, ["level", "note"]] = [override.level, OVERRIDDEN]
+    return rows
+
+
+def _system_ranks(
+    summary: pd.DataFrame, results: Mapping[str, ModelResult], period: str
+) -> pd.DataFrame:
+    rows = summary[(summary["bank"] == "") & (summary["model"] != OVERALL)]
+    months = pd.period_range(min(rows["period"], default=period), period, freq="M").astype(str)
+    ranks = rows.assign(rank=rows["level"].map(RANKS))
+    grid = ranks.pivot(index="period", columns="model", values="rank")
+    return grid.reindex(index=months, columns=list(results)).fillna(NO_DATA).astype(int)
+
+
+def _capped(ranks: pd.DataFrame, models: Mapping[str, Model]) -> pd.DataFrame:
+    return ranks.clip(upper=[RANKS[models[name].overall_ceiling] for name in ranks], axis=1)
+
+
+def _missing(ranks: pd.DataFrame, results: Mapping[str, ModelResult]) -> pd.DataFrame:
+    usual = (ranks > NO_DATA).astype(int).rolling(USUAL_MONTHS + 1, min_periods=1).max() > 0
+    failed = np.array([results[name].status == "failed" for name in ranks])
+    return (ranks == NO_DATA) & (usual | failed)
+
+
+def _system_rows(
+    ranks: pd.DataFrame, results: Mapping[str, ModelResult], models: Mapping[str, Model]
+) -> pd.DataFrame:
+    capped = _capped(ranks, models)
+    worst, missing = capped.max(axis=1), _missing(ranks, results).any(axis=1)
+    notes = np.select(
+        [worst == NO_DATA, missing & (worst == NORMAL), missing],
+        [NO_MODEL, MODEL_MISSING, AT_LEAST],
+        "",
+    )
+    rows = level_rows(
+        OVERALL,
+        worst.mask(missing & (worst == NORMAL), NO_DATA),
+        (ranks > NORMAL).sum(axis=1).where(worst > NO_DATA),
+        pd.Series(notes, ranks.index),
+    )
+    return rows.assign(driver=capped.idxmax(axis=1).where(worst > NORMAL, "").to_numpy())
+
+
+def _bank_rows(
+    rows: pd.DataFrame, results: Mapping[str, ModelResult], models: Mapping[str, Model]
+) -> list[pd.DataFrame]:
+    """Models that can take a bank to severe decide its level; the rest can only raise it."""
+    if rows.empty:
+        return []
+    # Deciding models come first, so that they are named as the driver of a tie.
+    names = sorted(results, key=lambda name: -RANKS[models[name].bank_ceiling])
+    ceilings = np.array([RANKS[models[name].bank_ceiling] for name in names])
+    deciding = (ceilings == SEVERE) & [models[name].bank_measure is not None for name in names]
+    month, months = pd.factorize(rows["period"], sort=True)
+    bank, banks = pd.factorize(rows["bank"], sort=True)
+    note, notes = pd.factorize(rows["note"])
+    cell = (pd.Index(names).get_indexer(rows["model"]), month, bank)
+    ranks = np.full((len(names), len(months), len(banks)), _NO_ROW, dtype=np.int8)
+    ranks[cell] = rows["level"].map(RANKS).to_numpy(dtype=np.int8)
+    causes = np.zeros(ranks.shape, dtype=np.int16)
+    causes[cell] = note
+
+    capped = np.minimum(ranks, ceilings[:, None, None])
+    worst = capped.max(axis=0)
+    failed = any(results[name].status == "failed" for name in np.array(names)[deciding])
+    unknown = (ranks[deciding] == NO_DATA).any(axis=0) | failed
+    text = np.full(worst.shape, "", dtype=object)
+    text[(ranks[deciding] == _NO_ROW).all(axis=0)] = SIGNALS_ALONE
+    text[unknown] = AT_LEAST
+    level = np.where(unknown & (worst == NORMAL), NO_DATA, np.maximum(worst, NO_DATA))
+    first_gap = (ranks == NO_DATA).argmax(axis=0)[None]
+    cause = notes.to_numpy(dtype=object)[np.take_along_axis(causes, first_gap, axis=0)[0]]
+    text = np.where(level == NO_DATA, MODEL_MISSING if failed else cause, text)
+    # That a bank has stopped reporting matters at any level.
+    for silence in (MISSING_RETURN, REPEATED_RETURN):
+        if silence in notes:
+            silent = ((causes == notes.get_loc(silence)) & (ranks == NO_DATA)).any(axis=0)
+            text[silent] = silence
+            level[silent & (level == NORMAL)] = NO_DATA
+
+    def grid(cells: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(cells, months, banks, dtype=cells.dtype)
+
+    judged = worst > _NO_ROW
+    raised = np.where(level > NO_DATA, (ranks > NORMAL).sum(axis=0), np.nan)
+    drivers = np.array([*names, ""], dtype=object)[np.where(level > 0, capped.argmax(axis=0), -1)]
+    overall = level_rows(OVERALL, grid(level), grid(raised), grid(text), keep=grid(judged))
+    return [overall.assign(driver=pd.array(drivers[judged], dtype="str"))]

@@ -1,0 +1,90 @@
+"""Which banks to watch, in what order, and how the groups stand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._levels import GUARDED, LEVELS, NO_DATA, RANKS, level_names
+from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
+from reporter.analysis.overall import OVERALL
+from reporter.messages import N_
+
+CLOSED = N_("The bank has closed or merged.")
+NOT_JUDGED = N_("No model covers the bank any longer.")
+
+
+def bank_table(inputs: Inputs) -> pd.DataFrame:
+    sizes = inputs.weights.iloc[-1]
+    shares = sizes / sizes.sum() if sizes.sum() > 0 else sizes * np.nan
+    closed = ~inputs.is_open.iloc[-1].to_numpy(dtype=bool)
+    return inputs.register.current().assign(share=shares.to_numpy(dtype=float), closed=closed)
+
+
+def watchlist(
+    levels: pd.DataFrame, banks: pd.DataFrame, impacts: Sequence[pd.DataFrame], period: str
+) -> pd.DataFrame:
+    """Banks above normal, and banks that went silent or lost their level while listed."""
+    rows = _bank_levels(levels)
+    last_month = str(pd.Period(period, "M") - 1)
+    months = pd.period_range(min([last_month, *rows["period"].unique()]), period, freq="M")
+    rows = rows.assign(
+        rank=rows["level"].map(RANKS).astype(float),
+        silent=rows["note"].isin([MISSING_RETURN, REPEATED_RETURN]).astype(float),
+    )
+
+    def grid(column: str) -> pd.DataFrame:
+        wide = rows.pivot(index="period", columns="bank", values=column)
+        return wide.reindex(months.astype(str))
+
+    ranks = grid("rank")
+    known = ranks.where(ranks > NO_DATA).ffill()
+    unknown = (ranks == NO_DATA) & ((grid("silent") == 1) | (known >= GUARDED))
+    listed = ((ranks >= GUARDED) | unknown).astype(bool)
+    now, before = listed.iloc[-1], listed.iloc[-2]
+    facts = banks.set_index("bank").reindex(ranks.columns)
+    current = rows[rows["period"] == period].set_index("bank").reindex(ranks.columns)
+    gone = pd.Series(np.where(facts["closed"], CLOSED, NOT_JUDGED), ranks.columns)
+    impact = pd.concat(impacts) if impacts else pd.DataFrame(columns=["bank"])
+    impact = impact.drop_duplicates("bank").set_index("bank")
+    impact = impact.reindex(index=ranks.columns, columns=["impact", "affected_bank"])
+
+    def names(month: pd.Series) -> np.ndarray:
+        return level_names(month.fillna(NO_DATA))
+
+    table = pd.DataFrame(
+        {
+            "level": names(ranks.iloc[-1]),
+            "previous": names(ranks.iloc[-2]),
+            "last_level": names(known.iloc[-1]),
+            "driver": current["driver"].fillna(""),
+            "note": current["note"].fillna(gone),
+            "change": np.select([now & before, now], ["stayed", "entered"], "left"),
+            "months_listed": listed[::-1].astype(int).cumprod().sum().astype(int),
+            "share": facts["share"],
+            "impact": impact["impact"].astype(float),
+            "affected_bank": impact["affected_bank"].astype("str").fillna(""),
+            # Silence ranks just above the level at which the bank was last seen.
+            "urgency": (known.iloc[-1].fillna(0).clip(lower=GUARDED) + unknown.iloc[-1] / 2) * now,
+        },
+        ranks.columns,
+    )[now | before]
+    table = table.sort_values(["urgency", "impact", "share"], ascending=False, kind="stable")
+    return table.drop(columns="urgency").reset_index(names="bank")
+
+
+def group_table(levels: pd.DataFrame, banks: pd.DataFrame, period: str) -> pd.DataFrame:
+    current = _bank_levels(levels[levels["period"] == period]).set_index("bank")["level"]
+    members = banks[~banks["closed"] & (banks["group"] != "")]
+    level = members["bank"].map(current).fillna("no_data")
+    by_group = members.groupby("group")["share"]
+    share = by_group.sum(min_count=1)
+    counts = {
+        name: (level == name).groupby(members["group"]).sum() for name in (*LEVELS, "no_data")
+    }
+    sizes = {"banks": by_group.size(), "share": share, "largest": by_group.max() / share}
+    return pd.DataFrame(sizes | counts).reset_index(names="group")
+
+
+def _bank_levels(levels: pd.DataFrame) -> pd.DataFrame:
+    return levels[(levels["model"] == OVERALL) & (levels["bank"] != "")]

@@ -1,0 +1,75 @@
+"""Options and output that the commands share: results to stdout, all else to stderr."""
+
+import getpass
+import json
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reporter.errors import RefusedError
+from reporter.messages import Progress
+from reporter.workspace import Workspace
+
+HERE = Path()
+WorkspaceOption = Annotated[
+    Path, typer.Option("--workspace", metavar="DIR", help="The workspace folder.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")]
+
+
+def open_workspace(folder: Path) -> Workspace:
+    workspace = Workspace(folder.resolve())
+    if not workspace.data.is_dir():
+        raise RefusedError(
+            f"{workspace.root} has no data folder. Give --workspace DIR, "
+            "or make a workspace with `reporter init` or `reporter demo`."
+        )
+    return workspace
+
+
+def checked_period(text: str) -> str:
+    if not re.fullmatch(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", text):
+        raise RefusedError(f'"{text}" is not a month. Write it as YYYY-MM, such as 2024-06.')
+    return text
+
+
+def current_user() -> str:
+    """Who the operating system says is acting, for the log."""
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unnamed user"
+
+
+def warn(text: object) -> None:
+    typer.echo(f"warning: {text}", err=True)
+
+
+def print_json(data: object) -> None:
+    typer.echo(json.dumps(data, indent=2, default=str, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Aligned plain text, never wrapped or cut, so that it can be searched and pasted."""
+    lines = [list(header), *([str(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        typer.echo("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    """A spinner on a terminal; a line for each step in a log."""
+    if not sys.stderr.isatty():
+        yield lambda step: typer.echo(f"{step} ...", err=True)
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("") as status:
+        yield lambda step: status.update(Text(step))
