@@ -1,0 +1,110 @@
+"""Every setting with its default and meaning, as commented TOML and as a page of the manual.
+
+``make reference`` writes both from the sections' docstrings, so neither can drift.
+"""
+
+import json
+import re
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
+
+from reporter.settings import Settings, section_of
+from reporter.workspace import bundled
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    default: str
+    """As TOML; blank where there is none."""
+    meaning: str
+    required: bool
+
+
+@dataclass(frozen=True)
+class _Table:
+    header: str
+    meaning: str
+    entries: list[_Entry]
+
+
+def commented_toml() -> str:
+    lines = [
+        "# Liquidity Reporter's settings, each shown with its default.",
+        "# Remove the mark before a setting, and before its [table], to change it.",
+        "",
+        "version = 1",
+    ]
+    for table in _tables(Settings):
+        lines += ["", "", *_comment(table.meaning), f"#{table.header}"]
+        for entry in table.entries:
+            example = f"#{entry.name} = {entry.default}" if entry.default else f"# {entry.name} ="
+            lines += ["", *_comment(entry.meaning), example]
+    return "\n".join(lines) + "\n"
+
+
+def manual_page() -> str:
+    lines = [
+        "# Settings",
+        "",
+        "Settings live in the workspace's `config/reporter.toml`, which needs only those that",
+        "differ from the defaults. An unknown or impossible one is refused, with its line.",
+        "`version = 1` at the top names the file's format.",
+    ]
+    for table in _tables(Settings):
+        lines += ["", f"## `{table.header}`", "", table.meaning, ""]
+        lines += ["| Setting | Default | Meaning |", "| --- | --- | --- |"]
+        for entry in table.entries:
+            blank = "required" if entry.required else "none"
+            cells = (f"`{entry.name}`", f"`{entry.default}`" if entry.default else blank)
+            row = (cell.replace("|", "\\|") for cell in (*cells, entry.meaning))
+            lines.append(f"| {' | '.join(row)} |")
+    return "\n".join(lines) + "\n"
+
+
+def _tables(section: type[BaseModel], path: str = "", header: str = "") -> Iterator[_Table]:
+    entries, below = [], []
+    for name, field in section.model_fields.items():
+        name = field.alias or name
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        inner = section_of(field.annotation)
+        if inner is not None:
+            place = f"{path}{name}" + (".NAME" if isinstance(default, dict) else "")
+            many = isinstance(default, tuple | list)
+            below += _tables(inner, f"{place}.", f"[[{place}]]" if many else f"[{place}]")
+        else:
+            value = "" if default is None else _toml(to_jsonable_python(default))
+            entries.append(_Entry(name, value, _one_line(field.description), field.is_required()))
+    if header:
+        yield _Table(header, _one_line(section.__doc__), entries)
+    yield from below
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{_key(key)} = {_toml(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[\w-]+", key, re.ASCII) else json.dumps(key)
+
+
+def _one_line(text: str | None) -> str:
+    return " ".join((text or "").replace("``", "`").split())
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 96, initial_indent="# ", subsequent_indent="# ")
+
+
+if __name__ == "__main__":
+    bundled("config", "reporter.toml").write_text(commented_toml(), "utf-8", newline="\n")
+    bundled("docs", "settings.md").write_text(manual_page(), "utf-8", newline="\n")
