@@ -3,11 +3,12 @@
 import datetime as dt
 import math
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from babel import dates, numbers
+from babel import dates, lists, numbers
 from babel.messages.pofile import read_po
 
 from bankrisk._levels import as_printed
@@ -64,6 +65,13 @@ class Language:
 
     def level(self, level: str) -> str:
         return self.gettext(LEVEL_WORDS[level])
+
+    def letter(self, level: str) -> str:
+        """What a heatmap cell shows beside its colour."""
+        return BLANK if level == "no_data" else self.level(level)[0].upper()
+
+    def joined(self, words: Iterable[str]) -> str:
+        return lists.format_list(list(words), locale=self._locale)
 
     def number(self, value: float | None, decimals: int = 2, signed: bool = False) -> str:
         """Rounded exactly as levels are judged, so that number and colour agree."""
