@@ -1,7 +1,7 @@
 """Everything that an edition says, before any of it is worded."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -61,3 +61,7 @@ class Analysis:
     faults: tuple[Fault, ...]
     files: tuple[SourceFile, ...]
     overrides: tuple[Override, ...] = ()
+    peers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Filled for each audience by ``redact``: ``model, indicator, value, level`` of the reader's
+    own bank this month (else NaN and ""), then of all other banks ``banks``, the quartiles
+    ``lower, median, upper`` and the counts ``normal, guarded, elevate, severe, no_data``."""

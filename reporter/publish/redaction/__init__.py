@@ -1,0 +1,110 @@
+"""Strip an edition of all that an audience may not see, before anything is rendered."""
+
+from dataclasses import replace
+from typing import Any
+
+from pydantic import BaseModel
+
+from reporter.analysis.outcome import Analysis
+from reporter.analysis.result import ModelResult
+from reporter.errors import RefusedError
+from reporter.messages import N_, Message
+from reporter.publish.imprint import Imprint
+from reporter.publish.redaction.clearance import Clearance
+from reporter.publish.redaction.peers import peer_table
+from reporter.settings import ANALYSIS_SECTIONS, Settings
+from reporter.settings.audiences import AudienceSettings
+
+WITHHELD = N_("The details are in the full edition.")
+
+
+def redact(
+    analysis: Analysis, imprint: Imprint, settings: Settings, audience: str
+) -> tuple[Analysis, Imprint, Settings]:
+    """Every frame keeps its columns. Each audience also gains ``Analysis.peers``."""
+    kind, _, bank = audience.partition(":")
+    if audience not in ("full", "anonymous") and not (kind == "bank" and bank):
+        raise RefusedError(f'"{audience}" is not an audience: use full, anonymous or bank:CODE.')
+    rules = getattr(settings.report, "audiences", AudienceSettings())
+    month = analysis.levels[analysis.levels["period"] == analysis.period]
+    analysis = replace(analysis, peers=peer_table(month, bank, rules))
+    if audience == "full":
+        return analysis, imprint, settings
+    clearance = Clearance(analysis, bank, rules)
+    hidden = set(analysis.banks["bank"]) - {bank}
+    return (
+        _analysis(analysis, clearance),
+        _imprint(imprint, audience, clearance),
+        _settings(settings, hidden),
+    )
+
+
+def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
+    # Built field by field, so that a new field is withheld until it is thought about here.
+    return Analysis(
+        period=analysis.period,
+        results={name: _result(result, clearance) for name, result in analysis.results.items()},
+        levels=clearance.rows(analysis.levels),
+        overall=analysis.overall,
+        banks=clearance.rows(analysis.banks),
+        watchlist=clearance.rows(analysis.watchlist.assign(affected_bank="")),
+        groups=clearance.rows(analysis.groups.assign(largest=float("nan"))),
+        events=clearance.rows(analysis.events),
+        freshness=analysis.freshness,
+        faults=(),
+        files=(),
+        overrides=tuple(
+            replace(override, reason="", author="")
+            for override in analysis.overrides
+            if override.bank in clearance.banks
+        ),
+        peers=analysis.peers,
+    )
+
+
+def _result(result: ModelResult, clearance: Clearance) -> ModelResult:
+    reason = result.reason
+    if reason and (result.status == "failed" or not clearance.messages([reason])):
+        reason = Message(WITHHELD)
+    return replace(
+        result,
+        levels=clearance.rows(result.levels),
+        tables={name: clearance.rows(table) for name, table in result.tables.items()},
+        caveats=clearance.messages(result.caveats),
+        reason=reason,
+    )
+
+
+def _imprint(imprint: Imprint, audience: str, clearance: Clearance) -> Imprint:
+    return replace(
+        imprint,
+        reason="",
+        changes=tuple(change for change in imprint.changes if change.bank in clearance.banks),
+        comments=tuple(
+            replace(comment, cleared=(audience,))
+            for comment in imprint.comments
+            if audience in comment.cleared
+        ),
+    )
+
+
+def _settings(settings: Settings, hidden: set[str]) -> Settings:
+    """Recipients, sources, the mail server and the console go back to their defaults."""
+    kept = {name: _without(getattr(settings, name), hidden) for name in ANALYSIS_SECTIONS}
+    return Settings().model_copy(update=kept | {"report": settings.report})
+
+
+def _without(value: Any, hidden: set[str]) -> Any:
+    """A setting, less every entry that is, is keyed by or is about another bank's code."""
+
+    def names_bank(entry: Any) -> bool:
+        code = getattr(entry, "bank", entry)
+        return isinstance(code, str) and code in hidden
+
+    if isinstance(value, BaseModel):
+        return value.model_copy(update={name: _without(item, hidden) for name, item in value})
+    if isinstance(value, dict):
+        return {key: _without(item, hidden) for key, item in value.items() if key not in hidden}
+    if isinstance(value, tuple | list):
+        return type(value)(_without(item, hidden) for item in value if not names_bank(item))
+    return value

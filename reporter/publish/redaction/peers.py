@@ -1,0 +1,34 @@
+"""How the other banks stand, as counts and quartiles that point to none of them."""
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._levels import LEVELS
+from reporter.settings.audiences import AudienceSettings
+
+_COUNTS = (*LEVELS, "no_data")
+_QUARTILES = {"lower": 0.25, "median": 0.5, "upper": 0.75}
+PEER_COLUMNS = ["model", "indicator", "value", "level", "banks", *_QUARTILES, *_COUNTS]
+
+
+def peer_table(month: pd.DataFrame, bank: str, rules: AudienceSettings) -> pd.DataFrame:
+    """A row for each model and indicator in one month's levels; ``bank`` may be ""."""
+    rows = []
+    for (model, indicator), judged in month[month["bank"] != ""].groupby(
+        ["model", "indicator"], sort=False
+    ):
+        own, peers = judged[judged["bank"] == bank], judged[judged["bank"] != bank]
+        if len(peers) < rules.min_banks:
+            continue
+        values = peers["value"].dropna().to_numpy()
+        # Of fewer banks, a quartile would give away the lowest or the highest figure.
+        enough = len(values) >= rules.min_banks + 2
+        quartiles = (
+            np.quantile(values, list(_QUARTILES.values()), method="nearest")
+            if enough
+            else [np.nan] * 3
+        )
+        value, level = own[["value", "level"]].iloc[0] if len(own) else (np.nan, "")
+        counts = [int((peers["level"] == name).sum()) for name in _COUNTS]
+        rows.append((model, indicator, value, level, len(peers), *quartiles, *counts))
+    return pd.DataFrame(rows, columns=PEER_COLUMNS)

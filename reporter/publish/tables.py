@@ -1,0 +1,85 @@
+"""The result tables as CSV: unrounded, with English keys, and safe to open in a spreadsheet."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from reporter.analysis.outcome import Analysis
+from reporter.analysis.result import LEVEL_COLUMNS
+
+# Users' scripts rely on these, so they are written even when their model did not run.
+FIXED_COLUMNS = {
+    "levels": " ".join(LEVEL_COLUMNS),
+    "early_warning": "period indicator value trend gap sigma threshold signal level",
+    "early_warning_evaluation": "indicator trend k a b c d power loss first_signal",
+    "bank_runs": "period bank growth probability signal level",
+    "payment_index": "period liquidity interbank interconnectedness index level",
+    "covar": "date bank return var covar delta_covar",
+    "stress_test": "scenario bank currency bucket counterbalancing inflow outflow net shortfall",
+    "stress_coefficients": "instrument currency horizon variable lag coefficient std_error p_value",
+}
+# Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
+_FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_ROWS_AT_ONCE = 100_000
+
+
+def file_stem(analysis: Analysis, model: str, table: str) -> str:
+    """A model's table goes by its own name, unless another table has that name too."""
+    others = [result.tables for name, result in analysis.results.items() if name != model]
+    taken = any(table in tables for tables in (_shared_tables(analysis), *others))
+    return f"{model}_{table}" if taken else table
+
+
+def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    tables = _shared_tables(analysis)
+    for model, result in analysis.results.items():
+        tables |= {file_stem(analysis, model, name): rows for name, rows in result.tables.items()}
+    for name, columns in FIXED_COLUMNS.items():
+        rows = tables.get(name, pd.DataFrame())
+        tables[name] = rows.reindex(columns=list(dict.fromkeys([*columns.split(), *rows])))
+    return tables
+
+
+def write_tables(analysis: Analysis, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in result_tables(analysis).items():
+        write_csv(rows, folder / f"{name}.csv")
+
+
+def write_csv(rows: pd.DataFrame, path: Path) -> None:
+    """Each distinct value is escaped and printed once, which ``to_csv`` would do for each cell."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(_field(str(name)) for name in rows) + "\n")
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            chunk = rows.iloc[start : start + _ROWS_AT_ONCE]
+            columns = [_fields(column) for _, column in chunk.items()]
+            file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+
+
+def _shared_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    return {
+        "levels": analysis.levels,
+        "banks": analysis.banks,
+        "watchlist": analysis.watchlist,
+        "groups": analysis.groups,
+    }
+
+
+def _fields(column: pd.Series) -> list[str]:
+    codes, values = pd.factorize(column)
+    if isinstance(values, pd.DatetimeIndex):
+        printed = values.astype(str).tolist()
+    elif values.dtype.kind in "fiub":
+        printed = list(map(str, values.tolist()))
+    else:
+        printed = [_field(value) if isinstance(value, str) else str(value) for value in values]
+    # A missing value has the code -1, and so takes the blank at the end.
+    return np.array([*printed, ""], dtype=object)[codes].tolist()
+
+
+def _field(text: str) -> str:
+    text = _FORMULA.sub(r"\1'", text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
