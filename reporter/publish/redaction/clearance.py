@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from reporter.analysis.outcome import Analysis
@@ -41,13 +42,13 @@ class Clearance:
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows that name no other bank, withheld group or other bank's event."""
-        own = pd.Series(False, table.index)
         for column in bank_columns(table):
             table = table[table[column].isna() | table[column].isin(self.banks)]
-        if self.bank and "bank" in table:
-            own = table["bank"] == self.bank
         if "group" in table:
-            table = table[own.reindex(table.index).to_numpy() | self._group_is_shown(table)]
+            shown = np.array(self._group_is_shown(table), dtype=bool)
+            if self.bank and "bank" in table:
+                shown |= (table["bank"] == self.bank).to_numpy()
+            table = table[shown]
         if "event" in table:
             names = table["event"].fillna("").map({"": ""} | self.events)
             table = table.assign(event=names.astype("str"))[names.notna()]
