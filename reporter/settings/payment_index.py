@@ -1,4 +1,57 @@
-from reporter.settings.section import Method, Section
+import datetime as dt
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator
+
+from reporter.settings.section import Method, Month, Section, Thresholds
+
+
+def _whole(shares: tuple[float, float, float]) -> tuple[float, float, float]:
+    if abs(sum(shares) - 1) > 1e-6:
+        raise ValueError(f"the three shares must add up to 1, not {sum(shares):g}")
+    return shares
+
+
+Shares = Annotated[
+    tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat], AfterValidator(_whole)
+]
+
+
+class PaymentLogSettings(Section):
+    """How a `transactions` log becomes daily figures."""
+
+    queue_seconds: int = Field(60, ge=0, le=86_400)
+    """A payment counts as queued when it waits longer than this, or never settles."""
+    zones: tuple[str, str] = ("10:00", "14:00")
+    """When the second and third throughput zones begin."""
+    loan_kinds: tuple[str, ...] = Field(("interbank",), min_length=1)
+    """The values of `kind`, in any case, that mark a loan from sender to receiver."""
+    timezone: str = ""
+    """The payment system's zone, such as `Asia/Jakarta`. Needed only if times carry an offset."""
+    time_format: str = ""
+    """How times are written if not year first, such as `%d/%m/%Y %H:%M:%S`."""
+    decimal_comma: bool = False
+    """Amounts in CSV logs are written as `1.234,5`."""
+
+    @field_validator("zones")
+    @classmethod
+    def _times_in_order(cls, zones: tuple[str, str]) -> tuple[str, str]:
+        try:
+            second, third = (dt.datetime.strptime(zone, "%H:%M") for zone in zones)
+        except ValueError:
+            raise ValueError('write each time as "HH:MM"') from None
+        if second >= third:
+            raise ValueError("the third zone must begin after the second")
+        return zones
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f'"{name}" is not a time zone such as "Asia/Jakarta"') from None
 
 
 class PaymentIndexSettings(Section):
@@ -6,3 +59,37 @@ class PaymentIndexSettings(Section):
 
     method: Method = "default"
     """`default` works in real time; `paper` follows the publication, look-ahead and all."""
+    base: tuple[Month, ...] = ()
+    """The first and last month of a fixed base that holds a crisis. Empty: all months so far."""
+    min_months: int = Field(24, ge=3)
+    """The months of history needed to scale an indicator, or to judge it on its past."""
+    weights: Shares = (0.6, 0.3, 0.1)
+    """Of liquidity, interbank and interconnectedness."""
+    min_weight: float = Field(0.5, gt=0, le=1)
+    """There is no index when the parts at hand carry less of the weight than this."""
+    thresholds: Thresholds = (0.33, 0.51, 0.64)
+    """Guarded, elevate and severe, for given components or a fixed base."""
+    sigma_thresholds: Thresholds = (1.5, 2.5, 3.5)
+    """The same in robust standard deviations above the past median, for all other cases."""
+    links_raise_pressure: bool = True
+    """More lending links mean more pressure, as in the paper's table. Its text says less."""
+    earlier_weights: Shares = (0.4, 0.3, 0.3)
+    """Of the three parts in the earlier index of z-scores."""
+    earlier_thresholds: Thresholds = (0.64, 1.03, 1.42)
+    """Guarded, elevate and severe on the earlier index."""
+    rtgs_weight: float = Field(0.8, ge=0, le=1)
+    """Of RTGS downtime in the operational index; clearing has the rest."""
+    downtime_thresholds: Thresholds = (2.0, 3.0, 4.0)
+    """Guarded, elevate and severe on the operational index, in hours on the worst day."""
+    throughput_guideline: Shares = (0.3, 0.3, 0.4)
+    """The share of a day's value that should settle in each of the three zones."""
+    min_days_share: float = Field(0.75, ge=0, le=1)
+    """A month is provisional when it has less than this share of its usual number of days."""
+    log: PaymentLogSettings = Field(default_factory=PaymentLogSettings)
+
+    @field_validator("base")
+    @classmethod
+    def _first_and_last(cls, base: tuple[str, ...]) -> tuple[str, ...]:
+        if base and (len(base) != 2 or base[0] >= base[1]):
+            raise ValueError('give a first and a later last month, such as ["2005-01", "2015-12"]')
+        return base
