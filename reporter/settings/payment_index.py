@@ -1,8 +1,8 @@
 import datetime as dt
-from typing import Annotated
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
 
 from reporter.settings.section import Method, Month, Section, Thresholds
 
@@ -16,11 +16,14 @@ def _whole(shares: tuple[float, float, float]) -> tuple[float, float, float]:
 Shares = Annotated[
     tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat], AfterValidator(_whole)
 ]
+LogField = Literal["submitted", "settled", "sender", "receiver", "amount", "kind"]
 
 
 class PaymentLogSettings(Section):
     """How a `transactions` log becomes daily figures."""
 
+    columns: dict[LogField, str] = Field(default_factory=dict)
+    """The log's own headings where they differ, such as `{ sender = "Pengirim" }`."""
     queue_seconds: int = Field(60, ge=0, le=86_400)
     """A payment counts as queued when it waits longer than this, or never settles."""
     zones: tuple[str, str] = ("10:00", "14:00")
@@ -52,6 +55,12 @@ class PaymentLogSettings(Section):
             return name and ZoneInfo(name).key
         except (KeyError, ValueError, OSError):
             raise ValueError(f'"{name}" is not a time zone such as "Asia/Jakarta"') from None
+
+    @model_validator(mode="after")
+    def _offsets_have_a_zone(self) -> Self:
+        if "%z" in self.time_format.lower() and not self.timezone:
+            raise ValueError("a time_format with an offset needs timezone too")
+        return self
 
 
 class PaymentIndexSettings(Section):

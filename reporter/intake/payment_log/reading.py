@@ -1,0 +1,181 @@
+"""One file, read once: every cell checked, and the payments kept as compact Parquet."""
+
+import csv
+import re
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+
+from reporter.intake.payment_log.engine import Connection, exactly, literal
+from reporter.intake.payment_log.layout import FIELDS, Layout, UnreadableError, find_layout
+from reporter.messages import N_, Message
+from reporter.settings.payment_index import PaymentLogSettings
+
+UNREADABLE = N_("The payment log could not be read: %(error)s")
+_BAD_TIME = N_(
+    '%(column)s is "%(cell)s", which is not a time such as 2024-06-28 14:05:00. If times are '
+    "written another way, set time_format in [payment_index.log]."
+)
+_NO_ZONE = N_(
+    '%(column)s is "%(cell)s", a time with an offset. Set timezone in [payment_index.log] to the '
+    "payment system's own zone."
+)
+_BAD_AMOUNT = N_(
+    '%(column)s is "%(cell)s", which is not a number. If amounts are written as 1.234,5, set '
+    "decimal_comma in [payment_index.log]."
+)
+_OUT_OF_RANGE = N_('%(column)s is "%(cell)s", which is negative or too large to be a payment.')
+_BLANK = N_("%(column)s is blank.")
+_TOO_EARLY = N_('%(column)s is "%(cell)s", which is before the payment was submitted.')
+# Anything but digits after the hour; DuckDB would silently turn such a time into UTC.
+_OFFSET = ":.*[A-Za-z+-]"
+_COMMA_NUMBER = r"-?(\d{1,3}(\.\d{3})+|\d+)(,\d+)?"
+
+
+@dataclass(frozen=True)
+class Check:
+    field: str
+    fails: str
+    """SQL, over the typed fields and their ``*_cell``s."""
+    text: str
+
+
+def read_log(
+    connection: Connection, path: Path, copy: Path, settings: PaymentLogSettings
+) -> dict[str, int]:
+    """Writes the checked payments to ``copy``, and returns how many touch each day."""
+    try:
+        layout = find_layout(connection, path, settings)
+        checks = _checks(layout, settings)
+        rows = _rows(layout, checks, settings)
+        connection.execute(
+            f"""COPY (SELECT submitted, settled, sender, receiver, amount, kind, waits_known, fault
+            FROM ({rows}) WHERE NOT blank) TO {literal(copy)} (FORMAT parquet)"""
+        )
+        days = connection.execute(
+            f"""SELECT day::VARCHAR, count(*), count(fault) FROM (
+                SELECT fault, unnest([submitted::DATE,
+                    CASE WHEN settled::DATE > submitted::DATE THEN settled::DATE END]) AS day
+                FROM read_parquet({exactly(copy)}, hive_partitioning = false))
+            WHERE day IS NOT NULL OR fault IS NOT NULL GROUP BY day ORDER BY day"""
+        ).fetchall()
+        if any(faults for _, _, faults in days):
+            # With no bad date, the file can only have changed editions from its first month on.
+            first = days[0][0][:7] if days[-1][0] else ""
+            raise UnreadableError(*_first_fault(connection, layout, rows, checks), first)
+    except (duckdb.Error, OSError, EOFError, UnicodeError, csv.Error, zlib.error) as error:
+        raise _not_a_table(error, path) from error
+    return {day: count for day, count, _ in days}
+
+
+def _rows(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> str:
+    def cell(field: str) -> str:
+        column, kind = layout.columns.get(field, "NULL"), layout.types.get(field, "")
+        if field in ("sender", "receiver") and kind in ("DOUBLE", "FLOAT"):
+            column = rf"regexp_replace({column}::VARCHAR, '\.0$', '')"
+        return f"nullif(trim({column}::VARCHAR), '')"
+
+    # With one time only, nothing is known of waiting.
+    both = "submitted" in layout.columns and "settled" in layout.columns
+    only = "submitted" if "submitted" in layout.columns else "settled"
+    submitted, settled = (
+        _time(layout, field if both else only, settings) for field in ("submitted", "settled")
+    )
+    kind = "coalesce(lower(kind_cell), '')" if "kind" in layout.columns else "NULL::VARCHAR"
+    faults = " ".join(f"WHEN {check.fails} THEN {n}" for n, check in enumerate(checks))
+    cells = ", ".join(f"{cell(field)} AS {field}_cell" for field in FIELDS)
+    blank = " AND ".join(f"{field}_cell IS NULL" for field in FIELDS)
+    return f"""SELECT *, CASE {faults} END::TINYINT AS fault, {blank} AS blank FROM (
+        SELECT *, {submitted} AS submitted, {settled} AS settled, sender_cell AS sender,
+            receiver_cell AS receiver, {_amount(layout, settings)} AS amount, {kind} AS kind,
+            {both} AS waits_known
+        FROM (SELECT *, {cells} FROM {layout.source}))"""
+
+
+def _time(layout: Layout, field: str, settings: PaymentLogSettings) -> str:
+    cell, kind = f"{field}_cell", layout.types[field]
+    if kind.startswith(("TIMESTAMP", "DATE")):
+        time = f"{layout.columns[field]}::TIMESTAMP"
+    else:
+        time = f"""CASE WHEN regexp_matches({cell}, '{_OFFSET}')
+            THEN try_cast({cell} AS TIMESTAMPTZ)::TIMESTAMP ELSE try_cast({cell} AS TIMESTAMP) END"""
+        if settings.time_format:
+            time = f"try_strptime({cell}, {literal(settings.time_format)})::TIMESTAMP"
+    # 01/02/24 would be a day of the year 1.
+    return f"list_filter([{time}], lambda t: t BETWEEN '1970-01-02' AND '2200-01-01')[1]"
+
+
+def _amount(layout: Layout, settings: PaymentLogSettings) -> str:
+    if layout.types["amount"].startswith(("DOUBLE", "DECIMAL", "BIGINT")):
+        return f"{layout.columns['amount']}::DOUBLE"
+    if layout.types["amount"] != "VARCHAR" or not settings.decimal_comma:
+        return "try_cast(amount_cell AS DOUBLE)"
+    # Points must stand between thousands, or 1.5 would read as 15.
+    return f"""CASE WHEN regexp_full_match(amount_cell, '{_COMMA_NUMBER}')
+        THEN try_cast(replace(replace(amount_cell, '.', ''), ',', '.') AS DOUBLE) END"""
+
+
+def _checks(layout: Layout, settings: PaymentLogSettings) -> list[Check]:
+    times = [field for field in ("submitted", "settled") if field in layout.columns]
+    needed = (times[0], "sender", "receiver", "amount")
+    checks = [Check(field, f"{field}_cell IS NULL", _BLANK) for field in needed]
+    for field in times:
+        cell = f"{field}_cell"
+        checks.append(Check(field, f"{field} IS NULL AND {cell} IS NOT NULL", _BAD_TIME))
+        if settings.timezone:
+            continue
+        if layout.types[field].endswith("TIME ZONE"):
+            checks.append(Check(field, f"{field} IS NOT NULL", _NO_ZONE))
+        elif layout.types[field] == "VARCHAR" and not settings.time_format:
+            checks.append(Check(field, f"regexp_matches({cell}, '{_OFFSET}')", _NO_ZONE))
+    return [
+        *checks,
+        Check("amount", "amount IS NULL OR isnan(amount)", _BAD_AMOUNT),
+        Check("amount", "amount NOT BETWEEN 0 AND 1e21", _OUT_OF_RANGE),
+        Check("settled", "settled < submitted", _TOO_EARLY),
+    ]
+
+
+def _first_fault(
+    connection: Connection, layout: Layout, rows: str, checks: list[Check]
+) -> tuple[Message, Message]:
+    """A second pass, in order, which only a faulty file pays for."""
+    cells = ", ".join(f"{field}_cell" for field in FIELDS)
+    connection.execute("SET preserve_insertion_order = true")
+    try:
+        [(row, count, (fault, *texts))] = connection.execute(
+            f"""SELECT min(n), count(*), arg_min((fault, {cells}), n)
+            FROM (SELECT row_number() OVER () AS n, * FROM ({rows}))
+            WHERE fault IS NOT NULL AND NOT blank"""
+        ).fetchall()
+    finally:
+        connection.execute("SET preserve_insertion_order = false")
+    check, place = checks[fault], layout.place(row)
+    if count > 1:
+        text = (
+            N_("line %(line)s, the first of %(count)s faulty lines")
+            if layout.delimiter
+            else N_("row %(row)s, the first of %(count)s faulty rows")
+        )
+        place = Message(text, {**place.values, "count": count})
+    cell = (texts[FIELDS.index(check.field)] or "")[:60]
+    return Message(check.text, {"column": check.field, "cell": cell}), place
+
+
+def _not_a_table(error: Exception, path: Path) -> UnreadableError:
+    report = str(error)
+    line = re.search(r"CSV Error on Line: (\d+)", report)
+    place = Message(N_("line %(line)s"), {"line": int(line[1])}) if line else None
+    if sizes := re.search(r"Expected Number of Columns: (\d+)", report):
+        text = N_("The line does not have the %(columns)s cells that the headings promise.")
+        return UnreadableError(Message(text, {"columns": int(sizes[1])}), place)
+    if "Invalid unicode" in report:
+        return UnreadableError(Message(N_("The text is not UTF-8. Save it again as UTF-8.")), place)
+    if "unterminated quote" in report:
+        return UnreadableError(Message(N_("A quotation mark is not closed.")), place)
+    cause = (report.splitlines() or [type(error).__name__])[0].replace(
+        str(path.absolute()), path.name
+    )
+    return UnreadableError(Message(UNREADABLE, {"error": cause[:200]}), place)
