@@ -175,7 +175,9 @@ def _by_month(figures: pd.DataFrame) -> pd.DataFrame:
     if pd.api.types.is_numeric_dtype(figures.index):
         raise ValueError("figures must be indexed by month or date")
     index = figures.index
-    months = index.asfreq("M") if isinstance(index, pd.PeriodIndex) else pd.PeriodIndex(index, freq="M")
+    months = (
+        index.asfreq("M") if isinstance(index, pd.PeriodIndex) else pd.PeriodIndex(index, freq="M")
+    )
     if months.has_duplicates:
         raise ValueError(f"figures have several rows for {months[months.duplicated()][0]}")
     return figures.set_axis(months).reindex(pd.period_range(months.min(), months.max()))

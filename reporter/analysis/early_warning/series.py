@@ -1,0 +1,206 @@
+"""The series behind the indicators, for each bank and for the system, like with like."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._early_warning import EarlyWarningOptions
+from bankrisk._early_warning.composition import Merger, merger_breaks, pooled_ratio
+from bankrisk._early_warning.indicators import (
+    SPREADS,
+    Array,
+    balance_sheet_ratios,
+    percent,
+    source_series,
+    weighted,
+)
+from bankrisk._levels import as_printed
+from reporter.analysis.inputs import Inputs, with_totals
+from reporter.intake.schema import ITEMS, TOTALS
+from reporter.settings.early_warning import EarlyWarningSettings
+
+_OWN_TABLES = ("system", "balance_sheets", "macro", "payments")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One series by month."""
+
+    values: Array
+    breaks: Array
+    coverage: Array
+    """The share of the system, by size, whose own figures are in it."""
+
+
+def options_from(settings: EarlyWarningSettings) -> EarlyWarningOptions:
+    def stated(field: str) -> dict:
+        values = {name: getattr(own, field) for name, own in settings.indicators.items()}
+        return {name: value for name, value in values.items() if value is not None}
+
+    shared = {field.name for field in fields(EarlyWarningOptions)} & {*type(settings).model_fields}
+    return EarlyWarningOptions(
+        **{name: getattr(settings, name) for name in shared},
+        k=stated("k"),
+        trends=stated("trend"),
+        votes=stated("vote"),
+        extra=stated("stress"),
+        extra_changes=tuple(name for name, change in stated("change").items() if change),
+    )
+
+
+def event_spans(inputs: Inputs) -> pd.DataFrame:
+    """``start, end, event, bank``. An event with no end lasts its own month."""
+    rows = inputs.table("events")
+    start = rows["date"].dt.to_period("M")
+    end = rows["end"].fillna(rows["date"]).dt.to_period("M") if "end" in rows else start
+    names = {"event": rows.get("name", ""), "bank": rows.get("bank", "")}
+    spans = pd.DataFrame({"start": start, "end": end.where(end > start, start), **names})
+    return spans.astype({"event": "str", "bank": "str"})
+
+
+class Series:
+    def __init__(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        self._settings = inputs.settings.early_warning
+        self.options = options_from(self._settings)
+
+    @cached_property
+    def system(self) -> dict[str, Source]:
+        """Every series that has a figure in some month."""
+        sources = self._from_returns() | {
+            name: self._whole(values) for name, values in self._markets().items()
+        }
+        for name in self.options.extra:
+            sources[name] = self._own(name)
+        return {name: each for name, each in sources.items() if not np.isnan(each.values).all()}
+
+    def banks(self, name: str) -> tuple[Array, Array] | None:
+        """Months × banks of one series, and its breaks; None if no bank's returns give it."""
+        if (parts := self._parts(name)) is None:
+            return None
+        return percent(*parts), merger_breaks(*parts, self._mergers)
+
+    def _from_returns(self) -> dict[str, Source]:
+        """The banks' sums until the ``system`` table begins, and that table from then on."""
+        inputs, ratios = self._inputs, balance_sheet_ratios(self.options)
+        stated = inputs.system.filter(ITEMS) if len(inputs.table("system")) else pd.DataFrame()
+        filled = np.flatnonzero(stated.notna().any(axis=1))
+        start = filled[0] if len(filled) else len(inputs.months)
+        items = {item: values.to_numpy(dtype=float) for item, values in stated.items()}
+        sources = {}
+        for name, weights in ratios.items():
+            given = self._whole(percent(*(weighted(items, side) for side in weights)))
+            sources[name] = _spliced(self._pooled(name), given, start) if start else given
+        return sources
+
+    def _pooled(self, name: str) -> Source:
+        if (parts := self._parts(name)) is None:
+            return self._whole(np.nan)
+        reported = ~np.isnan(parts[0] + parts[1])
+        total = self._sizes.sum(axis=1)
+        coverage = (self._sizes * reported).sum(axis=1) / np.where(total > 0, total, np.inf)
+        # The few that did report must not be taken for the system.
+        enough = as_printed(coverage, 3) >= self._settings.min_reporting
+        members = self._inputs.carried(self._grid(np.where(reported, 1.0, np.nan))).notna()
+        numerator = np.where(enough[:, None], parts[0], np.nan)
+        pooled = pooled_ratio(numerator, parts[1], members.to_numpy(), self._mergers)
+        return Source(*pooled, coverage)
+
+    def _parts(self, name: str) -> tuple[Array, Array] | None:
+        """Each bank's numerator and denominator."""
+        inputs = self._inputs
+        if name in self.options.extra:
+            column, table = self._column(name)
+            if table != "balance_sheets":
+                return None
+            # A figure that banks report is pooled as its mean, weighted by size.
+            sizes = inputs.weights.to_numpy()
+            return inputs.panel(column).to_numpy() * sizes / 100, sizes
+        sides = balance_sheet_ratios(self.options).get(name, ())
+        needed = {item for side in sides for item, weight in side.items() if weight}
+        if not sides or not needed <= {*inputs.returns}:
+            return None
+        panels = {item: inputs.panel(item).to_numpy() for item in needed}
+        return weighted(panels, sides[0]), weighted(panels, sides[1])
+
+    def _markets(self) -> dict[str, Array]:
+        rates = {rate for pair in SPREADS.values() for rate in pair}
+        figures = {rate: self._inputs.monthly("macro", rate).to_numpy() for rate in rates}
+        for column in ("outgoing", "balance", "interbank_volume", "queue"):
+            figures[column] = self._payments(column)
+        return source_series(figures, self.options)
+
+    def _payments(self, column: str) -> Array:
+        """Reported, or reduced from a log: whichever begins first, as the two count differently."""
+        series = [
+            self._inputs.monthly(table, column, "max" if column == "queue" else "mean").to_numpy()
+            for table in ("payments", "log_payments")
+        ]
+        return min(series, key=_first_known)
+
+    def _own(self, name: str) -> Source:
+        column, table = self._column(name)
+        if table == "balance_sheets":
+            return self._pooled(name)
+        if table == "payments":
+            return self._whole(self._payments(column))
+        if table == "system":
+            return self._whole(self._inputs.system[column].to_numpy())
+        return self._whole(self._inputs.monthly(table, column).to_numpy() if table else np.nan)
+
+    def _column(self, name: str) -> tuple[str, str]:
+        """An added indicator's column, and the table in which it first has a figure, or ""."""
+        own = self._settings.indicators[name]
+        column, starts = own.column or name, {}
+        for table in [own.table] if own.table else _OWN_TABLES:
+            rows = self._inputs.table(table)
+            rows = with_totals(rows) if column in TOTALS else rows
+            if column in rows.select_dtypes("number") and rows[column].notna().any():
+                starts[table] = rows["date"][rows[column].notna()].min().to_period("M")
+        return column, min(starts, key=starts.__getitem__, default="")
+
+    def _whole(self, values: Array | float) -> Source:
+        months = len(self._inputs.months)
+        return Source(np.broadcast_to(values, months), np.zeros(months), np.ones(months))
+
+    def _grid(self, cells: Array) -> pd.DataFrame:
+        return pd.DataFrame(cells, self._inputs.months, self._inputs.register.codes)
+
+    @cached_property
+    def _sizes(self) -> Array:
+        """Of the banks that owe a return."""
+        inputs = self._inputs
+        owing = inputs.expected(inputs.return_notes == "")
+        return inputs.weights.where(owing).fillna(0).to_numpy()
+
+    @cached_property
+    def _mergers(self) -> list[Merger]:
+        inputs = self._inputs
+        rows = inputs.register.mergers().dropna()
+        positions = (
+            inputs.months.get_indexer(pd.PeriodIndex(rows["period"], freq="M")),
+            inputs.register.codes.get_indexer(rows["bank"]),
+            inputs.register.codes.get_indexer(rows["merged_into"]),
+        )
+        return [merger for merger in zip(*positions, strict=True) if min(merger) >= 0]
+
+
+def _spliced(earlier: Source, later: Source, start: int) -> Source:
+    """The step from one source to the other is a break."""
+    before = np.arange(len(later.values)) < start
+    known, joined = np.flatnonzero(~np.isnan(earlier.values[:start])), _first_known(later.values)
+    step = 0.0
+    if len(known) and joined < len(later.values):
+        meeting = known[-1] if np.isnan(earlier.values[joined]) else joined
+        step = later.values[joined] - (earlier.values - earlier.breaks)[meeting]
+    return Source(
+        np.where(before, earlier.values, later.values),
+        np.where(before, earlier.breaks, step),
+        np.where(before, earlier.coverage, later.coverage),
+    )
+
+
+def _first_known(values: Array) -> int:
+    return int(np.argmax(np.append(~np.isnan(values), True)))
