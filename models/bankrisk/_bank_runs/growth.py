@@ -1,0 +1,70 @@
+"""Deposit growth, like with like."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._bank_runs.options import BankRunsOptions
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Months × banks."""
+
+    deposits: pd.DataFrame
+    owed: pd.DataFrame
+    """True from a bank's first figure until it closes: it is owed a level."""
+    base: pd.DataFrame
+    """Its last deposits before the month, with those of any bank that it absorbs."""
+    rate: pd.DataFrame
+    change: pd.DataFrame
+    """``rate``, and after a gap the change since the last figure."""
+    reason: pd.DataFrame
+    """Why there is no rate, or ""."""
+
+
+def deposit_growth(
+    deposits: pd.DataFrame, closed: pd.Series, merged_into: pd.Series, options: BankRunsOptions
+) -> Growth:
+    """``closed`` holds months; ``merged_into`` the acquirers, whose base grows in that month."""
+    leaves = pd.PeriodIndex(closed.reindex(deposits.columns), freq="M")
+    is_open = leaves.isna() | (deposits.index.asi8[:, None] < leaves.asi8)
+    given = deposits.where(is_open)
+    usable = given.where(np.isfinite(given) & (given >= 0))
+    own = usable.ffill(limit=options.absent_months).shift()
+    base = own + _absorbed(own, closed, merged_into)
+    change = usable / base.where(base > 0) - 1
+    alone = usable / own.where(own > 0) - 1
+    # If the return looks as though nothing was absorbed, either the deposits arrive in another
+    # month or they have run. The figures cannot tell which.
+    fall = -options.signal_fall
+    unclear = (change <= fall) & (alone > fall) & (alone.abs() < change.abs())
+    causes = {
+        "missing": given.isna(),
+        "invalid": usable.isna(),
+        "no_deposits": (usable == 0) & ~(base > 0),
+        "merger": unclear,
+        "no_base": usable.shift().isna() | (base == 0),
+        "unchanged": usable == own,
+    }
+    cause = np.select(list(causes.values()), range(1, len(causes) + 1), 0)
+    reason = np.array(["", *causes], dtype=object)[cause]
+    return Growth(
+        deposits=usable,
+        owed=given.notna().cummax() & is_open,
+        base=base.where(is_open),
+        rate=change.where(cause == 0),
+        change=change.mask(unclear),
+        reason=pd.DataFrame(reason, deposits.index, deposits.columns, dtype=object),
+    )
+
+
+def _absorbed(last: pd.DataFrame, closed: pd.Series, merged_into: pd.Series) -> np.ndarray:
+    absorbed = np.zeros(last.shape)
+    for bank, acquirer in merged_into.items():
+        month = closed.get(bank)
+        if bank in last and acquirer in last and pd.notna(month) and month in last.index:
+            cell = last.index.get_loc(month), last.columns.get_loc(acquirer)
+            absorbed[cell] += np.nan_to_num(last.at[month, bank])
+    return absorbed

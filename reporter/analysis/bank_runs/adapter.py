@@ -1,0 +1,112 @@
+"""The library's answer, in the shape that every model shares."""
+
+from dataclasses import fields
+
+import pandas as pd
+
+import bankrisk
+from bankrisk._levels import NO_DATA, RANKS
+from reporter.analysis.bank_runs import sources, words
+from reporter.analysis.bank_runs.facts import caveats, facts
+from reporter.analysis.inputs import LOW_COVERAGE, PARTIAL_COVERAGE, Inputs
+from reporter.analysis.result import LEVEL_COLUMNS, ModelResult, level_rows
+
+NAME = "bank_runs"
+
+
+def run(inputs: Inputs) -> ModelResult:
+    settings = inputs.settings.bank_runs
+    deposits = inputs.panel("deposits").dropna(axis="columns", how="all")
+    if deposits.empty:
+        return ModelResult(NAME, "absent")
+    given = settings.model_dump() | {"absent_months": inputs.settings.data.absent_months}
+    options = {field.name: given[field.name] for field in fields(bankrisk.BankRunsOptions)}
+    register = inputs.register
+    found = bankrisk.bank_runs(
+        deposits.loc[deposits.first_valid_index() :],
+        groups=register.groups(),
+        systemic=register.systemic(),
+        closed=register.closed(),
+        merged_into=register.mergers().set_index("bank")["merged_into"],
+        holidays=sources.holiday_dates(settings, inputs.months),
+        daily=sources.daily_deposits(inputs) if settings.daily else None,
+        covariates=sources.covariates(inputs),
+        events=inputs.table("events"),
+        options=bankrisk.BankRunsOptions(**options),
+    )
+    system = _system_rows(found.system.set_index("period"), inputs)
+    tables = _tables(found, system)
+    levels = pd.concat([system, _bank_rows(found.months, tables[NAME], inputs)], ignore_index=True)
+    filed = inputs.returns.loc[inputs.returns["deposits"].notna(), "date"]
+    return ModelResult(
+        NAME,
+        levels=levels,
+        tables=tables,
+        facts=facts(tables, system, inputs),
+        caveats=caveats(tables, inputs),
+        method=settings.method,
+        data_date=f"{filed.max():%Y-%m-%d}",
+        provisional=_provisional(system.iloc[-1]),
+    )
+
+
+def _provisional(row: pd.Series) -> bool:
+    return bool(row["note"] == PARTIAL_COVERAGE)
+
+
+def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    ranks, notes = inputs.with_coverage(system["level"].map(RANKS), system["coverage"])
+    # Low coverage has two causes: banks did not report, or what they reported cannot be judged.
+    reported = inputs.coverage(inputs.panel("deposits").notna()).reindex(system.index)
+    unjudged = (notes == LOW_COVERAGE) & (reported >= inputs.settings.data.minimum_coverage)
+    notes = notes.mask(unjudged | ((ranks == NO_DATA) & (notes == "")), words.TOO_FEW_JUDGED)
+    return level_rows(NAME, ranks, system["share"].where(ranks != NO_DATA), notes)
+
+
+def _bank_rows(months: pd.DataFrame, table: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    cells = (
+        inputs.months.get_indexer(months["period"]),
+        inputs.register.codes.get_indexer(months["bank"]),
+    )
+    unfiled = pd.Series(inputs.return_notes.to_numpy()[cells], dtype="str")
+    notes = table["rule"].map(words.RULE_NOTES).fillna(table["reason"].map(words.REASONS))
+    rows = table.assign(
+        model=NAME,
+        indicator="",
+        value=table["growth"].fillna(-table["fall"].where(table["rule"] != "")),
+        note=unfiled.where(unfiled != "", notes).fillna("").astype("str"),
+    )
+    return rows[LEVEL_COLUMNS]
+
+
+def _tables(found: "bankrisk.BankRunsResult", system: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    level = system["level"].to_numpy()
+    tables = {
+        NAME: found.months.drop(columns="group"),
+        "bank_runs_system": found.system.assign(
+            share=system["value"].to_numpy(),
+            level=level,
+            rule=found.system["rule"].where(level != "no_data", ""),
+        ),
+        "bank_runs_banks": found.banks,
+        "bank_runs_groups": found.groups,
+        "bank_runs_fits": found.fits,
+        "bank_runs_record": found.record,
+        "bank_runs_group_record": found.group_record,
+        "bank_runs_events": found.events,
+    }
+    if len(found.days):
+        tables["bank_runs_days"] = found.days
+    return {name: _flat(table) for name, table in tables.items()}
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    texts = {}
+    for name, column in table.items():
+        if isinstance(column.dtype, pd.PeriodDtype):
+            # Formatting each of a million periods takes seconds; there are few distinct ones.
+            codes, months = pd.factorize(column)
+            texts[name] = pd.array([*months.astype(str), ""], dtype="str").take(codes)
+        elif column.dtype == object:
+            texts[name] = column.astype("str")
+    return table.assign(**texts)
