@@ -23,13 +23,19 @@ if TYPE_CHECKING:
     )
     from bankrisk._errors import NotEstimableError
     from bankrisk._payment_index import PaymentIndexOptions, PaymentIndexResult, payment_index
-    from bankrisk._stress_test import StressTestOptions, StressTestResult, stress_test
+    from bankrisk._stress_test import (
+        StressScenario,
+        StressTestOptions,
+        StressTestResult,
+        stress_test,
+    )
 
 _HOMES = {
     "EarlyWarningOptions": "_early_warning",
     "EarlyWarningResult": "_early_warning",
     "early_warning": "_early_warning",
     "one_sided_hp": "_early_warning",
+    "StressScenario": "_stress_test",
     "StressTestOptions": "_stress_test",
     "StressTestResult": "_stress_test",
     "stress_test": "_stress_test",
@@ -57,6 +63,7 @@ __all__ = [
     "NotEstimableError",
     "PaymentIndexOptions",
     "PaymentIndexResult",
+    "StressScenario",
     "StressTestOptions",
     "StressTestResult",
     "bank_runs",

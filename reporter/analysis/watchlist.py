@@ -41,7 +41,7 @@ def watchlist(
     known = ranks.where(ranks > NO_DATA).ffill()
     unknown = (ranks == NO_DATA) & ((grid("silent") == 1) | (known >= GUARDED))
     listed = ((ranks >= GUARDED) | unknown).astype(bool)
-    now, before = listed.iloc[-1], listed.iloc[-2]
+    now, before = listed.iloc[-1].astype(bool), listed.iloc[-2].astype(bool)
     facts = banks.set_index("bank").reindex(ranks.columns)
     current = rows[rows["period"] == period].set_index("bank").reindex(ranks.columns)
     gone = pd.Series(np.where(facts["closed"], CLOSED, NOT_JUDGED), ranks.columns)

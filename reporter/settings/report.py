@@ -1,5 +1,6 @@
 from pydantic import Field
 
+from reporter.settings.audiences import AudienceSettings
 from reporter.settings.section import LanguageCode, Section
 
 
@@ -20,3 +21,4 @@ class ReportSettings(Section):
     """The most banks that the bulletin's watchlist shows. The workbook has them all."""
     bank_pages: int = Field(8, ge=0)
     """How many banks, from the top of the watchlist, get a page in the annex."""
+    audiences: AudienceSettings = Field(default_factory=AudienceSettings)

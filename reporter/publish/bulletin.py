@@ -1,0 +1,49 @@
+"""One audience's bulletin, as a PDF."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from reporter.errors import FailedError
+from reporter.publish import charts
+from reporter.publish.charts.canvas import PAGE_WIDTH
+from reporter.publish.issue import Issue
+from reporter.publish.pdf import write_pdf
+from reporter.publish.templating import environment, render
+
+
+def render_bulletin(issue: Issue) -> bytes:
+    html, drawn = bulletin_html(issue)
+    return write_pdf(html, {**issue.imprint.templates, **drawn})
+
+
+def bulletin_html(issue: Issue) -> tuple[str, dict[str, bytes]]:
+    """The page, and the charts that it refers to by path."""
+    logo = issue.settings.report.logo
+    if logo and logo not in issue.imprint.templates:
+        raise FailedError(f'report.logo: there is no file "{logo}" in templates/.')
+    events = issue.analysis.events[issue.analysis.events["bank"] == ""]
+    spans = [
+        (start, end or start) for start, end in zip(events["period"], events["end"], strict=True)
+    ]
+    reader = charts.Reader(issue.language, spans)
+    drawn: dict[str, bytes] = {}
+
+    def chart(panels: Sequence[Any], columns: int, height: float, share: float) -> str:
+        """The chart's path; blank when there is nothing to draw."""
+        panels = [panel for panel in panels if not panel.empty]
+        if not panels:
+            return ""
+        path = f"charts/{len(drawn) + 1}.svg"
+        columns = min(columns or 3, len(panels))
+        drawn[path] = charts.draw(panels, reader, columns, height, PAGE_WIDTH * share)
+        return path
+
+    sandbox = environment(issue)
+    sandbox.globals |= {
+        "chart": chart,
+        "lines": charts.Lines,
+        "bars": charts.Bars,
+        "scatter": charts.Scatter,
+        "network": charts.Network,
+    }
+    return render(sandbox, "bulletin/bulletin.html"), drawn
