@@ -83,3 +83,10 @@ def _fetcher(resources: Mapping[str, bytes]) -> Any:
             return URLFetcherResponse(url, resources[name], {"Content-Type": kind})
 
     return FromMemory(allowed_protocols={"data"}, fail_on_errors=True)
+
+
+if __name__ == "__main__":
+    try:
+        require_weasyprint()
+    except FailedError as missing:
+        raise SystemExit(str(missing)) from None
