@@ -51,13 +51,14 @@ def combine(
         for name, result in results.items()
         if (table := MODELS[name].impact_table) in result.tables
     ]
+    signals = [name for name, model in MODELS.items() if model.bank_ceiling == "guarded"]
     return Analysis(
         period=period,
         results=results,
         levels=levels,
         overall=headline(levels, results, MODELS, period),
         banks=banks,
-        watchlist=watchlist(levels, banks, impacts, period),
+        watchlist=watchlist(levels, banks, impacts, period, signals),
         groups=group_table(levels, banks, period),
         events=_events(inputs.table("events")),
         freshness=freshness(dataset, period),

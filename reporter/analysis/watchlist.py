@@ -1,6 +1,6 @@
 """Which banks to watch, in what order, and how the groups stand."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -22,9 +22,17 @@ def bank_table(inputs: Inputs) -> pd.DataFrame:
 
 
 def watchlist(
-    levels: pd.DataFrame, banks: pd.DataFrame, impacts: Sequence[pd.DataFrame], period: str
+    levels: pd.DataFrame,
+    banks: pd.DataFrame,
+    impacts: Sequence[pd.DataFrame],
+    period: str,
+    signals: Collection[str] = (),
 ) -> pd.DataFrame:
-    """Banks above normal, and banks that went silent or lost their level while listed."""
+    """Banks above normal, and banks that went silent or lost their level while listed.
+
+    ``signals`` are the models that can only raise a bank to guarded. They do so often, so a bank
+    listed by them alone comes last.
+    """
     rows = _bank_levels(levels)
     last_month = str(pd.Period(period, "M") - 1)
     months = pd.period_range(min([last_month, *rows["period"].unique()]), period, freq="M")
@@ -52,6 +60,9 @@ def watchlist(
     def names(month: pd.Series) -> np.ndarray:
         return level_names(month.fillna(NO_DATA))
 
+    # Silence ranks just above the level at which the bank was last seen.
+    urgency = known.iloc[-1].fillna(0).clip(lower=GUARDED) + unknown.iloc[-1] / 2
+    urgency -= (current["driver"].isin(signals) & (current["silent"] != 1)) / 2
     table = pd.DataFrame(
         {
             "level": names(ranks.iloc[-1]),
@@ -64,8 +75,7 @@ def watchlist(
             "share": facts["share"],
             "impact": impact["impact"].astype(float),
             "affected_bank": impact["affected_bank"].astype("str").fillna(""),
-            # Silence ranks just above the level at which the bank was last seen.
-            "urgency": (known.iloc[-1].fillna(0).clip(lower=GUARDED) + unknown.iloc[-1] / 2) * now,
+            "urgency": urgency * now,
         },
         ranks.columns,
     )[now | before]

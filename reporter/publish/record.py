@@ -17,6 +17,7 @@ WARNING_MONTHS, WAKE_MONTHS = 13, 6
 def event_record(analysis: Analysis) -> dict[str, Any]:
     """On computed levels: an override is a person's record, not the models'."""
     overall = analysis.levels[analysis.levels["model"] == OVERALL]
+    judged = overall.loc[(overall["bank"] != "") & (overall["computed"] != "no_data"), "computed"]
     overall = overall[overall["bank"].isin(["", *analysis.events["bank"]])]
     ranks = overall.assign(rank=overall["computed"].map(RANKS)).set_index("period")
     by_bank = {bank: rows["rank"].sort_index() for bank, rows in ranks.groupby("bank")}
@@ -39,6 +40,7 @@ def event_record(analysis: Analysis) -> dict[str, Any]:
         "events": Rows(events),
         "calm_months": len(calm),
         "false_alarms": int((calm >= ELEVATE).sum()),
+        "banks_raised": float((judged != "normal").mean()) if len(judged) else None,
         "lead_months": LEAD_MONTHS,
         "warning_months": WARNING_MONTHS,
         "wake_months": WAKE_MONTHS,
