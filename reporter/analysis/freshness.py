@@ -85,20 +85,42 @@ def freshness(dataset: Dataset, period: str) -> pd.DataFrame:
 
 
 def late_tables(dataset: Dataset, period: str) -> tuple[str, ...]:
-    """Tables that kept up with the month before and have not reached this one's end."""
-    return _late(_calendars(dataset), pd.Period(period, "M"))
+    """Tables that kept up with the month before and have not reached this one's end.
+
+    A month for which nothing has come is not complete merely because the one before was empty too.
+    """
+    calendars, month = _calendars(dataset), pd.Period(period, "M")
+    judged = _judged(calendars)
+    if late := _late(calendars, month):
+        return late
+    if any(calendar.has_rows_in(month) and calendar.reached(month) for calendar in judged.values()):
+        return ()
+    begun = {name: c for name, c in judged.items() if len(c.until(month))}
+    return tuple(name for name, calendar in begun.items() if not calendar.reached(month))
+
+
+def months_covered(dataset: Dataset) -> tuple[str, str] | None:
+    """The first and last month for which a model has any figure."""
+    dates = [calendar.dates for calendar in _judged(_calendars(dataset)).values()]
+    if not dates:
+        return None
+    return f"{min(d[0] for d in dates):%Y-%m}", f"{max(d[-1] for d in dates):%Y-%m}"
 
 
 def latest_complete_period(dataset: Dataset) -> str | None:
     calendars = _calendars(dataset)
-    # Macro series run ahead of the banks' figures, and alone they give no model a level.
-    judged = [c for name, c in calendars.items() if name != "macro"] or list(calendars.values())
+    judged = _judged(calendars).values()
     months = {month for calendar in judged for month in calendar.dates.to_period("M").unique()}
     for month in sorted(months, reverse=True):
         arrived = any(c.has_rows_in(month) and c.reached(month) for c in judged)
         if arrived and not _late(calendars, month):
             return str(month)
     return None
+
+
+def _judged(calendars: dict[str, _Calendar]) -> dict[str, _Calendar]:
+    """Macro series run ahead of the banks' figures, and alone they give no model a level."""
+    return {name: calendar for name, calendar in calendars.items() if name != "macro"} or calendars
 
 
 def _late(calendars: dict[str, _Calendar], month: pd.Period) -> tuple[str, ...]:

@@ -1,20 +1,189 @@
-from reporter.settings.section import LanguageCode, Section
+import datetime as dt
+import re
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from reporter.settings.section import LanguageCode, Month, Section
+
+_DOMAIN = r"[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?(\.[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?)*"
+_WORD = r"[A-Za-z0-9_+'&=-]+"
+
+
+def checked_address(text: str) -> str:
+    if len(text) > 254 or not re.fullmatch(rf"{_WORD}(\.{_WORD})*@{_DOMAIN}", text):
+        raise ValueError(f"{text!r} is not one plain address such as board@example.org")
+    return text
+
+
+def checked_audience(text: str) -> str:
+    if not (re.fullmatch(r"full|anonymous|bank:\S(.*\S)?", text) and text.isprintable()):
+        raise ValueError(f'{text!r} is not an audience: write "full", "anonymous" or "bank:CODE"')
+    return text
+
+
+Address = Annotated[str, AfterValidator(checked_address)]
+Audience = Annotated[str, AfterValidator(checked_audience)]
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
 class ScheduleSettings(Section):
     """When editions are due."""
 
+    timezone: str = "Asia/Jakarta"
+    """The zone of `time`, and of every time that is printed."""
+    day: int = Field(10, ge=1, le=31)
+    """May's edition is due on this day of June, or on June's last day if it has no such day."""
+    working_day: int | None = Field(None, ge=1, le=23)
+    """In place of `day`: the nth working day, or the last if the month has fewer."""
+    time: str = "07:00"
+    """The time of day at which an edition falls due."""
+    country: str = "ID"
+    """Whose holidays are not working days, as an ISO code. Blank for none."""
+    weekend: tuple[Weekday, ...] = Field(("sat", "sun"), max_length=3)
+    """The days of the week that are not working days."""
+    extra_holidays: tuple[dt.date, ...] = ()
+    """Further days that are not working days, such as `[2028-02-25]`."""
+    first_period: Month | None = None
+    """Nothing earlier is ever caught up or sent. Unset, the schedule starts from the month that
+    was last due at its first pass."""
+    wait_days: int = Field(10, ge=0, le=60)
+    """How long a due edition waits for late tables before it goes ahead as provisional."""
+    recheck_months: int = Field(3, ge=0, le=24)
+    """How many of the latest editions get a draft revision when revised data changes a level."""
+    poll_seconds: float = Field(60, ge=0.1, le=3600)
+    """How often `reporter serve` asks what is due."""
+    retry_minutes: float = Field(15, ge=0)
+    """How long before an edition that failed is tried again, if no input has changed."""
+    time_limit_minutes: float = Field(60, gt=0, le=1440)
+    """A scheduler's pass or a queued job that takes longer is stopped, and the operator told."""
+    queue_length: int = Field(10, ge=1)
+    """The most jobs from the console that may wait at once."""
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @field_validator("timezone")
+    @classmethod
+    def _zone_exists(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"{name!r} is not a time zone such as Asia/Jakarta") from None
+        return name
+
+    @field_validator("time")
+    @classmethod
+    def _time_of_day(cls, text: str) -> str:
+        if not re.fullmatch(r"([01][0-9]|2[0-3]):[0-5][0-9]", text):
+            raise ValueError('write the time as "HH:MM", from "00:00" to "23:59"')
+        return text
+
+    @model_validator(mode="after")
+    def _one_calendar(self) -> Self:
+        if self.working_day and "day" in self.model_fields_set:
+            raise ValueError("set day or working_day, not both")
+        if self.working_day and self.country:
+            import holidays
+
+            try:
+                holidays.country_holidays(self.country)
+            except NotImplementedError:
+                raise ValueError(f"no holidays are known for country {self.country!r}") from None
+        return self
+
+
+class SmtpSettings(Section):
+    """The mail server."""
+
+    host: str = Field("localhost", min_length=1)
+    """Its name, which its certificate must bear."""
+    port: int = Field(587, ge=1, le=65535)
+    """Usually 587 for `starttls`, 465 for `tls` and 25 for `none`."""
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    """`starttls`, `tls` or `none`. The certificate is always verified."""
+    ca_file: str = ""
+    """A PEM file of the authority that signed the certificate, if the system does not know it."""
+    sender: Address | None = None
+    """The address that mail comes from. No mail is sent until it is set."""
+    sender_name: str = Field("", max_length=100)
+    """The name shown beside that address."""
+    username: str = ""
+    """Blank for a server that needs no login."""
+    password_env: str = "REPORTER_SMTP_PASSWORD"
+    """The environment variable that holds the password."""
+    password_file: str = ""
+    """A file that holds the password, used in place of the variable."""
+    timeout_seconds: float = Field(60, gt=0, le=600)
+    """How long to wait for each answer."""
+    max_megabytes: float = Field(20, gt=0)
+    """A larger mail is an error. Encoding makes attachments 1.37 times their size."""
+
+    @model_validator(mode="after")
+    def _no_password_in_the_clear(self) -> Self:
+        local = self.host in ("localhost", "127.0.0.1", "::1")
+        if self.username and self.security == "none" and not local:
+            raise ValueError('a login on another machine needs security = "starttls" or "tls"')
+        return self
+
+
+class Folder(Section):
+    """A shared folder that gets each edition."""
+
+    path: str = Field(min_length=1)
+    """It must exist. A relative path starts at the workspace."""
+    audience: Audience = "full"
+    """`full`, `anonymous` or `bank:CODE`."""
+    language: LanguageCode = "en"
+    """`en` or `id`."""
+
 
 class DeliverySettings(Section):
     """Sign-off and sending."""
+
+    approval: bool = True
+    """`false` sends without sign-off, except an edition with a failed model or with no level."""
+    second_person: bool = False
+    """Nobody may approve a revision that they made, or whose comment or override they wrote."""
+    allowed_domains: tuple[str, ...] = ()
+    """If any is given, no mail goes to an address outside these domains."""
+    withdrawn: tuple[str, ...] = ()
+    """Addresses and folders that get nothing more, not even corrections of what they were sent."""
+    operators: tuple[Address, ...] = ()
+    """The addresses that get alerts."""
+    retry_minutes: float = Field(5, gt=0)
+    """The wait after a first deferral. It doubles with each further one, up to six hours."""
+    max_attempts: int = Field(15, ge=1, le=1000)
+    """A delivery that is deferred this many times has failed."""
+    after_unknown: Literal["hold", "resend"] = "hold"
+    """When it is unknown whether the server took a mail: `hold` it for a person, or `resend` it
+    under the same Message-ID."""
+    smtp: SmtpSettings = Field(default_factory=SmtpSettings)
+    folders: tuple[Folder, ...] = ()
+
+    @field_validator("allowed_domains")
+    @classmethod
+    def _plain_domains(cls, domains: tuple[str, ...]) -> tuple[str, ...]:
+        for domain in domains:
+            if not re.fullmatch(_DOMAIN, domain):
+                raise ValueError(f"{domain!r} is not a domain such as example.org")
+        return tuple(domain.lower() for domain in domains)
+
+    def allows(self, address: str) -> bool:
+        domain = address.rpartition("@")[2].lower()
+        return not self.allowed_domains or domain in self.allowed_domains
 
 
 class Recipient(Section):
     """Someone who gets each edition."""
 
-    email: str
+    email: Address
     """One address."""
-    audience: str = "full"
+    name: str = Field("", max_length=100)
+    """The name shown beside it."""
+    audience: Audience = "full"
     """`full`, `anonymous` or `bank:CODE`."""
     language: LanguageCode = "en"
     """`en` or `id`."""

@@ -1,0 +1,128 @@
+"""From a stored snapshot to a folder of files with its manifest."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from reporter.analysis.outcome import Analysis
+from reporter.archive.formats import digest
+from reporter.archive.frames import frame_bytes
+from reporter.archive.levels import changed_levels, issued_levels, summary_levels
+from reporter.archive.manifest import MANIFEST, Manifest
+from reporter.archive.results import analyse_snapshot
+from reporter.archive.snapshot import Snapshot, load_snapshot
+from reporter.archive.store import Store
+from reporter.archive.versions import versions
+from reporter.errors import FailedError
+from reporter.messages import Progress
+from reporter.publish.imprint import Imprint, LevelChange
+from reporter.publish.names import copy_files
+from reporter.workspace import Workspace
+
+# A correction lists the system's changes as far back as the bulletin's heatmap shows them.
+HEATMAP_MONTHS = 24
+
+
+def build_edition(
+    workspace: Workspace,
+    snapshot_name: str,
+    folder: Path,
+    progress: Progress,
+    *,
+    revision: int,
+    reason: str,
+    corrects: Manifest | None,
+    what_if: bool = False,
+) -> Manifest:
+    """The snapshot is read back from the store, so a rebuild starts from the very same."""
+    store = Store(workspace)
+    snapshot = load_snapshot(store, snapshot_name)
+    analysis = analyse_snapshot(snapshot, workspace.cache, progress)
+    levels = summary_levels(analysis)
+    changes = _changes(issued_levels(store, corrects), levels, snapshot.period) if corrects else []
+    imprint = imprint_of(snapshot, snapshot_name, revision, reason, changes, what_if)
+    manifest = Manifest(
+        period=snapshot.period,
+        revision=revision,
+        cut_off=snapshot.taken.isoformat(),
+        reason=reason,
+        what_if=what_if,
+        simulated=snapshot.settings.data.simulated,
+        level=analysis.overall.level,
+        provisional=analysis.overall.provisional or bool(snapshot.late_tables),
+        models=_models(analysis, levels),
+        late_tables=list(snapshot.late_tables),
+        current_tables=list(snapshot.current_tables),
+        unreadable=[str(fault) for fault in analysis.faults if fault.severity == "error"],
+        changes=[asdict(change) for change in changes],
+        copies=[list(copy) for copy in snapshot.copies],
+        snapshot=snapshot_name,
+        levels=store.put(frame_bytes(levels)),
+        identity=snapshot.identity(),
+        inputs={file.file: file.sha256 for file in snapshot.dataset.files},
+        templates={name: digest(data) for name, data in snapshot.templates.items()},
+        outputs=render(snapshot, analysis, imprint, folder, progress),
+        versions=versions(),
+    )
+    (folder / MANIFEST).write_bytes(manifest.to_bytes())
+    return manifest
+
+
+def imprint_of(
+    snapshot: Snapshot,
+    name: str,
+    revision: int,
+    reason: str,
+    changes: Sequence[LevelChange],
+    what_if: bool,
+) -> Imprint:
+    return Imprint(
+        period=snapshot.period,
+        revision=revision,
+        cut_off=snapshot.taken,
+        reason=reason,
+        changes=tuple(changes),
+        late_tables=snapshot.late_tables,
+        what_if=what_if,
+        comments=snapshot.comments,
+        templates=snapshot.templates,
+        snapshot=name,
+    )
+
+
+def render(
+    snapshot: Snapshot, analysis: Analysis, imprint: Imprint, folder: Path, progress: Progress
+) -> dict[str, str]:
+    """Write the files, and return the hash of each."""
+    from reporter.publish.edition import publish
+
+    folder.mkdir(parents=True, exist_ok=True)
+    publish(analysis, imprint, snapshot.settings, snapshot.copies, folder, progress)
+    for copy in snapshot.copies:
+        for name in vars(copy_files(snapshot.period, *copy)).values():
+            if not (folder / name).is_file() or not (folder / name).stat().st_size:
+                raise FailedError(f"{name} came out empty, so no edition was made.")
+    files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
+    return {name: digest(files[name].read_bytes()) for name in sorted(files)}
+
+
+def _changes(before: pd.DataFrame, after: pd.DataFrame, period: str) -> list[LevelChange]:
+    changed = changed_levels(before, after)
+    recent = changed["period"] > str(pd.Period(period, "M") - HEATMAP_MONTHS)
+    shown = changed[(changed["period"] == period) | (recent & (changed["bank"] == ""))]
+    return [LevelChange(*row) for row in shown.itertuples(index=False)]
+
+
+def _models(analysis: Analysis, levels: pd.DataFrame) -> dict[str, dict[str, str]]:
+    system = levels[(levels["period"] == analysis.period) & (levels["bank"] == "")]
+    level = dict(zip(system["model"], system["level"], strict=True))
+    return {
+        name: {
+            "status": result.status,
+            "level": level.get(name, "no_data"),
+            "reason": str(result.reason or ""),
+        }
+        for name, result in analysis.results.items()
+    }

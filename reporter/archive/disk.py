@@ -1,0 +1,65 @@
+"""Writing that survives a crash, and locks that do not."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from reporter.errors import FailedError
+from reporter.messages import Progress, quiet
+from reporter.workspace import Workspace
+
+PARTIAL = ".partial-"
+
+
+def partial_path(folder: Path) -> Path:
+    """A name for unfinished work. Unlike tempfile's, what is made there has usual permissions."""
+    return folder / f"{PARTIAL}{uuid.uuid4().hex[:12]}"
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """The file is either whole or as it was."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = partial_path(path.parent)
+    try:
+        partial.write_bytes(data)
+        flush(partial)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+    flush(path.parent)
+
+
+def flush(path: Path) -> None:
+    if path.is_dir() and os.name == "nt":
+        return  # Windows cannot open a folder, and journals renames itself.
+    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
+
+
+@contextmanager
+def locked(
+    workspace: Workspace, work: str, wait_seconds: float, progress: Progress = quiet
+) -> Iterator[None]:
+    """Be the only one at this work. The system frees the lock however its holder ends."""
+    from filelock import FileLock, Timeout
+
+    folder = workspace.state / "locks"
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / f"{work.replace(' ', '-')}.lock")
+    try:
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            progress(f"Waiting for another process that is {work}")
+            lock.acquire(timeout=wait_seconds)
+    except Timeout:
+        raise FailedError(f"Another process is {work} in {workspace.root}.") from None
+    try:
+        yield
+    finally:
+        lock.release()

@@ -1,0 +1,152 @@
+"""The ledger's editions, and how a finished folder becomes one whatever crashes."""
+
+import datetime as dt
+import json
+import re
+import shutil
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from reporter.archive.disk import PARTIAL, flush
+from reporter.archive.formats import digest
+from reporter.archive.ledger import Actor, Ledger, record
+from reporter.archive.manifest import Manifest, Sealed
+from reporter.archive.store import Store
+from reporter.errors import RefusedError
+
+
+@dataclass(frozen=True)
+class Edition:
+    period: str
+    revision: int
+    state: Literal["draft", "approved", "sent", "superseded"]
+    seal: str
+    """The hash of its manifest, which holds the hash of every file. Approval is of this."""
+    level: str
+    provisional: bool
+    hold: str
+    """Why it needs approval even where approval is off, or ""."""
+    made_at: str
+    made_by: str
+    reason: str
+    authors: list[str]
+    """Those who wrote its comments and overrides."""
+    request: str | None
+    approved_at: str | None
+    approved_by: str | None
+    folder: Path
+
+    @property
+    def files(self) -> Sealed:
+        return Sealed(self.folder, self.seal)
+
+    def __str__(self) -> str:
+        return f"{self.period}/r{self.revision}"
+
+
+def list_editions(ledger: Ledger, period: str = "") -> list[Edition]:
+    """Oldest first."""
+    return _select(ledger, "state != 'placing' AND ? IN ('', period)", period)
+
+
+def find_edition(ledger: Ledger, period: str, revision: int | None = None) -> Edition:
+    """The month's latest revision, unless one is named."""
+    editions = [e for e in list_editions(ledger, period) if e.period == period]
+    if not editions:
+        raise RefusedError(f"{period} has no edition. `reporter run --period {period}` makes one.")
+    for edition in reversed(editions):
+        if revision in (None, edition.revision):
+            return edition
+    raise RefusedError(f"{period} has no revision {revision}. The latest is {editions[-1]}.")
+
+
+def next_revision(ledger: Ledger, period: str) -> int:
+    """A folder that the ledger does not know, as after a restore, is never written over."""
+    names = (path.name for path in (ledger.workspace.outputs / period).glob("r*"))
+    on_disk = [int(name[1:]) for name in names if re.fullmatch("r[0-9]+", name)]
+    return 1 + max([0, *on_disk, *(edition.revision for edition in list_editions(ledger, period))])
+
+
+def place_edition(
+    ledger: Ledger,
+    actor: Actor,
+    built: Path,
+    manifest: Manifest,
+    authors: Iterable[str],
+    request: str | None,
+) -> Edition:
+    """Announce it, rename it, confirm it. ``recover`` settles a crash between any two."""
+    for path in (*built.rglob("*"), built):
+        flush(path)
+    key = (manifest.period, manifest.revision)
+    with ledger.writing() as db:
+        db.execute(
+            "INSERT INTO editions VALUES (?, ?, 'placing', ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
+            (
+                *key,
+                digest(manifest.to_bytes()),
+                manifest.level,
+                manifest.provisional,
+                manifest.hold(),
+                actor.stamp(),
+                actor.who,
+                manifest.reason,
+                json.dumps(sorted(set(authors))),
+                request,
+            ),
+        )
+    folder = ledger.workspace.edition(*key)
+    folder.parent.mkdir(exist_ok=True)
+    built.rename(folder)
+    flush(folder.parent)
+    flush(folder.parent.parent)
+    _settle(ledger)
+    return find_edition(ledger, *key)
+
+
+def recover(ledger: Ledger) -> None:
+    """Finish or forget what a crash left. Only for the holder of the lock on making editions."""
+    _settle(ledger)
+    for folder in ledger.workspace.outputs.glob(f"{PARTIAL}*"):
+        shutil.rmtree(folder)
+    for file in Store(ledger.workspace).folder.glob(f"*/{PARTIAL}*"):
+        file.unlink()
+
+
+def needs_recovery(ledger: Ledger) -> bool:
+    partial = any(ledger.workspace.outputs.glob(f"{PARTIAL}*"))
+    return partial or bool(_select(ledger, "state = 'placing'"))
+
+
+def _settle(ledger: Ledger) -> None:
+    for edition in _select(ledger, "state = 'placing'"):
+        key = (edition.period, edition.revision)
+        with ledger.writing() as db:
+            if not edition.folder.is_dir():
+                db.execute("DELETE FROM editions WHERE period = ? AND revision = ?", key)
+                continue
+            maker = Actor(edition.made_by, dt.datetime.fromisoformat(edition.made_at))
+            db.execute("UPDATE editions SET state = 'draft' WHERE period = ? AND revision = ?", key)
+            record(db, maker, "made", *key, why=edition.reason, detail=edition.seal)
+            # What readers hold stays "sent" until its correction has gone.
+            earlier = db.execute(
+                "UPDATE editions SET state = 'superseded' WHERE period = ? AND revision < ? "
+                "AND state IN ('draft', 'approved') RETURNING revision",
+                key,
+            )
+            for (revision,) in earlier.fetchall():
+                record(db, maker, "superseded", edition.period, revision, f"{edition} was made")
+
+
+def _select(ledger: Ledger, condition: str, *values: object) -> list[Edition]:
+    rows = ledger.rows(f"SELECT * FROM editions WHERE {condition} ORDER BY 1, 2", *values)
+    return [
+        Edition(
+            **dict(row)
+            | {"provisional": bool(row["provisional"]), "authors": json.loads(row["authors"])},
+            folder=ledger.workspace.edition(row["period"], row["revision"]),
+        )
+        for row in rows
+    ]

@@ -1,0 +1,116 @@
+"""The models' results, kept so that a new comment, override or template runs no model again."""
+
+import io
+import json
+import logging
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+
+from reporter.analysis import runner
+from reporter.analysis.outcome import Analysis
+from reporter.analysis.result import ModelResult
+from reporter.archive.disk import write_whole
+from reporter.archive.formats import json_digest
+from reporter.archive.frames import frame_bytes, plain, read_frame
+from reporter.archive.snapshot import Snapshot, content_of, data_digest
+from reporter.archive.versions import versions
+from reporter.messages import Message, Progress, quiet
+from reporter.settings import ANALYSIS_SECTIONS
+
+log = logging.getLogger(__name__)
+
+FORMAT = 1
+KEPT = 8
+Results = Mapping[str, ModelResult]
+
+
+def analyse_snapshot(
+    snapshot: Snapshot, cache: Path | None, progress: Progress = quiet
+) -> Analysis:
+    """With no ``cache`` folder, every model runs."""
+    file = cache / "results" / f"{_key(snapshot)}.zip" if cache else None
+    results = _recall(file) if file else None
+    if results is None:
+        packed = _pack(
+            runner.run_models(snapshot.dataset, snapshot.settings, snapshot.period, progress)
+        )
+        # Fresh results take the same way as kept ones, so that both print alike.
+        results = _unpack(packed)
+        # A failure may not recur, as when memory ran out.
+        if file and all(result.status != "failed" for result in results.values()):
+            _keep(file, packed)
+    analysis = runner.combine(
+        snapshot.dataset, snapshot.settings, snapshot.period, results, snapshot.overrides
+    )
+    current = analysis.freshness["table"].isin(snapshot.current_tables)
+    return replace(analysis, freshness=analysis.freshness.assign(current=current))
+
+
+def _key(snapshot: Snapshot) -> str:
+    settings = content_of(snapshot.settings)
+    return json_digest(
+        [
+            FORMAT,
+            versions()["analysis"],
+            snapshot.period,
+            data_digest(snapshot.dataset),
+            [(fault.kind, fault.period, str(fault.message)) for fault in snapshot.dataset.faults],
+            [settings[section] for section in ANALYSIS_SECTIONS],
+        ]
+    )
+
+
+def _recall(file: Path) -> Results | None:
+    try:
+        return _unpack(file.read_bytes())
+    except FileNotFoundError:
+        return None
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError):
+        log.warning("%s is damaged, so the models run again", file)
+        return None
+
+
+def _keep(file: Path, packed: bytes) -> None:
+    write_whole(file, packed)
+    try:
+        for old in sorted(file.parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-KEPT]:
+            old.unlink()
+    except (FileNotFoundError, PermissionError):
+        log.debug("Another process is at the cache; it is trimmed next time")
+
+
+def _pack(results: Results) -> bytes:
+    buffer, index = io.BytesIO(), {}
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, result in results.items():
+            archive.writestr(f"{name}/levels", frame_bytes(result.levels))
+            for table, frame in result.tables.items():
+                archive.writestr(f"{name}/tables/{table}", frame_bytes(frame))
+            index[name] = {f.name: getattr(result, f.name) for f in fields(result)} | {
+                "levels": None,
+                "tables": list(result.tables),
+                "caveats": [vars(caveat) for caveat in result.caveats],
+                "reason": result.reason and vars(result.reason),
+            }
+        archive.writestr("index.json", json.dumps(index, default=plain))
+    return buffer.getvalue()
+
+
+def _unpack(packed: bytes) -> Results:
+    results = {}
+    with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+        for name, record in json.loads(archive.read("index.json")).items():
+            record |= {
+                "levels": read_frame(archive.read(f"{name}/levels")),
+                "tables": {
+                    table: read_frame(archive.read(f"{name}/tables/{table}"))
+                    for table in record["tables"]
+                },
+                "caveats": tuple(Message(**caveat) for caveat in record["caveats"]),
+                "reason": record["reason"] and Message(**record["reason"]),
+            }
+            results[name] = ModelResult(**record)
+    return results

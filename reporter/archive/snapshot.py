@@ -1,0 +1,125 @@
+"""Everything that an edition is made from, frozen."""
+
+import datetime as dt
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+from pydantic import ValidationError
+
+from reporter.analysis.outcome import Override
+from reporter.archive.formats import check_format, digest, json_bytes, json_digest
+from reporter.archive.frames import frame_bytes, plain, read_frame
+from reporter.archive.store import Store
+from reporter.errors import FailedError
+from reporter.intake.dataset import Dataset, Fault, SourceFile
+from reporter.messages import Message
+from reporter.publish.imprint import Comment
+from reporter.settings import CONTENT_SECTIONS, Settings
+
+FORMAT = 1
+Copy = tuple[str, str]
+"""An audience and a language."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    period: str
+    taken: dt.datetime
+    dataset: Dataset
+    """Cut at the month's end."""
+    settings: Settings
+    """Only the ``CONTENT_SECTIONS`` are stored."""
+    templates: Mapping[str, bytes]
+    comments: tuple[Comment, ...]
+    overrides: tuple[Override, ...]
+    copies: tuple[Copy, ...]
+    late_tables: tuple[str, ...]
+    current_tables: tuple[str, ...]
+    """Those that had reached the month's end. Later rows can settle that, and they are cut off."""
+
+    def identity(self) -> dict[str, str]:
+        """The hashes that tell one revision's content from another's."""
+        return {
+            "data": data_digest(self.dataset),
+            "settings": json_digest(content_of(self.settings, exclude_defaults=True)),
+            "templates": json_digest({n: digest(data) for n, data in self.templates.items()}),
+            "comments": json_digest([asdict(comment) for comment in self.comments]),
+            "overrides": json_digest([asdict(override) for override in self.overrides]),
+        }
+
+
+def content_of(settings: Settings, exclude_defaults: bool = False) -> dict[str, Any]:
+    return settings.model_dump(
+        mode="json", by_alias=True, include=set(CONTENT_SECTIONS), exclude_defaults=exclude_defaults
+    )
+
+
+def data_digest(dataset: Dataset) -> str:
+    """Of the figures alone: the files' names and bytes, and their order of columns, are not."""
+    tables = {
+        name: _in_parts(table[sorted(table.columns)], digest)
+        for name, table in dataset.tables.items()
+    }
+    return json_digest([tables, sorted(dataset.unreadable())])
+
+
+def save_snapshot(store: Store, snapshot: Snapshot) -> str:
+    dataset = snapshot.dataset
+    record = {
+        "format": FORMAT,
+        "period": snapshot.period,
+        "taken": snapshot.taken.isoformat(),
+        "timezone": str(snapshot.taken.tzinfo),
+        "tables": {name: _in_parts(table, store.put) for name, table in dataset.tables.items()},
+        "faults": store.put(json.dumps(list(map(asdict, dataset.faults)), default=plain).encode()),
+        "files": [asdict(file) for file in dataset.files],
+        "settings": content_of(snapshot.settings),
+        "templates": {name: store.put(data) for name, data in snapshot.templates.items()},
+        "comments": [asdict(comment) for comment in snapshot.comments],
+        "overrides": [asdict(override) for override in snapshot.overrides],
+        "copies": snapshot.copies,
+        "late_tables": snapshot.late_tables,
+        "current_tables": snapshot.current_tables,
+    }
+    return store.put(json_bytes(record))
+
+
+def load_snapshot(store: Store, name: str) -> Snapshot:
+    record = check_format(json.loads(store.get(name)), FORMAT, "The snapshot")
+    try:
+        settings = Settings.model_validate(record["settings"])
+    except ValidationError as error:
+        raise FailedError(f"This version cannot use the snapshot's settings: {error}") from error
+    tables = {
+        table: pd.concat([read_frame(store.get(part)) for part in parts], ignore_index=True)
+        for table, parts in record["tables"].items()
+    }
+    faults = tuple(map(_fault, json.loads(store.get(record["faults"]))))
+    return Snapshot(
+        period=record["period"],
+        taken=dt.datetime.fromisoformat(record["taken"]).astimezone(ZoneInfo(record["timezone"])),
+        dataset=Dataset(tables, faults, tuple(SourceFile(**file) for file in record["files"])),
+        settings=settings,
+        templates={path: store.get(part) for path, part in record["templates"].items()},
+        comments=tuple(Comment(**c | {"cleared": tuple(c["cleared"])}) for c in record["comments"]),
+        overrides=tuple(Override(**override) for override in record["overrides"]),
+        copies=tuple((audience, language) for audience, language in record["copies"]),
+        late_tables=tuple(record["late_tables"]),
+        current_tables=tuple(record["current_tables"]),
+    )
+
+
+def _in_parts(table: pd.DataFrame, keep: Callable[[bytes], str]) -> list[str]:
+    """A part for each year, so that next month's snapshot adds only its own year."""
+    if "date" not in table or table.empty or not table["date"].is_monotonic_increasing:
+        return [keep(frame_bytes(table))]
+    return [keep(frame_bytes(year)) for _, year in table.groupby(table["date"].dt.year)]
+
+
+def _fault(record: dict[str, Any]) -> Fault:
+    place = record["place"] and Message(**record["place"])
+    return Fault(**record | {"message": Message(**record["message"]), "place": place})

@@ -1,0 +1,36 @@
+"""Bytes kept under their own hash, so that what snapshots share is stored once."""
+
+import zlib
+from pathlib import Path
+
+from reporter.archive.disk import write_whole
+from reporter.archive.formats import digest
+from reporter.errors import FailedError
+from reporter.workspace import Workspace
+
+
+class Store:
+    def __init__(self, workspace: Workspace) -> None:
+        self.folder = workspace.state / "snapshots"
+
+    def put(self, data: bytes) -> str:
+        """A damaged copy of the same content is mended."""
+        name = digest(data)
+        if self._read(name) != data:
+            write_whole(self._path(name), zlib.compress(data, 1))
+        return name
+
+    def get(self, name: str) -> bytes:
+        data = self._read(name)
+        if data is None or digest(data) != name:
+            raise FailedError(f"{self._path(name)} is missing or damaged. Restore it from backup.")
+        return data
+
+    def _read(self, name: str) -> bytes | None:
+        try:
+            return zlib.decompress(self._path(name).read_bytes())
+        except (FileNotFoundError, zlib.error):
+            return None
+
+    def _path(self, name: str) -> Path:
+        return self.folder / name[:2] / name[2:]

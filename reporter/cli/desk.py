@@ -1,0 +1,70 @@
+"""What the commands that work on editions share."""
+
+import datetime as dt
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from reporter.cli.common import current_user, open_workspace, print_json, print_table, warn
+from reporter.messages import Progress, quiet
+
+if TYPE_CHECKING:
+    from reporter.service.desk import Desk
+    from reporter.service.making import Made
+
+PeriodArgument = Annotated[str, typer.Argument(metavar="PERIOD", help="A month, as YYYY-MM.")]
+RevisionOption = Annotated[
+    int | None, typer.Option("--revision", metavar="N", min=1, help="Default: the latest.")
+]
+ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why, for the log.")]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Exit 1 if a file is unreadable or a model fails.")
+]
+DryRunOption = Annotated[
+    bool, typer.Option("--dry-run", help="Say what would be done, and do none of it.")
+]
+
+
+def open_desk(
+    folder: Path, progress: Progress = quiet, fixed_time: dt.datetime | None = None
+) -> "Desk":
+    from reporter.service.desk import Desk
+    from reporter.settings import load_settings
+
+    workspace = open_workspace(folder)
+    return Desk(workspace, load_settings(workspace), current_user(), progress, fixed_time)
+
+
+def describe_made(made: "Made") -> dict[str, Any]:
+    manifest = made.edition.files.manifest()
+    return asdict(made.edition) | {
+        "new": made.new,
+        "models": manifest.models,
+        "late_tables": manifest.late_tables,
+        "changes": manifest.changes,
+        "warnings": manifest.failures(),
+        "files": list(manifest.outputs),
+    }
+
+
+def report_made(made: "Made", as_json: bool, strict: bool = False) -> None:
+    edition, facts = made.edition, describe_made(made)
+    for warning in facts["warnings"]:
+        warn(warning)
+    if facts["late_tables"]:
+        warn(f"Provisional: {', '.join(facts['late_tables'])} had not reached the month's end.")
+    if as_json:
+        print_json(facts)
+    else:
+        outcome = f"Made {edition}" if made.new else f"{edition} is up to date"
+        typer.echo(f"{outcome}: {edition.level}{', provisional' * edition.provisional}.\n")
+        rows = [(name, model["level"], model["reason"]) for name, model in facts["models"].items()]
+        print_table(("model", "level", ""), rows)
+        typer.echo()
+        for name in facts["files"]:
+            if name.endswith((".pdf", ".xlsx")):
+                typer.echo(edition.folder / name)
+    if strict and facts["warnings"]:
+        raise typer.Exit(1)

@@ -1,0 +1,36 @@
+"""Who gets a month's edition."""
+
+from typing import Literal, NamedTuple
+
+from reporter.archive.ledger import Ledger
+from reporter.settings import Settings
+
+
+class Addressee(NamedTuple):
+    channel: Literal["mail", "folder"]
+    address: str
+    audience: str
+    language: str
+
+
+def addressees(ledger: Ledger, settings: Settings, period: str) -> list[Addressee]:
+    """Those in the settings, and whoever else holds a revision and so is owed its correction.
+
+    For an address in both, the settings say what it may now see.
+    """
+    delivery = settings.delivery
+    listed = [
+        *(Addressee("mail", r.email.lower(), r.audience, r.language) for r in settings.recipients),
+        *(Addressee("folder", f.path, f.audience, f.language) for f in delivery.folders),
+    ]
+    holders = ledger.rows(
+        "SELECT channel, address, audience, language FROM deliveries AS d WHERE period = ? "
+        "AND revision = (SELECT max(revision) FROM deliveries WHERE period = d.period "
+        "AND address = d.address AND state IN ('sent', 'sending', 'unknown')) "
+        "AND state != 'cancelled' ORDER BY id",
+        period,
+    )
+    known = {addressee.address for addressee in listed}
+    former = [Addressee(*row) for row in holders if row["address"] not in known]
+    withdrawn = {address.lower() for address in delivery.withdrawn}
+    return [a for a in dict.fromkeys(listed + former) if a.address.lower() not in withdrawn]

@@ -1,0 +1,197 @@
+"""Making editions: the first, the next revision, and past months."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from reporter.analysis import freshness
+from reporter.archive.build import build_edition
+from reporter.archive.disk import partial_path
+from reporter.archive.editions import (
+    Edition,
+    find_edition,
+    list_editions,
+    next_revision,
+    place_edition,
+    recover,
+)
+from reporter.archive.manifest import Manifest, TamperedError
+from reporter.archive.snapshot import Copy, Snapshot, save_snapshot
+from reporter.archive.store import Store
+from reporter.delivery.addressees import addressees
+from reporter.errors import FailedError, RefusedError
+from reporter.intake.dataset import Dataset
+from reporter.intake.load import load_dataset
+from reporter.service import review
+from reporter.service.calendar import months_between, shifted
+from reporter.service.desk import MAKING, Desk, checked_period, checked_reason
+
+
+@dataclass(frozen=True)
+class Made:
+    edition: Edition
+    new: bool
+    """False when an identical one was there already."""
+
+
+def run(desk: Desk, period: str | None = None) -> Made:
+    """The month's edition, by default the latest complete month's, unless it exists."""
+    if period is not None:
+        checked_period(period)
+    with making(desk):
+        dataset = read_data(desk)
+        period = period or _latest_month(dataset)
+        _check_covered(dataset, period)
+        return make_unless_identical(desk, take_snapshot(desk, dataset, period))
+
+
+def regenerate(desk: Desk, period: str, reason: str, request: str | None = None) -> Made:
+    """The next revision, from today's data. The same ``request`` never makes a second."""
+    period, reason = checked_period(period), checked_reason(reason)
+    with making(desk):
+        for edition in list_editions(desk.ledger, period):
+            if request is not None and edition.request == request:
+                return Made(edition, new=False)
+        dataset = read_data(desk)
+        _check_covered(dataset, period)
+        return Made(make(desk, take_snapshot(desk, dataset, period), reason, request), new=True)
+
+
+def backfill(desk: Desk, first: str, last: str) -> Iterator[Made]:
+    """An edition for each month that has none. Those that exist are left as they are."""
+    if checked_period(first) > checked_period(last):
+        raise RefusedError(f"{first} is after {last}. Give the earlier month first.")
+    dataset = read_data(desk)
+    _check_covered(dataset, first)
+    _check_covered(dataset, last)
+    for period in months_between(first, last):
+        with making(desk):
+            new = not list_editions(desk.ledger, period)
+            if new:
+                desk.progress(f"Making {period}")
+                make(desk, take_snapshot(desk, dataset, period), "")
+        yield Made(find_edition(desk.ledger, period), new)
+
+
+@contextmanager
+def making(desk: Desk) -> Iterator[None]:
+    """The lock under which snapshots are stored and editions made."""
+    with desk.alone(MAKING):
+        recover(desk.ledger)
+        yield
+
+
+def read_data(desk: Desk) -> Dataset:
+    return load_dataset(desk.workspace, desk.settings, desk.progress)
+
+
+def take_snapshot(desk: Desk, dataset: Dataset, period: str) -> Snapshot:
+    table = freshness.freshness(dataset, period)
+    current = tuple(table["table"][table["current"].astype(bool)])
+    # A file that was taken away leaves no trace in the data, but it does in last month's edition.
+    before = _readable_manifest(list_editions(desk.ledger, shifted(period, -1)))
+    gone = set(before.current_tables if before else ()) - set(current) - dataset.unreadable()
+    return Snapshot(
+        period=period,
+        taken=desk.now().replace(microsecond=0).astimezone(desk.settings.schedule.zone),
+        dataset=dataset.until(period),
+        settings=desk.settings,
+        templates=_templates(desk.workspace.templates),
+        comments=review.comments(desk, period),
+        overrides=review.overrides(desk, period),
+        copies=_copies(desk, period),
+        late_tables=tuple(sorted(gone.union(freshness.late_tables(dataset, period)))),
+        current_tables=current,
+    )
+
+
+def make_unless_identical(desk: Desk, snapshot: Snapshot) -> Made:
+    editions = list_editions(desk.ledger, snapshot.period)
+    if not editions:
+        return Made(make(desk, snapshot, ""), new=True)
+    latest = editions[-1]
+    if latest.files.damage():
+        reason = f"The files of revision {latest.revision} were missing or altered."
+        return Made(make(desk, snapshot, reason), new=True)
+    issued = latest.files.manifest()
+    changed = [part for part, now in snapshot.identity().items() if issued.identity[part] != now]
+    if any(list(copy) not in issued.copies for copy in snapshot.copies):
+        changed.append("audiences")
+    if not changed:
+        return Made(latest, new=False)
+    return Made(make(desk, snapshot, f"Changed: {', '.join(changed)}."), new=True)
+
+
+def make(desk: Desk, snapshot: Snapshot, reason: str, request: str | None = None) -> Edition:
+    """Only under ``making``."""
+    editions = list_editions(desk.ledger, snapshot.period)
+    # A correction tells readers how it differs from what they hold, not from a draft between.
+    corrected = [edition for edition in editions if edition.state == "sent"] or editions
+    with building(desk) as folder:
+        desk.progress("Storing the snapshot")
+        manifest = build_edition(
+            desk.workspace,
+            save_snapshot(Store(desk.workspace), snapshot),
+            folder,
+            desk.progress,
+            revision=next_revision(desk.ledger, snapshot.period),
+            reason=reason,
+            corrects=_readable_manifest(corrected),
+        )
+        authors = [comment.author for comment in snapshot.comments]
+        authors += [o.author for o in snapshot.overrides if o.period == snapshot.period]
+        return place_edition(desk.ledger, desk.actor, folder, manifest, authors, request)
+
+
+@contextmanager
+def building(desk: Desk) -> Iterator[Path]:
+    """A folder beside the editions, so that one rename puts it in place. Only under ``making``."""
+    folder = partial_path(desk.workspace.outputs)
+    try:
+        yield folder
+    except OSError as error:
+        raise FailedError(f"The edition could not be written: {error}.") from error
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _readable_manifest(editions: list[Edition]) -> Manifest | None:
+    """The last one's. A lost edition must not stop its own replacement, or the next month's."""
+    try:
+        return editions[-1].files.manifest() if editions else None
+    except TamperedError:
+        return None
+
+
+def _copies(desk: Desk, period: str) -> tuple[Copy, ...]:
+    own = [("full", language) for language in desk.settings.report.languages or ("en",)]
+    owed = [(a.audience, a.language) for a in addressees(desk.ledger, desk.settings, period)]
+    return tuple(dict.fromkeys([*own, *sorted(owed)]))
+
+
+def _templates(folder: Path) -> dict[str, bytes]:
+    files = {path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
+    shown = (name for name in files if not any(part.startswith(".") for part in name.parts))
+    return {name.as_posix(): files[name].read_bytes() for name in sorted(shown, key=Path.as_posix)}
+
+
+def _latest_month(dataset: Dataset) -> str:
+    period = freshness.latest_complete_period(dataset)
+    if period is None:
+        raise _refusal(dataset, "No month is complete in data/. `reporter check` says why.")
+    return period
+
+
+def _check_covered(dataset: Dataset, period: str) -> None:
+    span = freshness.months_covered(dataset)
+    if span is None:
+        raise _refusal(dataset, "data/ has no dated figures. `reporter check` says what is needed.")
+    if not span[0] <= period <= span[1]:
+        raise _refusal(dataset, f"The data run from {span[0]} to {span[1]}, not to {period}.")
+
+
+def _refusal(dataset: Dataset, text: str) -> RefusedError:
+    unreadable = [str(fault) for fault in dataset.faults if fault.severity == "error"]
+    return RefusedError("\n".join([text, *unreadable]))

@@ -1,0 +1,104 @@
+"""Analysts' comments and overrides. They live in the ledger, so every revision finds them."""
+
+import json
+from collections.abc import Sequence
+from typing import get_args
+
+from bankrisk._levels import LEVELS
+from reporter.analysis.models import MODELS
+from reporter.analysis.outcome import Override
+from reporter.archive.editions import find_edition
+from reporter.archive.ledger import record
+from reporter.archive.levels import issued_levels
+from reporter.archive.store import Store
+from reporter.errors import RefusedError
+from reporter.publish.imprint import Comment
+from reporter.service.desk import Desk, checked_period, checked_reason
+from reporter.settings.section import LanguageCode
+from reporter.settings.service import checked_audience
+
+SECTIONS = ("summary", "watchlist", *MODELS)
+LONGEST_COMMENT = 10_000
+
+
+def comments(desk: Desk, period: str) -> tuple[Comment, ...]:
+    rows = desk.ledger.rows(
+        "SELECT section, text, author, language, cleared FROM comments WHERE period = ? "
+        "ORDER BY section, language",
+        period,
+    )
+    return tuple(
+        Comment(**dict(row) | {"cleared": tuple(json.loads(row["cleared"]))}) for row in rows
+    )
+
+
+def set_comment(
+    desk: Desk,
+    period: str,
+    section: str,
+    text: str,
+    language: str = "",
+    cleared: Sequence[str] = (),
+) -> None:
+    """Replace the section's comment, and its clearances with it. Blank text removes it."""
+    key = (checked_period(period), _one_of(section, SECTIONS, "section"), language)
+    if language:
+        _one_of(language, get_args(LanguageCode), "language")
+    text = "\n".join(text.splitlines()).strip()
+    if len(text) > LONGEST_COMMENT:
+        raise RefusedError(f"A comment may have {LONGEST_COMMENT} characters, not {len(text)}.")
+    try:
+        audiences = sorted(set(map(checked_audience, cleared)) - {"full"})
+    except ValueError as error:
+        raise RefusedError(f"{error}.") from error
+    where = f"{section} ({language})" if language else section
+    with desk.ledger.writing() as db:
+        removed = db.execute(
+            "DELETE FROM comments WHERE period = ? AND section = ? AND language = ?", key
+        ).rowcount
+        if text:
+            row = (*key, text, desk.who, json.dumps(audiences))
+            db.execute("INSERT INTO comments VALUES (?, ?, ?, ?, ?, ?)", row)
+            detail = f"{where}, for {', '.join(['full', *audiences])}: {text}"
+            record(db, desk.actor, "commented", period, detail=detail)
+        elif removed:
+            record(db, desk.actor, "removed comment", period, detail=where)
+
+
+def overrides(desk: Desk, period: str) -> tuple[Override, ...]:
+    """Those of the month and of earlier ones, which its history still shows."""
+    rows = desk.ledger.rows("SELECT * FROM overrides WHERE period <= ? ORDER BY 1, 2, 3", period)
+    return tuple(Override(**row) for row in rows)
+
+
+def set_override(
+    desk: Desk, period: str, model: str, level: str | None, reason: str, bank: str = ""
+) -> None:
+    """Put a level in place of one in the month's edition. ``None`` removes the override."""
+    key = (checked_period(period), _one_of(model, ("overall", *MODELS), "model"), bank)
+    reason = checked_reason(reason)
+    subject = f"{model} for {f'bank {bank}' if bank else 'the system'}"
+    if level is not None:
+        _one_of(level, LEVELS, "level")
+        edition = find_edition(desk.ledger, period)
+        rows = issued_levels(Store(desk.workspace), edition.files.manifest())
+        if not (rows[["period", "model", "bank"]] == key).all(axis=1).any():
+            raise RefusedError(f"{edition} has no level of {subject}, so none can be overridden.")
+    with desk.ledger.writing() as db:
+        removed = db.execute(
+            "DELETE FROM overrides WHERE period = ? AND model = ? AND bank = ?", key
+        ).rowcount
+        if level is not None:
+            row = (*key, level, reason, desk.who)
+            db.execute("INSERT INTO overrides VALUES (?, ?, ?, ?, ?, ?)", row)
+            record(db, desk.actor, "overrode", period, why=reason, detail=f"{subject}: {level}")
+        elif removed:
+            record(db, desk.actor, "removed override", period, why=reason, detail=subject)
+        else:
+            raise RefusedError(f"{period} has no override of {subject}.")
+
+
+def _one_of(name: str, known: Sequence[str], kind: str) -> str:
+    if name not in known:
+        raise RefusedError(f"{name!r} is not a {kind}. Choose from {', '.join(known)}.")
+    return name
