@@ -94,6 +94,10 @@ class PaymentIndexSettings(Section):
     """The share of a day's value that should settle in each of the three zones."""
     min_days_share: float = Field(0.75, ge=0, le=1)
     """A month is provisional when it has less than this share of its usual number of days."""
+    aftermath_months: int = Field(6, ge=0)
+    """Months after an event that count neither as stress nor as calm in the track record."""
+    stability_index: str = "stability_index"
+    """A `macro` column, rising with stress, on which `reporter calibrate` regresses the parts."""
     log: PaymentLogSettings = Field(default_factory=PaymentLogSettings)
 
     @field_validator("base")

@@ -12,7 +12,8 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index import words
 from reporter.analysis.payment_index.facts import month_facts
 from reporter.analysis.payment_index.history import History, history, options_from
-from reporter.analysis.payment_index.tables import flat, log_tables, track_record
+from reporter.analysis.payment_index.record import track_record
+from reporter.analysis.payment_index.tables import flat, log_tables
 from reporter.analysis.result import ModelResult, level_rows
 from reporter.messages import Message
 
@@ -39,8 +40,9 @@ def run(inputs: Inputs) -> ModelResult:
     past = replace(past, monthly=past.monthly.assign(provisional=provisional))
     events, record = track_record(inputs, past.monthly)
     sources = _raw_indicators(past)
+    adds = past.parts["contribution"].unstack()[list(PARTS)].add_suffix("_adds")
     tables = {
-        "payment_index": flat(past.monthly.drop(columns="reason").assign(note=notes)),
+        "payment_index": flat(past.monthly.drop(columns="reason").join(adds).assign(note=notes)),
         "payment_parts": flat(past.parts),
         "payment_indicators": flat(sources[sources["value"].notna()]),
         "payment_daily": past.daily[_DAILY].dropna(how="all").reset_index(),
@@ -52,7 +54,7 @@ def run(inputs: Inputs) -> ModelResult:
         NAME,
         levels=_levels(past, notes),
         tables=tables,
-        facts=month_facts(past, tables, settings) | {"note": notes.iloc[-1], "record": record},
+        facts=month_facts(past, tables) | {"record": record},
         caveats=_caveats(past, notes.iloc[-1]),
         method=settings.method,
         data_date=past.last_date.date().isoformat(),

@@ -5,25 +5,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import LEVELS, as_printed
+from bankrisk._levels import as_printed
 from reporter.analysis.payment_index.history import History
-from reporter.settings.payment_index import PaymentIndexSettings
 
 
-def month_facts(
-    past: History, tables: dict[str, pd.DataFrame], settings: PaymentIndexSettings
-) -> dict[str, Any]:
+def month_facts(past: History, tables: dict[str, pd.DataFrame]) -> dict[str, Any]:
     monthly, period = past.monthly, past.monthly.index[-1]
     now = monthly.iloc[-1]
     before = monthly.iloc[-2] if len(monthly) > 1 else pd.Series(np.nan, monthly.columns)
     parts, indicators = _sources(past.parts, period), _sources(past.indicators, period)
-    change = float(as_printed(now["index"], 2) - as_printed(before["index"], 2))
+    change = round(float(as_printed(now["index"], 2) - as_printed(before["index"], 2)), 2)
     # Parts explain a change only if both months are made of the same ones.
     moves = parts["change"].dropna() * np.sign(change)
     comparable = (parts["contribution"].isna() == parts["previous"].isna()).all()
     mover = moves.idxmax() if comparable and abs(change) > 0 and moves.max() > 0 else None
-    ranked = [*LEVELS, "no_data"]
-    following = dict(zip(LEVELS, ranked[1:], strict=True)).get(now["level"], "no_data")
     judged = monthly[monthly["level"] != "no_data"]
     network = tables.get("payment_network", pd.DataFrame({"period": []}))
     network = network[network["period"] == str(period)]
@@ -31,14 +26,11 @@ def month_facts(
         {
             **now,
             "previous_index": before["index"],
-            "previous_level": before["level"] if len(monthly) > 1 else "no_data",
             "change": change,
             "mover": mover,
             "mover_share": moves[mover] / moves[moves > 0].sum() if mover else None,
             "driver": _driver(parts),
-            "driver_indicator": None if now["source"] == "components" else _driver(indicators),
-            "next_level": None if following == "no_data" else following,
-            "next_from": now.get(f"{following}_from"),
+            "streak": (monthly["level"][::-1] == now["level"]).cummin().sum(),
             "last_judged": str(judged.index[-1]) if len(judged) else None,
             "last_level": judged["level"].iloc[-1] if len(judged) else None,
             "base": past.base if now["rule"] == "fixed" else None,
@@ -46,7 +38,6 @@ def month_facts(
             "indicators": indicators.reset_index().to_dict("records"),
             "supporting": dict(past.supporting.iloc[-1]),
             "network": network.to_dict("records")[0] if len(network) else None,
-            "rules": settings.model_dump(),
         }
     )
 

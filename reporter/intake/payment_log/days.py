@@ -136,23 +136,23 @@ FROM copies a JOIN copies b USING (day, submitted, sender, receiver, units)
 WHERE a.file < b.file GROUP BY ALL ORDER BY ALL
 """
 
-# Peak use is the largest net debit position of the day. Payments that settle at the same moment
-# are netted first, since a log does not say which came first.
+# Peak use is the largest net debit position of the day. A log does not say which of two payments
+# at one moment came first: with receipts put first, the peak is that of netting them.
 _BANK_DAYS = """
 INSERT INTO bank_days
 WITH legs AS (
-    SELECT day, sender AS bank, settled, units AS paid, 0 AS received FROM payments
-    UNION ALL SELECT day, receiver, settled, 0, units FROM payments
-), moments AS (
-    SELECT day, bank, settled, sum(if(settled IS NULL, 0, paid)) AS paid,
-        sum(if(settled IS NULL, 0, received)) AS received
-    FROM legs GROUP BY day, bank, settled
+    SELECT day, sender AS bank, 2 * epoch_us(settled) + 1 AS turn,
+        if(settled IS NULL, 0, units) AS paid
+    FROM payments
+    UNION ALL
+    SELECT day, receiver, 2 * epoch_us(settled), if(settled IS NULL, 0, -units) FROM payments
 ), positions AS (
-    SELECT *, sum(paid - received) OVER (
-        PARTITION BY day, bank ORDER BY settled ROWS UNBOUNDED PRECEDING) AS debit
-    FROM moments
+    SELECT day, bank, paid,
+        sum(paid) OVER (PARTITION BY day, bank ORDER BY turn ROWS UNBOUNDED PRECEDING) AS debit
+    FROM legs
 )
-SELECT day, bank, sum(paid), sum(received), greatest(max(debit), 0) FROM positions GROUP BY day, bank;
+SELECT day, bank, sum(greatest(paid, 0)), -sum(least(paid, 0)), greatest(max(debit), 0)
+FROM positions GROUP BY day, bank;
 """
 
 _LINK_DAYS = """

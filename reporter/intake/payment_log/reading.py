@@ -3,6 +3,7 @@
 import csv
 import re
 import zlib
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,8 +30,6 @@ _BAD_AMOUNT = N_(
 _OUT_OF_RANGE = N_('%(column)s is "%(cell)s", which is negative or too large to be a payment.')
 _BLANK = N_("%(column)s is blank.")
 _TOO_EARLY = N_('%(column)s is "%(cell)s", which is before the payment was submitted.')
-# Anything but digits after the hour; DuckDB would silently turn such a time into UTC.
-_OFFSET = ":.*[A-Za-z+-]"
 _COMMA_NUMBER = r"-?(\d{1,3}(\.\d{3})+|\d+)(,\d+)?"
 
 
@@ -52,22 +51,22 @@ def read_log(
         rows = _rows(layout, checks, settings)
         connection.execute(
             f"""COPY (SELECT submitted, settled, sender, receiver, amount, kind, waits_known, fault
-            FROM ({rows}) WHERE NOT blank) TO {literal(copy)} (FORMAT parquet)"""
+            FROM ({rows})) TO {literal(copy)} (FORMAT parquet)"""
         )
-        days = connection.execute(
-            f"""SELECT day::VARCHAR, count(*), count(fault) FROM (
-                SELECT fault, unnest([submitted::DATE,
-                    CASE WHEN settled::DATE > submitted::DATE THEN settled::DATE END]) AS day
-                FROM read_parquet({exactly(copy)}, hive_partitioning = false))
-            WHERE day IS NOT NULL OR fault IS NOT NULL GROUP BY day ORDER BY day"""
+        groups = connection.execute(
+            f"""SELECT submitted::DATE, settled::DATE, count(*), count(fault)
+            FROM read_parquet({exactly(copy)}, hive_partitioning = false) GROUP BY ALL"""
         ).fetchall()
-        if any(faults for _, _, faults in days):
-            # With no bad date, the file can only have changed editions from its first month on.
-            first = days[0][0][:7] if days[-1][0] else ""
+        days: Counter[str] = Counter()
+        for submitted, settled, count, _ in groups:
+            days.update({str(day): count for day in (submitted, settled) if day})
+        if any(faults for *_, faults in groups):
+            # Editions from before the file's first month never needed it.
+            first = min(days, default="")[:7]
             raise UnreadableError(*_first_fault(connection, layout, rows, checks), first)
     except (duckdb.Error, OSError, EOFError, UnicodeError, csv.Error, zlib.error) as error:
         raise _not_a_table(error, path) from error
-    return {day: count for day, count, _ in days}
+    return dict(days)
 
 
 def _rows(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> str:
@@ -75,7 +74,11 @@ def _rows(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> 
         column, kind = layout.columns.get(field, "NULL"), layout.types.get(field, "")
         if field in ("sender", "receiver") and kind in ("DOUBLE", "FLOAT"):
             column = rf"regexp_replace({column}::VARCHAR, '\.0$', '')"
-        return f"nullif(trim({column}::VARCHAR), '')"
+        elif field in ("submitted", "settled", "amount") and kind != "VARCHAR":
+            return column
+        # Trimming every cell would take a third of the time.
+        text = f"{column}::VARCHAR"
+        return f"nullif(if({text} LIKE ' %' OR {text} LIKE '% ', trim({text}), {text}), '')"
 
     # With one time only, nothing is known of waiting.
     both = "submitted" in layout.columns and "settled" in layout.columns
@@ -87,7 +90,7 @@ def _rows(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> 
     faults = " ".join(f"WHEN {check.fails} THEN {n}" for n, check in enumerate(checks))
     cells = ", ".join(f"{cell(field)} AS {field}_cell" for field in FIELDS)
     blank = " AND ".join(f"{field}_cell IS NULL" for field in FIELDS)
-    return f"""SELECT *, CASE {faults} END::TINYINT AS fault, {blank} AS blank FROM (
+    return f"""SELECT *, CASE WHEN {blank} THEN NULL {faults} END::TINYINT AS fault FROM (
         SELECT *, {submitted} AS submitted, {settled} AS settled, sender_cell AS sender,
             receiver_cell AS receiver, {_amount(layout, settings)} AS amount, {kind} AS kind,
             {both} AS waits_known
@@ -99,7 +102,8 @@ def _time(layout: Layout, field: str, settings: PaymentLogSettings) -> str:
     if kind.startswith(("TIMESTAMP", "DATE")):
         time = f"{layout.columns[field]}::TIMESTAMP"
     else:
-        time = f"""CASE WHEN regexp_matches({cell}, '{_OFFSET}')
+        cell = f"{cell}::VARCHAR"
+        time = f"""CASE WHEN {_has_offset(cell)}
             THEN try_cast({cell} AS TIMESTAMPTZ)::TIMESTAMP ELSE try_cast({cell} AS TIMESTAMP) END"""
         if settings.time_format:
             time = f"try_strptime({cell}, {literal(settings.time_format)})::TIMESTAMP"
@@ -107,11 +111,16 @@ def _time(layout: Layout, field: str, settings: PaymentLogSettings) -> str:
     return f"list_filter([{time}], lambda t: t BETWEEN '1970-01-02' AND '2200-01-01')[1]"
 
 
+def _has_offset(cell: str) -> str:
+    """DuckDB would silently turn such a time into UTC."""
+    return f"regexp_matches({cell}, ':.*[A-Za-z+-]')"
+
+
 def _amount(layout: Layout, settings: PaymentLogSettings) -> str:
     if layout.types["amount"].startswith(("DOUBLE", "DECIMAL", "BIGINT")):
         return f"{layout.columns['amount']}::DOUBLE"
     if layout.types["amount"] != "VARCHAR" or not settings.decimal_comma:
-        return "try_cast(amount_cell AS DOUBLE)"
+        return "try_cast(amount_cell::VARCHAR AS DOUBLE)"
     # Points must stand between thousands, or 1.5 would read as 15.
     return f"""CASE WHEN regexp_full_match(amount_cell, '{_COMMA_NUMBER}')
         THEN try_cast(replace(replace(amount_cell, '.', ''), ',', '.') AS DOUBLE) END"""
@@ -129,7 +138,7 @@ def _checks(layout: Layout, settings: PaymentLogSettings) -> list[Check]:
         if layout.types[field].endswith("TIME ZONE"):
             checks.append(Check(field, f"{field} IS NOT NULL", _NO_ZONE))
         elif layout.types[field] == "VARCHAR" and not settings.time_format:
-            checks.append(Check(field, f"regexp_matches({cell}, '{_OFFSET}')", _NO_ZONE))
+            checks.append(Check(field, _has_offset(cell), _NO_ZONE))
     return [
         *checks,
         Check("amount", "amount IS NULL OR isnan(amount)", _BAD_AMOUNT),
@@ -142,13 +151,13 @@ def _first_fault(
     connection: Connection, layout: Layout, rows: str, checks: list[Check]
 ) -> tuple[Message, Message]:
     """A second pass, in order, which only a faulty file pays for."""
-    cells = ", ".join(f"{field}_cell" for field in FIELDS)
+    cells = ", ".join(f"{field}_cell::VARCHAR" for field in FIELDS)
     connection.execute("SET preserve_insertion_order = true")
     try:
         [(row, count, (fault, *texts))] = connection.execute(
             f"""SELECT min(n), count(*), arg_min((fault, {cells}), n)
             FROM (SELECT row_number() OVER () AS n, * FROM ({rows}))
-            WHERE fault IS NOT NULL AND NOT blank"""
+            WHERE fault IS NOT NULL"""
         ).fetchall()
     finally:
         connection.execute("SET preserve_insertion_order = false")
