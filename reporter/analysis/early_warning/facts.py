@@ -16,20 +16,6 @@ from reporter.analysis.early_warning.system import System
 from reporter.analysis.early_warning.tables import unit_of
 from reporter.analysis.inputs import Inputs
 
-_RULES = (
-    "smoothing",
-    "slow_smoothing",
-    "average_months",
-    "min_months",
-    "firm_months",
-    "vote_share",
-    "hold_months",
-    "window_months",
-    "aftermath_months",
-    "mu",
-    "min_power",
-)
-
 
 def result_facts(
     inputs: Inputs, system: System, banks: Banks | None, options: EarlyWarningOptions
@@ -43,20 +29,13 @@ def result_facts(
     signalled = levels.index[(ranks >= GUARDED) & ~levels["held"]]
     closest = max(voters, key=lambda r: r.score - system.indicators[r.indicator].k, default=None)
     facts = {
-        "level": now["level"],
-        "previous": levels["level"].iloc[-2] if len(levels) > 1 else "no_data",
-        "note": now["note"],
-        "votes": now["votes"],
-        "signalling": now["signalling"],
         "held": now["held"],
         "last_signal": str(signalled[-1]) if len(signalled) else None,
         "held_until": str(signalled[-1] + options.hold_months) if len(signalled) else None,
-        "months_raised": (ranks >= GUARDED)[::-1].cumprod().sum(),
         "foremost": closest and _reading(closest, system, options),
         "next": _next_level(system, voters, options),
         "record": _record(inputs, system, options),
         "banks": banks and _banks(inputs, banks),
-        "rules": {name: getattr(options, name) for name in _RULES} | {"steps": options.steps},
     }
     return plain(facts)
 
@@ -121,7 +100,6 @@ def _record(inputs: Inputs, system: System, options: EarlyWarningOptions) -> dic
     ranks = system.levels["rank"].to_numpy()
     raised, judged = ranks >= GUARDED, ranks != NO_DATA
     return scored(calendar.count(raised, judged), options) | {
-        "events": len(calendar.events),
         "months": judged.sum(),
         "raised": raised.sum(),
         # An event may yet follow these.
