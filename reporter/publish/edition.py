@@ -1,14 +1,16 @@
 """Write an edition's files: the result tables, then each audience's copy."""
 
 from collections.abc import Sequence
-from importlib.util import find_spec
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from reporter.analysis.outcome import Analysis
 from reporter.language import Language
 from reporter.messages import Progress, quiet
+from reporter.publish.bulletin import render_bulletin
 from reporter.publish.imprint import Imprint
 from reporter.publish.issue import Issue
+from reporter.publish.leaks import LeakSearch
+from reporter.publish.mail import render_mail
 from reporter.publish.names import copy_files
 from reporter.publish.redaction import redact
 from reporter.publish.tables import write_tables
@@ -24,25 +26,36 @@ def publish(
     folder: Path,
     progress: Progress = quiet,
 ) -> None:
-    """``copies`` are (audience, language). The same arguments give the same bytes."""
+    """``copies`` are (audience, language). The same arguments give the same bytes.
+
+    A copy that names a bank which its audience may not see raises ``FailedError``, and none of
+    its files is written.
+    """
     progress("Result tables")
     write_tables(analysis, folder / "tables")
     for audience, language in dict.fromkeys(copies):
         progress(f"Bulletin and workbook ({audience}, {language})")
         issue = Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)
-        names = copy_files(analysis.period, audience, language)
-        pdf, text, html = b"%PDF-1.7\n", f"Liquidity {analysis.period}\n\n", "<p></p>"
-        if find_spec("reporter.publish.bulletin") and find_spec("reporter.publish.mail"):
-            from reporter.publish.bulletin import render_bulletin
-            from reporter.publish.mail import render_mail
-
-            pdf, (text, html) = render_bulletin(issue), render_mail(issue)
-        files = {
-            names.bulletin: pdf,
-            names.workbook: render_workbook(issue),
-            names.mail_text: text.encode(),
-            names.mail_html: html.encode(),
-        }
+        files = _render(issue) if audience == "full" else _render_restricted(issue, analysis)
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
+
+
+def _render_restricted(issue: Issue, unredacted: Analysis) -> dict[PurePath, bytes]:
+    search = LeakSearch(unredacted, issue)
+    search.check_data()
+    files = _render(issue)
+    search.check_files(files)
+    return files
+
+
+def _render(issue: Issue) -> dict[PurePath, bytes]:
+    names = copy_files(issue.analysis.period, issue.audience, issue.language.code)
+    text, html = render_mail(issue)
+    return {
+        names.bulletin: render_bulletin(issue),
+        names.workbook: render_workbook(issue),
+        names.mail_text: text.encode(),
+        names.mail_html: html.encode(),
+    }

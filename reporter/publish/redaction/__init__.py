@@ -13,7 +13,6 @@ from reporter.publish.imprint import Imprint
 from reporter.publish.redaction.clearance import Clearance
 from reporter.publish.redaction.peers import peer_table
 from reporter.settings import ANALYSIS_SECTIONS, Settings
-from reporter.settings.audiences import AudienceSettings
 
 WITHHELD = N_("The details are in the full edition.")
 
@@ -25,7 +24,7 @@ def redact(
     kind, _, bank = audience.partition(":")
     if audience not in ("full", "anonymous") and not (kind == "bank" and bank):
         raise RefusedError(f'"{audience}" is not an audience: use full, anonymous or bank:CODE.')
-    rules = getattr(settings.report, "audiences", AudienceSettings())
+    rules = settings.report.audiences
     month = analysis.levels[analysis.levels["period"] == analysis.period]
     analysis = replace(analysis, peers=peer_table(month, bank, rules))
     if audience == "full":

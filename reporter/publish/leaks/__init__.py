@@ -1,0 +1,104 @@
+"""The check on redaction: search a restricted copy for the banks that it may not name."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from reporter.analysis.models import MODELS
+from reporter.analysis.outcome import Analysis
+from reporter.errors import FailedError
+from reporter.language import catalogue
+from reporter.publish.issue import Issue
+from reporter.publish.leaks.terms import Terms
+from reporter.publish.leaks.texts import texts_in
+from reporter.publish.redaction.clearance import bank_columns
+
+# A group may be called "3" and a currency "ALL" without being the bank of that code.
+_DIMENSIONS = frozenset({"group", "currency", "instrument", "scenario", "bucket", "horizon"})
+_MOST_HITS = 5
+
+
+class LeakSearch:
+    """``analysis`` is the unredacted one: it says who the banks are."""
+
+    def __init__(self, analysis: Analysis, issue: Issue) -> None:
+        self._issue = issue
+        banks = analysis.banks
+        own, others = banks[banks["bank"] == issue.bank], banks[banks["bank"] != issue.bank]
+        self._codes = set(others["bank"])
+        allowed = [*own["bank"], *own["name"], *issue.analysis.groups["group"]]
+        self._terms = Terms(
+            names=others["name"][others["name"] != others["bank"]],
+            codes=others["bank"],
+            allowed=[*allowed, issue.settings.report.institution],
+        )
+
+    def check_data(self) -> None:
+        """Before rendering, each value stands alone, so even a code such as ``C`` shows."""
+        self._refuse(dict.fromkeys(self._hits_in_data()))
+
+    def check_files(self, files: Mapping[PurePath, bytes]) -> None:
+        self._refuse(
+            dict.fromkeys(
+                (f"{name.name}, {place}", term)
+                for name, content in files.items()
+                for place, text in texts_in(name, content)
+                for term in self._terms.in_document(text)
+            )
+        )
+
+    def _refuse(self, hits: Iterable[tuple[str, str]]) -> None:
+        lines = [f'  {place}: "{term}"' for place, term in hits]
+        if lines:
+            more = [f"  and {len(lines) - _MOST_HITS} more"] * (len(lines) > _MOST_HITS)
+            raise FailedError(
+                "\n".join(
+                    [
+                        f'The copy for "{self._issue.audience}" would name a bank that this '
+                        "audience may not see, so the edition was not issued:",
+                        *lines[:_MOST_HITS],
+                        *more,
+                        "Reword the comment, template or setting that holds it, and run again.",
+                    ]
+                )
+            )
+
+    def _hits_in_data(self) -> Iterator[tuple[str, str]]:
+        analysis, imprint = self._issue.analysis, self._issue.imprint
+        frames = {k: v for k, v in vars(analysis).items() if isinstance(v, pd.DataFrame)}
+        for result in analysis.results.values():
+            frames |= {f"{result.model}, table {k}": rows for k, rows in result.tables.items()}
+        for place, rows in frames.items():
+            for column in bank_columns(rows):
+                yield from ((place, code) for code in sorted(self._codes & set(rows[column])))
+        texts = [(place, text) for place, rows in frames.items() for text in _cells(rows)]
+        for name, result in analysis.results.items():
+            texts += [(f"{name}, facts", text) for text in _strings(result.facts)]
+            for message in filter(None, (result.reason, *result.caveats)):
+                texts += [(f"{name}, caveat", text) for text in _strings(message.values)]
+        for comment in imprint.comments:
+            if comment.language in ("", self._issue.language.code):
+                place = f"the comment on {comment.section}"
+                texts += [(place, comment.text), (place, comment.author)]
+        ours = {key for model in MODELS.values() for key in model.labels} | set(catalogue("id"))
+        for place, text in dict.fromkeys(texts):
+            if text not in ours:
+                yield from ((place, term) for term in self._terms.in_data(text))
+
+
+def _cells(rows: pd.DataFrame) -> Iterator[str]:
+    for name, column in rows.items():
+        if column.dtype.kind == "O" and name not in _DIMENSIONS:
+            yield from (cell for cell in column.unique() if isinstance(cell, str))
+
+
+def _strings(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping):
+        yield from _strings([item for key, item in value.items() if key not in _DIMENSIONS])
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _strings(item)

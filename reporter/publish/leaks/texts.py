@@ -1,0 +1,113 @@
+"""All the text in a finished file: what a reader sees, and what only a program would."""
+
+import io
+import re
+from collections.abc import Iterator
+from html.parser import HTMLParser
+from pathlib import PurePath
+from typing import Any
+from urllib.parse import unquote
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from pypdf import PdfReader
+from pypdf.generic import IndirectObject, StreamObject, TextStringObject
+
+# Elements and attributes of a workbook that hold words. The rest hold numbers and cell addresses.
+_WORKBOOK_TEXT = re.compile(r"t|text|author|f|(odd|even|first)(Header|Footer)")
+_WORKBOOK_LABELS = re.compile(r"display|tooltip|descr|title|prompt|error|formatCode")
+_CELL_ADDRESS = re.compile(r"\$[A-Z]+\$\d+")
+_HEADER_CODE = re.compile(r"&(\d+|[A-Z])")
+_LAYOUT = frozenset({"style", "width", "height", "color", "bgcolor", "colspan", "charset"})
+
+
+def texts_in(name: PurePath, content: bytes) -> Iterator[tuple[str, str]]:
+    """(where, text). A kind of file that cannot be searched is an error."""
+    readers = {".pdf": _pdf, ".xlsx": _workbook, ".html": _html, ".txt": _plain}
+    return readers[name.suffix](content)
+
+
+def _plain(content: bytes) -> Iterator[tuple[str, str]]:
+    yield "text", content.decode()
+
+
+def _pdf(content: bytes) -> Iterator[tuple[str, str]]:
+    reader = PdfReader(io.BytesIO(content))
+    for number, page in enumerate(reader.pages, 1):
+        yield f"page {number}", page.extract_text()
+    # Bookmarks, notes, links, descriptions of pictures and properties are all strings in objects.
+    seen: set[int] = set()
+    waiting: list[tuple[str, Any]] = [("", reader.trailer)]
+    while waiting:
+        key, item = waiting.pop()
+        if isinstance(item, IndirectObject):
+            if item.idnum not in seen:
+                seen.add(item.idnum)
+                waiting.append((key, item.get_object()))
+        elif isinstance(item, TextStringObject):
+            yield f"metadata {key}", unquote(item)
+        elif isinstance(item, dict):
+            if isinstance(item, StreamObject) and key == "/Metadata":
+                root = ElementTree.fromstring(item.get_data())
+                yield from (("metadata", text) for text in root.itertext())
+            elif isinstance(item, StreamObject) and key in ("/F", "/UF"):
+                yield "attachment", item.get_data().decode(errors="replace")
+            # An /ID is a checksum or a serial number.
+            waiting += [pair for pair in item.items() if pair[0] not in ("/ID", "/Headers")]
+        elif isinstance(item, list):
+            waiting += [(key, each) for each in item]
+
+
+def _workbook(content: bytes) -> Iterator[tuple[str, str]]:
+    with ZipFile(io.BytesIO(content)) as package:
+        for part in package.namelist():
+            if part.endswith((".xml", ".rels")):
+                root = ElementTree.fromstring(package.read(part))
+                yield from ((part, text) for text in dict.fromkeys(_words(part, root)) if text)
+
+
+def _words(part: str, root: ElementTree.Element) -> Iterator[str]:
+    for element in root.iter():
+        tag, text = element.tag.rpartition("}")[2], element.text or ""
+        if tag.endswith(("Header", "Footer")):
+            yield _HEADER_CODE.sub("\n", text)
+        elif tag == "f":
+            yield _CELL_ADDRESS.sub("", text)
+        elif _WORKBOOK_TEXT.fullmatch(tag) or (part.startswith("docProps") and tag != "i4"):
+            yield text
+        elif tag in ("strCache", "tx"):
+            yield from (v.text or "" for v in element.iterfind(".//{*}v"))
+        elif tag in ("sheet", "definedName"):
+            yield element.get("name", "")
+        elif element.get("TargetMode") == "External":
+            yield unquote(element.get("Target", ""))
+        if tag != "c":
+            yield from (v for key, v in element.items() if _WORKBOOK_LABELS.fullmatch(key))
+
+
+class _Html(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown: list[str] = []
+        self.unseen: list[str] = []
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.unseen += [
+            unquote(value)
+            for name, value in attrs
+            if value and name not in _LAYOUT and not value.startswith("data:")
+        ]
+
+    def handle_data(self, data: str) -> None:
+        self.shown.append(data)
+
+    def handle_comment(self, data: str) -> None:
+        self.unseen.append(data)
+
+
+def _html(content: bytes) -> Iterator[tuple[str, str]]:
+    parser = _Html()
+    parser.feed(content.decode())
+    parser.close()
+    yield "text", "\n".join(parser.shown)
+    yield from (("markup", text) for text in parser.unseen)

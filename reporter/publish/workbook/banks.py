@@ -1,0 +1,137 @@
+"""This month's banks: by model, on the watchlist, by group, and beside their peers."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from bankrisk._levels import LEVELS, RANKS
+from reporter.analysis.overall import OVERALL
+from reporter.messages import N_
+from reporter.publish.workbook.book import Book
+from reporter.publish.workbook.columns import Column
+from reporter.publish.workbook.heatmaps import bank_keys
+from reporter.publish.workbook.page import Page
+from reporter.publish.workbook.words import measure, model_title
+
+_CHANGES = {"entered": N_("entered"), "stayed": N_("stayed"), "left": N_("left the list")}
+
+
+def worst_first(banks: pd.DataFrame, summary: pd.DataFrame, period: str) -> pd.DataFrame:
+    """One order for every sheet. A bank with no data comes before the normal ones."""
+    now = _month(summary, period, OVERALL)["level"]
+    rank = banks["bank"].map(now).map(RANKS | {"no_data": 0.5}).fillna(-1)
+    ranked = banks.assign(rank=rank.astype(float))
+    return ranked.sort_values(["rank", "share"], ascending=False, kind="stable")
+
+
+def banks_by_model(
+    book: Book, page: Page, banks: pd.DataFrame, summary: pd.DataFrame, history: Mapping[str, str]
+) -> dict[str, str]:
+    """``history`` and the result are links by bank: from this sheet, and to it."""
+    make, period = book.columns, book.analysis.period
+    month = summary[summary["period"] == period]
+    banks = banks[banks["bank"].isin(month["bank"]) | ~banks["closed"]]
+    codes = banks["bank"].tolist()
+    now = _month(month, period, OVERALL).reindex(codes)
+    before = _month(summary, str(pd.Period(period, "M") - 1), OVERALL).reindex(codes)
+    code, *keys = bank_keys(book, banks)
+    columns = [
+        make.linked(code, [history.get(bank, "") for bank in codes]),
+        *keys,
+        make.flags(N_("Systemic"), banks["systemic"]),
+        make.numbers(N_("Share of system"), banks["share"], percent=True),
+        make.levels(N_("Overall"), now["level"].fillna("no_data"), now["computed"]),
+        make.levels(N_("Last month"), before["level"], before["computed"]),
+        _drivers(book, now["driver"]),
+    ]
+    for name in book.analysis.results:
+        rows = _month(month, period, name).reindex(codes)
+        if rows["level"].notna().any():
+            kind = measure(name, "", of_bank=True)
+            columns += [
+                make.levels(model_title(name), rows["level"], rows["computed"]),
+                make.numbers(kind.label, rows["value"], kind.decimals, kind.percent),
+            ]
+    note = now["note"].fillna(N_("No model covers this bank."))
+    page.listing([*columns, make.words(N_("Note"), note, wrap=True)], keys=min(len(keys) + 1, 2))
+    return page.targets(codes)
+
+
+def watchlist(book: Book, page: Page, summary: pd.DataFrame, detail: Mapping[str, str]) -> None:
+    make, period = book.columns, book.analysis.period
+    rows = book.analysis.watchlist
+    register = book.analysis.banks.set_index("bank")
+    code, *keys = bank_keys(book, register.reindex(rows["bank"]).reset_index())
+    now = _month(summary, period, OVERALL).reindex(rows["bank"])
+    before = _month(summary, str(pd.Period(period, "M") - 1), OVERALL).reindex(rows["bank"])
+    columns = [
+        make.linked(code, [detail.get(bank, "") for bank in rows["bank"]]),
+        *keys,
+        make.levels(N_("Level"), rows["level"], now["computed"]),
+        make.levels(N_("Last month"), rows["previous"], before["computed"]),
+        make.levels(N_("Last known level"), rows["last_level"]),
+        _drivers(book, rows["driver"]),
+        make.words(N_("On the list"), rows["change"].map(_CHANGES)),
+        make.numbers(N_("Months listed"), rows["months_listed"]),
+        make.numbers(N_("Share of system"), rows["share"], percent=True),
+    ]
+    if rows["impact"].notna().any():
+        columns.append(make.numbers(N_("Impact"), rows["impact"], 2, percent=True))
+    if (rows["affected_bank"] != "").any():
+        hurt = rows["affected_bank"].map(register["name"])
+        columns.append(make.text(N_("Would hurt most"), hurt))
+    nobody = N_("Your bank is not listed.") if book.issue.bank else N_("No bank is listed.")
+    page.listing(
+        [*columns, make.words(N_("Note"), rows["note"], wrap=True)],
+        [] if len(rows) else [book.say(nobody)],
+        keys=min(len(keys) + 1, 2),
+    )
+
+
+def groups(book: Book, page: Page) -> None:
+    make, rows = book.columns, book.analysis.groups
+    columns = [
+        make.text(N_("Group"), rows["group"]),
+        make.numbers(N_("Banks"), rows["banks"]),
+        make.numbers(N_("Share of system"), rows["share"], percent=True),
+        *level_counts(book, rows),
+    ]
+    withheld = N_("A group that could point to one bank is withheld, so groups need not add up.")
+    page.listing(columns, [] if book.issue.audience == "full" else [book.say(withheld)])
+
+
+def peers(book: Book, page: Page) -> None:
+    make, rows = book.columns, book.analysis.peers
+    kinds = [measure(*key, True) for key in zip(rows["model"], rows["indicator"], strict=True)]
+
+    def figures(title: str, column: str) -> Column:
+        return make.measured(title, rows[column], kinds, range(len(rows)))
+
+    own = [make.levels(N_("Your level"), rows["level"]), figures(N_("Your value"), "value")]
+    columns = [
+        make.words(N_("Model"), rows["model"].map(model_title)),
+        make.words(N_("Indicator"), [kind.label for kind in kinds]),
+        *(own if book.issue.bank else []),
+        make.numbers(N_("Other banks") if book.issue.bank else N_("Banks"), rows["banks"]),
+        figures(N_("Lower quartile"), "lower"),
+        figures(N_("Median"), "median"),
+        figures(N_("Upper quartile"), "upper"),
+        *level_counts(book, rows),
+    ]
+    page.listing(columns, keys=2)
+
+
+def level_counts(book: Book, rows: pd.DataFrame) -> list[Column]:
+    return [
+        book.columns.numbers(book.language.level(level).capitalize(), rows[level])
+        for level in (*LEVELS, "no_data")
+    ]
+
+
+def _drivers(book: Book, models: pd.Series) -> Column:
+    return book.columns.text(N_("Driver"), models, lambda name: book.say(model_title(name)))
+
+
+def _month(summary: pd.DataFrame, period: str, model: str) -> pd.DataFrame:
+    rows = summary[summary["period"] == period]
+    return rows[rows["model"] == model].set_index("bank")

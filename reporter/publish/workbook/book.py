@@ -1,0 +1,103 @@
+"""A workbook in the making: its sheets, and what each of them carries."""
+
+import datetime as dt
+import io
+import re
+
+from xlsxwriter import Workbook
+
+from reporter.messages import N_, Message
+from reporter.publish.issue import Issue
+from reporter.publish.workbook.bulk import with_bodies
+from reporter.publish.workbook.columns import Columns, safe_text
+from reporter.publish.workbook.page import Page
+from reporter.publish.workbook.styles import Styles
+
+PRODUCT = "Liquidity Reporter"
+_A4 = 9
+_LONGEST_NAME = 31
+
+
+class Book:
+    def __init__(self, issue: Issue) -> None:
+        self.issue = issue
+        self.analysis = issue.analysis
+        self.language = issue.language
+        self.pages: list[Page] = []
+        self._file = io.BytesIO()
+        self.workbook = Workbook(self._file, {"in_memory": True})
+        self.styles = Styles(self.workbook, issue.settings.report.colour, issue.language.code)
+        self.columns = Columns(self.styles, issue.language)
+        report, imprint = issue.settings.report, issue.imprint
+        self.title = self.say(N_("Liquidity heatmap, %(month)s"), month=imprint.period)
+        self._classification = report.classification or self.say(N_("Confidential"))
+        marks = {
+            N_("SIMULATED DATA"): issue.settings.data.simulated,
+            N_("WHAT-IF: NOT AN OFFICIAL EDITION"): imprint.what_if,
+        }
+        self._mark = " · ".join(self.say(mark) for mark, applies in marks.items() if applies)
+        self._edition = self.say(
+            N_("%(month)s · revision %(revision)s · data cut-off %(day)s"),
+            month=imprint.period,
+            revision=imprint.revision,
+            day=self.language.day(imprint.cut_off),
+        )
+
+    def say(self, text: str, **values: str | int | float) -> str:
+        return self.language.say(Message(text, values))
+
+    def page(self, title: str, about: str = "") -> Page:
+        """Sheets stand in the order in which they are asked for, and the first is the contents."""
+        sheet = self.workbook.add_worksheet(self._free_name(title))
+        sheet.hide_gridlines(2)
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.5, 0.5, 0.75, 0.7)
+        # The space ends the font size, in case the text starts with a digit.
+        classification = safe_text(self._classification).replace("&", "&&")
+        sheet.set_header(f"&L&8 &A&C&8&B {self._mark}&R&8 {classification}")
+        sheet.set_footer(f"&L&8 {self._edition}&R&8 &P / &N")
+        page = Page(sheet, self.styles, title, about)
+        page.mark = self._mark
+        parts = (self.issue.settings.report.institution, self._edition, self._classification)
+        page.imprint = " · ".join(filter(None, parts))
+        if self.pages:
+            page.back = (f"← {self.pages[0].sheet.name}", self.pages[0].target())
+        self.pages.append(page)
+        return page
+
+    def finish(self) -> bytes:
+        institution = safe_text(self.issue.settings.report.institution)
+        self.workbook.set_properties(
+            {
+                "title": self.title,
+                "subject": self._mark,
+                "author": institution or PRODUCT,
+                "company": institution,
+                "category": safe_text(self._classification),
+                # Left to itself, XlsxWriter would write the time of day.
+                "created": _utc(self.issue.imprint.cut_off),
+            }
+        )
+        self.workbook.close()
+        bodies = {place: page.body for place, page in enumerate(self.pages) if page.body}
+        return with_bodies(self._file.getvalue(), bodies)
+
+    def _free_name(self, title: str) -> str:
+        """Excel's names are short, lack some characters, and are the same in any case."""
+        name = " ".join(re.sub(r"[\[\]:*?/\\']", " ", title).split())
+        taken = {page.sheet.name.casefold() for page in self.pages} | {"history"}
+        candidate, count = _shortened(name, _LONGEST_NAME), 1
+        while candidate.casefold() in taken:
+            count += 1
+            candidate = f"{_shortened(name, _LONGEST_NAME - 5)} ({count})"
+        return candidate
+
+
+def _shortened(name: str, length: int) -> str:
+    return name if len(name) <= length else name[: length - 1].rstrip() + "…"
+
+
+def _utc(time: dt.datetime) -> dt.datetime:
+    return time.astimezone(dt.UTC).replace(tzinfo=None) if time.tzinfo else time

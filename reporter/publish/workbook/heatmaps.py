@@ -1,0 +1,158 @@
+"""Levels by month: of the system's models and indicators, and of each bank."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._levels import RANKS
+from reporter.analysis.overall import OVERALL
+from reporter.analysis.result import Measure
+from reporter.messages import N_
+from reporter.publish.workbook import limits
+from reporter.publish.workbook.book import Book
+from reporter.publish.workbook.columns import Column, Value, both_levels, serials
+from reporter.publish.workbook.page import Page
+from reporter.publish.workbook.styles import number_pattern
+from reporter.publish.workbook.words import measure, model_title
+
+PRINTED_MONTHS = 24
+_NAMES = pd.Index(list(RANKS))
+
+
+def months_of(rows: pd.DataFrame) -> pd.Index:
+    """Newest first, so that a sheet opens on the edition's month."""
+    periods = rows["period"].unique()
+    return pd.period_range(min(periods), max(periods), freq="M").astype(str)[::-1]
+
+
+def system_lines(book: Book, system: pd.DataFrame) -> pd.DataFrame:
+    """``model, indicator``: the overall level, then each model above its indicators."""
+    lines = system[["model", "indicator"]].drop_duplicates()
+    order = {name: place for place, name in enumerate([OVERALL, *book.analysis.results])}
+    place = 2 * lines["model"].map(order) + (lines["indicator"] != "")
+    return lines.iloc[np.argsort(place.to_numpy(), kind="stable")].reset_index(drop=True)
+
+
+def system_heatmap(book: Book, page: Page, system: pd.DataFrame, with_values: bool) -> None:
+    lines, months = system_lines(book, system), months_of(system)
+    measures = [measure(*line, of_bank=False) for line in lines.itertuples(index=False)]
+    line = pd.MultiIndex.from_frame(lines).get_indexer(
+        pd.MultiIndex.from_frame(system[["model", "indicator"]])
+    )
+    labels = [
+        kind.label if indicator or with_values else N_("Level")
+        for kind, indicator in zip(measures, lines["indicator"], strict=True)
+    ]
+    keys = [
+        book.columns.words(N_("Model"), lines["model"].map(model_title)),
+        book.columns.words(N_("Indicator"), labels),
+    ]
+    bold = book.styles.cell(align="left", indent=1, bold=True)
+    keys = [_emphasised(column, lines["indicator"] == "", bold) for column in keys]
+    cells = _month_columns(book, system, line, len(lines), months, measures if with_values else ())
+    _write(book, page, keys, cells, [])
+
+
+def bank_heatmap(
+    book: Book, page: Page, rows: pd.DataFrame, banks: pd.DataFrame, kind: Measure | None
+) -> dict[str, str]:
+    """One model's summary ``rows``, with their values if of a ``kind``. Returns links by bank."""
+    banks = banks[banks["bank"].isin(rows["bank"].unique())]
+    months, notes = months_of(rows), []
+    fitting = max(limits.HEATMAP_CELLS // len(banks), PRINTED_MONTHS)
+    if len(months) > fitting:
+        cut = N_("This sheet is cut: it holds the latest %(shown)s of %(total)s months.")
+        notes = [
+            book.say(cut, shown=fitting, total=len(months)),
+            limits.where_the_rest_is(book, "levels"),
+        ]
+        months = months[:fitting]
+        rows = rows[rows["period"].isin(months)]
+    line = pd.Index(banks["bank"]).get_indexer(rows["bank"])
+    measures = [kind] * len(banks) if kind else []
+    cells = _month_columns(book, rows, line, len(banks), months, measures)
+    _write(book, page, bank_keys(book, banks), cells, notes)
+    return page.targets(banks["bank"])
+
+
+def bank_keys(book: Book, banks: pd.DataFrame) -> list[Column]:
+    """Code, name and group, less any of them that would say nothing."""
+    keys = [book.columns.text(N_("Bank"), banks["bank"])]
+    if (banks["name"] != banks["bank"]).any():
+        keys.append(book.columns.text(N_("Name"), banks["name"]))
+    if (banks["group"] != "").any():
+        keys.append(book.columns.text(N_("Group"), banks["group"]))
+    return keys
+
+
+def _write(
+    book: Book, page: Page, keys: list[Column], months: list[Column], notes: list[str]
+) -> None:
+    if len(months) > PRINTED_MONTHS:
+        printed = N_("The latest month comes first; a print shows the latest %(count)s.")
+        notes = [book.say(printed, count=PRINTED_MONTHS), *notes]
+    legend = ", ".join(
+        f"{book.language.letter(level)} {book.language.level(level)}"
+        for level in (*_NAMES[1:], _NAMES[0])
+    )
+    page.listing([*keys, *months], [*notes, f"{legend}."], keys=min(len(keys), 2))
+    if len(months) > PRINTED_MONTHS:
+        page.sheet.print_area(0, 0, page.row - 1, len(keys) + PRINTED_MONTHS - 1)
+
+
+def _month_columns(
+    book: Book,
+    rows: pd.DataFrame,
+    line: np.ndarray,
+    lines: int,
+    months: pd.Index,
+    measures: Sequence[Measure],
+) -> list[Column]:
+    """With ``measures`` (one a line), a cell is its number, shown behind the level's letter."""
+    kinds = list(dict.fromkeys(measures))
+    kind = np.array([kinds.index(m) for m in measures])[line] if kinds else np.zeros(len(rows), int)
+    numbers = rows["value"].to_numpy(dtype=float) if kinds else np.full(len(rows), np.nan)
+    known = np.isfinite(numbers)
+    keys = (_NAMES.get_indexer(rows["level"]), _NAMES.get_indexer(rows["computed"]), kind, known)
+    shape = (len(_NAMES), len(_NAMES), len(kinds) or 1, 2)
+    look, looks = pd.factorize(np.ravel_multi_index(keys, shape))
+    letters, styles = zip(*map(_look(book, shape, kinds), looks), strict=True)
+    # Cells without a number are all alike; each cell with one has its own entry.
+    values: list[Value] = [*letters, *numbers[known].tolist(), None]
+    shown = [*styles, *np.array(styles)[look[known]].tolist(), book.styles.cell()]
+    grid = np.full((len(months), lines), -1)
+    own = len(looks) + np.cumsum(known) - 1
+    grid[months.get_indexer(rows["period"]), line] = np.where(known, own, look)
+    digits = [_digits(numbers[known & (kind == n)], each) for n, each in enumerate(kinds)]
+    width = max(10.5, max(map(len, letters)) + max(digits, default=0) + 2)
+    return [
+        Column(month, codes, values, shown, width, "center")
+        for month, codes in zip(serials(months).tolist(), grid, strict=True)
+    ]
+
+
+def _look(
+    book: Book, shape: tuple[int, ...], kinds: Sequence[Measure]
+) -> Callable[[int], tuple[str, int]]:
+    def look(key: int) -> tuple[str, int]:
+        level, computed, kind, known = np.unravel_index(key, shape)
+        letter = both_levels(book.language.letter, _NAMES[level], _NAMES[computed])
+        if not known:
+            return letter, book.styles.level(_NAMES[level])
+        pattern = number_pattern(kinds[kind].decimals, kinds[kind].percent, letter)
+        return letter, book.styles.level(_NAMES[level], pattern)
+
+    return look
+
+
+def _digits(numbers: np.ndarray, kind: Measure) -> int:
+    largest = np.abs(numbers).max(initial=0) * (100 if kind.percent else 1)
+    return len(f"-{largest:,.{kind.decimals}f}") + kind.percent
+
+
+def _emphasised(column: Column, rows: pd.Series, style: int) -> Column:
+    cells = [column.cell(row) for row in range(len(rows))]
+    styles = [style if strong else cell[1] for cell, strong in zip(cells, rows, strict=True)]
+    values = [cell[0] for cell in cells]
+    return Column(column.title, np.arange(len(rows)), values, styles, column.width + 2)

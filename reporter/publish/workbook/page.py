@@ -1,0 +1,146 @@
+"""One sheet, written from the top down."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+
+from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
+
+from reporter.publish.workbook.bulk import Body
+from reporter.publish.workbook.columns import Column, Value, safe_text
+from reporter.publish.workbook.styles import Styles
+
+LINE = 13.5
+_TALLEST_ROW = 409
+_MOST_LINKS = 65_000
+_PROSE_WIDTH = 150
+
+
+class Page:
+    """Either ``listing`` fills it with one table, or ``begin`` opens it for several."""
+
+    def __init__(self, sheet: Worksheet, styles: Styles, title: str, about: str) -> None:
+        self.sheet = sheet
+        self.title = title
+        self.about = about
+        self.row = 0
+        self.body: Body | None = None
+        self.first_row = 0
+        """Where the rows of the latest table begin."""
+        self.mark = ""
+        self.imprint = ""
+        self.back: tuple[str, str] | None = None
+        self.widths: Sequence[float] = ()
+        self._styles = styles
+
+    def target(self, row: int = 0, column: int = 0) -> str:
+        name = self.sheet.name.replace("'", "''")
+        return f"internal:'{name}'!{xl_rowcol_to_cell(row, column)}"
+
+    def targets(self, keys: Iterable[str]) -> dict[str, str]:
+        """Links to the rows of the latest table."""
+        return {key: self.target(row) for row, key in enumerate(keys, self.first_row)}
+
+    def begin(self, widths: Sequence[float], notes: Sequence[str] = ()) -> None:
+        self.widths = widths
+        for place, width in enumerate(widths):
+            self.sheet.set_column(place, place, width)
+        self._across(self.title, self._styles.title, size=1.8)
+        if self.mark:
+            self._across(self.mark, self._styles.warning, size=1.25)
+        self._across(self.imprint, self._styles.note)
+        self._across(" ".join(filter(None, [self.about, *notes])), self._styles.prose)
+        if self.back:
+            self.link(*self.back)
+
+    def link(self, text: str, target: str) -> None:
+        self._across(text, self._styles.back, target, size=1.3)
+
+    def heading(self, text: str) -> None:
+        self.row += 1
+        self._across(text, self._styles.heading, size=1.4)
+
+    def paragraph(self, text: str) -> None:
+        self._across(text, self._styles.prose)
+
+    def table(self, columns: Sequence[Column], header: bool = True, stretch: bool = True) -> None:
+        """A short table. With ``stretch``, its last column runs to the edge of the page."""
+        last = len(self.widths) - 1 if stretch else len(columns) - 1
+        if header:
+            self._row(self._titles(columns), last, size=1.15)
+        self.first_row = self.row
+        for row in range(len(columns[0].codes)):
+            links = [column.links.get(row, "") for column in columns]
+            self._row([column.cell(row) for column in columns], last, links)
+
+    def listing(self, columns: Sequence[Column], notes: Sequence[str] = (), keys: int = 1) -> None:
+        """The sheet's one table, with filters. Its header and ``keys`` columns stay in view."""
+        widths = [column.width for column in columns]
+        self.begin([*widths, *[12] * math.ceil(max(90 - sum(widths), 0) / 12)], notes)
+        header, count = self.row, len(columns[0].codes)
+        # The extra line is for the filter's buttons.
+        self._row(self._titles(columns), len(columns) - 1, size=1.15, extra=1)
+        self.first_row = self.row
+        self.sheet.autofilter(header, 0, header + count, len(columns) - 1)
+        self.sheet.freeze_panes(self.row, keys)
+        self.sheet.repeat_rows(header)
+        if 0 < sum(len(column.links) for column in columns) <= _MOST_LINKS:
+            self.table(columns, header=False, stretch=False)
+        elif count:
+            self.body = Body(self.row, columns)
+            self.row += count
+
+    def _titles(self, columns: Sequence[Column]) -> list[tuple[Value, int]]:
+        month = self._styles.month_pattern
+        return [
+            (c.title, self._styles.header(c.align, "@" if isinstance(c.title, str) else month))
+            for c in columns
+        ]
+
+    def _across(self, text: str, style: int, link: str = "", size: float = 1.0) -> None:
+        if text:
+            within = sum(total <= _PROSE_WIDTH for total in accumulate(self.widths))
+            self._row([(safe_text(text), style)], max(within - 1, 0), [link], size)
+
+    def _row(
+        self,
+        cells: Sequence[tuple[Value, int]],
+        last: int,
+        links: Sequence[str] = (),
+        size: float = 1.0,
+        extra: int = 0,
+    ) -> None:
+        """The final cell is merged up to column ``last``. A merged row never fits itself."""
+        lines = 1
+        for place, (value, style) in enumerate(cells):
+            look = self._styles.formats[style]
+            end = last if place == len(cells) - 1 else place
+            if end > place:
+                self.sheet.merge_range(self.row, place, self.row, end, "", look)
+            if links and links[place]:
+                self.sheet.write_url(self.row, place, links[place], look)
+            # Never `write`, which would run text that looks like a formula.
+            if value is None:
+                self.sheet.write_blank(self.row, place, None, look)
+            elif isinstance(value, str):
+                self.sheet.write_string(self.row, place, value, look)
+                if look.text_wrap:
+                    lines = max(lines, _lines(value, sum(self.widths[place : end + 1]) / size))
+            else:
+                self.sheet.write_number(self.row, place, value, look)
+        height = LINE * (lines + extra + max(size, 1) - 1) + 3
+        self.sheet.set_row(self.row, min(height, _TALLEST_ROW))
+        self.row += 1
+
+
+def _lines(text: str, width: float) -> int:
+    room, count = max(1.08 * width - 2, 4), 0
+    for line in text.split("\n"):
+        used, count = -1.0, count + 1
+        for word in line.split(" "):
+            if used > 0 and used + 1 + len(word) > room:
+                used, count = -1, count + 1
+            extra, used = divmod(used + 1 + len(word), room + 0.001)
+            count += int(extra)
+    return count

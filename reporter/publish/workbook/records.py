@@ -1,0 +1,153 @@
+"""The sheets for tracing a result: data quality, settings and provenance, and every level."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from reporter.messages import N_
+from reporter.publish.workbook import limits
+from reporter.publish.workbook.book import Book
+from reporter.publish.workbook.page import Page
+from reporter.publish.workbook.words import measure, model_title
+from reporter.settings import ANALYSIS_SECTIONS, Settings
+
+_SEVERITIES = {"error": N_("not read"), "warning": N_("queried"), "note": N_("noted")}
+_FULL_ONLY = N_("Only the full edition lists these, since they can name banks.")
+
+
+def data_quality(book: Book, page: Page) -> None:
+    make, tables = book.columns, book.analysis.freshness
+    page.begin((20, 22, 22, 14, 14, 16, 46))
+    page.heading(book.say(N_("Input tables")))
+    columns = [
+        make.text(N_("Table"), tables["table"]),
+        make.dates(N_("First date"), tables["first"]),
+        make.dates(N_("Last date"), tables["last"]),
+        make.numbers(N_("Rows"), tables["rows"]),
+        make.words(N_("Frequency"), tables["frequency"]),
+        make.flags(N_("Up to date"), tables["current"]),
+    ]
+    page.table(columns, stretch=False)
+    said = [
+        (model_title(name), book.language.say(message))
+        for name, result in book.analysis.results.items()
+        for message in (result.reason, *result.caveats)
+        if message
+    ]
+    if said:
+        page.heading(book.say(N_("Caveats from the models")))
+        models, texts = zip(*said, strict=True)
+        page.table([make.words("", models, True), make.text("", texts, wrap=True)], header=False)
+    page.heading(book.say(N_("Faults in the input files")))
+    if book.issue.audience != "full":
+        page.paragraph(book.say(_FULL_ONLY))
+    elif book.analysis.faults:
+        _faults(book, page)
+    else:
+        page.paragraph(book.say(N_("No fault was found.")))
+
+
+def provenance(book: Book, page: Page) -> None:
+    make, imprint, files = book.columns, book.issue.imprint, book.analysis.files
+    page.begin((46, 24, 12, 12, 68))
+    facts = {
+        N_("Month"): book.language.month(imprint.period),
+        N_("Revision"): str(imprint.revision),
+        N_("Data cut-off"): f"{book.language.day(imprint.cut_off)} {imprint.cut_off:%H:%M %Z}",
+        N_("Snapshot"): imprint.snapshot,
+    }
+    page.heading(book.say(N_("Edition")))
+    page.table([make.words("", list(facts)), make.text("", list(facts.values()))], header=False)
+    page.heading(book.say(N_("Input files")))
+    if book.issue.audience != "full":
+        page.paragraph(book.say(_FULL_ONLY))
+    else:
+        rows = pd.DataFrame(files, columns=["file", "table", "sha256", "first", "last"])
+        columns = [
+            make.text(N_("File"), rows["file"], wrap=True),
+            make.text(N_("Table"), rows["table"]),
+            make.dates(N_("First month"), rows["first"], months=True),
+            make.dates(N_("Final month"), rows["last"], months=True),
+            make.text("SHA-256", rows["sha256"]),
+        ]
+        page.table(columns)
+    page.heading(book.say(N_("Settings")))
+    used, defaults = (dict(_settings(each)) for each in (book.issue.settings, Settings()))
+    changed = [value != defaults.get(key) for key, value in used.items()]
+    names = make.text(N_("Setting"), list(used), wrap=True)
+    page.table([names, make.flags(N_("Changed"), changed), make.mixed(N_("Value"), used.values())])
+
+
+def all_levels(book: Book, page: Page) -> None:
+    """Every row of the system, and as many of the banks' latest months as fit."""
+    make, levels = book.columns, book.analysis.levels
+    of_bank = levels["bank"] != ""
+    kept, _ = limits.latest_rows(book, levels[of_bank], limits.LEVEL_ROWS, "levels")
+    rows = pd.concat([levels[~of_bank], kept])
+    rows = rows.iloc[(-pd.factorize(rows["period"], sort=True)[0]).argsort(kind="stable")]
+    notes = []
+    if len(rows) < len(levels):
+        since = book.say(N_("Banks' rows begin in %(month)s."), month=kept["period"].min())
+        notes = [limits.cut_note(book, len(rows), len(levels), "levels"), since]
+    lines = rows.assign(of_bank=rows["bank"] != "").groupby(
+        ["model", "indicator", "of_bank"], sort=False
+    )
+    line, keys = lines.ngroup().to_numpy(), lines.size().index
+    kinds = [measure(*key) for key in keys]
+    register = book.analysis.banks.set_index("bank")
+    bank = make.text(N_("Bank"), rows["bank"])
+    about_bank = [
+        make.looked_up(title, rows["bank"], register[column])
+        for title, column in ((N_("Name"), "name"), (N_("Group"), "group"))
+    ]
+    labels = pd.Series([book.say(kind.label) for kind in kinds])
+    # On a model's own row the indicator is blank, as it is in the result table.
+    indicators = labels.where(keys.get_level_values("indicator") != "", "")
+    columns = [
+        make.dates(N_("Month"), rows["period"], months=True),
+        make.text(N_("Model"), rows["model"], lambda name: book.say(model_title(name))),
+        *([bank, *about_bank] if len(register) else []),
+        make.looked_up(N_("Indicator"), line, indicators),
+        make.measured(N_("Value"), rows["value"], kinds, line),
+        make.levels(N_("Level"), rows["level"]),
+    ]
+    if book.analysis.overrides:
+        columns.append(make.levels(N_("Level computed"), rows["computed"]))
+    page.listing([*columns, make.words(N_("Note"), rows["note"])], notes)
+
+
+def _faults(book: Book, page: Page) -> None:
+    make, say = book.columns, book.language.say
+    faults = sorted(book.analysis.faults, key=lambda f: list(_SEVERITIES).index(f.severity))
+    if len(faults) > limits.FAULT_ROWS:
+        cut = N_("The first %(shown)s of %(total)s faults; the command reporter check lists all.")
+        page.paragraph(book.say(cut, shown=limits.FAULT_ROWS, total=len(faults)))
+        faults = faults[: limits.FAULT_ROWS]
+    columns = [
+        make.words(N_("Outcome"), [_SEVERITIES[fault.severity] for fault in faults]),
+        make.text(N_("File"), [fault.file or fault.table for fault in faults], wrap=True),
+        make.text(N_("Place"), [f.place and say(f.place) for f in faults], wrap=True),
+        make.dates(N_("Month"), [fault.period for fault in faults], months=True),
+        make.text(N_("Fault"), [say(fault.message) for fault in faults], wrap=True),
+    ]
+    page.table(columns)
+
+
+def _settings(settings: Settings) -> Iterator[tuple[str, str | float]]:
+    """Those that change numbers, by their dotted names; all but numbers are written as in TOML."""
+
+    def flat(path: str, value: Any) -> Iterator[tuple[str, str | float]]:
+        if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+            value = dict(enumerate(value, 1))
+        if isinstance(value, dict) and value:
+            for key, item in value.items():
+                yield from flat(f"{path}.{key}", item)
+        elif isinstance(value, int | float) and not isinstance(value, bool):
+            yield path, float(value)
+        else:
+            yield path, "" if value is None else json.dumps(value, ensure_ascii=False)
+
+    for section in ANALYSIS_SECTIONS:
+        yield from flat(section, getattr(settings, section).model_dump(mode="json"))

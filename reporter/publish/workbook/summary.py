@@ -1,0 +1,203 @@
+"""The contents with the legend, and the month on one sheet."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from bankrisk._levels import LEVELS
+from reporter.analysis.overall import OVERALL
+from reporter.messages import N_
+from reporter.publish.workbook.book import Book
+from reporter.publish.workbook.columns import Column
+from reporter.publish.workbook.page import Page
+from reporter.publish.workbook.words import measure, model_title
+
+_MEANINGS = {
+    "normal": N_("No threshold is crossed."),
+    "guarded": N_("The first threshold is crossed."),
+    "elevate": N_("The second threshold is crossed."),
+    "severe": N_("The highest threshold is crossed."),
+    "no_data": N_("Could not be judged, which is not the same as normal. A note gives the reason."),
+}
+_NOTES = (
+    N_("A level in brackets is the one computed, where an override has replaced it."),
+    N_("A blank cell has no figure, or does not apply. It is never zero."),
+    N_("Cells hold unrounded numbers. A level is judged on the number as it is shown."),
+)
+_MOST_CHANGES = 200
+
+
+def contents(book: Book, page: Page) -> None:
+    make, levels = book.columns, [*LEVELS, "no_data"]
+    page.title = book.title
+    page.begin((36, 12, 90), [_audience(book)])
+    page.heading(book.say(N_("Legend")))
+    page.table(
+        [
+            make.levels(N_("Level"), levels),
+            make.text(N_("Letter"), [book.language.letter(level) for level in levels]),
+            make.words(N_("Meaning"), [_MEANINGS[level] for level in levels], wrap=True),
+        ]
+    )
+    page.paragraph(" ".join(map(book.say, _NOTES)))
+    page.heading(page.sheet.name)
+    others = book.pages[1:]
+    names = make.text(N_("Sheet"), [other.sheet.name for other in others])
+    about = make.text(N_("What it holds"), [other.about for other in others], wrap=True)
+    page.table([make.linked(names, [other.target() for other in others]), about])
+
+
+def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Column]:
+    """This month's and last month's level and value, and the note, of each of ``lines``."""
+    make, period = book.columns, pd.Period(book.analysis.period, "M")
+    now, before = (
+        lines.merge(system[system["period"] == str(month)], "left", ["model", "indicator"])
+        for month in (period, period - 1)
+    )
+    kinds = [measure(*line, of_bank=False) for line in lines.values]
+    return [
+        make.levels(N_("Level"), now["level"], now["computed"]),
+        make.levels(N_("Last month"), before["level"], before["computed"]),
+        make.measured(N_("Value"), now["value"], kinds, range(len(kinds))),
+        make.measured(N_("Value last month"), before["value"], kinds, range(len(kinds))),
+        make.words(N_("Note"), now["note"], wrap=True),
+    ]
+
+
+def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, str]) -> None:
+    """``targets`` has a link for the overall level, each model and perhaps "watchlist"."""
+    make, analysis = book.columns, book.analysis
+    page.begin((22, 30, 18, 18, 12, 12, 14, 42))
+    page.heading(_headline(book))
+    page.paragraph(" ".join(_qualifications(book)))
+    names = [OVERALL, *analysis.results]
+    *figures, note = standing(book, system, pd.DataFrame({"model": names, "indicator": ""}))
+    dates = ["", *(result.data_date for result in analysis.results.values())]
+    titles = make.words(N_("Model"), [model_title(name) for name in names])
+    measures = [measure(name, "", of_bank=False).label for name in names]
+    page.table(
+        [
+            make.linked(titles, [targets[name] for name in names]),
+            make.words(N_("Measure"), measures, wrap=True),
+            *figures,
+            make.dates(N_("Data to"), dates),
+            note,
+        ]
+    )
+    _banks(book, page, targets.get("watchlist", ""))
+    _overrides(book, page)
+    _revision(book, page)
+    _comments(book, page)
+
+
+def _audience(book: Book) -> str:
+    if book.issue.bank:
+        return book.say(N_("This copy is for one bank. It names no other."))
+    if book.issue.audience == "full":
+        return book.say(N_("This copy names banks. Do not pass it on."))
+    return book.say(N_("This copy covers the system and its groups. It names no bank."))
+
+
+def _headline(book: Book) -> str:
+    overall = book.analysis.overall
+    floor = overall.missing and overall.level != "no_data"
+    text = N_("Overall level: at least %(level)s") if floor else N_("Overall level: %(level)s")
+    return book.say(text, level=book.language.level(overall.level))
+
+
+def _qualifications(book: Book) -> list[str]:
+    overall, late = book.analysis.overall, book.issue.imprint.late_tables
+    breadth = N_("Models above normal: %(raised)s of %(judged)s with a level.")
+    said = [book.say(breadth, raised=overall.raised, judged=overall.judged)]
+    lists = {
+        N_("Highest: %(models)s."): overall.drivers,
+        N_("Usually present, but without a level: %(models)s."): overall.missing,
+    }
+    for text, names in lists.items():
+        if names:
+            said.append(book.say(text, models=", ".join(book.say(model_title(n)) for n in names)))
+    if late:
+        said.append(book.say(N_("Late tables: %(tables)s."), tables=", ".join(late)))
+    if late or overall.provisional:
+        said.append(book.say(N_("This edition is provisional.")))
+    return said
+
+
+def _banks(book: Book, page: Page, watchlist: str) -> None:
+    make, analysis = book.columns, book.analysis
+    month = analysis.levels[analysis.levels["period"] == analysis.period]
+    own = month[(month["bank"] != "") & (month["model"] == OVERALL)]
+    levels = [*LEVELS[::-1], "no_data"]
+    counts = own["level"].value_counts().reindex(levels, fill_value=0)
+    if book.issue.audience != "full":
+        peers = analysis.peers[analysis.peers["model"] == OVERALL]
+        counts = counts + peers[levels].sum() if len(peers) else counts * 0
+    if book.issue.bank and len(own):
+        level = book.language.level(own["level"].iloc[0])
+        page.heading(book.say(N_("Your bank's level: %(level)s"), level=level))
+    if counts.sum():
+        page.heading(book.say(N_("Banks by level")))
+        number = make.numbers(N_("Banks"), counts)
+        page.table([make.levels(N_("Level"), levels), number], stretch=False)
+    if watchlist:
+        page.link(f"→ {book.say(N_('Watchlist'))}", watchlist)
+
+
+def _subjects(book: Book, rows: pd.DataFrame) -> list[Column]:
+    names = book.analysis.banks.set_index("bank")["name"].to_dict()
+    banks = [names.get(bank, bank) or book.say(N_("System")) for bank in rows["bank"]]
+    return [
+        book.columns.words(N_("Model"), rows["model"].map(model_title), wrap=True),
+        book.columns.text(N_("Bank"), banks, wrap=True),
+    ]
+
+
+def _overrides(book: Book, page: Page) -> None:
+    make, levels = book.columns, book.analysis.levels
+    if not book.analysis.overrides:
+        return
+    keys = ["period", "model", "bank"]
+    rows = pd.DataFrame(book.analysis.overrides).drop_duplicates(keys, keep="last")
+    affected = levels[levels["period"].isin(rows["period"]) & (levels["indicator"] == "")]
+    rows = rows.merge(affected[[*keys, "computed"]], on=keys).sort_values(keys, ascending=False)
+    reasons = [" — ".join(filter(None, pair)) for pair in rows[["reason", "author"]].values]
+    page.heading(book.say(N_("Overrides")))
+    page.table(
+        [
+            *_subjects(book, rows),
+            make.levels(N_("Level set"), rows["level"]),
+            make.levels(N_("Level computed"), rows["computed"]),
+            make.dates(N_("Month"), rows["period"], months=True),
+            *([make.text(N_("Reason"), reasons, wrap=True)] if any(reasons) else []),
+        ],
+        stretch=any(reasons),
+    )
+
+
+def _revision(book: Book, page: Page) -> None:
+    make, imprint = book.columns, book.issue.imprint
+    if not imprint.reason and not imprint.changes:
+        return
+    page.heading(book.say(N_("What this revision changed")))
+    page.paragraph(imprint.reason)
+    if not imprint.changes:
+        return
+    rows = pd.DataFrame(imprint.changes).sort_values("period", ascending=False, kind="stable")
+    if len(rows) > _MOST_CHANGES:
+        cut = N_("The latest %(shown)s of %(total)s changes; the command reporter diff lists all.")
+        page.paragraph(book.say(cut, shown=_MOST_CHANGES, total=len(rows)))
+        rows = rows.iloc[:_MOST_CHANGES]
+    levels = [make.levels(N_("Level"), rows["after"]), make.levels(N_("Before"), rows["before"])]
+    month = make.dates(N_("Month"), rows["period"], months=True)
+    page.table([*_subjects(book, rows), *levels, month], stretch=False)
+
+
+def _comments(book: Book, page: Page) -> None:
+    comments = [c for c in book.issue.imprint.comments if c.language in ("", book.language.code)]
+    if comments:
+        page.heading(book.say(N_("Analysts' comments")))
+        titles = {"summary": N_("Summary"), "watchlist": N_("Watchlist")}
+        sections = [titles.get(c.section) or model_title(c.section) for c in comments]
+        texts = [" — ".join(filter(None, (c.text.strip(), c.author))) for c in comments]
+        columns = [book.columns.words("", sections, True), book.columns.text("", texts, wrap=True)]
+        page.table(columns, header=False)
