@@ -1,0 +1,160 @@
+"""What the regressions are run on, in each form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._covar.dates import WEEK, Calendar, as_of, interpolated, weekdays_since_last
+from bankrisk._covar.options import CovarOptions
+from bankrisk._covar.prices import USABLE, Prices
+from bankrisk._covar.simplex import Array
+from bankrisk._covar.state import chosen, known_state, paper_state
+from bankrisk._covar.system import SIZE_DAYS, Sizes, system_return
+from bankrisk._covar.volatility import volatility
+
+# A return that took longer than this spans a suspension, and says nothing of the day it ends on.
+_GAP_WEEKDAYS = 10
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Rows of all that a forecast takes as given. The paper form's volatilities are 1."""
+
+    state: Array
+    volatility: Array
+    """A column for each bank."""
+    system_volatility: Array
+
+
+@dataclass(frozen=True)
+class Sample:
+    returns: Array
+    """Weeks × banks; NaN where a bank's prices cannot be used."""
+    shared: Array
+    """The same without the weeks of lone jumps: all that is set against other banks."""
+    system: Array
+    weeks: Conditions
+    months: Conditions
+    summary: Conditions
+    """One row: the last month's end, or the paper's mean over the sample."""
+    variables: list[tuple[str, int]]
+    status: pd.DataFrame
+    sizes: Sizes
+    returns_of: str
+
+
+def default_sample(
+    prices: Prices, sizes: Sizes, state: pd.DataFrame, calendar: Calendar, options: CovarOptions
+) -> Sample:
+    """Share returns, with the volatility and the state that were known the week before."""
+    returns = _share_returns(prices, calendar)
+    returns, shared, system = _weekly(returns, prices, prices.status, sizes, calendar, options)
+    own = volatility(np.expm1(prices.log_returns), prices.weekdays, options)
+    daily = _daily_system(prices, sizes, calendar, options)
+    whole = volatility(daily, weekdays_since_last(daily), options)
+    variables = chosen(state, options)
+
+    def known(dates: pd.DatetimeIndex) -> Conditions:
+        return Conditions(
+            known_state(state, variables, dates).to_numpy(),
+            as_of(own, dates).to_numpy(),
+            as_of(whole, dates).to_numpy()[:, 0],
+        )
+
+    return Sample(
+        returns,
+        shared,
+        system,
+        weeks=known(calendar.fridays - WEEK),
+        months=known(calendar.month_ends),
+        summary=known(calendar.month_ends[-1:]),
+        variables=list(known_state(state, variables, calendar.fridays[:0])),
+        status=prices.status,
+        sizes=sizes,
+        returns_of="shares",
+    )
+
+
+def paper_sample(
+    prices: Prices,
+    sizes: Sizes,
+    equity: pd.DataFrame,
+    state: pd.DataFrame,
+    calendar: Calendar,
+    options: CovarOptions,
+) -> Sample:
+    """Returns on the market value of assets (eq. 3.1, 3.2), where the data allow them."""
+    returns, status, returns_of = _share_returns(prices, calendar), prices.status, "shares"
+    fridays = calendar.fridays
+    insolvent = (equity <= 0).any()
+    assets, book_equity = (
+        interpolated(book, fridays).fillna(as_of(book, fridays, SIZE_DAYS))
+        for book in (sizes.measures["assets"], equity.mask(equity.notna() & insolvent))
+    )
+    value = as_of(sizes.measures["market_cap"], fridays, days=6) * assets / book_equity
+    if value.notna().any(axis=None):
+        issued = calendar.by_week(prices.share_change) > 0
+        returns = (value / value.shift() - 1).where(returns.notna() & ~issued)
+        status = status.mask(status.isin(USABLE) & (calendar.by_month(value) == 0), "no_books")
+        sizes, returns_of = Sizes({"asset_value": value}), "assets"
+    # Leverage runs off to infinity as equity nears zero, and one fit covers the whole sample.
+    status = status.mask((status != "") & insolvent, "negative_equity")
+    weekly = paper_state(state, chosen(state, options), fridays, options.paper_lags)
+    complete = weekly.dropna()
+
+    def unscaled(rows: pd.DataFrame) -> Conditions:
+        return Conditions(
+            rows.to_numpy(), np.ones((len(rows), status.shape[1])), np.ones(len(rows))
+        )
+
+    # The equations are linear, so a mean of forecasts is the forecast at the mean state.
+    by_month = complete.groupby(complete.index.to_period("M")).mean().reindex(calendar.months)
+    returns, shared, system = _weekly(returns, prices, status, sizes, calendar, options)
+    return Sample(
+        returns,
+        shared,
+        system,
+        weeks=unscaled(weekly),
+        months=unscaled(by_month),
+        summary=unscaled(weekly[~np.isnan(system)].dropna().mean().to_frame().T),
+        variables=list(weekly),
+        status=status,
+        sizes=sizes,
+        returns_of=returns_of,
+    )
+
+
+def _share_returns(prices: Prices, calendar: Calendar) -> pd.DataFrame:
+    """Simple weekly returns, of banks that have a price in both weeks."""
+    moves = calendar.by_week(prices.log_returns)
+    return np.expm1(moves).where(moves.shift().notna())
+
+
+def _weekly(
+    returns: pd.DataFrame,
+    prices: Prices,
+    status: pd.DataFrame,
+    sizes: Sizes,
+    calendar: Calendar,
+    options: CovarOptions,
+) -> tuple[Array, Array, Array]:
+    returns = returns.where(calendar.spread(status.isin(USABLE), calendar.fridays))
+    shared = returns.mask(calendar.by_week(prices.lone) > 0)
+    weights, names = sizes.weights(shared.notna(), calendar.fridays - WEEK)
+    system = system_return(shared, weights, names, options.trim)
+    return returns.to_numpy(), shared.to_numpy(), system.to_numpy()
+
+
+def _daily_system(
+    prices: Prices, sizes: Sizes, calendar: Calendar, options: CovarOptions
+) -> pd.DataFrame:
+    """For its volatility alone, on the days when banks with half of the weight have a price."""
+    days = prices.log_returns.index
+    members = calendar.spread(prices.status.isin(USABLE), days)
+    traded = members & (prices.weekdays <= _GAP_WEEKDAYS)
+    # A stray price on a holiday is not the market's move.
+    weights, names = sizes.weights(members, days - WEEK)
+    open_market = (traded * weights).sum(axis=1) >= (members * weights).sum(axis=1) / 2
+    returns = np.expm1(prices.log_returns).where(traded & ~prices.lone)
+    return system_return(returns, weights, names, options.trim).where(open_market).to_frame()

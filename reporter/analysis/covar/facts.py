@@ -1,0 +1,125 @@
+"""What the bulletin says of the system, as plain values that name no bank."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+import bankrisk
+from bankrisk._covar.options import PAPER_VARIABLES
+from bankrisk._levels import GUARDED, LEVELS, NO_DATA, NORMAL, SEVERE
+from reporter.analysis.covar.words import LABELS
+from reporter.analysis.inputs import Inputs
+from reporter.messages import N_, Message
+from reporter.settings.covar import CovarSettings
+
+# With fewer banks than this, a figure for the system is in effect one bank's.
+_FEW_BANKS = 3
+_JUMPS_NAMED = 3
+
+
+def facts(
+    inputs: Inputs,
+    result: "bankrisk.CovarResult",
+    system: pd.DataFrame,
+    tables: Mapping[str, pd.DataFrame],
+) -> dict[str, Any]:
+    settings, now, ranking = inputs.settings.covar, system.iloc[-1], result.ranking
+    rank = int(now["rank"])
+    next_ratio = settings.thresholds[rank] if NO_DATA < rank < SEVERE else None
+    judged = system[system["rank"] != NO_DATA]
+    higher = judged.index[:-1][judged["ratio"].iloc[:-1] >= now["ratio"]]
+    status = tables["covar_status"]["status"].value_counts()
+    this_month = result.banks[result.banks["period"] == inputs.period]
+    return {
+        "quantile": settings.tail_quantile if settings.method == "paper" else settings.quantile,
+        "note": str(now["note"]),
+        "delta_covar": _number(now["delta_covar"]),
+        "usual": _number(now["usual"]),
+        "ratio": _number(now["ratio"]),
+        "previous_ratio": _number(
+            system["ratio"].where(system["rank"] != NO_DATA).shift().iloc[-1]
+        ),
+        "last_as_high": str(higher[-1]) if len(higher) else "",
+        "next_level": LEVELS[rank + 1] if next_ratio else "",
+        "next_ratio": next_ratio,
+        "next_delta_covar": _number(next_ratio * now["usual"]) if next_ratio else None,
+        "banks": int(now["banks"]),
+        "banks_raised": int(this_month["level"].isin(LEVELS[GUARDED:]).sum()),
+        "weighting": str(now["weighting"]),
+        "left_out": {
+            str(cause): int(count)
+            for cause, count in status.sort_index().items()
+            if cause not in ("estimated", "stopped", "not_listed")
+        },
+        "correlation": _correlation(ranking["var"], ranking["delta_covar"]),
+        "returns_of": result.returns_of,
+        "state_variables": list(result.state_variables),
+        "mean_coefficients": _mean_coefficients(result.coefficients),
+        "backtests": _backtests(result.backtest, settings),
+        "months_judged": len(judged),
+        "months_raised": int((judged["rank"] > NORMAL).sum()),
+        "months_severe": int((judged["rank"] == SEVERE).sum()),
+    }
+
+
+def caveats(
+    inputs: Inputs, result: "bankrisk.CovarResult", system: pd.DataFrame
+) -> tuple[Message, ...]:
+    found, now = [], system.iloc[-1]
+    if now["rank"] != NO_DATA and now["note"]:
+        found.append(Message(now["note"]))
+    if 0 < now["banks"] < _FEW_BANKS:
+        found.append(Message(N_("CoVaR rests on fewer than three listed banks.")))
+    if inputs.settings.covar.method == "paper":
+        if result.returns_of == "shares":
+            text = N_("CoVaR uses share returns: the paper's need capitalisation and book values.")
+            found.append(Message(text))
+        if not inputs.settings.covar.state_variables:
+            text = N_("CoVaR lacks one of the paper's state variables: %(name)s.")
+            lacking = [name for name in PAPER_VARIABLES if name not in result.state_variables]
+            found += [Message(text, {"name": LABELS[name]}) for name in lacking]
+    events = result.price_events
+    lone = events[(events["kind"] == "lone_jump") & (events["date"] >= inputs.period.start_time)]
+    text = N_(
+        "The share of %(bank)s jumped while the others did not. If that was a split or an error, "
+        "correct the prices; it counts in the bank's VaR, and not in the system's return."
+    )
+    largest = lone.sort_values("counted", key=abs, ascending=False)["bank"].unique()
+    return (*found, *(Message(text, {"bank": bank}, bank) for bank in largest[:_JUMPS_NAMED]))
+
+
+def _backtests(backtest: pd.DataFrame, settings: CovarSettings) -> list[dict[str, Any]]:
+    """All banks together. They breach in the same weeks, so a pooled p-value would mislead."""
+    banks = backtest[backtest["bank"] != ""]
+    return [
+        {
+            "quantile": float(quantile),
+            "weeks": int(rows["weeks"].sum()),
+            "rate": float(rows["breaches"].sum() / rows["weeks"].sum()),
+            "banks": len(rows),
+            "wrong_rate": int((rows["kupiec_p"] < settings.significance).sum()),
+            "clustered": int((rows["christoffersen_p"] < settings.significance).sum()),
+        }
+        for quantile, rows in banks.groupby("quantile", sort=False)
+    ]
+
+
+def _mean_coefficients(coefficients: pd.DataFrame) -> list[dict[str, Any]]:
+    """The paper's Table 10."""
+    lagged = coefficients[coefficients["lag"] > 0]
+    means = lagged.groupby(["variable", "equation"], sort=False)["coefficient"].mean().unstack()
+    return [
+        {"variable": name, **{k: _number(v) for k, v in row.items()}}
+        for name, row in means.iterrows()
+    ]
+
+
+def _correlation(first: pd.Series, second: pd.Series) -> float | None:
+    if min(first.nunique(), second.nunique()) < _FEW_BANKS:
+        return None
+    return float(first.corr(second))
+
+
+def _number(value: float) -> float | None:
+    return None if pd.isna(value) else float(value)
