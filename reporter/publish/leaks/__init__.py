@@ -28,7 +28,7 @@ class LeakSearch:
         banks = analysis.banks
         own, others = banks[banks["bank"] == issue.bank], banks[banks["bank"] != issue.bank]
         self._codes = set(others["bank"])
-        allowed = [*own["bank"], *own["name"], *issue.analysis.groups["group"]]
+        allowed = [*own["bank"], *own["name"], *own["group"], *issue.analysis.groups["group"]]
         self._terms = Terms(
             names=others["name"][others["name"] != others["bank"]],
             codes=others["bank"],

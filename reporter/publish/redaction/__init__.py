@@ -1,10 +1,13 @@
 """Strip an edition of all that an audience may not see, before anything is rendered."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 from pydantic import BaseModel
 
+from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import ModelResult
 from reporter.errors import RefusedError
@@ -39,11 +42,12 @@ def redact(
 
 
 def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
+    results = {name: _result(result, clearance) for name, result in analysis.results.items()}
     # Built field by field, so that a new field is withheld until it is thought about here.
     return Analysis(
         period=analysis.period,
-        results={name: _result(result, clearance) for name, result in analysis.results.items()},
-        levels=clearance.rows(analysis.levels),
+        results=results,
+        levels=_with_values_of(results, clearance.rows(analysis.levels)),
         overall=analysis.overall,
         banks=clearance.rows(analysis.banks),
         watchlist=clearance.rows(analysis.watchlist.assign(affected_bank="")),
@@ -62,6 +66,9 @@ def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
 
 
 def _result(result: ModelResult, clearance: Clearance) -> ModelResult:
+    restrict = getattr(MODELS[result.model], "restrict", None)
+    if restrict and result.status == "ok":
+        result = restrict(result, clearance.fewest_banks)
     reason = result.reason
     if reason and (result.status == "failed" or not clearance.messages([reason])):
         reason = Message(WITHHELD)
@@ -72,6 +79,15 @@ def _result(result: ModelResult, clearance: Clearance) -> ModelResult:
         caveats=clearance.messages(result.caveats),
         reason=reason,
     )
+
+
+def _with_values_of(results: Mapping[str, ModelResult], levels: pd.DataFrame) -> pd.DataFrame:
+    """A value that its model has withheld goes from the combined levels too."""
+    keys = ["period", "model", "bank", "indicator"]
+    rows = pd.concat([result.levels for result in results.values()])
+    blank = pd.MultiIndex.from_frame(rows.loc[rows["value"].isna(), keys])
+    withheld = pd.MultiIndex.from_frame(levels[keys]).isin(blank)
+    return levels.assign(value=levels["value"].mask(withheld))
 
 
 def _imprint(imprint: Imprint, audience: str, clearance: Clearance) -> Imprint:

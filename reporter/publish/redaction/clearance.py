@@ -1,7 +1,8 @@
 """What one restricted audience may see of any table or sentence."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,20 +25,20 @@ class Clearance:
         self.bank = bank
         self.banks = {"", bank}
         self._rules = rules
+        # A bank can take itself out of any total.
+        self.fewest_banks = rules.min_banks + bool(bank)
         self._period = analysis.period
         self._others = analysis.banks[analysis.banks["bank"] != bank]
+        self._own_groups = analysis.banks["group"][analysis.banks["bank"] == bank].tolist()
         levels = analysis.levels
         self._judged = levels[(levels["model"] == OVERALL) & (levels["bank"] != "")]
         self.groups = self._groups_now()
         self._groups_among = cache(self._groups_among_banks)
         events = analysis.events[analysis.events["bank"].isin(self.banks)]
-        self.events = {
-            name: name if name in rules.cleared_events else month
-            for name, month in zip(events["event"][::-1], events["period"][::-1], strict=True)
-        }
+        self._event_months = events.groupby("event")["period"].agg(list).to_dict()
         self._withheld = {
             *(set(analysis.banks["group"]) - self.groups),
-            *(set(analysis.events["event"]) - set(self.events.values())),
+            *(set(analysis.events["event"]) - set(rules.cleared_events)),
         } - {""}
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -45,13 +46,12 @@ class Clearance:
         for column in bank_columns(table):
             table = table[table[column].isna() | table[column].isin(self.banks)]
         if "group" in table:
-            shown = np.array(self._group_is_shown(table), dtype=bool)
+            shown = self._group_is_shown(table)
             if self.bank and "bank" in table:
                 shown |= (table["bank"] == self.bank).to_numpy()
             table = table[shown]
         if "event" in table:
-            names = table["event"].fillna("").map({"": ""} | self.events)
-            table = table.assign(event=names.astype("str"))[names.notna()]
+            table = self._with_cleared_events(table)
         return table.reset_index(drop=True)
 
     def messages(self, messages: Iterable[Message]) -> tuple[Message, ...]:
@@ -70,13 +70,30 @@ class Clearance:
         members = self._others[self._others["bank"].isin(banks)]
         return self.groups & shown_groups(members.assign(level=""), self._rules)
 
-    def _group_is_shown(self, table: pd.DataFrame) -> list[bool]:
+    def _group_is_shown(self, table: pd.DataFrame) -> np.ndarray:
         """A group that is large enough today may have been one bank ten years ago."""
         groups = table["group"].fillna("")
-        if "period" not in table:
-            return [not group or group in self.groups for group in groups]
-        present = self._judged.groupby("period")["bank"].agg(frozenset)
-        return [
-            not group or group in self._groups_among(present.get(period, frozenset()))
-            for group, period in zip(groups, table["period"], strict=True)
-        ]
+        shown = groups.isin(self.groups).to_numpy(copy=True)
+        if "period" in table:
+            present = self._judged.groupby("period")["bank"].agg(frozenset).to_dict()
+            for period, rows in table.groupby("period").indices.items():
+                then = self._groups_among(present.get(period, frozenset()))
+                shown[rows] = groups.iloc[rows].isin(then)
+        if "banks" in table:
+            fewest = self._rules.min_banks + groups.isin(self._own_groups)
+            shown &= (table["banks"] >= fewest).to_numpy()
+        return shown | (groups == "").to_numpy()
+
+    def _with_cleared_events(self, table: pd.DataFrame) -> pd.DataFrame:
+        """An event's name can name a bank in other words, so it gives way to the month."""
+
+        def shown(row: dict[Hashable, Any]) -> str:
+            if not row["event"] or row["event"] in self._rules.cleared_events:
+                return row["event"]
+            months = self._event_months[row["event"]]
+            # Several events may share a name: take the one whose month this row mentions.
+            return next((str(cell) for cell in row.values() if str(cell) in months), months[0])
+
+        table = table.assign(event=table["event"].fillna(""))
+        table = table[table["event"].isin(["", *self._event_months])]
+        return table.assign(event=pd.array(list(map(shown, table.to_dict("records"))), "str"))

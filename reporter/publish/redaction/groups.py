@@ -2,20 +2,17 @@
 
 import pandas as pd
 
-from bankrisk._levels import LEVELS
+from bankrisk._levels import NO_DATA, RANKS
 from reporter.settings.audiences import AudienceSettings
 
 
 def hides_its_members(members: pd.DataFrame, rules: AudienceSettings) -> bool:
-    """``members`` has a row a bank, with its ``share`` and ``level``.
-
-    Who belongs to a group is public, so "all three are severe" names three banks.
-    """
+    """``members`` has a row a bank, with its ``share`` and ``level``."""
     shares = members["share"]
     return (
         len(members) >= rules.min_banks
         and not shares.max() > rules.dominance * shares.sum()
-        and not _all_flagged(members["level"])
+        and not all_flagged(members["level"], rules)
     )
 
 
@@ -39,5 +36,7 @@ def shown_groups(members: pd.DataFrame, rules: AudienceSettings) -> frozenset[st
     return frozenset(shown)
 
 
-def _all_flagged(levels: pd.Series) -> bool:
-    return bool(levels.isin(LEVELS[1:]).any() and not (levels == "normal").any())
+def all_flagged(levels: pd.Series, rules: AudienceSettings) -> bool:
+    """Who belongs to a group is public, so "all three are severe" names three banks."""
+    judged = [RANKS[level] for level in levels.unique() if RANKS.get(level, NO_DATA) > NO_DATA]
+    return bool(judged) and min(judged) >= RANKS[rules.sensitive_level]

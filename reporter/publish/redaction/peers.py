@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._levels import LEVELS
+from reporter.publish.redaction.groups import all_flagged
 from reporter.settings.audiences import AudienceSettings
 
 _COUNTS = (*LEVELS, "no_data")
@@ -18,7 +19,7 @@ def peer_table(month: pd.DataFrame, bank: str, rules: AudienceSettings) -> pd.Da
         ["model", "indicator"], sort=False
     ):
         own, peers = judged[judged["bank"] == bank], judged[judged["bank"] != bank]
-        if len(peers) < rules.min_banks:
+        if len(peers) < rules.min_banks or all_flagged(peers["level"], rules):
             continue
         values = peers["value"].dropna().to_numpy()
         # Of fewer banks, a quartile would give away the lowest or the highest figure.

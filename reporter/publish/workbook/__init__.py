@@ -4,7 +4,7 @@ import pandas as pd
 
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
-from reporter.analysis.result import Model, Sheet
+from reporter.analysis.result import Model
 from reporter.messages import N_
 from reporter.publish.issue import Issue
 from reporter.publish.workbook import banks, heatmaps, records, summary
@@ -87,15 +87,8 @@ def _model_sheets(book: Book, model: Model, system: pd.DataFrame, values: Page) 
     tables = book.analysis.results[model.name].tables
     page = _page(book, model.title, N_("The model's level, indicators and charts."))
     page.sheet.set_tab_color(book.styles.colour)
-
-    def table_page(sheet: Sheet) -> Page:
-        about = N_("%(model)s: %(table)s.")
-        return book.page(
-            book.say(sheet.title), book.say(about, model=model.title, table=sheet.title)
-        )
-
     listed = [
-        model_table(book, table_page(sheet), model, sheet)
+        model_table(book, model, sheet)
         for sheet in model.sheets
         if len(tables.get(sheet.table, ()))
     ]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from bankrisk._levels import LEVELS, RANKS
+from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
 from reporter.publish.workbook.book import Book
@@ -53,7 +54,8 @@ def banks_by_model(
                 make.numbers(kind.label, rows["value"], kind.decimals, kind.percent),
             ]
     note = now["note"].fillna(N_("No model covers this bank."))
-    page.listing([*columns, make.words(N_("Note"), note, wrap=True)], keys=min(len(keys) + 1, 2))
+    columns.append(make.words(N_("Note"), note, wrap=True))
+    page.listing(columns, _ceilings(book, month), keys=min(len(keys) + 1, 2))
     return page.targets(codes)
 
 
@@ -125,6 +127,16 @@ def level_counts(book: Book, rows: pd.DataFrame) -> list[Column]:
     return [
         book.columns.numbers(book.language.level(level).capitalize(), rows[level])
         for level in (*LEVELS, "no_data")
+    ]
+
+
+def _ceilings(book: Book, month: pd.DataFrame) -> list[str]:
+    """Why a bank can be severe in one column and guarded overall."""
+    capped = N_("%(model)s alone makes a bank at most %(level)s.")
+    return [
+        book.say(capped, model=MODELS[name].title, level=book.language.level(ceiling))
+        for name in month["model"].unique()
+        if name != OVERALL and (ceiling := MODELS[name].bank_ceiling) != LEVELS[-1]
     ]
 
 

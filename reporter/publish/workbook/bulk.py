@@ -38,7 +38,7 @@ def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
             # A fixed date and system, so that the bytes depend on neither clock nor machine.
             entry = ZipInfo(name)
             entry.create_system, entry.compress_type = 0, ZIP_DEFLATED
-            entry._compresslevel = 3  # type: ignore[attr-defined]
+            entry._compresslevel = 2  # type: ignore[attr-defined]
             with target.open(entry, "w") as part:
                 if name in parts:
                     for text in _sheet(source.read(name).decode(), parts[name]):

@@ -15,6 +15,7 @@ from reporter.publish.workbook.model_tables import Listed
 
 MOST_SPLITS = 8
 _MOST_CATEGORIES = 30
+_MOST_CACHED = 600
 _FONT = {"size": 9, "color": MUTED}
 # Lines differ in more than colour.
 _DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash")
@@ -22,7 +23,7 @@ _DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash")
 
 @dataclass(frozen=True)
 class Span:
-    """A run of cells, and their values for viewers that do not look them up."""
+    """A run of cells, and its values."""
 
     name: str
     place: list[str | int]
@@ -40,9 +41,8 @@ def table_charts(book: Book, table: Listed) -> Iterator[Chart]:
         runs = sorted(rows.groupby(sheet.split).indices.values(), key=lambda run: run[0])
     dated = table.columns[sheet.x].styles[0] in (book.styles.month, book.styles.day)
     for run in runs[:MOST_SPLITS]:
-        title = table.page.title
-        if sheet.split:
-            title += f": {table.columns[sheet.split].cell(run[0])[0] or ''}"
+        part = table.columns[sheet.split].cell(run[0])[0] if sheet.split else ""
+        title = f"{part}\n{table.page.title}" if part else table.page.title
         if sheet.chart == "column" and not dated and len(run) > _MOST_CATEGORIES:
             title += f" ({_MOST_CATEGORIES} / {book.language.number(len(run), 0)})"
             run = run[:_MOST_CATEGORIES]
@@ -72,13 +72,12 @@ def chart(
             {
                 "name": _literal(span.name),
                 "categories": x.place,
-                "categories_data": list(x.values),
                 "values": span.place,
-                "values_data": [v if isinstance(v, float) else None for v in span.values],
+                **_cached(x, span),
                 **_look(kind, colour, dash),
             }
         )
-    drawn.set_title({"name": _literal(title), "name_font": {"size": 11, "color": INK}})
+    drawn.set_title({"name": _literal(title), "name_font": {"size": 10, "color": INK}})
     across = _axis(x.name if not dated else "", [x], percent[0])
     if dated:
         across |= _calendar(book, x.values) | {"date_axis": kind != "scatter"}
@@ -99,6 +98,14 @@ def _span(table: Listed, name: str, run: np.ndarray) -> Span:
     first, last = (table.page.first_row + int(row) for row in run[[0, -1]])
     values = [column.values[code] for code in column.codes[run].tolist()]
     return Span(str(column.title), [table.page.sheet.name, first, place, last, place], values)
+
+
+def _cached(x: Span, span: Span) -> dict[str, Any]:
+    """Previews draw from this copy. A long one is slow to write, and spreadsheets need none."""
+    if len(x.values) > _MOST_CACHED:
+        return {"categories_data": [], "values_data": []}
+    numbers = [value if isinstance(value, float) else None for value in span.values]
+    return {"categories_data": list(x.values), "values_data": numbers}
 
 
 def _look(kind: str, colour: str, dash: str) -> dict[str, Any]:

@@ -16,7 +16,9 @@ from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.styles import number_pattern
 from reporter.publish.workbook.words import measure, model_title
 
-PRINTED_MONTHS = 24
+_FEWEST_MONTHS = 24
+# In characters: 24 months of letters, or a year of numbers, on a page that can still be read.
+_PRINTED_WIDTH = 130
 _NAMES = pd.Index(list(RANKS))
 
 
@@ -48,8 +50,7 @@ def system_heatmap(book: Book, page: Page, system: pd.DataFrame, with_values: bo
         book.columns.words(N_("Model"), lines["model"].map(model_title)),
         book.columns.words(N_("Indicator"), labels),
     ]
-    bold = book.styles.cell(align="left", indent=1, bold=True)
-    keys = [_emphasised(column, lines["indicator"] == "", bold) for column in keys]
+    keys = [_emphasised(column, lines["indicator"] == "", book.styles.strong) for column in keys]
     cells = _month_columns(book, system, line, len(lines), months, measures if with_values else ())
     _write(book, page, keys, cells, [])
 
@@ -60,7 +61,7 @@ def bank_heatmap(
     """One model's summary ``rows``, with their values if of a ``kind``. Returns links by bank."""
     banks = banks[banks["bank"].isin(rows["bank"].unique())]
     months, notes = months_of(rows), []
-    fitting = max(limits.HEATMAP_CELLS // len(banks), PRINTED_MONTHS)
+    fitting = max(limits.HEATMAP_CELLS // len(banks), _FEWEST_MONTHS)
     if len(months) > fitting:
         cut = N_("This sheet is cut: it holds the latest %(shown)s of %(total)s months.")
         notes = [
@@ -89,16 +90,17 @@ def bank_keys(book: Book, banks: pd.DataFrame) -> list[Column]:
 def _write(
     book: Book, page: Page, keys: list[Column], months: list[Column], notes: list[str]
 ) -> None:
-    if len(months) > PRINTED_MONTHS:
-        printed = N_("The latest month comes first; a print shows the latest %(count)s.")
-        notes = [book.say(printed, count=PRINTED_MONTHS), *notes]
+    printed = 24 if 24 * months[0].width <= _PRINTED_WIDTH else 12
+    if len(months) > printed:
+        order = N_("The latest month comes first; a print shows the latest %(count)s.")
+        notes = [book.say(order, count=printed), *notes]
     legend = ", ".join(
-        f"{book.language.letter(level)} {book.language.level(level)}"
+        f"{book.language.letter(level)} = {book.language.level(level)}"
         for level in (*_NAMES[1:], _NAMES[0])
     )
-    page.listing([*keys, *months], [*notes, f"{legend}."], keys=min(len(keys), 2))
-    if len(months) > PRINTED_MONTHS:
-        page.sheet.print_area(0, 0, page.row - 1, len(keys) + PRINTED_MONTHS - 1)
+    page.listing([*keys, *months], [*notes, f"({legend})"], keys=min(len(keys), 2))
+    if len(months) > printed:
+        page.sheet.print_area(0, 0, page.row - 1, len(keys) + printed - 1)
 
 
 def _month_columns(
@@ -125,7 +127,7 @@ def _month_columns(
     own = len(looks) + np.cumsum(known) - 1
     grid[months.get_indexer(rows["period"]), line] = np.where(known, own, look)
     digits = [_digits(numbers[known & (kind == n)], each) for n, each in enumerate(kinds)]
-    width = max(10.5, max(map(len, letters)) + max(digits, default=0) + 2)
+    width = max(4.5, max(map(len, letters)) + max(digits, default=0) + 1.5)
     return [
         Column(month, codes, values, shown, width, "center")
         for month, codes in zip(serials(months).tolist(), grid, strict=True)

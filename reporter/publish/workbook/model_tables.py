@@ -37,9 +37,14 @@ def label(model: Model, key: str) -> str:
     return model.indicators[key].label if key in model.indicators else key
 
 
-def model_table(book: Book, page: Page, model: Model, sheet: Sheet) -> Listed:
+def model_table(book: Book, model: Model, sheet: Sheet) -> Listed:
     rows = book.analysis.results[model.name].tables[sheet.table]
     stem = file_stem(book.analysis, model.name, sheet.table)
+    about = [book.say(N_("%(model)s: %(table)s."), model=model.title, table=sheet.title)]
+    if book.issue.audience == "full":
+        about.append(book.say(N_("Also in %(file)s."), file=f"tables/{stem}.csv"))
+    page = book.page(book.say(sheet.title), " ".join(about))
+    page.subordinate = True
     rows, notes = limits.latest_rows(book, rows, limits.TABLE_ROWS, stem)
     rows = _in_order(rows, sheet)
     names = book.analysis.banks.set_index("bank")["name"]

@@ -9,7 +9,7 @@ from xlsxwriter.chart import Chart
 from reporter.analysis.result import Model
 from reporter.messages import N_
 from reporter.publish.workbook.book import Book
-from reporter.publish.workbook.charts import Span, chart, table_charts
+from reporter.publish.workbook.charts import MOST_SPLITS, Span, chart, table_charts
 from reporter.publish.workbook.columns import serials
 from reporter.publish.workbook.heatmaps import months_of, system_lines
 from reporter.publish.workbook.model_tables import Listed
@@ -17,7 +17,7 @@ from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.summary import standing
 from reporter.publish.workbook.words import measure
 
-_WIDTHS = (46, 18, 18, 13, 13, 46)
+_WIDTHS = (42, 20, 20, 13, 13, 44)
 _CHART_ROWS, _ROW_PIXELS = 16, 20
 _CHART_ROWS_A_PAGE = 2
 
@@ -39,7 +39,8 @@ def model_sheet(
         notes.append(
             book.say(N_("Run in the paper's form, which uses later data for past months."))
         )
-    page.begin(_WIDTHS, notes + [book.language.say(caveat) for caveat in result.caveats][:20])
+    notes += [book.language.say(caveat) for caveat in result.caveats if not caveat.bank]
+    page.begin(_WIDTHS, notes)
     lines = system_lines(book, system)
     lines = lines[lines["model"] == model.name]
     names = make.words(
@@ -54,6 +55,14 @@ def model_sheet(
         counts = make.numbers(N_("Rows"), [len(table.rows) for table in tables])
         links = [table.page.target() for table in tables]
         page.table([make.linked(titles, links), counts], stretch=False)
+    for table in tables:
+        if table.sheet.series and table.sheet.split:
+            parts = table.rows[table.sheet.split].nunique()
+            if parts > MOST_SPLITS:
+                cut = N_("%(table)s: the first %(shown)s of %(total)s are charted below.")
+                page.paragraph(
+                    book.say(cut, table=table.sheet.title, shown=MOST_SPLITS, total=parts)
+                )
     charts = _history(book, model, system, values, int(lines.index[0]))
     _place(page, charts + [drawn for table in tables for drawn in table_charts(book, table)])
 

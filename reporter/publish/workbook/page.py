@@ -14,7 +14,8 @@ from reporter.publish.workbook.styles import Styles
 LINE = 13.5
 _TALLEST_ROW = 409
 _MOST_LINKS = 65_000
-_PROSE_WIDTH = 150
+_PROSE_WIDTH = 160
+_MONTH_WIDTH = 10.5
 
 
 class Page:
@@ -28,6 +29,8 @@ class Page:
         self.body: Body | None = None
         self.first_row = 0
         """Where the rows of the latest table begin."""
+        self.subordinate = False
+        """A table of the model whose sheet comes before it."""
         self.mark = ""
         self.imprint = ""
         self.back: tuple[str, str] | None = None
@@ -68,7 +71,7 @@ class Page:
         """A short table. With ``stretch``, its last column runs to the edge of the page."""
         last = len(self.widths) - 1 if stretch else len(columns) - 1
         if header:
-            self._row(self._titles(columns), last, size=1.15)
+            self._row(self._titles(columns), last, size=1.05)
         self.first_row = self.row
         for row in range(len(columns[0].codes)):
             links = [column.links.get(row, "") for column in columns]
@@ -79,8 +82,9 @@ class Page:
         widths = [column.width for column in columns]
         self.begin([*widths, *[12] * math.ceil(max(90 - sum(widths), 0) / 12)], notes)
         header, count = self.row, len(columns[0].codes)
-        # The extra line is for the filter's buttons.
-        self._row(self._titles(columns), len(columns) - 1, size=1.15, extra=1)
+        # The extra lines are for the filter's buttons, and for months that stand on end.
+        extra = 4 if any(map(_upright, columns)) else 1
+        self._row(self._titles(columns), len(columns) - 1, size=1.05, extra=extra)
         self.first_row = self.row
         self.sheet.autofilter(header, 0, header + count, len(columns) - 1)
         self.sheet.freeze_panes(self.row, keys)
@@ -92,11 +96,12 @@ class Page:
             self.row += count
 
     def _titles(self, columns: Sequence[Column]) -> list[tuple[Value, int]]:
-        month = self._styles.month_pattern
-        return [
-            (c.title, self._styles.header(c.align, "@" if isinstance(c.title, str) else month))
-            for c in columns
-        ]
+        def style(column: Column) -> int:
+            if isinstance(column.title, str):
+                return self._styles.header(column.align, "@_)")
+            return self._styles.header(column.align, self._styles.month_pattern, _upright(column))
+
+        return [(column.title, style(column)) for column in columns]
 
     def _across(self, text: str, style: int, link: str = "", size: float = 1.0) -> None:
         if text:
@@ -132,6 +137,10 @@ class Page:
         height = LINE * (lines + extra + max(size, 1) - 1) + 3
         self.sheet.set_row(self.row, min(height, _TALLEST_ROW))
         self.row += 1
+
+
+def _upright(column: Column) -> bool:
+    return not isinstance(column.title, str) and column.width < _MONTH_WIDTH
 
 
 def _lines(text: str, width: float) -> int:

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator
+from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
 from reporter.messages import N_
 from reporter.publish.workbook import limits
-from reporter.publish.workbook.book import Book
+from reporter.publish.workbook.book import PRODUCT, Book
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.words import measure, model_title
 from reporter.settings import ANALYSIS_SECTIONS, Settings
@@ -51,19 +52,21 @@ def data_quality(book: Book, page: Page) -> None:
 
 def provenance(book: Book, page: Page) -> None:
     make, imprint, files = book.columns, book.issue.imprint, book.analysis.files
-    page.begin((46, 24, 12, 12, 68))
+    page.begin((46, 20, 12, 12, 70))
     facts = {
         N_("Month"): book.language.month(imprint.period),
         N_("Revision"): str(imprint.revision),
         N_("Data cut-off"): f"{book.language.day(imprint.cut_off)} {imprint.cut_off:%H:%M %Z}",
         N_("Snapshot"): imprint.snapshot,
+        N_("Made with"): f"{PRODUCT} {version('liquidity-reporter')}",
     }
     page.heading(book.say(N_("Edition")))
     page.table([make.words("", list(facts)), make.text("", list(facts.values()))], header=False)
-    page.heading(book.say(N_("Input files")))
+    if files or book.issue.audience != "full":
+        page.heading(book.say(N_("Input files")))
     if book.issue.audience != "full":
         page.paragraph(book.say(_FULL_ONLY))
-    else:
+    elif files:
         rows = pd.DataFrame(files, columns=["file", "table", "sha256", "first", "last"])
         columns = [
             make.text(N_("File"), rows["file"], wrap=True),

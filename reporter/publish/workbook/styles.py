@@ -30,7 +30,9 @@ class Styles:
         self.back = self.plain(font_color=LINK, underline=1, valign="top")
         self.text = self.cell(align="left", indent=1)
         self.wrapped = self.cell(align="left", indent=1, text_wrap=True)
+        self.strong = self.cell(align="left", indent=1, bold=True)
         self.link = self.cell(align="left", indent=1, text_wrap=True, font_color=LINK, underline=1)
+        self.sublink = self.cell(align="left", indent=3, font_color=LINK, underline=1)
         self.month = self.number(self.month_pattern, align="left")
         self.day = self.number(self.day_pattern, align="left")
 
@@ -48,15 +50,18 @@ class Styles:
         return self.plain(bottom=1, bottom_color=RULE, **properties)
 
     def number(self, pattern: str, align: str = "right") -> int:
-        return self.cell(num_format=pattern, align=align, indent=1)
+        if align == "left":
+            return self.cell(num_format=pattern, align=align, indent=1)
+        return self.cell(num_format=pattern + "_)", align=align)
 
-    def header(self, align: str, pattern: str = "General") -> int:
+    def header(self, align: str, pattern: str, upright: bool = False) -> int:
         return self.plain(
             bold=True,
-            text_wrap=True,
+            text_wrap=not upright,
+            rotation=90 * upright,
             valign="top",
             align=align,
-            indent=int(align != "center"),
+            indent=int(align == "left"),
             num_format=pattern,
             bg_color=self.colour,
             font_color=ink_on(self.colour),

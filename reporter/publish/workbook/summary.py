@@ -1,10 +1,12 @@
 """The contents with the legend, and the month on one sheet."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from bankrisk._levels import LEVELS
+from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
 from reporter.publish.workbook.book import Book
@@ -30,7 +32,7 @@ _MOST_CHANGES = 200
 def contents(book: Book, page: Page) -> None:
     make, levels = book.columns, [*LEVELS, "no_data"]
     page.title = book.title
-    page.begin((36, 12, 90), [_audience(book)])
+    page.begin((38, 10, 90), [_audience(book)])
     page.heading(book.say(N_("Legend")))
     page.table(
         [
@@ -44,7 +46,9 @@ def contents(book: Book, page: Page) -> None:
     others = book.pages[1:]
     names = make.text(N_("Sheet"), [other.sheet.name for other in others])
     about = make.text(N_("What it holds"), [other.about for other in others], wrap=True)
-    page.table([make.linked(names, [other.target() for other in others]), about])
+    names = make.linked(names, [other.target() for other in others])
+    styles = [book.styles.sublink if other.subordinate else book.styles.link for other in others]
+    page.table([replace(names, styles=styles), about])
 
 
 def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Column]:
@@ -67,7 +71,7 @@ def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Colu
 def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, str]) -> None:
     """``targets`` has a link for the overall level, each model and perhaps "watchlist"."""
     make, analysis = book.columns, book.analysis
-    page.begin((22, 30, 18, 18, 12, 12, 14, 42))
+    page.begin((22, 30, 20, 20, 12, 12, 14, 30))
     page.heading(_headline(book))
     page.paragraph(" ".join(_qualifications(book)))
     names = [OVERALL, *analysis.results]
@@ -116,6 +120,12 @@ def _qualifications(book: Book) -> list[str]:
     for text, names in lists.items():
         if names:
             said.append(book.say(text, models=", ".join(book.say(model_title(n)) for n in names)))
+    capped = N_("%(model)s alone makes the overall level at most %(level)s.")
+    said += [
+        book.say(capped, model=MODELS[name].title, level=book.language.level(ceiling))
+        for name in overall.drivers
+        if (ceiling := MODELS[name].overall_ceiling) != LEVELS[-1]
+    ]
     if late:
         said.append(book.say(N_("Late tables: %(tables)s."), tables=", ".join(late)))
     if late or overall.provisional:
@@ -135,6 +145,8 @@ def _banks(book: Book, page: Page, watchlist: str) -> None:
     if book.issue.bank and len(own):
         level = book.language.level(own["level"].iloc[0])
         page.heading(book.say(N_("Your bank's level: %(level)s"), level=level))
+    elif book.issue.bank:
+        page.heading(book.say(N_("No model covers this bank.")))
     if counts.sum():
         page.heading(book.say(N_("Banks by level")))
         number = make.numbers(N_("Banks"), counts)
