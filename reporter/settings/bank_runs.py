@@ -33,13 +33,13 @@ class BankRunsSettings(Section):
     """The most recent reporting days on which the daily filter is estimated."""
     degrees_of_freedom: float = Field(5.0, ge=2)
     """Of the Student-t errors; fewer make one spike count for less."""
-    run_depth: float = Field(4.0, ge=2)
+    run_depth: float = Field(3.0, ge=2)
     """The prior for how many scales the run state lies below the bank's usual growth."""
-    run_width: float = Field(1.7, ge=1)
+    run_width: float = Field(1.2, ge=1)
     """The run state's scale over the calm state's."""
-    entry: Fraction = 0.01
+    entry: Fraction = 0.006
     """The prior chance that a run starts in a month. Higher catches more, and misleads more."""
-    stay: Fraction = 0.7
+    stay: Fraction = 0.65
     """The prior chance that a run goes on for another period."""
     inflow_sigmas: float = Field(3.0, ge=1)
     """An inflow of this many scales may leave in the next period without counting as outflow."""
@@ -65,6 +65,9 @@ class BankRunsSettings(Section):
     """A fall that makes a signal severe."""
     severe_two_month_fall: Fraction = 0.15
     """The loss that makes signals in two months running severe."""
+    replaced_share: float = Field(0.9, ge=0)
+    """A first signal is only guarded if new `long_borrowing` covers this share of the fall, as
+    when deposits are reclassified. 0 switches this off."""
     system_thresholds: Thresholds = (0.02, 0.05, 0.15)
     """Guarded, elevate and severe, on the deposit share of banks at elevate or worse."""
     breadth_share: Fraction = 0.05

@@ -10,7 +10,7 @@ import pandas as pd
 from bankrisk._bank_runs import daily as by_day
 from bankrisk._bank_runs import frames, summaries
 from bankrisk._bank_runs.growth import Growth, deposit_growth
-from bankrisk._bank_runs.levels import bank_ranks, reaches, system_months
+from bankrisk._bank_runs.levels import bank_ranks, reaches, replaced_by_debt, system_months
 from bankrisk._bank_runs.options import BankRunsOptions
 from bankrisk._bank_runs.paper import fit_banks
 from bankrisk._bank_runs.real_time import Clock, filter_in_real_time
@@ -44,6 +44,7 @@ def bank_runs(
     merged_into: pd.Series | None = None,
     holidays: Iterable[dt.date] = (),
     daily: pd.DataFrame | None = None,
+    long_borrowing: pd.DataFrame | None = None,
     covariates: Mapping[str, pd.Series | pd.DataFrame] | None = None,
     events: pd.DataFrame | None = None,
     options: BankRunsOptions | None = None,
@@ -55,8 +56,9 @@ def bank_runs(
     which it no longer exists, and ``merged_into`` the bank that then took its deposits. ``events``
     has ``date`` and perhaps ``end``, ``name`` and ``bank`` (blank for the whole system).
 
-    The default form also uses ``holidays``, the dates of one moving holiday, and ``daily``, days ×
-    banks. The paper form uses ``covariates``: monthly series, or months × banks, by name.
+    The default form also uses ``holidays``, the dates of one moving holiday; ``daily``, days ×
+    banks; and ``long_borrowing``, months × banks, to tell a reclassification from a run. The paper
+    form uses ``covariates``: monthly series, or months × banks, by name.
     """
     options = options or BankRunsOptions()
     paper = options.method == "paper"
@@ -90,7 +92,11 @@ def bank_runs(
 
     judged = np.isfinite(probability)
     season = found.details.get("season", np.zeros(grid.shape))
-    ranks, rules = bank_ranks(growth, signal, fall, season, judged, options)
+    replaced = np.zeros(grid.shape, dtype=bool)
+    if long_borrowing is not None and not paper:
+        debt = frames.by_month(long_borrowing, grid)
+        replaced = replaced_by_debt(growth, debt, options.replaced_share)
+    ranks, rules = bank_ranks(growth, signal, fall, season, replaced, judged, options)
     reason = np.where(judged, "", np.where(growth.rate.isna(), growth.reason, found.unjudged))
     month, bank = np.nonzero(growth.owed.to_numpy())
     columns = {
@@ -112,7 +118,7 @@ def bank_runs(
     )
     fired = {
         "filter": signal.to_numpy(),
-        "level": ranks >= GUARDED,
+        "any_level": ranks >= GUARDED,
         "plain": reaches(-growth.rate, options.plain_fall),
     }
     known = frames.event_months(events, grid.index[-1])

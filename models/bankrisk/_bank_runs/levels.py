@@ -1,5 +1,7 @@
 """House rules that turn signals into levels. The paper has signals only."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -21,11 +23,12 @@ from bankrisk._levels import (
 DECIMALS = 3
 # The first that holds decides.
 RULES = {
+    "replaced": GUARDED,
     "severe_fall": SEVERE,
     "two_months": SEVERE,
     "elevate_fall": ELEVATE,
     "second_signal": ELEVATE,
-    "signal": GUARDED,
+    "first_signal": GUARDED,
     "large_fall": GUARDED,
     "gap_fall": GUARDED,
 }
@@ -35,11 +38,18 @@ def reaches(values: ArrayLike, threshold: float) -> np.ndarray:
     return as_printed(values, DECIMALS) >= threshold - 1e-12
 
 
+def replaced_by_debt(growth: Growth, debt: pd.DataFrame, share: float) -> np.ndarray:
+    """Where deposits turned into long-term debt: a bank in a run can seldom borrow long."""
+    lost = -growth.rate * growth.base
+    return (share > 0) & (lost > 0).to_numpy() & reaches(debt.diff() / lost, share)
+
+
 def bank_ranks(
     growth: Growth,
     signal: pd.DataFrame,
     fall: pd.DataFrame,
     season: np.ndarray,
+    replaced: np.ndarray,
     judged: np.ndarray,
     options: BankRunsOptions,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -50,11 +60,12 @@ def bank_ranks(
     # A fall that is mostly the bank's regular season is not news.
     large = reaches(-growth.change, options.guarded_fall) & ~(season < growth.change / 2)
     holds = {
+        "replaced": signal & replaced & (recent == 1),
         "severe_fall": signal & reaches(fall, options.severe_fall),
         "two_months": running & reaches(two_month_fall, options.severe_two_month_fall),
         "elevate_fall": signal & reaches(fall, options.elevate_fall),
         "second_signal": signal & (recent >= 2),
-        "signal": signal,
+        "first_signal": signal,
         "large_fall": large & growth.rate.notna(),
         "gap_fall": large,
     }
@@ -62,6 +73,11 @@ def bank_ranks(
     ranks = np.array([*RULES.values(), NORMAL], dtype=np.int8)[rule]
     ranks[(ranks == NORMAL) & ~judged] = NO_DATA
     return ranks, np.array([*RULES, ""], dtype=object)[rule]
+
+
+def broad_count(banks: int, share: float, fewest: int) -> int:
+    """How many of the banks must signal for that alone to raise the system."""
+    return max(math.ceil(banks * share - 1e-9), fewest)
 
 
 def system_months(
@@ -80,11 +96,11 @@ def system_months(
     raised = ranks >= ELEVATE
     share = (growth.base.where(raised).sum(axis=1) / total).where(judged.any(axis=1))
     banks, signals = judged.sum(axis=1), signal.sum(axis=1)
-    widespread = reaches(signals / np.maximum(banks, 1), options.breadth_share)
+    broad = [broad_count(count, options.breadth_share, options.breadth_banks) for count in banks]
     floors = {
         "share": grade(share, options.system_thresholds, DECIMALS),
         "systemic": np.where((systemic & raised).any(axis=1), ELEVATE, NO_DATA),
-        "breadth": np.where(widespread & (signals >= options.breadth_banks), GUARDED, NO_DATA),
+        "breadth": np.where(signals >= broad, GUARDED, NO_DATA),
     }
     candidates = np.array(list(floors.values()))
     rank = candidates.max(axis=0)

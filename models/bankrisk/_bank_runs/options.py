@@ -26,6 +26,7 @@ _LEAST = {
     "breadth_banks": 1,
     "absent_months": 1,
     "lead_months": 0,
+    "replaced_share": 0,
 }
 _CHOICES = {
     "method": ("default", "paper"),
@@ -54,13 +55,13 @@ class BankRunsOptions:
     """Whether growth is cleared of its calendar pattern."""
     degrees_of_freedom: float = 5.0
     """Of the Student-t errors."""
-    run_depth: float = 4.0
+    run_depth: float = 3.0
     """The prior for how many scales the run state lies below usual growth."""
-    run_width: float = 1.7
+    run_width: float = 1.2
     """The run state's scale over the calm state's."""
-    entry: float = 0.01
+    entry: float = 0.006
     """The prior chance that a run starts in a month."""
-    stay: float = 0.7
+    stay: float = 0.65
     """The prior chance that a run goes on for another period."""
     inflow_sigmas: float = 3.0
     """An inflow of this many scales may leave in the next period without counting as outflow."""
@@ -84,6 +85,8 @@ class BankRunsOptions:
     """A fall that makes a signal severe."""
     severe_two_month_fall: float = 0.15
     """The loss that makes signals in two months running severe."""
+    replaced_share: float = 0.9
+    """A signal is only guarded if new long-term debt covers this share of the fall; 0 for never."""
     system_thresholds: tuple[float, float, float] = (0.02, 0.05, 0.15)
     """Guarded, elevate and severe, on the deposit share of banks at elevate or worse."""
     breadth_share: float = 0.05

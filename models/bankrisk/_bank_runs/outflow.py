@@ -19,10 +19,18 @@ _TOLERANCE = 1e-3
 
 
 @kernel
-def log_kernel(surprise: float, width: float, dof: float) -> float:
-    """The Student-t log density, without the constant that both states share."""
-    z = surprise / width
-    return -math.log(width) - (dof + 1) / 2 * math.log(1 + z * z / dof)
+def evidence(surprise: float, depth: float, width: float, dof: float) -> float:
+    """The log of the run state's Student-t density over the calm state's; 0 in a gap.
+
+    Left alone, two fat tails meet again far out: a collapse would look like noise, and a large
+    inflow like a run. So a fall past the run state's centre fits that state as well as the centre
+    does, and an inflow counts as usual growth. A deeper fall is then always stronger evidence.
+    """
+    if math.isnan(surprise):
+        return 0.0
+    calm = min(surprise, 0.0)
+    run = max(calm + depth, 0.0) / width
+    return (dof + 1) / 2 * math.log((dof + calm * calm) / (dof + run * run)) - math.log(width)
 
 
 @kernel
@@ -40,9 +48,7 @@ def fit_outflow(growth: Array, fits: Array, width: float, dof: float) -> None:
         for _ in range(_ITERATIONS):
             for t in range(n):
                 z = (growth[bank, t] - fit[MEAN]) / fit[SCALE]
-                known = z == z
-                density[t, 0] = log_kernel(z, 1.0, dof) if known else 0.0
-                density[t, 1] = log_kernel(z + fit[DEPTH], width, dof) if known else 0.0
+                density[t, 1] = evidence(z, fit[DEPTH], width, dof)
                 stay[t, 0], stay[t, 1] = 1 - fit[ENTRY], fit[STAY]
             hamilton_filter(density, stay, predicted, filtered)
             kim_smoother(stay, predicted, filtered, smoothed, stayed)
@@ -53,7 +59,7 @@ def fit_outflow(growth: Array, fits: Array, width: float, dof: float) -> None:
             stays, from_run = RUN_PERIODS * persistence, RUN_PERIODS
             for t in range(n):
                 z = (growth[bank, t] - fit[MEAN]) / fit[SCALE]
-                if z != z:
+                if math.isnan(z):
                     continue
                 share = (1 - smoothed[t]) * (dof + 1) / (dof + z * z)
                 calm += 1 - smoothed[t]
@@ -101,8 +107,6 @@ def _filtered(surprise: Array, depth: Array, stay: Array, width: float, dof: flo
     n = len(surprise)
     density, predicted, filtered = np.zeros((n, 2)), np.zeros(n), np.zeros(n)
     for t in range(n):
-        if surprise[t] == surprise[t]:
-            density[t, 0] = log_kernel(surprise[t], 1.0, dof)
-            density[t, 1] = log_kernel(surprise[t] + depth[t], width, dof)
+        density[t, 1] = evidence(surprise[t], depth[t], width, dof)
     hamilton_filter(density, stay, predicted, filtered)
     return filtered

@@ -20,7 +20,8 @@ class BankRunsResult:
     """Persistence: ``bank, group, months, signals, episodes, persistent, longest, last_signal``.
     An episode is an unbroken spell of signals, and persistent from two months."""
     groups: pd.DataFrame
-    """Flight to quality: ``period, group, banks, signals, share, growth``."""
+    """Flight to quality: ``period, group, banks, signals, share, growth, quarter_growth``. Growth
+    compares the same banks; the last is over three months."""
     fits: pd.DataFrame
     """The latest parameters. Default form: ``bank, mean, scale, depth, entry, stay, borrowed``.
     Paper form, a row a state: ``bank, state, lag, intercept, sigma, stay, loglike, aic, sbc,
@@ -29,7 +30,7 @@ class BankRunsResult:
     """The daily filter: ``date, bank, growth, fall, probability, signal``."""
     record: pd.DataFrame
     """``rule, bank_months, signals, signal_rate, false_signals, false_rate, false_share, caught,
-    missed, lead``, for the rules ``filter``, ``level`` (guarded or worse) and ``plain``."""
+    missed, lead``, for the rules ``filter``, ``any_level`` (guarded or worse) and ``plain``."""
     group_record: pd.DataFrame
     """``group, banks``, then the filter's ``record`` from ``bank_months`` to ``false_share``."""
     events: pd.DataFrame

@@ -48,5 +48,8 @@ def by_group(months: pd.DataFrame, base: np.ndarray) -> pd.DataFrame:
             "share": sums["held"] / sums["held"].groupby("period").transform("sum"),
             "growth": sums["flow"] / sums["compared"],
         }
-    ).reset_index()
+    )
+    kept = 1 + table["growth"].unstack()
+    quarter = (kept * kept.shift(1) * kept.shift(2) - 1).stack()
+    table = table.assign(quarter_growth=quarter).reset_index()
     return table[table["group"] != ""].reset_index(drop=True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 from statistics import NormalDist
 
 import numpy as np
@@ -11,18 +12,21 @@ from bankrisk._bank_runs.hamilton import Array
 from bankrisk._bank_runs.switching_em import COLLAPSED, CONVERGED, RUNNING, em
 from bankrisk._errors import NotEstimableError
 
-# Each start is, for the calm and the run state: the shift of the intercept in residual standard
-# deviations, the shift of the first lag's coefficient, the variance's ratio, and the chance to stay.
-_STARTS = (
-    ((0.0, 0.0), (0.0, 0.0), (0.5, 3.0), (0.95, 0.8)),
-    ((0.2, -1.5), (0.0, 0.0), (0.5, 2.0), (0.95, 0.6)),
-    ((-0.2, 1.5), (0.0, 0.0), (0.5, 2.0), (0.9, 0.3)),
-    ((0.0, 0.0), (0.0, 0.0), (0.3, 1.5), (0.5, 0.5)),
-    ((0.0, 0.0), (-0.3, 0.3), (0.7, 1.2), (0.9, 0.9)),
-    ((0.0, 0.0), (0.3, -0.3), (0.7, 1.2), (0.7, 0.7)),
+# A start pairs a second state with a chain. The state differs from the pooled regression by a
+# shift in residual standard deviations, a change in the first lag, and a ratio of variances.
+# None is narrow: those lead to spurious maxima, in which a state threads a handful of points.
+_SECOND_STATES = (
+    (0.0, 0.0, 3.0),
+    (-1.5, 0.0, 2.0),
+    (1.5, 0.0, 2.0),
+    (0.0, 0.6, 1.0),
+    (0.0, -0.6, 1.0),
+    (0.0, 0.0, 1.0),
 )
+_CHAINS = ((0.95, 0.8), (0.9, 0.2), (0.5, 0.5))
+_FIRST_VARIANCE = 0.5
 # Every start gets a short trial; the likeliest then run to convergence.
-_TRIAL, _FINALISTS, _ITERATIONS, _TOLERANCE = 15, 2, 1000, 1e-5
+_TRIAL, _FINALISTS, _ITERATIONS, _TOLERANCE = 20, 3, 1000, 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,12 +164,13 @@ def _best_attempt(data: tuple[Array, Array, Array, Array]) -> _Attempt:
     if rank < len(x) or variance < 1e-12:
         raise NotEstimableError("the series is an exact function of its own lags")
     attempts = []
-    for shift, slope, ratio, stay in _STARTS:
+    for (shift, slope, ratio), stay in product(_SECOND_STATES, _CHAINS):
         beta = np.array([pooled, pooled])
-        beta[:, 0] += math.sqrt(variance) * np.array(shift)
-        beta[:, 1:2] += np.array(slope)[:, None]
+        beta[1, 0] += shift * math.sqrt(variance)
+        beta[1, 1:2] += slope
+        variances = variance * np.array([_FIRST_VARIANCE, ratio])
         chain, blank = np.full((len(y), 2), stay), np.empty((2, len(y)))
-        attempt = _Attempt(beta, variance * np.array(ratio), _probits(stay, len(z)), chain, *blank)
+        attempt = _Attempt(beta, variances, _probits(stay, len(z)), chain, *blank)
         attempt.improve(data, _TRIAL)
         attempts.append(attempt)
     finished = 0

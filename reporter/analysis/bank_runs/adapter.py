@@ -30,6 +30,7 @@ def run(inputs: Inputs) -> ModelResult:
         merged_into=register.mergers().set_index("bank")["merged_into"],
         holidays=sources.holiday_dates(settings, inputs.months),
         daily=sources.daily_deposits(inputs) if settings.daily else None,
+        long_borrowing=inputs.panel("long_borrowing"),
         covariates=sources.covariates(inputs),
         events=inputs.table("events"),
         options=bankrisk.BankRunsOptions(**options),
@@ -42,16 +43,12 @@ def run(inputs: Inputs) -> ModelResult:
         NAME,
         levels=levels,
         tables=tables,
-        facts=facts(tables, system, inputs),
+        facts=facts(tables, inputs),
         caveats=caveats(tables, inputs),
         method=settings.method,
         data_date=f"{filed.max():%Y-%m-%d}",
-        provisional=_provisional(system.iloc[-1]),
+        provisional=bool(system["note"].iloc[-1] == PARTIAL_COVERAGE),
     )
-
-
-def _provisional(row: pd.Series) -> bool:
-    return bool(row["note"] == PARTIAL_COVERAGE)
 
 
 def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
@@ -96,7 +93,7 @@ def _tables(found: "bankrisk.BankRunsResult", system: pd.DataFrame) -> dict[str,
         "bank_runs_events": found.events,
     }
     if len(found.days):
-        tables["bank_runs_days"] = found.days
+        tables["bank_runs_days"] = found.days[found.days["signal"]].reset_index(drop=True)
     return {name: _flat(table) for name, table in tables.items()}
 
 

@@ -1,26 +1,29 @@
-"""What the bulletin says of the system. Nothing here names a bank, but a caveat that says so."""
+"""What the bulletin says of the system. Facts name no bank."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from bankrisk._bank_runs.levels import broad_count
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message
 
 Tables = Mapping[str, pd.DataFrame]
 
 
-def facts(tables: Tables, system_levels: pd.DataFrame, inputs: Inputs) -> dict[str, Any]:
+def facts(tables: Tables, inputs: Inputs) -> dict[str, Any]:
     system = tables["bank_runs_system"]
-    now = _this_month(tables, inputs)
+    months, rules = tables["bank_runs"], inputs.settings.bank_runs
+    now = months[months["period"] == str(inputs.period)]
     judged = system[system["level"] != "no_data"]
     earlier = judged[judged["period"] != str(inputs.period)]
-    alarms = earlier[earlier["level"] != "normal"]
     return {
         "now": _plain(system.iloc[-1]),
         "before": _plain(system.iloc[-2]) if len(system) > 1 else None,
-        "note": system_levels["note"].iloc[-1],
+        "broad": broad_count(
+            int(system["banks"].iloc[-1]), rules.breadth_share, rules.breadth_banks
+        ),
         "unjudged": int((now["level"] == "no_data").sum()),
         "large_falls": int(now["rule"].isin(["large_fall", "gap_fall"]).sum()),
         "persistent": int((now["streak"] > 1).sum()),
@@ -28,10 +31,8 @@ def facts(tables: Tables, system_levels: pd.DataFrame, inputs: Inputs) -> dict[s
         "first_judged": judged["period"].iloc[0] if len(judged) else None,
         "months_judged": len(judged),
         "months_raised": int((judged["level"] != "normal").sum()),
-        "last_raised": alarms["period"].iloc[-1] if len(alarms) else None,
         "has_events": len(inputs.table("events")) > 0,
         "daily": "bank_runs_days" in tables,
-        "rules": inputs.settings.bank_runs.model_dump(mode="json", exclude={"holiday_dates"}),
     }
 
 
@@ -52,11 +53,6 @@ def caveats(tables: Tables, inputs: Inputs) -> tuple[Message, ...]:
         text = N_("Banks judged on their peers' parameters, for lack of history: %(count)s.")
         found.append(Message(text, {"count": int(fits["borrowed"].sum())}))
     return tuple(found)
-
-
-def _this_month(tables: Tables, inputs: Inputs) -> pd.DataFrame:
-    months = tables["bank_runs"]
-    return months[months["period"] == str(inputs.period)]
 
 
 def _plain(row: pd.Series) -> dict[str, Any]:
