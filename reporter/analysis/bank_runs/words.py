@@ -1,5 +1,6 @@
 """The run model's notes and labels, as readers see them."""
 
+from reporter.analysis.result import Sheet
 from reporter.messages import N_
 
 TOO_FEW_JUDGED = N_("Too few banks have both last month's deposits and enough history.")
