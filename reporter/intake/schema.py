@@ -31,6 +31,25 @@ TOTALS = {
     "total_assets": ASSETS,
 }
 ITEMS = (*ASSETS, *LIABILITIES, "equity", *TOTALS)
+# Money, in the reporting unit.
+AMOUNTS = frozenset(
+    (*ITEMS, "amount", "m2", "market_cap", "outgoing", "balance", "placements", "queue")
+) | {"unsettled", "early_outgoing", "late_outgoing", "interbank_volume"}
+MACRO_RATES = (
+    "gdp_growth",
+    "inflation",
+    "policy_rate",
+    "deposit_rate",
+    "overnight_rate",
+    "overnight_high",
+    "overnight_low",
+    "interbank_3m",
+    "foreign_3m",
+)
+# In percent.
+RATES = frozenset((*MACRO_RATES, "car", "haircut", "run_off", "coupon", "lcr", "yield", "rate"))
+# From 0 to 1.
+FRACTIONS = frozenset(("liquidity", "interbank", "interconnectedness"))
 
 
 @dataclass(frozen=True)
@@ -43,6 +62,17 @@ class Table:
     texts: tuple[str, ...] = ()
     dates: tuple[str, ...] = ()
     flags: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    """Columns that also tell one row from another, but may be blank or absent."""
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.keys, *self.optional)))
+
+    @property
+    def is_series(self) -> bool:
+        """Figures over time, as against a list."""
+        return "date" in self.keys and not self.texts
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -56,34 +86,21 @@ TABLES = {
         texts=("name", "group", "merged_into"),
         dates=("closed", "since"),
         flags=("systemic",),
+        optional=("since",),
     ),
     "balance_sheets": Table(("date", "bank"), (*ITEMS, "car")),
     "system": Table(("date",), ITEMS),
     "positions": Table(("date", "bank", "instrument", "currency"), ("amount",)),
     "instruments": Table(
         ("instrument",),
-        ("haircut", "run_off", "duration", "coupon", "maturity"),
-        texts=("side", "bucket"),
+        ("haircut", "run_off", "duration", "coupon", "maturity", "yield", "lcr"),
+        texts=("side", "bucket", "counterparty"),
     ),
     "scenarios": Table(
-        ("scenario", "month", "bank"), ("gdp_growth", "inflation", "car", "yield_shock")
+        ("scenario", "month", "bank", "instrument"),
+        ("gdp_growth", "inflation", "car", "yield_shock", "rate"),
     ),
-    "macro": Table(
-        ("date",),
-        (
-            "gdp_growth",
-            "inflation",
-            "policy_rate",
-            "m2",
-            "market_index",
-            "deposit_rate",
-            "overnight_rate",
-            "overnight_high",
-            "overnight_low",
-            "interbank_3m",
-            "foreign_3m",
-        ),
-    ),
+    "macro": Table(("date",), (*MACRO_RATES, "m2", "market_index")),
     "prices": Table(("date", "bank"), ("price", "market_cap", "shares")),
     "payments": Table(
         ("date",),
@@ -93,6 +110,7 @@ TABLES = {
             "placements",
             "queue",
             "unsettled",
+            "early_outgoing",
             "late_outgoing",
             "interbank_count",
             "interbank_volume",
@@ -105,5 +123,5 @@ TABLES = {
     "transactions": Table(
         (), ("amount",), texts=("sender", "receiver", "kind"), dates=("submitted", "settled")
     ),
-    "events": Table(("date",), texts=("name", "bank"), dates=("end",)),
+    "events": Table(("date",), texts=("name", "bank"), dates=("end",), optional=("name", "bank")),
 }

@@ -9,6 +9,8 @@ from reporter.workspace import bundled
 
 GROUPS = ("Private", "Regional", "Foreign")
 FOREIGN_SHARE = 0.15
+# The monthly step in a class of depositor's share of a bank's funding.
+RESTLESSNESS = {"individual": 0.025, "interbank": 0.15}
 # Shares of a bank's deposits.
 FUNDING = {
     "demand_deposits": 0.26,
@@ -70,7 +72,7 @@ def simulate_banks(
         "events": _events(cycle, [(t, codes[b]) for t, b in runs if t < leaves[b]]),
     }
     if positions:
-        tables["positions"] = _positions(sheets, (month, bank), rng)
+        tables["positions"] = _positions(sheets, (month, bank), fragile, rng)
     return tables
 
 
@@ -124,7 +126,10 @@ def _balance_sheets(
 
 
 def _positions(
-    sheets: pd.DataFrame, cells: tuple[np.ndarray, np.ndarray], rng: np.random.Generator
+    sheets: pd.DataFrame,
+    cells: tuple[np.ndarray, np.ndarray],
+    fragile: Array,
+    rng: np.random.Generator,
 ) -> pd.DataFrame:
     """Each balance-sheet item, split over the catalogue's instruments and two currencies."""
     catalogue = pd.read_csv(bundled("config", "instruments.csv"), comment="#")
@@ -140,7 +145,11 @@ def _positions(
                 # Banks hold more foreign liquidity than their foreign funding alone would need.
                 share = FOREIGN_SHARE * (1 if member["side"] == "outflow" else 1.8)
             share *= 3 if member["instrument"].startswith(("government_b", "individual")) else 1
-            step = 0.05 if member["instrument"].startswith("interbank") else 0.02
+            step = np.full(shape[1], 0.02)
+            if member["side"] == "outflow":
+                # Wholesale money moves more than households', and most of all at fragile banks.
+                step[:] = RESTLESSNESS.get(member["counterparty"], 0.09)
+                step *= np.where(fragile, 2.7, 1)
             drift = np.exp(step * wandering(rng, shape, 0.93) + rng.normal(0, 0.15, shape[1]))
             amounts[:, column] = share * drift[cells]
         parts = amounts[:, members.index]

@@ -1,0 +1,53 @@
+from dataclasses import dataclass
+
+import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class StressTestResult:
+    """Rates and shares are fractions; amounts are in the unit of the positions.
+
+    The first five fields hold every month. The rest describe the last month of the positions.
+    """
+
+    levels: pd.DataFrame
+    """Months × banks: ``normal``, ``guarded``, ``elevate``, ``severe`` or ``no_data``."""
+    cover: pd.DataFrame
+    """Months × banks: one-month cover in the worst scenario and material currency, up to 99."""
+    reasons: pd.DataFrame
+    """Months × banks: why there is no level: ``missing``, ``repeated``, ``excluded``,
+    ``incomplete``, ``unlisted`` or ``too_short``."""
+    sizes: pd.DataFrame
+    """Months × banks: the weights used, which are ``assets`` where given, else funding."""
+    system: pd.DataFrame
+    """``period, scenario, banks, banks_short, share_short, banks_guarded, share_guarded,
+    systemic_short, level``: each scenario that sets the levels, and "" for the worst of them."""
+    ladder: pd.DataFrame
+    """``scenario, bank, currency, bucket, counterbalancing, inflow, outflow, net, shortfall``."""
+    banks: pd.DataFrame
+    """``scenario, bank, currency, material, binding, funding, cover, shortfall, first_short,
+    survival_days, exhausting_run_off``, then the second round's ``fire_sale_loss,
+    interbank_withdrawn, second_net, second_shortfall``. ``binding`` marks the row that gave the
+    bank its cover. Shortfalls are at one month."""
+    scenarios: pd.DataFrame
+    """A row for each scenario: its shocks, and who is short after each round."""
+    rates: pd.DataFrame
+    """``scenario, instrument, currency, side, bucket, opens, banks, amount, rate, price_loss,
+    pricing, source`` and the parts ``macro, own_history, unknown``. Rates are means over the banks,
+    weighted by amount; the source is that of most of the amount."""
+    bank_rates: pd.DataFrame
+    """``bank, scenario, instrument, currency, side, amount, rate, flow, source``: the one-month
+    arithmetic behind each bank's cover."""
+    coefficients: pd.DataFrame
+    """``instrument, currency, horizon, variable, lag, coefficient, std_error, p_value``. The
+    variable ``amount`` is the instrument's own growth."""
+    regressions: pd.DataFrame
+    """Each regression's status, sample, fit, and its residual's share of variance and tail."""
+    significant_lags: pd.DataFrame
+    """The paper's Tables 3 and 4."""
+    significant_counts: pd.DataFrame
+    """The paper's Tables 1 and 2, with the counts expected by chance."""
+    signs: pd.DataFrame
+    """``instrument, currency, variable, slope, wrong_sign`` for the projected regressions."""
+    unlisted: tuple[str, ...]
+    """Instruments in the positions that the catalogue lacks, and that are left out."""

@@ -1,0 +1,95 @@
+"""The scenarios of an edition: the standard ones, the shipped ones, the sheet and the settings."""
+
+import tomllib
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bankrisk import StressScenario, StressTestOptions
+from bankrisk._stress_test.options import ADVERSE, AssumptionError
+from reporter.settings.stress_test import ScenarioSettings, StressTestSettings
+from reporter.workspace import bundled
+
+_PATHS = (*ADVERSE, "bank_car")
+
+
+def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[StressScenario]:
+    """Where a name comes twice, the later source changes only what it states."""
+    shipped = tomllib.loads(bundled("config", "scenarios.toml").read_text(encoding="utf-8"))
+    found = {scenario.name: scenario for scenario in StressTestOptions().scenarios}
+    for stated in (shipped, _from_sheet(sheet), _from_settings(settings.scenarios)):
+        for name, changes in stated.items():
+            if name in found:
+                found[name] = replace(found[name], **changes)
+            else:
+                base = "macro" if any(path in changes for path in _PATHS) else "market_wide"
+                found[name] = StressScenario(name=name, **{"base": base} | changes)
+    for name in sorted(set(settings.level_scenarios) - set(found)):
+        raise AssumptionError(f'stress_test.level_scenarios: no scenario is named "{name}"')
+    if "" in found:
+        raise AssumptionError("a scenario has no name")
+    return [
+        replace(one, sets_level=name in settings.level_scenarios) for name, one in found.items()
+    ]
+
+
+def options_of(settings: StressTestSettings, scenarios: list[StressScenario]) -> StressTestOptions:
+    values = {field.name: getattr(settings, field.name) for field in fields(StressTestOptions)}
+    return StressTestOptions(**values | {"scenarios": scenarios})
+
+
+def _from_settings(scenarios: dict[str, ScenarioSettings]) -> dict[str, dict[str, Any]]:
+    return {name: scenarios[name].model_dump(exclude_defaults=True) for name in sorted(scenarios)}
+
+
+def _from_sheet(sheet: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    numbers = sheet.reindex(columns=["month", *ADVERSE, "yield_shock", "rate"]).astype(float)
+    texts = sheet.reindex(columns=["scenario", "bank", "instrument"]).astype(object).fillna("")
+    stated = {}
+    for name, rows in numbers.join(texts).groupby("scenario"):
+        try:
+            stated[name] = _changes(rows)
+        except AssumptionError as error:
+            raise AssumptionError(f'scenario "{name}": {error}') from error
+    return stated
+
+
+def _changes(rows: pd.DataFrame) -> dict[str, Any]:
+    shared, own = rows[rows["bank"] == ""], rows[rows["bank"] != ""]
+    if own[["gdp_growth", "inflation", "yield_shock", "rate"]].notna().to_numpy().any():
+        raise AssumptionError("a row for one bank may give only its car")
+    if (rows["rate"].notna() != (rows["instrument"] != "")).any():
+        raise AssumptionError("a rate and an instrument go together")
+    rates = rows[rows["rate"].notna()]
+    if rates["instrument"].duplicated().any():
+        raise AssumptionError("an instrument takes one rate, that of one month")
+    changes: dict[str, Any] = {
+        name: _path(shared, name) for name in ADVERSE if shared[name].notna().any()
+    }
+    if own["car"].notna().any():
+        by_bank = own[own["car"].notna()].groupby("bank")
+        changes["bank_car"] = {bank: _path(path, "car") for bank, path in by_bank}
+    if rows["yield_shock"].notna().any():
+        changes["yield_shock"] = float(rows["yield_shock"].max())
+    if len(rates):
+        changes["rates"] = dict(zip(rates["instrument"], rates["rate"], strict=True))
+    return changes
+
+
+def _path(rows: pd.DataFrame, column: str) -> float | tuple[float, ...]:
+    """Changes from month 0, which is nil unless given; months in between lie on a straight line.
+
+    So a solvency test's ratios can be pasted as they are, with today's ratio as month 0.
+    """
+    points = rows.set_index("month")[column].dropna().sort_index()
+    if len(points) == 1 and points.index.hasnans:
+        return float(points.iloc[0])
+    months = points.index.to_numpy()
+    if points.index.has_duplicates or not ((months >= 0) & (months % 1 == 0)).all():
+        raise AssumptionError(f"{column} needs one figure for each month ahead, counted from 0")
+    start = points.get(0, 0.0)
+    points = (points - start)[months > 0]
+    ahead = np.arange(1, 13)
+    return tuple(np.interp(ahead, [0, *points.index], [0, *points]).tolist())

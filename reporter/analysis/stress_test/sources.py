@@ -1,0 +1,146 @@
+"""What the test is run on: positions where there are any, else the balance-sheet items."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from reporter.analysis.inputs import Inputs
+from reporter.intake.schema import TOTALS
+from reporter.messages import N_, Message
+from reporter.workspace import bundled
+
+ALL_CURRENCIES = "all"
+# A message lists this many names at the most.
+_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    """``positions`` or ``balance_sheets``."""
+    positions: pd.DataFrame
+    instruments: pd.DataFrame
+    caveats: tuple[Message, ...]
+
+
+def sources_of(inputs: Inputs) -> list[Source]:
+    """In order of time. Months before the first positions keep the levels that they had then."""
+    positions, found = inputs.table("positions"), []
+    months = inputs.months
+    if "amount" in positions:
+        months = months[months < positions["date"].min().to_period("M")]
+        found.append(_from_positions(inputs, positions))
+    earlier = _from_balance_sheets(inputs, months) if len(months) else None
+    return [earlier, *found] if earlier else found
+
+
+def listed(names: object) -> str:
+    found = sorted(set(pd.Index(names)))
+    return ", ".join(found[:_NAMED]) + (", …" if len(found) > _NAMED else "")
+
+
+def macro_series(inputs: Inputs) -> pd.DataFrame:
+    """As known in each month. The paper draws a straight line from one quarter to the next."""
+    known = pd.DataFrame(
+        {name: inputs.monthly("macro", name) for name in ("gdp_growth", "inflation")}
+    )
+    rows = inputs.table("macro")
+    if inputs.settings.stress_test.method == "paper" and "gdp_growth" in rows:
+        observed = rows["gdp_growth"].groupby(rows["date"].dt.to_period("M")).mean()
+        between = observed.reindex(inputs.months).interpolate(limit_area="inside")
+        known["gdp_growth"] = between.fillna(known["gdp_growth"])
+    return known
+
+
+def capital_ratios(inputs: Inputs) -> pd.DataFrame:
+    """Equity over assets until a bank first reports ``car``: the two never alternate."""
+    car, assets = inputs.panel("car"), inputs.panel("total_assets")
+    leverage = 100 * inputs.panel("equity") / assets.where(assets > 0)
+    # A ratio that is reported each quarter holds until the next.
+    return car.ffill(limit=2).where(car.notna().cummax(), leverage)
+
+
+def _shipped(file: str) -> pd.DataFrame:
+    return pd.read_csv(bundled("config", file))
+
+
+def _from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
+    instruments = inputs.table("instruments")
+    if instruments.empty:
+        return Source("positions", positions, _shipped("instruments.csv"), ())
+    table = instruments.reindex(columns=["instrument", "side", "counterparty", "lcr"])
+    unclassed = (table["side"] == "outflow") & table["lcr"].isna()
+    words = inputs.settings.stress_test.lcr_words
+
+    def basel_rate(*texts: object) -> float:
+        for text in texts:
+            plain = str(text).lower().replace("-", "_").replace(" ", "_")
+            found = [(len(word), rate) for word, rate in words.items() if word.lower() in plain]
+            if found:
+                return max(found)[1]
+        return np.nan
+
+    guessed = pd.Series(map(basel_rate, table["counterparty"], table["instrument"]), table.index)
+    caveat = Message(
+        N_(
+            "The instruments table gives no Basel rate (lcr) for some funding, so the yardstick "
+            "classes it by its name."
+        )
+    )
+    instruments = instruments.assign(lcr=table["lcr"].mask(unclassed, guessed))
+    return Source("positions", positions, instruments, (caveat,) if unclassed.any() else ())
+
+
+def _from_balance_sheets(inputs: Inputs, months: pd.PeriodIndex) -> Source | None:
+    instruments = _shipped("balance_sheet_instruments.csv")
+    items = {
+        item: inputs.panel(item).loc[months].to_numpy(copy=True)
+        for item in instruments["instrument"]
+    }
+    # Each amount counts once: as its parts where all are known, else as their total.
+    for total in ("deposits", "liquid_assets"):
+        parts = [items[part] for part in TOTALS[total]]
+        whole = ~np.isnan(sum(parts))
+        items[total][whole] = np.nan
+        for part in parts:
+            part[~np.isnan(items[total])] = np.nan
+    has_deposits = inputs.panel("deposits").loc[months].notna().to_numpy()
+    liquid = [items[item] for item in ("liquid_assets", *TOTALS["liquid_assets"])]
+    usable = has_deposits & ~np.isnan(liquid).all(axis=0)
+    if not usable.any():
+        return None
+
+    amounts = np.stack(list(items.values()), axis=-1)
+    month, bank, item = np.nonzero(~np.isnan(amounts) & usable[..., None])
+    positions = pd.DataFrame(
+        {
+            "date": months.to_timestamp(how="end").normalize().take(month),
+            "bank": pd.Categorical.from_codes(bank, inputs.register.codes),
+            "instrument": pd.Categorical.from_codes(item, list(items)),
+            "currency": pd.Categorical.from_codes(np.zeros_like(item), [ALL_CURRENCIES]),
+            "amount": amounts[month, bank, item],
+        }
+    )
+    own = inputs.table("instruments")
+    own = own[own["instrument"].isin(list(items))].replace("", np.nan).set_index("instrument")
+    instruments = own.combine_first(instruments.set_index("instrument")).reset_index()
+    return Source("balance_sheets", positions, instruments, _sheet_caveats(inputs, items))
+
+
+def _sheet_caveats(inputs: Inputs, items: dict[str, np.ndarray]) -> tuple[Message, ...]:
+    caveats = [
+        Message(
+            N_(
+                "Run on balance-sheet items, which do not tell currencies or depositors apart: a "
+                "shortfall in foreign currency would not be seen."
+            )
+        )
+    ]
+    absent = {item for item, amounts in items.items() if np.isnan(amounts[-1]).all()}
+    for total in ("deposits", "liquid_assets"):
+        absent -= {total} if total in absent else set(TOTALS[total])
+    if absent and not inputs.panel("deposits").iloc[-1].isna().all():
+        text = N_("These items are not reported, and are left out of the test: %(names)s.")
+        caveats.append(Message(text, {"names": listed(list(absent))}))
+    return tuple(caveats)
