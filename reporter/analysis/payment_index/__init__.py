@@ -31,6 +31,11 @@ MODEL = Model(
             N_("Throughput and downtime"),
             percent=("early_share", "middle_share", "late_share", "unsettled_share"),
         ),
+        Sheet(
+            "payment_throughput",
+            N_("Throughput in the log"),
+            percent=("early_share", "middle_share", "late_share"),
+        ),
         Sheet("payment_events", N_("Payment index record")),
         Sheet(
             "payment_network",

@@ -47,6 +47,7 @@ def run(inputs: Inputs) -> ModelResult:
         "payment_indicators": flat(sources[sources["value"].notna()]),
         "payment_daily": past.daily[_DAILY].dropna(how="all").reset_index(),
         "payment_supporting": flat(past.supporting),
+        "payment_throughput": flat(past.log_zones),
         "payment_events": events,
     }
     tables = {name: table for name, table in tables.items() if len(table)} | log_tables(inputs)

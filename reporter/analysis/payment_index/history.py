@@ -23,6 +23,8 @@ class History:
     indicators: pd.DataFrame
     daily: pd.DataFrame
     supporting: pd.DataFrame
+    log_zones: pd.DataFrame
+    """Throughput by the log, also in months judged on another source."""
     base: tuple[str, str] | None
     last_date: pd.Timestamp
 
@@ -72,16 +74,14 @@ def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:
     # A day's index must be on the scale of its month's.
     daily["index"] = _within(daily["index"], beside == chosen)
     supporting[_EARLIER] = spliced("supporting", chosen)[_EARLIER]
-    if "log" in results:
-        zones = results["log"].supporting[_ZONES].dropna()
-        lacking = zones.index[supporting.loc[zones.index, "middle_share"].isna()]
-        supporting.loc[lacking, _ZONES] = zones.loc[lacking]
+    zones = results["log"].supporting[_ZONES] if "log" in results else supporting[_ZONES].iloc[:0]
     return History(
         spliced("monthly", chosen).assign(source=chosen),
         spliced("parts", chosen),
         spliced("indicators", chosen),
         daily,
         supporting,
+        zones.dropna(),
         results[chosen.iloc[-1]].base,
         dates[chosen.iloc[-1]][-1],
     )

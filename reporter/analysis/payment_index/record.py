@@ -11,7 +11,7 @@ from reporter.analysis.payment_index.tables import flat
 def system_events(inputs: Inputs) -> list[tuple[str, pd.PeriodIndex]]:
     """Each event that is not one bank's, with its months."""
     events = inputs.table("events").reindex(columns=["date", "end", "name", "bank"])
-    events = events[events["bank"].fillna("") == ""]
+    events = events[events["bank"].isna() | (events["bank"] == "")]
     return [
         (
             "" if pd.isna(name) else name,

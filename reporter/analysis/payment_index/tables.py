@@ -24,8 +24,9 @@ def log_tables(inputs: Inputs) -> dict[str, pd.DataFrame]:
     links = inputs.table("log_links").reindex(columns=["date", *link_columns]).astype(link_columns)
     link_month, bank_month = links["date"].dt.to_period("M"), banks["date"].dt.to_period("M")
     edges = links.rename(columns={"lender_bank": "lender", "borrower_bank": "borrower"})
+    rows = edges.groupby(link_month).indices
     networks = {
-        month: describe_network(edges[link_month == month], int(size))
+        month: describe_network(edges.iloc[rows.get(month, [])], int(size))
         for month, size in banks.groupby(bank_month).size().items()
     }
     shape = pd.DataFrame(

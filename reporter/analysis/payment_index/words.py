@@ -27,13 +27,13 @@ OUTAGE = N_(
 
 SOURCES = {
     "liquidity": N_("Settlement liquidity"),
-    "interbank": N_("Interbank market"),
-    "interconnectedness": N_("Interconnectedness"),
     "placements": N_("Central bank placements"),
     "turnover": N_("Turnover ratio"),
     "queue": N_("Queued payments"),
+    "interbank": N_("Interbank market"),
     "interbank_count": N_("Number of interbank loans"),
     "spread": N_("Overnight rate less policy rate"),
+    "interconnectedness": N_("Interconnectedness"),
     "earlier_index": N_("Earlier index (z-scores)"),
     "operational_index": N_("Operational index (hours down)"),
 }
