@@ -120,6 +120,8 @@ class EarlyWarningSettings(Section):
     """The share of the months before events that a proposed rule must signal."""
     k_grid: tuple[Sigmas, ...] = Field((1.0, 1.25, 1.5, 1.75, 2.0), min_length=1)
     """The thresholds that the evaluation and `reporter calibrate` try."""
+    annex_charts: int = Field(3, ge=0, le=18)
+    """How many of the candidates without a vote the bulletin charts, the most stressed first."""
     weights: dict[WeightSet, dict[Item, float]] = Field(default_factory=dict)
     """Item weights in place of the paper's, as in `{ required_funding = { other_assets = 1 } }`.
     The sets are `liquidity_creation`, `required_funding`, `available_funding`,

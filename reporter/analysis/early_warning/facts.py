@@ -20,16 +20,15 @@ from reporter.analysis.inputs import Inputs
 def result_facts(
     inputs: Inputs, system: System, banks: Banks | None, options: EarlyWarningOptions
 ) -> dict[str, Any]:
-    levels = system.levels
-    now, ranks = levels.iloc[-1], levels["rank"]
+    levels = system.result.levels
     voters = system.history[
         (system.history["period"] == inputs.period) & (system.history["level"] != "no_data")
     ]
     voters = [row for row in voters.itertuples() if system.indicators[row.indicator].votes]
-    signalled = levels.index[(ranks >= GUARDED) & ~levels["held"]]
+    signalled = levels.index[(levels["level"].map(RANKS) >= GUARDED) & ~levels["held"]]
     closest = max(voters, key=lambda r: r.score - system.indicators[r.indicator].k, default=None)
     facts = {
-        "held": now["held"],
+        "held": levels["held"].iloc[-1],
         "last_signal": str(signalled[-1]) if len(signalled) else None,
         "held_until": str(signalled[-1] + options.hold_months) if len(signalled) else None,
         "foremost": closest and _reading(closest, system, options),
