@@ -43,7 +43,8 @@ def propose(inputs: Inputs) -> Proposal | None:
     whole = (str(months[0]), str(months[-1]))
     options = replace(options, base=whole if base.value else options.base or whole)
     weights, fit = _weights(inputs, in_hindsight(options), options)
-    options = replace(options, weights=tuple(weights.value or options.weights))
+    if weights.value:
+        options = replace(options, weights=tuple(weights.value))
     index = in_hindsight(options)["index"].dropna()
     calm = calm_months(inputs, index.index)
     thresholds, record = _thresholds(index, events, calm, options)

@@ -31,7 +31,8 @@ class History:
 
 def options_from(settings: PaymentIndexSettings) -> PaymentIndexOptions:
     values = {field.name: getattr(settings, field.name) for field in fields(PaymentIndexOptions)}
-    return PaymentIndexOptions(**values | {"base": settings.base or None})
+    values["base"] = settings.base or None
+    return PaymentIndexOptions(**values)
 
 
 def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:

@@ -179,7 +179,8 @@ WITH totals AS (
         sum(if(settled IS NULL, units, 0)) AS unsettled
     FROM payments GROUP BY day
 ), lending AS (
-    SELECT day, count(*) AS links, sum(loans) AS loans, sum(units) AS lent FROM link_days GROUP BY day
+    SELECT day, count(*) AS links, sum(loans) AS loans, sum(units) AS lent
+    FROM link_days GROUP BY day
 ), present AS (SELECT day, count(*) AS n FROM bank_days GROUP BY day)
 SELECT day::VARCHAR AS date, made AS payments,
     if(made > 0, outgoing / 1e9, NULL) AS outgoing,

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import TextIO
 
 from reporter.intake.payment_log.engine import Connection, exactly, literal
 from reporter.intake.schema import TABLES
@@ -84,7 +84,7 @@ def _csv(path: Path, settings: PaymentLogSettings) -> Layout:
 
 def _fields(names: Sequence[str], settings: PaymentLogSettings) -> dict[str, int]:
     headings = [name.strip().casefold() for name in names]
-    renamed: dict[str, str] = dict(settings.columns.items())  # type: ignore[arg-type]
+    renamed: dict[str, str] = dict(settings.columns.items())
     found = {}
     for field in FIELDS:
         heading = renamed.get(field, field).strip().casefold()
@@ -114,14 +114,14 @@ def _zipped(path: Path) -> bool:
     return path.suffix.lower() == ".gz"
 
 
-def _text(path: Path) -> IO[str]:
+def _text(path: Path) -> TextIO:
     opener = gzip.open if _zipped(path) else open
     with opener(path, "rb") as file:
         encoding = "utf-16" if file.read(2) == b"\xff\xfe" else "utf-8-sig"
     return opener(path, "rt", encoding=encoding, errors="replace", newline="")
 
 
-def _record_lines(file: IO[str], delimiter: str) -> Iterator[int]:
+def _record_lines(file: TextIO, delimiter: str) -> Iterator[int]:
     reader, line = csv.reader(file, delimiter=delimiter), 1
     for record in reader:
         if record:

@@ -104,7 +104,8 @@ def _time(layout: Layout, field: str, settings: PaymentLogSettings) -> str:
     else:
         cell = f"{cell}::VARCHAR"
         time = f"""CASE WHEN {_has_offset(cell)}
-            THEN try_cast({cell} AS TIMESTAMPTZ)::TIMESTAMP ELSE try_cast({cell} AS TIMESTAMP) END"""
+            THEN try_cast({cell} AS TIMESTAMPTZ)::TIMESTAMP
+            ELSE try_cast({cell} AS TIMESTAMP) END"""
         if settings.time_format:
             time = f"try_strptime({cell}, {literal(settings.time_format)})::TIMESTAMP"
     # 01/02/24 would be a day of the year 1.
