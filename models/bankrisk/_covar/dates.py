@@ -34,6 +34,9 @@ class Calendar:
         sums = daily.groupby(self.month_of(daily.index)).sum()
         return sums.reindex(range(len(self.months)), fill_value=0).set_axis(self.months)
 
+    def mean_by_month(self, weekly: pd.DataFrame) -> pd.DataFrame:
+        return weekly.groupby(weekly.index.to_period("M")).mean().reindex(self.months)
+
     def by_week(self, daily: pd.DataFrame) -> pd.DataFrame:
         """Sums; NaN for a week with no values. Days after the last Friday wait for next month."""
         sums = daily.groupby(self.fridays.searchsorted(daily.index)).sum(min_count=1)

@@ -82,11 +82,12 @@ def risk(
     """
     distress, gamma = _fitted(given.state, var), covar[:, -1]
     conditional = scale(given, affected) * (_fitted(given.state, covar[:, :-1]) + gamma * distress)
+    own = scale(given, bank) * distress
     if median is None:
-        delta = conditional - value_at_risk(given, affected, affected_var)
-    else:
-        delta = scale(given, affected) * gamma * (distress - _fitted(given.state, median))
-    return Risk(scale(given, bank) * distress, conditional, delta)
+        return Risk(own, conditional, conditional - value_at_risk(given, affected, affected_var))
+    delta = scale(given, affected) * gamma * (distress - _fitted(given.state, median))
+    # Scaling by an extreme volatility could promise a loss of more than everything.
+    return Risk(*(np.maximum(loss, -1.0) for loss in (own, conditional, delta)))
 
 
 def _fitted(state: Array, params: Array) -> Array:

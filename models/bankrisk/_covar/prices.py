@@ -20,6 +20,7 @@ _SPLIT_RATIOS = np.log([5 / 4, 4 / 3, 3 / 2, 5 / 2, *range(2, 101)])
 class Prices:
     """Frames of dates × banks, but for ``status``, which is by month."""
 
+    present: pd.DataFrame
     log_returns: pd.DataFrame
     """From each price to the next, cleared of splits and share issues."""
     weekdays: pd.DataFrame
@@ -50,8 +51,9 @@ def screen(
     moved = moves.notna() & (moves != 0)
     still = recent(moves == 0, options.thin_months) / recent(moves.notna(), options.thin_months)
     trading = as_of(moves.where(moved), calendar.month_ends, options.stale_days).notna()
+    present = price.notna() | (market_cap.notna() & ~price.notna().cummax())
     causes = {
-        "": calendar.by_month(price.notna() | market_cap.notna()).cumsum() == 0,
+        "": calendar.by_month(present).cumsum() == 0,
         "no_price": calendar.by_month(moved) == 0,
         "false_jumps": false_jumps,
         "thin": still >= options.thin_share,
@@ -59,8 +61,11 @@ def screen(
     }
     status = np.select([flags.to_numpy() for flags in causes.values()], list(causes), "estimated")
     false = left | returned
+    # A bank with no others beside it is the system.
+    lone = lone.where((moves.count(axis=1) > 1), False, axis=0)
     kinds = {"false_jump": false, "lone_jump": lone & ~false, "share_change": share_change}
     return Prices(
+        present=present,
         log_returns=moves.mask(false, 0.0),
         weekdays=weekdays,
         lone=lone,
@@ -100,13 +105,15 @@ def _returns(
 
 def _lone_jumps(moves: pd.DataFrame, size: float, ratio: float) -> pd.DataFrame:
     """Crises move many banks at once, and faults in the data move one."""
-    sizes = moves.abs().to_numpy()
-    lone = sizes >= size
+    values = moves.to_numpy()
+    lone = np.abs(values) >= size
     days, banks = np.nonzero(lone)
-    others = sizes[days]
+    jumps, others = values[days, banks], values[days]
     others[np.arange(len(days)), banks] = np.nan
-    typical = pd.DataFrame(others).median(axis=1).fillna(0).to_numpy()
-    lone[days, banks] = sizes[days, banks] >= ratio * typical
+    # Shares that did not trade are no evidence of a calm day.
+    typical = pd.DataFrame(np.abs(others)).replace(0, np.nan).median(axis=1).fillna(0).to_numpy()
+    joined = (others * np.sign(jumps)[:, None] >= size).any(axis=1)
+    lone[days, banks] = (np.abs(jumps) >= ratio * typical) & ~joined
     return pd.DataFrame(lone, moves.index, moves.columns)
 
 
@@ -120,10 +127,12 @@ def _snap_backs(
         days = np.flatnonzero(~np.isnan(values[:, bank]))
         path = values[days, bank]
         for start in np.flatnonzero(np.abs(path) >= size):
-            if returned[days[start], bank]:
+            margin = _LEFT_OVER * abs(path[start])
+            # A bounce on the day after a crash is real.
+            bounce = start and abs(path[start - 1]) > margin and not returned[days[start - 1], bank]
+            if bounce or returned[days[start], bank]:
                 continue
             for end in range(start + 1, min(start + within + 1, len(path))):
-                margin = _LEFT_OVER * abs(path[start])
                 if (
                     abs(path[start] + path[end]) <= margin
                     and abs(path[start : end + 1].sum()) <= margin

@@ -9,9 +9,10 @@ import pandas as pd
 class CovarResult:
     """The result of ``covar``. Returns are weekly fractions, and losses are negative.
 
-    A month's figure is the forecast that stands at its end, or in the paper form the mean of its
-    weeks. ``ranking``, ``coefficients`` and the matrices describe the last month, or in the paper
-    form the whole sample. ``period`` columns hold monthly periods.
+    A month's figure is a one-week forecast, at a volatility and state halfway between the mean of
+    its Fridays and its last day; in the paper form it is the mean of its weeks. ``ranking``,
+    ``coefficients`` and the matrices describe the last month, or in the paper form the whole
+    sample. ``period`` columns hold monthly periods.
     """
 
     weekly: pd.DataFrame
@@ -37,9 +38,9 @@ class CovarResult:
     pair_covar: pd.DataFrame
     """The row bank's VaR while the column bank is in distress."""
     pair_delta_covar: pd.DataFrame
-    """What the column bank's distress adds to the row bank's VaR."""
+    """What the column bank's distress adds to the row bank's loss."""
     pair_ratio: pd.DataFrame
-    """That addition over the row bank's own VaR: 0.5 is a loss half as large again."""
+    """That addition over the row bank's own VaR (eq. 3.17): positive for an added loss."""
     backtest: pd.DataFrame
     """``bank, quantile, weeks, breaches, rate, kupiec_p, christoffersen_p``, out of sample in
     both forms. The blank bank is the system's return."""

@@ -37,7 +37,7 @@ class Sample:
     weeks: Conditions
     months: Conditions
     summary: Conditions
-    """One row: the last month's end, or the paper's mean over the sample."""
+    """One row: the last month, or the paper's mean over the sample."""
     variables: list[tuple[str, int]]
     status: pd.DataFrame
     sizes: Sizes
@@ -55,21 +55,26 @@ def default_sample(
     whole = volatility(daily, weekdays_since_last(daily), options)
     variables = chosen(state, options)
 
-    def known(dates: pd.DatetimeIndex) -> Conditions:
-        return Conditions(
-            known_state(state, variables, dates).to_numpy(),
-            as_of(own, dates).to_numpy(),
-            as_of(whole, dates).to_numpy()[:, 0],
-        )
+    def known(dates: pd.DatetimeIndex) -> list[pd.DataFrame]:
+        return [known_state(state, variables, dates), as_of(own, dates), as_of(whole, dates)]
 
+    def conditions(frames: list[pd.DataFrame]) -> Conditions:
+        return Conditions(frames[0].to_numpy(), frames[1].to_numpy(), frames[2].to_numpy()[:, 0])
+
+    # A month is half its mean and half its close: the mean alone would hide a crash in its last
+    # days, and the close alone would let one bad day colour the month.
+    months = [
+        (calendar.mean_by_month(weekly) + close.to_numpy()) / 2
+        for weekly, close in zip(known(calendar.fridays), known(calendar.month_ends), strict=True)
+    ]
     return Sample(
         returns,
         shared,
         system,
-        weeks=known(calendar.fridays - WEEK),
-        months=known(calendar.month_ends),
-        summary=known(calendar.month_ends[-1:]),
-        variables=list(known_state(state, variables, calendar.fridays[:0])),
+        weeks=conditions(known(calendar.fridays - WEEK)),
+        months=conditions(months),
+        summary=conditions([frame.iloc[-1:] for frame in months]),
+        variables=list(months[0]),
         status=prices.status,
         sizes=sizes,
         returns_of="shares",
@@ -101,7 +106,6 @@ def paper_sample(
     # Leverage runs off to infinity as equity nears zero, and one fit covers the whole sample.
     status = status.mask((status != "") & insolvent, "negative_equity")
     weekly = paper_state(state, chosen(state, options), fridays, options.paper_lags)
-    complete = weekly.dropna()
 
     def unscaled(rows: pd.DataFrame) -> Conditions:
         return Conditions(
@@ -109,7 +113,7 @@ def paper_sample(
         )
 
     # The equations are linear, so a mean of forecasts is the forecast at the mean state.
-    by_month = complete.groupby(complete.index.to_period("M")).mean().reindex(calendar.months)
+    by_month = calendar.mean_by_month(weekly.dropna())
     returns, shared, system = _weekly(returns, prices, status, sizes, calendar, options)
     return Sample(
         returns,
@@ -127,8 +131,8 @@ def paper_sample(
 
 def _share_returns(prices: Prices, calendar: Calendar) -> pd.DataFrame:
     """Simple weekly returns, of banks that have a price in both weeks."""
-    moves = calendar.by_week(prices.log_returns)
-    return np.expm1(moves).where(moves.shift().notna())
+    last_week = calendar.by_week(prices.present).shift() > 0
+    return np.expm1(calendar.by_week(prices.log_returns)).where(last_week)
 
 
 def _weekly(

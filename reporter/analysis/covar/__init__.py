@@ -41,7 +41,7 @@ MODEL = Model(
         Sheet("covar_backtest", N_("Backtest of the VaR"), percent=("quantile", "rate")),
         Sheet("covar_coefficients", N_("Quantile regressions")),
         Sheet("covar_status", N_("Which banks could be estimated")),
-        Sheet("covar_price_events", N_("Price moves set aside"), percent=("move", "counted")),
+        Sheet("covar_price_events", N_("Price moves queried"), percent=("move", "counted")),
     ),
     labels=LABELS,
 )

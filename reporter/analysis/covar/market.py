@@ -17,7 +17,9 @@ def quotes(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:
         grid = np.full((len(days), len(banks)), np.nan)
         if column in rows:
             grid[day, bank] = rows[column].to_numpy()
-        return pd.DataFrame(np.where(existed.to_numpy() & (grid > 0), grid, np.nan), days, banks)
+        return pd.DataFrame(
+            np.where(existed.to_numpy(bool) & (grid > 0), grid, np.nan), days, banks
+        )
 
     price = wide("price")
     return price, wide("market_cap").fillna(price * wide("shares"))
