@@ -4,10 +4,9 @@ import time
 import warnings
 
 import numpy as np
-from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 import bankrisk
-from tests.bankrisk.bank_runs.panels import panel
+from tests.bankrisk.bank_runs.panels import panel, peer_model
 from tests.benchmarks.measure import Measurement, best_of, measured
 
 ORDER = 3
@@ -15,12 +14,10 @@ ORDER = 3
 
 def peer_loglike(y):
     """statsmodels' default fit, from one start; NaN where it fails."""
-    lags = np.column_stack([y[ORDER - lag : -lag] for lag in range(1, ORDER + 1)])
-    model = MarkovRegression(y[ORDER:], k_regimes=2, exog=lags, switching_variance=True)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            return model.fit(cov_type="none").llf
+            return peer_model(y, ORDER).fit(cov_type="none").llf
         except (np.linalg.LinAlgError, RuntimeError):
             return np.nan
 

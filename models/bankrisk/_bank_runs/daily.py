@@ -11,8 +11,8 @@ from bankrisk._bank_runs.real_time import Clock, filter_in_real_time
 from bankrisk._bank_runs.seasons import daily_calendar
 
 WORKING_DAYS = 21
-# A longer silence than this is a gap, not a weekend or a holiday.
-LONGEST_STEP = pd.Timedelta(days=7)
+# A silence of more days than this is a gap, not a weekend or a holiday.
+LONGEST_STEP = 7
 # A day's fall is measured from the highest balance of this long before it.
 PEAK_WINDOW = "14D"
 LEAST_SCALE = 2e-4
@@ -31,13 +31,10 @@ class Days:
 def filter_days(
     deposits: pd.DataFrame, holidays: pd.DatetimeIndex, options: BankRunsOptions
 ) -> Days:
-    days = deposits.index
     deposits = deposits.where(np.isfinite(deposits) & (deposits >= 0))
-    before = deposits.ffill().shift()
-    dates = pd.DataFrame(np.where(deposits.notna(), days.to_numpy()[:, None], np.datetime64("NaT")))
-    recent = (dates - dates.ffill().shift() <= LONGEST_STEP).to_numpy()
-    # A balance that is only carried over, as on a holiday, is no observation.
-    growth = (deposits / before - 1).where(recent & (before > 0) & (deposits != before))
+    growth = _daily_growth(deposits).dropna(how="all")
+    days = growth.index
+    fall = (1 - deposits / deposits.rolling(PEAK_WINDOW).max()).loc[days]
     clock = Clock(
         years=days.year.to_numpy(),
         calendar=daily_calendar(days, holidays),
@@ -47,7 +44,6 @@ def filter_days(
         least_scale=LEAST_SCALE,
     )
     probability = filter_in_real_time(growth.to_numpy(), clock, options).probability
-    fall = 1 - deposits / deposits.rolling(PEAK_WINDOW).max()
     signal = reaches(probability, options.signal_probability) & reaches(fall, options.signal_fall)
     signal &= growth.to_numpy() < 0
     day, bank = np.nonzero(np.isfinite(probability))
@@ -59,3 +55,11 @@ def filter_days(
         pd.DataFrame(probability, days, deposits.columns).groupby(months).max(),
         fall.where(signal).groupby(months).max(),
     )
+
+
+def _daily_growth(deposits: pd.DataFrame) -> pd.DataFrame:
+    before = deposits.ffill().shift()
+    filed = (deposits * 0).add(deposits.index.to_julian_date().to_numpy(), axis="index")
+    recent = filed - filed.ffill().shift() <= LONGEST_STEP
+    # A balance that is only carried over, as on a holiday, is no observation.
+    return (deposits / before - 1).where(recent & (before > 0) & (deposits != before))

@@ -46,7 +46,7 @@ def daily_calendar(days: pd.DatetimeIndex, holidays: pd.DatetimeIndex) -> Array:
         np.nan_to_num(out),
         working == working - pd.Timedelta(days=1) + pd.offsets.BMonthEnd(),
         working == working - pd.Timedelta(days=1) + pd.offsets.BMonthBegin(),
-        *(days.weekday == weekday for weekday in range(7)),
+        *(days.day_of_week == weekday for weekday in range(7)),
         *(days.day == day for day in range(1, 32)),
     ]
     return np.column_stack(columns).astype(float)

@@ -98,7 +98,7 @@ def _constant_transitions(smoothed: Array, stayed: Array, stay: Array) -> None:
 def _probit_transitions(
     z: Array, smoothed: Array, stayed: Array, gamma: Array, stay: Array
 ) -> None:
-    """Equation 3: one scoring step on each state's probit of staying."""
+    """Equation 3: one scoring step on each state's probit of staying, from period 2 on."""
     q, n = z.shape
     target, weight, step = np.zeros(n), np.zeros(n), np.zeros(q)
     for s in range(2):

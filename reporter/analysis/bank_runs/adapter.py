@@ -47,7 +47,7 @@ def run(inputs: Inputs) -> ModelResult:
         caveats=caveats(tables, inputs),
         method=settings.method,
         data_date=f"{filed.max():%Y-%m-%d}",
-        provisional=bool(system["note"].iloc[-1] == PARTIAL_COVERAGE),
+        provisional=system["note"].iloc[-1] in (PARTIAL_COVERAGE, words.SOME_UNJUDGED),
     )
 
 
@@ -55,8 +55,11 @@ def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     ranks, notes = inputs.with_coverage(system["level"].map(RANKS), system["coverage"])
     # Low coverage has two causes: banks did not report, or what they reported cannot be judged.
     reported = inputs.coverage(inputs.panel("deposits").notna()).reindex(system.index)
-    unjudged = (notes == LOW_COVERAGE) & (reported >= inputs.settings.data.minimum_coverage)
+    rules = inputs.settings.data
+    unjudged = (notes == LOW_COVERAGE) & (reported >= rules.minimum_coverage)
+    partly = (notes == PARTIAL_COVERAGE) & (reported >= rules.provisional_coverage)
     notes = notes.mask(unjudged | ((ranks == NO_DATA) & (notes == "")), words.TOO_FEW_JUDGED)
+    notes = notes.mask(partly, words.SOME_UNJUDGED)
     return level_rows(NAME, ranks, system["share"].where(ranks != NO_DATA), notes)
 
 

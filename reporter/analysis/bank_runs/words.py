@@ -4,6 +4,7 @@ from reporter.analysis.result import Sheet
 from reporter.messages import N_
 
 TOO_FEW_JUDGED = N_("Too few banks have both last month's deposits and enough history.")
+SOME_UNJUDGED = N_("Provisional: the deposits of some banks cannot be judged.")
 REASONS = {
     "missing": N_("The return has no figure for deposits."),
     "invalid": N_("Deposits are negative or not a number."),

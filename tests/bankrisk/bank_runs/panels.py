@@ -63,3 +63,26 @@ def calm(banks=6, months=72, sigma=0.01, seed=0):
 
 def deposits_from(rates):
     return 1000 * (1 + rates).cumprod()
+
+
+def month_of(result, bank, period):
+    rows = result.months
+    return rows[(rows["bank"] == bank) & (rows["period"] == period)].iloc[0]
+
+
+def switching_series(seed, length=216):
+    """The paper's own model: a calm state, and a volatile one with outflow."""
+    rng = np.random.default_rng(seed)
+    y, run = np.zeros(length), False
+    for t in range(1, length):
+        run = rng.random() < (0.8 if run else 0.05)
+        y[t] = rng.normal(-2 + 0.3 * y[t - 1], 4) if run else rng.normal(1 + 0.1 * y[t - 1], 1)
+    return y
+
+
+def peer_model(y, order, **options):
+    """MarkovRegression on lags is the paper's model; MarkovAutoregression is another."""
+    from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
+
+    lags = np.column_stack([y[order - lag : -lag] for lag in range(1, order + 1)])
+    return MarkovRegression(y[order:], 2, exog=lags, switching_variance=True, **options)

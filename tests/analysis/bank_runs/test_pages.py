@@ -1,0 +1,52 @@
+"""What the bulletin says of runs, in the cases that change its wording."""
+
+import datetime as dt
+import re
+
+import pytest
+
+from reporter.analysis.bank_runs import MODEL
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.runner import combine
+from reporter.language import Language
+from reporter.publish.bulletin import bulletin_html
+from reporter.publish.imprint import Imprint
+from reporter.publish.issue import Issue
+from reporter.publish.redaction import redact
+from reporter.settings import Settings
+from tests.analysis.bank_runs.test_adapter import dataset_of
+from tests.bankrisk.bank_runs.panels import calm, deposits_from
+
+
+def words(falls=(), banks=4, period="2015-12", audience="full", language="en", **options):
+    rates = calm(banks=banks, sigma=0.003).add_prefix("BANK")
+    rates.iloc[-1, : len(falls)] = [-fall for fall in falls]
+    dataset, settings = dataset_of(deposits_from(rates)), Settings(bank_runs=options)
+    result = MODEL.run(Inputs(dataset, settings, period))
+    analysis = combine(dataset, settings, period, {MODEL.name: result})
+    imprint = Imprint(period, 1, dt.datetime(2016, 1, 10, tzinfo=dt.UTC))
+    issue = Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)
+    return " ".join(re.sub(r"<[^>]+>", "", bulletin_html(issue)[0]).split())
+
+
+@pytest.mark.parametrize(
+    ("case", "sentences"),
+    [
+        ({}, ["Run risk is normal: no bank signals a run.", "or when 3 banks signal."]),
+        (
+            {"falls": [0.12], "banks": 1},
+            ["severe: the one bank judged signals a run", "Deposits changed by −12.0%, against"],
+        ),
+        (
+            {"falls": [0.05] * 3, "audience": "anonymous"},
+            ["guarded: 3 of 4 banks signal a run (0 last month).", "that signal sets the level"],
+        ),
+        ({"period": "2010-01"}, ["Bank runs have no level this month. Too few banks have both"]),
+        ({"method": "paper", "banks": 1}, ["so inflows signal too", "not a real-time record"]),
+        ({"falls": [0.05], "language": "id"}, ["1 dari 4 bank"]),
+    ],
+)
+def test_the_bulletin_says_what_happened(case, sentences):
+    text = words(**case)
+    assert [sentence for sentence in sentences if sentence not in text] == []
+    assert "audience" not in case or "BANKA" not in text
