@@ -30,7 +30,7 @@ def file_stem(analysis: Analysis, model: str, table: str) -> str:
     """A model's table goes by its own name, unless another table has that name too."""
     others = [result.tables for name, result in analysis.results.items() if name != model]
     taken = any(table in tables for tables in (_shared_tables(analysis), *others))
-    return f"{model}_{table}" if taken else table
+    return f"{model}-{table}" if taken else table
 
 
 def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:

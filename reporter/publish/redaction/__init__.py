@@ -106,7 +106,9 @@ def _imprint(imprint: Imprint, audience: str, clearance: Clearance) -> Imprint:
 def _settings(settings: Settings, hidden: set[str]) -> Settings:
     """Recipients, sources, the mail server and the console go back to their defaults."""
     kept = {name: _without(getattr(settings, name), hidden) for name in ANALYSIS_SECTIONS}
-    return Settings().model_copy(update=kept | {"report": settings.report})
+    rules = settings.report.audiences.model_copy(update={"cleared_events": ()})
+    report = settings.report.model_copy(update={"audiences": rules})
+    return Settings().model_copy(update=kept | {"report": report})
 
 
 def _without(value: Any, hidden: set[str]) -> Any:

@@ -1,0 +1,110 @@
+"""A sixth model with made-up levels, so that tests can say exactly what each bank has."""
+
+import datetime as dt
+import io
+from unittest import mock
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from bankrisk._levels import RANKS
+from reporter.analysis.models import MODELS
+from reporter.analysis.result import Measure, Model, ModelResult, Sheet, level_rows
+from reporter.analysis.runner import combine
+from reporter.intake.dataset import Dataset
+from reporter.language import Language
+from reporter.publish.imprint import Imprint
+from reporter.publish.issue import Issue
+from reporter.publish.redaction import redact
+from reporter.publish.workbook import render_workbook
+from reporter.settings import Settings
+
+PERIOD = "2024-06"
+MONTHS = pd.period_range(end=PERIOD, periods=30, freq="M")
+IMPRINT = Imprint(PERIOD, 1, dt.datetime(2024, 7, 10, 7, tzinfo=dt.UTC))
+TOY = Model(
+    name="toy",
+    title="Toy",
+    needs="Needs nothing.",
+    tables=(),
+    run=lambda inputs: ModelResult("toy"),
+    system_measure=Measure("Toy share", 1, percent=True),
+    bank_measure=Measure("Toy cover"),
+    indicators={"part": Measure("Toy part", 3)},
+    impact_table="toy_impact",
+    sheets=(
+        Sheet("toy_history", "Toy history", "period", ("share",), "side", percent=("share",)),
+        Sheet("toy_banks", "Toy banks"),
+    ),
+    labels={"share": "Share", "side": "Side", "in": "Inflow", "cover": "Cover"},
+)
+# Code, name, group, size, this month's level.
+BANKS = [
+    ("C", "Citigroup", "Large", 30, "normal"),
+    ("ALL", "Allstate", "Large", 20, "guarded"),
+    ("24988", "African Bank Limited", "Large", 20, "normal"),
+    ("BMRI", "Bank Mandiri", "Large", 10, "normal"),
+    ("12", "Bank Mandiri Taspen", "Small", 5, "severe"),
+    ("008", "Zebra Savings", "Small", 5, "normal"),
+    ("GS", "Goldman Sachs", "Small", 5, "no_data"),
+    ("NA", "Standard Bank", "Small", 5, "normal"),
+]
+
+
+@pytest.fixture(autouse=True)
+def toy_model():
+    with mock.patch.dict(MODELS, toy=TOY):
+        yield
+
+
+def toy_analysis(banks=BANKS, overrides=(), events=None, born=None, tables=None, **result):
+    """All banks were normal until this month. ``born`` gives a bank's first month."""
+    register = pd.DataFrame(banks, columns=["bank", "name", "group", "total_assets", "level"])
+    codes = register["bank"].tolist()
+    ranks = pd.DataFrame(0, MONTHS, codes)
+    ranks.iloc[-1] = register["level"].map(RANKS).to_numpy()
+    cover = pd.DataFrame(1 + np.arange(ranks.size).reshape(ranks.shape) / 7, MONTHS, codes)
+    keep = pd.DataFrame({code: MONTHS >= (born or {}).get(code, "2000-01") for code in codes})
+    system = pd.Series([0] * 27 + [-1, 1, 2], MONTHS)
+    share = pd.Series(np.arange(30) / 170, MONTHS).where(system >= 0)
+    levels = [
+        level_rows("toy", system, share, "No figure."),
+        level_rows("toy", system * 0, share * -3, indicator="part"),
+        level_rows("toy", ranks, cover.where(ranks >= 0), "No figure.", keep=keep.set_axis(MONTHS)),
+    ]
+    history = pd.DataFrame({"period": MONTHS.astype(str), "share": share.to_numpy()})
+    tables = {
+        "toy_history": pd.concat(
+            [history.assign(side=side) for side in ("in", "out")]
+        ).sort_index(),
+        "toy_banks": register[["bank", "group", "level"]].assign(cover=cover.iloc[-1].to_numpy()),
+        "toy_impact": pd.DataFrame({"bank": codes, "impact": 0.01, "affected_bank": codes[::-1]}),
+    } | (tables or {})
+    returns = register[["bank", "total_assets"]].assign(date=pd.Timestamp("2024-06-30"))
+    inputs = {"banks": register[["bank", "name", "group"]], "balance_sheets": returns}
+    if events is not None:
+        rows = pd.DataFrame(events, columns=["date", "name", "bank"])
+        inputs["events"] = rows.assign(date=pd.to_datetime(rows["date"]))
+    results = {"toy": ModelResult("toy", levels=pd.concat(levels), tables=tables, **result)}
+    return combine(Dataset(inputs), Settings(), PERIOD, results, overrides)
+
+
+def issue_of(analysis, audience="full", language="en", imprint=IMPRINT, **settings):
+    stripped = redact(analysis, imprint, Settings.model_validate(settings), audience)
+    return Issue(*stripped, Language(language), audience)
+
+
+def opened(issue):
+    return openpyxl.load_workbook(io.BytesIO(render_workbook(issue)))
+
+
+def listing(sheet):
+    """A sheet's filtered table, as a dict of cells by heading for each row."""
+    header, *rows = sheet[sheet.auto_filter.ref]
+    return [{title.value: cell for title, cell in zip(header, row, strict=True)} for row in rows]
+
+
+def all_text(sheet):
+    return "\n".join(v for row in sheet.iter_rows(values_only=True) for v in row if type(v) is str)

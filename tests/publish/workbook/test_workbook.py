@@ -1,0 +1,255 @@
+import datetime as dt
+import io
+import re
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from python_calamine import CalamineWorkbook
+
+from reporter.analysis.models import MODELS
+from reporter.analysis.outcome import Override
+from reporter.analysis.result import Sheet
+from reporter.intake.dataset import Fault, SourceFile
+from reporter.messages import Message
+from reporter.publish.imprint import Comment, LevelChange
+from reporter.publish.theme import LEVEL_COLOURS
+from reporter.publish.workbook import limits, render_workbook
+from tests.publish.toy import (
+    BANKS,
+    IMPRINT,
+    TOY,
+    all_text,
+    issue_of,
+    listing,
+    opened,
+    toy_analysis,
+    toy_model,  # noqa: F401
+)
+
+JUNE, MAY, APRIL = (dt.datetime(2024, month, 1) for month in (6, 5, 4))
+
+
+def colour(cell):
+    return "#" + cell.fill.fgColor.rgb[2:]
+
+
+def by(rows, heading):
+    return {row[heading].value: row for row in rows}
+
+
+def test_a_heatmap_cell_has_its_levels_letter_and_colour():
+    book = opened(issue_of(toy_analysis()))
+    model = listing(book["System heatmap"])[1]
+    assert [model[month].value for month in (JUNE, MAY, APRIL)] == ["E", "G", "–"]
+    expected = [LEVEL_COLOURS[level] for level in ("elevate", "guarded", "no_data")]
+    assert [colour(model[month]) for month in (JUNE, MAY, APRIL)] == expected
+    banks = by(listing(book["Banks by month"]), "Bank")
+    assert list(banks)[:3] == ["12", "ALL", "GS"]
+    assert [banks[code][JUNE].value for code in ("12", "ALL", "GS", "008")] == ["S", "G", "–", "N"]
+
+
+def test_a_number_in_a_heatmap_is_unrounded_and_shown_behind_its_letter():
+    book = opened(issue_of(toy_analysis()))
+    _, model, part = listing(book["System values"])
+    assert model[JUNE].value == 29 / 170
+    assert model[JUNE].number_format == '"E "#,##0.0%;"E "-#,##0.0%'
+    assert (part[MAY].value, part[MAY].number_format[:13]) == (-3 * (28 / 170), '"N "#,##0.000')
+    assert model[APRIL].value == "–"
+    cell = by(listing(book["Banks – Toy"]), "Bank")["12"][JUNE]
+    assert (cell.value, cell.number_format[:4]) == (1 + (29 * 8 + 4) / 7, '"S "')
+
+
+def test_a_month_before_a_bank_existed_is_blank_and_not_green():
+    book = opened(issue_of(toy_analysis(born={"008": "2024-05"})))
+    row = by(listing(book["Banks by month"]), "Bank")["008"]
+    assert (row[MAY].value, row[APRIL].value, row[APRIL].fill.fill_type) == ("N", None, None)
+
+
+def test_a_second_reader_finds_every_level_in_the_long_form():
+    analysis = toy_analysis()
+    content = io.BytesIO(render_workbook(issue_of(analysis)))
+    rows = CalamineWorkbook.from_filelike(content).get_sheet_by_name("All levels").to_python()
+    start = next(n for n, row in enumerate(rows) if row[0] == "Month")
+    assert len(rows) - start - 1 == len(analysis.levels)
+    expected = [JUNE.date(), "Toy", "008", "Zebra Savings", "Small", "", 1 + 237 / 7, "normal", ""]
+    assert expected in rows
+
+
+def test_an_override_prints_both_levels_wherever_it_shows():
+    overrides = [
+        Override("2024-06", "overall", "severe", "Queues at branches", author="Head of unit"),
+        Override("2024-06", "toy", "elevate", "Rumour", bank="C"),
+    ]
+    book = opened(issue_of(toy_analysis(overrides=overrides)))
+    assert listing(book["System heatmap"])[0][JUNE].value == "S (E)"
+    assert by(listing(book["Banks – Toy"]), "Bank")["C"][JUNE].number_format.startswith('"E (N) "')
+    cell = by(listing(book["Banks by model"]), "Bank")["C"]["Toy"]
+    assert (cell.value, colour(cell)) == ("elevate (normal)", LEVEL_COLOURS["elevate"])
+    assert "severe (elevate)" in all_text(book["Summary"])
+    assert "Queues at branches — Head of unit" in all_text(book["Summary"])
+    assert "before any override" in all_text(book["Toy banks"])
+    assert listing(book["All levels"])[0]["Level computed"].value == "elevate"
+
+
+def test_every_sheet_is_marked_when_simulated_or_a_what_if_and_only_then():
+    what_if = replace(IMPRINT, what_if=True)
+    for sheet in opened(issue_of(toy_analysis(), imprint=what_if, data={"simulated": True})):
+        for mark in ("SIMULATED", "WHAT-IF"):
+            assert mark in sheet["A2"].value
+            assert mark in sheet.oddHeader.center.text
+    assert not any("SIMULATED" in all_text(sheet) for sheet in opened(issue_of(toy_analysis())))
+
+
+def test_links_lead_to_the_row_that_they_name():
+    book = opened(issue_of(toy_analysis()))
+
+    def followed(cell):
+        sheet, address = cell.hyperlink.location.rsplit("!", 1)
+        return book[sheet.strip("'")][address]
+
+    listed = listing(book["Watchlist"])[0]["Bank"]
+    assert followed(listed).parent.title == "Banks by model"
+    assert followed(listed).value == followed(followed(listed)).value == "12"
+    entries = [cell for cell in book["Contents"]["A"] if cell.hyperlink]
+    assert [followed(cell).parent.title for cell in entries] == book.sheetnames[1:]
+
+
+def test_sheets_are_visible_and_ready_to_filter_and_print_and_nothing_runs_or_calls_out():
+    issue = issue_of(toy_analysis())
+    book = opened(issue)
+    for sheet in book:
+        assert sheet.sheet_state == "visible"
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert "revision 1" in sheet.oddFooter.left.text
+        assert bool(sheet.freeze_panes) == bool(sheet.auto_filter.ref)
+    assert book["All levels"].freeze_panes == "B6"
+    package = zipfile.ZipFile(io.BytesIO(render_workbook(issue)))
+    assert not re.search("vba|external", " ".join(package.namelist()), re.I)
+    assert not any(b'"External"' in package.read(part) for part in package.namelist())
+
+
+def test_a_chart_refers_to_the_cells_of_its_own_series():
+    book = opened(issue_of(toy_analysis()))
+    history, inflow, outflow = (chart.series[0] for chart in book["Toy"]._charts)
+
+    def cells(reference):
+        sheet, address = reference.numRef.f.rsplit("!", 1)
+        return [cell for row in book[sheet.strip("'")][address.replace("$", "")] for cell in row]
+
+    for series in (history, inflow, outflow):
+        assert len(cells(series.val)) == 30
+        assert (cells(series.cat)[0].value, cells(series.val)[0].value) == (JUNE, 29 / 170)
+    assert {cell.offset(column=1).value for cell in cells(inflow.val)} == {"Inflow"}
+    assert {cell.offset(column=1).value for cell in cells(outflow.val)} == {"out"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "=1+1 <b>x</b>",
+        "{=SUM(1,1)}",
+        "<r><t>&</r>",
+        "http://example.org",
+        " _x0041_ ",
+        "A!B1",
+        "007",
+    ],
+)
+def test_users_text_stays_text_in_short_and_long_tables(text):
+    analysis = toy_analysis([("X", text, text, 1, "severe"), *BANKS])
+    imprint = replace(IMPRINT, reason=text)
+    content = render_workbook(issue_of(analysis, imprint=imprint, report={"institution": text}))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for name in ("Summary", "Watchlist", "Banks by month", "Groups", "All levels"):
+        cells = [cell for row in book.get_sheet_by_name(name).to_python() for cell in row]
+        assert text.rstrip() in [cell.rstrip() for cell in cells if isinstance(cell, str)], name
+    package = zipfile.ZipFile(io.BytesIO(content))
+    assert not any(re.search(b"<f[ >]", package.read(part)) for part in package.namelist())
+
+
+def test_values_that_excel_lacks_become_blanks_or_signs():
+    awkward = pd.DataFrame(
+        {
+            "cover": [np.inf, -np.inf, np.nan],
+            "count": pd.array([1, None, 3], dtype="Int64"),
+            "day": pd.to_datetime(["2024-06-28", None, "2024-06-03"]),
+            "start": ["2024-06", "", None],
+            "flag": [True, False, True],
+            "words": ["a\x00b", "x" * 40_000, None],
+        }
+    )
+    rows = listing(opened(issue_of(toy_analysis(tables={"toy_banks": awkward})))["Toy banks"])
+    first, second, third = ([cell.value for cell in row.values()] for row in rows)
+    assert first == ["∞", 1, dt.datetime(2024, 6, 28), JUNE, "yes", "a b"]
+    assert second[:5] == ["−∞", None, None, None, "no"]
+    assert len(second[5]) <= 32_767
+    assert third[0] is None
+
+
+def test_any_titles_give_valid_and_distinct_sheet_names():
+    titles = ["Cover [a/b]: *all* of it, at great length", "SUMMARY", "History", "it's"]
+    MODELS["toy"] = replace(TOY, sheets=tuple(Sheet("toy_banks", t) for t in [*titles, titles[0]]))
+    names = opened(issue_of(toy_analysis())).sheetnames
+    assert len({name.lower() for name in names}) == len(names) > 15
+    assert max(map(len, names)) <= 31
+    assert "History" not in names
+
+
+def test_a_cut_sheet_keeps_the_latest_months_and_says_where_the_rest_is(monkeypatch):
+    monkeypatch.setattr(limits, "LEVEL_ROWS", 40)
+    monkeypatch.setattr(limits, "TABLE_ROWS", 5)
+    monkeypatch.setattr(limits, "HEATMAP_CELLS", 8 * 25)
+    book = opened(issue_of(toy_analysis()))
+    rows = listing(book["All levels"])
+    assert {row["Month"].value for row in rows if row["Bank"].value} == {JUNE, MAY}
+    assert "122 of 570 rows. All are in tables/levels.csv" in all_text(book["All levels"])
+    assert {row["Month"].value for row in listing(book["Toy history"])} == {JUNE, MAY}
+    assert "5 of 8 rows. All are in tables/toy_banks.csv" in all_text(book["Toy banks"])
+    assert "25 of 30 months. All are in tables/levels.csv" in all_text(book["Banks by month"])
+    assert "cut:" not in all_text(book["System heatmap"])
+
+
+def test_faults_files_comments_and_corrections_are_shown_in_the_full_copy_only():
+    analysis = replace(
+        toy_analysis(),
+        faults=(Fault("error", "cell", Message("Not a number."), "macro", "data/secret.csv"),),
+        files=(SourceFile("data/secret.csv", "macro", "f" * 64, "2020-01", "2024-06"),),
+    )
+    change = LevelChange("2024-05", "toy", "008", "severe", "normal")
+    imprint = replace(IMPRINT, reason="Late", changes=(change,), comments=(Comment("toy", "Hm."),))
+    full, anonymous = (
+        "\n".join(map(all_text, opened(issue_of(analysis, audience, imprint=imprint))))
+        for audience in ("full", "anonymous")
+    )
+    for text in ("Not a number.", "data/secret.csv", "f" * 64, "Late\n", "Hm.", "Zebra Savings"):
+        assert text in full
+        assert text not in anonymous
+    assert "No fault" not in full + anonymous
+    assert "No bank is listed" not in anonymous
+
+
+def test_the_summary_counts_all_banks_for_every_audience():
+    for audience in ("full", "anonymous", "bank:12"):
+        rows = opened(issue_of(toy_analysis(), audience))["Summary"].iter_rows(values_only=True)
+        counts = {row[0]: row[1] for row in rows if isinstance(row[1], int)}
+        assert counts == {"severe": 1, "elevate": 0, "guarded": 1, "normal": 5, "no data": 1}
+
+
+def test_the_indonesian_workbook_has_local_words_letters_and_months():
+    book = opened(issue_of(toy_analysis(), language="id"))
+    assert book.sheetnames[:2] == ["Daftar isi", "Ringkasan"]
+    header, overall, *_ = book.worksheets[2][book.worksheets[2].auto_filter.ref]
+    assert [cell.value for cell in overall[2:4]] == ["S", "W"]
+    assert header[2].number_format == "[$-421]mmm yyyy"
+
+
+def test_the_bytes_depend_on_the_cut_off_and_not_on_the_clock():
+    content = render_workbook(issue_of(toy_analysis()))
+    assert content == render_workbook(issue_of(toy_analysis()))
+    package = zipfile.ZipFile(io.BytesIO(content))
+    assert {entry.date_time[0] for entry in package.infolist()} == {1980}
+    times = re.findall(rb"\d{4}-\d\d-\d\dT[\d:]+", package.read("docProps/core.xml"))
+    assert set(times) == {b"2024-07-10T07:00:00"}
