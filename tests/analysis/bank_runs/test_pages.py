@@ -32,7 +32,7 @@ def words(falls=(), banks=4, period="2015-12", audience="full", language="en", *
 @pytest.mark.parametrize(
     ("case", "sentences"),
     [
-        ({}, ["Run risk is normal: no bank signals a run.", "or when 3 banks signal."]),
+        ({}, ["Bank-run risk is normal: no bank signals a run.", "or when 3 banks signal."]),
         (
             {"falls": [0.12], "banks": 1},
             ["severe: the one bank judged signals a run", "Deposits changed by −12.0%, against"],
