@@ -23,7 +23,7 @@ def pooled_ratio(
     counts in full. A break is the part of a month's change that comes from who is a member.
     """
     figures = np.stack([numerator, denominator], axis=1)
-    reported = ~np.isnan(figures).any(axis=1)
+    reported = ~np.isnan(numerator + denominator)
     ratio, steps = np.full(len(figures), np.nan), np.zeros(len(figures))
     last, last_ratio = np.full(figures.shape[1:], np.nan), np.nan
     for month, fresh in enumerate(reported):

@@ -102,11 +102,11 @@ class Calendar:
             if len(hits):
                 # A run that began in an earlier event was no warning of this one.
                 broken = np.flatnonzero(~(signal & (self.calm | window))[: hits[0]])
-                lead = start - (broken[-1] + 1 if len(broken) else 0)
+                lead = float(start - (broken[-1] + 1 if len(broken) else 0))
             else:
-                lead = start - during[0] if len(during) else np.nan
+                lead = float(start - during[0]) if len(during) else np.nan
             first = int(hits[0]) if len(hits) else None
-            episodes.append(Episode(int((window & judged).sum()), len(hits), first, float(lead)))
+            episodes.append(Episode(int((window & judged).sum()), len(hits), first, lead))
         return episodes
 
     def folds(self, judged: Flags) -> list[Flags]:

@@ -82,10 +82,11 @@ def assess(
     options: EarlyWarningOptions,
 ) -> EarlyWarningResult:
     """The model on series that are already made, with any breaks in them."""
+    unbroken = np.zeros(len(months))
     series = {
-        indicator: (sources[source][:, None], breaks[source][:, None] if source in breaks else 0.0)
-        for indicator in configured(options)
-        if (source := indicator.source) in sources
+        each: (sources[each.source][:, None], breaks.get(each.source, unbroken)[:, None])
+        for each in configured(options)
+        if each.source in sources
     }
     if not series:
         raise NotEstimableError("the columns give no indicator; loans and deposits are enough")

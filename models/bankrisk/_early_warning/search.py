@@ -25,7 +25,7 @@ Row = dict[str, Any]
 def search(
     indicator: Indicator,
     source: Array,
-    breaks: Array | float,
+    breaks: Array,
     months: pd.PeriodIndex,
     calendar: Calendar,
     options: EarlyWarningOptions,

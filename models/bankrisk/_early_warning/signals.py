@@ -42,7 +42,7 @@ class Vote:
 
 
 def read(
-    indicator: Indicator, source: Array, options: EarlyWarningOptions, breaks: Array | float = 0.0
+    indicator: Indicator, source: Array, options: EarlyWarningOptions, breaks: Array
 ) -> Reading:
     """``breaks`` is how far changes of membership have moved the source so far.
 
