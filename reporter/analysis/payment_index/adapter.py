@@ -117,6 +117,9 @@ def _caveats(past: History, note: str) -> tuple[Message, ...]:
         caveats.append(Message(words.RANGE, {"low": float(now["low"]), "high": float(now["high"])}))
     elif note and now["level"] != "no_data":
         caveats.append(Message(note))
+    sources = past.indicators.loc[past.monthly.index[-1]]
+    if now["level"] != "no_data" and (sources["value"].notna() & sources["scaled"].isna()).any():
+        caveats.append(Message(words.LEFT_OUT))
     if now["beyond_base"]:
         caveats.append(Message(words.BEYOND_BASE))
     if RANKS[beside["operational_level"]] >= ELEVATE:

@@ -19,6 +19,9 @@ RANGE = N_(
     "A part of the payment index is missing. With it, the index would lie between %(low)s and "
     "%(high)s."
 )
+LEFT_OUT = N_(
+    "A reported indicator is left out of the payment index, as its past is too short or too flat."
+)
 BEYOND_BASE = N_("A payment indicator lies outside the range of its base period.")
 OUTAGE = N_(
     "Weighted payment-system downtime reached %(hours)s hours in one day. Downtime does not "

@@ -135,6 +135,13 @@ def test_a_gap_makes_the_level_provisional(system, columns, since, note):
     assert result.caveats
 
 
+def test_an_indicator_that_was_flat_in_the_base_is_not_dropped_in_silence(system):
+    payments = system.tables["payments"].copy()
+    payments.loc[payments["date"] < LAST, "queue"] = 0
+    result = run({"payments": payments}, payment_index={"base": ["2018-07", "2023-12"]})
+    assert words.LEFT_OUT in [caveat.text for caveat in result.caveats]
+
+
 def test_a_long_outage_is_a_caveat_and_leaves_the_index_alone(system):
     payments = system.tables["payments"].copy()
     payments.loc[payments.index[-1], "rtgs_downtime"] = 6
@@ -164,3 +171,27 @@ def test_the_record_counts_misses_and_false_alarms():
     )
     record = run({"payment_components": parts, "events": events}, "2021-12").facts["record"]
     assert record == {"events": 2, "caught": 1, "calm_months": 15, "calm_raised": 1, "calm_high": 1}
+
+
+def test_a_source_that_comes_later_does_not_claim_an_earlier_gap(system):
+    ended = before(system.tables["payments"], "2024-01")
+    result = run({"payments": ended, "payment_components": components("2024-05", "2024-06-30")})
+    sources = result.tables["payment_index"]["source"]
+    assert sources.tolist()[-3:] == ["figures", "components", "components"]
+
+
+def test_a_rate_published_late_counts_only_once_it_is_known(system):
+    def spreads(**lags):
+        table = run(system.tables, data={"publication_lags": lags}).tables["payment_indicators"]
+        return table.query("indicator == 'spread'").set_index("period")["value"]
+
+    assert spreads(overnight_rate=1, policy_rate=1)[LAST] == pytest.approx(spreads()["2024-05"])
+
+
+def test_reported_loans_stand_in_where_a_log_marks_none(system, log):
+    unmarked = log["log_payments"].drop(columns="interbank_count")
+    loans = system.tables["payments"][["date", "interbank_count"]]
+    facts = run({"log_payments": unmarked, "payments": loans}).facts
+    [count] = [each for each in facts["indicators"] if each["indicator"] == "interbank_count"]
+    assert facts["source"] == "log"
+    assert count["value"] == pytest.approx(loans.set_index("date").loc[LAST].mean().item())

@@ -229,3 +229,9 @@ def test_figures_that_cannot_be_used_are_refused():
         payment_index(months().add_prefix("x"))
     with pytest.raises(ValueError, match="date of its own"):
         payment_index(pd.concat([months(), months()]))
+
+
+def test_a_policy_rate_that_is_no_longer_reported_gives_no_spread():
+    figures = months(3)
+    figures.loc["2010-03", "policy_rate"] = np.nan
+    assert payment_index(figures).daily["spread"].notna().tolist() == [True, True, False]
