@@ -20,7 +20,7 @@ MODEL = Model(
     sheets=(
         Sheet(
             "covar_system",
-            N_("The system's ΔCoVaR"),
+            N_("The system’s ΔCoVaR"),
             x="period",
             series=("delta_covar", "usual"),
             percent=("delta_covar", "usual", "coverage"),
@@ -35,7 +35,7 @@ MODEL = Model(
         ),
         Sheet(
             "covar_pairs",
-            N_("What one bank's distress does to another"),
+            N_("What one bank’s distress does to another"),
             percent=("covar", "delta_covar", "added_share"),
         ),
         Sheet("covar_backtest", N_("Backtest of the VaR"), percent=("quantile", "rate")),

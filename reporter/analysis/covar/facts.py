@@ -73,17 +73,23 @@ def caveats(
         found.append(Message(N_("CoVaR rests on fewer than three listed banks.")))
     if inputs.settings.covar.method == "paper":
         if result.returns_of == "shares":
-            text = N_("CoVaR uses share returns: the paper's need capitalisation and book values.")
+            text = N_(
+                "CoVaR uses share returns: the paper’s asset returns need market and book values."
+            )
             found.append(Message(text))
         if not inputs.settings.covar.state_variables:
-            text = N_("CoVaR lacks one of the paper's state variables: %(name)s.")
+            text = N_("CoVaR lacks one of the paper’s state variables: %(name)s.")
             lacking = [name for name in PAPER_VARIABLES if name not in result.state_variables]
             found += [Message(text, {"name": LABELS[name]}) for name in lacking]
     events = result.price_events
     lone = events[(events["kind"] == "lone_jump") & (events["date"] >= inputs.period.start_time)]
+    estimated = result.banks[
+        (result.banks["period"] == inputs.period) & result.banks["var"].notna()
+    ]
+    lone = lone[lone["bank"].isin(estimated["bank"])]
     text = N_(
         "The share of %(bank)s jumped while the others did not. If that was a split or an error, "
-        "correct the prices; it counts in the bank's VaR, and not in the system's return."
+        "correct the prices; it counts in the bank’s VaR, and not in the system’s return."
     )
     largest = lone.sort_values("counted", key=abs, ascending=False)["bank"].unique()
     return (*found, *(Message(text, {"bank": bank}, bank) for bank in largest[:_JUMPS_NAMED]))

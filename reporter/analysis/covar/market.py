@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from bankrisk._covar.options import PAPER_VARIABLES
 from reporter.analysis.inputs import Inputs
 
 
@@ -33,8 +34,10 @@ def books(inputs: Inputs, banks: pd.Index) -> dict[str, pd.DataFrame]:
 
 
 def state(inputs: Inputs) -> pd.DataFrame:
-    """The numbers in ``macro``, each dated when it was published."""
-    macro = inputs.table("macro").set_index("date").select_dtypes("number")
+    """The columns of ``macro`` that the model asks for, each dated when it was published."""
+    settings = inputs.settings.covar
+    wanted = settings.state_variables or (PAPER_VARIABLES if settings.method == "paper" else ())
+    macro = inputs.table("macro").set_index("date").filter(wanted).select_dtypes("number")
     lags = inputs.settings.data.publication_lags
     columns = {name: _delayed(macro[name].dropna(), lags.get(name, 0)) for name in macro}
     published = pd.DataFrame(columns, index=None if columns else macro.index).sort_index()

@@ -5,7 +5,7 @@ from reporter.messages import N_
 SHORT_PAST = N_("Too few past months to say what is usual.")
 NO_USUAL_LOSS = N_("The past median is not a loss, so there is nothing to compare with.")
 NONE_ESTIMABLE = N_("No listed bank can be estimated.")
-NO_PRICES = N_("No bank's share price moved or was quoted in this month.")
+NO_PRICES = N_("No bank’s share price moved or was quoted in this month.")
 LATE_PRICES = N_("Provisional: the prices end more than a week before the month does.")
 PARTLY_PRICED = N_("Provisional: some banks have no usable prices.")
 TOO_FEW_PRICED = N_("Too few listed banks have prices.")
@@ -55,10 +55,10 @@ LABELS = {
     "kupiec_p": N_("Kupiec p"),
     "christoffersen_p": N_("Christoffersen p"),
     "equation": N_("Equation"),
-    "system_var": N_("System's VaR"),
+    "system_var": N_("System’s VaR"),
     "variable": N_("Variable"),
     "constant": N_("Constant"),
-    "bank_return": N_("Bank's return (γ)"),
+    "bank_return": N_("Bank’s return (γ)"),
     "market_index": N_("Stock index"),
     "inflation": N_("Inflation"),
     "policy_rate": N_("Policy rate"),
@@ -70,7 +70,7 @@ LABELS = {
     "status": N_("Status"),
     "estimated": N_("estimated"),
     "stopped": N_("stopped trading"),
-    "no_price": N_("suspended or delisted"),
+    "no_price": N_("not traded"),
     "false_jumps": N_("prices jump and snap back"),
     "thin": N_("barely traded"),
     "negative_equity": N_("negative equity"),
