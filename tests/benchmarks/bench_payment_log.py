@@ -42,7 +42,9 @@ def write_log(path, payments):
 
 def edition(root, period):
     command = [sys.executable, "-m", "reporter", "run", "--strict", "--period", period]
-    subprocess.run(command, cwd=root, check=True, capture_output=True)
+    done = subprocess.run(command, cwd=root, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
     index = pd.read_csv(root / "outputs" / period / "r1" / "tables" / "payment_index.csv")
     return f"index {index['index'].iloc[-1]:.2f}, {index['level'].iloc[-1]}"
 

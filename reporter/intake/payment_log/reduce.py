@@ -92,9 +92,9 @@ class _Reduction:
         self.sources.append(SourceFile(name, TABLE, digest, first, last))
         original = self.names.setdefault(digest, name)
         if not days:
-            self.faults.append(_fault("warning", "empty", _EMPTY, name, ""))
+            self.faults.append(_fault("warning", "unassigned", _EMPTY, name, ""))
         elif original != name:
-            self.faults.append(_fault("note", "repeated", _SAME_FILE, name, first, other=original))
+            self.faults.append(_fault("note", "duplicate", _SAME_FILE, name, first, other=original))
         else:
             self.logs[name] = LogFile(copy, days, path.is_relative_to(workspace.uploads))
 
@@ -160,7 +160,7 @@ def _month_faults(month: str, names: list[str], reduced: dict[str, Rows]) -> lis
     faults = [
         _fault(
             "warning",
-            "repeated",
+            "duplicate",
             _REPEATED if dropped else _OVERLAPPING,
             names[file],
             month,
@@ -171,7 +171,7 @@ def _month_faults(month: str, names: list[str], reduced: dict[str, Rows]) -> lis
         for (file, other, dropped), shared in pairs.items()
     ]
     if {day["interbank_count"] for day in reduced["payments"]} - {None} == {0}:
-        faults.append(_fault("warning", "no_loans", _NO_LOANS, "", month, month=month))
+        faults.append(_fault("warning", "gap", _NO_LOANS, "", month, month=month))
     return faults
 
 

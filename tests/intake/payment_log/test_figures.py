@@ -173,7 +173,7 @@ def test_what_a_log_cannot_say_is_unknown_and_not_zero(reduce, text, unknown):
 
 def test_a_month_with_no_loan_is_queried(reduce):
     [fault] = reduce({"log.csv": HEAD + lines(TEN)}, loan_kinds=["puab"]).faults
-    assert (fault.severity, fault.kind, fault.period) == ("warning", "no_loans", "2024-06")
+    assert (fault.severity, fault.kind, fault.period) == ("warning", "gap", "2024-06")
 
 
 def test_a_file_given_twice_is_counted_once(reduce):
