@@ -95,6 +95,9 @@ class Model:
     sheets: tuple[Sheet, ...] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
     """Words for the column names and coded values of its tables."""
+    restrict: Callable[[ModelResult, int], ModelResult] | None = None
+    """For restricted audiences: blanks each figure of the system that is the size of fewer than
+    that many flagged banks, since one bank's share would name it."""
 
 
 def level_rows(
