@@ -293,3 +293,39 @@ def test_south_africas_absent_month_and_frozen_banks_are_grey(real_workspace):
             REPEATED_RETURN,
         ]
     assert not rows_of(result)["level"]["2011-03":"2020-02"].isin(["elevate", "severe"]).any()
+
+
+def test_what_befell_a_bank_while_it_was_silent_reaches_the_system_when_it_reports():
+    rows = returns(A=(90, 0.8), B=(10, 0.8))
+    rows.loc[rows.index[-1], "loans"] *= 2
+    result = run({"balance_sheets": without(rows, "B", [-3, -2])})
+    np.testing.assert_allclose(gaps(result, "ldr"), gaps(run({"balance_sheets": rows}), "ldr"))
+    assert rows_of(result).loc[LAST, "level"] == "severe"
+
+
+def test_the_papers_tables_are_drawn_from_the_rules_tried(whole):
+    rules = whole.tables["early_warning_evaluation"].set_index(["indicator", "trend", "k"])
+    both = whole.tables["early_warning_smoothing"]
+    assert (both["loss"] != both["slow_loss"]).any()
+    for row in both.itertuples():
+        assert row.loss == rules["loss"][row.indicator, "hp", row.k]
+        assert row.slow_loss == rules["loss"][row.indicator, "hp_slow", row.k]
+    best = whole.tables["early_warning_selection"].set_index(["indicator", "trend", "k"])
+    assert [*best.index] == [*rules.index[rules["best"]]]
+
+
+def test_an_event_lasts_until_its_end():
+    events = pd.DataFrame({"date": ENDS[[60]], "end": ENDS[[64]]})
+    result = run({"balance_sheets": returns(A=(1, 0.8)), "events": events})
+    rule = result.tables["early_warning_evaluation"].query("in_use").iloc[0]
+    # Of 48 months with a σ, five are the event's and six its aftermath.
+    assert (rule["a"] + rule["c"], rule["b"] + rule["d"]) == (13, 48 - 13 - 5 - 6)
+
+
+def test_a_vote_already_at_the_next_level_need_not_move():
+    calm = np.cos(np.pi * np.arange(84)) * 0.97 ** np.arange(84)
+    macro = pd.DataFrame({"date": ENDS, "w": calm + 9 * (MONTHS == LAST)})
+    toml = "[early_warning.indicators]\n" + "".join(f'{x}.stress = "high"\n' for x in "wxyz")
+    following = run({"macro": macro.assign(x=calm, y=calm, z=calm)}, toml=toml).facts["next"]
+    assert (following["level"], following["votes"]) == ("guarded", 1)
+    assert [move["indicator"] for move in following["moves"]] == ["x"]

@@ -18,7 +18,7 @@ from reporter.settings import parse_settings
 
 ENDS = pd.date_range("2010-01-31", "2016-12-31", freq="ME", unit="us")
 # A steady zigzag that never signals, and one month of boom in October 2015.
-LOANS = 80 + 0.5 * np.sin(2.1 * np.arange(84)) / (1 + np.arange(84) / 10) + 9 * (ENDS == ENDS[69])
+LOANS = 80 + 0.5 * np.sin(2.1 * np.arange(84)) / (1 + np.arange(84) / 10) + 9 * (ENDS[69] == ENDS)
 SHEETS = pd.DataFrame({"date": ENDS, "bank": "QX", "loans": LOANS, "deposits": 100.0})
 SHEETS["deposits"] += 1e-6 * np.arange(84)
 

@@ -132,3 +132,17 @@ def test_figures_that_are_not_one_row_a_month_are_refused():
         early_warning(pd.DataFrame(SHEET, [0]))
     with pytest.raises(NotEstimableError, match="no indicator"):
         values_of({"loans": 1})
+
+
+def test_a_squeeze_puts_every_candidate_on_its_side_of_stress():
+    months = pd.period_range("2015-01", periods=60, freq="M")
+    calm = pd.DataFrame(SHEET | MARKETS, months)
+    figures = calm * np.random.default_rng(1).normal(1, 0.001, calm.shape)
+    lent = ["commercial_loans", "loans"]
+    figures.loc[months[-1], lent] += 50
+    figures.loc[months[-1], ["central_bank", "liquid_assets"]] -= 50
+    dearer = ["deposit_rate", "overnight_rate", "overnight_high", "interbank_3m", "queue"]
+    figures.loc[months[-1], dearer] += 2
+    figures.loc[months[-1], ["balance", "interbank_volume"]] /= 2
+    now = early_warning(figures).indicators.groupby("indicator")["level"].last()
+    assert [*now] == ["severe"] * 19

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from bankrisk import EarlyWarningOptions, early_warning
 from bankrisk._early_warning.indicators import configured
@@ -117,3 +118,19 @@ def test_the_model_takes_the_highest_level_that_half_the_available_votes_reach(l
 def test_the_model_stays_guarded_for_six_months_and_a_gap_stays_grey():
     assert voted(ldr_change=".s..?.....") == ".sgg?ggg.."
     assert voted(EarlyWarningOptions(hold_months=0), ldr_change=".s.") == ".s."
+
+
+@pytest.mark.parametrize(("trend", "smoothing"), [("hp", 14_400), ("hp_slow", 129_600)])
+def test_each_hp_trend_has_the_papers_lambda(trend, smoothing):
+    values = noise(60)
+    ours = judged(values, trends={"x": trend})["trend"].iloc[-1]
+    assert ours == pytest.approx(hpfilter(values, smoothing)[1][-1], abs=1e-7)
+
+
+def test_when_all_rules_do_equally_well_the_best_is_the_one_in_use():
+    months = pd.period_range("2001-01", periods=60, freq="M")
+    fading = pd.DataFrame({"x": np.cos(np.pi * np.arange(60)) * 0.8 ** np.arange(60)}, months)
+    options = EarlyWarningOptions(extra={"x": "high"}, trend="moving_average", k={"x": 1.75})
+    rules = early_warning(fading, ["2005-12"], options).evaluation
+    assert rules["loss"].nunique() == 1
+    assert rules["best"].equals(rules["in_use"])
