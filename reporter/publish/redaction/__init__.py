@@ -28,8 +28,7 @@ def redact(
     if audience not in ("full", "anonymous") and not (kind == "bank" and bank):
         raise RefusedError(f'"{audience}" is not an audience: use full, anonymous or bank:CODE.')
     rules = settings.report.audiences
-    month = analysis.levels[analysis.levels["period"] == analysis.period]
-    analysis = replace(analysis, peers=peer_table(month, bank, rules))
+    analysis = replace(analysis, peers=peer_table(analysis, bank, rules))
     if audience == "full":
         return analysis, imprint, settings
     clearance = Clearance(analysis, bank, rules)

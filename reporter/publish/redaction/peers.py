@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._levels import LEVELS
+from reporter.analysis.outcome import Analysis
+from reporter.analysis.overall import OVERALL
 from reporter.publish.redaction.groups import all_flagged
 from reporter.settings.audiences import AudienceSettings
 
@@ -12,12 +14,22 @@ _QUARTILES = {"lower": 0.25, "median": 0.5, "upper": 0.75}
 _COLUMNS = ["model", "indicator", "value", "level", "banks", *_QUARTILES, *_COUNTS]
 
 
-def peer_table(month: pd.DataFrame, bank: str, rules: AudienceSettings) -> pd.DataFrame:
-    """A row for each model and indicator in one month's levels; ``bank`` may be ""."""
+def banks_this_month(analysis: Analysis) -> pd.DataFrame:
+    """Banks' rows of levels. An open bank that no model covers is ``no_data``, as in ``groups``."""
+    levels, banks = analysis.levels, analysis.banks
+    month = levels[levels["period"] == analysis.period]
+    month = month[month["bank"] != ""]
+    uncovered = banks.loc[~banks["closed"] & ~banks["bank"].isin(month["bank"]), ["bank"]]
+    if month.empty or uncovered.empty:
+        return month
+    return pd.concat([month, uncovered.assign(model=OVERALL, indicator="", level="no_data")])
+
+
+def peer_table(analysis: Analysis, bank: str, rules: AudienceSettings) -> pd.DataFrame:
+    """A row for each model and indicator that judges banks; ``bank`` may be ""."""
     rows = []
-    for (model, indicator), judged in month[month["bank"] != ""].groupby(
-        ["model", "indicator"], sort=False
-    ):
+    lines = banks_this_month(analysis).groupby(["model", "indicator"], sort=False)
+    for (model, indicator), judged in lines:
         own, peers = judged[judged["bank"] == bank], judged[judged["bank"] != bank]
         if len(peers) < rules.min_banks or all_flagged(peers["level"], rules):
             continue

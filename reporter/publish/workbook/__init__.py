@@ -84,13 +84,18 @@ def _group_sheets(book: Book) -> None:
 
 def _model_sheets(book: Book, model: Model, system: pd.DataFrame, values: Page) -> Page:
     """Returns the model's own sheet, which its tables follow."""
-    tables = book.analysis.results[model.name].tables
-    page = _page(book, model.title, N_("The model's level, indicators and charts."))
+    result = book.analysis.results[model.name]
+    about = {
+        "ok": N_("The model's level, indicators and charts."),
+        "absent": N_("The model was not run."),
+        "failed": N_("The model failed."),
+    }
+    page = _page(book, model.title, about[result.status])
     page.sheet.set_tab_color(book.styles.colour)
     listed = [
         model_table(book, model, sheet)
         for sheet in model.sheets
-        if len(tables.get(sheet.table, ()))
+        if len(result.tables.get(sheet.table, ()))
     ]
     model_sheet(book, page, model, system, values, listed)
     return page

@@ -14,7 +14,7 @@ from reporter.messages import N_
 from reporter.publish.workbook.styles import Styles, number_pattern
 
 Value = str | float | None
-WIDEST = 60
+_WIDEST = 42
 _LONGEST_TEXT = 32_000
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
@@ -61,11 +61,14 @@ class Columns:
     def text(
         self, title: str, cells: Any, word: Callable[[str], str] = str, wrap: bool = False
     ) -> Column:
+        """Text that is too long for the widest column wraps even without ``wrap``."""
         codes, distinct = pd.factorize(pd.Series(cells, dtype=object))
         values = [safe_text(word(str(text))) or None if text != "" else None for text in distinct]
-        longest = max((len(text) for text in values if text), default=0)
-        style = self._styles.wrapped if wrap else self._styles.text
-        return self._column(title, codes, values, style, longest)
+        widths = [room(text or "") for text in (*values, None)]
+        styles = [
+            self._styles.wrapped if wrap or n > _WIDEST - 3 else self._styles.text for n in widths
+        ]
+        return replace(self._column(title, codes, values, 0, max(widths)), styles=styles)
 
     def words(self, title: str, cells: Any, wrap: bool = False) -> Column:
         """Text that is ours, and so is translated."""
@@ -78,7 +81,7 @@ class Columns:
 
     def mixed(self, title: str, cells: Iterable[str | float]) -> Column:
         values = [safe_text(cell) or None if isinstance(cell, str) else cell for cell in cells]
-        return self._column(title, np.arange(len(values)), values, self._styles.wrapped, WIDEST)
+        return self._column(title, np.arange(len(values)), values, self._styles.wrapped, _WIDEST)
 
     def flags(self, title: str, cells: Any) -> Column:
         return self.words(title, pd.Series(cells).map({True: N_("yes"), False: N_("no")}))
@@ -105,7 +108,7 @@ class Columns:
         codes, distinct = pd.factorize(pd.Series(cells).to_numpy(dtype=float, na_value=np.nan))
         shown = distinct[np.isfinite(distinct)] * (100 if percent else 1)
         if decimals is None:
-            decimals = 1 if percent else _fitting_decimals(shown)
+            decimals = _percent_decimals(shown) if percent else _fitting_decimals(shown)
         style = self._styles.number(number_pattern(decimals, percent))
         width = _digits(shown, decimals) + percent
         return self._column(title, codes, _finite(distinct), style, width, "right")
@@ -137,13 +140,13 @@ class Columns:
         codes: np.ndarray,
         values: Sequence[Value],
         style: int,
-        characters: int,
+        characters: float,
         align: str = "left",
     ) -> Column:
         title = safe_text(self._language.gettext(title)) if title else ""
         # Bold, on at most three lines, and clear of the filter's button.
         heading = 1.1 * max([len(title) / 2.4, *map(len, title.split())]) + 3.5
-        width = min(max(characters + 3, heading, 8), WIDEST)
+        width = min(max(characters + 3, heading, 8), _WIDEST)
         # A missing value has the code -1, and so takes the blank at the end.
         return Column(title, codes, [*values, None], [style] * (len(values) + 1), width, align)
 
@@ -154,12 +157,21 @@ def both_levels(word: Callable[[str], str], level: str, computed: str) -> str:
     return f"{word(level)} ({word(computed)})" if computed and computed != level else word(level)
 
 
+def room(text: str) -> float:
+    """Its width in digits, of which a capital takes more than one."""
+    return len(text) + 0.15 * sum(map(str.isupper, text))
+
+
 def _finite(numbers: np.ndarray) -> list[Value]:
     """Excel has neither NaN nor infinity."""
     values = numbers.astype(object)
     values[np.isnan(numbers)] = None
     values[np.isposinf(numbers)], values[np.isneginf(numbers)] = "∞", "−∞"
     return values.tolist()
+
+
+def _percent_decimals(numbers: np.ndarray) -> int:
+    return 2 if numbers.any() and np.median(np.abs(numbers[numbers != 0])) < 5 else 1
 
 
 def _fitting_decimals(numbers: np.ndarray) -> int:

@@ -55,6 +55,9 @@ def model_table(book: Book, model: Model, sheet: Sheet) -> Listed:
             columns["name"] = book.columns.text(N_("Name"), rows[key].map(names))
     if "level" in rows and any(change.model == model.name for change in book.analysis.overrides):
         notes.append(book.say(N_("Levels on this sheet are as computed, before any override.")))
+    data = book.issue.settings.data
+    if unit := f"{data.currency} {book.say(data.unit)}".strip():
+        notes.append(book.say(N_("Any amounts are in %(unit)s."), unit=unit))
     keys = next((place for place, key in enumerate(columns) if key not in _KEYS), 1)
     page.listing(list(columns.values()), notes, keys=max(keys, 1))
     return Listed(sheet, page, rows, columns)

@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
 from reporter.publish.workbook.bulk import Body
-from reporter.publish.workbook.columns import Column, Value, safe_text
+from reporter.publish.workbook.columns import Column, Value, room, safe_text
 from reporter.publish.workbook.styles import Styles
 
 LINE = 13.5
@@ -98,7 +98,7 @@ class Page:
     def _titles(self, columns: Sequence[Column]) -> list[tuple[Value, int]]:
         def style(column: Column) -> int:
             if isinstance(column.title, str):
-                return self._styles.header(column.align, "@_)")
+                return self._styles.header(column.align, "@")
             return self._styles.header(column.align, self._styles.month_pattern, _upright(column))
 
         return [(column.title, style(column)) for column in columns]
@@ -144,12 +144,12 @@ def _upright(column: Column) -> bool:
 
 
 def _lines(text: str, width: float) -> int:
-    room, count = max(1.08 * width - 2, 4), 0
+    full, count = max(1.08 * width - 2, 4), 0
     for line in text.split("\n"):
         used, count = -1.0, count + 1
         for word in line.split(" "):
-            if used > 0 and used + 1 + len(word) > room:
+            if used > 0 and used + 1 + room(word) > full:
                 used, count = -1, count + 1
-            extra, used = divmod(used + 1 + len(word), room + 0.001)
+            extra, used = divmod(used + 1 + room(word), full + 0.001)
             count += int(extra)
     return count

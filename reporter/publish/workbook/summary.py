@@ -9,6 +9,7 @@ from bankrisk._levels import LEVELS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
+from reporter.publish.redaction.peers import banks_this_month
 from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.columns import Column
 from reporter.publish.workbook.page import Page
@@ -42,6 +43,8 @@ def contents(book: Book, page: Page) -> None:
         ]
     )
     page.paragraph(" ".join(map(book.say, _NOTES)))
+    if book.issue.audience != "full":
+        page.paragraph(book.say(N_("A figure that could point to one bank is left blank.")))
     page.heading(page.sheet.name)
     others = book.pages[1:]
     names = make.text(N_("Sheet"), [other.sheet.name for other in others])
@@ -71,7 +74,7 @@ def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Colu
 def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, str]) -> None:
     """``targets`` has a link for the overall level, each model and perhaps "watchlist"."""
     make, analysis = book.columns, book.analysis
-    page.begin((22, 30, 20, 20, 12, 12, 14, 30))
+    page.begin((22, 28, 17, 17, 12, 12, 14, 44))
     page.heading(_headline(book))
     page.paragraph(" ".join(_qualifications(book)))
     names = [OVERALL, *analysis.results]
@@ -135,8 +138,8 @@ def _qualifications(book: Book) -> list[str]:
 
 def _banks(book: Book, page: Page, watchlist: str) -> None:
     make, analysis = book.columns, book.analysis
-    month = analysis.levels[analysis.levels["period"] == analysis.period]
-    own = month[(month["bank"] != "") & (month["model"] == OVERALL)]
+    own = banks_this_month(analysis)
+    own = own[own["model"] == OVERALL]
     levels = [*LEVELS[::-1], "no_data"]
     counts = own["level"].value_counts().reindex(levels, fill_value=0)
     if book.issue.audience != "full":
