@@ -138,6 +138,11 @@ def _settle(ledger: Ledger) -> None:
             )
             for (revision,) in earlier.fetchall():
                 record(db, maker, "superseded", edition.period, revision, f"{edition} was made")
+                db.execute(
+                    "UPDATE deliveries SET state = 'cancelled', detail = 'Superseded.' "
+                    "WHERE period = ? AND revision = ? AND state IN ('pending', 'failed')",
+                    (edition.period, revision),
+                )
 
 
 def _select(ledger: Ledger, condition: str, *values: object) -> list[Edition]:

@@ -23,6 +23,9 @@ MIGRATIONS = [
         hold TEXT NOT NULL, made_at TEXT NOT NULL, made_by TEXT NOT NULL, reason TEXT NOT NULL,
         authors TEXT NOT NULL, request TEXT UNIQUE, approved_at TEXT, approved_by TEXT,
         PRIMARY KEY (period, revision));
+    CREATE TABLE what_ifs (
+        name TEXT PRIMARY KEY, period TEXT NOT NULL, seal TEXT NOT NULL, level TEXT NOT NULL,
+        made_at TEXT NOT NULL, made_by TEXT NOT NULL, reason TEXT NOT NULL, changes TEXT NOT NULL);
     CREATE TABLE periods (
         period TEXT PRIMARY KEY, state TEXT NOT NULL, detail TEXT NOT NULL,
         stamp TEXT NOT NULL, until TEXT NOT NULL);

@@ -1,6 +1,5 @@
 """What the commands that work on editions share."""
 
-import datetime as dt
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +10,7 @@ from reporter.cli.common import current_user, open_workspace, print_json, print_
 from reporter.messages import Progress, quiet
 
 if TYPE_CHECKING:
+    from reporter.delivery.deliveries import Delivery
     from reporter.service.desk import Desk
     from reporter.service.making import Made
 
@@ -27,14 +27,12 @@ DryRunOption = Annotated[
 ]
 
 
-def open_desk(
-    folder: Path, progress: Progress = quiet, fixed_time: dt.datetime | None = None
-) -> "Desk":
+def open_desk(folder: Path, progress: Progress = quiet) -> "Desk":
     from reporter.service.desk import Desk
     from reporter.settings import load_settings
 
     workspace = open_workspace(folder)
-    return Desk(workspace, load_settings(workspace), current_user(), progress, fixed_time)
+    return Desk(workspace, load_settings(workspace), current_user(), progress)
 
 
 def describe_made(made: "Made") -> dict[str, Any]:
@@ -68,3 +66,15 @@ def report_made(made: "Made", as_json: bool, strict: bool = False) -> None:
                 typer.echo(edition.folder / name)
     if strict and facts["warnings"]:
         raise typer.Exit(1)
+
+
+def print_deliveries(desk: "Desk", deliveries: "list[Delivery]") -> None:
+    from reporter.service.calendar import local_text
+
+    rows = []
+    for d in deliveries:
+        again = f"Next attempt {local_text(desk.settings.schedule, d.next_attempt)}."
+        note = f"{d.detail} {again if d.state == 'pending' else ''}".strip()
+        to = f"{d.address} ({d.audience}, {d.language})"
+        rows.append((d.id, f"{d.period}/r{d.revision}", to, d.state, note))
+    print_table(("delivery", "edition", "to", "state", ""), rows)

@@ -43,7 +43,7 @@ def run(desk: Desk, period: str | None = None) -> Made:
     with making(desk):
         dataset = read_data(desk)
         period = period or _latest_month(dataset)
-        _check_covered(dataset, period)
+        check_covered(dataset, period)
         return make_unless_identical(desk, take_snapshot(desk, dataset, period))
 
 
@@ -55,7 +55,7 @@ def regenerate(desk: Desk, period: str, reason: str, request: str | None = None)
             if request is not None and edition.request == request:
                 return Made(edition, new=False)
         dataset = read_data(desk)
-        _check_covered(dataset, period)
+        check_covered(dataset, period)
         return Made(make(desk, take_snapshot(desk, dataset, period), reason, request), new=True)
 
 
@@ -64,8 +64,8 @@ def backfill(desk: Desk, first: str, last: str) -> Iterator[Made]:
     if checked_period(first) > checked_period(last):
         raise RefusedError(f"{first} is after {last}. Give the earlier month first.")
     dataset = read_data(desk)
-    _check_covered(dataset, first)
-    _check_covered(dataset, last)
+    check_covered(dataset, first)
+    check_covered(dataset, last)
     for period in months_between(first, last):
         with making(desk):
             new = not list_editions(desk.ledger, period)
@@ -184,7 +184,7 @@ def _latest_month(dataset: Dataset) -> str:
     return period
 
 
-def _check_covered(dataset: Dataset, period: str) -> None:
+def check_covered(dataset: Dataset, period: str) -> None:
     span = freshness.months_covered(dataset)
     if span is None:
         raise _refusal(dataset, "data/ has no dated figures. `reporter check` says what is needed.")

@@ -1,0 +1,135 @@
+"""``status``, ``tick`` and ``log``."""
+
+import datetime as dt
+from collections import Counter
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from reporter.cli.common import (
+    HERE,
+    JsonOption,
+    WorkspaceOption,
+    print_json,
+    print_table,
+    showing_progress,
+)
+from reporter.cli.desk import DryRunOption, open_desk, print_deliveries
+from reporter.errors import RefusedError
+
+
+def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> None:
+    """Show periods, revisions, deliveries, alerts and the next run."""
+    from reporter.service import status as service
+    from reporter.service.calendar import local_text
+
+    desk = open_desk(workspace)
+    found, local = service.status(desk), partial(local_text, desk.settings.schedule)
+    if as_json:
+        print_json(asdict(found))
+        return
+    rows = []
+    for edition in found.editions:
+        key = (edition.period, edition.revision)
+        states = Counter(d.state for d in found.deliveries if (d.period, d.revision) == key)
+        rows.append(
+            (
+                edition,
+                "held" if edition.hold and edition.state == "draft" else edition.state,
+                edition.level + ", provisional" * edition.provisional,
+                f"{local(edition.made_at)} by {edition.made_by}",
+                edition.approved_by or "",
+                ", ".join(f"{count} {state}" for state, count in states.items()),
+            )
+        )
+    if rows:
+        print_table(("edition", "state", "level", "made", "approved by", "deliveries"), rows)
+    else:
+        typer.echo("No edition yet. `reporter run` makes one.")
+    if unsettled := [d for d in found.deliveries if d.state not in ("sent", "cancelled")]:
+        typer.echo()
+        print_deliveries(desk, unsettled)
+    typer.echo()
+    for period in found.overdue:
+        typer.echo(f"{period.period} {period.state}: {period.detail}")
+    for alert in found.alerts:
+        typer.echo(f"Alert, {local(alert.at)}: {alert.summary} {alert.detail}".rstrip())
+    for job in found.jobs:
+        typer.echo(f"Job {job.id}, {job.kind} for {job.who}: {job.progress or job.state}")
+    typer.echo(
+        f"Last pass of the scheduler: {(found.last_pass and local(found.last_pass)) or 'never'}"
+    )
+    typer.echo(f"Next run: {local(found.next_run)}, for {found.next_period}")
+
+
+def tick(
+    now: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help="Set the clock: ISO 8601, in the schedule's zone if bare."
+        ),
+    ] = None,
+    dry_run: DryRunOption = False,
+    workspace: WorkspaceOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Make one pass of the scheduler: make what is due, and send what may go."""
+    from reporter.service import tick as service
+    from reporter.service.daemon import watched_tick
+
+    with showing_progress() as progress:
+        desk = open_desk(workspace, progress)
+        if now is not None:
+            desk = replace(desk, fixed_time=_moment(now, desk.settings.schedule.zone))
+        events = service.tick(desk, dry_run=True) if dry_run else watched_tick(desk)
+    if as_json:
+        print_json([asdict(event) for event in events])
+    elif events:
+        print_table(("period", "action", ""), [(e.period, e.action, e.detail) for e in events])
+    else:
+        typer.echo("Nothing to do.", err=True)
+    if any(event.failed for event in events):
+        raise typer.Exit(1)
+
+
+def log(
+    period: Annotated[str, typer.Argument(metavar="[PERIOD]", show_default=False)] = "",
+    workspace: WorkspaceOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Show who did what, when and why."""
+    from reporter.service.calendar import local_text
+    from reporter.service.desk import checked_period
+
+    desk = open_desk(workspace)
+    actions = desk.ledger.actions(period and checked_period(period))
+    if as_json:
+        print_json([asdict(action) for action in actions])
+        return
+    rows = [
+        (
+            local_text(desk.settings.schedule, action.at),
+            action.who,
+            action.action,
+            action.period + (f"/r{action.revision}" if action.revision else ""),
+            action.why,
+            " ".join(action.detail.split()),
+        )
+        for action in actions
+    ]
+    print_table(("when", "who", "action", "edition", "why", "detail"), rows)
+
+
+def _moment(text: str, zone: dt.tzinfo) -> dt.datetime:
+    try:
+        moment = dt.datetime.fromisoformat(text)
+    except ValueError:
+        moment = None
+    if moment is None or not 1901 <= moment.year <= 2199:
+        raise RefusedError(f'"{text}" is not a time. Write it as 2024-07-10T07:00+07:00.')
+    return moment if moment.tzinfo else moment.replace(tzinfo=zone)
+
+
+COMMANDS = {"status": status, "tick": tick, "log": log}

@@ -1,0 +1,191 @@
+"""Reviewing, approving and sending."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reporter.cli.common import (
+    HERE,
+    JsonOption,
+    WorkspaceOption,
+    print_json,
+    print_table,
+    showing_progress,
+)
+from reporter.cli.desk import (
+    DryRunOption,
+    PeriodArgument,
+    ReasonOption,
+    RevisionOption,
+    open_desk,
+    print_deliveries,
+)
+from reporter.errors import RefusedError
+
+RemoveOption = Annotated[bool, typer.Option("--remove", help="Take it away.")]
+
+
+def comment(
+    period: PeriodArgument,
+    text: Annotated[
+        str, typer.Argument(metavar="[TEXT]", help="Markdown.", show_default=False)
+    ] = "",
+    file: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="Read the text from a file.")
+    ] = None,
+    section: Annotated[str, typer.Option(help="summary, watchlist or a model's name.")] = "summary",
+    language: Annotated[str, typer.Option(help="en or id. Default: both.")] = "",
+    clear_for: Annotated[
+        list[str] | None,
+        typer.Option(metavar="AUDIENCE", help="Also show it to anonymous or bank:CODE."),
+    ] = None,
+    remove: RemoveOption = False,
+    workspace: WorkspaceOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Write an analyst's comment for the month's next revision, or list the comments."""
+    from reporter.service import review
+    from reporter.service.desk import checked_period
+
+    desk = open_desk(workspace)
+    if sum(map(bool, (text, file, remove))) > 1:
+        raise RefusedError("Give one of TEXT, --file and --remove.")
+    try:
+        text = file.read_text(encoding="utf-8-sig") if file else text
+    except UnicodeDecodeError as error:
+        raise RefusedError(f"{file}: not UTF-8 text. Save it again as UTF-8.") from error
+    if text.strip() or remove:
+        review.set_comment(desk, period, section, text, language, clear_for or ())
+        typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
+    elif file or clear_for:
+        raise RefusedError("The comment has no text.")
+    comments = review.comments(desk, checked_period(period))
+    if as_json:
+        print_json([asdict(comment) for comment in comments])
+        return
+    for c in comments:
+        audiences = ", ".join(("full", *c.cleared))
+        typer.echo(f"{c.section} ({c.language or 'any language'}; {audiences}), by {c.author}:")
+        typer.echo(f"{c.text}\n")
+
+
+def override(
+    period: PeriodArgument,
+    level: Annotated[
+        str,
+        typer.Argument(
+            metavar="[LEVEL]", help="normal, guarded, elevate or severe.", show_default=False
+        ),
+    ] = "",
+    model: Annotated[str, typer.Option(help="overall or a model's name.")] = "overall",
+    bank: Annotated[str, typer.Option(metavar="CODE", help="Default: the system.")] = "",
+    reason: ReasonOption = "",
+    remove: RemoveOption = False,
+    workspace: WorkspaceOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Put your level in place of a computed one, with a reason, or list the overrides."""
+    from reporter.service import review
+    from reporter.service.desk import checked_period
+
+    desk = open_desk(workspace)
+    if bool(level) == remove and (level or reason):
+        raise RefusedError("Give either a LEVEL or --remove.")
+    if level or remove:
+        review.set_override(desk, period, model, level or None, reason, bank)
+        typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
+    found = [o for o in review.overrides(desk, checked_period(period)) if o.period == period]
+    if as_json:
+        print_json([asdict(override) for override in found])
+    else:
+        rows = [(o.model, o.bank or "system", o.level, o.author, o.reason) for o in found]
+        print_table(("model", "of", "level", "by", "reason"), rows)
+
+
+def approve(
+    period: PeriodArgument,
+    revision: RevisionOption = None,
+    reason: ReasonOption = "",
+    workspace: WorkspaceOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Sign off a month's edition, exactly as its files now are."""
+    from reporter.service import signoff
+
+    edition = signoff.approve(open_desk(workspace), period, revision, reason)
+    if as_json:
+        print_json(asdict(edition))
+    elif edition.approved_by:
+        typer.echo(f"{edition} is approved by {edition.approved_by}.")
+    else:
+        typer.echo(f"{edition} was released without sign-off.")
+
+
+def send(
+    period: PeriodArgument,
+    dry_run: DryRunOption = False,
+    reason: ReasonOption = "",
+    workspace: WorkspaceOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Deliver what is approved and not yet delivered."""
+    from reporter.service import signoff
+
+    if dry_run:
+        edition, objections = signoff.rehearse(open_desk(workspace), period)
+        if as_json:
+            print_json([to._asdict() | {"objection": why} for to, why in objections.items()])
+        else:
+            rows = [(edition, *to[1:], why or "would send") for to, why in objections.items()]
+            print_table(("edition", "to", "audience", "language", ""), rows)
+        raise typer.Exit(int(any(objections.values())))
+    with showing_progress() as progress:
+        desk = open_desk(workspace, progress)
+        deliveries = signoff.send(desk, period, reason)
+    if as_json:
+        print_json([asdict(delivery) for delivery in deliveries])
+    else:
+        print_deliveries(desk, deliveries)
+    if any(delivery.state not in ("sent", "cancelled") for delivery in deliveries):
+        raise typer.Exit(1)
+
+
+def retry(
+    delivery: Annotated[int, typer.Argument(help="Its number, from `reporter status`.")],
+    reason: ReasonOption,
+    dismiss: Annotated[
+        bool, typer.Option("--dismiss", help="Send nothing, and close its alert.")
+    ] = False,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Try again a delivery that failed, or whose outcome is unknown."""
+    from reporter.service import signoff
+
+    desk = open_desk(workspace)
+    if dismiss:
+        signoff.dismiss(desk, delivery, reason)
+        return
+    outcome = signoff.retry(desk, delivery, reason)
+    print_deliveries(desk, [outcome])
+    if outcome.state != "sent":
+        raise typer.Exit(1)
+
+
+def send_test_mail(address: str, workspace: WorkspaceOption = HERE) -> None:
+    """Send a mail with no figures in it, to check the mail settings."""
+    from reporter.service import signoff
+
+    signoff.send_test_mail(open_desk(workspace), address)
+    typer.echo(f"The server took a test mail for {address}.")
+
+
+COMMANDS = {
+    "comment": comment,
+    "override": override,
+    "approve": approve,
+    "send": send,
+    "retry": retry,
+    "test-mail": send_test_mail,
+}

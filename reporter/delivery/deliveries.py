@@ -1,0 +1,75 @@
+"""The ledger's row for each recipient of each edition."""
+
+import sqlite3
+from dataclasses import dataclass
+from typing import Literal
+
+from reporter.archive.ledger import Actor, Ledger, record
+from reporter.delivery.addressees import Addressee
+
+State = Literal["pending", "sending", "sent", "failed", "unknown", "cancelled"]
+MAY_HAVE_ARRIVED = ("sending", "sent", "unknown")
+
+
+@dataclass(frozen=True)
+class Delivery:
+    id: int
+    period: str
+    revision: int
+    channel: Literal["mail", "folder"]
+    address: str
+    audience: str
+    language: str
+    message_id: str
+    state: State
+    attempts: int
+    next_attempt: str
+    updated_at: str
+    detail: str
+    """Why it has not arrived."""
+
+    @property
+    def to(self) -> Addressee:
+        return Addressee(self.channel, self.address, self.audience, self.language)
+
+    def __str__(self) -> str:
+        return f"{self.period}/r{self.revision} to {self.address}"
+
+
+def list_deliveries(ledger: Ledger, period: str = "", state: str = "") -> list[Delivery]:
+    """Oldest edition first."""
+    rows = ledger.rows(
+        "SELECT * FROM deliveries WHERE ? IN ('', period) AND ? IN ('', state) "
+        "ORDER BY period, revision, id",
+        period,
+        state,
+    )
+    return [Delivery(**row) for row in rows]
+
+
+def save(db: sqlite3.Connection, actor: Actor, delivery: Delivery) -> None:
+    db.execute(
+        "UPDATE deliveries SET state = :state, attempts = :attempts, next_attempt = :next_attempt, "
+        "updated_at = :now, detail = :detail WHERE id = :id",
+        vars(delivery) | {"now": actor.stamp()},
+    )
+
+
+def log_delivery(
+    db: sqlite3.Connection, actor: Actor, action: str, delivery: Delivery, why: str = ""
+) -> None:
+    detail = f"{delivery.address} ({delivery.audience}, {delivery.language}) {delivery.detail}"
+    record(db, actor, action, delivery.period, delivery.revision, why, detail.strip())
+
+
+def mark_edition_sent(db: sqlite3.Connection, actor: Actor, delivery: Delivery) -> None:
+    """At its first arrival. The revision that readers held until then is superseded."""
+    key = (delivery.period, delivery.revision)
+    db.execute("UPDATE editions SET state = 'sent' WHERE period = ? AND revision = ?", key)
+    earlier = db.execute(
+        "UPDATE editions SET state = 'superseded' "
+        "WHERE period = ? AND revision < ? AND state = 'sent' RETURNING revision",
+        key,
+    )
+    for (revision,) in earlier.fetchall():
+        record(db, actor, "superseded", delivery.period, revision, f"r{delivery.revision} was sent")

@@ -1,0 +1,170 @@
+"""Queueing an edition for its addressees, and working the queue off."""
+
+import datetime as dt
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from reporter.archive.editions import Edition, find_edition
+from reporter.archive.ledger import Actor, Ledger, utc_text
+from reporter.delivery.addressees import Addressee, addressees
+from reporter.delivery.alerts import clear_alert, raise_alert
+from reporter.delivery.deliveries import (
+    Delivery,
+    list_deliveries,
+    log_delivery,
+    mark_edition_sent,
+    save,
+)
+from reporter.delivery.message import message_id
+from reporter.delivery.outcomes import DeferredError, RejectedError, ServerError, UnknownError
+from reporter.delivery.parcels import copy_to_folder, documents, edition_mail, shared_folder
+from reporter.delivery.smtp import check_mail, send_mail
+from reporter.messages import Progress, quiet
+from reporter.settings import Settings
+
+LONGEST_WAIT_MINUTES = 360
+# Held from a mail's handing over until that is recorded. A shutdown waits for it.
+IN_FLIGHT = threading.Lock()
+
+
+class Outbox:
+    """Only for the holder of the lock on sending, except ``objection``."""
+
+    def __init__(
+        self, ledger: Ledger, settings: Settings, actor: Actor, progress: Progress = quiet
+    ) -> None:
+        self.ledger, self.settings, self.actor, self.progress = ledger, settings, actor, progress
+        self._root = ledger.workspace.root
+        self._server_fault: ServerError | None = None
+
+    def queue(self, db: sqlite3.Connection, edition: Edition, owed: list[Addressee]) -> None:
+        """Add the rows that the edition lacks. Earlier revisions go to nobody more."""
+        key, now = (edition.period, edition.revision), self.actor.stamp()
+        db.execute(
+            "UPDATE deliveries SET state = 'cancelled', detail = 'Superseded.' "
+            "WHERE period = ? AND revision < ? AND state IN ('pending', 'failed')",
+            key,
+        )
+        db.executemany(
+            "INSERT OR IGNORE INTO deliveries "
+            "VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, 'pending', 0, ?, ?, '')",
+            [(*key, *to, self._identifier(edition, to), now, now) for to in owed],
+        )
+
+    def requeue(self, db: sqlite3.Connection, delivery: Delivery, why: str) -> None:
+        again = replace(delivery, state="pending", attempts=0, next_attempt=self.actor.stamp())
+        save(db, self.actor, again)
+        log_delivery(db, self.actor, "retried", replace(again, detail=""), why)
+
+    def settle_interrupted(self) -> list[Delivery]:
+        """With the lock in hand, a row that says "sending" was left by a process that died."""
+        cause = UnknownError("The process ended while the server was taking the mail.")
+        interrupted = list_deliveries(self.ledger, state="sending")
+        return [self._finish(delivery, cause, wait=False) for delivery in interrupted]
+
+    def deliver(self, delivery: Delivery) -> Delivery:
+        """One attempt at a pending delivery."""
+        edition = find_edition(self.ledger, delivery.period, delivery.revision)
+        if edition.state == "superseded":
+            return self._cancel(delivery, "Superseded.")
+        if delivery.to not in addressees(self.ledger, self.settings, delivery.period):
+            return self._cancel(delivery, "No longer in the settings.")
+        self.progress(f"Sending {delivery}")
+        delivery = replace(delivery, attempts=delivery.attempts + 1)
+        try:
+            if delivery.channel == "mail":
+                self._mail(edition, delivery)
+            else:
+                copy_to_folder(edition, delivery.to, self._root)
+                self._finish(delivery, None)
+        except (DeferredError, RejectedError, UnknownError) as error:
+            return self._finish(delivery, error)
+        return replace(delivery, state="sent", detail="")
+
+    def objection(self, edition: Edition, to: Addressee) -> str:
+        """What would stop a delivery, as far as can be told without trying it; or ""."""
+        try:
+            if to.channel == "mail":
+                identifier = self._identifier(edition, to)
+                mail = edition_mail(edition, to, self.settings, identifier, self.actor.now())
+                check_mail(self.settings.delivery, to.address, mail)
+            else:
+                documents(edition, to)
+                shared_folder(self._root, to)
+        except (DeferredError, RejectedError) as error:
+            return str(error)
+        return ""
+
+    def _mail(self, edition: Edition, delivery: Delivery) -> None:
+        @contextmanager
+        def handing_over() -> Iterator[None]:
+            with IN_FLIGHT:
+                with self.ledger.writing() as db:
+                    save(db, self.actor, replace(delivery, state="sending"))
+                yield
+                self._finish(delivery, None)
+
+        to, now = delivery.to, self.actor.now()
+        mail = edition_mail(edition, to, self.settings, delivery.message_id, now)
+        check_mail(self.settings.delivery, to.address, mail)
+        if self._server_fault:
+            # A dead server would otherwise cost a timeout for each recipient.
+            raise self._server_fault
+        try:
+            send_mail(self.settings.delivery, self._root, to.address, mail, handing_over)
+        except ServerError as error:
+            self._server_fault = error
+            raise
+
+    def _finish(self, delivery: Delivery, error: Exception | None, wait: bool = True) -> Delivery:
+        rules, actor = self.settings.delivery, self.actor
+        again = isinstance(error, DeferredError) or (
+            isinstance(error, UnknownError) and rules.after_unknown == "resend"
+        )
+        done = replace(delivery, detail=str(error or ""))
+        if error is None:
+            done = replace(done, state="sent")
+        elif again and delivery.attempts < rules.max_attempts:
+            minutes = min(rules.retry_minutes * 2 ** (done.attempts - 1), LONGEST_WAIT_MINUTES)
+            later = actor.now() + dt.timedelta(minutes=minutes if wait else 0)
+            done = replace(done, state="pending", next_attempt=utc_text(later))
+        else:
+            done = replace(done, state="unknown" if isinstance(error, UnknownError) else "failed")
+        with self.ledger.writing() as db:
+            save(db, actor, done)
+            action = "unknown" if isinstance(error, UnknownError) else done.state
+            log_delivery(db, actor, "deferred" if action == "pending" else action, done)
+            self._alert(db, done, error)
+            if error is None:
+                mark_edition_sent(db, actor, done)
+        return done
+
+    def _alert(self, db: sqlite3.Connection, delivery: Delivery, error: Exception | None) -> None:
+        actor, about = self.actor, str(delivery.id)
+        if isinstance(error, ServerError):
+            raise_alert(db, actor, "server", "", "The mail server cannot be used.", str(error))
+        elif error is None:
+            clear_alert(db, actor, "delivery", about)
+            if delivery.channel == "mail":
+                clear_alert(db, actor, "server")
+        summaries = {
+            "failed": f"{delivery} was not delivered.",
+            "unknown": f"{delivery} may or may not have been delivered.",
+        }
+        if delivery.state in summaries:
+            detail = f"{delivery.detail} `reporter retry {delivery.id}` sends it again."
+            raise_alert(db, actor, "delivery", about, summaries[delivery.state], detail)
+
+    def _cancel(self, delivery: Delivery, why: str) -> Delivery:
+        cancelled = replace(delivery, state="cancelled", detail=why)
+        with self.ledger.writing() as db:
+            save(db, self.actor, cancelled)
+            log_delivery(db, self.actor, "cancelled", cancelled)
+        return cancelled
+
+    def _identifier(self, edition: Edition, to: Addressee) -> str:
+        smtp = self.settings.delivery.smtp
+        return message_id(smtp, edition.seal, *to) if to.channel == "mail" else ""

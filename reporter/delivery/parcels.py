@@ -1,0 +1,70 @@
+"""What one addressee gets: a mail, or files in a folder. Every byte is checked as it is read."""
+
+import datetime as dt
+from pathlib import Path
+
+from reporter.archive.disk import write_whole
+from reporter.archive.editions import Edition
+from reporter.archive.manifest import TamperedError
+from reporter.delivery.addressees import Addressee
+from reporter.delivery.message import compose
+from reporter.delivery.outcomes import DeferredError, RejectedError
+from reporter.publish.names import audience_folder, copy_files
+from reporter.settings import Settings
+
+
+def edition_mail(
+    edition: Edition, to: Addressee, settings: Settings, identifier: str, date: dt.datetime
+) -> bytes:
+    text, html = _read(edition, to, "mail_text", "mail_html").values()
+    subject, _, body = text.decode().partition("\n")
+    names = (r.name for r in settings.recipients if r.email.lower() == to.address)
+    return compose(
+        settings.delivery.smtp,
+        to=to.address,
+        name=next(names, ""),
+        subject=subject,
+        text=body.lstrip("\r\n"),
+        html=html.decode(),
+        attachments=documents(edition, to),
+        identifier=identifier,
+        date=date.astimezone(settings.schedule.zone),
+    )
+
+
+def documents(edition: Edition, to: Addressee) -> dict[str, bytes]:
+    return _read(edition, to, "bulletin", "workbook")
+
+
+def shared_folder(root: Path, to: Addressee) -> Path:
+    """It is never created: an unmounted share would then fill a local folder that nobody reads."""
+    folder = root / to.address
+    if not folder.is_dir():
+        raise DeferredError(f"The folder {folder} is not there.")
+    return folder
+
+
+def copy_to_folder(edition: Edition, to: Addressee, root: Path) -> None:
+    """Doing it twice does no harm."""
+    files = documents(edition, to)
+    try:
+        folder = shared_folder(root, to) / edition.period / f"r{edition.revision}"
+        for name, content in files.items():
+            write_whole(folder / audience_folder(to.audience) / name, content)
+    except OSError as error:
+        raise DeferredError(str(error)) from error
+
+
+def _read(edition: Edition, to: Addressee, *parts: str) -> dict[str, bytes]:
+    names = [getattr(copy_files(edition.period, to.audience, to.language), part) for part in parts]
+    try:
+        if [to.audience, to.language] not in edition.files.manifest().copies:
+            raise RejectedError(
+                f"{edition} was made before this audience and language were asked for. "
+                f"`reporter regenerate {edition.period}` makes a revision that has them."
+            )
+        return {name.name: edition.files.read(name.as_posix()) for name in names}
+    except TamperedError as error:
+        raise RejectedError(str(error)) from error
+    except OSError as error:
+        raise DeferredError(str(error)) from error

@@ -1,0 +1,77 @@
+"""Which months and editions need a person. Worked out from the ledger, so a crash loses none."""
+
+from reporter.archive.editions import Edition, list_editions
+from reporter.delivery.alerts import clear_alert, open_alerts, raise_alert
+from reporter.delivery.deliveries import MAY_HAVE_ARRIVED, list_deliveries
+from reporter.service.calendar import calendar_warning, last_due, shifted
+from reporter.service.desk import Desk
+from reporter.service.periods import due_periods, known_periods
+
+# These kinds stay open exactly as long as ``_wanted`` finds their cause.
+_DERIVED = ("late", "failed", "draft", "calendar")
+Wanted = dict[tuple[str, str], tuple[str, str]]
+
+
+def review_alerts(desk: Desk) -> None:
+    wanted = _wanted(desk)
+    current = {(a.kind, a.about): (a.summary, a.detail) for a in open_alerts(desk.ledger)}
+    deliveries = list_deliveries(desk.ledger)
+    queued = {(delivery.period, delivery.revision) for delivery in deliveries}
+    over = {key for key in current if key[0] in _DERIVED and key not in wanted}
+    over |= {("delivery", str(d.id)) for d in deliveries if d.state == "cancelled"}
+    over |= {
+        ("altered", str(edition))
+        for edition in list_editions(desk.ledger)
+        if edition.state == "superseded" or (edition.period, edition.revision) in queued
+    }
+    for kind, about in over & current.keys():
+        clear(desk, kind, about)
+    for key, words in wanted.items():
+        if current.get(key) != words:
+            warn_operator(desk, *key, *words)
+
+
+def warn_operator(desk: Desk, kind: str, about: str, summary: str, detail: str = "") -> None:
+    with desk.ledger.writing() as db:
+        raise_alert(db, desk.actor, kind, about, summary, detail)
+
+
+def clear(desk: Desk, kind: str, about: str = "") -> None:
+    if any((alert.kind, alert.about) == (kind, about) for alert in open_alerts(desk.ledger)):
+        with desk.ledger.writing() as db:
+            clear_alert(db, desk.actor, kind, about)
+
+
+def _wanted(desk: Desk) -> Wanted:
+    wanted: Wanted = {}
+    schedule, due, periods = desk.settings.schedule, due_periods(desk), known_periods(desk)
+    issued = {d.period for d in list_deliveries(desk.ledger) if d.state in MAY_HAVE_ARRIVED}
+    latest = {edition.period: edition for edition in list_editions(desk.ledger)}
+    for name, period in periods.items():
+        if name not in due:
+            continue
+        if period.state == "waiting":
+            wanted["late", name] = (f"The edition for {name} is late. {period.detail}", "")
+        elif period.state == "failed":
+            wanted["failed", name] = (f"The edition for {name} could not be made.", period.detail)
+        elif name == due[-1] and name in latest and period.detail and latest[name].provisional:
+            wanted["late", name] = (f"The edition for {name} went ahead. {period.detail}", "")
+    for name, edition in latest.items():
+        scheduled = name in periods and periods[name].has_edition
+        causes = _causes(edition, name in issued)
+        if edition.state == "draft" and (scheduled or name in issued) and causes:
+            summary = f"{edition} waits for a person: {'; '.join(causes)}."
+            wanted["draft", name] = (summary, edition.reason)
+    if warning := calendar_warning(schedule, shifted(last_due(schedule, desk.now()), 1)):
+        wanted["calendar", ""] = (warning, "")
+    return wanted
+
+
+def _causes(edition: Edition, corrects: bool) -> list[str]:
+    causes = [
+        "the overall level is severe" if edition.level == "severe" else "",
+        edition.hold,
+        "it revises an earlier draft" if edition.revision > 1 and not corrects else "",
+        "it corrects an edition that was sent" if corrects else "",
+    ]
+    return [cause for cause in causes if cause]

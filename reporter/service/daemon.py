@@ -1,0 +1,174 @@
+"""The long-running service: it wakes the scheduler, works off jobs, and knows its own health."""
+
+import datetime as dt
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+
+from reporter.archive.disk import locked
+from reporter.delivery.alerts import Alert, mail_alerts, tell_operators
+from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
+from reporter.errors import FailedError, RefusedError
+from reporter.service import jobs
+from reporter.service.attention import clear, warn_operator
+from reporter.service.desk import Desk
+from reporter.service.tick import SCHEDULER, Event, tick
+from reporter.service.worker import StoppedError, run_limited
+from reporter.settings import Settings, load_settings
+from reporter.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+JOB_POLL_SECONDS = 0.5
+# A pass may start this many polls late before the scheduler counts as stuck.
+MISSED_POLLS, SLACK_SECONDS = 3, 5
+
+
+def watched_tick(
+    desk: Desk, stop: threading.Event | None = None, alert: bool = True
+) -> list[Event]:
+    """A pass under the time limit. If it does not finish, the operator hears of it."""
+    try:
+        return run_limited(tick, desk, stop=stop)
+    except FailedError as error:
+        summary = "The scheduler could not finish its pass."
+        try:
+            warn_operator(desk, "stopped", "", summary, str(error))
+            tell_operators(desk.ledger, desk.settings, desk.actor)
+        except (FailedError, OSError):
+            if alert:
+                _alert_without_ledger(
+                    desk, f"{summary} The ledger cannot be written: is the disk full?"
+                )
+        raise
+
+
+def _alert_without_ledger(desk: Desk, summary: str) -> None:
+    unrecorded = [Alert(0, "stopped", "", desk.actor.stamp()[:10], summary, "", [])]
+    for operator in desk.settings.delivery.operators:
+        try:
+            mail_alerts(desk.ledger, desk.settings, desk.actor, operator, unrecorded)
+        except (DeferredError, RejectedError, UnknownError) as error:
+            log.error("The operator %s could not be alerted: %s", operator, error)
+
+
+class Service:
+    """What the console is given. Any thread may call ``desk``, ``settings`` and ``trouble``."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self._settings_stamp = self._stamp()
+        self._settings, self._settings_fault = load_settings(workspace), ""
+        self._reloading, self._stop = threading.Lock(), threading.Event()
+        self._last_pass, self._fault = time.monotonic(), ""
+        self._next_pass = 0.0
+        self._standing: list[Event] = []
+
+    @property
+    def settings(self) -> Settings:
+        """Those in the file, or the last sound ones while it is broken."""
+        with self._reloading:
+            if (stamp := self._stamp()) != self._settings_stamp:
+                self._settings_stamp = stamp
+                try:
+                    if stamp is None:
+                        # The defaults would quietly undo the recipients and every threshold.
+                        raise RefusedError("config/reporter.toml is gone.")
+                    self._settings, self._settings_fault = load_settings(self.workspace), ""
+                    log.info("Settings reloaded")
+                except RefusedError as error:
+                    self._settings_fault = str(error)
+                self._next_pass = 0.0
+            return self._settings
+
+    def desk(self, who: str) -> Desk:
+        return Desk(self.workspace, self.settings, who)
+
+    def trouble(self) -> str:
+        """Why the service is unhealthy, or "". It gives nothing away, so anyone may read it."""
+        schedule = self.settings.schedule
+        allowed = schedule.time_limit_minutes * 60 + MISSED_POLLS * schedule.poll_seconds
+        if time.monotonic() - self._last_pass > allowed + SLACK_SECONDS:
+            return "The scheduler is stuck."
+        return self._fault
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Leaving abandons a build, lets a mail in flight finish, and waits for both."""
+        from apscheduler.schedulers.background import BackgroundScheduler
+
+        scheduler = BackgroundScheduler(timezone=dt.UTC)
+        # It only wakes us, and the ledger says what is due; so a wake-up that is skipped
+        # because the last is still at work is no loss, and not worth a warning.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        for work in (self._pass_if_due, self._work_off_jobs):
+            scheduler.add_job(
+                work,
+                "interval",
+                seconds=JOB_POLL_SECONDS,
+                next_run_time=dt.datetime.now(dt.UTC),
+                misfire_grace_time=None,
+            )
+        with locked(self.workspace, "serving", 0):
+            scheduler.start()
+            try:
+                yield
+            finally:
+                self._stop.set()
+                scheduler.shutdown()
+
+    def _pass_if_due(self) -> None:
+        desk = self.desk(SCHEDULER)
+        if time.monotonic() < self._next_pass:
+            return
+        self._next_pass = time.monotonic() + desk.settings.schedule.poll_seconds
+        try:
+            self._report_settings(desk)
+            events = watched_tick(desk, self._stop, alert=not self._fault)
+        except StoppedError:
+            return
+        except (FailedError, RefusedError, OSError) as error:
+            self._fault = "The scheduler's last pass did not finish."
+            log.error("%s %s", self._fault, error)
+            return
+        self._last_pass, self._fault = time.monotonic(), ""
+        for event in events:
+            if event not in self._standing:
+                level = logging.ERROR if event.failed else logging.INFO
+                log.log(level, "%s %s: %s", event.period, event.action, event.detail)
+        self._standing = events
+
+    def _report_settings(self, desk: Desk) -> None:
+        try:
+            if self._settings_fault:
+                summary = "The settings file is broken. The service keeps the earlier settings."
+                warn_operator(desk, "settings", "", summary, self._settings_fault)
+            else:
+                clear(desk, "settings")
+        except (FailedError, OSError) as error:
+            # The pass meets the same fault, and raises the alarm.
+            log.error("%s", error)
+
+    def _work_off_jobs(self) -> None:
+        while not self._stop.is_set() and (job := jobs.start_next(self.desk(SCHEDULER))):
+            desk = self.desk(job.who)
+            reporting = replace(desk, progress=partial(jobs.note_progress, desk, job))
+            log.info("Job %s (%s) started for %r", job.id, job.kind, job.who)
+            try:
+                jobs.finish(desk, job, run_limited(jobs.perform, reporting, job, stop=self._stop))
+            except StoppedError:
+                return
+            except (FailedError, RefusedError) as error:
+                log.error("Job %s failed: %s", job.id, error)
+                jobs.finish(desk, job, error=str(error))
+
+    def _stamp(self) -> tuple[int, int] | None:
+        try:
+            found = self.workspace.settings_file.stat()
+        except OSError:
+            return None
+        return found.st_mtime_ns, found.st_size

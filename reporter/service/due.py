@@ -1,0 +1,72 @@
+"""What the scheduler does with the data: make a due edition, and notice revised figures."""
+
+import datetime as dt
+from dataclasses import replace
+
+from reporter.analysis.freshness import months_covered
+from reporter.archive.editions import Edition, list_editions
+from reporter.archive.ledger import utc_text
+from reporter.archive.levels import changed_levels, issued_levels, summary_levels
+from reporter.archive.results import analyse_snapshot
+from reporter.archive.snapshot import data_digest, load_snapshot
+from reporter.archive.store import Store
+from reporter.errors import FailedError
+from reporter.intake.dataset import Dataset
+from reporter.service.calendar import cut_off_at, local_text, shifted
+from reporter.service.desk import Desk
+from reporter.service.making import make, make_unless_identical, making, take_snapshot
+from reporter.service.periods import Period
+
+_NEVER = utc_text(dt.datetime(9999, 1, 1, tzinfo=dt.UTC))
+
+
+def make_due(desk: Desk, dataset: Dataset, period: str, dry_run: bool) -> Period:
+    """Make the month's edition, or say what it waits for."""
+    span = months_covered(dataset)
+    # One empty month is news. After that the data have stopped, and there is nothing to report.
+    if span is None or shifted(span[1], 1) < period:
+        found = f"The data end in {span[1]}." if span else "data/ has no dated figures."
+        return Period(period, "waiting", f"Waits for any figures at all. {found}", until=_NEVER)
+    if period < span[0]:
+        return Period(period, "skipped", f"The data begin in {span[0]}.", until=_NEVER)
+    schedule, snapshot = desk.settings.schedule, take_snapshot(desk, dataset, period)
+    late, cut_off = ", ".join(snapshot.late_tables), cut_off_at(schedule, period)
+    if late and desk.now() < cut_off:
+        detail = f"Waits for {late}; goes ahead as provisional at {local_text(schedule, cut_off)}."
+        return Period(period, "waiting", detail, until=utc_text(cut_off))
+    without = f"Provisional, without all of {late}." if late else ""
+    if dry_run:
+        return Period(period, "made", without)
+    with making(desk):
+        # Taken again: a comment may have been written while this waited for the lock.
+        snapshot, editions = (
+            take_snapshot(desk, dataset, period),
+            list_editions(desk.ledger, period),
+        )
+        # What a person has approved, or someone has altered, is not quietly replaced.
+        if not editions or (editions[-1].state == "draft" and not editions[-1].files.damage()):
+            make_unless_identical(desk, snapshot)
+    return Period(period, "made", without)
+
+
+def levels_revised(desk: Desk, dataset: Dataset, edition: Edition) -> int:
+    """How many of the month's levels today's data would change, all else as it was issued."""
+    store, manifest = Store(desk.workspace), edition.files.manifest()
+    today = dataset.until(edition.period)
+    if data_digest(today) == manifest.identity["data"]:
+        return 0
+    issued = load_snapshot(store, manifest.snapshot)
+    analysis = analyse_snapshot(replace(issued, dataset=today), desk.workspace.cache, desk.progress)
+    for name, result in analysis.results.items():
+        # A broken file is no reason to tell the board that it was misinformed.
+        if result.status == "failed" and manifest.models.get(name, {}).get("status") != "failed":
+            raise FailedError(f"The model {name} fails on today's data. {result.reason}")
+    changes = changed_levels(issued_levels(store, manifest), summary_levels(analysis))
+    return int((changes["period"] == edition.period).sum())
+
+
+def draft_revision(desk: Desk, dataset: Dataset, edition: Edition, reason: str) -> None:
+    with making(desk):
+        # A person may have made one in the meantime.
+        if list_editions(desk.ledger, edition.period)[-1].revision == edition.revision:
+            make(desk, take_snapshot(desk, dataset, edition.period), reason)

@@ -1,0 +1,152 @@
+"""Slow requests, queued in the ledger so that a restart loses none. ``serve`` works them off."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from reporter.archive.ledger import record
+from reporter.errors import RefusedError
+from reporter.service.desk import Desk, checked_period, checked_reason
+
+# The arguments that each kind must have.
+KINDS = {
+    "run": (),
+    "regenerate": ("period", "reason"),
+    "what_if": ("period", "changes", "reason"),
+    "compare": ("before", "after"),
+    "reproduce": ("period",),
+    "send": ("period",),
+    "retry": ("delivery", "reason"),
+}
+# A job that takes the service down with it must not do so for ever.
+MOST_STARTS = 3
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    key: str
+    kind: str
+    arguments: dict[str, Any]
+    who: str
+    state: Literal["queued", "running", "done", "failed"]
+    progress: str
+    result: dict[str, Any]
+    error: str
+    starts: int
+    asked_at: str
+    finished_at: str | None
+
+
+def submit(desk: Desk, key: str, kind: str, arguments: Mapping[str, Any]) -> Job:
+    """A request that repeats a ``key`` gets the first one's job, so a double click does one."""
+    if kind not in KINDS:
+        raise RefusedError(f"{kind!r} is not a kind of job. Choose from {', '.join(KINDS)}.")
+    if missing := [name for name in KINDS[kind] if name not in arguments]:
+        raise RefusedError(f"A {kind} job needs {', '.join(missing)}.")
+    if not 0 < len(key) <= 200:
+        raise RefusedError("A job's key must have from 1 to 200 characters.")
+    if arguments.get("period") is not None:
+        checked_period(str(arguments["period"]))
+    why = checked_reason(str(arguments.get("reason", "")), required="reason" in KINDS[kind])
+    request = (kind, json.dumps(arguments, sort_keys=True), desk.who)
+    with desk.ledger.writing() as db:
+        row = db.execute(
+            "SELECT kind, arguments, who, id FROM jobs WHERE key = ?", (key,)
+        ).fetchone()
+        if row and tuple(row)[:3] != request:
+            raise RefusedError("That key was used for another request.")
+        if not row:
+            (waiting,) = db.execute(
+                "SELECT count(*) FROM jobs WHERE finished_at IS NULL"
+            ).fetchone()
+            if waiting >= desk.settings.schedule.queue_length:
+                raise RefusedError(
+                    f"{waiting} jobs are waiting already. Try again when one is done."
+                )
+            (row,) = db.execute(
+                "INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, 'queued', '', '{}', '', 0, ?, NULL) "
+                "RETURNING id",
+                (key, *request, desk.actor.stamp()),
+            ).fetchall()
+            record(db, desk.actor, "asked", arguments.get("period") or "", why=why, detail=kind)
+    return find_job(desk, row["id"])
+
+
+def find_job(desk: Desk, job_id: int) -> Job:
+    jobs = _select(desk, "id = ?", job_id) if 0 < job_id < 2**63 else []
+    if not jobs:
+        raise RefusedError(f"There is no job {job_id}.")
+    return jobs[0]
+
+
+def list_jobs(desk: Desk, unfinished: bool = False) -> list[Job]:
+    """Oldest first."""
+    return _select(desk, "finished_at IS NULL" if unfinished else "1")
+
+
+def start_next(desk: Desk) -> Job | None:
+    """For the one service of the workspace, to which a "running" job is one that was cut short."""
+    for job in list_jobs(desk, unfinished=True):
+        if job.starts >= MOST_STARTS:
+            finish(desk, job, error=f"The service stopped {job.starts} times while doing this.")
+            continue
+        with desk.ledger.writing() as db:
+            db.execute(
+                "UPDATE jobs SET state = 'running', starts = starts + 1 WHERE id = ?", (job.id,)
+            )
+        return find_job(desk, job.id)
+    return None
+
+
+def note_progress(desk: Desk, job: Job, step: str) -> None:
+    with desk.ledger.writing() as db:
+        db.execute("UPDATE jobs SET progress = ? WHERE id = ?", (step, job.id))
+
+
+def finish(desk: Desk, job: Job, result: Mapping[str, Any] | None = None, error: str = "") -> None:
+    state = "failed" if error else "done"
+    with desk.ledger.writing() as db:
+        db.execute(
+            "UPDATE jobs SET state = ?, progress = '', result = ?, error = ?, finished_at = ? "
+            "WHERE id = ?",
+            (state, json.dumps(result or {}), error, desk.actor.stamp(), job.id),
+        )
+
+
+def perform(desk: Desk, job: Job) -> dict[str, Any]:
+    """Do the job and return its result. Doing it again after a crash repeats nothing."""
+    from reporter.service import history, making, signoff, what_if
+
+    given = job.arguments
+    match job.kind:
+        case "run" | "regenerate":
+            made = (
+                making.run(desk, given.get("period"))
+                if job.kind == "run"
+                else making.regenerate(desk, given["period"], given["reason"], job.key)
+            )
+            edition = made.edition
+            return {"period": edition.period, "revision": edition.revision, "new": made.new}
+        case "what_if":
+            asked = (given["period"], given["changes"], given["reason"])
+            return asdict(what_if.make_what_if(desk, *asked, request=job.key))
+        case "compare":
+            return asdict(history.compare(desk, given["before"], given["after"]))
+        case "reproduce":
+            return asdict(history.reproduce(desk, given["period"], given.get("revision")))
+        case "send":
+            sent = signoff.send(
+                desk, given["period"], given.get("reason", ""), given.get("revision")
+            )
+            return {"deliveries": [asdict(delivery) for delivery in sent]}
+    if job.starts > 1:
+        raise RefusedError("The service stopped during this retry. Check the delivery's state.")
+    return asdict(signoff.retry(desk, given["delivery"], given["reason"]))
+
+
+def _select(desk: Desk, condition: str, *values: object) -> list[Job]:
+    rows = desk.ledger.rows(f"SELECT * FROM jobs WHERE {condition} ORDER BY id", *values)
+    decoded = ("arguments", "result")
+    return [Job(**dict(row) | {name: json.loads(row[name]) for name in decoded}) for row in rows]

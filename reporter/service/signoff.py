@@ -1,0 +1,202 @@
+"""Approving an edition and sending it."""
+
+from dataclasses import replace
+
+from reporter.archive.editions import Edition, find_edition
+from reporter.archive.ledger import record
+from reporter.delivery.addressees import Addressee, addressees
+from reporter.delivery.alerts import clear_alert
+from reporter.delivery.deliveries import (
+    MAY_HAVE_ARRIVED,
+    Delivery,
+    list_deliveries,
+    log_delivery,
+    save,
+)
+from reporter.delivery.message import compose, message_id
+from reporter.delivery.outbox import Outbox
+from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
+from reporter.delivery.smtp import NO_SENDER, send_mail
+from reporter.errors import FailedError, RefusedError
+from reporter.service.desk import SENDING, Desk, checked_period, checked_reason
+from reporter.settings.service import checked_address
+
+
+def approve(desk: Desk, period: str, revision: int | None = None, reason: str = "") -> Edition:
+    """Name the revision that was read: if a later one has been made since, this is refused."""
+    edition = find_edition(desk.ledger, checked_period(period), revision)
+    reason = checked_reason(reason, required=False)
+    latest = find_edition(desk.ledger, period)
+    if edition.revision != latest.revision:
+        raise RefusedError(f"{edition} has been followed by {latest}. Read and approve that one.")
+    edition.files.verify()
+    if edition.state != "draft":
+        return edition
+    involved = {name.casefold() for name in (edition.made_by, *edition.authors)}
+    if desk.settings.delivery.second_person and desk.who.casefold() in involved:
+        raise RefusedError(f"{desk.who} had a hand in {edition}, so someone else must approve it.")
+    with desk.ledger.writing() as db:
+        changed = db.execute(
+            "UPDATE editions SET state = 'approved', approved_at = ?, approved_by = ? "
+            "WHERE period = ? AND revision = ? AND state = 'draft'",
+            (desk.actor.stamp(), desk.who, period, edition.revision),
+        )
+        if not changed.rowcount:
+            raise _overtaken(edition)
+        record(db, desk.actor, "approved", period, edition.revision, reason, edition.seal)
+        clear_alert(db, desk.actor, "draft", period)
+    return find_edition(desk.ledger, period, edition.revision)
+
+
+def send(desk: Desk, period: str, reason: str = "", revision: int | None = None) -> list[Delivery]:
+    """Deliver the month's edition to all who certainly lack it. Returns all its deliveries.
+
+    If a ``revision`` is named, no other is sent in its place.
+    """
+    reason = checked_reason(reason, required=False)
+    with desk.alone(SENDING):
+        outbox = open_outbox(desk)
+        outbox.settle_interrupted()
+        edition, owed = _sendable(desk, period)
+        if revision not in (None, edition.revision):
+            raise RefusedError(f"The latest revision is {edition}, not r{revision}.")
+        release(desk, edition, reason)
+        with desk.ledger.writing() as db:
+            for delivery in _deliveries(desk, edition):
+                if delivery.state in ("failed", "cancelled") and delivery.to in owed:
+                    outbox.requeue(db, delivery, reason)
+                elif delivery.state == "failed":
+                    save(db, desk.actor, replace(delivery, state="cancelled"))
+        for delivery in _deliveries(desk, edition):
+            if delivery.state == "pending":
+                outbox.deliver(delivery)
+    return _deliveries(desk, edition)
+
+
+def rehearse(desk: Desk, period: str) -> tuple[Edition, dict[Addressee, str]]:
+    """Whom ``send`` would write to, each with what would stop it or "". Changes nothing."""
+    edition, owed = _sendable(desk, period)
+    edition.files.verify()
+    done = [d.to for d in _deliveries(desk, edition) if d.state in MAY_HAVE_ARRIVED]
+    return edition, {to: open_outbox(desk).objection(edition, to) for to in owed if to not in done}
+
+
+def retry(desk: Desk, delivery_id: int, reason: str) -> Delivery:
+    """Try one delivery again, even one whose first mail may have arrived."""
+    reason = checked_reason(reason)
+    with desk.alone(SENDING):
+        outbox = open_outbox(desk)
+        delivery = _unsettled(desk, delivery_id)
+        if any(
+            d.revision > delivery.revision for d in list_deliveries(desk.ledger, delivery.period)
+        ):
+            raise RefusedError(f"{delivery} has been overtaken by a later revision.")
+        with desk.ledger.writing() as db:
+            outbox.requeue(db, delivery, reason)
+        return outbox.deliver(replace(delivery, attempts=0))
+
+
+def dismiss(desk: Desk, delivery_id: int, reason: str) -> None:
+    """Stop the alert about a failed or unknown delivery. Its state stays on record."""
+    reason = checked_reason(reason)
+    with desk.alone(SENDING):
+        delivery = _unsettled(desk, delivery_id)
+        with desk.ledger.writing() as db:
+            clear_alert(db, desk.actor, "delivery", str(delivery.id))
+            log_delivery(db, desk.actor, "dismissed", delivery, reason)
+
+
+def send_test_mail(desk: Desk, address: str) -> None:
+    """A mail with no figures in it, by the way that editions take."""
+    try:
+        checked_address(address)
+    except ValueError as error:
+        raise RefusedError(f"{error}.") from error
+    delivery = desk.settings.delivery
+    if not delivery.smtp.sender:
+        raise RefusedError(NO_SENDER)
+    mail = compose(
+        delivery.smtp,
+        to=address,
+        subject="Liquidity Reporter: test mail",
+        text="Liquidity Reporter can reach this address. Nothing needs to be done.\n",
+        identifier=message_id(delivery.smtp, address, desk.now().isoformat()),
+        date=desk.now(),
+    )
+    try:
+        send_mail(delivery, desk.workspace.root, address, mail)
+    except (DeferredError, RejectedError, UnknownError) as error:
+        raise FailedError(f"The test mail to {address} failed. {error}") from error
+    with desk.ledger.writing() as db:
+        record(db, desk.actor, "sent test mail", detail=address)
+
+
+def release(desk: Desk, edition: Edition, reason: str = "") -> None:
+    """Queue an edition that may go. Only under the lock on sending."""
+    edition.files.verify()
+    owed = addressees(desk.ledger, desk.settings, edition.period)
+    key = (edition.period, edition.revision)
+    with desk.ledger.writing() as db:
+        (state,) = db.execute(
+            "SELECT state FROM editions WHERE period = ? AND revision = ?", key
+        ).fetchone()
+        if state == "superseded":
+            raise _overtaken(edition)
+        if state == "draft":
+            db.execute(
+                "UPDATE editions SET state = 'approved' WHERE period = ? AND revision = ?", key
+            )
+            record(db, desk.actor, "released without sign-off", *key, reason, edition.seal)
+            clear_alert(db, desk.actor, "draft", edition.period)
+        elif reason:
+            record(db, desk.actor, "released", *key, reason, edition.seal)
+        open_outbox(desk).queue(db, edition, owed)
+
+
+def needs_approval(desk: Desk, edition: Edition) -> str:
+    """Why it may not go as it stands, or ""."""
+    if edition.state != "draft":
+        return ""
+    if edition.hold:
+        return f"{edition} is held for a person: {edition.hold}."
+    return f"{edition} is not approved." if desk.settings.delivery.approval else ""
+
+
+def open_outbox(desk: Desk) -> Outbox:
+    return Outbox(desk.ledger, desk.settings, desk.actor, desk.progress)
+
+
+def _sendable(desk: Desk, period: str) -> tuple[Edition, list[Addressee]]:
+    edition = find_edition(desk.ledger, checked_period(period))
+    first = desk.settings.schedule.first_period
+    if first and period < first:
+        raise RefusedError(f"{period} is before schedule.first_period, {first}, so it is not sent.")
+    if obstacle := needs_approval(desk, edition):
+        raise RefusedError(f"{obstacle} Read it, then run `reporter approve {period}`.")
+    owed = addressees(desk.ledger, desk.settings, period)
+    if not owed:
+        raise RefusedError(
+            "There is nobody to send to. Add [[recipients]] to config/reporter.toml."
+        )
+    if not desk.settings.delivery.smtp.sender and any(to.channel == "mail" for to in owed):
+        raise RefusedError(NO_SENDER)
+    return edition, owed
+
+
+def _deliveries(desk: Desk, edition: Edition) -> list[Delivery]:
+    deliveries = list_deliveries(desk.ledger, edition.period)
+    return [delivery for delivery in deliveries if delivery.revision == edition.revision]
+
+
+def _unsettled(desk: Desk, delivery_id: int) -> Delivery:
+    open_outbox(desk).settle_interrupted()
+    delivery = next((d for d in list_deliveries(desk.ledger) if d.id == delivery_id), None)
+    if delivery is None:
+        raise RefusedError(f"There is no delivery {delivery_id}. `reporter status` lists them.")
+    if delivery.state in ("sent", "cancelled"):
+        raise RefusedError(f"{delivery} was {delivery.state}.")
+    return delivery
+
+
+def _overtaken(edition: Edition) -> RefusedError:
+    return RefusedError(f"{edition} changed a moment ago. See `reporter status`.")

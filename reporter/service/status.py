@@ -1,0 +1,52 @@
+"""Where everything stands. It reads only the ledger, so it answers at once."""
+
+from dataclasses import dataclass
+
+from reporter.archive.editions import Edition, list_editions
+from reporter.archive.ledger import utc_text
+from reporter.delivery.alerts import Alert, open_alerts
+from reporter.delivery.deliveries import Delivery, list_deliveries
+from reporter.service.calendar import due_at, last_due, shifted
+from reporter.service.desk import Desk
+from reporter.service.jobs import Job, list_jobs
+from reporter.service.periods import Period, due_periods, first_period, known_periods
+
+
+@dataclass(frozen=True)
+class Status:
+    """Times are UTC, as ISO 8601."""
+
+    editions: list[Edition]
+    deliveries: list[Delivery]
+    overdue: list[Period]
+    """Due months that the scheduler has not made."""
+    alerts: list[Alert]
+    jobs: list[Job]
+    """Those that wait or run."""
+    next_period: str
+    next_run: str
+    last_pass: str
+    """When the scheduler last finished a pass; "" if it never has."""
+
+
+def status(desk: Desk) -> Status:
+    ledger, schedule, periods = desk.ledger, desk.settings.schedule, known_periods(desk)
+    editions = list_editions(ledger)
+    made = {edition.period for edition in editions}
+    unseen = "Due. The scheduler has not come to it: run `reporter tick` or `reporter serve`."
+    overdue = [
+        periods.get(name) or Period(name, "waiting", unseen)
+        for name in due_periods(desk)
+        if (not periods[name].has_edition if name in periods else name not in made)
+    ]
+    upcoming = max(shifted(last_due(schedule, desk.now()), 1), first_period(desk))
+    return Status(
+        editions=editions,
+        deliveries=list_deliveries(ledger),
+        overdue=overdue,
+        alerts=open_alerts(ledger),
+        jobs=list_jobs(desk, unfinished=True),
+        next_period=upcoming,
+        next_run=utc_text(due_at(schedule, upcoming)),
+        last_pass=ledger.fact("last_pass"),
+    )

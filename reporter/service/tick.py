@@ -1,0 +1,235 @@
+"""One pass of the scheduler: ask the ledger what is due and not done, and do it."""
+
+import datetime as dt
+import logging
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from reporter.archive.editions import Edition, list_editions, needs_recovery, recover
+from reporter.archive.ledger import utc_text
+from reporter.delivery.addressees import addressees
+from reporter.delivery.alerts import tell_operators
+from reporter.delivery.deliveries import MAY_HAVE_ARRIVED, Delivery, list_deliveries
+from reporter.errors import FailedError, RefusedError
+from reporter.service import signoff
+from reporter.service.attention import clear, review_alerts, warn_operator
+from reporter.service.desk import MAKING, SENDING, Desk
+from reporter.service.periods import (
+    Period,
+    due_periods,
+    first_period,
+    inputs_stamp,
+    known_periods,
+    save_period,
+)
+
+if TYPE_CHECKING:
+    from reporter.intake.dataset import Dataset
+
+log = logging.getLogger(__name__)
+SCHEDULER = "scheduler"
+
+
+@dataclass(frozen=True)
+class Event:
+    period: str
+    action: str
+    detail: str = ""
+    failed: bool = False
+
+
+def tick(desk: Desk, dry_run: bool = False) -> list[Event]:
+    """Safe to call at any time and any number of times."""
+    desk = replace(desk, who=SCHEDULER)
+    if dry_run:
+        return _Pass(desk, dry_run).run()
+    with desk.alone("running the schedule"):
+        if needs_recovery(desk.ledger):
+            with desk.alone(MAKING):
+                recover(desk.ledger)
+        if not desk.ledger.fact("started"):
+            desk.ledger.set_fact("started", first_period(desk))
+        events = _Pass(desk, dry_run).run()
+        desk.ledger.set_fact("last_pass", desk.actor.stamp())
+        clear(desk, "stopped")
+        review_alerts(desk)
+        tell_operators(desk.ledger, desk.settings, desk.actor)
+    return events
+
+
+class _Pass:
+    """Most passes find nothing to do, and those import no pandas and read no input."""
+
+    def __init__(self, desk: Desk, dry_run: bool) -> None:
+        self.desk, self.dry_run = desk, dry_run
+        self.due, self.periods = due_periods(desk), known_periods(desk)
+        # Taken before the files are read, so that a change in between is seen next time.
+        self.stamp = inputs_stamp(desk)
+        self.events: list[Event] = []
+        self.outbox = signoff.open_outbox(desk)
+
+    def run(self) -> list[Event]:
+        self.recheck()
+        if not self.dry_run:
+            # Also before the making, so that a build that hangs cannot hold up approved mail.
+            self.send()
+        self.make()
+        self.send()
+        return list(dict.fromkeys(self.events))
+
+    @cached_property
+    def dataset(self) -> "Dataset":
+        from reporter.service.making import read_data
+
+        return read_data(self.desk)
+
+    def make(self) -> None:
+        """In order: a month that waits or fails holds up those after it."""
+        for name in self.due:
+            period = self.periods.get(name)
+            if period is None or not (period.has_edition or self._resting(period)):
+                period = self._make(name)
+                self._note(period)
+            if period.state == "waiting":
+                self.events.append(Event(name, "waiting", period.detail))
+                return
+            if period.state == "failed":
+                self.events.append(Event(name, "failed", period.detail, failed=True))
+                return
+
+    def recheck(self) -> None:
+        desk, months = self.desk, self.desk.settings.schedule.recheck_months
+        editions = list_editions(desk.ledger)
+        issued = {edition.period for edition in editions if edition.state in ("approved", "sent")}
+        issued |= {name for name, period in self.periods.items() if period.has_edition}
+        latest = list({e.period: e for e in editions if e.period in issued}.values())
+        if not months or not latest or desk.ledger.fact("rechecked") == self.stamp:
+            return
+        faults = []
+        for edition in latest[-months:]:
+            try:
+                self._recheck(edition)
+            except Exception as error:
+                faults.append(f"{edition}: {_cause(error)}")
+                self.events.append(Event(edition.period, "not rechecked", faults[-1], failed=True))
+        if self.dry_run:
+            return
+        desk.ledger.set_fact("rechecked", self.stamp)
+        if faults:
+            summary = "Issued editions could not be checked against today's data."
+            warn_operator(desk, "recheck", "", summary, "\n".join(faults))
+        else:
+            clear(desk, "recheck")
+
+    def send(self) -> None:
+        desk = self.desk
+        if self.dry_run:
+            self._rehearse()
+            return
+        with desk.alone(SENDING):
+            for delivery in self.outbox.settle_interrupted():
+                self._report(delivery)
+            for edition in self._ready():
+                try:
+                    signoff.release(desk, edition)
+                except (FailedError, RefusedError) as error:
+                    self.events.append(Event(edition.period, "not sent", str(error), failed=True))
+                    summary = f"{edition} was not sent: it is no longer as it was made."
+                    warn_operator(desk, "altered", str(edition), summary, str(error))
+            refused = {event.period for event in self.events if event.action == "not sent"}
+            for period in list(self.periods.values()):
+                if period.state == "made" and period.period not in refused:
+                    self._note(replace(period, state="done"))
+            for delivery in self._pending():
+                self._report(self.outbox.deliver(delivery))
+
+    def _make(self, name: str) -> Period:
+        desk, before = self.desk, list_editions(self.desk.ledger, name)
+        if before and before[-1].state != "draft":
+            return Period(name, "made")
+        try:
+            from reporter.service.due import make_due
+
+            period = make_due(desk, self.dataset, name, self.dry_run)
+        except Exception as error:
+            # Whatever broke, the mail must still go and the operator must hear of it.
+            wait = dt.timedelta(minutes=desk.settings.schedule.retry_minutes)
+            period = Period(name, "failed", _cause(error), until=utc_text(desk.now() + wait))
+        if period.state == "made" and self.dry_run:
+            self.events.append(Event(name, "would make", period.detail))
+        elif period.state == "made":
+            edition = list_editions(desk.ledger, name)[-1]
+            action = "kept" if before and before[-1].revision == edition.revision else "made"
+            detail = f"{edition}: {edition.level}. {period.detail}"
+            self.events.append(Event(name, action, detail.strip()))
+        elif period.state == "skipped":
+            self.events.append(Event(name, "skipped", period.detail))
+        return replace(period, stamp=self.stamp)
+
+    def _recheck(self, edition: Edition) -> None:
+        from reporter.service.due import draft_revision, levels_revised
+
+        if count := levels_revised(self.desk, self.dataset, edition):
+            reason = f"New or revised data change {count} level{'s' * (count > 1)} of the month."
+            if not self.dry_run:
+                draft_revision(self.desk, self.dataset, edition, reason)
+            action = "would revise" if self.dry_run else "revised"
+            self.events.append(Event(edition.period, action, reason))
+
+    def _ready(self) -> list[Edition]:
+        """Editions of due months that may go and have not been queued."""
+        desk, deliveries = self.desk, list_deliveries(self.desk.ledger)
+        queued = {(delivery.period, delivery.revision) for delivery in deliveries}
+        issued = {delivery.period for delivery in deliveries if delivery.state in MAY_HAVE_ARRIVED}
+        ready = []
+        for name, edition in {e.period: e for e in list_editions(desk.ledger)}.items():
+            period = self.periods.get(name)
+            if name not in self.due or (name, edition.revision) in queued:
+                continue
+            if edition.state == "draft":
+                # Unapproved, it goes only as a month's first issue and only in its own time:
+                # switching approval off must not mail the drafts of years.
+                timely = period and (
+                    period.state == "made" or (period.state == "done" and name == self.due[-1])
+                )
+                if not timely or name in issued or signoff.needs_approval(desk, edition):
+                    continue
+            if addressees(desk.ledger, desk.settings, name):
+                ready.append(edition)
+        return ready
+
+    def _pending(self) -> list[Delivery]:
+        now, first = self.desk.actor.stamp(), self.desk.settings.schedule.first_period or ""
+        pending = list_deliveries(self.desk.ledger, state="pending")
+        return [d for d in pending if d.next_attempt <= now and d.period >= first]
+
+    def _rehearse(self) -> None:
+        desk = self.desk
+        names = [edition.period for edition in self._ready()]
+        if not desk.settings.delivery.approval:
+            names += [event.period for event in self.events if event.action == "would make"]
+        owed = [(n, to) for n in names for to in addressees(desk.ledger, desk.settings, n)]
+        owed += [(delivery.period, delivery.to) for delivery in self._pending()]
+        self.events += [Event(name, "would send", to.address) for name, to in owed]
+
+    def _report(self, delivery: Delivery) -> None:
+        action = "deferred" if delivery.state == "pending" else delivery.state
+        detail = f"{delivery}. {delivery.detail}".strip()
+        failed = delivery.state not in ("sent", "cancelled")
+        self.events.append(Event(delivery.period, action, detail, failed))
+
+    def _resting(self, period: Period) -> bool:
+        return period.stamp == self.stamp and self.desk.actor.stamp() < period.until
+
+    def _note(self, period: Period) -> None:
+        self.periods[period.period] = period
+        if not self.dry_run:
+            save_period(self.desk, period)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, FailedError | RefusedError | OSError):
+        return str(error)
+    log.error("The scheduler met an unexpected error", exc_info=error)
+    return f"{type(error).__name__}: {error}"
