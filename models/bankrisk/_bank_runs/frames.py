@@ -32,7 +32,7 @@ def as_months(dates: pd.Index | pd.Series) -> pd.PeriodIndex:
 
 
 def by_bank(
-    given: pd.Series | pd.DataFrame | None, like: pd.DataFrame, blank: object
+    given: pd.Series | pd.DataFrame | None, like: pd.DataFrame, blank: str | bool
 ) -> pd.DataFrame:
     """A fact about each bank, fixed (a series) or changing (months × banks)."""
     if isinstance(given, pd.DataFrame):

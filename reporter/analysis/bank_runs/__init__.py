@@ -1,6 +1,7 @@
 """Bank-run detection, as an edition uses it."""
 
 from reporter.analysis.bank_runs.adapter import NAME, run
+from reporter.analysis.bank_runs.restriction import restrict
 from reporter.analysis.bank_runs.words import LABELS, SHEETS
 from reporter.analysis.result import Measure, Model
 from reporter.messages import N_
@@ -13,6 +14,7 @@ MODEL = Model(
     run=run,
     system_measure=Measure(N_("Deposit share of banks at elevate or worse"), 1, percent=True),
     bank_measure=Measure(N_("Change in deposits over the month"), 1, percent=True),
+    restrict=restrict,
     sheets=SHEETS,
     labels=LABELS,
 )

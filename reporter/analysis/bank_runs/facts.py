@@ -19,8 +19,7 @@ def facts(tables: Tables, inputs: Inputs) -> dict[str, Any]:
     judged = system[system["level"] != "no_data"]
     earlier = judged[judged["period"] != str(inputs.period)]
     return {
-        "now": _plain(system.iloc[-1]),
-        "before": _plain(system.iloc[-2]) if len(system) > 1 else None,
+        **latest_months(system),
         "broad": broad_count(
             int(system["banks"].iloc[-1]), rules.breadth_share, rules.breadth_banks
         ),
@@ -34,6 +33,11 @@ def facts(tables: Tables, inputs: Inputs) -> dict[str, Any]:
         "has_events": len(inputs.table("events")) > 0,
         "daily": "bank_runs_days" in tables,
     }
+
+
+def latest_months(system: pd.DataFrame) -> dict[str, Any]:
+    before = _plain(system.iloc[-2]) if len(system) > 1 else None
+    return {"now": _plain(system.iloc[-1]), "before": before}
 
 
 def caveats(tables: Tables, inputs: Inputs) -> tuple[Message, ...]:

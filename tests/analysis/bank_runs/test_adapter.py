@@ -73,6 +73,21 @@ def test_the_system_is_grey_without_its_large_banks_and_says_why():
     assert result.tables["bank_runs_system"]["level"].iloc[-1] == "no_data"
 
 
+@pytest.mark.parametrize(("running", "shown"), [("", True), ("AB", False), ("ABC", True)])
+def test_restricted_copies_lose_a_share_held_by_few_banks(running, shown):
+    rates = calm()
+    rates.loc["2015-12", list(running)] = -0.3
+    full = run(dataset_of(deposits_from(rates)))
+    result = MODEL.restrict(full, 3)
+    shares = [
+        result.facts["now"]["share"],
+        result.tables["bank_runs_system"]["share"].iloc[-1],
+        result.levels.query("bank == ''")["value"].iloc[-1],
+    ]
+    assert list(pd.notna(shares)) == [shown] * 3
+    assert result.levels["level"].equals(full.levels["level"])
+
+
 def test_settings_reach_the_model():
     rates = calm(sigma=0.003)
     rates.loc["2015-12", "A"] = -0.06

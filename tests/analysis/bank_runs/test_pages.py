@@ -41,6 +41,10 @@ def words(falls=(), banks=4, period="2015-12", audience="full", language="en", *
             {"falls": [0.05] * 3, "audience": "anonymous"},
             ["guarded: 3 of 4 banks signal a run (0 last month).", "that signal sets the level"],
         ),
+        (
+            {"falls": [0.12], "audience": "anonymous"},
+            ["worse: 1. Their share of deposits is withheld"],
+        ),
         ({"period": "2010-01"}, ["Bank runs have no level this month. Too few banks have both"]),
         ({"method": "paper", "banks": 1}, ["so inflows signal too", "not a real-time record"]),
         ({"falls": [0.05], "language": "id"}, ["1 dari 4 bank"]),

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrisk import bank_runs
+from bankrisk import BankRunsOptions, bank_runs
 
 DAYS = pd.bdate_range("2022-01-03", "2023-06-30")
 
@@ -53,3 +53,22 @@ def test_figures_too_far_apart_give_no_daily_judgement():
     result = judge((1 + daily_rates()).cumprod()[::10])
     assert result.days.empty
     assert set(result.system["level"]) == {"no_data"}
+
+
+def test_a_day_of_inflow_after_a_run_is_no_signal():
+    rates = daily_rates()
+    rates.loc["2023-06-05":"2023-06-08", 0] = -0.05
+    rates.loc["2023-06-09", 0] = 0.001
+    deposits, options = (1 + rates).cumprod(), BankRunsOptions(signal_probability=0.05)
+    days = bank_runs(deposits.resample("ME").last(), daily=deposits, options=options).days
+    day = days.set_index(["bank", "date"]).loc[0, "2023-06-09"]
+    assert day["probability"] > 0.05 and day["fall"] > 0.1 and not day["signal"]
+
+
+def test_days_give_no_level_to_a_month_whose_return_is_unusable_or_follows_a_gap():
+    rates = daily_rates()
+    rates.loc["2023-05-08":"2023-05-12", 0] = -0.02
+    deposits = (1 + rates).cumprod()
+    monthly = deposits.resample("ME").last()
+    monthly.loc["2023-05-31"] = np.nan
+    assert set(bank_runs(monthly, daily=deposits).months["level"][-6:]) == {"no_data"}

@@ -196,3 +196,25 @@ def test_the_number_of_cores_changes_nothing(monkeypatch):
 def test_impossible_options_are_refused(wrong):
     with pytest.raises(ValueError, match=next(iter(wrong)).split("_")[0]):
         BankRunsOptions(**wrong)
+
+
+def test_a_months_own_growth_has_no_part_in_the_parameters_that_judge_it():
+    rates = calm()
+    before = month_of(bank_runs(deposits_from(rates)), "A", "2014-01")
+    rates.loc["2014-01", "A"] = -0.02
+    after = month_of(bank_runs(deposits_from(rates)), "A", "2014-01")
+    assert list(after[["usual", "scale"]]) == list(before[["usual", "scale"]])
+
+
+def test_the_scale_is_within_a_tenth_even_after_fitting_seasons_to_two_years_of_noise():
+    rng = np.random.default_rng(0)
+    rates = pd.DataFrame(0.01 * rng.standard_t(5, (26, 600)), calm(months=26).index)
+    assert bank_runs(deposits_from(rates)).fits["scale"].median() == pytest.approx(0.01, rel=0.1)
+
+
+def test_a_month_seen_only_once_has_no_season():
+    rates = calm(banks=1, months=40)
+    rates.loc["2010-06"] = -0.2
+    deposits = deposits_from(rates)
+    deposits.loc[["2011-06", "2012-06"]] = np.nan
+    assert bank_runs(deposits.reindex(calm(months=42).index)).months["season"].iloc[-1] == 0

@@ -81,3 +81,10 @@ def test_month_end_dates_in_any_order_serve_as_months():
 def test_a_frame_of_the_wrong_shape_is_refused(deposits, cause):
     with pytest.raises(ValueError, match=cause):
         bank_runs(deposits)
+
+
+def test_absorbing_a_tiny_bank_does_not_excuse_a_run():
+    deposits = deposits_from(calm())
+    deposits["B"] /= 1000
+    deposits.loc["2014-06":, "A"] *= 0.85
+    assert month_of(bank_runs(deposits, **MERGER), "A", "2014-06")["level"] == "elevate"

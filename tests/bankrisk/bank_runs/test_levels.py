@@ -133,3 +133,13 @@ def test_a_late_bank_is_no_flight_from_its_group():
     assert list(last["share"]) == pytest.approx([112.5 / 200, 87.5 / 200])
     assert list(last["growth"]) == pytest.approx([72 / 81 - 1, 87.5 / 72 - 1])
     assert list(last["quarter_growth"]) == pytest.approx([-0.28, 0.75])
+
+
+def test_a_small_season_does_not_excuse_a_fall_of_a_fifth():
+    rates = calm(banks=1, months=216, sigma=0.02)
+    rates[rates.index.month == 12] -= 0.08
+    rates.iloc[-1] = -0.21
+    options = BankRunsOptions(signal_probability=0.9999, entry=1e-9)
+    last = bank_runs(deposits_from(rates), options=options).months.iloc[-1]
+    assert last["season"] < -0.05
+    assert last["rule"] == "large_fall"
