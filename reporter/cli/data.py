@@ -1,0 +1,187 @@
+"""``read`` and ``check``: the data as they are understood, and what is wrong with them."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reporter.cli.common import (
+    HERE,
+    JsonOption,
+    WorkspaceOption,
+    open_workspace,
+    print_json,
+    print_table,
+    showing_progress,
+)
+from reporter.errors import RefusedError
+from reporter.workspace import Workspace
+
+if TYPE_CHECKING:
+    from reporter.intake.dataset import Fault
+    from reporter.service.checking import Checked
+
+_SHOWN_OF_A_KIND = 10
+
+
+def read(
+    file: Annotated[Path, typer.Argument(help="Any input file; it needs no workspace.")],
+    table: Annotated[
+        str, typer.Option(help="Read it as this table, whatever its name.", show_default=False)
+    ] = "",
+    workspace: WorkspaceOption = HERE,
+    as_json: JsonOption = False,
+) -> None:
+    """Print a file as it is understood: CSV with date, bank, series, value."""
+    from reporter.intake.checks import revision_faults
+    from reporter.intake.dataset import Fault
+    from reporter.intake.drafts import draft_sources
+    from reporter.intake.listing import as_csv, listing, locate
+    from reporter.intake.reading import read_file
+    from reporter.intake.schema import TABLES
+    from reporter.intake.survey import is_log
+    from reporter.settings import load_settings
+    from reporter.settings.intake import Source
+
+    if not file.is_file():
+        raise RefusedError(f"{file}: there is no such file.")
+    if table and table not in TABLES:
+        raise RefusedError(f'"{table}" is not a table. Choose from {", ".join(TABLES)}.')
+    home = _home_of(file, workspace)
+    settings, located = load_settings(home), locate(file, home.data)
+    if table:
+        sources = (*settings.sources, Source.model_validate({"file": "*", "table": table}))
+        settings = settings.model_copy(update={"sources": sources})
+    if is_log(located, settings):
+        raise RefusedError(f"{file} is a payment log, which `reporter check` reads and reports on.")
+    reading = read_file(located, settings, any_table=True)
+    rows, revisions = listing(reading)
+    faults = [
+        Fault(found.severity, found.kind, found.message, name, str(file), found.place)
+        for name, found in reading.problems
+    ]
+    if errors := [str(fault) for fault in faults if fault.severity == "error"]:
+        draft = draft_sources([reading], settings)
+        advice = ["", "A draft for config/reporter.toml:", "", draft.strip()] if draft else []
+        raise RefusedError("\n".join(errors + advice))
+    faults += revision_faults(revisions, settings.intake)
+    for fault in faults:
+        typer.echo(f"{fault.severity}: {fault}", err=True)
+    if rows.empty:
+        typer.echo(f"warning: {file} holds no figures.", err=True)
+    if as_json:
+        print_json({"rows": rows.to_dict("records"), "faults": [_as_json(f) for f in faults]})
+    else:
+        sys.stdout.write(as_csv(rows))
+
+
+def _home_of(file: Path, asked: Path) -> Workspace:
+    """The workspace whose settings apply: the one asked for, else the one that the file is in."""
+    inside = [folder.parent for folder in file.absolute().parents if folder.name == "data"]
+    homes = [Workspace(root.absolute()) for root in ([] if asked != HERE else inside)]
+    given = Workspace(asked.absolute())
+    return given if given in homes else next(iter(homes), given)
+
+
+def check(
+    workspace: WorkspaceOption = HERE,
+    every: Annotated[
+        bool, typer.Option("--all", help="List every fault, not the latest of each kind.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Report on settings and data: what can run, and what is missing or suspect."""
+    from reporter.service.checking import check_workspace
+    from reporter.settings import load_settings
+
+    home = open_workspace(workspace)
+    settings = load_settings(home)
+    with showing_progress() as progress:
+        checked = check_workspace(home, settings, progress, every=every or as_json)
+    errors = sum(fault.severity == "error" for fault in checked.faults)
+    if as_json:
+        print_json(
+            {
+                "period": checked.period,
+                "waiting_for": checked.waiting_for,
+                "models": [asdict(model) for model in checked.models],
+                "tables": checked.coverage.to_dict("records"),
+                "files": [asdict(file) for file in checked.survey.dataset.files],
+                "faults": [_as_json(fault) for fault in checked.faults],
+                "draft": checked.draft,
+            }
+        )
+    else:
+        _print_report(checked, every)
+    if errors:
+        files = dict.fromkeys(f.file or f.table for f in checked.faults if f.severity == "error")
+        raise RefusedError(f"not read: {', '.join(files)}")
+    if any(model.state == "failed" for model in checked.models):
+        raise typer.Exit(1)
+
+
+def _print_report(checked: "Checked", every: bool) -> None:
+    from reporter.intake.faults import KINDS, digest
+
+    typer.echo("The settings are in order.")
+    if checked.period:
+        waiting = f" The next waits for {', '.join(checked.waiting_for)}." * bool(
+            checked.waiting_for
+        )
+        typer.echo(f"The latest complete month is {checked.period}.{waiting}\n")
+    else:
+        typer.echo("No month is complete yet. Put input files in data/.\n")
+    print_table(("Model", "State", ""), ((m.model, m.state, m.detail) for m in checked.models))
+    if len(checked.coverage):
+        typer.echo()
+        print_table(
+            ("Table", "First", "Last", "Step", "Fresh", "Rows", "Banks", "Columns"),
+            (
+                (
+                    *(row[name] for name in ("table", "first", "last", "frequency")),
+                    row["last"] and ("yes" if row["current"] else "stale"),
+                    row["rows"],
+                    row["banks"] or "",
+                    _some(row["columns"]),
+                )
+                for row in checked.coverage.to_dict("records")
+            ),
+        )
+    errors = [fault for fault in checked.faults if fault.severity == "error"]
+    others, left_out = digest(
+        checked.faults[len(errors) :], sys.maxsize if every else _SHOWN_OF_A_KIND
+    )
+    typer.echo("\nFaults, the worst first:" if checked.faults else "\nNo faults were found.")
+    for fault in (*errors, *others):
+        typer.echo(f"  {fault.severity}: {fault}")
+    if left_out:
+        counts = ", ".join(f"{KINDS.get(kind, kind).lower()} {n}" for kind, n in left_out.items())
+        typer.echo(f"  Earlier ones, which --all lists: {counts}.")
+    if checked.draft:
+        typer.echo(
+            "\nDrafts for config/reporter.toml. Check them, and complete the marked lines:\n"
+        )
+        typer.echo(checked.draft)
+
+
+def _some(names: list[str], most: int = 6) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _as_json(fault: "Fault") -> dict[str, str]:
+    return {
+        "severity": fault.severity,
+        "kind": fault.kind,
+        "table": fault.table,
+        "file": fault.file,
+        "place": str(fault.place or ""),
+        "period": fault.period,
+        "bank": fault.message.bank,
+        "message": str(fault.message),
+    }
+
+
+COMMANDS: dict[str, Callable] = {"read": read, "check": check}

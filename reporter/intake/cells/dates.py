@@ -1,0 +1,205 @@
+"""One date as people write it, in English or Indonesian."""
+
+import calendar
+import datetime as dt
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from reporter.intake.cells.text import as_text, plain
+
+DAY, MONTH, QUARTER, HALF, YEAR = 0, 1, 3, 6, 12
+FIRST_YEAR, LAST_YEAR = 1900, 2100
+
+
+class Stamp(NamedTuple):
+    """``span`` is the months covered, of which ``month`` is the last. Year 0 is "not stated"."""
+
+    year: int
+    month: int
+    day: int = 0
+    span: int = MONTH
+
+    @property
+    def end(self) -> dt.date:
+        last = calendar.monthrange(self.year, self.month)[1]
+        return dt.date(self.year, self.month, self.day or last)
+
+
+_MONTH_WORDS = (
+    "jan january januari",
+    "feb february februari peb pebruari febr",
+    "mar march maret mrt",
+    "apr april",
+    "may mei",
+    "jun june juni",
+    "jul july juli",
+    "aug august agu ags agt agus agst agust agustus",
+    "sep sept september",
+    "oct october okt oktober",
+    "nov november nop nopember",
+    "dec december des desember",
+)
+MONTHS = {word: n for n, words in enumerate(_MONTH_WORDS, 1) for word in words.split()}
+ROMAN = {
+    word: n
+    for n, word in enumerate(
+        ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"), 1
+    )
+}
+_SPANS = (
+    dict.fromkeys(("q", "qtr", "quarter", "tw", "trw", "triwulan", "kuartal", "kw"), QUARTER)
+    | dict.fromkeys(("h", "s", "semester"), HALF)
+    | dict.fromkeys(("m", "month", "bulan"), MONTH)
+)
+_NOISE = re.compile(
+    r"\b((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|senin|selasa|rabu|kamis|jum'?at"
+    r"|sabtu|minggu|per|as of|as at|of|end|posisi|akhir|tahun|year)\b|(?<=\d)(st|nd|rd|th)\b"
+)
+_MARK = re.compile(
+    r"( ?\*+\)?| ?[(\[]([pre]|\d|prov\w*\.?|prelim\w*\.?|sementara|revisi|revised)[)\]]"
+    r"| [pre\d]\)|(?<=\d)[pre]\)?| [pre])$"
+)
+_TIME = re.compile(
+    r"(,? |t)\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|wib|wita|wit)?"
+    r" ?([-+]\d{2}(:?\d{2})?)?$"
+)
+_SHAPE = re.compile(r"[a-z0-9]+([-/.,:_' ]{1,3}[a-z0-9]+){0,3}\.?")
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_TOKEN = re.compile(r"[a-z]+|[0-9]+")
+_SERIALS = (10_000, 73_000)
+_SERIAL_ZERO = dt.date(1899, 12, 30)
+
+
+@lru_cache(maxsize=65_536, typed=True)
+def readings(cell: object) -> dict[str, Stamp]:
+    """Each way to read a cell, by the order that gives it; the key is "" if order is no matter."""
+    if isinstance(cell, dt.date):
+        return _valid({"": Stamp(cell.year, cell.month, cell.day, DAY)})
+    if isinstance(cell, str) and _ISO.fullmatch(cell):
+        return _valid(_numeric(cell.split("-")))
+    text = as_text(cell)
+    if len(text) > 60:
+        return {}
+    text = _TIME.sub("", _MARK.sub("", plain(text).lower()))
+    if number := re.fullmatch(r"([0-9]{5})[.,][0-9]+|([0-9]+)(\.0)?", text):
+        return _valid(_coded(number[1] or number[2]))
+    text = " ".join(_NOISE.sub(" ", text).split()).strip(", ")
+    # As a number, 2024.1 may be January or October.
+    if isinstance(cell, float) or not _SHAPE.fullmatch(text) or re.fullmatch(r"\d+[.,]\d", text):
+        return {}
+    return _valid(_spelled(_TOKEN.findall(text)))
+
+
+def _coded(digits: str) -> dict[str, Stamp]:
+    number = int(digits)
+    match len(digits):
+        case 4:
+            return {"": Stamp(number, 12, 0, YEAR)} if number else {}
+        case 5 if _SERIALS[0] <= number <= _SERIALS[1]:
+            return readings(_SERIAL_ZERO + dt.timedelta(number))
+        case 6:
+            return {"": Stamp(number // 100, number % 100)} if number >= 100 else {}
+        case 8:
+            year_first = _valid(_numeric([digits[:4], digits[4:6], digits[6:]]))
+            return year_first or _numeric([digits[:2], digits[2:4], digits[4:]])
+    return {}
+
+
+def _spelled(tokens: list[str]) -> dict[str, Stamp]:
+    words = [token for token in tokens if token.isalpha()]
+    numbers = [token for token in tokens if token.isdigit()]
+    if not words:
+        return _numeric(numbers) if len(numbers) > 1 else _coded(numbers[0])
+    if len(words) == 1 and words[0] in MONTHS:
+        return _named(MONTHS[words[0]], numbers, leading=tokens[0].isdigit())
+    # "2024-Q2", "2Q24", "Triwulan II 2024", "2024M06"
+    for glued in ("q", "tw"):
+        if words[0].removeprefix(glued) in ROMAN and words[0].startswith(glued):
+            at = tokens.index(words[0])
+            return _spelled([*tokens[:at], glued, words[0][len(glued) :], *tokens[at + 1 :]])
+    if words[0] not in _SPANS or any(word not in ROMAN for word in words[1:]):
+        return {}
+    span = _SPANS[words[0]]
+    numbers = [str(ROMAN.get(token, token)) for token in tokens if token != words[0]]
+    if len(numbers) == 1 and span == QUARTER:
+        return {"": Stamp(0, span * int(numbers[0]), 0, span)}
+    if len(numbers) != 2:
+        return {}
+    year, part = numbers if len(numbers[0]) > len(numbers[1]) else numbers[::-1]
+    if span != QUARTER and len(year) != 4:
+        return {}
+    return {"": Stamp(_year(year), span * int(part), 0, span)}
+
+
+def _named(month: int, numbers: list[str], leading: bool) -> dict[str, Stamp]:
+    if not numbers:
+        return {"": Stamp(0, month)}
+    if len(numbers) == 1:
+        if leading and len(numbers[0]) <= 2 and 1 <= int(numbers[0]) <= 31:
+            # Excel shows both 24 June and June 2024 as "24-Jun".
+            return {"ymd": Stamp(_year(numbers[0]), month)}
+        return {"": Stamp(_year(numbers[0]), month)}
+    if len(numbers) > 2:
+        return {}
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    return {"": Stamp(_year(year), month, int(day), DAY)}
+
+
+def _numeric(parts: list[str]) -> dict[str, Stamp]:
+    if len(parts) == 2:
+        year, month = parts if len(parts[0]) == 4 else parts[::-1]
+        return {"": Stamp(_year(year), int(month))} if len(year) == 4 >= 2 * len(month) else {}
+    if len(parts) != 3:
+        return {}
+    first, second, third = parts
+    year_first = Stamp(_year(first), int(second), int(third), DAY)
+    if len(first) == 4:
+        return {"": year_first}
+    return {
+        "dmy": Stamp(_year(third), int(second), int(first), DAY),
+        "mdy": Stamp(_year(third), int(first), int(second), DAY),
+        "ymd": year_first,
+    }
+
+
+def _year(digits: str) -> int:
+    if len(digits) == 2:
+        return int(digits) + (2000 if int(digits) < 60 else 1900)
+    return int(digits) or -1 if len(digits) == 4 else -1
+
+
+def _valid(stamps: dict[str, Stamp]) -> dict[str, Stamp]:
+    def exists(stamp: Stamp) -> bool:
+        if not 1 <= stamp.month <= 12 or not (
+            stamp.year == 0 or FIRST_YEAR <= stamp.year <= LAST_YEAR
+        ):
+            return False
+        return stamp.span != DAY or 1 <= stamp.day <= calendar.monthrange(*stamp[:2])[1]
+
+    return {order: stamp for order, stamp in stamps.items() if exists(stamp)}
+
+
+def any_reading(cell: object) -> Stamp | None:
+    return next(iter(readings(cell).values()), None)
+
+
+def dates_in(text: str) -> tuple[list[dict[str, Stamp]], str]:
+    """The dates in a title or a name, longest first at each place, and the words left over."""
+    text = plain(text)[:300]
+    words = list(re.finditer(r"[0-9]+|[^\W\d_]+", text))
+    found, rest, at, kept = [], "", 0, 0
+    while at < len(words):
+        for last in range(min(at + 4, len(words)) - 1, at - 1, -1):
+            piece = text[words[at].start() : words[last].end()]
+            ends = (words[at][0].lower(), words[last][0].lower())
+            # A bare five-digit number in a name is a code, not a serial.
+            if re.fullmatch(r"\d{5}([.,]\d+)?", piece) or any(map(_NOISE.fullmatch, ends)):
+                continue
+            if stamps := readings(piece):
+                found.append(stamps)
+                rest += text[kept : words[at].start()] + " "
+                kept, at = words[last].end(), last
+                break
+        at += 1
+    return found, (rest + text[kept:]).strip(" -_,.:;/")

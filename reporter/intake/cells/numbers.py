@@ -1,0 +1,137 @@
+"""Figures as people write them. The decimal mark is settled by a column, never by one cell."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from reporter.intake.cells.text import Percent, is_missing, plain
+
+_CURRENCY = r"(?:rp\.?|idr|usd|eur|gbp|jpy|zar|sgd|myr|rm|us\$|[$€£¥₹]|r(?= ))"
+_FIGURE = re.compile(
+    rf"(?P<before>(?:{_CURRENCY}|[-+( ]){{0,6}})"
+    r"(?P<digits>[0-9](?:[0-9.,' ]*[0-9])?|[.,][0-9]+)(?:[.,]-|\.)?"
+    r"(?P<exponent>e[-+]?[0-9]{1,3})?(?P<suffix>[kmbt])?"
+    rf"(?P<after>(?:{_CURRENCY}|[-)% ]){{0,6}})"
+)
+_PROVISIONAL = re.compile(r"( ?\*{1,4}\)?| ?[(\[][pre][)\]]| ?[pr]\)?| e\)?)$")
+_GRAMMAR = {
+    mark: re.compile(
+        rf"([0-9]*|[1-9][0-9]{{0,2}}([{other}' ])[0-9]{{3}}(?:\2[0-9]{{3}})*"
+        rf"|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}})(?:[{mark}]([0-9]+))?"
+    )
+    for mark, other in ((".", ","), (",", "."))
+}
+_SIMPLE = re.compile(r"-?[0-9]{1,30}(\.([0-9]{1,2}|[0-9]{4,30}))?")
+_UNGROUPED = str.maketrans("", "", ".,' ")
+_POWERS = {"k": 3, "m": 6, "b": 9, "t": 12}
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#{3,}|Err:\d+|=.*|[-+]?(?i:inf|infinity)")
+
+
+class Figure(NamedTuple):
+    """A text's value if the decimal mark is a point, and if a comma; NaN where it cannot be."""
+
+    point: float
+    comma: float
+    percent: bool = False
+    suffix: str = ""
+
+
+def figure(text: str) -> Figure | None:
+    if simple := _SIMPLE.fullmatch(text):
+        value = float(text)
+        return Figure(value, math.nan if simple[1] else value)
+    if len(text) > 80:
+        return None
+    found = _FIGURE.fullmatch(_PROVISIONAL.sub("", plain(text).lower()))
+    if not found:
+        return None
+    signs = [sign for sign in found["before"] + found["after"] if sign in "+-()"]
+    if signs not in ([], ["+"], ["-"], ["(", ")"]):
+        return None
+    sign = "-" if signs and signs != ["+"] else ""
+    suffix = found["suffix"] or ""
+    power = int((found["exponent"] or "e0")[1:]) + _POWERS.get(suffix, 0)
+    point, comma = (_value(sign, found["digits"], mark, power) for mark in ".,")
+    if math.isnan(point) and math.isnan(comma):
+        return None
+    if "%" in found["after"] or found["exponent"]:
+        # Nobody writes 5.125% for five thousand percent.
+        if "." in found["digits"] and not math.isnan(point):
+            comma = math.nan
+        elif "," in found["digits"] and not math.isnan(comma):
+            point = math.nan
+    return Figure(point, comma, "%" in found["after"], suffix)
+
+
+def _value(sign: str, digits: str, mark: str, power: int) -> float:
+    found = _GRAMMAR[mark].fullmatch(digits)
+    if not found or mark in found[1]:
+        return math.nan
+    value = float(f"{sign}0{found[1].translate(_UNGROUPED)}.{found[3] or 0}e{power}")
+    return value if math.isfinite(value) else math.nan
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    return _SPREADSHEET_ERROR.fullmatch(text) is not None
+
+
+class Figures:
+    """Distinct cells, read both ways. Each attribute has one entry for each cell."""
+
+    def __init__(self, cells: Iterable[object]) -> None:
+        self.cells = list(cells)
+        read = [_read(cell) for cell in self.cells]
+        nothing = Figure(math.nan, math.nan)
+        self.point = np.array([(one or nothing).point for one in read], dtype=float)
+        self.comma = np.array([(one or nothing).comma for one in read], dtype=float)
+        self.percent = np.array([(one or nothing).percent for one in read], dtype=bool)
+        self.suffixes = {one.suffix for one in read if one} - {""}
+        self.numeric = np.array([one is not None for one in read], dtype=bool)
+        self.broken = np.zeros(len(read), dtype=bool)
+        self.bad = np.zeros(len(read), dtype=bool)
+        for at in np.flatnonzero(~self.numeric):
+            text = str(self.cells[at])
+            if not is_missing(text):
+                (self.broken if is_spreadsheet_error(text) else self.bad)[at] = True
+
+    def needing(self, mark: str) -> np.ndarray:
+        """Cells that are a number only with this decimal mark."""
+        return self.numeric & np.isnan(self.comma if mark == "." else self.point)
+
+    @property
+    def marks(self) -> set[str]:
+        return {mark for mark in ".," if self.needing(mark).any()}
+
+    @property
+    def ambiguous(self) -> np.ndarray:
+        return np.abs(self.point - self.comma) > 0
+
+    def smaller_reading(self) -> str:
+        """The mark that makes the doubtful cells decimals, if one does."""
+        doubtful = self.ambiguous
+        by_point = np.abs(self.point[doubtful]) < np.abs(self.comma[doubtful])
+        return "." if by_point.all() else "" if by_point.any() else ","
+
+    def grouped_thousands(self) -> bool:
+        """950 beside 1.250: a format that pads decimals with zeros would have written 950.000."""
+        written = np.array([isinstance(cell, str) for cell in self.cells], dtype=bool)
+        whole = np.abs(self.point[written & (self.point == self.comma)])
+        return self.ends_in_zero() and whole.any() and whole.max() < 1000
+
+    def ends_in_zero(self) -> bool:
+        larger = np.fmax(np.abs(self.point), np.abs(self.comma))[self.ambiguous]
+        return bool((larger % 10 == 0).any())
+
+    def values(self, mark: str) -> np.ndarray:
+        return self.point if mark == "." else self.comma
+
+
+def _read(cell: object) -> Figure | None:
+    if isinstance(cell, str):
+        return figure(cell)
+    if isinstance(cell, float):
+        return Figure(cell, cell) if math.isfinite(cell) else None
+    return Figure(cell.shown, cell.shown, True) if isinstance(cell, Percent) else None

@@ -1,0 +1,32 @@
+"""Queries about figures that were read and kept.
+
+Each check dates its fault at the first month in which it could be seen, and looks no further.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from reporter.intake.checks import gaps, prices, register, returns, scale
+from reporter.intake.checks.findings import Findings, faults_of
+from reporter.intake.dataset import Fault
+from reporter.intake.meaning.records import value_text
+from reporter.messages import N_
+from reporter.settings.intake import IntakeSettings
+
+REVISED = N_("%(series)s %(bank)s %(date)s: %(new)s replaces %(old)s from %(old_file)s.")
+
+
+def check_tables(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Fault]:
+    for check in (scale.check, returns.check, prices.check, register.check, gaps.check):
+        for findings in check(tables, rules):
+            yield from faults_of(findings, rules.faults_per_month)
+
+
+def revision_faults(revisions: pd.DataFrame, rules: IntakeSettings) -> Iterator[Fault]:
+    for (table, file), rows in revisions.groupby(["table", "file"], sort=False):
+        old, new = (pd.to_numeric(rows[name].astype(object), "coerce") for name in ("old", "new"))
+        rows = rows.drop(columns=["table", "file"]).assign(size=(new / old - 1).abs())
+        rows = rows.assign(old=rows["old"].map(value_text), new=rows["new"].map(value_text))
+        findings = Findings("revision", table, REVISED, rows, file=file)
+        yield from faults_of(findings, rules.faults_per_month)

@@ -1,0 +1,39 @@
+"""Banks that the ``banks`` table does not know."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from reporter.intake.checks.findings import Findings
+from reporter.messages import N_
+from reporter.settings.intake import IntakeSettings
+
+UNKNOWN = N_("%(bank)s is not in the table banks. Its figures are used, under that code.")
+NO_RETURNS = N_("%(bank)s has no balance sheet, and there is no table banks to say who it is.")
+
+
+def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Findings]:
+    register = tables.get("banks")
+    for table in ("balance_sheets", "positions", "prices", "events"):
+        if "bank" not in tables.get(table, ()):
+            continue
+        first = tables[table][["date", "bank"]].drop_duplicates("bank")
+        first = first[first["bank"] != ""]
+        if register is not None:
+            yield Findings(
+                "unknown_bank", table, UNKNOWN, first[~first["bank"].isin(register["bank"])]
+            )
+        elif table == "positions" and "balance_sheets" in tables:
+            began = tables["balance_sheets"].groupby("bank")["date"].min().dt.to_period("M")
+            known = first["bank"].map(began) <= first["date"].dt.to_period("M")
+            due = first["date"].dt.to_period("M") >= began.min()
+            yield Findings("unknown_bank", table, NO_RETURNS, first[due & ~known])
+    if register is not None and "merged_into" in register:
+        lost = register[~register["merged_into"].isin([*register["bank"], ""])]
+        when = lost.reindex(columns=["closed", "since"]).astype("datetime64[us]").max(axis=1)
+        yield Findings(
+            "unknown_bank",
+            "banks",
+            UNKNOWN,
+            pd.DataFrame({"date": when, "bank": lost["merged_into"]}),
+        )

@@ -1,0 +1,85 @@
+"""Drafts of the ``[[sources]]`` entries that would settle what files leave open."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from reporter.intake.reading import Reading, read_file
+from reporter.intake.schema import TABLES
+from reporter.intake.vocabulary import Vocabulary
+from reporter.settings import Settings
+
+_MOST_LABELS = 12
+_ADVICE = {
+    "table": "the table that it feeds",
+    "decimal": '"," for 1.234,5 or "." for 1,234.5',
+    "date_order": '"dmy", "mdy" or "ymd"',
+    "date": "the month of its figures",
+    "bank": "the bank's code; or name its column under columns",
+    "currency": "or name its column under columns",
+    "columns": "label in the file = name in the manual",
+}
+
+
+def draft_sources(readings: Iterable[Reading], settings: Settings) -> str:
+    """Whatever the file does not settle is left as a comment, so that no guess is pasted in."""
+    drafts = (_draft(reading, settings) for reading in readings)
+    return "\n".join(draft for draft in drafts if draft)
+
+
+def _draft(reading: Reading, settings: Settings) -> str:
+    asked: dict[str, Any] = {}
+    for _, problem in reading.problems:
+        asked = dict(problem.setting) | asked
+    pieces = reading.pieces
+    if "table" in asked:
+        anyhow = read_file(reading.input, settings, any_table=True)
+        for _, problem in anyhow.problems:
+            asked = dict(problem.setting) | asked
+        pieces = anyhow.pieces
+        labels = [label or name for piece in pieces for name, label in piece.labels.items()]
+        has_bank = any("bank" in p.frame and (p.frame["bank"] != "").any() for p in pieces)
+        asked["table"] = _likely_table(labels, has_bank)
+    unknown, known = {}, False
+    for piece in pieces:
+        table = piece.table or asked["table"]
+        words = Vocabulary(table, settings.intake.vocabulary)
+        for name, label in piece.labels.items():
+            if name in TABLES[table].columns or words.series(label) in TABLES[table].columns:
+                known = True
+            else:
+                unknown[label or name] = ""
+    # A file that feeds no known column at all has most likely not been understood.
+    if unknown and not known and not reading.input.sources(settings.sources):
+        asked = {"columns": dict.fromkeys(list(unknown)[:_MOST_LABELS], "NAME")} | asked
+    if not asked:
+        return ""
+    lines = ["[[sources]]", f"file = {_toml(_pattern(str(reading.input.inside)))}"]
+    for name, value in asked.items():
+        advice = f"  # {_ADVICE[name]}" if name in _ADVICE else ""
+        lines.append(f"{'' if name == 'table' else '# '}{name} = {_toml(value)}{advice}")
+    return "\n".join(lines) + "\n"
+
+
+def _likely_table(labels: list[str], has_bank: bool) -> str:
+    def hits(table: str) -> tuple[int, bool]:
+        words, spec = Vocabulary(table), TABLES[table]
+        known = sum(words.series(label) in spec.numbers for label in labels)
+        return known, ("bank" in spec.keys) == has_bank
+
+    order = ("macro", "prices", "system", "balance_sheets", "payments", "payment_components")
+    return max(order, key=hits)
+
+
+def _pattern(name: str) -> str:
+    """So that the entry also covers next month's file."""
+    return re.sub(r"(?<=[^\W\d_][-_ ])\d{4}-?\d{2}(?=\.\w+$)", "*", name)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        return (
+            "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+        )
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,38 @@
+"""Bytes into sheets. The content decides the format, since extensions often lie."""
+
+import re
+from pathlib import Path
+
+from reporter.intake.formats.delimited import decode, read_delimited
+from reporter.intake.formats.html import read_html
+from reporter.intake.formats.tidy import read_parquet, read_tidy
+from reporter.intake.problems import within_limit
+from reporter.intake.sheet import Block, Sheet
+from reporter.intake.vocabulary import Vocabulary
+from reporter.settings.intake import IntakeSettings
+
+
+def open_file(
+    path: Path, vocabulary: Vocabulary, limits: IntakeSettings, encoding: str = ""
+) -> Block | list[Sheet]:
+    """A tidy file is a block at once; any other has its layout still to be found."""
+    megabytes = path.stat().st_size / 1e6
+    within_limit(megabytes, limits.max_file_mb, "max_file_mb")
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start == b"PAR1":
+        return read_parquet(path, vocabulary, limits)
+    is_workbook = start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+    if not is_workbook and not encoding:
+        tidy = read_tidy(path, vocabulary, limits)
+        if tidy is not None:
+            return tidy
+    within_limit(megabytes, limits.max_unpacked_mb, "max_unpacked_mb")
+    if is_workbook:
+        from reporter.intake.formats.workbook import read_workbook
+
+        return read_workbook(path.read_bytes(), limits)
+    text = decode(path.read_bytes(), encoding)
+    if re.match(r"\s*<(!doctype|!--|\?xml|html|head|body|meta|table|div|style)", text, re.I):
+        return [read_html(text, limits)]
+    return [read_delimited(text, vocabulary, limits)]

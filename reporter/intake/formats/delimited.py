@@ -1,0 +1,133 @@
+"""Separated text, in any usual encoding."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from reporter.intake.cells.dates import readings
+from reporter.intake.cells.numbers import figure
+from reporter.intake.problems import damaged, refusal, within_limit
+from reporter.intake.sheet import Sheet
+from reporter.intake.vocabulary import Vocabulary
+from reporter.messages import N_
+from reporter.settings.intake import IntakeSettings
+
+_SEPARATORS = "\t;|,"
+_SAMPLE_LINES = 100
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes, encoding: str = "") -> str:
+    try:
+        text = data.decode(encoding or _encoding_of(data))
+    except UnicodeError:
+        cause = N_("The text is in an unknown encoding. Save it as UTF-8, or set encoding for it.")
+        raise refusal("unreadable", cause, setting={"encoding": "cp1252"}) from None
+    if "\x00" in text or text.startswith("%PDF"):
+        raise damaged("not text")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    for half, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if half.count(0) > len(half) / 2:
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Detectors guess wildly at a stray accent; whole words of high bytes are another script.
+        if not re.search(rb"[\x80-\xff]{4}", data):
+            return "cp1252"
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(data).best()
+        return best.encoding if best else "utf-8"
+    return "utf-8"
+
+
+def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) -> Sheet:
+    within_limit(max(text.count("\n"), text.count("\r")) - 1, limits.max_rows, "max_rows")
+    if hint := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.I):
+        separator, text = hint[1], text[hint.end() :]
+    else:
+        separator = separator_of(text, vocabulary)
+    flat: list[str] = []
+    lines, widths, widest = [], [], 0
+    known: dict[str, str] = {}
+    for line, row in _rows(text, separator, limits):
+        lines.append(line)
+        widths.append(len(row))
+        widest = max(widest, len(row))
+        within_limit(widest * len(lines), limits.max_cells, "max_cells")
+        flat += map(known.setdefault, row, row)
+    cleaned = {cell: _clean(cell) for cell in known}
+    cells = np.full((len(lines), widest), "", dtype=object)
+    cells[np.arange(widest) < np.array(widths, dtype=int)[:, None]] = [cleaned[c] for c in flat]
+    bare = separator == "," and not re.search(r'"[-+(]?[0-9]+[.,][0-9]', text)
+    return Sheet("", cells, lines=np.array(lines), widths=np.array(widths), bare_commas=bare)
+
+
+def _clean(cell: str) -> str:
+    """Exporters write ="008" or '008 to keep Excel from dropping the zeros."""
+    cell = cell.strip()
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell[1:] if cell.startswith("'") and cell[1:].isdigit() else cell
+
+
+def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[int, list[str]]]:
+    taken: list[str] = []
+
+    def lines() -> Iterator[str]:
+        for line in io.StringIO(text, newline=None):
+            if len(line) > limits.max_columns:
+                within_limit(line.count(separator) + 1, limits.max_columns, "max_columns")
+            taken.append(line)
+            yield line
+
+    start = 1
+    try:
+        for row in csv.reader(lines(), delimiter=separator, skipinitialspace=True):
+            if len(taken) > 1 or (row and row[-1].endswith("\n")):
+                # A stray quote would swallow the rows below it.
+                next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
+            within_limit(len(row), limits.max_columns, "max_columns")
+            yield start, row
+            start += len(taken)
+            taken.clear()
+    except csv.Error:
+        cause = N_("A quotation mark is never closed, or a cell is far too long.")
+        raise refusal("unreadable", cause, Sheet("", np.empty(0)).place(start - 1)) from None
+
+
+def separator_of(text: str, vocabulary: Vocabulary) -> str:
+    """The one that yields the most cells that make sense; a decimal comma yields fewer."""
+    sample = [line[:5000] for line in islice(io.StringIO(text[:200_000], None), _SAMPLE_LINES)]
+
+    def sense(separator: str) -> tuple[int, int]:
+        rows = [
+            next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample
+        ]
+        split = [row for row in rows if len(row) > 1]
+        cells = (cell.strip() for row in split for cell in row[:30])
+        whole = sum(bool(figure(c) or readings(c) or vocabulary.meaning(c)) for c in cells)
+        # "A;1,5" falls apart at the comma into cells that still hold the true separator.
+        torn = sum(any(s in c for s in "\t;|") for row in split for c in row[:30])
+        return whole - torn, len(split)
+
+    present = [separator for separator in _SEPARATORS if any(separator in line for line in sample)]
+    return max(present, key=sense) if len(present) > 1 else present[0] if present else ","

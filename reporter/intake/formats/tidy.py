@@ -1,0 +1,172 @@
+"""The fast path: one header row over plain records. Any doubt leaves the file to the slow path."""
+
+import csv
+import io
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from reporter.intake.cells.dates import readings
+from reporter.intake.cells.numbers import Figures
+from reporter.intake.formats.delimited import separator_of
+from reporter.intake.problems import damaged, within_limit
+from reporter.intake.schema import TABLES
+from reporter.intake.sheet import Block, Field, Sheet
+from reporter.intake.vocabulary import ROLES, Vocabulary
+from reporter.settings.intake import IntakeSettings
+
+_SAMPLE_BYTES = 32_768
+_CHUNK_ROWS = 1_000_000
+_NO_CELLS = np.empty((0, 0), dtype=object)
+
+
+def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Block | None:
+    with path.open("rb") as file:
+        head = file.read(_SAMPLE_BYTES)
+    if len(head) < _SAMPLE_BYTES or b"\x00" in head:
+        return None
+    text = head.decode("utf-8-sig", errors="replace")
+    separator = separator_of(text, vocabulary)
+    header, *sample = csv.reader(io.StringIO(text, None), delimiter=separator)
+    sample = sample[:-1]
+    if not sample or not _is_tidy(header, vocabulary) or {*map(len, sample)} != {len(header)}:
+        return None
+    within_limit(len(header), limits.max_columns, "max_columns")
+    # Titles, units or a second header row would put text where the first date should be.
+    if not readings(sample[0][[vocabulary.meaning(label) for label in header].index("date")]):
+        return None
+    figures = {
+        at: Figures({row[at] for row in sample[:: 1 + len(sample) // 100]})
+        for at, label in enumerate(header)
+        if vocabulary.meaning(label) not in ROLES
+    }
+    numeric = [at for at, column in figures.items() if not column.bad.any()]
+    marks = set().union(*(figures[at].marks for at in numeric))
+    mark = "," if marks == {","} and separator != "," else "."
+    lines, separators = _count(path, separator)
+    within_limit(lines - 1, limits.max_rows, "max_rows")
+    frame = _parse(path, separator, mark, len(header), numeric)
+    if frame is None or len(frame) > lines:
+        return None
+    # pandas pads a short row in silence, and a row that was cut off must not pass.
+    if frame.iloc[:, -1].isna().any():
+        filled = int(frame.notna().any(axis=1).sum())
+        if separators != (filled + 1) * (len(header) - 1):
+            return None
+    numbers = [frame[at].to_numpy() for at in numeric]
+    if any(np.isinf(column).any() for column in numbers):
+        return None
+    if marks != {mark} and any((column % 1 > 0).any() for column in numbers):
+        # Above 1,000 a figure with one mark cannot be grouped thousands.
+        large = any(((column % 1 > 0) & (np.abs(column) >= 1000)).any() for column in numbers)
+        if not large:
+            return None
+    texts = [frame[at].cat.categories for at in frame if at not in numeric]
+    if any(t.str.contains(r"^[\s=']|\s$|\n").any() for t in texts if len(t)):
+        return None
+    return _block(header, [frame[at] for at in frame], first_row=1)
+
+
+def _is_tidy(header: Sequence[str], vocabulary: Vocabulary) -> bool:
+    names = [vocabulary.meaning(label) for label in header]
+    return (
+        (not vocabulary.table or TABLES[vocabulary.table].is_series)
+        and names.count("date") == 1
+        and all(label.strip() and not readings(label) for label in header)
+    )
+
+
+def _count(path: Path, separator: str) -> tuple[int, int]:
+    lines = separators = 0
+    with path.open("rb") as file:
+        while chunk := file.read(1 << 22):
+            lines += chunk.count(b"\n")
+            separators += chunk.count(separator.encode())
+    return lines, separators
+
+
+def _parse(
+    path: Path, separator: str, mark: str, width: int, numeric: list[int]
+) -> pd.DataFrame | None:
+    # Text is read as it stands and packed afterwards: dtype="category" turns bank 008 into 8.
+    texts = [at for at in range(width) if at not in numeric]
+    try:
+        with warnings.catch_warnings(), path.open("rb") as file:
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            chunks = pd.read_csv(
+                file,
+                sep=separator,
+                decimal=mark,
+                header=None,
+                skiprows=1,
+                names=range(width),
+                index_col=False,
+                dtype=dict.fromkeys(numeric, "float64") | dict.fromkeys(texts, "object"),
+                keep_default_na=False,
+                na_values={at: [""] for at in numeric},
+                skip_blank_lines=False,
+                chunksize=_CHUNK_ROWS,
+            )
+            parts = [[_packed(chunk[at]) for at in range(width)] for chunk in chunks]
+    except (ValueError, TypeError, pd.errors.ParserWarning):
+        return None
+    joined = (
+        np.concatenate(column) if at in numeric else union_categoricals(column)
+        for at, column in enumerate(zip(*parts, strict=True))
+    )
+    return pd.DataFrame(dict(enumerate(joined)), copy=False)
+
+
+def _packed(column: pd.Series) -> np.ndarray | pd.Categorical:
+    if column.dtype == np.float64:
+        return column.to_numpy()
+    codes, texts = pd.factorize(column.to_numpy())
+    packed = pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"))
+    return packed.remove_categories("") if "" in packed.categories else packed
+
+
+def read_parquet(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Block | list[Sheet]:
+    import duckdb
+
+    # DuckDB reads a path as a pattern.
+    pattern = "".join(f"[{c}]" if c in "*?[" else c for c in str(path))
+    try:
+        with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
+            table = database.read_parquet(pattern, hive_partitioning=False)
+            [(rows,)] = table.count("*").fetchall()
+            header = list(table.columns)
+            within_limit(rows, limits.max_rows, "max_rows")
+            within_limit(len(header), limits.max_columns, "max_columns")
+            # Parquet packs repeated cells to almost nothing, so measure it as it will be held.
+            within_limit(rows * len(header) * 8 / 1e6, limits.max_file_mb, "max_file_mb")
+            casts = [_cast(f"#{n}", kind.id) for n, kind in enumerate(table.types, 1)]
+            frame = table.project(", ".join(casts)).df()
+    except duckdb.Error as error:
+        raise damaged(type(error).__name__) from None
+    columns = [frame.iloc[:, at] for at in range(len(header))]
+    columns = [c if c.dtype == np.float64 else c.astype("category") for c in columns]
+    if _is_tidy(header, vocabulary):
+        return _block(header, columns, first_row=0)
+    within_limit(rows * len(header), limits.max_cells, "max_cells")
+    cells = np.vstack([np.array(header, dtype=object), frame.astype(object).fillna("").to_numpy()])
+    return [Sheet("", cells, lines=np.arange(rows + 1))]
+
+
+def _cast(column: str, kind: str) -> str:
+    if kind == "float":
+        # By way of text, so that a single-precision 5.1 stays 5.1.
+        return f"{column}::VARCHAR::DOUBLE"
+    return f"{column}::{'DOUBLE' if kind in ('double', 'decimal') or 'int' in kind else 'VARCHAR'}"
+
+
+def _block(header: Sequence[str], columns: list[pd.Series], first_row: int) -> Block:
+    rows = np.arange(first_row, first_row + len(columns[0]), dtype=np.int32)
+    fields = (
+        Field((label.strip(),), c.to_numpy() if c.dtype == np.float64 else c.array, rows, at)
+        for at, (label, c) in enumerate(zip(header, columns, strict=True))
+    )
+    return Block(Sheet("", _NO_CELLS), tuple(fields))

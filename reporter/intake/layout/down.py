@@ -1,0 +1,224 @@
+"""A header of names, with a record in each row below it."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from reporter.intake.cells.dates import readings
+from reporter.intake.cells.text import as_text, is_note, is_total
+from reporter.intake.layout.grid import (
+    BLANK,
+    DATE,
+    HEADER_WITHIN,
+    MISSING,
+    NUMBER,
+    PART,
+    TEXT,
+    Grid,
+    Header,
+    spread_right,
+)
+from reporter.intake.problems import Problem, problem
+from reporter.intake.sheet import Block
+from reporter.intake.vocabulary import CALENDAR, ROLES, Vocabulary, is_unit
+from reporter.messages import N_
+
+_MOST_HEADER_ROWS = 6
+SHORT_ROW = N_("The row has fewer fields than the others: it was cut off, or a field is left out.")
+
+
+def down_headers(grid: Grid, vocabulary: Vocabulary, series: bool) -> list[Header]:
+    row = _over_dates(grid, vocabulary) if series else None
+    row = _by_words(grid, vocabulary, series) if row is None else row
+    if row is None:
+        return []
+    headers = [_extent(grid, vocabulary, row, 0, series)]
+    for later in _repeats(grid, headers[0], series):
+        if later > headers[-1].bottom:
+            # Rows that touch a later header are data, unless the first header had such rows too.
+            floor = max(later - (row - headers[0].top), headers[-1].bottom + 1)
+            headers.append(_extent(grid, vocabulary, later, floor, series))
+    return headers
+
+
+def _over_dates(grid: Grid, vocabulary: Vocabulary) -> int | None:
+    """A word such as "Date" with dates under it; "Date: June 2024" in a preamble has none."""
+    for row in range(min(len(grid), HEADER_WITHIN)):
+        if grid.has_date[row] or grid.is_note(row):
+            continue
+        for column in np.flatnonzero(grid.kinds[row] == TEXT):
+            if vocabulary.meaning(grid.cells[row, column]) in CALENDAR:
+                below = range(row + 1, min(row + 1 + _MOST_HEADER_ROWS, len(grid)))
+                for under in below:
+                    cell, kind = grid.cells[under, column], grid.kinds[under, column]
+                    if kind in (DATE, PART) or (kind == NUMBER and readings(cell)):
+                        return row
+                    if kind == TEXT and not grid.lone[under] and not _is_label(vocabulary, cell):
+                        break
+    return None
+
+
+def _is_label(vocabulary: Vocabulary, cell: object) -> bool:
+    return vocabulary.meaning(cell) in (*CALENDAR, "unit") or is_unit(as_text(cell))
+
+
+def _by_words(grid: Grid, vocabulary: Vocabulary, series: bool) -> int | None:
+    """The row with the most known words; failing that, the last row of words above a figure."""
+    figures = (grid.has_number | grid.has_date) & ~grid.lone
+    best: tuple[int, int] | None = None
+    run = 0
+    for row in range(min(len(grid), HEADER_WITHIN)):
+        known = {vocabulary.meaning(c) for c in grid.cells[row, grid.kinds[row] == TEXT]} - {""}
+        run = run + 1 if figures[row] and not known & set(ROLES) else 0
+        if run >= 3 and best:
+            break
+        over_figures = row + 1 < len(grid) and bool(figures[row + 1])
+        # A lone cell heads a list of one column, or figures beside unlabelled dates.
+        if grid.lone[row] and grid.kinds.shape[1] > 1 and not (over_figures and grid.first[row]):
+            continue
+        # Banks' codes may be numbers, even in a header: "Item, 008, 009".
+        coded = "series" in known and not grid.has_date[row]
+        if (figures[row] and not coded) or grid.is_note(row) or not (known or over_figures):
+            continue
+        score = 2 * len(known) + (series and over_figures)
+        if best is None or score > best[0]:
+            best = (score, row)
+    return best[1] if best else None
+
+
+def _extent(grid: Grid, vocabulary: Vocabulary, row: int, floor: int, series: bool) -> Header:
+    top = bottom = row
+    while (
+        series
+        and top > max(floor, row - _MOST_HEADER_ROWS)
+        and grid.touches_above(top)
+        and _is_upper(grid, vocabulary, top - 1, row)
+    ):
+        top -= 1
+    while bottom + 1 < min(len(grid), row + _MOST_HEADER_ROWS) and _is_lower(
+        grid, vocabulary, bottom + 1, row
+    ):
+        bottom += 1
+    return Header(top, row, bottom)
+
+
+def _is_upper(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
+    if grid.has_date[row] or grid.is_note(row):
+        return False
+    if grid.lone[row]:
+        return bool(grid.first[row] > grid.first[names])
+    # "Ticker, BBCA, BBCA" is a row of the header; "Source, OJK" is not.
+    corner = vocabulary.meaning(grid.cells[row, grid.first[row]])
+    filled = (grid.kinds[row] != BLANK).sum()
+    beside = grid.first[row] > grid.first[names] or (grid.kinds[names] != BLANK).sum() == 1
+    if grid.has_number[row]:
+        return bool(beside or (corner == "bank" and filled > 2))
+    return bool(beside or filled > 2 or grid.first[row] < grid.first[names] or corner in CALENDAR)
+
+
+def _is_lower(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
+    """More names or units, with nothing new under the words that head the keys."""
+    if grid.numbers_columns(row):
+        return True
+    if grid.has_date[row] or grid.has_number[row]:
+        return False
+    above, texts = grid.texts(names), grid.texts(row)
+    keys = [n for n, label in enumerate(above) if vocabulary.meaning(label) in ROLES] or [0]
+
+    def unchanged(column: int) -> bool:
+        meaning = vocabulary.meaning(texts[column])
+        same = texts[column] in ("", above[column]) or meaning in ("unit", *CALENDAR)
+        return same or (meaning != "" and meaning == vocabulary.meaning(above[column]))
+
+    if grid.lone[row] and grid.first[row] not in keys and not is_unit(texts[grid.first[row]]):
+        return bool(above[grid.first[row]]) and grid.touches_above(row)
+    return all(map(unchanged, keys))
+
+
+def _repeats(grid: Grid, header: Header, series: bool) -> list[int]:
+    """Later headers: the same names again, or a row of words after a gap and over figures."""
+    named = grid.kinds[header.row] != BLANK
+    again = (grid.cells[:, named] == grid.cells[header.row, named]).all(axis=1)
+    if series:
+        words = ~np.isin(grid.kinds, (NUMBER, DATE, PART, MISSING)).any(axis=1) & ~grid.lone
+        column = grid.first[header.row]
+        same_start = grid.cells[:, column] == grid.cells[header.row, column]
+        after_gap = np.r_[False, (np.diff(grid.rows) > 1) | grid.lone[:-1]]
+        again |= words & (same_start | after_gap) & np.r_[grid.has_number[1:], False]
+    return [int(row) for row in np.flatnonzero(again) if not grid.is_note(row)]
+
+
+def down_blocks(
+    grid: Grid, vocabulary: Vocabulary, series: bool, start: int, header: Header, body: np.ndarray
+) -> list[Block]:
+    levels = _levels(grid, vocabulary, header)
+    body = _without_notes(grid, body, series)
+    body, sections = grid.sections(body) if series else (body, [])
+    fields = [
+        grid.field(labels, body, column)
+        for column, labels in enumerate(zip(*levels, strict=True))
+        if any(labels) or grid.kinds[body, column].any()
+    ]
+    titles = grid.titles(start, header.top)
+    notes = _short_rows(grid, header, body) if series else ()
+    # Tables side by side each begin with their own column of dates.
+    dated = [n for n, field in enumerate(fields) if vocabulary.meaning(field.labels[-1]) == "date"]
+    apart = len(dated) > 1 and dated[0] == 0 and len({fields[n].labels[-1] for n in dated}) == 1
+    cuts = [*(dated if apart else [0]), len(fields)]
+    return [
+        Block(grid.sheet, (*fields[left:right], *sections), titles, notes=notes)
+        for left, right in pairwise(cuts)
+    ]
+
+
+def _levels(grid: Grid, vocabulary: Vocabulary, header: Header) -> list[list[str]]:
+    rows = range(header.top, header.bottom + 1)
+    levels = [grid.texts(r) for r in rows if r == header.row or not grid.numbers_columns(r)]
+    for n in reversed(range(len(levels) - 1)):
+        below = [
+            any(not is_unit(label) and vocabulary.meaning(label) not in ROLES for label in labels)
+            for labels in zip(*levels[n + 1 :], strict=True)
+        ]
+        spread = spread_right(levels[n], below)
+        levels[n] = [
+            label or ("" if vocabulary.meaning(wide) in ROLES else wide)
+            for label, wide in zip(levels[n], spread, strict=True)
+        ]
+    return levels
+
+
+def _without_notes(grid: Grid, body: np.ndarray, series: bool) -> np.ndarray:
+    worded = body[grid.kinds[body, grid.first[body]] == TEXT]
+    firsts = zip(worded, grid.cells[worded, grid.first[worded]], strict=True)
+    # "1) Loans, 5" is a record; "1) Provisional" and "Source: OJK, 2024" are notes.
+    notes = [
+        row
+        for row, text in firsts
+        if is_note(text) and (not grid.has_number[row] or ":" in text or not text[0].isalnum())
+    ]
+    body = np.setdiff1d(body, np.array(notes, dtype=int))
+    # In a list, a sentence or a count after the last record is not one more record.
+    while not series and len(body):
+        last, text = body[-1], as_text(grid.cells[body[-1], grid.first[body[-1]]])
+        set_off = grid.lone[last] and " " in text and grid.kinds.shape[1] > 1
+        if not (is_total(text, phrase=False) or (set_off and not grid.has_date[last])):
+            break
+        body = body[:-1]
+    return body
+
+
+def _short_rows(grid: Grid, header: Header, body: np.ndarray) -> tuple[Problem, ...]:
+    """Some programs drop trailing blanks from every row; a few short rows are damage."""
+    if grid.sheet.widths is None:
+        return ()
+    records = body[grid.has_number[body] & grid.has_date[body]]
+    records = records if len(records) else body[grid.has_number[body] & ~grid.lone[body]]
+    widths = grid.sheet.widths[grid.rows[records]]
+    named = grid.columns[np.flatnonzero(grid.kinds[header.top : header.bottom + 1].any(axis=0))[-1]]
+    short = records[widths <= named]
+    if not len(short):
+        return ()
+    keeps_blanks = (grid.sheet.cells[grid.rows[records[widths > named]], named] == "").any()
+    severity = "error" if keeps_blanks or len(short) == 1 else "warning"
+    place = grid.sheet.place(int(grid.rows[short[0]]))
+    return (problem("layout", SHORT_ROW, place, severity=severity),)

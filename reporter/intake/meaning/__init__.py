@@ -1,0 +1,1 @@
+"""What the fields of a block are: dates, banks, series, figures."""

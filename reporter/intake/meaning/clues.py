@@ -1,0 +1,203 @@
+"""What a file says outside its records: its name, its titles, and how it writes other cells."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from reporter.intake.cells.date_column import orders_allowed
+from reporter.intake.cells.dates import HALF, YEAR, Stamp, dates_in, readings
+from reporter.intake.cells.numbers import Figures
+from reporter.intake.cells.text import is_note
+from reporter.intake.problems import Problem, problem, quoted, refusal
+from reporter.intake.sheet import Block, Field
+from reporter.intake.vocabulary import ROLES, Vocabulary, is_unit, slug, table_named, unit_in
+from reporter.messages import N_
+from reporter.settings import Settings
+from reporter.settings.intake import DateOrder, Source
+
+TWO_DATES = N_(
+    "The title, the sheet's name and the file's name give different dates (%(dates)s). "
+    "Correct one, or set date for this source in config/reporter.toml."
+)
+MORE_CELLS = N_("So are %(count)s more cells of this column.")
+_MOST_CELLS = 5
+_PRINTED = re.compile(r"print|cetak|export|ekspor|unduh|download|updat|diperbarui|generat", re.I)
+_FILLER = re.compile(r"historical( data| prices)?|data historis|\(\d+\)| - copy", re.I)
+_UNNAMED_SHEET = re.compile(r"(sheet|lembar|tabel|table|worksheet|data|html)? ?\d{0,2}", re.I)
+
+
+@dataclass
+class Clues:
+    vocabulary: Vocabulary
+    source: Source
+    settings: Settings
+    blocks: Sequence[Block]
+    """All of the file's, in every sheet."""
+    names: Sequence[str]
+    """The file's name and then its folders, with the table's name taken out."""
+    in_folder: bool = False
+    """The file is one of many in a folder named for its table."""
+    problems: list[Problem] = field(default_factory=list)
+
+    def complain(
+        self, block: Block, column: Field, records: np.ndarray, kind: str, text: str, **more: Any
+    ) -> None:
+        """The same problem at each of some cells, of which the first few are named."""
+        for record in records[:_MOST_CELLS]:
+            cell = quoted(column.texts[column.distinct[0][record]])
+            self.problems.append(
+                problem(kind, text, block.place(column, record), cell=cell, **more)
+            )
+        if len(records) > _MOST_CELLS:
+            place, count = block.place(column, records[_MOST_CELLS - 1]), len(records) - _MOST_CELLS
+            self.problems.append(problem(kind, MORE_CELLS, place, count=count, **more))
+
+    @cached_property
+    def decimal(self) -> str | None:
+        if self.source.decimal or not self.source.locale:
+            return self.source.decimal
+        from babel.numbers import get_decimal_symbol
+
+        return "," if get_decimal_symbol(self.source.locale) == "," else "."
+
+    @cached_property
+    def date_order(self) -> DateOrder | None:
+        if self.source.date_order or not self.source.locale:
+            return self.source.date_order
+        from babel.dates import get_date_format
+
+        pattern = get_date_format("short", self.source.locale).pattern
+        first = min("dMy", key=pattern.index)
+        return "dmy" if first == "d" else "mdy" if first == "M" else "ymd"
+
+    @cached_property
+    def marks(self) -> set[str]:
+        """The decimal marks that figures anywhere in the file need. Codes such as 1.1 are none."""
+        columns = (
+            Figures(column.distinct[1])
+            for block in self.blocks
+            for column in block.fields
+            if (column.role == "value" if block.across else self._may_hold_figures(column))
+        )
+        return set().union(*(c.marks for c in columns if c.numeric.sum() >= c.bad.sum()))
+
+    def _may_hold_figures(self, column: Field) -> bool:
+        roles = {self.vocabulary.meaning(label) for label in column.labels}
+        return bool(column.label) and not column.is_typed and roles.isdisjoint(ROLES)
+
+    @cached_property
+    def orders(self) -> set[str]:
+        columns = (c for block in self.blocks for c in block.fields if c.role != "value")
+        cells = [x for c in columns if not c.is_typed for x in c.distinct[1] if isinstance(x, str)]
+        return orders_allowed([cell for cell in cells if 6 <= len(cell) <= 25])
+
+    def _titles(self, block: Block) -> Iterator[list[tuple[str, ...]]]:
+        """Its own, then those at the top of its sheet."""
+        first = next(other for other in self.blocks if other.sheet is block.sheet)
+        for titled in dict.fromkeys((block, first)):
+            yield [row for row in titled.titles if row]
+
+    def _sheet_name(self, block: Block) -> str:
+        name = block.sheet.name
+        return "" if _UNNAMED_SHEET.fullmatch(name) else table_named(name)[1]
+
+    @cached_property
+    def _several_sheets(self) -> bool:
+        return len({block.sheet for block in self.blocks}) > 1
+
+    def date(self, block: Block) -> Stamp | None:
+        """The one month or day of a table that has no dates of its own."""
+        said = [list(ways.values()) for ways in self._stated_dates(block)]
+        years = {ways[0].year for ways in said if ways[0].span == YEAR}
+        if len(years) == 1:
+            said = [[s._replace(year=s.year or min(years)) for s in ways] for ways in said]
+        said = [ways for ways in said if ways[0].year and ways[0].span < HALF]
+        if not said:
+            return None
+        months = set.intersection(*({stamp[:2] for stamp in ways} for ways in said))
+        if len(months) != 1:
+            dates = sorted({f"{s.year}-{s.month:02}" for ways in said for s in ways})
+            setting = {"date": dates[0]}
+            raise refusal("date", TWO_DATES, block.sheet.place(), setting, dates=" / ".join(dates))
+        return max((s for ways in said for s in ways if s[:2] in months), key=lambda s: s.day)
+
+    def year(self, block: Block) -> int:
+        years = {s.year for ways in self._stated_dates(block) for s in ways.values() if s.year}
+        return years.pop() if len(years) == 1 else 0
+
+    def _stated_dates(self, block: Block) -> list[dict[str, Stamp]]:
+        if self.source.date:
+            return [found] if (found := readings(self.source.date)) else []
+        titled: list[dict[str, Stamp]] = []
+        for rows in self._titles(block):
+            lines = (" ".join(row) for row in rows)
+            # "2022=100" is an index's base.
+            lines = (re.sub(r"\d{4} ?= ?100", "", x) for x in lines if not _PRINTED.search(x))
+            titled = titled or [ways for line in lines for ways in dates_in(line)[0]]
+        found = titled + dates_in(self._sheet_name(block))[0]
+        named = [ways for name in self.names for ways in dates_in(name)[0]]
+        # The name of a file with several tables can only lend its year.
+        if found and len(self.blocks) > 1:
+            has_year = any(stamp.year for ways in found for stamp in ways.values())
+            stamps = [] if has_year else [min(ways.values()) for ways in named]
+            named = [{"": Stamp(s.year, 12, 0, YEAR)} for s in stamps if s.year]
+        return [self._in_order(ways) for ways in found + named]
+
+    def _in_order(self, ways: dict[str, Stamp]) -> dict[str, Stamp]:
+        if self.date_order in ways:
+            return {"": ways[self.date_order]}
+        return {order: stamp for order, stamp in ways.items() if order != "ymd"} or ways
+
+    def stated(self, block: Block, key: str) -> str:
+        """A key that the settings give, or a line such as "Bank: 008" above the table."""
+        if given := getattr(self.source, key, ""):
+            return given
+        for rows in self._titles(block):
+            pairs = (
+                [p.strip() for cell in row for p in cell.split(":") if p.strip()] for row in rows
+            )
+            values = [p[1] for p in pairs if len(p) > 1 and self.vocabulary.meaning(p[0]) == key]
+            if values:
+                # A code, if both code and name are given.
+                return min(values, key=lambda value: (" " in value, len(value)))
+        return ""
+
+    def bank_named(self, block: Block, dated: bool) -> str:
+        """The bank of a sheet or file that is named for one."""
+        names = [(name, self.in_folder) for name in self.names]
+        if self._several_sheets:
+            names.insert(0, (self._sheet_name(block), True))
+        for name, certain in names:
+            name = _FILLER.sub("", name).strip(" -_.")
+            dates, rest = dates_in(name)
+            # MAR is a ticker, and March only where a date is wanted.
+            if dated and not any(stamp.year for ways in dates for stamp in ways.values()):
+                rest = name
+            if rest and not self.vocabulary.meaning(rest) and (certain or rest == rest.upper()):
+                return rest
+        return ""
+
+    def series(self, block: Block) -> str:
+        """A known series that the settings, the sheet's name, a title or the file's name gives."""
+        known = (self.vocabulary.series(text) for text in self._subjects(block))
+        return self.source.series or next(filter(None, known), "")
+
+    def subject(self, block: Block) -> str:
+        """A name for a series that has none but "Value" or "Close"."""
+        return next(filter(None, map(slug, self._subjects(block, titles=False))), "")
+
+    def _subjects(self, block: Block, titles: bool = True) -> Iterator[str]:
+        texts = [self._sheet_name(block)] if titles or self._several_sheets else []
+        if titles:
+            texts += [cell for rows in self._titles(block) for row in rows for cell in row]
+        for text in (*texts, *self.names):
+            if not is_note(text) and not is_unit(rest := dates_in(_FILLER.sub("", text))[1]):
+                yield rest
+
+    def stated_unit(self, block: Block) -> str:
+        stated = (unit_in(" ".join(" ".join(row) for row in rows)) for rows in self._titles(block))
+        return next(filter(None, stated), "")

@@ -1,0 +1,116 @@
+"""A field of figures, read with the one decimal mark that the file settles."""
+
+import numpy as np
+
+from reporter.intake.cells.numbers import Figures
+from reporter.intake.meaning.clues import Clues
+from reporter.intake.problems import problem, quoted
+from reporter.intake.schema import AMOUNTS, FRACTIONS, RATES
+from reporter.intake.sheet import Block, Field
+from reporter.messages import N_
+
+NOT_A_NUMBER = N_('"%(cell)s" is not a number.')
+AMBIGUOUS = N_(
+    '"%(cell)s" could be %(small)s or %(large)s. Nothing else in the file settles it. '
+    'Set decimal = "," or "." for this source in config/reporter.toml.'
+)
+OTHER_MARK = N_('"%(cell)s" does not fit the decimal mark of the other figures, or the one set.')
+ERROR_CELL = N_("The cell holds a spreadsheet error or an uncalculated formula, and is missing.")
+NOT_AN_AMOUNT = N_('"%(cell)s" is a percentage where an amount is expected.')
+MILLION_OR_BILLION = N_('The M in "%(cell)s" is million in English and billion in Indonesian.')
+TAKEN_AS_DECIMAL = N_(
+    '"%(cell)s" was read as %(small)s, since commas separate the fields. '
+    'If it is %(large)s, set decimal = "," for this source.'
+)
+
+
+class FigureField:
+    def __init__(self, block: Block, field: Field, clues: Clues) -> None:
+        self.field, self._block, self._clues = field, block, clues
+        self._figures = None if field.is_typed else Figures(field.distinct[1])
+        self._mark = ""
+
+    @property
+    def numeric(self) -> np.ndarray:
+        if self._figures is None:
+            return np.isfinite(self.field.cells)
+        return self.field.each(self._figures.numeric)
+
+    @property
+    def bad(self) -> np.ndarray:
+        if self._figures is None:
+            return np.isinf(self.field.cells)
+        return self.field.each(self._figures.bad)
+
+    @property
+    def broken(self) -> np.ndarray:
+        if self._figures is None:
+            return np.zeros(len(self.field.cells), dtype=bool)
+        return self.field.each(self._figures.broken)
+
+    def ends_in_its_sum(self, records: np.ndarray) -> bool:
+        figures, field = self._figures, self.field
+        ways = (
+            [field.cells]
+            if figures is None
+            else [field.each(figures.values(m), float) for m in ".,"]
+        )
+        return any(np.isclose(np.nansum(way[records[:-1]]), way[records[-1]]) for way in ways)
+
+    def values(self, name: str, records: np.ndarray) -> np.ndarray:
+        """These records as the series ``name``. What is wrong with them goes to the clues."""
+        figures, scale = self._figures, self._clues.source.scale.get(name, 1)
+        if figures is None:
+            values = np.asarray(self.field.cells)[records]
+            self._complain(records[np.isinf(values)], NOT_A_NUMBER)
+            return values if scale == 1 else values * scale
+        codes = self.field.distinct[0][records]
+        self._complain(records[figures.bad[codes]], NOT_A_NUMBER)
+        self._complain(records[figures.broken[codes]][:1], ERROR_CELL, severity="warning")
+        mark = self._mark = self._mark or self._decimal_mark(figures, name, records)
+        values = figures.values(mark or ".")[codes]
+        self._complain(records[figures.numeric[codes] & np.isnan(values)], OTHER_MARK)
+        percent = figures.percent[codes]
+        if name in AMOUNTS or name == "price":
+            self._complain(records[percent], NOT_AN_AMOUNT)
+            if mark == "," and "m" in figures.suffixes and figures.suffixes.isdisjoint("kb"):
+                with_m = ["m" in self.field.texts[code].lower() for code in codes]
+                self._complain(records[with_m][:1], MILLION_OR_BILLION)
+        return np.where(percent & (name in FRACTIONS), values / 100, values) * scale
+
+    def _decimal_mark(self, figures: Figures, name: str, records: np.ndarray) -> str:
+        clues = self._clues
+        if clues.decimal:
+            return clues.decimal
+        if figures.marks:
+            return max(".,", key=lambda mark: self.field.each(figures.needing(mark)).sum())
+        doubtful = records[figures.ambiguous[self.field.distinct[0][records]]]
+        if not len(doubtful):
+            return ""
+        if len(clues.marks) == 1:
+            return min(clues.marks)
+        decimals = figures.smaller_reading()
+        if decimals and name in RATES | FRACTIONS:
+            return decimals
+        if decimals and figures.grouped_thousands():
+            return "," if decimals == "." else "."
+        code = self.field.distinct[0][doubtful[0]]
+        small, large = sorted((figures.point[code], figures.comma[code]), key=abs)
+        said = {
+            "cell": quoted(self.field.texts[code]),
+            "small": f"{small:g}",
+            "large": f"{large:g}",
+        }
+        place = self._block.place(self.field, doubtful[0])
+        if self._block.sheet.bare_commas and decimals == ".":
+            if figures.ends_in_zero():
+                taken = problem(
+                    "number", TAKEN_AS_DECIMAL, place, {"decimal": "."}, "warning", **said
+                )
+                clues.problems.append(taken)
+        else:
+            clues.problems.append(problem("number", AMBIGUOUS, place, {"decimal": ","}, **said))
+        return "."
+
+    def _complain(self, records: np.ndarray, text: str, severity: str = "error") -> None:
+        self._clues.complain(self._block, self.field, records, "number", text, severity=severity)

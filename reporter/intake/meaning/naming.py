@@ -1,0 +1,141 @@
+"""The name of a series, from the labels over its column or beside its row."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from reporter.intake.meaning.clues import Clues
+from reporter.intake.problems import problem, quoted
+from reporter.intake.schema import AMOUNTS, TABLES
+from reporter.intake.sheet import Block
+from reporter.intake.vocabulary import (
+    OMITTED,
+    Vocabulary,
+    in_percent,
+    is_qualifier,
+    is_unit,
+    slug,
+    squeezed,
+    words_of,
+)
+from reporter.messages import N_
+
+SEVERAL = N_(
+    'Several series could be %(name)s, such as "%(label)s", so none was taken for it. '
+    "Choose one under columns for this source in config/reporter.toml."
+)
+Labels = tuple[str, ...]
+_QUOTES = Vocabulary("prices")
+
+
+def telling(labels: Sequence[str]) -> list[str]:
+    """Without blanks, repeats and units."""
+    return [label for label in dict.fromkeys(labels) if not is_unit(label)]
+
+
+def is_neutral(label: str, vocabulary: Vocabulary) -> bool:
+    """Whether a label says only "the figure", and leaves what it is to be said elsewhere."""
+    if vocabulary.meaning(label) == "value":
+        return True
+    closing = _QUOTES.meaning(label) == "price" or squeezed(label) == "rate"
+    return closing and vocabulary.table == "macro" and not vocabulary.mapped(label)
+
+
+def known_name(labels: Sequence[str], vocabulary: Vocabulary) -> str:
+    levels = telling(labels)
+    whole = [" ".join(filter(None, labels)), " ".join(levels)]
+    if mapped := next(filter(None, map(vocabulary.mapped, (*whole, *reversed(levels)))), ""):
+        return mapped
+    levels = [level for level in levels if not is_neutral(level, vocabulary)]
+    name = next(
+        filter(None, (vocabulary.series(" ".join(levels[n:])) for n in range(len(levels) - 1))), ""
+    )
+    if levels and not name and not any(map(is_qualifier, levels[:-1])):
+        name = vocabulary.series(levels[-1])
+    return "" if name in AMOUNTS and any(map(in_percent, labels)) else name
+
+
+def names_of(labelled: Sequence[Labels], block: Block, clues: Clues) -> list[str]:
+    """One name for each set of labels; ``OMITTED`` for a series that is not wanted."""
+    vocabulary = clues.vocabulary
+    distinct = list(dict.fromkeys(labelled))
+    known = {labels: known_name(labels, vocabulary) for labels in distinct}
+    for labels in distinct:
+        if not known[labels] and _is_nameless(labels, vocabulary, len(distinct)):
+            known[labels] = clues.series(block) or _default(vocabulary.table)
+    if "price" not in known.values() and vocabulary.table == "prices":
+        known = {labels: "price" if n == "adj_close" else n for labels, n in known.items()}
+    _withdraw_rivals(known, block, clues)
+    unknown = [labels for labels in distinct if not known[labels]]
+    leaves = Counter(_leaf(labels, vocabulary) for labels in unknown)
+    for labels in unknown:
+        leaf = _leaf(labels, vocabulary)
+        text = leaf if leaves[leaf] == 1 else " ".join(filter(None, dict.fromkeys(labels)))
+        known[labels] = _kept_as(text, labels, block, clues)
+    return [known[labels] for labels in labelled]
+
+
+def _is_nameless(labels: Labels, vocabulary: Vocabulary, rivals: int) -> bool:
+    levels = telling(labels)
+    return all(is_neutral(level, vocabulary) for level in levels) and (bool(levels) or rivals == 1)
+
+
+def _default(table: str) -> str:
+    return {"prices": "price", "positions": "amount"}.get(table, "")
+
+
+def _leaf(labels: Labels, vocabulary: Vocabulary) -> str:
+    """The lowest label, with those above it where alone it would mislead."""
+    levels = telling(labels) or [label for label in labels if label]
+    if levels and vocabulary.meaning(levels[-1]):
+        return " ".join(filter(None, dict.fromkeys(labels)))
+    return levels[-1] if levels else ""
+
+
+def _withdraw_rivals(known: dict[Labels, str], block: Block, clues: Clues) -> None:
+    """Two different labels cannot both be loans, unless one is called exactly that."""
+    for name, count in Counter(known.values()).items():
+        rivals = [labels for labels in known if known[labels] == name] if count > 1 else []
+        if name in ("", OMITTED) or len({tuple(map(squeezed, telling(r))) for r in rivals}) < 2:
+            continue
+        mapped = [
+            r for r in rivals if any(map(clues.vocabulary.mapped, (" ".join(telling(r)), *r)))
+        ]
+        winners = mapped or [r for r in rivals if telling(r) == [name]]
+        for labels in rivals:
+            known[labels] = name if labels in winners else ""
+        if not winners:
+            report_rivals(name, " ".join(telling(rivals[0])), block, clues)
+
+
+def report_rivals(name: str, label: str, block: Block, clues: Clues) -> None:
+    setting = {"columns": {label: name}}
+    clues.problems.append(
+        problem(
+            "left_out",
+            SEVERAL,
+            block.sheet.place(),
+            setting,
+            "warning",
+            name=name,
+            label=quoted(label),
+        )
+    )
+
+
+def _kept_as(text: str, labels: Labels, block: Block, clues: Clues) -> str:
+    vocabulary = clues.vocabulary
+    if not clues.source.other_columns:
+        return OMITTED
+    if not vocabulary.table:
+        return text or next((row[0] for row in block.titles if row), "value")
+    levels = telling(labels)
+    # Every download from a price site has a "Close", so the file's name must tell them apart.
+    if all(is_neutral(level, vocabulary) for level in levels):
+        text = (text if not levels and text else "") or clues.subject(block) or text
+    elif vocabulary.table == "macro" and any(map(_QUOTES.series, levels)):
+        others = [level for level in levels if not _QUOTES.series(level)] or [clues.subject(block)]
+        text = " ".join((*others, *filter(_QUOTES.series, levels)))
+    name = slug(text) or "value"
+    if name in TABLES[vocabulary.table].columns:
+        name = "_".join(words_of(text))
+    return f"{name}_other" if name in TABLES[vocabulary.table].columns else name

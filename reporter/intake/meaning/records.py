@@ -1,0 +1,127 @@
+"""Figures gathered under their keys. Within one table, a key may not have two values."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from reporter.intake.meaning.clues import Clues
+from reporter.intake.problems import problem, quoted, within_limit
+from reporter.intake.sheet import Block, Field
+from reporter.messages import N_
+
+TWICE = N_(
+    "%(series)s for %(key)s is given twice, as %(value)s here and as %(other)s in row %(row)s."
+)
+REPEATED_ROW = N_("%(series)s for %(key)s is given twice with the same value, and counts once.")
+BLANK_KEY = N_("The row has figures but no %(key)s.")
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One table of one sheet, typed and with unique keys. Blank texts and flags are NaN."""
+
+    table: str
+    frame: pd.DataFrame
+    sheet: str = ""
+    monthly: bool = False
+    """Its dates were written as months or longer periods."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The label that each series had in the file."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit that the file states for a series of amounts, if it was not converted."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Values of one series, from some ``records`` of a field, for some ``rows`` of the keys."""
+
+    name: str
+    field: Field
+    records: np.ndarray
+    rows: np.ndarray
+    values: np.ndarray
+
+
+def row_ids(keys: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
+    """Each row's place among the different keys, and those keys in order."""
+    ids = np.zeros(len(keys), dtype=np.int64)
+    for name in keys:
+        codes, distinct = pd.factorize(keys[name], sort=True)
+        if ids.max(initial=0) > 2**62 // (len(distinct) + 1):
+            ids = np.unique(ids, return_inverse=True)[1]
+        ids *= len(distinct) + 1
+        ids += codes + 1
+    if (ids[1:] > ids[:-1]).all():
+        return np.arange(len(ids)), keys.reset_index(drop=True)
+    _, first, ids = np.unique(ids, return_index=True, return_inverse=True)
+    return ids, keys.iloc[first].reset_index(drop=True)
+
+
+def blanks(like: np.ndarray, count: int) -> np.ndarray:
+    return np.full(count, "NaT" if like.dtype.kind == "M" else np.nan, dtype=like.dtype)
+
+
+def key_text(keys: Iterable[object]) -> str:
+    parts = (key.date() if isinstance(key, pd.Timestamp) else key for key in keys if pd.notna(key))
+    return quoted(" ".join(filter(None, map(str, parts))))
+
+
+def value_text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return str(value)[:10] if isinstance(value, np.datetime64 | pd.Timestamp) else quoted(value)
+
+
+def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues) -> pd.DataFrame:
+    ids, frame = row_ids(keys)
+    by_name: dict[str, list[Entry]] = {}
+    for entry in entries:
+        by_name.setdefault(entry.name, []).append(entry)
+    megabytes = len(frame) * len(by_name) * 8 / 1e6
+    within_limit(megabytes, clues.settings.intake.max_file_mb, "max_file_mb")
+    columns, named = {}, 0
+    for name, parts in by_name.items():
+        at = np.concatenate([ids[part.rows] for part in parts])
+        values = np.concatenate([part.values for part in parts])
+        given = np.flatnonzero(pd.notna(values))
+        at, values = at[given], values[given]
+        column = columns[name] = blanks(values, len(frame))
+        column[at[::-1]] = values[::-1]
+        if pd.notna(column).sum() == len(at):
+            continue
+        again = np.flatnonzero(pd.Series(at).duplicated())
+        differing = again[column[at[again]] != values[again]]
+        for n in differing[: max(_MOST_NAMED - named, 0)] if len(differing) else again[: not named]:
+            said = {"series": quoted(name), "key": key_text(frame.iloc[at[n]])}
+            place = block.sheet.place(*_position(parts, given[n]))
+            if len(differing):
+                first = _position(parts, given[np.argmax(at == at[n])])[0]
+                row = int(first + 1 if block.sheet.lines is None else block.sheet.lines[first])
+                said |= {"value": value_text(values[n]), "other": value_text(column[at[n]])}
+                clues.problems.append(problem("duplicate", TWICE, place, row=row, **said))
+            else:
+                clues.problems.append(
+                    problem("duplicate", REPEATED_ROW, place, None, "warning", **said)
+                )
+            named += 1
+    frame = frame.astype(
+        {name: frame[name].cat.categories.dtype for name in frame.select_dtypes("category")}
+    )
+    return pd.concat([frame, pd.DataFrame(columns, frame.index)], axis=1)
+
+
+def _position(parts: list[Entry], index: int) -> tuple[int, int]:
+    for part in parts:
+        if index < len(part.records):
+            break
+        index -= len(part.records)
+    return part.field.position(part.records[index])
+
+
+def coded(field: Field) -> pd.Categorical:
+    """A field's text, with its categories in order so that codes sort as the texts do."""
+    names, codes = np.unique(np.array(field.texts, dtype=object), return_inverse=True)
+    return pd.Categorical.from_codes(codes[field.distinct[0]], pd.Index(names, dtype="str"))

@@ -1,0 +1,143 @@
+"""Sort a block's fields into dates, keys, labels and figures, and drop rows that are no records."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reporter.intake.cells.dates import readings
+from reporter.intake.cells.text import is_total
+from reporter.intake.layout.grid import DATE, NUMBER, PART, TEXT, kind_of, year_of
+from reporter.intake.meaning.clues import Clues
+from reporter.intake.meaning.naming import known_name, telling
+from reporter.intake.problems import problem, quoted, refusal
+from reporter.intake.sheet import Block, Field
+from reporter.intake.vocabulary import CALENDAR, OMITTED, ROLES, squeezed
+from reporter.messages import N_
+
+NO_SUCH_COLUMN = N_('The setting "where" names the column "%(label)s", which is not in the file.')
+TOTALS = N_("Rows of totals were left out.")
+_SAMPLE = 300
+
+
+@dataclass(frozen=True)
+class Sorted:
+    block: Block
+    roles: dict[Field, str]
+    """One of the vocabulary's roles, "value", "heading", "section", "text" or ``OMITTED``."""
+
+    def having(self, *roles: str) -> list[Field]:
+        return [field for field, role in self.roles.items() if role in roles]
+
+    def only(self, kept: np.ndarray) -> "Sorted":
+        if kept.all():
+            return self
+        return self.changed({field: field.take(kept) for field in self.roles})
+
+    def changed(self, fields: dict[Field, Field]) -> "Sorted":
+        roles = {fields.get(field, field): role for field, role in self.roles.items()}
+        return Sorted(replace(self.block, fields=tuple(roles)), roles)
+
+
+def sort_fields(block: Block, clues: Clues) -> Sorted:
+    roles = {field: field.role or _role(field, block, clues) for field in block.fields}
+    dated = [field for field, role in roles.items() if role in CALENDAR and _holds_dates(field)]
+    for field, role in roles.items():
+        # Beside the true dates, "Posisi" heads amounts and "Time" the time of day.
+        if dated and role in ("date", "day") and field not in dated:
+            counts = _kinds(field)
+            roles[field] = "value" if counts[NUMBER] > counts[TEXT] else OMITTED
+    return Sorted(block, roles).only(wanted_rows(block, clues))
+
+
+def wanted_rows(block: Block, clues: Clues) -> np.ndarray:
+    kept = np.ones(len(block), dtype=bool)
+    for label, wanted in clues.source.where.items():
+        field = next((f for f in block.fields if squeezed(label) in map(squeezed, f.labels)), None)
+        if field is None:
+            raise refusal("layout", NO_SUCH_COLUMN, block.sheet.place(), label=quoted(label))
+        kept &= field.each([text.casefold() == wanted.casefold() for text in field.texts])
+    return kept
+
+
+def _kinds(field: Field) -> np.ndarray:
+    cells = field.cells[:_SAMPLE].tolist() if field.is_typed else field.distinct[1][:_SAMPLE]
+    return np.bincount([kind_of(cell) for cell in cells], minlength=TEXT + 1)
+
+
+def _holds_dates(field: Field) -> bool:
+    texts = [text for text in field.texts[:_SAMPLE] if text]
+    return 2 * sum(bool(readings(text)) or len(text) < 3 for text in texts) > len(texts)
+
+
+def _role(field: Field, block: Block, clues: Clues) -> str:
+    levels = telling(field.labels)
+    meaning = clues.vocabulary.meaning(levels[-1]) if levels else ""
+    if meaning in (*ROLES, OMITTED):
+        return meaning
+    counts = _kinds(field)
+    dates = counts[DATE] + counts[PART]
+    if dates > counts[TEXT] + counts[NUMBER] and (counts[DATE] or not levels or dates > 2):
+        return "date"
+    if not squeezed(field.label) and counts[NUMBER] > counts[TEXT]:
+        filled = [cell for cell in field.distinct[1] if kind_of(cell) == NUMBER]
+        if field is block.fields[0] or block.across:
+            if all(map(year_of, filled)):
+                return "year"
+            if _counts_rows(field):
+                return "row_number"
+    if block.across:
+        return "text" if counts[TEXT] or counts[PART] else OMITTED
+    if meaning == "value" or known_name(field.labels, clues.vocabulary):
+        return "value"
+    return "value" if counts[NUMBER] >= counts[TEXT] else "text"
+
+
+def _counts_rows(field: Field) -> bool:
+    numbers = [text.rstrip(".") for text in field.texts if text and not is_total(text)]
+    return (
+        all(n.isdecimal() and len(n) < 9 for n in numbers)
+        and len(numbers) > 0.9 * len(field.cells) - 2
+    )
+
+
+def without_totals(table: Sorted, keys: dict[str, Field], clues: Clues) -> Sorted:
+    named = [(field, True) for field in table.having(*CALENDAR)]
+    # An instrument may well be called "total deposits".
+    named += [(field, key == "bank") for key, field in keys.items()]
+    total = np.zeros(len(table.block), dtype=bool)
+    unkeyed = total.copy()
+    for field, phrase in named:
+        total |= field.each([is_total(text, phrase) for text in field.texts])
+        unkeyed |= field.each([not text for text in field.texts])
+    if unkeyed.any():
+        for field in table.having("row_number", "text", "code", "bank"):
+            total |= unkeyed & field.each([is_total(text) for text in field.texts])
+    if total.any():
+        clues.problems.append(
+            problem("left_out", TOTALS, table.block.sheet.place(), severity="note")
+        )
+    return table.only(~total)
+
+
+def with_groups_filled(table: Sorted) -> Sorted:
+    keys = table.having(*CALENDAR, "bank", "code", "instrument")
+    if len(keys) + len(table.having("currency", "series", "text")) < 2:
+        return table
+    filled = {field: _filled_down(field, table.roles[field] == "year") for field in keys}
+    # Of a year and a month, a blank month is the year's own figure.
+    return table.changed(
+        {f: new for f, new in filled.items() if table.roles[f] != "month" or len(keys) > 2}
+    )
+
+
+def _filled_down(field: Field, year: bool) -> Field:
+    """A label that is written only at the top of its group. A stray blank stays blank."""
+    codes, blank = field.distinct[0], field.each([not text for text in field.texts])
+    if not blank.any() or blank[0]:
+        return field
+    rows = np.broadcast_to(field.rows, len(codes))
+    again = (codes[1:] == codes[:-1]) & ~blank[1:] & (rows[1:] != rows[:-1])
+    if again.any() or (blank.mean() < 0.4 and not year):
+        return field
+    above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
+    return replace(field, cells=field.cells[above])

@@ -1,0 +1,109 @@
+"""Several pieces of one table, as one. A later piece replaces a value; a blank never does."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from reporter.intake.meaning.records import Piece, blanks, row_ids
+from reporter.intake.schema import TABLES
+
+CHANGE_COLUMNS = ["table", "date", "bank", "series", "old", "new", "old_file", "file"]
+# Excel keeps fifteen digits, so a file that was only saved again differs beyond them.
+_SAME = 1e-13
+
+
+def merge(table: str, pieces: Sequence[tuple[str, Piece]]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table from each file's pieces in order, and every value that was replaced."""
+    frames = [piece.frame for _, piece in pieces]
+    identity = TABLES[table].identity if table else ("date", "bank")
+    names = [key for key in identity if any(key in frame for frame in frames)]
+    if len(frames) == 1:
+        return frames[0], no_changes()
+    ids, merged = row_ids(pd.concat([f[f.columns.intersection(names)] for f in frames])[names])
+    files = np.array([file for file, _ in pieces], dtype=object)
+    columns: dict[str, np.ndarray] = {}
+    origins: dict[str, np.ndarray] = {}
+    changes, start = [], 0
+    for n, frame in enumerate(frames):
+        rows, start = ids[start : start + len(frame)], start + len(frame)
+        for name in frame.columns.difference(names, sort=False):
+            values = frame[name].to_numpy()
+            if name not in columns:
+                columns[name], origins[name] = (
+                    blanks(values, len(merged)),
+                    np.zeros(len(merged), np.int32),
+                )
+            if columns[name].dtype != values.dtype:
+                columns[name] = columns[name].astype(object)
+            given = pd.notna(values)
+            at, new = rows[given], values[given]
+            old = columns[name][at]
+            same = np.isclose(old, new, _SAME, 0) if old.dtype == float else old == new
+            if (replaced := pd.notna(old) & ~same).any():
+                found = described(table, merged.iloc[at[replaced]], name)
+                sources = {"old_file": files[origins[name][at[replaced]]], "file": files[n]}
+                changes.append(found.assign(old=old[replaced], new=new[replaced], **sources))
+            columns[name][at], origins[name][at] = new, n
+    merged = pd.concat([merged, pd.DataFrame(columns, merged.index)], axis=1)
+    return merged, pd.concat(changes, ignore_index=True) if changes else no_changes()
+
+
+def no_changes() -> pd.DataFrame:
+    return pd.DataFrame(columns=CHANGE_COLUMNS).astype({"date": "datetime64[us]"})
+
+
+def described(table: str, keys: pd.DataFrame, name: str) -> pd.DataFrame:
+    """``table, date, bank, series``. Any other key becomes a part of the series: cash/IDR."""
+    keys = keys.reset_index(drop=True)
+    identity = TABLES[table].identity if table else ()
+    others = [key for key in identity if key in keys and key not in ("date", "since", "bank")]
+    parts = [
+        keys[key].map("{:g}".format, "ignore") if key == "month" else keys[key] for key in others
+    ]
+    series = pd.Series("" if name == "amount" and others else name, keys.index, dtype="str")
+    for part in reversed(parts):
+        series = (part.fillna("").astype("str") + "/" + series).str.strip("/")
+    undated = pd.Series(pd.NaT, keys.index, dtype="datetime64[us]")
+    dates = keys.get("date", keys.get("since", undated))
+    bank = keys["bank"].fillna("") if "bank" in keys else ""
+    return pd.DataFrame({"table": table, "date": dates, "bank": bank, "series": series})
+
+
+def in_long_form(table: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """``table, date, bank, series, value``, with no blanks."""
+    identity = TABLES[table].identity if table else ("date", "bank")
+    # A list's rows must show even if they hold nothing but their keys.
+    if table == "events" and "name" in frame:
+        frame = frame.assign(event=frame["name"])
+    names = frame.columns.difference(identity, sort=False)
+    parts = [
+        described(table, frame[given], name).assign(value=frame[name][given].to_numpy())
+        for name in names
+        if (given := frame[name].notna()).any()
+    ]
+    if not parts:
+        parts = [described(table, frame, "listed").assign(value="yes")]
+    return pd.concat(parts, ignore_index=True).sort_values(
+        ["date", "bank"], kind="stable", na_position="first", ignore_index=True
+    )
+
+
+def typed(table: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """As ``schema`` promises, whatever the order of the files' columns."""
+    spec = TABLES[table]
+    if not spec.is_series:
+        absent = {key: np.nan for key in spec.keys if key not in frame}
+        frame = frame.assign(**absent)
+        for name in frame:
+            if name in spec.flags:
+                # A row with a date changes only what it states.
+                frame[name] = frame[name].groupby(frame["bank"]).ffill() == 1
+            elif (
+                name not in spec.numbers
+                and (name in spec.identity or name in spec.texts or frame[name].dtype != float)
+                and frame[name].dtype.kind != "M"
+            ):
+                frame[name] = frame[name].astype("str").fillna("")
+    known = [name for name in spec.columns if name in frame]
+    return frame[[*known, *sorted(frame.columns.difference(known))]]

@@ -1,0 +1,115 @@
+"""A file's cells before they mean anything: a grid, and the blocks of columns found in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from reporter.intake.cells.text import as_text
+from reporter.intake.problems import Problem, quoted
+from reporter.messages import N_, Message
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    name: str
+    """Blank for a file that has no sheets."""
+    cells: np.ndarray
+    hidden: bool = False
+    lines: np.ndarray | None = None
+    """The line on which each row of a text file starts."""
+    widths: np.ndarray | None = None
+    """How many fields each row of a text file has."""
+    bare_commas: bool = False
+    """Fields are separated by commas and no figure is quoted, so none can hold a comma."""
+
+    def place(self, row: int | None = None, column: int | None = None) -> Message | None:
+        """Rows and columns count from 0."""
+        sheet = quoted(self.name)
+        if row is None:
+            return Message(N_('sheet "%(sheet)s"'), {"sheet": sheet}) if sheet else None
+        if sheet:
+            cell = f"{_letters(column or 0)}{row + 1}"
+            return Message(N_('sheet "%(sheet)s", cell %(cell)s'), {"sheet": sheet, "cell": cell})
+        line = int(row + 1 if self.lines is None else self.lines[row])
+        if column is None:
+            return Message(N_("line %(line)s"), {"line": line})
+        return Message(N_("line %(line)s, column %(column)s"), {"line": line, "column": column + 1})
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def grid_of(rows: Sequence[Sequence[object]]) -> np.ndarray:
+    cells = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
+    for at, row in enumerate(rows):
+        cells[at, : len(row)] = row
+    return cells
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A column of records. ``rows`` and ``columns`` say where in the sheet each cell stands."""
+
+    labels: tuple[str, ...]
+    """Its header, from the top down."""
+    cells: np.ndarray | pd.Categorical
+    rows: np.ndarray | int
+    columns: np.ndarray | int
+    role: str = ""
+    """Set where the layout, not a label, says what it is."""
+
+    @property
+    def label(self) -> str:
+        return " ".join(dict.fromkeys(filter(None, self.labels)))
+
+    @property
+    def is_typed(self) -> bool:
+        return self.cells.dtype == np.float64
+
+    @cached_property
+    def distinct(self) -> tuple[np.ndarray, list[object]]:
+        """Each cell's index into the list of different cells, which keeps the file's order."""
+        codes, cells = pd.factorize(self.cells, use_na_sentinel=False)
+        return codes.astype(np.int32), ["" if cell != cell else cell for cell in cells.tolist()]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        return [as_text(cell) for cell in self.distinct[1]]
+
+    def each(self, by_distinct: Sequence[object] | np.ndarray, dtype: type = bool) -> np.ndarray:
+        """Spread one entry for each different cell over all the records."""
+        return np.asarray(by_distinct, dtype=dtype)[self.distinct[0]]
+
+    def position(self, record: int) -> tuple[int, int]:
+        row, column = (
+            at if isinstance(at, int) else at[record] for at in (self.rows, self.columns)
+        )
+        return int(row), int(column)
+
+    def take(self, records: np.ndarray) -> "Field":
+        rows, columns = (
+            at if isinstance(at, int) else at[records] for at in (self.rows, self.columns)
+        )
+        return replace(self, cells=self.cells[records], rows=rows, columns=columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """One table of a sheet, as records. Dates that ran across have been turned into a field."""
+
+    sheet: Sheet
+    fields: tuple[Field, ...]
+    titles: tuple[tuple[str, ...], ...] = ()
+    """The cells of each row above it."""
+    across: bool = False
+    notes: tuple[Problem, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.fields[0].cells) if self.fields else 0
+
+    def place(self, field: Field, record: int) -> Message | None:
+        return self.sheet.place(*field.position(record))

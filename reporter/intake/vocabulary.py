@@ -1,0 +1,167 @@
+"""What a label means, by ``config/vocabulary.toml`` and the settings."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping
+from functools import cache
+
+from reporter.intake.cells.text import as_text, plain
+from reporter.intake.schema import AMOUNTS, TABLES
+from reporter.settings.intake import Source
+from reporter.workspace import bundled
+
+CALENDAR = ("date", "year", "month", "quarter", "day")
+ROLES = (*CALENDAR, "bank", "code", "instrument", "currency", "series", "row_number", "unit")
+OMITTED = "(omitted)"
+POWERS = {"one": 0, "thousand": 3, "million": 6, "billion": 9, "trillion": 12}
+
+_SCALES = {
+    word: unit
+    for unit, words in {
+        "thousand": "thousand thousands ribu ribuan 000 000s",
+        "million": "million millions mn juta jutaan jt",
+        "billion": "billion billions bn miliar milyar miliaran milyaran",
+        "trillion": "trillion trillions tn triliun trilyun triliunan",
+    }.items()
+    for word in words.split()
+}
+_PERCENT = {"percent", "persen", "pct"}
+_UNIT_WORDS = {*_SCALES, *_PERCENT, "rp", "idr", "usd", "eur", "zar", "in", "dalam", "of", "pa"}
+_FILLERS = {"total", "jumlah", "data", "nilai", "posisi"}
+# Over a known word, these make it something else: growth of loans is not loans.
+_QUALIFIERS = re.compile(
+    r"\b(growth|pertumbuhan|change|perubahan|yoy|mtm|mom|qtq|qoq|ytd|share|pangsa|ratio|rasio|rate"
+    r"|bunga|interest|npl|rupiah|valas|valuta asing|foreign|fx|target|forecast|proyeksi"
+    r"|rekening)\b"
+)
+_FOOTNOTES = re.compile(r"^(\d{1,2}|[a-z]|[ivx]{1,4})[.)] +|(?<![(\d])\s\d\)$|\*+\)?$")
+
+
+def words_of(label: str) -> list[str]:
+    text = _FOOTNOTES.sub("", plain(label).casefold()).replace("%", " percent ")
+    bare = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", bare)
+
+
+def squeezed(label: str) -> str:
+    return "".join(words_of(label))
+
+
+def slug(label: str) -> str:
+    """The name under which an unknown column is kept."""
+    return "_".join(_without_units(words_of(label)) or words_of(label))
+
+
+def unit_in(text: str) -> str:
+    found = {
+        _SCALES[word] for word in words_of(re.sub(r"\d[.,' ]000", "", text)) if word in _SCALES
+    }
+    return found.pop() if len(found) == 1 else ""
+
+
+def is_unit(label: str) -> bool:
+    return not _without_units(words_of(label))
+
+
+def is_qualifier(label: str) -> bool:
+    return _QUALIFIERS.search(" ".join(words_of(label))) is not None
+
+
+def in_percent(label: str) -> bool:
+    return not _PERCENT.isdisjoint(words_of(label))
+
+
+def _without_units(words: list[str]) -> list[str]:
+    # Alone, "rupiah" is a part of a total; after "miliar" it is a unit.
+    units = _UNIT_WORDS | ({"rupiah", "dollars"} if _SCALES.keys() & words else set())
+    return [word for word in words if word not in units]
+
+
+@cache
+def _shipped() -> dict[str, dict[str, list[str]]]:
+    return tomllib.loads(bundled("config", "vocabulary.toml").read_text(encoding="utf-8"))
+
+
+def table_named(name: str) -> tuple[str, str]:
+    """The table that a name starts with ("" for none), and the rest of the name."""
+    for pattern, table in _table_patterns():
+        if found := pattern.match(name):
+            return table, name[found.end() :]
+    return "", name
+
+
+@cache
+def _table_patterns() -> list[tuple[re.Pattern[str], str]]:
+    names = [(table.split("_"), "", table) for table in TABLES]
+    for table, aliases in _shipped()["tables"].items():
+        names += [(alias.split(), "(?![a-z])", table) for alias in aliases]
+    names.sort(key=lambda name: -len("".join(name[0])))
+    return [(re.compile("[-_ ]?".join(words) + end, re.I), table) for words, end, table in names]
+
+
+@cache
+def _words_for(table: str) -> dict[str, str]:
+    """With no table, the words of price sites are left alone: "Close" could be of anything."""
+    sections = {"balance_sheets": ["items"], "system": ["items"], "": ["items", "macro"]}
+    known = {}
+    for section in ("keys", *sections.get(table, [table])):
+        for name, aliases in _shipped().get(section, {}).items():
+            known |= dict.fromkeys(map(squeezed, (name, *aliases)), name)
+    for spec in [TABLES[table]] if table else [TABLES["balance_sheets"], TABLES["macro"]]:
+        known |= {squeezed(name): name for name in spec.columns}
+    if table == "positions":
+        known = {word: "amount" if name == "value" else name for word, name in known.items()}
+    return known
+
+
+class Vocabulary:
+    """The words of one table, with those that the user has added."""
+
+    def __init__(
+        self,
+        table: str,
+        added: Mapping[str, tuple[str, ...]] | None = None,
+        source: Source | None = None,
+    ) -> None:
+        self.table = table
+        self._known = _words_for(table) | {
+            squeezed(word): name for name, words in (added or {}).items() for word in words
+        }
+        mapped = source.columns if source else {}
+        self._mapped = {squeezed(label): name or OMITTED for label, name in mapped.items()}
+        self._meanings: dict[str, str] = {}
+
+    def meaning(self, cell: object) -> str:
+        """A column's name or one of ``ROLES``; "" for a label that is not known."""
+        label = as_text(cell)[:300]
+        if label not in self._meanings:
+            self._meanings[label] = self.mapped(label) or self._look_up(label)
+        return self._meanings[label]
+
+    def mapped(self, label: str) -> str:
+        return self._mapped.get(squeezed(label), "") if self._mapped else ""
+
+    def series(self, cell: object) -> str:
+        """The meaning, if it is a series and not a role."""
+        name = self.meaning(cell)
+        return "" if name in (*ROLES, "value") else name
+
+    def _look_up(self, label: str) -> str:
+        name = self._phrase(label)
+        if not name:
+            # "Dana Pihak Ketiga (DPK)", "Kredit / Loans", "Tanggal (dd/mm/yyyy)"
+            label = re.sub(r"\([dmyhbt]{2,4}([-/.][dmyhbt]{2,4})*\)", "", label, flags=re.I)
+            parts = [part for part in re.split(r"[()/]", plain(label)) if not is_unit(part)]
+            names = {self._phrase(part) for part in parts}
+            name = names.pop() if len(names) == 1 else ""
+        return "" if name in AMOUNTS and in_percent(label) else name
+
+    def _phrase(self, label: str) -> str:
+        words = words_of(label)
+        bare = _without_units(words)
+        for tried in (words, bare):
+            if name := self._known.get("".join(tried)):
+                return name
+        name = self._known.get("".join(word for word in bare if word not in _FILLERS), "")
+        return "" if name in ROLES else name

@@ -1,0 +1,129 @@
+"""What a workspace can do with its data, and what is wrong with them."""
+
+import datetime as dt
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from reporter.analysis.freshness import freshness, late_tables, latest_complete_period
+from reporter.analysis.models import MODELS
+from reporter.analysis.result import ModelResult
+from reporter.analysis.runner import run_models
+from reporter.intake.dataset import Dataset, Fault
+from reporter.intake.drafts import draft_sources
+from reporter.intake.faults import worst_first
+from reporter.intake.schema import TABLES
+from reporter.intake.survey import Survey, survey
+from reporter.messages import N_, Message, Progress, quiet
+from reporter.settings import SETTINGS_PATH, Settings
+from reporter.workspace import Workspace
+
+FUTURE = N_("There are figures dated %(date)s, which is in the future.")
+IDLE_SOURCE = N_('The source "%(file)s" matches no file.')
+
+
+@dataclass(frozen=True)
+class Readiness:
+    model: str
+    title: str
+    state: Literal["ready", "no level", "needs input", "failed"]
+    detail: str
+
+
+@dataclass(frozen=True)
+class Checked:
+    period: str | None
+    """The latest complete month, on which the models were tried."""
+    models: tuple[Readiness, ...]
+    coverage: pd.DataFrame
+    """``table, first, last, rows, frequency, current, banks, columns``."""
+    waiting_for: tuple[str, ...]
+    """The tables that the month after ``period`` still lacks."""
+    faults: tuple[Fault, ...]
+    draft: str
+    """``[[sources]]`` entries for the files that need one."""
+    survey: Survey
+
+
+def check_workspace(
+    workspace: Workspace, settings: Settings, progress: Progress = quiet, every: bool = False
+) -> Checked:
+    """With ``every``, no fault is folded into a count."""
+    if every:
+        unbounded = settings.intake.model_copy(update={"faults_per_month": sys.maxsize // 2})
+        settings = settings.model_copy(update={"intake": unbounded})
+    found = survey(workspace, settings, progress)
+    dataset = found.dataset
+    period = latest_complete_period(dataset)
+    # Only a run can tell whether the data are long enough, or have the right columns.
+    results = run_models(dataset, settings, period, progress) if period else {}
+    faults = (*dataset.faults, *_future_dates(dataset), *_idle_sources(found, settings))
+    return Checked(
+        period=period,
+        models=tuple(_readiness(name, results.get(name), period, dataset) for name in MODELS),
+        coverage=_coverage(dataset, period),
+        waiting_for=late_tables(dataset, str(pd.Period(period, "M") + 1)) if period else (),
+        faults=worst_first(faults),
+        draft=draft_sources(found.readings, settings),
+        survey=found,
+    )
+
+
+def _readiness(
+    name: str, result: ModelResult | None, period: str | None, dataset: Dataset
+) -> Readiness:
+    model = MODELS[name]
+    if unread := sorted(dataset.unreadable() & set(model.tables)):
+        detail = f"A file of {', '.join(unread)} could not be read."
+        return Readiness(name, model.title, "failed", detail)
+    if result is None or result.status == "absent":
+        reason = result and result.reason
+        return Readiness(name, model.title, "needs input", str(reason or model.needs))
+    if result.status == "failed":
+        return Readiness(name, model.title, "failed", str(result.reason))
+    rows = result.levels
+    now = rows[(rows["period"] == period) & (rows["bank"] == "") & (rows["indicator"] == "")]
+    if now.empty or now["level"].iloc[0] == "no_data":
+        return Readiness(name, model.title, "no level", " ".join(now["note"]))
+    used = [table for table in model.tables if table in dataset.tables]
+    logged = "transactions" in model.tables and "log_payments" in dataset.tables
+    return Readiness(
+        name, model.title, "ready", f"Runs on {', '.join(used + ['transactions'] * logged)}."
+    )
+
+
+def _coverage(dataset: Dataset, period: str | None) -> pd.DataFrame:
+    """All that is there, with ``current`` judged at the latest complete month."""
+    ends = [f"{table['date'].max():%Y-%m}" for table in dataset.tables.values() if "date" in table]
+    dated = freshness(dataset, max(ends, default="2000-01")).set_index("table")
+    current = freshness(dataset, period).set_index("table")["current"] if period else {}
+    rows = []
+    for name, spec in TABLES.items():
+        if name in dataset.tables or name in dated.index:
+            table = dataset.table(name)
+            row = {"table": name, "first": "", "last": "", "rows": len(table), "frequency": ""}
+            row |= dated.loc[name].to_dict() if name in dated.index else {}
+            row["current"] = bool(current.get(name, name not in dated.index))
+            row["banks"] = len(set(table["bank"].unique()) - {""}) if "bank" in table else 0
+            rows.append(row | {"columns": [column for column in table if column not in spec.keys]})
+    names = ["table", "first", "last", "rows", "frequency", "current", "banks", "columns"]
+    return pd.DataFrame(rows, columns=names)
+
+
+def _future_dates(dataset: Dataset) -> Iterator[Fault]:
+    """Only here, since an edition may not depend on the clock."""
+    end = pd.Period(dt.date.today(), "M").end_time
+    for name, table in dataset.tables.items():
+        if "date" in table and (last := table["date"].max()) > end:
+            yield Fault("warning", "date", Message(FUTURE, {"date": f"{last:%Y-%m-%d}"}), name)
+
+
+def _idle_sources(found: Survey, settings: Settings) -> Iterator[Fault]:
+    for source in settings.sources:
+        used = any(reading.input.sources([source]) for reading in found.readings)
+        if not (used or source.skip or source.table == "transactions"):
+            message = Message(IDLE_SOURCE, {"file": source.file})
+            yield Fault("warning", "unassigned", message, file=SETTINGS_PATH)
