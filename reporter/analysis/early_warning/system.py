@@ -19,7 +19,7 @@ from reporter.analysis.overall import USUAL_MONTHS
 class System:
     result: EarlyWarningResult
     indicators: dict[str, Indicator]
-    """Those that the data give."""
+    """Those that the data give; the ones that vote come first."""
     history: pd.DataFrame
     """The result's indicators from each one's first figure, with ``note`` and final ``level``."""
     levels: pd.DataFrame
@@ -31,7 +31,8 @@ def judge_system(inputs: Inputs, series: Series) -> System | None:
     options, sources = series.options, series.system
     if not sources:
         return None
-    indicators = {each.name: each for each in configured(options) if each.source in sources}
+    ordered = sorted(configured(options), key=lambda each: not each.votes)
+    indicators = {each.name: each for each in ordered if each.source in sources}
     voting = sorted({each.source for each in indicators.values() if each.votes})
     values = pd.DataFrame({name: each.values for name, each in sources.items()}, inputs.months)
     coverage = pd.DataFrame({name: each.coverage for name, each in sources.items()}, inputs.months)
@@ -48,8 +49,9 @@ def judge_system(inputs: Inputs, series: Series) -> System | None:
         options,
     )
     frames = []
-    for name, rows in result.indicators.groupby("indicator", sort=False):
-        source, rows = indicators[name].source, rows.set_index("period")
+    for name, indicator in indicators.items():
+        source = indicator.source
+        rows = result.indicators[result.indicators["indicator"] == name].set_index("period")
         ranks, notes = inputs.with_coverage(rows["level"].map(RANKS), coverage[source])
         notes = notes.mask((ranks == NO_DATA) & (notes == ""), _why_not(rows, options))
         rows = rows.assign(level=level_names(ranks), note=notes)

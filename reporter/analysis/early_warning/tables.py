@@ -48,7 +48,7 @@ def unit_of(indicator: Indicator, options: EarlyWarningOptions) -> str:
 
 
 def _latest(system: System, period: pd.Period, options: EarlyWarningOptions) -> pd.DataFrame:
-    """The month's reading of every indicator, with its rule; those that vote come first."""
+    """The month's reading of every indicator, with its rule."""
     rules = pd.DataFrame(
         {
             "indicator": name,
@@ -63,7 +63,7 @@ def _latest(system: System, period: pd.Period, options: EarlyWarningOptions) -> 
     now = system.history[system.history["period"] == period]
     rows = rules.merge(now[["indicator", *_READING, "sigma_months", "note"]])
     rows["distance"] = rows["distance"].mask(rows["level"] == "no_data")
-    return rows.sort_values("votes", ascending=False, kind="stable")
+    return rows
 
 
 def _events(inputs: Inputs, system: System, banks: Banks | None) -> pd.DataFrame:
