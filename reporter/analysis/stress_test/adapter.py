@@ -47,7 +47,7 @@ def run(inputs: Inputs) -> ModelResult:
 MODEL = Model(
     name=NAME,
     title=N_("Stress test"),
-    needs=N_("It needs banks' positions, or balance sheets with their deposits and liquid assets."),
+    needs=N_("It needs banks’ positions, or balance sheets with their deposits and liquid assets."),
     tables=("positions", "instruments", "scenarios", "balance_sheets", "banks", "macro"),
     run=run,
     system_measure=Measure(LABELS["share_short"], 1, percent=True),
@@ -55,4 +55,5 @@ MODEL = Model(
     indicators={name: Measure(LABELS[name], 1, percent=True) for name in INDICATORS},
     sheets=SHEETS,
     labels=LABELS,
+    restrict=restrict,
 )

@@ -68,6 +68,7 @@ def facts_of(latest: Tested, history: History, tables: dict[str, pd.DataFrame]) 
     ranks = history.ranks.to_numpy()
     return {
         "source": latest.source.name,
+        "currencies": int(banks["currency"].nunique()),
         "banks": int(now["banks"]),
         "banks_short": int(now["banks_short"]),
         "banks_guarded": int(now["banks_guarded"]),
@@ -106,7 +107,7 @@ def caveats_of(
         N_("These scenarios lack the history or macro data to be run for all banks: %(names)s."): (
             summary.loc[summary["banks"] < tested, "scenario"]
         ),
-        N_("These instruments have no estimate yet, and take Basel's rate: %(names)s."): (
+        N_("These instruments have no estimate yet, and take Basel’s rate: %(names)s."): (
             rates.loc[rates["source"] == "stand_in", "instrument"]
         ),
         N_("These series have no current figure, and are taken at their mean: %(names)s."): [

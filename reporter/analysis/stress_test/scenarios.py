@@ -21,11 +21,7 @@ def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[Stre
     found = {scenario.name: scenario for scenario in StressTestOptions().scenarios}
     for stated in (shipped, _from_sheet(sheet), _from_settings(settings.scenarios)):
         for name, changes in stated.items():
-            if name in found:
-                found[name] = replace(found[name], **changes)
-            else:
-                base = "macro" if any(path in changes for path in _PATHS) else "market_wide"
-                found[name] = StressScenario(name=name, **{"base": base} | changes)
+            found[name] = changed(found.get(name), name, changes)
     for name in sorted(set(settings.level_scenarios) - set(found)):
         raise AssumptionError(f'stress_test.level_scenarios: no scenario is named "{name}"')
     if "" in found:
@@ -33,6 +29,15 @@ def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[Stre
     return [
         replace(one, sets_level=name in settings.level_scenarios) for name, one in found.items()
     ]
+
+
+def changed(start: StressScenario | None, name: str, changes: dict[str, Any]) -> StressScenario:
+    """A scenario with these settings changed, or a new one. Rates and banks' paths add up."""
+    if start is None:
+        has_path = any(path in changes for path in _PATHS)
+        start = StressScenario(name=name, base="macro" if has_path else "market_wide")
+    merged = {key: {**getattr(start, key), **changes.get(key, {})} for key in ("rates", "bank_car")}
+    return replace(start, **changes | merged)
 
 
 def options_of(settings: StressTestSettings, scenarios: list[StressScenario]) -> StressTestOptions:

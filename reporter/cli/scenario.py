@@ -1,0 +1,147 @@
+"""``reporter scenario``."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from reporter.cli.common import (
+    HERE,
+    JsonOption,
+    WorkspaceOption,
+    checked_period,
+    open_workspace,
+    print_json,
+    print_table,
+    showing_progress,
+    warn,
+)
+from reporter.errors import RefusedError
+
+if TYPE_CHECKING:
+    from reporter.service.scenario import Trial
+
+_PATH = "in points: one number, or one for each month, such as -2,-5,-8."
+
+
+def scenario(
+    name: Annotated[str | None, typer.Argument(help="A scenario to run or start from.")] = None,
+    gdp_growth: Annotated[
+        str | None, typer.Option(metavar="PATH", help=f"The change in GDP growth, {_PATH}")
+    ] = None,
+    inflation: Annotated[
+        str | None, typer.Option(metavar="PATH", help="The change in inflation, likewise.")
+    ] = None,
+    car: Annotated[
+        str | None, typer.Option(metavar="PATH", help="The change in capital ratios, likewise.")
+    ] = None,
+    months: Annotated[
+        int | None, typer.Option(help="Months in which a single number is reached.")
+    ] = None,
+    yield_shock: Annotated[
+        float | None, typer.Option(help="The rise in bond yields, in basis points.")
+    ] = None,
+    rate: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=PERCENT", help="A fixed rate for an instrument or a side."),
+    ] = None,
+    file: Annotated[
+        Path | None, typer.Option(help="A TOML file with the scenario's settings.")
+    ] = None,
+    period: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="The month; the latest complete one.")
+    ] = None,
+    top: Annotated[int, typer.Option(min=0, help="How many banks to list.")] = 10,
+    as_json: JsonOption = False,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Try a stress scenario, without making an edition."""
+    opened, period = open_workspace(workspace), period and checked_period(period)
+    paths = {"gdp_growth": gdp_growth, "inflation": inflation, "car": car}
+    given: dict[str, Any] = {key: _path(key, text) for key, text in paths.items() if text}
+    given |= {"months": months, "yield_shock": yield_shock}
+    rates = dict(map(_rate, rate or ()))
+    from reporter.service.scenario import read_changes, try_scenario
+
+    changes = read_changes(file) if file else {}
+    changes |= {key: value for key, value in given.items() if value is not None}
+    if rates and isinstance(changes.setdefault("rates", {}), dict):
+        changes["rates"] |= rates
+    with showing_progress() as progress:
+        trial = try_scenario(opened, name, changes, period, progress)
+    for warning in trial.warnings:
+        warn(warning)
+    if as_json:
+        print_json(trial.json())
+    else:
+        _print(trial, top)
+
+
+def _path(key: str, text: str) -> float | list[float]:
+    try:
+        steps = [float(step) for step in text.split(",")]
+    except ValueError as error:
+        raise RefusedError(
+            f'--{key.replace("_", "-")} "{text}": give the change {_PATH}'
+        ) from error
+    return steps if len(steps) > 1 else steps[0]
+
+
+def _rate(text: str) -> tuple[str, float]:
+    name, _, percent = text.rpartition("=")
+    try:
+        return name, float(percent if name else "")
+    except ValueError as error:
+        raise RefusedError(f'--rate "{text}": write NAME=PERCENT, such as outflow=10.') from error
+
+
+def _print(trial: "Trial", top: int) -> None:
+    def show(title: str, rows: Any, columns: dict[str, tuple[str, str]]) -> None:
+        def written(value: Any, form: str) -> str:
+            return "-" if isinstance(value, float) and math.isnan(value) else format(value, form)
+
+        typer.echo(f"\n{title}")
+        print_table(
+            [heading for heading, _ in columns.values()],
+            (
+                [written(row[key], form) for key, (_, form) in columns.items()]
+                for row in rows.to_dict("records")
+            ),
+        )
+
+    data = " (simulated data)" if trial.simulated else ""
+    typer.echo(f"{trial.period}{data}: on {trial.scenario} alone, the system is {trial.level}.")
+    shortfalls = {
+        "shortfall": ("shortfall", ",.0f"),
+        "second_shortfall": ("after 2nd round", ",.0f"),
+    }
+    summary = {
+        "scenario": ("scenario", ""),
+        "gdp_growth": ("GDP", "g"),
+        "inflation": ("inflation", "g"),
+        "car": ("capital", "g"),
+        "yield_shock": ("yields, bp", "g"),
+        "banks": ("tested", ""),
+        "median_cover": ("median cover", ".2f"),
+        "banks_short": ("short", ""),
+        "share_short": ("their assets", ".1%"),
+    }
+    show("At one month, beside the edition's scenarios", trial.scenarios, summary | shortfalls)
+    banks = {
+        "bank": ("bank", ""),
+        "name": ("name", ".30"),
+        "currency": ("currency", ""),
+        "cover": ("cover", ".2f"),
+        "survival_days": ("survival, days", ".0f"),
+        "exhausting_run_off": ("exhausting run-off", ".0%"),
+    }
+    weakest = trial.banks[trial.banks["material"]].head(top)
+    show("The least cover", weakest, banks | shortfalls)
+    rates = {key: (key, "") for key in ("instrument", "currency", "side", "source")}
+    one_month = trial.rates[trial.rates["bucket"] == "1m"].sort_values(["side", "instrument"])
+    show("Rates assumed at one month", one_month, rates | {"rate": ("run-off or haircut", ".1%")})
+
+
+COMMANDS: dict[str, Callable] = {"scenario": scenario}

@@ -1,0 +1,160 @@
+"""Try a stress scenario on a workspace's data. Nothing here makes an edition or writes a file."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from bankrisk import StressScenario
+from bankrisk._stress_test.options import AssumptionError
+from reporter.analysis.freshness import latest_complete_period
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.stress_test import MODEL
+from reporter.analysis.stress_test.history import history_of
+from reporter.analysis.stress_test.report import caveats_of, tables_of
+from reporter.analysis.stress_test.running import (
+    apply_scenarios,
+    unknown_banks,
+    unknown_instruments,
+)
+from reporter.analysis.stress_test.scenarios import changed, scenarios_of
+from reporter.analysis.stress_test.sources import Source, sources_of
+from reporter.errors import RefusedError
+from reporter.intake.load import load_dataset
+from reporter.messages import Progress, quiet
+from reporter.settings import load_settings
+from reporter.settings.stress_test import ScenarioSettings
+from reporter.workspace import Workspace
+
+TRIAL = "trial"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The result tables of the same names, for the scenario tried."""
+
+    period: str
+    scenario: str
+    simulated: bool
+    level: str
+    """The system's level, were this the only scenario."""
+    scenarios: pd.DataFrame
+    """The scenario tried, then the edition's own."""
+    banks: pd.DataFrame
+    """The least cover first."""
+    ladder: pd.DataFrame
+    rates: pd.DataFrame
+    warnings: tuple[str, ...]
+
+    def json(self) -> dict[str, Any]:
+        def plain(value: object) -> object:
+            if isinstance(value, pd.DataFrame):
+                return json.loads(value.to_json(orient="records", double_precision=15))
+            return value
+
+        return {"version": 1} | {name: plain(value) for name, value in vars(self).items()}
+
+
+def read_changes(file: Path) -> dict[str, Any]:
+    """A TOML file with the keys of one ``[stress_test.scenarios.NAME]`` table."""
+    try:
+        return tomllib.loads(file.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise RefusedError(f"{file}: {error.strerror}.") from error
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise RefusedError(f"{file}: not TOML in UTF-8: {error}.") from error
+
+
+def try_scenario(
+    workspace: Workspace,
+    name: str | None,
+    changes: Mapping[str, Any],
+    period: str | None = None,
+    progress: Progress = quiet,
+) -> Trial:
+    """Run a named scenario, a changed copy of it, or with no name a new one."""
+    stated = _checked(changes)
+    settings = load_settings(workspace)
+    dataset = load_dataset(workspace, settings, progress)
+    if unread := [f for f in dataset.faults if f.severity == "error" and f.table in MODEL.tables]:
+        raise RefusedError("\n".join(["The stress test needs these files.", *map(str, unread)]))
+    period = period or latest_complete_period(dataset)
+    if period is None:
+        raise RefusedError("The data hold no complete month. `reporter check` says what is there.")
+    inputs = Inputs(dataset, settings, period)
+    sources = sources_of(inputs)
+    if not sources:
+        raise RefusedError(f"The stress test cannot run for {period}. {MODEL.needs}")
+    progress(MODEL.title)
+    try:
+        known = scenarios_of(settings.stress_test, inputs.table("scenarios"))
+        tried = _chosen(known, name, stated)
+        _refuse_strangers(tried, inputs, sources[-1])
+        others = [replace(one, sets_level=False) for one in known if one.name != tried.name]
+        tested = apply_scenarios(inputs, sources[-1], [tried, *others])
+    except AssumptionError as error:
+        raise RefusedError(f"{error}.") from error
+
+    history = history_of(inputs, [tested])
+    tables = tables_of(inputs, tested.result, history)
+    now = history.system.iloc[-1]
+    if not now["banks"]:
+        raise RefusedError(f"No bank can be tested on this scenario in {period}. {now['note']}")
+
+    def own(table: str) -> pd.DataFrame:
+        return tables[table][tables[table]["scenario"] == tried.name]
+
+    banks = own("stress_banks").sort_values("cover", kind="stable")
+    names = inputs.register.current().set_index("bank")["name"]
+    caveats = caveats_of(inputs, tested, [tried], tables)
+    return Trial(
+        period=period,
+        scenario=tried.name,
+        simulated=settings.data.simulated,
+        level=tables["stress_history"]["level"].iloc[-1],
+        scenarios=tables["stress_scenarios"].drop(columns="sets_level"),
+        banks=banks.assign(name=banks["bank"].map(names)),
+        ladder=own("stress_test"),
+        rates=own("stress_rates"),
+        warnings=tuple(filter(None, [now["note"], *map(str, caveats)])),
+    )
+
+
+def _checked(changes: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        return ScenarioSettings.model_validate(changes).model_dump(exclude_defaults=True)
+    except ValidationError as error:
+        faults = {
+            fault["loc"][0]: "unknown setting"
+            if fault["type"] == "extra_forbidden"
+            else fault["msg"]
+            for fault in error.errors()
+        }
+        raise RefusedError("\n".join(f"{key}: {text}." for key, text in faults.items())) from error
+
+
+def _chosen(
+    known: list[StressScenario], name: str | None, stated: dict[str, Any]
+) -> StressScenario:
+    by_name = {scenario.name: scenario for scenario in known}
+    if name not in by_name and (name or not stated):
+        raise RefusedError(
+            f"Name one of {', '.join(by_name)}, or describe a new scenario with options such as "
+            "--gdp-growth -5."
+        )
+    start = by_name.get(name or "")
+    label = TRIAL if stated or start is None else start.name
+    return replace(changed(start, label, stated), name=label, sets_level=True)
+
+
+def _refuse_strangers(scenario: StressScenario, inputs: Inputs, source: Source) -> None:
+    if names := unknown_instruments(scenario, source):
+        there = ", ".join(source.instruments["instrument"])
+        raise RefusedError(f"No instrument is named {', '.join(names)}. There are: {there}.")
+    if codes := unknown_banks(scenario, inputs):
+        raise RefusedError(f"No bank has the code {', '.join(codes)}.")

@@ -1,0 +1,194 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
+from reporter.analysis.stress_test import MODEL
+from reporter.analysis.stress_test.history import INCOMPLETE, NO_POSITIONS
+from reporter.analysis.stress_test.sources import capital_ratios, macro_series
+from reporter.intake.dataset import Dataset
+from reporter.intake.schema import ITEMS, TOTALS
+from reporter.settings import parse_settings
+
+LAST = pd.Timestamp("2024-06-30")
+
+
+def row(result, bank="", period="2024-06"):
+    levels = result.levels.query("indicator == '' and bank == @bank and period == @period")
+    return levels.iloc[0]
+
+
+def said(result):
+    return " ".join(map(str, result.caveats))
+
+
+def without(table, bank):
+    return table[(table["bank"] != bank) | (table["date"] < LAST)]
+
+
+def test_the_demo_is_normal_when_calm_and_has_banks_short_in_both_crises(demo):
+    months = demo.tables["stress_history"].set_index("period")
+    assert set(months.loc["2016-07":"2018-12", "level"]) == {"normal"}
+    assert months.loc["2016-07":"2018-12", "banks_short"].sum() == 0
+    assert months.loc["2020-03", "level"] == "guarded"
+    assert 2 <= months.loc["2024-06", "banks_short"] <= 5
+
+
+def test_the_demo_uses_the_papers_four_bonds_and_eighteen_deposits(demo):
+    series = demo.tables["stress_regressions"].query("horizon == 'long' and status == 'fitted'")
+    assert (series["side"] == "outflow").sum() == 18
+    assert series["instrument"].str.startswith("corporate_bonds").sum() == 4
+
+
+def test_the_result_keeps_the_shape_that_every_model_shares(demo):
+    assert " ".join(demo.tables["stress_test"]) == (
+        "scenario bank currency bucket counterbalancing inflow outflow net shortfall"
+    )
+    assert " ".join(demo.tables["stress_coefficients"]) == (
+        "instrument currency horizon variable lag coefficient std_error p_value"
+    )
+    assert "SB" not in json.dumps(demo.facts, allow_nan=False) + said(demo)
+    assert (demo.levels.query("level == 'no_data'")["note"] != "").all()
+    for sheet in MODEL.sheets:
+        table = demo.tables[sheet.table]
+        assert set(table) <= set(MODEL.labels)
+        assert not any(kind == np.dtype(object) for kind in table.dtypes)
+
+
+@pytest.mark.parametrize("positions_from", ["2000-01", "2023-09", "2030-01"])
+def test_cutting_the_inputs_leaves_earlier_levels_alone(run, tables, positions_from):
+    late = tables["positions"][tables["positions"]["date"] >= positions_from]
+    tables = tables | {"positions": late}
+    whole = run(tables).levels
+    keys = ["period", "bank", "indicator"]
+    for period in ("2023-03", "2024-01"):
+        cut, earlier = run(tables, period=period).levels, whole[whole["period"] <= period]
+        pd.testing.assert_frame_equal(
+            *(rows.sort_values(keys, ignore_index=True) for rows in (cut, earlier))
+        )
+    assert row(run(tables, period="2023-03"), period="2023-03")["level"] != "no_data"
+
+
+def test_the_unit_of_amounts_changes_no_level(run, tables):
+    sheets, positions = tables["balance_sheets"], tables["positions"]
+    scaled = {
+        "balance_sheets": sheets.assign(**{i: sheets[i] * 1e6 for i in ITEMS if i in sheets}),
+        "positions": positions.assign(amount=positions["amount"] * 1e6),
+    }
+    pd.testing.assert_frame_equal(run(tables | scaled).levels, run(tables).levels)
+
+
+def test_a_silent_bank_is_grey_in_the_words_that_the_watchlist_knows(run, tables):
+    sheets = without(tables["balance_sheets"], "SB05").copy()
+    frozen = sheets.index[sheets["bank"] == "SB04"][-2:]
+    sheets.iloc[sheets.index.get_loc(frozen[1]), 2:] = sheets.loc[frozen[0]].iloc[2:]
+    positions = without(without(tables["positions"], "SB05"), "SB06")
+    result = run(tables | {"balance_sheets": sheets, "positions": positions})
+    notes = {"SB04": REPEATED_RETURN, "SB05": MISSING_RETURN, "SB06": NO_POSITIONS}
+    for bank, note in notes.items():
+        assert tuple(row(result, bank)[["level", "note"]]) == ("no_data", note)
+    assert not set(notes) & set(result.tables["stress_test"]["bank"])
+    assert result.tables["stress_history"]["coverage"].iloc[-1] < 0.8
+
+
+def test_a_small_gap_in_coverage_makes_the_level_provisional(run, tables):
+    sheets = tables | {"positions": None}
+    assert not run(sheets).provisional
+    late = run(sheets | {"balance_sheets": without(tables["balance_sheets"], "SB04")})
+    assert late.provisional
+    absent = run(sheets | {"balance_sheets": without(tables["balance_sheets"], "SB01")})
+    assert row(absent)["level"] == "no_data"
+
+
+def test_last_months_positions_do_not_pass_for_this_months(run, tables):
+    result = run(tables | {"positions": tables["positions"].query("date < @LAST")})
+    assert row(result)["level"] == "no_data"
+    assert result.tables["stress_test"].empty
+    assert (result.facts["banks"], result.data_date) == (0, "2024-05-31")
+
+
+def test_positions_alone_are_enough(run, tables):
+    result = run({"positions": tables["positions"]})
+    assert row(result)["level"] != "no_data"
+    assert "to be run for all banks: macro, mild, severe" in said(result)
+
+
+def test_balance_sheet_totals_stand_in_for_their_parts_and_are_not_counted_twice(run, tables):
+    sheets = tables["balance_sheets"]
+    totals = {
+        name: sheets[list(TOTALS[name])].sum(axis=1) for name in ("deposits", "liquid_assets")
+    }
+    both = run({"balance_sheets": sheets.assign(**totals)})
+    assert not set(totals) & set(both.tables["stress_rates"]["instrument"])
+    bare = run({"balance_sheets": sheets[["date", "bank"]].assign(**totals)})
+    assert set(bare.tables["stress_rates"]["instrument"]) == set(totals)
+    assert "long_securities, other_short_liabilities, short_borrowing." in said(bare)
+
+
+def test_an_unknown_deposit_item_is_not_taken_for_nil(run, tables):
+    sheets = tables["balance_sheets"].copy()
+    sheets.loc[(sheets["bank"] == "SB03") & (sheets["date"] == LAST), "savings_deposits"] = np.nan
+    assert row(run({"balance_sheets": sheets}), "SB03")["note"] == INCOMPLETE
+    assert run({"balance_sheets": sheets.drop(columns="time_deposits")}).status == "absent"
+
+
+def test_the_users_instruments_replace_the_catalogue_and_change_balance_sheet_items(run, tables):
+    instruments = pd.DataFrame(
+        {
+            "instrument": ["cash", "corporate_uninsured", "interbank_1m", "demand_deposits"],
+            "side": ["counterbalancing", "outflow", "outflow", "outflow"],
+            "haircut": [50, np.nan, np.nan, np.nan],
+            "run_off": [np.nan, 7, np.nan, 33],
+        }
+    )
+
+    def rates(result, scenario):
+        rows = result.tables["stress_rates"].query("scenario == @scenario and bucket == '1m'")
+        return rows.set_index("instrument")["rate"].round(9)
+
+    result = run(tables | {"instruments": instruments})
+    assert list(rates(result, "macro")[["cash", "corporate_uninsured"]]) == [0.5, 0.07]
+    assert list(rates(result, "basel_lcr")[["corporate_uninsured", "interbank_1m"]]) == [0.4, 1]
+    assert "left out: government_bonds" in said(result)
+    sheets = run(tables | {"instruments": instruments, "positions": None})
+    assert list(rates(sheets, "market_wide")[["cash", "demand_deposits"]]) == [0.5, 0.33]
+
+
+def test_a_faulty_instrument_fails_the_model_and_says_which(run, tables):
+    result = run(tables | {"instruments": pd.DataFrame({"instrument": ["cash"], "side": "asset"})})
+    assert (result.status, row(result)["level"]) == ("failed", "no_data")
+    assert '"cash": side must be' in str(result.reason)
+
+
+@pytest.mark.parametrize(("method", "may"), [("default", 3), ("paper", 5)])
+def test_gdp_is_carried_forward_but_interpolated_in_the_paper_form(method, may):
+    dates = pd.to_datetime(["2023-12-31", "2024-03-31", "2024-06-30"])
+    dataset = Dataset({"macro": pd.DataFrame({"date": dates, "gdp_growth": [0.0, 3, 6]})})
+    settings = parse_settings(f'[stress_test]\nmethod = "{method}"')
+    assert macro_series(Inputs(dataset, settings, "2024-06"))["gdp_growth"]["2024-05"] == may
+
+
+def test_capital_is_equity_over_assets_until_a_bank_reports_its_ratio():
+    dates = pd.date_range("2024-03-31", LAST, freq="ME")
+    figures = {"equity": [8.0, 9, 10, 11], "total_assets": 100.0, "car": [np.nan, 20, np.nan, 21]}
+    dataset = Dataset({"balance_sheets": pd.DataFrame({"date": dates, "bank": "A", **figures})})
+    ratios = capital_ratios(Inputs(dataset, parse_settings(""), "2024-06"))
+    assert list(ratios["A"]) == [8, 20, 20, 21]
+
+
+def test_a_restricted_reader_gets_no_sum_over_one_or_two_banks(demo):
+    assert demo.facts["banks_short"] == 2 and demo.facts["share_short"] > 0
+    shown = MODEL.restrict(demo, 3)
+    assert shown.facts["share_short"] is shown.facts["median_survival_days"] is None
+    assert np.isnan(row(shown)["value"])
+    assert shown.levels["level"].equals(demo.levels["level"])
+    assert row(shown, "SB07")["value"] == row(demo, "SB07")["value"]
+    sums = {"stress_history": "share_short", "stress_ladder": "shortfall"}
+    for table, column in (sums | {"stress_scenarios": "shortfall"}).items():
+        rows = shown.tables[table]
+        assert rows.loc[rows["banks_short"].between(1, 2), column].isna().all()
+        assert rows.loc[rows["banks_short"] >= 3, column].notna().all()
+    assert not (shown.tables["stress_scenarios"]["second_share_short"] > 0).any()
+    assert not (shown.levels.query("indicator != ''")["value"] > 0).any()
