@@ -38,6 +38,8 @@ class CovarSettings(Section):
     """A jump: a rise of this much from one price to the next, or the fall that would undo it."""
     lone_ratio: float = Field(10, gt=0)
     """A jump this many times the other banks' median move stays out of the system's return."""
+    erratic_ratio: float = Field(3, gt=1)
+    """A share that swings to and fro this many times as much as the rest stays out of it too."""
     snap_back_prices: int = Field(5, ge=1)
     """A lone jump that is undone within this many prices is false."""
     false_jump_months: int = Field(6, ge=2)

@@ -17,7 +17,7 @@ def monthly_levels(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The result's ``system`` and ``banks`` tables."""
     usable = sample.status.isin(USABLE)
-    no_state = np.isnan(sample.months.state).any(axis=1)[:, None]
+    no_state = np.isnan(sample.months.state).any(axis=1, keepdims=True)
     status = sample.status.mask(usable & np.isnan(risk.delta_covar), "short")
     status = status.mask(usable & no_state, "no_state")
     estimated = status.isin(USABLE)
@@ -44,6 +44,7 @@ def monthly_levels(
     weights = estimated * sizes
     grids = {
         "status": status,
+        "in_system": sample.members,
         "weight": weights.div(weights.sum(axis=1), axis=0).where(estimated),
         "var": var,
         "delta_covar": delta,

@@ -42,6 +42,8 @@ class CovarOptions:
     """A jump: a rise of this much from one price to the next, or the fall that would undo it."""
     lone_ratio: float = 10
     """A jump is lone when it is this many times the other banks' median move."""
+    erratic_ratio: float = 3
+    """A share that swings to and fro this many times as much as the rest leaves the system."""
     snap_back_prices: int = 5
     """A lone jump that is undone within this many prices is false."""
     false_jump_months: int = 6
@@ -72,7 +74,15 @@ class CovarOptions:
             *("paper_lags", "min_weeks", "refit_months", "snap_back_prices", "false_jump_months"),
             *("thin_months", "stale_days", "min_months", "block_weeks"),
         )
-        sizes = ("half_life_days", "half_life_weeks", "move_cap", "disagreement", "jump")
+        sizes = (
+            "half_life_days",
+            "half_life_weeks",
+            "move_cap",
+            "disagreement",
+            "jump",
+            "lone_ratio",
+            "erratic_ratio",
+        )
         rules = {
             'method must be "default" or "paper"': self.method in ("default", "paper"),
             "0 < tail_quantile <= quantile < 0.5 must hold": (

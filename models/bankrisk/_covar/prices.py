@@ -126,7 +126,7 @@ def _snap_backs(
     for bank in np.flatnonzero(alone.any(axis=0)):
         days = np.flatnonzero(~np.isnan(values[:, bank]))
         path = values[days, bank]
-        for start in np.flatnonzero(np.abs(path) >= size):
+        for start in np.flatnonzero(np.abs(path) >= size).tolist():
             margin = _LEFT_OVER * abs(path[start])
             # A bounce on the day after a crash is real.
             bounce = start and abs(path[start - 1]) > margin and not returned[days[start - 1], bank]

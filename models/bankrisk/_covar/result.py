@@ -24,10 +24,11 @@ class CovarResult:
     """``period, banks, weighting, delta_covar, usual, ratio, level``: the weighted ΔCoVaR of so
     many banks, its past median, and the one over the other."""
     banks: pd.DataFrame
-    """``period, bank, status, weight, var, delta_covar, usual, ratio, level``, from each bank's
-    first price; ``usual`` and ``ratio`` are of its VaR. ``status`` is ``estimated``, ``stopped``
-    (during the month), or why there is no estimate: ``no_price``, ``false_jumps``, ``thin``,
-    ``negative_equity``, ``no_books``, ``no_state`` or ``short``."""
+    """``period, bank, status, in_system, weight, var, delta_covar, usual, ratio, level``, from each
+    bank's first price; ``usual`` and ``ratio`` are of its VaR, and ``in_system`` says whether it
+    counts in the system's return. ``status`` is ``estimated``, ``stopped`` (during the month), or
+    why there is no estimate: ``no_price``, ``false_jumps``, ``thin``, ``negative_equity``,
+    ``no_books``, ``no_state`` or ``short``."""
     ranking: pd.DataFrame
     """``bank, rank, delta_covar, lower, upper, delta_covar_money, delta_covar_tail, covar, var,
     var_rank, var_tail, gamma``, the largest loss first. ``lower`` and ``upper`` bound ΔCoVaR;

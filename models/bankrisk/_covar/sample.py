@@ -10,7 +10,7 @@ from bankrisk._covar.options import CovarOptions
 from bankrisk._covar.prices import USABLE, Prices
 from bankrisk._covar.simplex import Array
 from bankrisk._covar.state import chosen, known_state, paper_state
-from bankrisk._covar.system import SIZE_DAYS, Sizes, system_return
+from bankrisk._covar.system import SIZE_DAYS, Sizes, steady_members, system_return
 from bankrisk._covar.volatility import volatility
 
 # A return that took longer than this spans a suspension, and says nothing of the day it ends on.
@@ -40,6 +40,8 @@ class Sample:
     """One row: the last month, or the paper's mean over the sample."""
     variables: list[tuple[str, int]]
     status: pd.DataFrame
+    members: pd.DataFrame
+    """Months × banks: those that make up the system's return."""
     sizes: Sizes
     returns_of: str
 
@@ -49,9 +51,11 @@ def default_sample(
 ) -> Sample:
     """Share returns, with the volatility and the state that were known the week before."""
     returns = _share_returns(prices, calendar)
-    returns, shared, system = _weekly(returns, prices, prices.status, sizes, calendar, options)
+    returns, shared, system, members = _weekly(
+        returns, prices, prices.status, sizes, calendar, options
+    )
     own = volatility(np.expm1(prices.log_returns), prices.weekdays, options)
-    daily = _daily_system(prices, sizes, calendar, options)
+    daily = _daily_system(prices, members, sizes, calendar, options)
     whole = volatility(daily, weekdays_since_last(daily), options)
     variables = chosen(state, options)
 
@@ -76,6 +80,7 @@ def default_sample(
         summary=conditions([frame.iloc[-1:] for frame in months]),
         variables=list(months[0]),
         status=prices.status,
+        members=members,
         sizes=sizes,
         returns_of="shares",
     )
@@ -114,7 +119,7 @@ def paper_sample(
 
     # The equations are linear, so a mean of forecasts is the forecast at the mean state.
     by_month = calendar.mean_by_month(weekly.dropna())
-    returns, shared, system = _weekly(returns, prices, status, sizes, calendar, options)
+    returns, shared, system, members = _weekly(returns, prices, status, sizes, calendar, options)
     return Sample(
         returns,
         shared,
@@ -124,6 +129,7 @@ def paper_sample(
         summary=unscaled(weekly[~np.isnan(system)].dropna().mean().to_frame().T),
         variables=list(weekly),
         status=status,
+        members=members,
         sizes=sizes,
         returns_of=returns_of,
     )
@@ -142,20 +148,24 @@ def _weekly(
     sizes: Sizes,
     calendar: Calendar,
     options: CovarOptions,
-) -> tuple[Array, Array, Array]:
-    returns = returns.where(calendar.spread(status.isin(USABLE), calendar.fridays))
+) -> tuple[Array, Array, Array, pd.DataFrame]:
+    """A sample's ``returns``, ``shared``, ``system`` and ``members``."""
+    usable = status.isin(USABLE)
+    members = steady_members(prices.log_returns, usable, sizes, calendar, options.erratic_ratio)
+    returns = returns.where(calendar.spread(usable, calendar.fridays))
     shared = returns.mask(calendar.by_week(prices.lone) > 0)
-    weights, names = sizes.weights(shared.notna(), calendar.fridays - WEEK)
-    system = system_return(shared, weights, names, options.trim)
-    return returns.to_numpy(), shared.to_numpy(), system.to_numpy()
+    counted = shared.where(calendar.spread(members, calendar.fridays))
+    weights, names = sizes.weights(counted.notna(), calendar.fridays - WEEK)
+    system = system_return(counted, weights, names, options.trim)
+    return returns.to_numpy(), shared.to_numpy(), system.to_numpy(), members
 
 
 def _daily_system(
-    prices: Prices, sizes: Sizes, calendar: Calendar, options: CovarOptions
+    prices: Prices, members: pd.DataFrame, sizes: Sizes, calendar: Calendar, options: CovarOptions
 ) -> pd.DataFrame:
     """For its volatility alone, on the days when banks with half of the weight have a price."""
     days = prices.log_returns.index
-    members = calendar.spread(prices.status.isin(USABLE), days)
+    members = calendar.spread(members, days)
     traded = members & (prices.weekdays <= _GAP_WEEKDAYS)
     # A stray price on a holiday is not the market's move.
     weights, names = sizes.weights(members, days - WEEK)

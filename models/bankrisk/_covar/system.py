@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._covar.dates import as_of
+from bankrisk._covar.dates import WEEK, Calendar, as_of
 
 EQUAL = "equal"
 # A size may come from quarterly accounts, and a quarter late.
 SIZE_DAYS = 190
+# Errors in a price give its moves an autocorrelation of -0.5; news gives them none.
+_REVERSING = -0.15
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,27 @@ class Sizes:
             filled = np.where(sizes.isna(), known.median(axis=1).to_numpy()[:, None], sizes)
             weights[enough], names[enough] = filled[enough], name
         return weights, names
+
+
+def steady_members(
+    moves: pd.DataFrame, usable: pd.DataFrame, sizes: Sizes, calendar: Calendar, ratio: float
+) -> pd.DataFrame:
+    """The usable banks (months × banks), less any that swings to and fro far more than the rest.
+
+    Noise that never quite snaps back would otherwise pass for a crisis. The share stays out for
+    the next month too, in which its price returns to the truth.
+    """
+    squares = calendar.by_month(moves**2)
+    reversing = calendar.by_month(moves * moves.ffill().shift()) < _REVERSING * squares
+    variance = (squares / calendar.by_month(moves.notna())).where(usable, 0)
+    weights = usable * sizes.weights(usable, calendar.month_ends - WEEK * 5)[0]
+
+    def of_others(values: pd.DataFrame) -> pd.DataFrame:
+        return values.rsub(values.sum(axis=1), axis=0)
+
+    erratic = reversing & (variance > ratio**2 * of_others(weights * variance) / of_others(weights))
+    steady = usable & ~(erratic | erratic.shift(fill_value=False))
+    return steady.where(steady.any(axis=1), usable, axis=0)
 
 
 def system_return(

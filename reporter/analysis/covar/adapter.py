@@ -92,7 +92,8 @@ def _system(
     coverage = share(~status.isin(["stopped", "no_price"]))
     judged = system["level"].map(RANKS)
     ranks, notes = inputs.with_coverage(judged, coverage)
-    sound = as_printed(share(status == "estimated"), 3) >= inputs.settings.data.provisional_coverage
+    counted = (status == "estimated") & grids["in_system"].eq(True)
+    sound = as_printed(share(counted), 3) >= inputs.settings.data.provisional_coverage
     last_day = days.to_series().groupby(days.to_period("M")).max().reindex(system.index)
     causes = {
         words.NO_PRICES: (status.isna() | (status == "no_price")).all(axis=1),

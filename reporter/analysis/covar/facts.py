@@ -15,7 +15,7 @@ from reporter.settings.covar import CovarSettings
 
 # With fewer banks than this, a figure for the system is in effect one bank's.
 _FEW_BANKS = 3
-_JUMPS_NAMED = 3
+_BANKS_NAMED = 3
 
 
 def facts(
@@ -81,18 +81,24 @@ def caveats(
             text = N_("CoVaR lacks one of the paper’s state variables: %(name)s.")
             lacking = [name for name in PAPER_VARIABLES if name not in result.state_variables]
             found += [Message(text, {"name": LABELS[name]}) for name in lacking]
-    events = result.price_events
+    return (*found, *_queried_prices(inputs, result))
+
+
+def _queried_prices(inputs: Inputs, result: "bankrisk.CovarResult") -> list[Message]:
+    """The largest banks whose moves were kept out of the system's return, and may yet be real."""
+    events, banks = result.price_events, result.banks
     lone = events[(events["kind"] == "lone_jump") & (events["date"] >= inputs.period.start_time)]
-    estimated = result.banks[
-        (result.banks["period"] == inputs.period) & result.banks["var"].notna()
-    ]
-    lone = lone[lone["bank"].isin(estimated["bank"])]
-    text = N_(
-        "The share of %(bank)s jumped while the others did not. If that was a split or an error, "
-        "correct the prices; it counts in the bank’s VaR, and not in the system’s return."
+    banks = banks[(banks["period"] == inputs.period) & banks["var"].notna()]
+    erratic = ~banks["in_system"] & (
+        banks["weight"] > 1 - inputs.settings.data.provisional_coverage
     )
-    largest = lone.sort_values("counted", key=abs, ascending=False)["bank"].unique()
-    return (*found, *(Message(text, {"bank": bank}, bank) for bank in largest[:_JUMPS_NAMED]))
+    queried = banks[erratic | banks["bank"].isin(lone["bank"])].nlargest(_BANKS_NAMED, "weight")
+    text = N_(
+        "The share price of %(bank)s moved sharply while the others did not. That counts in its "
+        "own VaR, but not in the system’s return. If it was a split or an error, "
+        "correct the prices."
+    )
+    return [Message(text, {"bank": bank}, bank) for bank in queried["bank"]]
 
 
 def _backtests(backtest: pd.DataFrame, settings: CovarSettings) -> list[dict[str, Any]]:

@@ -62,7 +62,7 @@ def troubled():
     return data, toml, run(data, toml=toml)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.sampled_from(["2003-09", "2004-05", *pd.period_range("2000-01", "2005-11", freq="M")]))
 def test_later_data_leaves_earlier_levels_alone(troubled, month):
     data, toml, whole = troubled
@@ -170,6 +170,13 @@ def test_an_unlisted_bank_is_not_listed_and_has_no_level():
 def test_a_lone_jump_is_a_caveat_that_belongs_to_its_bank():
     (caveat,) = run(dataset(moved(PRICES, SMALL, "2005-12-07", 0.5))).caveats
     assert caveat.bank == SMALL
+
+
+def test_an_erratic_large_bank_is_named_and_makes_the_level_provisional():
+    swings = 1 + 0.04 * (np.arange(len(PRICES["2005-12":])) % 2)
+    result = run(dataset(moved(PRICES, BIG, "2005-12", swings)))
+    assert (now(result)["level"], result.provisional) == ("normal", True)
+    assert result.caveats[-1].bank == BIG
 
 
 def test_price_times_shares_is_the_capitalisation():

@@ -5,6 +5,7 @@ from pandas.testing import assert_frame_equal
 from scipy.stats import norm
 
 from bankrisk import CovarOptions, NotEstimableError, covar
+from bankrisk._covar.state import known_state
 from bankrisk._covar.volatility import volatility
 from tests.bankrisk.covar.markets import DAILY, market, stormy
 
@@ -187,6 +188,23 @@ def test_weekly_prices_are_enough():
     result = covar(market(25).resample("W-FRI").last(), options=QUICK)
     assert result.weekly["var"].mean() == pytest.approx(norm.ppf(0.05) * WEEKLY, rel=0.12)
     assert (result.system["level"].iloc[60:] == "normal").mean() > 0.85
+
+
+def test_weekly_prices_have_their_own_half_life():
+    moves = np.r_[np.full(200, 0.01), np.full(8, 0.03)]
+    spans = pd.DataFrame(np.full(208, 5.0))
+    found = volatility(pd.DataFrame(moves), spans, CovarOptions(median_weight=0)).iloc[-1, 0]
+    assert found**2 == pytest.approx((0.01**2 + 0.03**2) / 2)
+
+
+def test_a_change_in_a_state_variable_is_over_a_week_or_over_its_own_slower_step():
+    daily = pd.Series(np.arange(100.0, 160), pd.date_range("2020-01-01", periods=60))
+    monthly = pd.Series([4, 5, 9], pd.date_range("2019-12-31", periods=3, freq="ME"))
+    state = pd.DataFrame({"index": daily, "rate": monthly})
+    found = known_state(
+        state, {"index": "growth", "rate": "change"}, pd.to_datetime(["2020-02-14"])
+    )
+    assert found.iloc[0].tolist() == pytest.approx([1, 144 / 137 - 1, 1])
 
 
 def test_a_state_variable_that_foretells_returns_gets_its_coefficient():

@@ -75,6 +75,26 @@ def test_prices_that_jump_and_snap_back_are_left_out_and_do_not_colour_the_syste
     assert "A" not in result.ranking["bank"].tolist()
 
 
+@pytest.mark.parametrize("noise", [0.04, 0.1, 0.2, 0.5])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_noise_in_the_largest_banks_prices_does_not_colour_the_system(noise, seed):
+    errors = np.random.default_rng(seed).normal(0, noise, len(PRICES["2005-09":"2005-10"]))
+    result = run(moved(PRICES, "A", "2005-09", np.exp(errors), "2005-10"))
+    assert set(result.system["level"].iloc[-4:]) == {"normal"}
+    assert result.banks.query("bank == 'A'")["level"].iloc[-3] in ("severe", "no_data")
+
+
+def test_the_steady_collapse_of_the_largest_bank_does_colour_the_system():
+    slide = 0.94 ** np.arange(len(PRICES["2005-12":]))
+    assert run(moved(PRICES, "A", "2005-12", slide)).system["level"].iloc[-1] == "severe"
+
+
+def test_the_fall_after_a_suspension_is_the_banks_and_not_that_days_market():
+    prices = moved(PRICES, "A", "2005-12-28", 0.82)
+    prices.loc["2005-11-10":"2005-12-27", "A"] = np.nan
+    assert run(prices).system["level"].iloc[-1] == "normal"
+
+
 def test_a_share_returns_unharmed_once_its_false_jump_is_old(clean):
     result = run(moved(PRICES, "A", "2005-03-09", 3, "2005-03-09"))
     assert status(result, "A")["2005-08":"2005-09"].tolist() == ["false_jumps", "estimated"]

@@ -1,0 +1,69 @@
+import datetime as dt
+import re
+
+import pandas as pd
+import pytest
+
+from reporter.analysis import runner
+from reporter.analysis.covar import MODEL
+from reporter.language import Language
+from reporter.publish.bulletin import bulletin_html
+from reporter.publish.imprint import Imprint
+from reporter.publish.issue import Issue
+from reporter.publish.redaction import redact
+from reporter.settings import Settings
+from tests.analysis.covar.test_adapter import BIG, PRICES, SMALL, dataset, until
+from tests.bankrisk.covar.markets import stormy
+
+STORM = stormy(PRICES, "2005-11", factor=4)
+
+
+@pytest.fixture
+def text(monkeypatch):
+    """The bulletin's words, with this model alone."""
+    monkeypatch.setattr(runner, "MODELS", {MODEL.name: MODEL})
+
+    def render(data, audience="full", language="en", **rules):
+        settings = Settings(covar={"draws": 20} | rules)
+        analysis = runner.analyse(data, settings, "2005-12")
+        imprint = Imprint("2005-12", 1, dt.datetime(2006, 1, 10, tzinfo=dt.UTC))
+        copy = redact(analysis, imprint, settings, audience)
+        html, _ = bulletin_html(Issue(*copy, Language(language), audience))
+        words = " ".join(re.sub(r"<style.*?</style>|<[^>]*>", " ", html, flags=re.S).split())
+        assert not re.search(r"\b(nan|None|NaT)\b", words)
+        return words
+
+    return render
+
+
+@pytest.mark.parametrize(
+    ("prices", "rules", "sentences"),
+    [
+        (PRICES, {}, ["prices is normal", "The level becomes guarded", "beyond the 1% VaR"]),
+        (
+            until([SMALL], "2005-11-30", STORM),
+            {},
+            ["is severe", "The level eases", "Left out: not traded (BANK-B).", "Its VaR at 5%"],
+        ),
+        (PRICES["2005-12":], {}, ["No listed bank can be estimated", "no past forecasts to test"]),
+        (PRICES[:"2005-11"], {}, ["has no level this month. No bank’s share price moved"]),
+        (STORM[[BIG]], {"draws": 0}, ["is severe", "fewer than three listed banks"]),
+        (PRICES, {"method": "paper"}, ["Means over the whole sample", "one in 100"]),
+    ],
+    ids=["calm", "crisis", "first month", "no prices", "one bank", "paper"],
+)
+def test_the_section_is_true_to_the_case(text, prices, rules, sentences):
+    words = text(dataset(prices), **rules)
+    assert not [sentence for sentence in sentences if sentence not in words]
+
+
+def test_an_event_that_left_the_level_normal_is_called_a_miss(text):
+    events = pd.DataFrame({"date": pd.to_datetime(["2004-03-31"]), "name": ["Quiet"]})
+    assert "The model missed it." in text(dataset(events=events))
+
+
+def test_a_banks_own_copy_names_no_other_bank_and_counts_none(text):
+    words = text(dataset(until([SMALL], "2005-11-30", STORM)), f"bank:{BIG}", "id")
+    assert set(re.findall(r"BANK-\w", words)) == {BIG}
+    assert "Dampak bank terhadap sistem" in words
+    assert "VaR-nya di atas normal" not in words
