@@ -49,8 +49,9 @@ class Analysis:
     """``bank, name, group, systemic, share, closed``: every bank ever seen; ``closed`` is bool."""
     watchlist: pd.DataFrame
     """In order: ``bank, level, previous, last_level, driver, note, change, months_listed,
-    share, impact, affected_bank``. ``change`` is "entered", "stayed" or "left"; ``last_level`` is
-    the last that was not ``no_data``."""
+    share, impact, affected_bank, on_signals``. ``change`` is "entered", "stayed" or "left";
+    ``last_level`` is the last that was not ``no_data``; ``on_signals`` marks a bank that is
+    guarded only by a model that can take it no higher."""
     groups: pd.DataFrame
     """``group, banks, share, largest, normal, guarded, elevate, severe, no_data``: open banks,
     their share of the system, the largest one's share of the group, and counts by level."""

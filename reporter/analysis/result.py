@@ -56,6 +56,8 @@ class Measure:
     label: str
     decimals: int = 2
     percent: bool = False
+    suffix: str = ""
+    """A symbol printed after the number, such as "σ"."""
 
 
 @dataclass(frozen=True)

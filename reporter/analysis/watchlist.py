@@ -62,7 +62,8 @@ def watchlist(
 
     # Silence ranks just above the level at which the bank was last seen.
     urgency = known.iloc[-1].fillna(0).clip(lower=GUARDED) + unknown.iloc[-1] / 2
-    urgency -= (current["driver"].isin(signals) & (current["silent"] != 1)) / 2
+    on_signals = current["driver"].isin(signals) & (current["silent"] != 1)
+    on_signals &= ranks.iloc[-1] == GUARDED
     table = pd.DataFrame(
         {
             "level": names(ranks.iloc[-1]),
@@ -75,7 +76,8 @@ def watchlist(
             "share": facts["share"],
             "impact": impact["impact"].astype(float),
             "affected_bank": impact["affected_bank"].astype("str").fillna(""),
-            "urgency": urgency * now,
+            "on_signals": on_signals.astype(bool),
+            "urgency": (urgency - on_signals / 2) * now,
         },
         ranks.columns,
     )[now | before]

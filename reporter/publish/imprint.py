@@ -37,6 +37,8 @@ class Imprint:
     """When the snapshot was taken, in the schedule's zone: the only time that is printed."""
     reason: str = ""
     """Why this revision was made. Free text, so for the full audience only."""
+    corrects: int = 0
+    """The revision that readers were sent and this one replaces; 0 if none was sent."""
     changes: tuple[LevelChange, ...] = ()
     late_tables: tuple[str, ...] = ()
     """Tables that had not reached the month's end; the edition is then provisional."""

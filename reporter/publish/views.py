@@ -9,6 +9,7 @@ from bankrisk._levels import RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL, SIGNALS_ALONE
 from reporter.analysis.result import Measure
+from reporter.intake.faults import digest
 from reporter.messages import N_
 from reporter.publish.imprint import Comment
 from reporter.publish.issue import Issue
@@ -72,7 +73,7 @@ class ModelView:
         """A level's value, printed as it was judged."""
         measure = self._measure(indicator, bank)
         write = self._language.percent if measure.percent else self._language.number
-        return write(value, measure.decimals)
+        return write(value, measure.decimals) + ("" if value is None else measure.suffix)
 
     def _measure(self, indicator: str, bank: bool) -> Measure:
         if indicator:
@@ -88,7 +89,7 @@ class EditionView:
         self.previous_period = str(pd.Period(self.period, "M") - 1)
         self.cut_off = imprint.cut_off.isoformat()
         self.cut_off_time = f"{imprint.cut_off:%H:%M %Z}".strip()
-        self.reason = imprint.reason
+        self.reason, self.corrects = imprint.reason, imprint.corrects
         latest_first = sorted(imprint.changes, key=lambda change: change.period, reverse=True)
         self.corrections = sorted(latest_first, key=lambda change: change.bank != "")
         self.late_tables, self.what_if = imprint.late_tables, imprint.what_if
@@ -98,12 +99,13 @@ class EditionView:
         self.report, self.data = report.model_dump(), issue.settings.data.model_dump()
         self.classification = report.classification or issue.language.gettext(CONFIDENTIAL)
         self.overall, self.faults = analysis.overall, analysis.faults
+        self.chief_faults = digest(analysis.faults, per_kind=2)[0]
         self.overrides = [o for o in analysis.overrides if o.period == self.period]
         self.has_overrides = bool(analysis.overrides)
         self.provisional = analysis.overall.provisional or bool(imprint.late_tables)
         self.banks, self.groups = Rows(analysis.banks), Rows(analysis.groups)
         listed = analysis.watchlist
-        self.watchlist = Rows(listed.assign(signals_alone=listed["note"] == SIGNALS_ALONE))
+        self.watchlist = Rows(listed.assign(note=listed["note"].replace(SIGNALS_ALONE, "")))
         self.freshness = Rows(analysis.freshness)
         self.events = Rows(analysis.events)
         self.peers = Rows(analysis.peers)

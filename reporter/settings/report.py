@@ -20,5 +20,5 @@ class ReportSettings(Section):
     watchlist_rows: int = Field(25, ge=1)
     """The most banks that the bulletin's watchlist shows. The workbook has them all."""
     bank_pages: int = Field(8, ge=0)
-    """How many banks, from the top of the watchlist, get a page in the annex."""
+    """The most banks that get a page in the annex. One listed on signals alone gets none."""
     audiences: AudienceSettings = Field(default_factory=AudienceSettings)

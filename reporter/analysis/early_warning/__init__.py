@@ -16,7 +16,7 @@ MODEL = Model(
     run=run,
     system_measure=_VOTES,
     bank_measure=_VOTES,
-    indicators={name: Measure(label) for name, label in words.INDICATORS.items()},
+    indicators={name: Measure(label, suffix="σ") for name, label in words.INDICATORS.items()},
     bank_ceiling="guarded",
     overall_ceiling="elevate",
     sheets=(
