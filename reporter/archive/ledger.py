@@ -49,7 +49,15 @@ MIGRATIONS = [
         id INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE, kind TEXT NOT NULL,
         arguments TEXT NOT NULL, who TEXT NOT NULL, state TEXT NOT NULL, progress TEXT NOT NULL,
         result TEXT NOT NULL, error TEXT NOT NULL, starts INTEGER NOT NULL,
-        asked_at TEXT NOT NULL, finished_at TEXT)
+        asked_at TEXT NOT NULL, finished_at TEXT);
+    CREATE TABLE users (
+        name TEXT PRIMARY KEY COLLATE NOCASE, role TEXT NOT NULL, password TEXT NOT NULL,
+        added_at TEXT NOT NULL);
+    CREATE TABLE tokens (
+        name TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+        role TEXT NOT NULL, digest TEXT NOT NULL UNIQUE, until TEXT NOT NULL);
+    CREATE TABLE logins (
+        digest TEXT PRIMARY KEY, user TEXT REFERENCES users ON DELETE CASCADE, until TEXT NOT NULL)
     """,
 ]
 

@@ -138,10 +138,19 @@ def padded(low: float, high: float, share: float = 0.06) -> tuple[float, float]:
 
 
 def draw(
-    panels: Sequence[Panel], reader: Reader, columns: int, height: float, width: float
+    panels: Sequence[Panel],
+    reader: Reader,
+    columns: int,
+    height: float,
+    width: float,
+    outlines: bool = False,
 ) -> bytes:
-    """``height`` is that of one row of panels; a key that they share goes underneath."""
-    with _DRAWING, matplotlib.rc_context({**_defaults(), **_STYLE}):
+    """``height`` is that of one row of panels; a key that they share goes underneath.
+
+    ``outlines`` draws the letters as shapes: a browser gives an image none of the page's fonts.
+    """
+    letters: dict[Any, Any] = {"svg.fonttype": "path"} if outlines else {}
+    with _DRAWING, matplotlib.rc_context({**_defaults(), **_STYLE, **letters}):
         figure = Figure()
         cell_width = (width - 5 * (columns - 1)) / columns
         alone, colours = len(panels) == 1, dict[str, str]()
