@@ -14,10 +14,11 @@ ORDER = 3
 
 def peer_loglike(y):
     """statsmodels' default fit, from one start; NaN where it fails."""
+    model = peer_model(y, ORDER)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            return peer_model(y, ORDER).fit(cov_type="none").llf
+            return model.fit(cov_type="none").llf
         except (np.linalg.LinAlgError, RuntimeError):
             return np.nan
 

@@ -206,15 +206,19 @@ def test_a_months_own_growth_has_no_part_in_the_parameters_that_judge_it():
     assert list(after[["usual", "scale"]]) == list(before[["usual", "scale"]])
 
 
-def test_the_scale_is_within_a_tenth_even_after_fitting_seasons_to_two_years_of_noise():
+@pytest.mark.parametrize(("seasons", "least"), [(0, 0.9), (0.06, 1.5**0.5)])
+def test_the_scale_allows_for_the_error_of_seasons_fitted_to_two_years(seasons, least):
+    """A month forecast by the mean of two others errs by √1.5 times the noise."""
     rng = np.random.default_rng(0)
     rates = pd.DataFrame(0.01 * rng.standard_t(5, (26, 600)), calm(months=26).index)
-    assert bank_runs(deposits_from(rates)).fits["scale"].median() == pytest.approx(0.01, rel=0.1)
+    rates += rng.normal(0, seasons, (12, 600))[rates.index.month - 1]
+    assert 1 < bank_runs(deposits_from(rates)).fits["scale"].median() / (0.01 * least) < 1.4
 
 
 def test_a_month_seen_only_once_has_no_season():
     rates = calm(banks=1, months=40)
-    rates.loc["2010-06"] = -0.2
+    rates.loc["2010-06"] = -0.03
+    rates[rates.index.quarter == 4] += 0.06
     deposits = deposits_from(rates)
     deposits.loc[["2011-06", "2012-06"]] = np.nan
     assert bank_runs(deposits.reindex(calm(months=42).index)).months["season"].iloc[-1] == 0
