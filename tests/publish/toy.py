@@ -66,7 +66,7 @@ def toy_analysis(banks=BANKS, overrides=(), events=None, born=None, tables=None,
     ranks = pd.DataFrame(0, MONTHS, codes)
     ranks.iloc[-1] = register["level"].map(RANKS).to_numpy()
     cover = pd.DataFrame(1 + np.arange(ranks.size).reshape(ranks.shape) / 7, MONTHS, codes)
-    keep = pd.DataFrame({code: MONTHS >= (born or {}).get(code, "2000-01") for code in codes})
+    keep = pd.DataFrame({code: (born or {}).get(code, "2000-01") <= MONTHS for code in codes})
     system = pd.Series([0] * 27 + [-1, 1, 2], MONTHS)
     share = pd.Series(np.arange(30) / 170, MONTHS).where(system >= 0)
     levels = [

@@ -122,7 +122,8 @@ class Terms:
 
     def _candidates(self, words: list[str], start: int) -> list[tuple[int, _Term]]:
         """Longest first. Words are joined, since a line or a hyphen may break a name anywhere."""
-        key, candidates = "", []
+        key = ""
+        candidates: list[tuple[int, _Term]] = []
         for stop in range(start + 1, len(words) + 1):
             key += words[stop - 1].casefold()
             if key not in self._starts:
@@ -162,7 +163,8 @@ def _is_meant(
     if len(words) > 1 and term.kind == "name":
         # "Standard Bank" is a name; "the standard bank return" and a cell after a cell are not.
         styled = exact or (same_words and all(not word.islower() for word in words))
-        broken = "\n" in text[start:end] and any(len(word) < 3 for word in words)
+        apart = "\n" in text[start:end] or end - start > len(term.text)
+        broken = apart and any(len(word) < 3 for word in words)
         return styled and not ours and (from_user or not broken)
     if not exact:
         return False

@@ -18,6 +18,8 @@ _WORKBOOK_TEXT = re.compile(r"t|text|author|f|(odd|even|first)(Header|Footer)")
 _WORKBOOK_LABELS = re.compile(r"display|tooltip|descr|title|prompt|error|formatCode")
 _CELL_ADDRESS = re.compile(r"\$[A-Z]+\$\d+")
 _HEADER_CODE = re.compile(r"&(\d+|[A-Z])")
+# Checksums, serial numbers and the name of the colour profile.
+_PDF_MACHINERY = frozenset({"/ID", "/Headers", "/OutputIntents"})
 _LAYOUT = frozenset({"style", "width", "height", "color", "bgcolor", "colspan", "charset"})
 
 
@@ -52,8 +54,7 @@ def _pdf(content: bytes) -> Iterator[tuple[str, str]]:
                 yield from (("metadata", text) for text in root.itertext())
             elif isinstance(item, StreamObject) and key in ("/F", "/UF"):
                 yield "attachment", item.get_data().decode(errors="replace")
-            # An /ID is a checksum or a serial number.
-            waiting += [pair for pair in item.items() if pair[0] not in ("/ID", "/Headers")]
+            waiting += [pair for pair in item.items() if pair[0] not in _PDF_MACHINERY]
         elif isinstance(item, list):
             waiting += [(key, each) for each in item]
 

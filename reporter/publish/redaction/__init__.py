@@ -65,7 +65,7 @@ def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
 
 
 def _result(result: ModelResult, clearance: Clearance) -> ModelResult:
-    restrict = getattr(MODELS[result.model], "restrict", None)
+    restrict = MODELS[result.model].restrict
     if restrict and result.status == "ok":
         result = restrict(result, clearance.fewest_banks)
     reason = result.reason

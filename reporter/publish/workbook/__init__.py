@@ -54,7 +54,7 @@ def _bank_sheets(book: Book, levels: pd.DataFrame) -> Page:
     order = banks.worst_first(book.analysis.banks, levels, book.analysis.period)
     about = N_("Each bank's level and number in each model this month, the worst first.")
     by_model = _page(book, N_("Banks by model"), about)
-    history = {}
+    history: dict[str, str] = {}
     for name, rows in levels.groupby("model", sort=False):
         kind = None if name == OVERALL else measure(str(name), "", of_bank=True)
         if kind is None:

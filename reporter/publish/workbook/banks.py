@@ -12,7 +12,7 @@ from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.columns import Column
 from reporter.publish.workbook.heatmaps import bank_keys
 from reporter.publish.workbook.page import Page
-from reporter.publish.workbook.words import measure, model_title
+from reporter.publish.workbook.words import measure, measures_of, model_title
 
 _CHANGES = {"entered": N_("entered"), "stayed": N_("stayed"), "left": N_("left the list")}
 
@@ -104,7 +104,7 @@ def groups(book: Book, page: Page) -> None:
 
 def peers(book: Book, page: Page) -> None:
     make, rows = book.columns, book.analysis.peers
-    kinds = [measure(*key, True) for key in zip(rows["model"], rows["indicator"], strict=True)]
+    kinds = measures_of(rows, of_bank=True)
 
     def figures(title: str, column: str) -> Column:
         return make.measured(title, rows[column], kinds, range(len(rows)))

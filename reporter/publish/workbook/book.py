@@ -37,7 +37,9 @@ class Book:
         }
         self._mark = " · ".join(self.say(mark) for mark, applies in marks.items() if applies)
         self._edition = self.say(
-            N_("%(month)s · revision %(revision)s · data cut-off %(day)s"),
+            N_("%(month)s · data cut-off %(day)s")
+            if imprint.what_if
+            else N_("%(month)s · revision %(revision)s · data cut-off %(day)s"),
             month=imprint.period,
             revision=imprint.revision,
             day=self.language.day(imprint.cut_off),

@@ -14,7 +14,7 @@ from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.columns import Column, Value, both_levels, serials
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.styles import number_pattern
-from reporter.publish.workbook.words import measure, model_title
+from reporter.publish.workbook.words import measures_of, model_title
 
 _FEWEST_MONTHS = 24
 # In characters: 24 months of letters, or a year of numbers, on a page that can still be read.
@@ -38,7 +38,7 @@ def system_lines(book: Book, system: pd.DataFrame) -> pd.DataFrame:
 
 def system_heatmap(book: Book, page: Page, system: pd.DataFrame, with_values: bool) -> None:
     lines, months = system_lines(book, system), months_of(system)
-    measures = [measure(*line, of_bank=False) for line in lines.itertuples(index=False)]
+    measures = measures_of(lines)
     line = pd.MultiIndex.from_frame(lines).get_indexer(
         pd.MultiIndex.from_frame(system[["model", "indicator"]])
     )
@@ -138,7 +138,7 @@ def _look(
     book: Book, shape: tuple[int, ...], kinds: Sequence[Measure]
 ) -> Callable[[int], tuple[str, int]]:
     def look(key: int) -> tuple[str, int]:
-        level, computed, kind, known = np.unravel_index(key, shape)
+        level, computed, kind, known = map(int, np.unravel_index(key, shape))
         letter = both_levels(book.language.letter, _NAMES[level], _NAMES[computed])
         if not known:
             return letter, book.styles.level(_NAMES[level])

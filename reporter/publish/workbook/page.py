@@ -124,7 +124,7 @@ class Page:
             if end > place:
                 self.sheet.merge_range(self.row, place, self.row, end, "", look)
             if links and links[place]:
-                self.sheet.write_url(self.row, place, links[place], look)
+                self.sheet.write_url(self.row, place, links[place], look, str(value))
             # Never `write`, which would run text that looks like a formula.
             if value is None:
                 self.sheet.write_blank(self.row, place, None, look)

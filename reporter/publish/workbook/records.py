@@ -55,7 +55,7 @@ def provenance(book: Book, page: Page) -> None:
     page.begin((46, 20, 12, 12, 70))
     facts = {
         N_("Month"): book.language.month(imprint.period),
-        N_("Revision"): str(imprint.revision),
+        N_("Revision"): "" if imprint.what_if else str(imprint.revision),
         N_("Data cut-off"): f"{book.language.day(imprint.cut_off)} {imprint.cut_off:%H:%M %Z}",
         N_("Snapshot"): imprint.snapshot,
         N_("Made with"): f"{PRODUCT} {version('liquidity-reporter')}",

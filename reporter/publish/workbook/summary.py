@@ -13,7 +13,7 @@ from reporter.publish.redaction.peers import banks_this_month
 from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.columns import Column
 from reporter.publish.workbook.page import Page
-from reporter.publish.workbook.words import measure, model_title
+from reporter.publish.workbook.words import measure, measures_of, model_title
 
 _MEANINGS = {
     "normal": N_("No threshold is crossed."),
@@ -61,7 +61,7 @@ def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Colu
         lines.merge(system[system["period"] == str(month)], "left", ["model", "indicator"])
         for month in (period, period - 1)
     )
-    kinds = [measure(*line, of_bank=False) for line in lines.values]
+    kinds = measures_of(lines)
     return [
         make.levels(N_("Level"), now["level"], now["computed"]),
         make.levels(N_("Last month"), before["level"], before["computed"]),

@@ -1,5 +1,7 @@
 """What the workbook calls models, measures and the columns that many tables share."""
 
+import pandas as pd
+
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.result import Measure
@@ -22,6 +24,11 @@ COLUMNS = {
 
 def model_title(name: str) -> str:
     return N_("Overall") if name == OVERALL else MODELS[name].title
+
+
+def measures_of(lines: pd.DataFrame, of_bank: bool = False) -> list[Measure]:
+    pairs = zip(lines["model"], lines["indicator"], strict=True)
+    return [measure(model, indicator, of_bank) for model, indicator in pairs]
 
 
 def measure(model: str, indicator: str, of_bank: bool) -> Measure:

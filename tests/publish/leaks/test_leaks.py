@@ -101,19 +101,23 @@ def test_data_that_was_never_stripped_is_caught(analysis):
     issue = replace(issue_of(analysis), audience="anonymous")
     with pytest.raises(FailedError, match="levels"):
         LeakSearch(analysis, issue).check_data()
-    with pytest.raises(FailedError, match="heatmap.xlsx"):
+    with pytest.raises(FailedError, match=r"heatmap\.xlsx"):
         LeakSearch(analysis, issue).check_files({PurePath("heatmap.xlsx"): render_workbook(issue)})
 
 
-def test_a_currency_or_a_group_may_look_like_a_code():
+def test_a_currency_a_group_or_a_cell_address_may_look_like_a_code():
     banks = [
         (code, name, {"Large": "C", "Small": "12"}[g], *rest) for code, name, g, *rest in BANKS
     ]
-    analysis = toy_analysis(banks, tables={"flows": pd.DataFrame({"currency": ["ALL"]})})
+    analysis = toy_analysis(
+        [*banks, ("A1", "Bank 2", "C", 1, "normal")],
+        tables={"flows": pd.DataFrame({"currency": ["ALL"]})},
+    )
     issue = issue_of(analysis, "anonymous")
     assert set(issue.analysis.groups["group"]) == {"C", "12"}
     LeakSearch(analysis, issue).check_data()
     LeakSearch(analysis, issue).check_files({PurePath("heatmap.xlsx"): render_workbook(issue)})
+    LeakSearch(analysis, issue).check_files({PurePath("contents.txt"): b"Bank . . . . 2"})
 
 
 def test_the_readers_own_name_neither_hides_nor_is_taken_for_a_longer_or_shorter_one(analysis):

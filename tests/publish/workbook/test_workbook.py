@@ -238,6 +238,12 @@ def test_the_summary_counts_all_banks_for_every_audience():
         assert counts == {"severe": 1, "elevate": 0, "guarded": 1, "normal": 5, "no data": 1}
 
 
+def test_an_open_bank_that_no_model_covers_is_grey_and_counted():
+    book = opened(issue_of(toy_analysis(born={"008": "2030-01"})))
+    assert by(listing(book["Banks by model"]), "Bank")["008"]["Overall"].value == "no data"
+    assert listing(book["Peers"])[0]["No data"].value == 2
+
+
 def test_the_indonesian_workbook_has_local_words_letters_and_months():
     book = opened(issue_of(toy_analysis(), language="id"))
     assert book.sheetnames[:2] == ["Daftar isi", "Ringkasan"]
