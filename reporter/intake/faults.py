@@ -31,7 +31,7 @@ KINDS = {
     "revision": N_("Revised figure"),
     "unit": N_("Unit of amounts"),
     "left_out": N_("Left out"),
-    "spelling": N_("Bank matched by spelling"),
+    "spelling": N_("Matched by spelling"),
 }
 _SEVERITIES = ("error", "warning", "note")
 _RANKS = {kind: rank for rank, kind in enumerate(KINDS)}

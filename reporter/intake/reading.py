@@ -1,6 +1,7 @@
 """One file, from its bytes to typed pieces of tables."""
 
 import hashlib
+import logging
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -22,6 +23,9 @@ from reporter.messages import N_
 from reporter.settings import Settings
 from reporter.settings.intake import Source
 
+log = logging.getLogger(__name__)
+
+UNFORESEEN = N_("The file has a form that stopped the reader (%(cause)s). Save it as plain CSV.")
 CHANGING = N_("The file kept changing while it was read. Try again when it has been saved.")
 NOT_OPENED = N_("The file could not be opened: %(cause)s.")
 NO_SUCH_SHEET = N_("The file has no sheet of the name that the settings give.")
@@ -76,6 +80,10 @@ def read_file(file: InputFile, settings: Settings, any_table: bool = False) -> R
         return _refused(file, tables, *error.problems)
     except OSError as error:
         return _refused(file, tables, problem("unreadable", NOT_OPENED, cause=str(error.strerror)))
+    except Exception as error:
+        # A form that nobody foresaw must not cost the edition the models that do not need it.
+        log.exception("Reading %s failed", file.file)
+        return _refused(file, tables, problem("unreadable", UNFORESEEN, cause=type(error).__name__))
 
 
 def _refused(file: InputFile, tables: set[str], *problems: Problem) -> Reading:

@@ -98,7 +98,8 @@ TABLES = {
     ),
     "scenarios": Table(
         ("scenario", "month", "bank", "instrument"),
-        ("gdp_growth", "inflation", "car", "yield_shock", "rate"),
+        ("month", "gdp_growth", "inflation", "car", "yield_shock", "rate"),
+        optional=("month", "bank", "instrument"),
     ),
     "macro": Table(("date",), (*MACRO_RATES, "m2", "market_index")),
     "prices": Table(("date", "bank"), ("price", "market_cap", "shares")),

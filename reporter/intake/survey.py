@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from reporter.intake.bank_codes import BankCodes
 from reporter.intake.checks import check_tables, revision_faults
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.intake.faults import worst_first
@@ -15,6 +14,7 @@ from reporter.intake.overlap import merge, no_changes, typed
 from reporter.intake.problems import problem, quoted
 from reporter.intake.reading import Reading, read_file, source_for
 from reporter.intake.schema import ITEMS
+from reporter.intake.spellings import Spellings
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.settings import Settings
 from reporter.workspace import Workspace
@@ -24,7 +24,7 @@ UNASSIGNED = N_(
     "it a table in config/reporter.toml."
 )
 NOT_DATA = N_("This kind of file cannot be read. Save it as CSV or xlsx.")
-MATCHED = N_('"%(written)s" was taken for the bank %(bank)s.')
+MATCHED = N_('"%(written)s" was taken for %(meant)s.')
 TWO_UNITS = N_(
     "Amounts are stated in different units (%(units)s). Set unit under [data] in "
     "config/reporter.toml, and they will be converted to it."
@@ -74,7 +74,7 @@ def is_log(file: InputFile, settings: Settings) -> bool:
 def _is_blank_sheet(file: InputFile) -> bool:
     try:
         small = file.path.suffix.lower() == ".csv" and file.path.stat().st_size < 1000
-        return small and len(file.path.read_bytes().strip().splitlines()) <= 1
+        return small and len(file.path.read_bytes().strip().splitlines()) == 1
     except OSError:
         # The log's own reader says why.
         return False
@@ -98,16 +98,16 @@ def read_input(file: InputFile, settings: Settings) -> Reading:
 
 
 def put_together(readings: Sequence[Reading], settings: Settings) -> Survey:
-    codes = BankCodes([piece for reading in readings for piece in reading.pieces])
+    spellings = Spellings([piece for reading in readings for piece in reading.pieces])
     pieces: dict[str, list[tuple[str, Piece]]] = {}
     faults: list[Fault] = []
     files: list[SourceFile] = []
     for reading in readings:
         name, spans = reading.input.file, _spans(reading)
         for piece in reading.pieces:
-            piece, spellings = codes.apply(piece)
+            piece, respelled = spellings.apply(piece)
             pieces.setdefault(piece.table, []).append((name, piece))
-            faults += _spelling_faults(piece, spellings, name)
+            faults += _spelling_faults(piece, respelled, name)
         files += [SourceFile(name, table, reading.sha256, *span) for table, span in spans.items()]
         for table, found in reading.problems:
             # Next month's file, readable or not, is nothing to this month's edition.
@@ -141,10 +141,13 @@ def _spans(reading: Reading) -> dict[str, tuple[str, str]]:
     return spans
 
 
-def _spelling_faults(piece: Piece, spellings: dict[str, str], file: str) -> Iterator[Fault]:
-    for written, bank in spellings.items():
-        first = _months(piece.frame[piece.frame["bank"] == bank])[0]
-        message = Message(MATCHED, {"written": quoted(written), "bank": bank}, bank)
+def _spelling_faults(
+    piece: Piece, changes: list[tuple[str, str, str]], file: str
+) -> Iterator[Fault]:
+    for column, written, meant in changes:
+        first = _months(piece.frame[piece.frame[column] == meant])[0]
+        bank = meant if column in ("bank", "merged_into") else ""
+        message = Message(MATCHED, {"written": quoted(written), "meant": quoted(meant)}, bank)
         yield Fault("note", "spelling", message, piece.table, file, period=first)
 
 

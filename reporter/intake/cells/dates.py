@@ -50,14 +50,14 @@ ROMAN = {
 _SPANS = (
     dict.fromkeys(("q", "qtr", "quarter", "tw", "trw", "triwulan", "kuartal", "kw"), QUARTER)
     | dict.fromkeys(("h", "s", "semester"), HALF)
-    | dict.fromkeys(("m", "month", "bulan"), MONTH)
+    | dict.fromkeys(("m", "mo", "month", "bulan"), MONTH)
 )
 _NOISE = re.compile(
     r"\b((mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?|senin|selasa|rabu|kamis|jum'?at"
     r"|sabtu|minggu|per|as of|as at|of|end|posisi|akhir|tahun|year)\b|(?<=\d)(st|nd|rd|th)\b"
 )
 _MARK = re.compile(
-    r"( ?\*+\)?| ?[(\[]([pre]|\d|prov\w*\.?|prelim\w*\.?|sementara|revisi|revised)[)\]]"
+    r"( ?\*+\)?| ?[(\[]([pre]|\d|prov\w*\.?|prelim\w*\.?|sementara|revisi|revised|yr\d{4})[)\]]"
     r"| [pre\d]\)|(?<=\d)[pre]\)?| [pre])$"
 )
 _TIME = re.compile(
@@ -99,7 +99,8 @@ def _coded(digits: str) -> dict[str, Stamp]:
         case 5 if _SERIALS[0] <= number <= _SERIALS[1]:
             return readings(_SERIAL_ZERO + dt.timedelta(number))
         case 6:
-            return {"": Stamp(number // 100, number % 100)} if number >= 100 else {}
+            year_first = _valid(_numeric([digits[:4], digits[4:]]))
+            return year_first or _numeric([digits[:2], digits[2:]])
         case 8:
             year_first = _valid(_numeric([digits[:4], digits[4:6], digits[6:]]))
             return year_first or _numeric([digits[:2], digits[2:4], digits[4:]])
@@ -122,7 +123,10 @@ def _spelled(tokens: list[str]) -> dict[str, Stamp]:
         return {}
     span = _SPANS[words[0]]
     numbers = [str(ROMAN.get(token, token)) for token in tokens if token != words[0]]
-    if len(numbers) == 1 and span == QUARTER:
+    if len(numbers) == 1 and span == MONTH and len(numbers[0]) == 6:
+        return _coded(numbers[0])
+    # M02 is February, but M2 is money.
+    if len(numbers) == 1 and (span == QUARTER or (span == MONTH and len(numbers[0]) == 2)):
         return {"": Stamp(0, span * int(numbers[0]), 0, span)}
     if len(numbers) != 2:
         return {}

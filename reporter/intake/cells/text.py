@@ -47,13 +47,14 @@ def plain(text: str) -> str:
 
 
 def as_text(cell: object) -> str:
-    if isinstance(cell, str) and cell.isascii():
+    if isinstance(cell, str) and cell.isascii() and cell.isprintable():
         return " ".join(cell.split())
     if isinstance(cell, float):
         return "" if cell != cell else f"{cell:.15g}"
     if isinstance(cell, dt.date):
         return cell.isoformat()
-    return " ".join(unicodedata.normalize("NFC", str(cell)).split())
+    words = unicodedata.normalize("NFC", str(cell)).split()
+    return " ".join("".join(filter(str.isprintable, word)) for word in words).strip()
 
 
 def is_missing(text: str) -> bool:

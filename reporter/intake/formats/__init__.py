@@ -6,9 +6,10 @@ from pathlib import Path
 from reporter.intake.formats.delimited import decode, read_delimited
 from reporter.intake.formats.html import read_html
 from reporter.intake.formats.tidy import read_parquet, read_tidy
-from reporter.intake.problems import within_limit
+from reporter.intake.problems import refusal, within_limit
 from reporter.intake.sheet import Block, Sheet
 from reporter.intake.vocabulary import Vocabulary
+from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
 
@@ -33,6 +34,8 @@ def open_file(
 
         return read_workbook(path.read_bytes(), limits)
     text = decode(path.read_bytes(), encoding)
+    if not text.strip():
+        raise refusal("unreadable", N_("The file is empty, as a failed export leaves it."))
     if re.match(r"\s*<(!doctype|!--|\?xml|html|head|body|meta|table|div|style)", text, re.I):
         return [read_html(text, limits)]
     return [read_delimited(text, vocabulary, limits)]

@@ -77,7 +77,7 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
     cleaned = {cell: _clean(cell) for cell in known}
     cells = np.full((len(lines), widest), "", dtype=object)
     cells[np.arange(widest) < np.array(widths, dtype=int)[:, None]] = [cleaned[c] for c in flat]
-    bare = separator == "," and not re.search(r'"[-+(]?[0-9]+[.,][0-9]', text)
+    bare = separator in ", " and not re.search(r'"[-+(]?[0-9]+[.,][0-9]', text)
     return Sheet("", cells, lines=np.array(lines), widths=np.array(widths), bare_commas=bare)
 
 
@@ -130,4 +130,7 @@ def separator_of(text: str, vocabulary: Vocabulary) -> str:
         return whole - torn, len(split)
 
     present = [separator for separator in _SEPARATORS if any(separator in line for line in sample)]
-    return max(present, key=sense) if len(present) > 1 else present[0] if present else ","
+    if not present:
+        widths = {len(line.split()) for line in sample} - {0}
+        return " " if len(widths) == 1 and any(map(figure, "".join(sample).split())) else ","
+    return max(present, key=sense) if len(present) > 1 else present[0]

@@ -65,6 +65,12 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     # One date over words is a preamble ("Period, June 2024").
     if len(columns) == 1 and (below[:10] >= DATE).any():
         return None
+    # So is "Published, 3 July 2024" over a column of dates.
+    dated_rows = (grid.kinds[bottom + 1 :, 0][grid.has_number[bottom + 1 :]] == DATE)[
+        :HEADER_WITHIN
+    ]
+    if columns[0] and grid.has_date[row] and 2 * dated_rows.sum() > len(dated_rows):
+        return None
     if row + 1 < len(grid) and _ordinals(grid, vocabulary, row + 1):
         return None
     top = row

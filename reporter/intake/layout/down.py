@@ -80,6 +80,8 @@ def _by_words(grid: Grid, vocabulary: Vocabulary, series: bool) -> int | None:
         coded = "series" in known and not grid.has_date[row]
         if (figures[row] and not coded) or grid.is_note(row) or not (known or over_figures):
             continue
+        if vocabulary.meaning(grid.cells[row, 0]) == "unit" and best:
+            continue
         score = 2 * len(known) + (series and over_figures)
         if best is None or score > best[0]:
             best = (score, row)
@@ -200,7 +202,8 @@ def _without_notes(grid: Grid, body: np.ndarray, series: bool) -> np.ndarray:
     # In a list, a sentence or a count after the last record is not one more record.
     while not series and len(body):
         last, text = body[-1], as_text(grid.cells[body[-1], grid.first[body[-1]]])
-        set_off = grid.lone[last] and " " in text and grid.kinds.shape[1] > 1
+        sentence = " " in text and (not grid.touches_above(last) or len(text.split()) > 6)
+        set_off = grid.lone[last] and sentence
         if not (is_total(text, phrase=False) or (set_off and not grid.has_date[last])):
             break
         body = body[:-1]

@@ -119,7 +119,8 @@ class Grid:
         if heads.all() or kinds[0] == MISSING or np.isin(kinds[~heads], (DATE, PART)).mean() > 0.5:
             return body, []
         head = body[np.maximum.accumulate(np.where(heads, np.arange(len(body)), 0))][~heads]
-        cells = self.cells[head, column]
-        return body[~heads], [
-            Field((), cells, self.rows[head], int(self.columns[column]), "section")
-        ]
+        cells, role = (
+            self.cells[head, column],
+            "date" if any_reading(self.cells[body[0], column]) else "section",
+        )
+        return body[~heads], [Field((), cells, self.rows[head], int(self.columns[column]), role)]

@@ -81,8 +81,8 @@ class _Search:
         """A header row that is itself labelled, as "Ticker" is over a column of dates."""
         for dated in self.table.having(*CALENDAR):
             for level, label in enumerate(dated.labels):
-                given = all(labels[level] for labels in self.axes.labels.values())
-                if self.vocabulary.meaning(label) == key and not self.table.block.across and given:
+                named = self.vocabulary.meaning(label) == key and not self.table.block.across
+                if named and all(labels[level] for labels in self.axes.labels.values()):
                     return self._lift(key, level)
         return False
 
@@ -101,7 +101,7 @@ class _Search:
 
     def _known_columns(self) -> list[str]:
         names = (known_name(labels, self.vocabulary) for labels in self.axes.labels.values())
-        return [name for name in names if name not in ("", OMITTED)]
+        return [name for name in names if name not in ("", OMITTED, "amount")]
 
     def _series_field(self, certain: bool) -> Field | None:
         """By its known words or its label; once the keys are found, by being what is left."""

@@ -42,10 +42,9 @@ def sort_fields(block: Block, clues: Clues) -> Sorted:
     roles = {field: field.role or _role(field, block, clues) for field in block.fields}
     dated = [field for field, role in roles.items() if role in CALENDAR and _holds_dates(field)]
     for field, role in roles.items():
-        # Beside the true dates, "Posisi" heads amounts and "Time" the time of day.
+        # Beside the true dates, "Time" heads the time of day and "Hari" the day of the week.
         if dated and role in ("date", "day") and field not in dated:
-            counts = _kinds(field)
-            roles[field] = "value" if counts[NUMBER] > counts[TEXT] else OMITTED
+            roles[field] = OMITTED
     return Sorted(block, roles).only(wanted_rows(block, clues))
 
 
@@ -72,12 +71,17 @@ def _holds_dates(field: Field) -> bool:
 def _role(field: Field, block: Block, clues: Clues) -> str:
     levels = telling(field.labels)
     meaning = clues.vocabulary.meaning(levels[-1]) if levels else ""
-    if meaning in (*ROLES, OMITTED):
+    if meaning in (*ROLES, OMITTED) and meaning not in ("series", "unit"):
         return meaning
     counts = _kinds(field)
     dates = counts[DATE] + counts[PART]
-    if dates > counts[TEXT] + counts[NUMBER] and (counts[DATE] or not levels or dates > 2):
+    # The dates of a download often stand under the last line of its preamble.
+    others = counts[TEXT] // 4 if field is block.fields[0] and not block.across else counts[TEXT]
+    years = sum(bool(year_of(text)) for text in field.texts[:_SAMPLE]) if dates else 0
+    if dates > others + counts[NUMBER] - years and (counts[DATE] or not levels or dates > 2):
         return "date"
+    if meaning in ("series", "unit"):
+        return meaning
     if not squeezed(field.label) and counts[NUMBER] > counts[TEXT]:
         filled = [cell for cell in field.distinct[1] if kind_of(cell) == NUMBER]
         if field is block.fields[0] or block.across:

@@ -10,7 +10,7 @@ from reporter.intake.meaning.figures import FigureField
 from reporter.intake.meaning.naming import telling
 from reporter.intake.meaning.records import BLANK_KEY, Entry, Piece, coded, gather
 from reporter.intake.meaning.roles import Sorted, sort_fields, with_groups_filled, without_totals
-from reporter.intake.meaning.strands import Strand, strands_of
+from reporter.intake.meaning.strands import Strand, as_titled, strands_of
 from reporter.intake.meaning.timeline import NOT_A_DATE, Timeline, timeline
 from reporter.intake.problems import problem, quoted, refusal
 from reporter.intake.schema import AMOUNTS
@@ -48,13 +48,15 @@ def read_series(block: Block, clues: Clues) -> Piece | None:
     records = _records(block, when, axes, list(figures.values()), clues)
     strands = strands_of(table, axes, when, records, clues)
     keys, offsets = _keys(when, axes, records)
-    entries, units = [], {}
+    entries, units, labels = [], {}, {}
     for strand in strands:
         at = records[strand.rows]
         values = _without_summaries(figures[strand.field].values(strand.name, at), when, axes, at)
+        strand = as_titled(strand, values, block, clues)
         if strand.name in AMOUNTS:
             values, units[strand.name] = _converted(values, strand, block, clues)
         rows = strand.rows + offsets[strand.field] if offsets[strand.field] else strand.rows
+        labels[strand.name] = " ".join(telling(strand.labels))
         entries.append(Entry(strand.name, strand.field, at, rows, values))
     frame = gather(keys, entries, block, clues)
     series = frame.columns.difference(keys.columns, sort=False)
@@ -67,7 +69,7 @@ def read_series(block: Block, clues: Clues) -> Piece | None:
         frame,
         block.sheet.name,
         monthly=bool(when.spans[records].all()),
-        labels={strand.name: " ".join(telling(strand.labels)) for strand in strands},
+        labels=labels,
         units={name: unit for name, unit in units.items() if unit},
     )
 

@@ -1,11 +1,13 @@
 """Split the fields of figures into named series."""
 
+import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from reporter.intake.cells.text import is_missing
 from reporter.intake.meaning.axes import Axes
 from reporter.intake.meaning.clues import Clues
 from reporter.intake.meaning.naming import (
@@ -19,15 +21,34 @@ from reporter.intake.meaning.naming import (
 from reporter.intake.meaning.records import BLANK_KEY
 from reporter.intake.meaning.roles import Sorted
 from reporter.intake.meaning.timeline import Timeline
-from reporter.intake.problems import refusal, within_limit
-from reporter.intake.sheet import Field
-from reporter.intake.vocabulary import OMITTED, in_percent, is_unit, squeezed
+from reporter.intake.problems import problem, refusal, within_limit
+from reporter.intake.schema import AMOUNTS
+from reporter.intake.sheet import Block, Field
+from reporter.intake.vocabulary import (
+    OMITTED,
+    in_percent,
+    is_qualifier,
+    is_unit,
+    slug,
+    squeezed,
+    unit_in,
+    words_of,
+)
 from reporter.messages import N_
 
 UNLABELLED = N_(
     "The figure stands under no column name. If a number has a comma or the separator in it, "
     "put it in quotation marks."
 )
+RETITLED = N_(
+    'The title says "%(word)s", so its figures were not taken for %(name)s. If they are, '
+    "say so under columns for this source in config/reporter.toml."
+)
+_NOT_MONEY = re.compile(
+    r"\b(growth|pertumbuhan|pangsa|yoy|mtm|percent|persen|suku bunga|interest rates?)\b"
+)
+_SHORTER = re.compile(r"\b(m ?(t|to|o) ?m|q ?(t|to|o) ?q|ytd|month on month|quarter on quarter)\b")
+_YEARLY = re.compile(r"\b(y ?(o|on) ?y|year on year|tahunan)\b")
 
 
 @dataclass(frozen=True)
@@ -54,11 +75,33 @@ def strands_of(
     return [Strand(name, *rest) for name, rest in zip(names, found, strict=True) if name != OMITTED]
 
 
+def as_titled(strand: Strand, values: np.ndarray, block: Block, clues: Clues) -> Strand:
+    """Small figures for "Loans" under a title about growth are not loans."""
+    if any(map(clues.vocabulary.mapped, strand.labels)) or clues.source.series:
+        return strand
+    title = " ".join(words_of(" ".join(cell for row in block.titles for cell in row)))
+    if strand.name in AMOUNTS:
+        in_money = unit_in(" ".join((title, *strand.labels))) or (np.abs(values) >= 1000).any()
+        other = not in_money and _NOT_MONEY.search(title)
+    else:
+        yearly = _YEARLY.search(" ".join((title, *words_of(" ".join(strand.labels)))))
+        other = strand.name in ("inflation", "gdp_growth") and not yearly and _SHORTER.search(title)
+    if not other:
+        return strand
+    label = " ".join(telling(strand.labels))
+    setting = {"columns": {label: strand.name}} if label else {"series": strand.name}
+    said = {"name": strand.name, "word": other[0]}
+    clues.problems.append(
+        problem("left_out", RETITLED, block.sheet.place(), setting, "warning", **said)
+    )
+    return replace(strand, name=f"{strand.name}_{slug(other[0])}")
+
+
 def _columns(table: Sorted, axes: Axes, records: np.ndarray, clues: Clues) -> dict[Field, Labels]:
     columns = dict(axes.labels)
     for field in axes.labels:
         if not squeezed(field.label) and len(axes.labels) > 1:
-            filled = records[field.each([bool(text) for text in field.texts])[records]]
+            filled = records[field.each([not is_missing(text) for text in field.texts])[records]]
             if len(filled):
                 raise refusal("layout", UNLABELLED, table.block.place(field, filled[0]))
             del columns[field]
@@ -92,7 +135,12 @@ def _row_groups(
         if rows.duplicated([*identity, n]).sum() < rows.duplicated(identity).sum():
             identity.append(n)
             shared = rows["series"].isin(rows["series"][clashing])
+            shared |= field.each([is_qualifier(text) for text in field.texts])[records]
             labels.insert(0, n, np.where(shared, field.each(field.texts, object)[records], ""))
+        elif table.roles[field] in ("section", "heading"):
+            # Loans under the heading "Growth" are not loans, even if nothing else is.
+            headings = [text if is_qualifier(text) else "" for text in field.texts]
+            labels.insert(0, n, field.each(headings, object)[records])
     if block.across or when.field is None:
         labels["series"] = _numbered(labels["series"], rows, identity, table, axes, clues)
     for field in table.having("unit")[:1]:

@@ -1,0 +1,94 @@
+"""One bank goes by several spellings: its name, BBCA.JK, or 8 where Excel dropped the zeros."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from reporter.intake.meaning.records import Piece, row_ids
+from reporter.intake.schema import TABLES
+from reporter.intake.vocabulary import words_of
+
+_LEGAL_FORMS = {"pt", "tbk", "persero", "ltd", "limited", "plc", "inc"}
+_EXCHANGE = re.compile(r"\.[A-Za-z]{1,2}$| [A-Z]{2} Equity$")
+# What each column names, and the table that lists those things.
+_NAMES = {
+    "bank": "bank",
+    "merged_into": "bank",
+    "instrument": "instrument",
+    "currency": "currency",
+    "group": "group",
+}
+_LISTS = {"bank": "banks", "instrument": "instruments"}
+
+
+class Spellings:
+    """A listed code is right as it stands. Of other spellings, the earliest is the true one."""
+
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self._true: dict[str, dict[str, str]] = {
+            thing: _true_spellings(thing, pieces) for thing in dict.fromkeys(_NAMES.values())
+        }
+
+    def apply(self, piece: Piece) -> tuple[Piece, list[tuple[str, str, str]]]:
+        """The piece in the true spellings, and each change as column, written and meant."""
+        frame, changes = piece.frame, []
+        for column, thing in _NAMES.items():
+            if column in frame and (true := self._true[thing]):
+                written = sorted(true.keys() & set(frame[column].unique()))
+                changes += [(column, text, true[text]) for text in written]
+                frame = frame.assign(
+                    **{column: frame[column].replace({w: true[w] for w in written})}
+                )
+        if not changes:
+            return piece, []
+        ids, keys = row_ids(frame[[key for key in TABLES[piece.table].identity if key in frame]])
+        # Two spellings on one date are two banks, or a mistake that is reported as an unknown one.
+        if len(keys) < len(frame):
+            return piece, []
+        frame = frame.set_axis(pd.Index(ids)).sort_index().reset_index(drop=True)
+        return replace(piece, frame=frame), changes
+
+
+def _true_spellings(thing: str, pieces: Sequence[Piece]) -> dict[str, str]:
+    lists = [piece.frame for piece in pieces if piece.table == _LISTS.get(thing)]
+    listed = {code for frame in lists for code in frame[thing].dropna()}
+    known: dict[str, set[str]] = defaultdict(set)
+    for frame in lists:
+        for column in frame.columns.intersection([thing, "name"]):
+            for code, text in zip(frame[thing], frame[column], strict=True):
+                if pd.notna(text):
+                    known[_loosely(str(text))].add(code)
+    true = {}
+    for written in _in_order_of_appearance(thing, pieces):
+        if written in listed:
+            continue
+        bare = _EXCHANGE.sub("", written) if thing == "bank" else written
+        codes = known.get(_loosely(written)) or known.get(_loosely(bare))
+        if not codes:
+            known[_loosely(written)].add(written)
+        elif len(codes) == 1 and written not in codes:
+            true[written] = min(codes)
+    return true
+
+
+def _in_order_of_appearance(thing: str, pieces: Sequence[Piece]) -> list[str]:
+    """Returns first, since they are the codes that other tables should follow."""
+    seen = []
+    for piece in pieces:
+        frame = piece.frame
+        for column in (c for c, named in _NAMES.items() if named == thing and c in frame):
+            first = frame[~frame[column].duplicated()].dropna(subset=column)
+            dates = first["date"] if "date" in first else [pd.Timestamp.min] * len(first)
+            rank = piece.table != "balance_sheets"
+            seen += [(rank, date, text) for date, text in zip(dates, first[column], strict=True)]
+    return list(dict.fromkeys(str(text) for *_, text in sorted(seen, key=lambda one: one[:2])))
+
+
+def _loosely(text: str) -> str:
+    words = words_of(re.sub(r"^(\d+)\.0$", r"\1", text))
+    # The stops of 1.1 and 11 matter.
+    glue = "." if all(word.isdigit() for word in words) else ""
+    return glue.join(word for word in words if word not in _LEGAL_FORMS).lstrip("0") or text
