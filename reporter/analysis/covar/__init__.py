@@ -35,7 +35,7 @@ MODEL = Model(
         ),
         Sheet(
             "covar_pairs",
-            N_("What one bank’s distress does to another"),
+            N_("Links between listed banks"),
             percent=("covar", "delta_covar", "added_share"),
         ),
         Sheet("covar_backtest", N_("Backtest of the VaR"), percent=("quantile", "rate")),
