@@ -19,7 +19,8 @@ def run(inputs: Inputs) -> ModelResult:
     deposits = inputs.panel("deposits").dropna(axis="columns", how="all")
     if deposits.empty:
         return ModelResult(NAME, "absent")
-    given = dict(settings.model_dump(), absent_months=inputs.settings.data.absent_months)
+    given = settings.model_dump()
+    given["absent_months"] = inputs.settings.data.absent_months
     options = {field.name: given[field.name] for field in fields(bankrisk.BankRunsOptions)}
     register = inputs.register
     found = bankrisk.bank_runs(

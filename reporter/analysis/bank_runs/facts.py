@@ -25,6 +25,7 @@ def facts(tables: Tables, inputs: Inputs) -> dict[str, Any]:
         ),
         "unjudged": int((now["level"] == "no_data").sum()),
         "large_falls": int(now["rule"].isin(["large_fall", "gap_fall"]).sum()),
+        "borrowed": int(now["borrowed"].sum()) if "borrowed" in now else 0,
         "persistent": int((now["streak"] > 1).sum()),
         "usual_signals": float(earlier["signals"].mean()) if len(earlier) else None,
         "first_judged": judged["period"].iloc[0] if len(judged) else None,
@@ -53,9 +54,6 @@ def caveats(tables: Tables, inputs: Inputs) -> tuple[Message, ...]:
     if "converged" in fits and not fits["converged"].all():
         text = N_("Banks whose run model did not converge: %(count)s. Their signals are doubtful.")
         found.append(Message(text, {"count": fits.loc[~fits["converged"], "bank"].nunique()}))
-    if "borrowed" in fits and fits["borrowed"].any():
-        text = N_("Banks judged on their peers' parameters, for lack of history: %(count)s.")
-        found.append(Message(text, {"count": int(fits["borrowed"].sum())}))
     return tuple(found)
 
 
