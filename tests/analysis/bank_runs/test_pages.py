@@ -35,7 +35,11 @@ def words(falls=(), banks=4, period="2015-12", audience="full", language="en", *
         ({}, ["Bank-run risk is normal: no bank signals a run.", "or when 3 banks signal."]),
         (
             {"falls": [0.12], "banks": 1},
-            ["severe: the one bank judged signals a run", "Deposits changed by −12.0%, against"],
+            [
+                "severe: the one bank judged signals a run",
+                "elevate over 99% −12.0%",
+                "Deposits changed by −12.0%, against",
+            ],
         ),
         (
             {"falls": [0.05] * 3, "audience": "anonymous"},
