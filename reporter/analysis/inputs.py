@@ -15,6 +15,7 @@ from reporter.settings import Settings
 
 MISSING_RETURN = N_("No return was filed for this month.")
 REPEATED_RETURN = N_("The return repeats the previous one exactly.")
+NOT_DUE = N_("The bank does not file monthly, and no return is due.")
 LOW_COVERAGE = N_("Too few banks reported.")
 PARTIAL_COVERAGE = N_("Provisional: some banks have not reported.")
 
@@ -95,8 +96,18 @@ class Inputs:
     def return_notes(self) -> pd.DataFrame:
         """Why a bank's return cannot be used in a month, or ""."""
         causes = np.where(self._pivot("repeated").isna(), 1, 2 * self.repeated.to_numpy(int))
-        notes = np.array(["", MISSING_RETURN, REPEATED_RETURN], dtype=object)[causes]
+        causes[(causes == 1) & self._between_returns()] = 3
+        notes = np.array(["", MISSING_RETURN, REPEATED_RETURN, NOT_DUE], dtype=object)[causes]
         return pd.DataFrame(notes, self.months, self.register.codes, dtype=object)
+
+    def _between_returns(self) -> np.ndarray:
+        """A bank whose last three returns came a quarter or more apart owes none in between."""
+        month = np.arange(len(self.months), dtype=float)[:, None]
+        filed = pd.DataFrame(np.where(self._pivot("repeated").notna(), month, np.nan))
+        gap = filed - filed.ffill().shift()
+        step = np.minimum(gap, gap.ffill().shift())
+        due = (filed + step.where(step >= 3, 1)).ffill()
+        return np.asarray(month < due.to_numpy())
 
     @cached_property
     def weights(self) -> pd.DataFrame:

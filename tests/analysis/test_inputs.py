@@ -5,6 +5,7 @@ import pytest
 from reporter.analysis.inputs import (
     LOW_COVERAGE,
     MISSING_RETURN,
+    NOT_DUE,
     PARTIAL_COVERAGE,
     REPEATED_RETURN,
     Inputs,
@@ -49,6 +50,13 @@ def test_missing_and_repeated_returns_are_unknown_and_say_why():
     seen = inputs(period="2020-04", balance_sheets=returns(A=[5, None, 6, 6]))
     assert seen.panel("deposits")["A"].isna().tolist() == [False, True, False, True]
     assert seen.return_notes["A"].tolist() == ["", MISSING_RETURN, "", REPEATED_RETURN]
+
+
+def test_a_quarterly_filer_is_silent_only_once_its_return_is_due():
+    filed = returns(A=[1, None, None, 2, None, None, 3], B=[1, 2, 3, None, None, 4])
+    notes = inputs(balance_sheets=filed).return_notes
+    assert notes["A"]["2020-07":"2020-10"].tolist() == ["", NOT_DUE, NOT_DUE, MISSING_RETURN]
+    assert notes["B"]["2020-07"] == MISSING_RETURN
 
 
 def test_a_late_bank_is_not_a_fall_in_the_systems_deposits():
