@@ -7,6 +7,7 @@ from reporter.analysis.outcome import Analysis
 from reporter.language import Language
 from reporter.messages import Progress, quiet
 from reporter.publish.bulletin import render_bulletin
+from reporter.publish.findings import FINDINGS, findings_bytes
 from reporter.publish.imprint import Imprint
 from reporter.publish.issue import Issue
 from reporter.publish.leaks import LeakSearch
@@ -33,6 +34,7 @@ def publish(
     """
     progress("Result tables")
     write_tables(analysis, folder / "tables")
+    (folder / FINDINGS).write_bytes(findings_bytes(analysis))
     for audience, language in dict.fromkeys(copies):
         progress(f"Bulletin and workbook ({audience}, {language})")
         issue = Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)

@@ -32,7 +32,7 @@ TOY = Model(
     run=lambda inputs: ModelResult("toy"),
     system_measure=Measure("Toy share", 1, percent=True),
     bank_measure=Measure("Toy cover"),
-    indicators={"part": Measure("Toy part", 3)},
+    indicators={"part": Measure("Toy part", 3, suffix="σ")},
     impact_table="toy_impact",
     sheets=(
         Sheet("toy_history", "Toy history", "period", ("share",), "side", percent=("share",)),

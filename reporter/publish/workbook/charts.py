@@ -51,7 +51,8 @@ def table_charts(book: Book, table: Listed) -> Iterator[Chart]:
         if sheet.chart == "line" and len(set(x.values)) < len(run):
             continue
         lines = [line for line in lines if any(isinstance(v, float) for v in line.values)]
-        if lines:
+        # Nothing but zeros would read as calm, when the other figures may only be withheld.
+        if any(any(line.values) for line in lines):
             percent = (sheet.x in sheet.percent, series[0] in sheet.percent)
             yield chart(book, title, sheet.chart, x, lines, dated, percent)
 

@@ -109,16 +109,17 @@ class Columns:
         shown = distinct[np.isfinite(distinct)] * (100 if percent else 1)
         if decimals is None:
             decimals = _percent_decimals(shown) if percent else _fitting_decimals(shown)
-        style = self._styles.number(number_pattern(decimals, percent))
-        width = _digits(shown, decimals) + percent
+        measure = Measure(title, decimals, percent)
+        style, width = self._styles.number(number_pattern(measure)), digits(distinct, measure)
         return self._column(title, codes, _finite(distinct), style, width, "right")
 
     def measured(self, title: str, cells: Any, measures: Sequence[Measure], which: Any) -> Column:
         """Numbers of mixed kinds: row ``n`` is printed as ``measures[which[n]]``."""
         numbers = np.asarray(cells, dtype=float)
-        looks = [self._styles.number(number_pattern(m.decimals, m.percent)) for m in measures]
-        styles = np.array(looks, dtype=int)[np.asarray(which, dtype=int)].tolist()
-        width = _digits(numbers[np.isfinite(numbers)], 4) + 1
+        looks = [self._styles.number(number_pattern(m)) for m in measures]
+        which = np.asarray(which, dtype=int)
+        styles = np.array(looks, dtype=int)[which].tolist()
+        width = max((digits(numbers[which == n], m) for n, m in enumerate(measures)), default=0)
         column = self._column(title, np.arange(len(numbers)), _finite(numbers), 0, width, "right")
         return replace(column, styles=styles)
 
@@ -181,5 +182,7 @@ def _fitting_decimals(numbers: np.ndarray) -> int:
     return 0 if usual >= 1000 else 1 if usual >= 100 else 2 if usual >= 0.1 else 4
 
 
-def _digits(numbers: np.ndarray, decimals: int) -> int:
-    return len(f"-{np.abs(numbers).max(initial=0):,.{decimals}f}")
+def digits(numbers: np.ndarray, measure: Measure) -> int:
+    """The width of the widest, since a number that does not fit shows as ####."""
+    largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0) * (100 if measure.percent else 1)
+    return len(f"-{largest:,.{measure.decimals}f}{measure.suffix}") + measure.percent

@@ -11,7 +11,7 @@ from reporter.analysis.result import Measure
 from reporter.messages import N_
 from reporter.publish.workbook import limits
 from reporter.publish.workbook.book import Book
-from reporter.publish.workbook.columns import Column, Value, both_levels, serials
+from reporter.publish.workbook.columns import Column, Value, both_levels, digits, serials
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.styles import number_pattern
 from reporter.publish.workbook.words import measures_of, model_title
@@ -126,8 +126,8 @@ def _month_columns(
     grid = np.full((len(months), lines), -1)
     own = len(looks) + np.cumsum(known) - 1
     grid[months.get_indexer(rows["period"]), line] = np.where(known, own, look)
-    digits = [_digits(numbers[known & (kind == n)], each) for n, each in enumerate(kinds)]
-    width = max(4.5, max(map(len, letters)) + max(digits, default=0) + 1.5)
+    widest = [digits(numbers[known & (kind == n)], each) for n, each in enumerate(kinds)]
+    width = max(4.5, max(map(len, letters)) + max(widest, default=0) + 1.5)
     return [
         Column(month, codes, values, shown, width, "center")
         for month, codes in zip(serials(months).tolist(), grid, strict=True)
@@ -142,15 +142,10 @@ def _look(
         letter = both_levels(book.language.letter, _NAMES[level], _NAMES[computed])
         if not known:
             return letter, book.styles.level(_NAMES[level])
-        pattern = number_pattern(kinds[kind].decimals, kinds[kind].percent, letter)
+        pattern = number_pattern(kinds[kind], letter)
         return letter, book.styles.level(_NAMES[level], pattern)
 
     return look
-
-
-def _digits(numbers: np.ndarray, kind: Measure) -> int:
-    largest = np.abs(numbers).max(initial=0) * (100 if kind.percent else 1)
-    return len(f"-{largest:,.{kind.decimals}f}") + kind.percent
 
 
 def _emphasised(column: Column, rows: pd.Series, style: int) -> Column:

@@ -71,7 +71,7 @@ def _history(
     own = system[(system["model"] == model.name) & (system["indicator"] == "")]
     figures = own.set_index("period")["value"].reindex(months_of(system))
     known = figures.index[figures.map(math.isfinite)]
-    if len(known) < 2:
+    if len(known) < 2 or not figures[known].any():
         return []
     figures = figures.loc[: known[-1]]
     name, kind = values.sheet.name, model.system_measure

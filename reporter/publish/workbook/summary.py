@@ -27,6 +27,7 @@ _NOTES = (
     N_("A blank cell has no figure, or does not apply. It is never zero."),
     N_("Cells hold unrounded numbers. A level is judged on the number as it is shown."),
 )
+_LEFT_BLANK = N_("A figure that could point to one bank is left blank.")
 _MOST_CHANGES = 200
 
 
@@ -44,7 +45,7 @@ def contents(book: Book, page: Page) -> None:
     )
     page.paragraph(" ".join(map(book.say, _NOTES)))
     if book.issue.audience != "full":
-        page.paragraph(book.say(N_("A figure that could point to one bank is left blank.")))
+        page.paragraph(book.say(_LEFT_BLANK))
     page.heading(page.sheet.name)
     others = book.pages[1:]
     names = make.text(N_("Sheet"), [other.sheet.name for other in others])
@@ -62,12 +63,14 @@ def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Colu
         for month in (period, period - 1)
     )
     kinds = measures_of(lines)
+    withheld = now["value"].isna() & now["level"].isin(LEVELS) & (now["note"] == "")
+    notes = now["note"].mask(withheld & (book.issue.audience != "full"), _LEFT_BLANK)
     return [
         make.levels(N_("Level"), now["level"], now["computed"]),
         make.levels(N_("Last month"), before["level"], before["computed"]),
         make.measured(N_("Value"), now["value"], kinds, range(len(kinds))),
         make.measured(N_("Value last month"), before["value"], kinds, range(len(kinds))),
-        make.words(N_("Note"), now["note"], wrap=True),
+        make.words(N_("Note"), notes, wrap=True),
     ]
 
 

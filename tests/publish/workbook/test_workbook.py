@@ -56,7 +56,7 @@ def test_a_number_in_a_heatmap_is_unrounded_and_shown_behind_its_letter():
     _, model, part = listing(book["System values"])
     assert model[JUNE].value == 29 / 170
     assert model[JUNE].number_format == '"E "#,##0.0%;"E "-#,##0.0%'
-    assert (part[MAY].value, part[MAY].number_format[:13]) == (-3 * (28 / 170), '"N "#,##0.000')
+    assert (part[MAY].value, part[MAY].number_format[-6:]) == (-3 * (28 / 170), '000"σ"')
     assert model[APRIL].value == "–"
     cell = by(listing(book["Banks – Toy"]), "Bank")["12"][JUNE]
     assert (cell.value, cell.number_format[:4]) == (1 + (29 * 8 + 4) / 7, '"S "')
@@ -242,6 +242,21 @@ def test_an_open_bank_that_no_model_covers_is_grey_and_counted():
     book = opened(issue_of(toy_analysis(born={"008": "2030-01"})))
     assert by(listing(book["Banks by model"]), "Bank")["008"]["Overall"].value == "no data"
     assert listing(book["Peers"])[0]["No data"].value == 2
+
+
+def test_a_withheld_figure_is_explained_and_never_charted_as_a_flat_zero():
+    def restrict(result, fewest):
+        values = result.levels["value"].mask(result.levels["period"] == "2024-06")
+        history = result.tables["toy_history"].assign(share=0.0)
+        levels = result.levels.assign(value=values)
+        return replace(result, levels=levels, tables={"toy_history": history})
+
+    MODELS["toy"] = replace(TOY, restrict=restrict)
+    analysis = toy_analysis()
+    analysis = replace(analysis, levels=analysis.levels.assign(value=0.0))
+    book = opened(issue_of(analysis, "anonymous"))
+    assert "could point to one bank" in all_text(book["Summary"])
+    assert book["Toy"]._charts == []
 
 
 def test_the_indonesian_workbook_has_local_words_letters_and_months():
