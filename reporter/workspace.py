@@ -1,7 +1,10 @@
 """Where things are: the user's workspace, and the files that ship with the product."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
+
+from reporter.errors import RefusedError
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,12 @@ class Workspace:
 
     def edition(self, period: str, revision: int) -> Path:
         return self.outputs / period / f"r{revision}"
+
+
+def checked_period(text: str) -> str:
+    if not re.fullmatch(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", text):
+        raise RefusedError(f'"{text}" is not a month. Write it as YYYY-MM, such as 2024-06.')
+    return text
 
 
 def bundled(*parts: str) -> Path:

@@ -1,7 +1,6 @@
 """From a stored snapshot to a folder of files with its manifest."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -33,16 +32,19 @@ def build_edition(
     *,
     revision: int,
     reason: str,
-    corrects: Manifest | None,
+    earlier: Manifest | None = None,
+    corrects: int = 0,
     what_if: bool = False,
 ) -> Manifest:
-    """The snapshot is read back from the store, so a rebuild starts from the very same."""
+    """The snapshot is read back from the store, so a rebuild starts from the very same.
+
+    Changes are listed against ``earlier``. ``corrects`` is the revision that readers hold, if any.
+    """
     store = Store(workspace)
     snapshot = load_snapshot(store, snapshot_name)
     analysis = analyse_snapshot(snapshot, workspace.cache, progress)
     levels = summary_levels(analysis)
-    changes = _changes(issued_levels(store, corrects), levels, snapshot.period) if corrects else []
-    imprint = imprint_of(snapshot, snapshot_name, revision, reason, changes, what_if)
+    changes = _changes(issued_levels(store, earlier), levels, snapshot.period) if earlier else []
     manifest = Manifest(
         period=snapshot.period,
         revision=revision,
@@ -56,48 +58,41 @@ def build_edition(
         late_tables=list(snapshot.late_tables),
         current_tables=list(snapshot.current_tables),
         unreadable=[str(fault) for fault in analysis.faults if fault.severity == "error"],
-        changes=[asdict(change) for change in changes],
+        changes=changes,
         copies=[list(copy) for copy in snapshot.copies],
         snapshot=snapshot_name,
         levels=store.put(frame_bytes(levels)),
         identity=snapshot.identity(),
         inputs={file.file: file.sha256 for file in snapshot.dataset.files},
         templates={name: digest(data) for name, data in snapshot.templates.items()},
-        outputs=render(snapshot, analysis, imprint, folder, progress),
+        outputs={},
         versions=versions(),
+        corrects=corrects,
     )
+    manifest = replace(manifest, outputs=render(snapshot, analysis, manifest, folder, progress))
     (folder / MANIFEST).write_bytes(manifest.to_bytes())
     return manifest
 
 
-def imprint_of(
-    snapshot: Snapshot,
-    name: str,
-    revision: int,
-    reason: str,
-    changes: Sequence[LevelChange],
-    what_if: bool,
-) -> Imprint:
-    return Imprint(
-        period=snapshot.period,
-        revision=revision,
-        cut_off=snapshot.taken,
-        reason=reason,
-        changes=tuple(changes),
-        late_tables=snapshot.late_tables,
-        what_if=what_if,
-        comments=snapshot.comments,
-        templates=snapshot.templates,
-        snapshot=name,
-    )
-
-
 def render(
-    snapshot: Snapshot, analysis: Analysis, imprint: Imprint, folder: Path, progress: Progress
+    snapshot: Snapshot, analysis: Analysis, manifest: Manifest, folder: Path, progress: Progress
 ) -> dict[str, str]:
     """Write the files, and return the hash of each."""
     from reporter.publish.edition import publish
 
+    imprint = Imprint(
+        period=snapshot.period,
+        revision=manifest.revision,
+        cut_off=snapshot.taken,
+        reason=manifest.reason,
+        changes=tuple(LevelChange(**change) for change in manifest.changes),
+        corrects=manifest.corrects,
+        late_tables=snapshot.late_tables,
+        what_if=manifest.what_if,
+        comments=snapshot.comments,
+        templates=snapshot.templates,
+        snapshot=manifest.snapshot,
+    )
     folder.mkdir(parents=True, exist_ok=True)
     publish(analysis, imprint, snapshot.settings, snapshot.copies, folder, progress)
     for copy in snapshot.copies:
@@ -108,11 +103,11 @@ def render(
     return {name: digest(files[name].read_bytes()) for name in sorted(files)}
 
 
-def _changes(before: pd.DataFrame, after: pd.DataFrame, period: str) -> list[LevelChange]:
+def _changes(before: pd.DataFrame, after: pd.DataFrame, period: str) -> list[dict[str, str]]:
     changed = changed_levels(before, after)
     recent = changed["period"] > str(pd.Period(period, "M") - HEATMAP_MONTHS)
     shown = changed[(changed["period"] == period) | (recent & (changed["bank"] == ""))]
-    return [LevelChange(*row) for row in shown.itertuples(index=False)]
+    return shown.to_dict("records")
 
 
 def _models(analysis: Analysis, levels: pd.DataFrame) -> dict[str, dict[str, str]]:

@@ -93,7 +93,7 @@ def _steps(
         (SETTINGS, {"settings": new.settings}),
         (OVERRIDE, {"overrides": new.overrides}),
     ):
-        following = replace(reached, **fields)  # type: ignore[arg-type]
+        following = replace(reached, **fields)
         if _basis(following) != _basis(reached):
             steps.append((cause, following))
         reached = following

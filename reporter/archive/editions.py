@@ -147,11 +147,10 @@ def _settle(ledger: Ledger) -> None:
 
 def _select(ledger: Ledger, condition: str, *values: object) -> list[Edition]:
     rows = ledger.rows(f"SELECT * FROM editions WHERE {condition} ORDER BY 1, 2", *values)
-    return [
-        Edition(
-            **dict(row)
-            | {"provisional": bool(row["provisional"]), "authors": json.loads(row["authors"])},
-            folder=ledger.workspace.edition(row["period"], row["revision"]),
-        )
-        for row in rows
-    ]
+    editions = []
+    for fields in map(dict, rows):
+        fields["provisional"] = bool(fields["provisional"])
+        fields["authors"] = json.loads(fields["authors"])
+        folder = ledger.workspace.edition(fields["period"], fields["revision"])
+        editions.append(Edition(**fields, folder=folder))
+    return editions

@@ -41,6 +41,7 @@ class Manifest:
     templates: dict[str, str]
     outputs: dict[str, str]
     versions: dict[str, str]
+    corrects: int = 0
 
     def failures(self) -> list[str]:
         """Unreadable files and failed models."""

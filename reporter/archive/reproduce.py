@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from reporter.archive.build import imprint_of, render
+from reporter.archive.build import render
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
 from reporter.archive.manifest import Sealed, TamperedError
 from reporter.archive.results import analyse_snapshot
@@ -16,7 +16,6 @@ from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
 from reporter.archive.versions import versions
 from reporter.messages import Progress
-from reporter.publish.imprint import LevelChange
 from reporter.workspace import Workspace
 
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
@@ -38,11 +37,7 @@ def rebuild(workspace: Workspace, files: Sealed, folder: Path, progress: Progres
     store, manifest = Store(workspace), files.manifest()
     snapshot = load_snapshot(store, manifest.snapshot)
     analysis = analyse_snapshot(snapshot, None, progress)
-    changes = [LevelChange(**change) for change in manifest.changes]
-    imprint = imprint_of(
-        snapshot, manifest.snapshot, manifest.revision, manifest.reason, changes, manifest.what_if
-    )
-    outputs = render(snapshot, analysis, imprint, folder, progress)
+    outputs = render(snapshot, analysis, manifest, folder, progress)
     unlike = [name for name, issued in manifest.outputs.items() if outputs.get(name) != issued]
     moved = {
         name: [then, versions().get(name, "")]

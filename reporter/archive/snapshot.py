@@ -122,4 +122,5 @@ def _in_parts(table: pd.DataFrame, keep: Callable[[bytes], str]) -> list[str]:
 
 def _fault(record: dict[str, Any]) -> Fault:
     place = record["place"] and Message(**record["place"])
-    return Fault(**record | {"message": Message(**record["message"]), "place": place})
+    record |= {"message": Message(**record["message"]), "place": place}
+    return Fault(**record)

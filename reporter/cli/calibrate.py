@@ -9,11 +9,11 @@ from reporter.cli.common import (
     HERE,
     JsonOption,
     WorkspaceOption,
-    checked_period,
     open_workspace,
     print_json,
     showing_progress,
 )
+from reporter.workspace import checked_period
 
 
 def calibrate(

@@ -2,7 +2,6 @@
 
 import getpass
 import json
-import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -30,12 +29,6 @@ def open_workspace(folder: Path) -> Workspace:
             "or make a workspace with `reporter init` or `reporter demo`."
         )
     return workspace
-
-
-def checked_period(text: str) -> str:
-    if not re.fullmatch(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", text):
-        raise RefusedError(f'"{text}" is not a month. Write it as YYYY-MM, such as 2024-06.')
-    return text
 
 
 def current_user() -> str:

@@ -11,7 +11,6 @@ from reporter.cli.common import (
     HERE,
     JsonOption,
     WorkspaceOption,
-    checked_period,
     open_workspace,
     print_json,
     print_table,
@@ -19,6 +18,7 @@ from reporter.cli.common import (
     warn,
 )
 from reporter.errors import RefusedError
+from reporter.workspace import checked_period
 
 if TYPE_CHECKING:
     from reporter.service.scenario import Trial

@@ -18,6 +18,7 @@ from reporter.cli.common import (
 )
 from reporter.cli.desk import DryRunOption, open_desk, print_deliveries
 from reporter.errors import RefusedError
+from reporter.workspace import checked_period
 
 
 def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> None:
@@ -101,7 +102,6 @@ def log(
 ) -> None:
     """Show who did what, when and why."""
     from reporter.service.calendar import local_text
-    from reporter.service.desk import checked_period
 
     desk = open_desk(workspace)
     actions = desk.ledger.actions(period and checked_period(period))

@@ -23,6 +23,7 @@ from reporter.cli.desk import (
     print_deliveries,
 )
 from reporter.errors import RefusedError
+from reporter.workspace import checked_period
 
 RemoveOption = Annotated[bool, typer.Option("--remove", help="Take it away.")]
 
@@ -47,7 +48,6 @@ def comment(
 ) -> None:
     """Write an analyst's comment for the month's next revision, or list the comments."""
     from reporter.service import review
-    from reporter.service.desk import checked_period
 
     desk = open_desk(workspace)
     if sum(map(bool, (text, file, remove))) > 1:
@@ -88,7 +88,6 @@ def override(
 ) -> None:
     """Put your level in place of a computed one, with a reason, or list the overrides."""
     from reporter.service import review
-    from reporter.service.desk import checked_period
 
     desk = open_desk(workspace)
     if bool(level) == remove and (level or reason):

@@ -8,7 +8,6 @@ from reporter.archive.ledger import Actor, Ledger, record
 from reporter.delivery.addressees import Addressee
 
 State = Literal["pending", "sending", "sent", "failed", "unknown", "cancelled"]
-MAY_HAVE_ARRIVED = ("sending", "sent", "unknown")
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,19 @@ def list_deliveries(ledger: Ledger, period: str = "", state: str = "") -> list[D
         state,
     )
     return [Delivery(**row) for row in rows]
+
+
+def revisions_held(ledger: Ledger) -> dict[str, int]:
+    """For each month, the latest revision that anyone has or may have.
+
+    Read from the log, since a row that was unknown may have been retried or cancelled since.
+    """
+    rows = ledger.rows(
+        "SELECT period, max(revision) FROM (SELECT period, revision FROM actions "
+        "WHERE action IN ('sent', 'unknown') UNION SELECT period, revision FROM deliveries "
+        "WHERE state = 'sending') GROUP BY period"
+    )
+    return dict(map(tuple, rows))
 
 
 def save(db: sqlite3.Connection, actor: Actor, delivery: Delivery) -> None:

@@ -26,6 +26,8 @@ from reporter.messages import Progress, quiet
 from reporter.settings import Settings
 
 LONGEST_WAIT_MINUTES = 360
+# Servers that greylist defer the first attempts as a matter of course.
+PATIENT_ATTEMPTS = 4
 # Held from a mail's handing over until that is recorded. A shutdown waits for it.
 IN_FLIGHT = threading.Lock()
 
@@ -154,6 +156,8 @@ class Outbox:
             "failed": f"{delivery} was not delivered.",
             "unknown": f"{delivery} may or may not have been delivered.",
         }
+        if delivery.attempts >= PATIENT_ATTEMPTS and not isinstance(error, ServerError):
+            summaries["pending"] = f"{delivery} has not arrived yet, and is still being tried."
         if delivery.state in summaries:
             detail = f"{delivery.detail} `reporter retry {delivery.id}` sends it again."
             raise_alert(db, actor, "delivery", about, summaries[delivery.state], detail)

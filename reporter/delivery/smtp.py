@@ -67,7 +67,8 @@ def _connect(smtp: SmtpSettings, root: Path) -> smtplib.SMTP:
         trust = ssl.create_default_context(cafile=root / smtp.ca_file if smtp.ca_file else None)
     except OSError as error:
         raise ServerError(f"delivery.smtp.ca_file cannot be used: {_cause(error)}") from None
-    place, server = (smtp.host, smtp.port, socket.gethostname()), None
+    place = (smtp.host, smtp.port, socket.gethostname())
+    server: smtplib.SMTP | None = None
     try:
         if smtp.security == "tls":
             server = smtplib.SMTP_SSL(*place, timeout=smtp.timeout_seconds, context=trust)

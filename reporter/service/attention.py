@@ -2,7 +2,7 @@
 
 from reporter.archive.editions import Edition, list_editions
 from reporter.delivery.alerts import clear_alert, open_alerts, raise_alert
-from reporter.delivery.deliveries import MAY_HAVE_ARRIVED, list_deliveries
+from reporter.delivery.deliveries import list_deliveries, revisions_held
 from reporter.service.calendar import calendar_warning, last_due, shifted
 from reporter.service.desk import Desk
 from reporter.service.periods import due_periods, known_periods
@@ -45,7 +45,7 @@ def clear(desk: Desk, kind: str, about: str = "") -> None:
 def _wanted(desk: Desk) -> Wanted:
     wanted: Wanted = {}
     schedule, due, periods = desk.settings.schedule, due_periods(desk), known_periods(desk)
-    issued = {d.period for d in list_deliveries(desk.ledger) if d.state in MAY_HAVE_ARRIVED}
+    issued = revisions_held(desk.ledger)
     latest = {edition.period: edition for edition in list_editions(desk.ledger)}
     for name, period in periods.items():
         if name not in due:

@@ -10,7 +10,8 @@ from dataclasses import replace
 from functools import partial
 
 from reporter.archive.disk import locked
-from reporter.delivery.alerts import Alert, mail_alerts, tell_operators
+from reporter.delivery.alerts import Alert
+from reporter.delivery.operators import mail_alerts, tell_operators
 from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
 from reporter.errors import FailedError, RefusedError
 from reporter.service import jobs

@@ -1,7 +1,6 @@
 """What every service function is given: where, under which settings, and for whom."""
 
 import datetime as dt
-import re
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
@@ -41,12 +40,6 @@ class Desk:
         """Wait until nobody else is at this work. Never to be nested for the same work."""
         limit = self.settings.schedule.time_limit_minutes * 60
         return locked(self.workspace, work, limit, self.progress)
-
-
-def checked_period(text: str) -> str:
-    if not re.fullmatch(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", text):
-        raise RefusedError(f'"{text}" is not a month. Write it as YYYY-MM, such as 2024-06.')
-    return text
 
 
 def checked_reason(text: str, required: bool = True) -> str:

@@ -9,7 +9,8 @@ from reporter.archive.editions import find_edition, list_editions
 from reporter.archive.ledger import record
 from reporter.archive.manifest import MANIFEST, Sealed
 from reporter.errors import RefusedError
-from reporter.service.desk import Desk, checked_period
+from reporter.service.desk import Desk
+from reporter.workspace import checked_period
 
 if TYPE_CHECKING:
     from reporter.archive.compare import Comparison

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from reporter.archive.ledger import record
 from reporter.errors import RefusedError
-from reporter.service.desk import Desk, checked_period, checked_reason
+from reporter.service.desk import Desk, checked_reason
+from reporter.workspace import checked_period
 
 # The arguments that each kind must have.
 KINDS = {

@@ -21,12 +21,14 @@ from reporter.archive.manifest import Manifest, TamperedError
 from reporter.archive.snapshot import Copy, Snapshot, save_snapshot
 from reporter.archive.store import Store
 from reporter.delivery.addressees import addressees
+from reporter.delivery.deliveries import revisions_held
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
 from reporter.service import review
 from reporter.service.calendar import months_between, shifted
-from reporter.service.desk import MAKING, Desk, checked_period, checked_reason
+from reporter.service.desk import MAKING, Desk, checked_reason
+from reporter.workspace import checked_period
 
 
 @dataclass(frozen=True)
@@ -128,7 +130,8 @@ def make(desk: Desk, snapshot: Snapshot, reason: str, request: str | None = None
     """Only under ``making``."""
     editions = list_editions(desk.ledger, snapshot.period)
     # A correction tells readers how it differs from what they hold, not from a draft between.
-    corrected = [edition for edition in editions if edition.state == "sent"] or editions
+    held = revisions_held(desk.ledger).get(snapshot.period, 0)
+    earlier = [edition for edition in editions if edition.revision == held] or editions
     with building(desk) as folder:
         desk.progress("Storing the snapshot")
         manifest = build_edition(
@@ -138,7 +141,8 @@ def make(desk: Desk, snapshot: Snapshot, reason: str, request: str | None = None
             desk.progress,
             revision=next_revision(desk.ledger, snapshot.period),
             reason=reason,
-            corrects=_readable_manifest(corrected),
+            earlier=_readable_manifest(earlier),
+            corrects=held,
         )
         authors = [comment.author for comment in snapshot.comments]
         authors += [o.author for o in snapshot.overrides if o.period == snapshot.period]

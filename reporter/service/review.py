@@ -9,13 +9,14 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
 from reporter.archive.editions import find_edition
 from reporter.archive.ledger import record
-from reporter.archive.levels import issued_levels
+from reporter.archive.levels import KEYS, issued_levels
 from reporter.archive.store import Store
 from reporter.errors import RefusedError
 from reporter.publish.imprint import Comment
-from reporter.service.desk import Desk, checked_period, checked_reason
+from reporter.service.desk import Desk, checked_reason
 from reporter.settings.section import LanguageCode
 from reporter.settings.service import checked_audience
+from reporter.workspace import checked_period
 
 SECTIONS = ("summary", "watchlist", *MODELS)
 LONGEST_COMMENT = 10_000
@@ -28,7 +29,8 @@ def comments(desk: Desk, period: str) -> tuple[Comment, ...]:
         period,
     )
     return tuple(
-        Comment(**dict(row) | {"cleared": tuple(json.loads(row["cleared"]))}) for row in rows
+        Comment(section, text, author, language, tuple(json.loads(cleared)))
+        for section, text, author, language, cleared in rows
     )
 
 
@@ -82,7 +84,7 @@ def set_override(
         _one_of(level, LEVELS, "level")
         edition = find_edition(desk.ledger, period)
         rows = issued_levels(Store(desk.workspace), edition.files.manifest())
-        if not (rows[["period", "model", "bank"]] == key).all(axis=1).any():
+        if not (rows[KEYS] == list(key)).all(axis=1).any():
             raise RefusedError(f"{edition} has no level of {subject}, so none can be overridden.")
     with desk.ledger.writing() as db:
         removed = db.execute(

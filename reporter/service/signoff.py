@@ -7,7 +7,6 @@ from reporter.archive.ledger import record
 from reporter.delivery.addressees import Addressee, addressees
 from reporter.delivery.alerts import clear_alert
 from reporter.delivery.deliveries import (
-    MAY_HAVE_ARRIVED,
     Delivery,
     list_deliveries,
     log_delivery,
@@ -18,8 +17,9 @@ from reporter.delivery.outbox import Outbox
 from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
 from reporter.delivery.smtp import NO_SENDER, send_mail
 from reporter.errors import FailedError, RefusedError
-from reporter.service.desk import SENDING, Desk, checked_period, checked_reason
+from reporter.service.desk import SENDING, Desk, checked_reason
 from reporter.settings.service import checked_address
+from reporter.workspace import checked_period
 
 
 def approve(desk: Desk, period: str, revision: int | None = None, reason: str = "") -> Edition:
@@ -77,7 +77,7 @@ def rehearse(desk: Desk, period: str) -> tuple[Edition, dict[Addressee, str]]:
     """Whom ``send`` would write to, each with what would stop it or "". Changes nothing."""
     edition, owed = _sendable(desk, period)
     edition.files.verify()
-    done = [d.to for d in _deliveries(desk, edition) if d.state in MAY_HAVE_ARRIVED]
+    done = [d.to for d in _deliveries(desk, edition) if d.state in ("sending", "sent", "unknown")]
     return edition, {to: open_outbox(desk).objection(edition, to) for to in owed if to not in done}
 
 

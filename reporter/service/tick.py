@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from reporter.archive.editions import Edition, list_editions, needs_recovery, recover
 from reporter.archive.ledger import utc_text
 from reporter.delivery.addressees import addressees
-from reporter.delivery.alerts import tell_operators
-from reporter.delivery.deliveries import MAY_HAVE_ARRIVED, Delivery, list_deliveries
+from reporter.delivery.deliveries import Delivery, list_deliveries, revisions_held
+from reporter.delivery.operators import tell_operators
 from reporter.errors import FailedError, RefusedError
 from reporter.service import signoff
 from reporter.service.attention import clear, review_alerts, warn_operator
@@ -181,7 +181,7 @@ class _Pass:
         """Editions of due months that may go and have not been queued."""
         desk, deliveries = self.desk, list_deliveries(self.desk.ledger)
         queued = {(delivery.period, delivery.revision) for delivery in deliveries}
-        issued = {delivery.period for delivery in deliveries if delivery.state in MAY_HAVE_ARRIVED}
+        issued = revisions_held(desk.ledger)
         ready = []
         for name, edition in {e.period: e for e in list_editions(desk.ledger)}.items():
             period = self.periods.get(name)

@@ -12,9 +12,10 @@ import tomli_w
 from reporter.archive.formats import digest
 from reporter.archive.ledger import record
 from reporter.errors import RefusedError
-from reporter.service.desk import Desk, checked_period, checked_reason
+from reporter.service.desk import Desk, checked_reason
 from reporter.service.history import WHAT_IF
 from reporter.settings import ANALYSIS_SECTIONS, Settings, parse_settings
+from reporter.workspace import checked_period
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,6 @@ def make_what_if(
                 desk.progress,
                 revision=0,
                 reason=reason,
-                corrects=None,
                 what_if=True,
             )
             folder = desk.workspace.outputs / name

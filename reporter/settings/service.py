@@ -33,32 +33,32 @@ class ScheduleSettings(Section):
 
     timezone: str = "Asia/Jakarta"
     """The zone of `time`, and of every time that is printed."""
-    day: int = Field(10, ge=1, le=31)
+    day: int = Field(default=10, ge=1, le=31)
     """May's edition is due on this day of June, or on June's last day if it has no such day."""
-    working_day: int | None = Field(None, ge=1, le=23)
+    working_day: int | None = Field(default=None, ge=1, le=23)
     """In place of `day`: the nth working day, or the last if the month has fewer."""
     time: str = "07:00"
     """The time of day at which an edition falls due."""
     country: str = "ID"
     """Whose holidays are not working days, as an ISO code. Blank for none."""
-    weekend: tuple[Weekday, ...] = Field(("sat", "sun"), max_length=3)
+    weekend: tuple[Weekday, ...] = Field(default=("sat", "sun"), max_length=3)
     """The days of the week that are not working days."""
     extra_holidays: tuple[dt.date, ...] = ()
     """Further days that are not working days, such as `[2028-02-25]`."""
     first_period: Month | None = None
     """Nothing earlier is ever caught up or sent. Unset, the schedule starts from the month that
     was last due at its first pass."""
-    wait_days: int = Field(10, ge=0, le=60)
+    wait_days: int = Field(default=10, ge=0, le=60)
     """How long a due edition waits for late tables before it goes ahead as provisional."""
-    recheck_months: int = Field(3, ge=0, le=24)
+    recheck_months: int = Field(default=3, ge=0, le=24)
     """How many of the latest editions get a draft revision when revised data changes a level."""
-    poll_seconds: float = Field(60, ge=0.1, le=3600)
+    poll_seconds: float = Field(default=60, ge=0.1, le=3600)
     """How often `reporter serve` asks what is due."""
-    retry_minutes: float = Field(15, ge=0)
+    retry_minutes: float = Field(default=15, ge=0)
     """How long before an edition that failed is tried again, if no input has changed."""
-    time_limit_minutes: float = Field(60, gt=0, le=1440)
+    time_limit_minutes: float = Field(default=60, gt=0, le=1440)
     """A scheduler's pass or a queued job that takes longer is stopped, and the operator told."""
-    queue_length: int = Field(10, ge=1)
+    queue_length: int = Field(default=10, ge=1)
     """The most jobs from the console that may wait at once."""
 
     @property
@@ -98,9 +98,9 @@ class ScheduleSettings(Section):
 class SmtpSettings(Section):
     """The mail server."""
 
-    host: str = Field("localhost", min_length=1)
+    host: str = Field(default="localhost", min_length=1)
     """Its name, which its certificate must bear."""
-    port: int = Field(587, ge=1, le=65535)
+    port: int = Field(default=587, ge=1, le=65535)
     """Usually 587 for `starttls`, 465 for `tls` and 25 for `none`."""
     security: Literal["starttls", "tls", "none"] = "starttls"
     """`starttls`, `tls` or `none`. The certificate is always verified."""
@@ -108,7 +108,7 @@ class SmtpSettings(Section):
     """A PEM file of the authority that signed the certificate, if the system does not know it."""
     sender: Address | None = None
     """The address that mail comes from. No mail is sent until it is set."""
-    sender_name: str = Field("", max_length=100)
+    sender_name: str = Field(default="", max_length=100)
     """The name shown beside that address."""
     username: str = ""
     """Blank for a server that needs no login."""
@@ -116,9 +116,9 @@ class SmtpSettings(Section):
     """The environment variable that holds the password."""
     password_file: str = ""
     """A file that holds the password, used in place of the variable."""
-    timeout_seconds: float = Field(60, gt=0, le=600)
+    timeout_seconds: float = Field(default=60, gt=0, le=600)
     """How long to wait for each answer."""
-    max_megabytes: float = Field(20, gt=0)
+    max_megabytes: float = Field(default=20, gt=0)
     """A larger mail is an error. Encoding makes attachments 1.37 times their size."""
 
     @model_validator(mode="after")
@@ -153,9 +153,9 @@ class DeliverySettings(Section):
     """Addresses and folders that get nothing more, not even corrections of what they were sent."""
     operators: tuple[Address, ...] = ()
     """The addresses that get alerts."""
-    retry_minutes: float = Field(5, gt=0)
+    retry_minutes: float = Field(default=5, gt=0)
     """The wait after a first deferral. It doubles with each further one, up to six hours."""
-    max_attempts: int = Field(15, ge=1, le=1000)
+    max_attempts: int = Field(default=15, ge=1, le=1000)
     """A delivery that is deferred this many times has failed."""
     after_unknown: Literal["hold", "resend"] = "hold"
     """When it is unknown whether the server took a mail: `hold` it for a person, or `resend` it
@@ -181,7 +181,7 @@ class Recipient(Section):
 
     email: Address
     """One address."""
-    name: str = Field("", max_length=100)
+    name: str = Field(default="", max_length=100)
     """The name shown beside it."""
     audience: Audience = "full"
     """`full`, `anonymous` or `bank:CODE`."""
