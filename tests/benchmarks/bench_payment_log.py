@@ -18,6 +18,7 @@ DAYS = pd.bdate_range("2021-07-01", "2024-06-30")
 def write_log(path, payments):
     """Simulated, in time order: a few banks send most, 5% wait, 0.1% never settle, 1% are loans."""
     with duckdb.connect(config={"memory_limit": "500MB"}) as connection:
+        connection.execute("SET enable_progress_bar = false")
         connection.execute("CREATE MACRO draw(n, k) AS hash(n, k) % 1000003 / 1000003")
         connection.execute(
             f"""CREATE MACRO bank(n, k) AS

@@ -100,10 +100,11 @@ def _levels(past: History, notes: pd.Series) -> pd.DataFrame:
         return [level_rows(NAME, ranks, values, why, name)]
 
     frames = [level_rows(NAME, past.monthly["level"].map(RANKS), past.monthly["index"], notes)]
-    for trace, names in ((past.parts, PARTS), (past.indicators, INDICATORS[:-1])):
-        levels, values = trace["level"].unstack(), trace["scaled"].unstack()
-        for name in names:
-            frames += rows(levels[name], values[name], name) if name in values else []
+    parts, indicators = (x[["level", "scaled"]].unstack() for x in (past.parts, past.indicators))
+    for name in words.SOURCES:  # each part above its indicators
+        trace = parts if name in PARTS else indicators
+        if name in trace["scaled"]:
+            frames += rows(trace["level", name], trace["scaled", name], name)
     for name in ("earlier", "operational"):
         column = f"{name}_index"
         frames += rows(past.supporting[f"{name}_level"], past.supporting[column], column)

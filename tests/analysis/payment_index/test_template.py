@@ -26,8 +26,11 @@ def text(monkeypatch):
         imprint = Imprint(period, 1, dt.datetime(2024, 7, 10, tzinfo=dt.UTC))
         copy = redact(analysis, imprint, settings, audience)
         html, _ = bulletin_html(Issue(*copy, Language(language), audience))
-        words = " ".join(re.sub(r"<style.*?</style>|</?b>", "", html, flags=re.S).split())
+        words = " ".join(
+            re.sub(r"<style.*?</style>|</?(b|span)\b[^>]*>", "", html, flags=re.S).split()
+        )
         assert not re.search(r"\b(nan|None|NaT)\b", re.sub("<[^>]*>", " ", words))
+        assert not re.search(r"[a-z\d]\.[A-Z][a-z]", words), "two sentences run together"
         return words
 
     return render
