@@ -163,12 +163,13 @@ def _weekly(
 def _daily_system(
     prices: Prices, members: pd.DataFrame, sizes: Sizes, calendar: Calendar, options: CovarOptions
 ) -> pd.DataFrame:
-    """For its volatility alone, on the days when banks with half of the weight have a price."""
+    """For its volatility alone, on the days when half the banks, by size or number, trade."""
     days = prices.log_returns.index
     members = calendar.spread(members, days)
     traded = members & (prices.weekdays <= _GAP_WEEKDAYS)
     # A stray price on a holiday is not the market's move.
     weights, names = sizes.weights(members, days - WEEK)
     open_market = (traded * weights).sum(axis=1) >= (members * weights).sum(axis=1) / 2
+    open_market |= traded.sum(axis=1) >= members.sum(axis=1) / 2
     returns = np.expm1(prices.log_returns).where(traded & ~prices.lone)
     return system_return(returns, weights, names, options.trim).where(open_market).to_frame()

@@ -6,9 +6,7 @@ from typing import Any
 import pandas as pd
 
 import bankrisk
-from bankrisk._covar.options import PAPER_VARIABLES
 from bankrisk._levels import GUARDED, LEVELS, NO_DATA, NORMAL, SEVERE
-from reporter.analysis.covar.words import LABELS
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message
 from reporter.settings.covar import CovarSettings
@@ -71,16 +69,6 @@ def caveats(
         found.append(Message(now["note"]))
     if 0 < now["banks"] < _FEW_BANKS:
         found.append(Message(N_("CoVaR rests on fewer than three listed banks.")))
-    if inputs.settings.covar.method == "paper":
-        if result.returns_of == "shares":
-            text = N_(
-                "CoVaR uses share returns: the paper’s asset returns need market and book values."
-            )
-            found.append(Message(text))
-        if not inputs.settings.covar.state_variables:
-            text = N_("CoVaR lacks one of the paper’s state variables: %(name)s.")
-            lacking = [name for name in PAPER_VARIABLES if name not in result.state_variables]
-            found += [Message(text, {"name": LABELS[name]}) for name in lacking]
     return (*found, *_queried_prices(inputs, result))
 
 

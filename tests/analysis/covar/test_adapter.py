@@ -209,8 +209,7 @@ def test_an_unreadable_macro_file_stops_only_a_form_that_reads_it():
 def test_the_paper_form_says_what_it_had_to_do_without():
     result = run(dataset(), toml='method = "paper"')
     assert (result.method, result.facts["quantile"]) == ("paper", 0.01)
-    assert "share returns" in str(result.caveats[0])
-    assert len(result.caveats) == 1 + 4
+    assert (result.facts["returns_of"], result.facts["state_variables"]) == ("shares", [])
 
 
 def test_the_record_shows_an_event_seen_and_an_event_missed():

@@ -4,7 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from bankrisk import CovarOptions, covar
-from tests.bankrisk.covar.markets import market, moved
+from tests.bankrisk.covar.markets import market, moved, stormy
 
 QUICK = CovarOptions(draws=0)
 PRICES = market()
@@ -90,9 +90,17 @@ def test_the_steady_collapse_of_the_largest_bank_does_colour_the_system():
 
 
 def test_the_fall_after_a_suspension_is_the_banks_and_not_that_days_market():
-    prices = moved(PRICES, "A", "2005-12-28", 0.82)
+    fall = 0.82 * PRICES.loc["2005-11-09", "A"] / PRICES.loc["2005-12-28", "A"]
+    prices = moved(PRICES, "A", "2005-12-28", fall)
     prices.loc["2005-11-10":"2005-12-27", "A"] = np.nan
     assert run(prices).system["level"].iloc[-1] == "normal"
+
+
+def test_a_storm_is_seen_while_the_largest_bank_is_suspended():
+    prices = stormy(PRICES, "2005-12-05", "2005-12-23", factor=5, banks=list("BCDEF"))
+    prices.loc["2005-12-05":"2005-12-23", "A"] = np.nan
+    result = run(prices, prices * SHARES * [9, 1, 1, 1, 1, 1])
+    assert result.system["level"].iloc[-1] in ("elevate", "severe")
 
 
 def test_a_share_returns_unharmed_once_its_false_jump_is_old(clean):
