@@ -93,7 +93,11 @@ def test_the_fall_after_a_suspension_is_the_banks_and_not_that_days_market():
     fall = 0.82 * PRICES.loc["2005-11-09", "A"] / PRICES.loc["2005-12-28", "A"]
     prices = moved(PRICES, "A", "2005-12-28", fall)
     prices.loc["2005-11-10":"2005-12-27", "A"] = np.nan
-    assert run(prices).system["level"].iloc[-1] == "normal"
+    options = CovarOptions(draws=0, erratic_ratio=99)
+    assert (
+        covar(prices, market_cap=prices * SHARES, options=options).system["level"].iloc[-1]
+        == "normal"
+    )
 
 
 def test_a_storm_is_seen_while_the_largest_bank_is_suspended():
