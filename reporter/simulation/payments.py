@@ -49,7 +49,9 @@ def simulate_log(
     size = np.sqrt(last["demand_deposits"].to_numpy())
     sender, receiver = rng.choice(len(last), (2, count), p=size / size.sum())
     receiver = np.where(sender == receiver, (receiver + 1) % len(last), receiver)
-    submitted = days["date"] + pd.to_timedelta(rng.integers(8 * 3600, 16 * 3600, count), unit="s")
+    late = rng.random(count) < days["late_outgoing"] / days["outgoing"]
+    hours = np.where(late, rng.uniform(14, 16, count), rng.uniform(7, 13.9, count))
+    submitted = days["date"] + pd.to_timedelta((hours * 3600).astype(int), unit="s")
     queued = rng.random(count) < days["queue"] / days["outgoing"]
     wait = pd.to_timedelta(np.where(queued, rng.integers(300, 3600, count), 0), unit="s")
     loan = rng.random(count) < days["interbank_count"] / daily
