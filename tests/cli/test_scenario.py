@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pytest
 from typer.testing import CliRunner
@@ -64,3 +65,18 @@ def test_options_change_a_copy_of_a_named_scenario_and_win_over_the_file(workspa
 def test_a_scenario_that_cannot_be_tried_is_refused_with_its_cause(workspace, words, cause):
     with pytest.raises(RefusedError, match=cause):
         scenario(workspace, *words)
+
+
+def test_a_scenario_sheet_with_blank_keys_is_read_and_run(workspace, tmp_path):
+    copy = Workspace(shutil.copytree(workspace.root, tmp_path / "copy"))
+    (copy.data / "scenarios.csv").write_text(
+        "scenario,month,bank,instrument,gdp_growth,car,yield_shock,rate\n"
+        "solvency,3,,,-8,-2,250,\n"
+        "solvency,0,SB01,,,17.5,,\n"
+        "solvency,12,SB01,,,9.0,,\n"
+        "solvency,,,short_borrowing,,,,100\n"
+    )
+    found = json.loads(scenario(copy, "solvency", "--json"))
+    shocks = ("gdp_growth", "car", "yield_shock", "own_capital_paths")
+    assert [found["scenarios"][0][shock] for shock in shocks] == [-8, -2, 250, 1]
+    assert "stated" in {row["source"] for row in found["rates"]}

@@ -14,10 +14,9 @@ def lower_quantile(ordered: Array, count: np.ndarray, tail: float) -> Array:
     """As ``numpy.quantile``, from the lowest of ``count`` values, sorted along the last axis."""
     last = np.maximum(count - 1, 0)
     below = np.floor(tail * last).astype(int)
-    low, high = (
-        np.where(count > 0, np.take_along_axis(ordered, place[..., None], -1)[..., 0], np.nan)
-        for place in (below, np.minimum(below + 1, last))
-    )
+    starts = ordered.shape[-1] * np.arange(count.size).reshape(count.shape)
+    low = np.where(count > 0, ordered.take(starts + below), np.nan)
+    high = ordered.take(starts + np.minimum(below + 1, last))
     return low + (tail * last - below) * (high - low)
 
 
@@ -52,14 +51,16 @@ class _Pool:
         self._months = np.zeros(series, dtype=int)
 
     def add(self, changes: Array, before: Array, months: slice) -> None:
-        for change, balances, members in zip(changes, before, self.members[months], strict=True):
-            # A tiny balance comes and goes whole, which says nothing of how a large one runs.
-            values = change[:, members]
-            held = np.where(np.isnan(values), 0, balances[:, members])
-            mean = held.sum(axis=1) / np.maximum((held > 0).sum(axis=1), 1)
-            values[held < self._options.tiny_balance * mean[:, None]] = np.nan
-            self._tail.add(values)
-            self._months += ~np.isnan(values).all(axis=1)
+        """``changes`` and the balances ``before`` them are months × series × banks."""
+        banks = self.members[months].any(axis=0)
+        changes = changes.compress(banks, axis=2)
+        seen = ~np.isnan(changes) & self.members[months, None, banks]
+        held, count = np.where(seen, before.compress(banks, axis=2), 0), seen.sum(axis=2)
+        # A tiny balance comes and goes whole, which says nothing of how a large one runs.
+        floor = self._options.tiny_balance * held.sum(axis=2) / np.maximum(count, 1)
+        changes[~seen | (held < floor[..., None])] = np.nan
+        self._tail.add(np.concatenate(changes, axis=1))
+        self._months += (count > 0).sum(axis=0)
 
     def quantile(self, least: int) -> Array:
         return np.where(self._months >= least, self._tail.quantile(least), np.nan)[:, None]

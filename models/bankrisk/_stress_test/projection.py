@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._errors import NotEstimableError
+from bankrisk._kernels import on_all_cores
 from bankrisk._stress_test.options import (
     ADVERSE,
     HORIZONS,
@@ -52,8 +53,10 @@ class Projection:
     def refit(self, until: int) -> None:
         drivers = {name: values[: until + 1] for name, values in self._drivers.items()}
         # A series with a fixed rate needs no projection.
-        for series in np.flatnonzero(self._panel.series["fixed"].isna()):
-            self._refit(series, monthly_rates(self._panel, series, until), drivers)
+        on_all_cores(
+            lambda series: self._refit(series, monthly_rates(self._panel, series, until), drivers),
+            np.flatnonzero(self._panel.series["fixed"].isna()).tolist(),
+        )
 
     def _refit(self, series: int, rates: Array, drivers: Mapping[str, Array]) -> None:
         options = self._options
@@ -77,8 +80,8 @@ class Projection:
         # A bank with a short record takes the means and the tail of all banks.
         seasoned = count >= options.min_months
         means = np.where(seasoned, fit.means, fit.means @ count[:, None] / count.sum())
-        own_tail = lower_quantile(np.sort(fit.residuals.T, axis=1), count, options.tail)
-        pooled_tail = np.quantile(fit.residuals[used], options.tail)
+        own_tail = lower_quantile(np.sort(fit.residuals.T.copy()), count, options.tail)
+        pooled_tail = lower_quantile(np.sort(fit.residuals[used]), count.sum(), options.tail)
         self._tail[series] = np.where(seasoned, own_tail, pooled_tail).clip(max=0)
         self._mean[series] = means[-1]
         for (name, lag), slope, mean in zip(fit.terms, fit.params, means[:-1], strict=True):

@@ -17,6 +17,7 @@ from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from bankrisk._errors import NotEstimableError
 from bankrisk._stress_test.options import Array
+from bankrisk._stress_test.percentiles import lower_quantile
 
 OWN, CAPITAL = "amount", "car"
 Term = tuple[str, int]
@@ -140,7 +141,10 @@ def _usable(rates: Array, drivers: Mapping[str, Array], min_months: int) -> dict
 def _bounds(values: Array, share: float, is_growth: bool) -> tuple[float, float]:
     if not share:
         return -np.inf, np.inf
-    low, high = np.quantile(values[~np.isnan(values)], [share, 1 - share])
+    ordered = np.sort(values[~np.isnan(values)])
+    low, high = (
+        float(lower_quantile(ordered, np.array(ordered.size), tail)) for tail in (share, 1 - share)
+    )
     # No balance can fall by more than all of it, so none is let rise by more.
     return low, min(high, 1.0) if is_growth else high
 

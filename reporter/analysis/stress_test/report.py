@@ -68,6 +68,7 @@ def facts_of(latest: Tested, history: History, tables: dict[str, pd.DataFrame]) 
     ranks = history.ranks.to_numpy()
     return {
         "source": latest.source.name,
+        "basel_by_name": latest.source.basel_by_name,
         "currencies": int(banks["currency"].nunique()),
         "banks": int(now["banks"]),
         "banks_short": int(now["banks_short"]),
@@ -122,7 +123,7 @@ def caveats_of(
         N_(
             "In these scenarios a path only improves. Paths are changes in points, unless month 0 "
             "gives their starting level: %(names)s."
-        ): [one.name for one in scenarios if improves(one)],
+        ): [one.name for one in scenarios if _improves(one)],
         N_(
             "Some banks report negative amounts. Such an asset counts as owed, and such funding "
             "as nil: %(names)s."
@@ -131,16 +132,23 @@ def caveats_of(
     caveats = [
         Message(text, {"names": listed(names)}) for text, names in named.items() if len(names)
     ]
-    if signs["wrong_sign"].any():
+    if _growth_runs_the_wrong_way(signs, rates):
         text = N_(
-            "%(wrong)s of %(all)s macro and capital effects have the wrong sign: a downturn would "
-            "bring money in. They are counted as nil, so no scenario is milder for them."
+            "For most funding, GDP growth has the wrong sign in the regressions. It counts as nil "
+            "there, so the macro scenario says little of a recession."
         )
-        caveats.append(Message(text, {"wrong": int(signs["wrong_sign"].sum()), "all": len(signs)}))
+        caveats.append(Message(text))
     return (*latest.source.caveats, *caveats)
 
 
-def improves(scenario: StressScenario) -> bool:
+def _growth_runs_the_wrong_way(signs: pd.DataFrame, rates: pd.DataFrame) -> bool:
+    funding = rates[(rates["side"] == "outflow") & (rates["source"] == "regression")]
+    funding = funding.drop_duplicates(["instrument", "currency"])
+    rows = funding.merge(signs[signs["variable"] == "gdp_growth"], on=["instrument", "currency"])
+    return 2 * rows.loc[rows["wrong_sign"], "amount"].sum() > rows["amount"].sum()
+
+
+def _improves(scenario: StressScenario) -> bool:
     """A capital ratio or growth that only rises is most often a level given as a change."""
     paths = [(getattr(scenario, name), name) for name in ("gdp_growth", "car")]
     paths += [(path, "car") for path in scenario.bank_car.values()]

@@ -37,12 +37,14 @@ def changed(start: StressScenario | None, name: str, changes: dict[str, Any]) ->
         has_path = any(path in changes for path in _PATHS)
         start = StressScenario(name=name, base="macro" if has_path else "market_wide")
     merged = {key: {**getattr(start, key), **changes.get(key, {})} for key in ("rates", "bank_car")}
-    return replace(start, **changes | merged)
+    stated: dict[str, Any] = changes | merged
+    return replace(start, **stated)
 
 
 def options_of(settings: StressTestSettings, scenarios: list[StressScenario]) -> StressTestOptions:
     values = {field.name: getattr(settings, field.name) for field in fields(StressTestOptions)}
-    return StressTestOptions(**values | {"scenarios": scenarios})
+    values["scenarios"] = scenarios
+    return StressTestOptions(**values)
 
 
 def _from_settings(scenarios: dict[str, ScenarioSettings]) -> dict[str, dict[str, Any]]:

@@ -1,5 +1,6 @@
 """What the test is run on: positions where there are any, else the balance-sheet items."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +22,9 @@ class Source:
     """``positions`` or ``balance_sheets``."""
     positions: pd.DataFrame
     instruments: pd.DataFrame
-    caveats: tuple[Message, ...]
+    caveats: tuple[Message, ...] = ()
+    basel_by_name: bool = False
+    """Whether some funding has no Basel rate, and is classed by its name."""
 
 
 def sources_of(inputs: Inputs) -> list[Source]:
@@ -35,8 +38,8 @@ def sources_of(inputs: Inputs) -> list[Source]:
     return [earlier, *found] if earlier else found
 
 
-def listed(names: object) -> str:
-    found = sorted(set(pd.Index(names)))
+def listed(names: Iterable[str]) -> str:
+    found = sorted(set(names))
     return ", ".join(found[:_NAMED]) + (", …" if len(found) > _NAMED else "")
 
 
@@ -68,7 +71,7 @@ def _shipped(file: str) -> pd.DataFrame:
 def _from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
     instruments = inputs.table("instruments")
     if instruments.empty:
-        return Source("positions", positions, _shipped("instruments.csv"), ())
+        return Source("positions", positions, _shipped("instruments.csv"))
     table = instruments.reindex(columns=["instrument", "side", "counterparty", "lcr"])
     unclassed = (table["side"] == "outflow") & table["lcr"].isna()
     words = inputs.settings.stress_test.lcr_words
@@ -82,17 +85,14 @@ def _from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
         return np.nan
 
     guessed = pd.Series(map(basel_rate, table["counterparty"], table["instrument"]), table.index)
-    caveat = Message(
-        N_(
-            "The instruments table gives no Basel rate (lcr) for some funding, so the yardstick "
-            "classes it by its name."
-        )
-    )
     instruments = instruments.assign(lcr=table["lcr"].mask(unclassed, guessed))
-    return Source("positions", positions, instruments, (caveat,) if unclassed.any() else ())
+    return Source("positions", positions, instruments, basel_by_name=bool(unclassed.any()))
 
 
 def _from_balance_sheets(inputs: Inputs, months: pd.PeriodIndex) -> Source | None:
+    has_deposits = inputs.panel("deposits").loc[months].notna().to_numpy(dtype=bool)
+    if not has_deposits.any():
+        return None
     instruments = _shipped("balance_sheet_instruments.csv")
     items = {
         item: inputs.panel(item).loc[months].to_numpy(copy=True)
@@ -105,7 +105,6 @@ def _from_balance_sheets(inputs: Inputs, months: pd.PeriodIndex) -> Source | Non
         items[total][whole] = np.nan
         for part in parts:
             part[~np.isnan(items[total])] = np.nan
-    has_deposits = inputs.panel("deposits").loc[months].notna().to_numpy()
     liquid = [items[item] for item in ("liquid_assets", *TOTALS["liquid_assets"])]
     usable = has_deposits & ~np.isnan(liquid).all(axis=0)
     if not usable.any():
@@ -142,5 +141,5 @@ def _sheet_caveats(inputs: Inputs, items: dict[str, np.ndarray]) -> tuple[Messag
         absent -= {total} if total in absent else set(TOTALS[total])
     if absent and not inputs.panel("deposits").iloc[-1].isna().all():
         text = N_("These items are not reported, and are left out of the test: %(names)s.")
-        caveats.append(Message(text, {"names": listed(list(absent))}))
+        caveats.append(Message(text, {"names": listed(absent)}))
     return tuple(caveats)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bankrisk._levels import RANKS
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
 from reporter.analysis.stress_test import MODEL
 from reporter.analysis.stress_test.history import INCOMPLETE, NO_POSITIONS
@@ -11,6 +12,7 @@ from reporter.analysis.stress_test.sources import capital_ratios, macro_series
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import ITEMS, TOTALS
 from reporter.settings import parse_settings
+from tests.bankrisk.stress_test.panels import PLANTED, planted
 
 LAST = pd.Timestamp("2024-06-30")
 
@@ -192,3 +194,53 @@ def test_a_restricted_reader_gets_no_sum_over_one_or_two_banks(demo):
         assert rows.loc[rows["banks_short"] >= 3, column].notna().all()
     assert not (shown.tables["stress_scenarios"]["second_share_short"] > 0).any()
     assert not (shown.levels.query("indicator != ''")["value"] > 0).any()
+
+
+def test_funding_that_grows_in_a_recession_is_a_caveat(run):
+    def caveats(slope):
+        data = planted(effects=PLANTED | {"gdp_growth": slope})
+        macro = data.macro.to_timestamp(how="end").reset_index(names="date")
+        tables = {"positions": data.positions(), "instruments": data.instruments(), "macro": macro}
+        return said(run(tables, period="2015-12"))
+
+    assert "wrong sign" in caveats(-0.004)
+    assert "wrong sign" not in caveats(0.004)
+
+
+def test_the_register_says_who_is_closed_systemic_and_in_which_group(run, tables):
+    banks, positions = tables["banks"].copy(), tables["positions"]
+    banks.loc[banks["bank"] == "SB06", "closed"] = pd.Timestamp("2024-05-31")
+    banks["systemic"], banks["group"] = banks["bank"] == "SB04", "One"
+    positions = positions[(positions["bank"] != "SB05") | (positions["date"] > "2024")]
+    result = run(tables | {"banks": banks, "positions": positions})
+    assert "SB06" not in set(result.tables["stress_test"]["bank"])
+    assert result.levels.query("bank == 'SB06'")["period"].max() == "2024-04"
+    own = positions.query("bank == 'SB04' and instrument == 'interbank_1m'")["amount"]
+    rates = result.tables["stress_rates"].set_index(["scenario", "instrument", "bucket"])["rate"]
+    assert rates["market_wide", "interbank_1m", "1m"] == pytest.approx(
+        -own.pct_change().quantile(0.05)
+    )
+    only = '[stress_test]\nlevel_scenarios = ["idiosyncratic"]'
+    sources = run(tables | {"banks": banks, "positions": positions}, only).tables[
+        "stress_bank_rates"
+    ]
+    assert set(sources.query("bank == 'SB05' and side == 'outflow'")["source"]) == {"group"}
+
+
+def test_a_restricted_reader_gets_nothing_of_a_currency_that_one_bank_holds(run, tables):
+    positions = tables["positions"]
+    lone = positions[positions["bank"] == "SB02"].assign(currency="JPY")
+    result = run(tables | {"positions": pd.concat([positions, lone])})
+    for table in ("stress_ladder", "stress_rates"):
+        assert set(result.tables[table]["currency"]) == {"IDR", "JPY"}
+        assert set(MODEL.restrict(result, 3).tables[table]["currency"]) == {"IDR"}
+
+
+def test_the_record_looks_only_at_the_months_before_an_event(demo):
+    record = demo.tables["stress_record"].query("bank != ''")
+    levels = demo.levels.set_index(["bank", "period"])["level"]
+    for event in record.itertuples():
+        before = [levels[event.bank, str(pd.Period(event.period) - n)] for n in (1, 2, 3)]
+        assert event.prior_level == max(before, key=RANKS.get)
+    assert (record["prior_level"] != record["level"]).any()
+    assert demo.facts["bank_events_foreseen"] < demo.facts["bank_events"] == len(record)

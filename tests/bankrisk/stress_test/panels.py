@@ -128,3 +128,11 @@ def design(data, lags, capital_lags=None):
 def with_dummies(y, rows):
     dummies = pd.get_dummies(rows.index.get_level_values(0), dtype=float).set_axis(rows.index)
     return OLS(y, rows.join(dummies)).fit()
+
+
+def cut(data, months):
+    return Planted(
+        {name: frame.iloc[:months] for name, frame in data.amounts.items()},
+        data.macro.iloc[:months],
+        data.capital.iloc[:months],
+    )

@@ -231,3 +231,14 @@ def test_a_faulty_instrument_is_refused_by_name(row, cause):
 def test_a_faulty_scenario_is_refused_by_name(scenario, cause):
     with pytest.raises(ValueError, match=f'"fixed".*{cause}'):
         one_month(HOLDINGS, INSTRUMENTS, scenario=scenario)
+
+
+def test_called_loans_fall_on_other_banks_and_partly_on_outside_lenders():
+    instruments = INSTRUMENTS | {
+        "loans": {"side": "inflow", "haircut": 0, "counterparty": "interbank"},
+        "debt": {"side": "outflow", "run_off": 0, "counterparty": "interbank"},
+    }
+    banks = {"A": {"loans": 40, "debt": 100, "current": 900}, "B": {"cash": 500, "debt": 300}}
+    holdings = {(b, name, "IDR"): amount for b in banks for name, amount in banks[b].items()}
+    withdrawn = one_month(holdings, instruments).banks["interbank_withdrawn"]
+    np.testing.assert_allclose(withdrawn, [0, 300 * 40 / 400])

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from bankrisk import StressScenario, StressTestOptions, stress_test
-from tests.bankrisk.stress_test.panels import Planted, one_month, planted
+from tests.bankrisk.stress_test.panels import cut, one_month, planted
 
 # All the funding leaves in the first month, so cover is the cash, and no later bucket adds to it.
 INSTRUMENTS = {
@@ -136,14 +136,6 @@ def test_a_months_figure_is_its_last_whatever_the_order_of_rows():
     shuffled = pd.concat([rows, earlier]).sample(frac=1, random_state=0)
     pd.testing.assert_frame_equal(
         stress_test(shuffled, instruments).ladder, stress_test(rows, instruments).ladder
-    )
-
-
-def cut(data, months):
-    return Planted(
-        {name: frame.iloc[:months] for name, frame in data.amounts.items()},
-        data.macro.iloc[:months],
-        data.capital.iloc[:months],
     )
 
 

@@ -8,6 +8,7 @@ from bankrisk import StressScenario
 from bankrisk._stress_test.percentiles import RunningTail
 from tests.bankrisk.stress_test.panels import (
     PLANTED,
+    cut,
     design,
     planted,
     rates_of,
@@ -162,3 +163,19 @@ def test_with_no_macro_data_the_macro_scenario_is_not_run():
     assert set(result.ladder["scenario"]) == {"idiosyncratic", "market_wide", "basel_lcr"}
     assert set(result.system.query("scenario == 'macro'")["level"]) == {"no_data"}
     assert "no_data" not in set(result.levels.iloc[-1])
+
+
+def test_a_young_bank_takes_the_residual_tail_of_all_banks():
+    data = planted(months=61)
+    data.amounts["deposits_0"].iloc[:-4, 0] = np.nan
+    data.amounts["deposits_0"].iloc[-1, 0] = 1e12  # so that the weighted rate is its own
+    data.amounts["deposits_0"].iloc[-4:-1, 0] = [0.9e12, 0.95e12, 0.98e12]
+    unknown = rates_of(data.run([macro("calm")], winsorise=0), "calm")["unknown"]
+    assert unknown == pytest.approx(-with_dummies(*design(data, 0)).resid.quantile(0.05))
+
+
+def test_the_projected_regressions_are_fitted_again_each_january():
+    data = planted(months=62)
+    january, december, next_january = (cut(data, n).run().signs["slope"] for n in (49, 60, 61))
+    assert january.equals(december)
+    assert not np.allclose(january, next_january)
