@@ -161,11 +161,13 @@ def _is_meant(
         return same_words or (term.kind == "name" and len("".join(words)) >= 6)
     ours = f" {' '.join(words)} " in _own_wording().phrases
     if len(words) > 1 and term.kind == "name":
+        if from_user:
+            return same_words and not ours
         # "Standard Bank" is a name; "the standard bank return" and a cell after a cell are not.
         styled = exact or (same_words and all(not word.islower() for word in words))
         apart = "\n" in text[start:end] or end - start > len(term.text)
         broken = apart and any(len(word) < 3 for word in words)
-        return styled and not ours and (from_user or not broken)
+        return styled and not ours and not broken
     if not exact:
         return False
     if _BEFORE_CODE.search(text[max(start - 12, 0) : start]):

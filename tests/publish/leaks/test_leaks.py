@@ -15,7 +15,7 @@ from reporter.publish.leaks import LeakSearch
 from reporter.publish.workbook import render_workbook
 from tests.publish.toy import BANKS, IMPRINT, issue_of, toy_analysis, toy_model  # noqa: F401
 
-MORE = [("B12", "Bank Indonesia", "", 1, "normal"), ("A", "PT Bank Ékonomi Tbk", "", 1, "normal")]
+MORE = [("B12", "Bank Indonesia", "", 1, "normal"), ("A", "PT Bank Élang Tbk", "", 1, "normal")]
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def commented(analysis, text):
         ("Gold‐\nman Sachs", "Goldman Sachs"),
         ("Citi\u200bgroup", "Citigroup"),
         ("African Bank fell", "African Bank Limited"),
-        ("bank ekonomi", "PT Bank Ékonomi Tbk"),
+        ("bank elang", "PT Bank Élang Tbk"),
         ("Standard Bank fell", "Standard Bank"),
         ("prices_bmri.csv", "BMRI"),
         ("banks 24988,262293", "24988"),
@@ -73,11 +73,18 @@ def test_ordinary_words_and_figures_are_not_taken_for_banks(analysis):
         ("Deposits left bank 12.", "12"),
         ("One lender (12) is short.", "12"),
         ("Bank A is short.", "A"),
+        ("Ask standard bank.", "Standard Bank"),
     ],
 )
 def test_an_ordinary_looking_code_is_found_in_a_cleared_comment(analysis, text, bank):
     with pytest.raises(FailedError, match=f'the comment on summary: "{bank}"'):
         commented(analysis, text).check_data()
+
+
+def test_a_comments_author_is_searched_too(analysis):
+    comment = Comment("summary", "Calm.", author="Desk for ALL", cleared=("anonymous",))
+    with pytest.raises(FailedError, match='"ALL"'):
+        search(analysis, imprint=replace(IMPRINT, comments=(comment,))).check_data()
 
 
 def test_an_innocent_comment_passes(analysis):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
 from reporter.errors import RefusedError
+from reporter.intake.dataset import Fault, SourceFile
 from reporter.messages import Message
 from reporter.publish.imprint import Comment, LevelChange
 from reporter.publish.redaction.groups import shown_groups
@@ -103,6 +104,20 @@ def test_a_group_is_withheld_for_the_months_in_which_it_was_small():
     assert list(kept["group"] + kept["period"]) == ["A2024-05", "B2024-05", "B2024-06"]
 
 
+def test_a_row_that_counts_three_banks_is_withheld_from_one_of_them():
+    rows = pd.DataFrame({"group": ["A", "B"], "banks": 3})
+    analysis = toy_analysis(system(A=[1, 1, 1, 1], B=[1, 1, 1]), tables={"flows": rows})
+    kept = issue_of(analysis, "bank:A0").analysis.results["toy"].tables["flows"]
+    assert list(kept["group"]) == ["B"]
+
+
+def test_faults_and_file_names_are_withheld():
+    fault = Fault("error", "cell", Message("Zebra."), "prices", "data/zebra.csv")
+    files = (SourceFile(fault.file, "prices", "0"),)
+    seen = issue_of(replace(toy_analysis(), faults=(fault,), files=files), "bank:C").analysis
+    assert (seen.faults, seen.files) == ((), ())
+
+
 def test_peers_are_the_other_banks_without_their_extremes():
     peers = issue_of(toy_analysis(), "bank:12").analysis.peers.set_index("model").loc["toy"]
     assert (peers["value"], peers["level"]) == (1 + 236 / 7, "severe")
@@ -163,9 +178,13 @@ def test_free_text_reaches_only_those_it_is_cleared_for():
     ]
 
 
-def test_a_caveat_about_a_withheld_group_is_withheld():
-    caveats = tuple(Message("%(group)s is thin.", {"group": group}) for group in "AB")
-    analysis = toy_analysis(system(A=[1, 1, 1], B=[1, 1], C=[1, 1]), caveats=caveats)
+def test_a_caveat_about_a_withheld_group_or_event_is_withheld():
+    caveats = tuple(Message("%(group)s is thin.", {"group": group}) for group in ("A", "B", "Fall"))
+    analysis = toy_analysis(
+        system(A=[1, 1, 1], B=[1, 1], C=[1, 1]),
+        events=[("2023-01-31", "Fall", "")],
+        caveats=caveats,
+    )
     assert issue_of(analysis, "anonymous").analysis.results["toy"].caveats == caveats[:1]
 
 

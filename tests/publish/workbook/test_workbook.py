@@ -170,6 +170,16 @@ def test_users_text_stays_text_in_short_and_long_tables(text):
     assert not any(re.search(b"<f[ >]", package.read(part)) for part in package.namelist())
 
 
+def test_users_text_is_no_code_in_a_page_header_and_no_reference_in_a_chart():
+    history = toy_analysis().results["toy"].tables["toy_history"].replace({"in": "A!B1"})
+    issue = issue_of(
+        toy_analysis(tables={"toy_history": history}), report={"classification": "R&D"}
+    )
+    package = zipfile.ZipFile(io.BytesIO(render_workbook(issue)))
+    assert b"R&amp;&amp;D" in package.read("xl/worksheets/sheet1.xml")
+    assert not re.search(b"<c:f>[^<]*B1", package.read("xl/charts/chart2.xml"))
+
+
 def test_values_that_excel_lacks_become_blanks_or_signs():
     awkward = pd.DataFrame(
         {
