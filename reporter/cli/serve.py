@@ -3,12 +3,12 @@
 import logging
 import signal
 import sys
+from contextlib import closing
 from typing import Annotated
 
 import typer
 
-from reporter.cli.common import HERE, WorkspaceOption, open_workspace
-from reporter.errors import FailedError
+from reporter.cli.common import HERE, WorkspaceOption, current_user, open_workspace, warn
 
 
 def serve(
@@ -18,25 +18,28 @@ def serve(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Run the scheduler and the console until stopped."""
-    from waitress import create_server
-
-    from reporter.console import create_app
+    from reporter.console.app import create_app
+    from reporter.console.server import is_exposed, listen
     from reporter.service.daemon import Service
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("reporter").setLevel(logging.INFO)
     service = Service(open_workspace(workspace))
-    console = service.settings.console
-    port = console.port if port is None else port
+    settings = service.settings.console
     # waitress winds down on SystemExit as it does on Ctrl-C.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     with service.running():
-        try:
-            server = create_server(create_app(service), host=console.host, port=port)
-        except (OSError, ValueError) as error:
-            raise FailedError(f"Cannot listen on {console.host}:{port}: {error}") from error
-        typer.echo(f"Serving on http://{console.host}:{getattr(server, 'effective_port', port)}/")
-        server.run()
+        app = create_app(service, current_user())
+        console = app.extensions["console"]
+        server, address = listen(app, settings, settings.port if port is None else port)
+        typer.echo(f"Serving on {address}")
+        if console.first_secret:
+            link = f"{address}login?secret={console.first_secret}"
+            typer.echo(f"There are no users yet. Until you add one, this link logs you in:\n{link}")
+        if is_exposed(settings):
+            warn("Other machines can connect without TLS. Put a proxy in front: console.tls_proxy.")
+        with closing(console.reader):
+            server.run()
 
 
 COMMANDS = {"serve": serve}

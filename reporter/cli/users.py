@@ -1,0 +1,119 @@
+"""The console's users and API tokens."""
+
+import sys
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from reporter.cli.common import HERE, JsonOption, WorkspaceOption, print_json, print_table
+from reporter.cli.desk import open_desk
+from reporter.errors import RefusedError
+
+Name = Annotated[str, typer.Argument(metavar="NAME")]
+_ROLES = "viewer, analyst or approver."
+
+
+def users(as_json: JsonOption = False, workspace: WorkspaceOption = HERE) -> None:
+    """List the console's users and API tokens."""
+    from reporter.console import accounts
+    from reporter.service.calendar import local_text
+
+    desk = open_desk(workspace)
+    people, tokens = accounts.list_users(desk), accounts.list_tokens(desk)
+    if as_json:
+        print_json({"users": list(map(asdict, people)), "tokens": list(map(asdict, tokens))})
+        return
+    if not people:
+        typer.echo("There are no users. `reporter add-user NAME --role ROLE` adds one.")
+        return
+    print_table(("user", "role"), [(user.name, user.role) for user in people])
+    if tokens:
+        typer.echo()
+        schedule = desk.settings.schedule
+        rows = [(t.name, t.user, t.role, local_text(schedule, t.until)) for t in tokens]
+        print_table(("token", "user", "role", "valid until"), rows)
+
+
+def add_user(
+    name: Name,
+    role: Annotated[str, typer.Option("--role", metavar="ROLE", help=_ROLES)] = "viewer",
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Add a user. The password is asked for, or read from standard input."""
+    from reporter.console import accounts
+
+    accounts.add_user(open_desk(workspace), name, role, _password())
+    typer.echo(f"Added {name} as {role}.")
+
+
+def change_user(
+    name: Name,
+    role: Annotated[str | None, typer.Option("--role", metavar="ROLE", help=_ROLES)] = None,
+    password: Annotated[
+        bool, typer.Option("--password", help="Ask for a new one, and end the user's logins.")
+    ] = False,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Change a user's role or password."""
+    from reporter.console import accounts
+
+    if role is None and not password:
+        raise RefusedError("Give --role ROLE or --password.")
+    desk = open_desk(workspace)
+    if role is not None:
+        accounts.set_role(desk, name, role)
+        typer.echo(f"{name} now has the role {role}.")
+    if password:
+        accounts.set_password(desk, name, _password())
+        typer.echo(f"{name} has a new password.")
+
+
+def remove_user(name: Name, workspace: WorkspaceOption = HERE) -> None:
+    """Remove a user, with their logins and tokens."""
+    from reporter.console import accounts
+
+    accounts.remove_user(open_desk(workspace), name)
+    typer.echo(f"Removed {name}.")
+
+
+def add_token(
+    name: Name,
+    user: Annotated[str, typer.Option("--user", metavar="NAME", help="In whose name it acts.")],
+    role: Annotated[
+        str, typer.Option("--role", metavar="ROLE", help="viewer or analyst.")
+    ] = "viewer",
+    days: Annotated[
+        int, typer.Option("--days", metavar="N", min=1, max=3660, help="How long it is valid.")
+    ] = 365,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Make an API token and print it, once."""
+    from reporter.console import accounts
+
+    typer.echo(accounts.add_token(open_desk(workspace), name, user, role, days))
+
+
+def remove_token(name: Name, workspace: WorkspaceOption = HERE) -> None:
+    """Withdraw an API token."""
+    from reporter.console import accounts
+
+    accounts.remove_token(open_desk(workspace), name)
+    typer.echo(f"Removed the token {name}.")
+
+
+def _password() -> str:
+    """Never an argument, which other users of the machine could read."""
+    if sys.stdin.isatty():
+        return typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    return sys.stdin.readline().rstrip("\r\n")
+
+
+COMMANDS = {
+    "users": users,
+    "add-user": add_user,
+    "change-user": change_user,
+    "remove-user": remove_user,
+    "add-token": add_token,
+    "remove-token": remove_token,
+}

@@ -1,0 +1,64 @@
+"""Handing out an edition's files, exactly as they were issued."""
+
+import hashlib
+import io
+from pathlib import PurePosixPath
+
+from flask import Response, abort, send_file
+
+from reporter.console.context import desk, found
+from reporter.messages import N_
+from reporter.service.history import edition_files
+
+# Not the system's table of types, which differs from one machine to the next.
+_TYPES = {
+    ".pdf": "application/pdf",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".csv": "text/csv",
+    ".json": "application/json",
+    ".txt": "text/plain",
+    ".html": "text/html",
+}
+# What may be shown in a frame. A mail's HTML comes from a template that users can replace.
+_FRAMED = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'; "
+_POLICIES = {".pdf": f"{_FRAMED}object-src 'self'", ".html": f"{_FRAMED}sandbox"}
+CHANGED = N_("This input file has been changed or removed since the edition was made.")
+
+
+def output_file(edition: str, name: str, inline: bool = False) -> Response:
+    """Only a name in the manifest is ever opened."""
+    content = found(found(edition_files, desk(), edition).read, name)
+    path = PurePosixPath(name)
+    inline = inline and path.suffix in _POLICIES
+    # Files of two revisions or audiences must not be mistaken for each other once saved.
+    prefix = "-".join([edition.replace("/", "-"), *path.parent.parts])
+    response = send_file(
+        io.BytesIO(content),
+        _TYPES.get(path.suffix, "application/octet-stream"),
+        as_attachment=not inline,
+        download_name=f"{prefix}-{path.name}",
+    )
+    if inline:
+        response.headers["Content-Security-Policy"] = _POLICIES[path.suffix]
+    return _unkept(response)
+
+
+def input_file(edition: str, name: str) -> Response:
+    """Only a name in the manifest, and only while it has the content that the edition read."""
+    inputs = found(edition_files, desk(), edition).manifest().inputs
+    if name not in inputs:
+        abort(404)
+    path = desk().workspace.root / name
+    try:
+        with path.open("rb") as file:
+            same = hashlib.file_digest(file, "sha256").hexdigest() == inputs[name]
+    except OSError:
+        same = False
+    if not same:
+        abort(410, CHANGED)
+    return _unkept(send_file(path, "application/octet-stream", as_attachment=True))
+
+
+def _unkept(response: Response) -> Response:
+    response.headers["Cache-Control"] = "no-store"
+    return response

@@ -1,0 +1,73 @@
+"""Levels by model and month, for the system or one bank."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from flask import g, render_template
+from markupsafe import Markup
+
+from reporter.analysis.overall import OVERALL
+from reporter.console.finished import Finished
+from reporter.publish.rows import Row, Rows
+from reporter.publish.views import HEATMAP_MONTHS
+from reporter.service.calendar import months_between, shifted
+
+# A month without a row is grey, never green.
+NO_LEVEL: Row = {"level": "no_data", "computed": "no_data", "value": None, "note": "", "driver": ""}
+
+
+@dataclass(frozen=True)
+class Line:
+    model: str
+    indicator: str
+    cells: list[Row]
+
+
+def history(edition: Finished, bank: str) -> dict[tuple[str, str], dict[str, Row]]:
+    """Rows of levels by model and indicator, then by month."""
+
+    def gathered() -> dict[tuple[str, str], dict[str, Row]]:
+        found: dict[Any, dict[str, Row]] = {}
+        for row in Rows(edition.levels_of(bank)):
+            found.setdefault((row["model"], row["indicator"]), {})[row["period"]] = row
+        return found
+
+    return edition.kept.recall(("history", bank), gathered)
+
+
+def level_at(
+    edition: Finished, period: str, model: str, indicator: str = "", bank: str = ""
+) -> Row:
+    return history(edition, bank).get((model, indicator), {}).get(period, NO_LEVEL)
+
+
+def first_month(edition: Finished, bank: str) -> str:
+    return min((min(rows) for rows in history(edition, bank).values()), default=edition.period)
+
+
+def heatmap(edition: Finished, bank: str = "", last: str = "") -> Markup:
+    last = last or edition.period
+
+    def drawn() -> Markup:
+        first = max(shifted(last, 1 - HEATMAP_MONTHS), first_month(edition, bank))
+        months = months_between(first, last)
+        given = {"months": months, "years": Counter(month[:4] for month in months)}
+        lines = _lines(edition, bank, months)
+        return Markup(
+            render_template("heatmap.html", edition=edition, bank=bank, lines=lines, **given)
+        )
+
+    return edition.kept.recall(("heatmap", bank, last, g.language.code), drawn)
+
+
+def _lines(edition: Finished, bank: str, months: list[str]) -> list[Line]:
+    known, lines = history(edition, bank), []
+    for model in (OVERALL, *edition.analysis.results):
+        if bank and (model, "") not in known:
+            continue
+        for indicator in ("", *(name for owner, name in known if owner == model and name)):
+            cells = [known.get((model, indicator), {}).get(month, NO_LEVEL) for month in months]
+            if not indicator or any(cell["level"] != "no_data" for cell in cells):
+                lines.append(Line(model, indicator, cells))
+    return lines

@@ -1,0 +1,108 @@
+"""Reading input files for the Data page.
+
+It is done in another process, one piece at a time: a large or hostile file can then neither slow
+the pages nor take the service down.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from reporter.analysis import freshness
+from reporter.console.memory import Memory
+from reporter.intake.dataset import Fault, SourceFile
+from reporter.intake.faults import digest
+from reporter.intake.preview import Preview, preview_upload
+from reporter.service.desk import Desk
+from reporter.service.making import read_data
+from reporter.service.worker import run_limited
+
+ROWS_SHOWN = 200
+PATIENCE_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Inventory:
+    span: tuple[str, str] | None
+    complete: str | None
+    """The latest complete month."""
+    freshness: pd.DataFrame
+    """As of the last month of ``span``."""
+    files: tuple[SourceFile, ...]
+    faults: tuple[Fault, ...]
+    more_faults: int
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A preview cut down to what a page can show."""
+
+    preview: Preview
+    values: int
+    changes: int
+    series: pd.DataFrame
+    """``series, count, banks, first, last``."""
+    more_faults: int
+
+
+class Reader:
+    def __init__(self) -> None:
+        self._results, self._stop = Memory(32), threading.Event()
+        self._queue = ThreadPoolExecutor(1)
+
+    def result(self, stamp: str, work: Callable[..., Any], desk: Desk, *arguments: Any) -> Any:
+        """None while it is at work. ``stamp`` must change whenever the inputs do."""
+        key = (stamp, work, arguments)
+        future = self._results.recall(
+            key, lambda: self._queue.submit(run_limited, work, desk, *arguments, stop=self._stop)
+        )
+        if not wait([future], PATIENCE_SECONDS).done:
+            return None
+        if future.exception():
+            self._results.forget(key)
+        return future.result()
+
+    def close(self) -> None:
+        self._stop.set()
+        self._queue.shutdown(cancel_futures=True)
+
+
+def inventory(desk: Desk) -> Inventory:
+    dataset = read_data(desk)
+    span = freshness.months_covered(dataset)
+    faults, left_out = digest(dataset.faults)
+    return Inventory(
+        span=span,
+        complete=freshness.latest_complete_period(dataset),
+        freshness=freshness.freshness(dataset, span[1] if span else f"{desk.now():%Y-%m}"),
+        files=dataset.files,
+        faults=faults,
+        more_faults=sum(left_out.values()),
+    )
+
+
+def outlook(desk: Desk, path: Path) -> Outlook:
+    whole = preview_upload(desk.workspace, desk.settings, path, path.name)
+    rows, (faults, left_out) = whole.understood, digest(whole.faults, per_kind=5)
+    series = rows.groupby("series", sort=False).agg(
+        count=("value", "size"),
+        banks=("bank", lambda codes: codes[codes != ""].nunique()),
+        first=("date", "min"),
+        last=("date", "max"),
+    )
+    changed = whole.changed.sort_values("date", ascending=False, kind="stable")
+    shown = replace(
+        whole, understood=rows.head(ROWS_SHOWN), changed=changed.head(ROWS_SHOWN), faults=faults
+    )
+    return Outlook(
+        shown,
+        len(rows),
+        len(changed),
+        series.reset_index().head(ROWS_SHOWN),
+        sum(left_out.values()),
+    )

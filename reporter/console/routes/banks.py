@@ -1,0 +1,102 @@
+"""Banks: all of them this month, and one bank's history across the models."""
+
+import math
+
+from flask import Blueprint, Response, abort, render_template, request
+
+from reporter.analysis.models import MODELS
+from reporter.analysis.overall import OVERALL
+from reporter.console.access import needs
+from reporter.console.accounts import VIEWER
+from reporter.console.finished import Finished, finished, latest_name
+from reporter.console.heatmap import first_month, history
+from reporter.console.pictures import picture
+from reporter.publish.charts import Lines
+from reporter.publish.rows import Row, Rows
+from reporter.publish.views import HEATMAP_MONTHS
+from reporter.publish.workbook.words import measure
+from reporter.service.calendar import months_between
+
+routes = Blueprint("banks", __name__)
+A_PAGE = 100
+
+
+@routes.get("/banks")
+@needs(VIEWER)
+def index() -> str:
+    name = request.args.get("edition") or latest_name()
+    if not name:
+        return render_template("empty.html")
+    edition, wanted = finished(name), request.args.get("find", "").strip().casefold()
+    banks = edition.kept.recall("banks", lambda: _this_month(edition))
+    hits = [b for b in banks if wanted in f"{b['bank']} {b['name']} {b['group']}".casefold()]
+    start = max(0, request.args.get("start", 0, type=int))
+    judging = {model for bank in banks for model in bank["levels"]}
+    return render_template(
+        "banks.html",
+        edition=edition,
+        any_banks=bool(banks),
+        banks=hits[start : start + A_PAGE],
+        count=len(hits),
+        start=start,
+        a_page=A_PAGE,
+        models=[model for model in (OVERALL, *MODELS) if model in judging],
+    )
+
+
+@routes.get("/editions/<edition:name>/bank")
+@needs(VIEWER)
+def show(name: str) -> str:
+    """The code is in the query, since it may hold any character."""
+    edition, code = _bank(name)
+    months = months_between(first_month(edition, code), edition.period)
+    ends = months[::-HEATMAP_MONTHS]
+    last = request.args.get("until", edition.period)
+    if last not in ends:
+        abort(404)
+    known = history(edition, code)
+    return render_template(
+        "bank.html",
+        edition=edition,
+        bank=Rows(edition.analysis.banks).where(bank=code).first,
+        listed=Rows(edition.analysis.watchlist).where(bank=code).without(change="left").first,
+        models=[model for model in MODELS if (model, "") in known],
+        charted={m for (m, _), rows in known.items() if any(map(_finite, rows.values()))},
+        ends=ends[::-1],
+        last=last,
+    )
+
+
+@routes.get("/editions/<edition:name>/bank/<model>.svg")
+@needs(VIEWER)
+def chart(name: str, model: str) -> Response:
+    edition, code = _bank(name)
+    if model not in MODELS:
+        abort(404)
+    rows = Rows(edition.levels_of(code)).where(model=model, indicator="")
+    lines = Lines(rows, "period", {"value": ""}, percent=measure(model, "", True).percent)
+    return picture(edition, ("bank", code, model), lambda: lines, 110, 42)
+
+
+def _bank(name: str) -> tuple[Finished, str]:
+    edition, code = finished(name), request.args["code"]
+    if code not in edition.bank_names:
+        abort(404)
+    return edition, code
+
+
+def _finite(row: Row) -> bool:
+    return row["value"] is not None and math.isfinite(row["value"])
+
+
+def _this_month(edition: Finished) -> list[Row]:
+    """In the watchlist's order, then the largest first; closed banks last."""
+    levels: dict[str, dict[str, Row]] = {}
+    for row in Rows(edition.analysis.levels).where(period=edition.period, indicator=""):
+        levels.setdefault(row["bank"], {})[row["model"]] = row
+    listed = Rows(edition.analysis.watchlist).without(change="left").column("bank")
+    place = {code: number for number, code in enumerate(listed)}
+    banks = [b | {"levels": levels.get(b["bank"], {})} for b in Rows(edition.analysis.banks)]
+    return sorted(
+        banks, key=lambda b: (place.get(b["bank"], len(place)), b["closed"], -(b["share"] or 0))
+    )

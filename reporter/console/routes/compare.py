@@ -1,0 +1,81 @@
+"""Any two editions side by side. The levels come at once; their causes take a job."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from reporter.archive.editions import list_editions
+from reporter.archive.levels import changed_levels
+from reporter.archive.levels import summary_levels as summary
+from reporter.console.access import needs
+from reporter.console.accounts import ANALYST, VIEWER
+from reporter.console.context import desk, found, queued
+from reporter.console.finished import Finished, finished
+from reporter.publish.rows import Rows
+from reporter.service.history import edition_files
+from reporter.service.jobs import list_jobs
+from reporter.service.what_if import list_what_ifs
+
+routes = Blueprint("compare", __name__)
+
+
+@dataclass(frozen=True)
+class Difference:
+    before: Finished
+    after: Finished
+    levels: Rows
+    """From the earlier edition's own month to the later one's."""
+    history: Rows
+    """Earlier months that both show, and show differently."""
+    explained: dict[str, Any] | None
+    """The service's comparison, if a job has made it."""
+    causes: dict[tuple[str, str, str], list[str]]
+
+
+@routes.get("/compare")
+@needs(VIEWER)
+def show() -> str:
+    editions, what_ifs = list_editions(desk().ledger), list_what_ifs(desk())
+    return render_template(
+        "compare.html",
+        difference=difference(request.args["before"], request.args["after"]),
+        editions=editions[::-1],
+        what_ifs=what_ifs[::-1],
+    )
+
+
+@routes.post("/compare")
+@needs(ANALYST)
+def explain() -> ResponseReturnValue:
+    names = {side: request.form[side] for side in ("before", "after")}
+    for name in names.values():
+        found(edition_files, desk(), name)
+    return queued("compare", **names)
+
+
+def difference(first: str, second: str) -> Difference:
+    before, after = sorted(map(finished, (first, second)), key=lambda edition: edition.period)
+
+    def changes() -> tuple[Rows, Rows]:
+        old, new = summary(before.analysis), summary(after.analysis)
+        own = [
+            rows[rows["period"] == edition.period].assign(period=after.period)
+            for rows, edition in ((old, before), (new, after))
+        ]
+        shared = [
+            rows[(rows["period"] <= before.period) & (rows["period"] < after.period)]
+            for rows in (old, new)
+        ]
+        return Rows(changed_levels(*own)), Rows(changed_levels(*shared))
+
+    asked = {"before": before.name, "after": after.name}
+    done = [job.result for job in list_jobs(desk()) if job.arguments == asked and job.result]
+    causes = {
+        (change["period"], change["model"], change["bank"]): change["causes"]
+        for result in done[-1:]
+        for change in (*result["levels"], *result["history"])
+    }
+    levels, history = after.kept.recall(("changes", before.name), changes)
+    return Difference(before, after, levels, history, done[-1] if done else None, causes)

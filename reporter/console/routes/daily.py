@@ -1,0 +1,90 @@
+"""Daily: each payment indicator by day, and the interbank network."""
+
+import pandas as pd
+from flask import Blueprint, Response, abort, render_template, request
+
+from reporter.console.access import needs
+from reporter.console.accounts import VIEWER
+from reporter.console.finished import Finished, finished, latest_name
+from reporter.console.pictures import picture
+from reporter.publish.charts import Lines, Network
+from reporter.publish.rows import Rows
+from reporter.service.calendar import shifted
+
+routes = Blueprint("daily", __name__)
+MODEL = "payment_index"
+SPANS = (3, 1, 12)
+"""In months; the first is the default."""
+LINKS_DRAWN = 40
+
+
+@routes.get("/daily")
+@needs(VIEWER)
+def show() -> str:
+    name = request.args.get("edition") or latest_name()
+    if not name:
+        return render_template("empty.html")
+    edition, span = finished(name), _span()
+    days, links = _days(edition, span), _links(edition)
+    shape = Rows(edition.table("payment_network")).where(period=edition.period)
+    return render_template(
+        "daily.html",
+        edition=edition,
+        model=MODEL,
+        span=span,
+        spans=sorted(SPANS),
+        latest={name: Rows(days[["date", name]]).known(name).last for name in days.columns[1:]},
+        decimals={name: _decimals(days[name]) for name in days.columns[1:]},
+        days=Rows(days[::-1]).since(edition.period),
+        links=links.head(LINKS_DRAWN),
+        network=shape.first,
+    )
+
+
+@routes.get("/editions/<edition:name>/daily/<indicator>.svg")
+@needs(VIEWER)
+def chart(name: str, indicator: str) -> Response:
+    edition, span = finished(name), _span()
+    days = _days(edition, span)
+    if indicator not in days.columns[1:]:
+        abort(404)
+    lines = Lines(Rows(days), "date", {indicator: ""})
+    return picture(edition, (indicator, span), lambda: lines)
+
+
+@routes.get("/editions/<edition:name>/network.svg")
+@needs(VIEWER)
+def network(name: str) -> Response:
+    edition = finished(name)
+
+    def panel() -> Network:
+        core = Rows(edition.table("payment_banks")).where(core=True).column("bank")
+        links = _links(edition).head(LINKS_DRAWN)
+        return Network(links, "lender_bank", "borrower_bank", "amount", highlight=core)
+
+    return picture(edition, "network", panel, 125, 95)
+
+
+def _span() -> int:
+    span = request.args.get("months", type=int)
+    return span if span in SPANS else SPANS[0]
+
+
+def _days(edition: Finished, span: int) -> pd.DataFrame:
+    """``date``, and each column that has a figure in the span."""
+    days = edition.table("payment_daily")
+    if days.empty:
+        return pd.DataFrame({"date": []})
+    days = days[days["date"] >= shifted(edition.period, 1 - span)]
+    return days[["date", *days.drop(columns="date").dropna(axis="columns", how="all")]]
+
+
+def _decimals(figures: pd.Series) -> int:
+    """The same down a column."""
+    known = figures.dropna()
+    return 0 if known.abs().max() >= 1000 or (known % 1 == 0).all() else 2
+
+
+def _links(edition: Finished) -> Rows:
+    rows = Rows(edition.table("payment_links"))
+    return edition.kept.recall("links", lambda: rows.sort("amount", reverse=True))

@@ -1,0 +1,110 @@
+"""Data: how far each table reaches; and uploading a file, seeing its effect, and accepting it."""
+
+import re
+
+from flask import Blueprint, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from reporter.console import reading, uploads
+from reporter.console.access import needs
+from reporter.console.accounts import ANALYST, VIEWER
+from reporter.console.context import console, desk, found, refused, tell
+from reporter.errors import FailedError, RefusedError
+from reporter.intake.faults import KINDS
+from reporter.intake.listing import shown
+from reporter.messages import N_
+from reporter.publish.rows import Rows
+from reporter.service.periods import inputs_stamp
+
+routes = Blueprint("data", __name__)
+routes.add_app_template_global(Rows, "rows")
+routes.add_app_template_global(lambda kind: KINDS.get(kind, kind), "fault_title")
+MOVED_ON = N_("The data or the settings changed while you were looking. Check it again.")
+UNREAD = N_("This file cannot be accepted as it stands.")
+RECENT_UPLOADS = 10
+
+
+@routes.app_template_filter()
+def exactly(value: object) -> str:
+    """Every digit and no grouping, so that a misread decimal mark shows."""
+    text = "–" if value is None else shown(value)
+    mark = g.language.number(0.5, 1)[1]
+    return text.replace(".", mark) if re.fullmatch(r"-?[0-9]+\.[0-9]+", text) else text
+
+
+@routes.get("/data")
+@needs(VIEWER)
+def show() -> str:
+    try:
+        inventory = console().reader.result(inputs_stamp(desk()), reading.inventory, desk())
+        failure = ""
+    except (FailedError, RefusedError) as error:
+        inventory, failure = None, str(error)
+    accepted = [action for action in desk().ledger.actions() if action.action == "uploaded"]
+    return render_template(
+        "data.html",
+        inventory=inventory,
+        failure=failure,
+        waiting=uploads.waiting(desk()),
+        accepted=accepted[::-1][:RECENT_UPLOADS],
+        kinds=uploads.KINDS,
+        upload_mb=console().settings.upload_mb,
+    )
+
+
+@routes.post("/data/uploads")
+@needs(ANALYST, takes_file=True)
+def receive() -> ResponseReturnValue:
+    file, most = request.files["file"], console().settings.waiting_uploads
+    try:
+        upload = uploads.receive(desk(), file.filename or "", file.stream, most)
+    except RefusedError as error:
+        return refused(error, show)
+    return redirect(url_for("data.preview", key=upload.key), 303)
+
+
+@routes.get("/data/uploads/<key>")
+@needs(ANALYST)
+def preview(key: str) -> str:
+    upload, stamp = found(uploads.find_upload, desk(), key), inputs_stamp(desk())
+    try:
+        outlook, failure = _outlook(upload, stamp), ""
+    except (FailedError, RefusedError) as error:
+        outlook, failure = None, str(error)
+    return render_template(
+        "upload.html", upload=upload, outlook=outlook, failure=failure, stamp=stamp
+    )
+
+
+@routes.post("/data/uploads/<key>/accept")
+@needs(ANALYST)
+def accept(key: str) -> ResponseReturnValue:
+    """What is accepted is what was shown, against the data as they then were."""
+    with desk().alone(uploads.UPLOADING):
+        try:
+            upload = uploads.find_upload(desk(), key)
+        except RefusedError:
+            tell(uploads.GONE)  # The second half of a double click.
+            return redirect(url_for("data.show"), 303)
+        stamp = inputs_stamp(desk())
+        outlook = _outlook(upload, stamp) if request.form["stamp"] == stamp else None
+        if outlook is None or not outlook.preview.acceptable:
+            return refused(RefusedError(UNREAD if outlook else MOVED_ON), lambda: preview(key))
+        name = uploads.accept(desk(), upload)
+    tell(N_("Accepted as %(file)s. Regenerate a month to use it."), file=name)
+    return redirect(url_for("data.show"), 303)
+
+
+@routes.post("/data/uploads/<key>/discard")
+@needs(ANALYST)
+def discard(key: str) -> ResponseReturnValue:
+    with desk().alone(uploads.UPLOADING):
+        for upload in uploads.waiting(desk()):
+            if upload.key == key:
+                uploads.discard(upload)
+                tell(N_("The upload is discarded."))
+    return redirect(url_for("data.show"), 303)
+
+
+def _outlook(upload: uploads.Upload, stamp: str) -> reading.Outlook | None:
+    return console().reader.result(stamp, reading.outlook, desk(), upload.path)

@@ -1,0 +1,92 @@
+"""Editions: every month and revision, with its files, deliveries and history."""
+
+from itertools import groupby
+
+import tomli_w
+from flask import Blueprint, Response, g, render_template, request
+from flask.typing import ResponseReturnValue
+
+from reporter.archive.editions import Edition, list_editions
+from reporter.archive.manifest import Manifest
+from reporter.console import downloads
+from reporter.console.access import needs
+from reporter.console.accounts import ANALYST, VIEWER
+from reporter.console.context import desk, found, queued
+from reporter.console.finished import finished
+from reporter.delivery.deliveries import list_deliveries
+from reporter.publish.names import CopyFiles, copy_files
+from reporter.service.history import edition_files
+from reporter.service.what_if import list_what_ifs
+
+routes = Blueprint("editions", __name__)
+routes.add_app_template_global(copy_files)
+routes.add_app_template_global(tomli_w.dumps, "as_toml")
+
+
+@routes.app_template_global()
+def entry_of(name: str) -> Edition | None:
+    """The ledger's entry; a what-if has none."""
+    return next((e for e in list_editions(desk().ledger, name[:7]) if str(e) == name), None)
+
+
+@routes.app_template_global()
+def own_copy(manifest: Manifest) -> CopyFiles:
+    """The full copy, in the reader's language if there is one."""
+    languages = [language for audience, language in manifest.copies if audience == "full"]
+    language = g.language.code if g.language.code in languages else languages[0]
+    return copy_files(manifest.period, "full", language)
+
+
+@routes.get("/editions")
+@needs(VIEWER)
+def index() -> str:
+    editions = list_editions(desk().ledger)[::-1]
+    return render_template(
+        "editions.html",
+        editions=editions,
+        months=[list(revisions) for _, revisions in groupby(editions, lambda e: e.period)],
+        what_ifs=list_what_ifs(desk())[::-1],
+    )
+
+
+@routes.get("/editions/<edition:name>")
+@needs(VIEWER)
+def show(name: str) -> str:
+    """It needs only the manifest, so that it opens when a table is damaged."""
+    ledger, manifest = desk().ledger, found(edition_files, desk(), name).manifest()
+    revisions = list_editions(ledger, manifest.period)
+    deliveries = list_deliveries(ledger, manifest.period)
+    return render_template(
+        "edition.html",
+        name=name,
+        manifest=manifest,
+        entry=entry_of(name),
+        what_if=next((made for made in list_what_ifs(desk()) if made.name == name), None),
+        revisions=revisions,
+        deliveries=[d for d in deliveries if d.revision == manifest.revision],
+        actions=ledger.actions(manifest.period)[::-1],
+    )
+
+
+@routes.get("/editions/<edition:name>/heatmap")
+@needs(VIEWER)
+def levels(name: str) -> str:
+    return render_template("levels.html", edition=finished(name))
+
+
+@routes.get("/editions/<edition:name>/files/<path:file>")
+@needs(VIEWER)
+def output(name: str, file: str) -> Response:
+    return downloads.output_file(name, file, inline="view" in request.args)
+
+
+@routes.get("/editions/<edition:name>/inputs/<path:file>")
+@needs(VIEWER)
+def source(name: str, file: str) -> Response:
+    return downloads.input_file(name, file)
+
+
+@routes.post("/editions/<month:period>/r<int(max=999999):revision>/reproduce")
+@needs(ANALYST)
+def reproduce(period: str, revision: int) -> ResponseReturnValue:
+    return queued("reproduce", period=period, revision=revision)

@@ -1,0 +1,68 @@
+"""Watching a queued job, and what came of it."""
+
+from flask import Blueprint, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from reporter.archive.editions import list_editions
+from reporter.console.access import needs
+from reporter.console.accounts import VIEWER
+from reporter.console.context import desk, found
+from reporter.console.routes.compare import difference
+from reporter.errors import FailedError
+from reporter.messages import N_
+from reporter.service.history import edition_files
+from reporter.service.jobs import Job, find_job, list_jobs
+
+routes = Blueprint("jobs", __name__)
+TITLES = {
+    "run": N_("Making an edition"),
+    "regenerate": N_("Regeneration"),
+    "what_if": N_("What-if"),
+    "compare": N_("Comparison"),
+    "reproduce": N_("Reproduction"),
+    "send": N_("Sending"),
+    "retry": N_("Retry of a delivery"),
+}
+
+
+@routes.app_template_global()
+def job_title(job: Job) -> str:
+    return TITLES[job.kind]
+
+
+@routes.get("/jobs/<int:number>")
+@needs(VIEWER)
+def show(number: int) -> ResponseReturnValue:
+    job = found(find_job, desk(), number)
+    if job.kind == "compare" and job.state == "done":
+        return redirect(url_for("compare.show", **job.arguments), 303)
+    made, earlier = _made(job)
+    try:
+        changes, damage = difference(earlier, made) if earlier else None, ""
+    except FailedError as error:
+        # Damage to the earlier revision is a usual reason for making this one.
+        changes, damage = None, str(error)
+    ahead = [other for other in list_jobs(desk(), unfinished=True) if other.id < job.id]
+    return render_template(
+        "job.html",
+        job=job,
+        ahead=len(ahead),
+        made=made,
+        warnings=edition_files(desk(), made).manifest().failures() if made else [],
+        difference=changes,
+        damage=damage,
+    )
+
+
+def _made(job: Job) -> tuple[str, str]:
+    """The names of what it made, and of the month's revision to hold that against."""
+    if job.state != "done" or job.kind not in ("run", "regenerate", "what_if"):
+        return "", ""
+    result = job.result
+    editions = list_editions(desk().ledger, result["period"])
+    if job.kind == "what_if":
+        made, earlier = result["name"], editions
+    else:
+        made = f"{result['period']}/r{result['revision']}"
+        earlier = [edition for edition in editions if edition.revision < result["revision"]]
+    return made, str(earlier[-1]) if earlier else ""

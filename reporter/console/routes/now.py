@@ -1,0 +1,90 @@
+"""Now: the latest levels and what waits for a person; and the page behind each level."""
+
+from flask import Blueprint, abort, render_template, request
+
+from reporter.analysis.models import MODELS
+from reporter.analysis.overall import OVERALL
+from reporter.console import trace, uploads
+from reporter.console.access import needs
+from reporter.console.accounts import VIEWER
+from reporter.console.context import console, desk
+from reporter.console.finished import Finished, finished
+from reporter.console.heatmap import first_month, heatmap, history, level_at
+from reporter.console.sentences import sentences
+from reporter.errors import FailedError
+from reporter.publish.rows import Row, Rows
+from reporter.service.calendar import last_due, shifted
+from reporter.service.status import status
+
+routes = Blueprint("now", __name__)
+routes.add_app_template_global(heatmap)
+routes.add_app_template_global(level_at)
+routes.add_app_template_global(sentences)
+routes.add_app_template_global(shifted)
+
+
+@routes.get("/")
+@needs(VIEWER)
+def show() -> str:
+    standing, edition, damage = status(desk()), None, ""
+    latest = {entry.period: entry for entry in standing.editions}
+    if latest:
+        try:
+            edition = finished(str(standing.editions[-1]))
+            sentences(edition)
+        except FailedError as error:
+            edition, damage = None, str(error)
+    urgent = {alert.about for alert in standing.alerts if alert.kind == "draft"}
+    urgent |= {entry.period for entry in standing.editions if entry.state == "sent"}
+    # Drafts of months long past, as a backfill leaves them, wait for nobody.
+    drafts = [e for e in latest.values() if e.state == "draft"]
+    return render_template(
+        "now.html",
+        status=standing,
+        edition=edition,
+        damage=damage,
+        watchlist=_watchlist(edition) if edition else [],
+        due=last_due(desk().settings.schedule, desk().now()),
+        drafts=[e for e in drafts if e.period in urgent or e.period == max(latest)],
+        uploads=uploads.waiting(desk()),
+        trouble=console().service.trouble(),
+    )
+
+
+@routes.get("/editions/<edition:name>/levels/<month:period>/<model>")
+@needs(VIEWER)
+def level(name: str, period: str, model: str) -> str:
+    edition = finished(name)
+    indicator, bank = request.args.get("indicator", ""), request.args.get("bank", "")
+    models = [other for other in edition.analysis.results if other in MODELS]
+    if model not in (OVERALL, *models) or (bank and bank not in edition.bank_names):
+        abort(404)
+    known = history(edition, bank)
+    if indicator and (model, indicator) not in known:
+        abort(404)
+    if not first_month(edition, bank) <= period <= edition.period:
+        abort(404)
+    if model == OVERALL:
+        parts = [(other, "") for other in models if not bank or (other, "") in known]
+    else:
+        parts = [key for key in known if key[0] == model and key[1] and not indicator]
+    key = (period, model, indicator, bank)
+    overrides = [o for o in edition.analysis.overrides if (o.period, o.model, "", o.bank) == key]
+    return render_template(
+        "level.html",
+        edition=edition,
+        period=period,
+        model=model,
+        indicator=indicator,
+        bank=bank,
+        parts=parts,
+        overrides=overrides,
+        first=first_month(edition, bank),
+        evidence=[] if model == OVERALL else trace.evidence(edition, *key),
+        files=[] if model == OVERALL else trace.input_files(edition, period, model),
+    )
+
+
+def _watchlist(edition: Finished) -> list[Row]:
+    rows = Rows(edition.analysis.watchlist)
+    return edition.kept.recall("watchlist", lambda: list(rows.without(change="left")))

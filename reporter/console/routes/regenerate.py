@@ -1,0 +1,127 @@
+"""Regenerate: the next revision of a month, or a what-if under other settings."""
+
+import json
+import math
+import tomllib
+from typing import Any
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from reporter.archive.editions import list_editions
+from reporter.console.access import needs
+from reporter.console.accounts import ANALYST
+from reporter.console.context import desk, queued, refused
+from reporter.errors import RefusedError
+from reporter.messages import N_
+from reporter.service.calendar import months_between, shifted
+from reporter.service.jobs import list_jobs
+from reporter.service.what_if import what_if_settings
+
+routes = Blueprint("regenerate", __name__)
+# The settings that have boxes of their own. Any other can be given as TOML.
+THRESHOLDS = {
+    "stress_test.cover_thresholds": N_("Stress test: a bank’s cover"),
+    "stress_test.share_thresholds": N_("Stress test: share of banks short"),
+    "bank_runs.system_thresholds": N_("Bank runs: share of deposits"),
+    "payment_index.thresholds": N_("Payment index: fixed scale"),
+    "payment_index.sigma_thresholds": N_("Payment index: σ above its past"),
+    "covar.thresholds": N_("ΔCoVaR over its past median"),
+}
+SHOCKS = {
+    "gdp_growth": N_("GDP growth, points"),
+    "inflation": N_("Inflation, points"),
+    "car": N_("Capital ratio, points"),
+    "yield_shock": N_("Bond yields, basis points"),
+}
+SCENARIO = "stress_test.scenarios.macro"
+NOT_A_NUMBER = N_("Each threshold and shock must be a number.")
+NO_CHANGE = N_("Change a shock, a threshold or a setting first.")
+OFFERED_MONTHS = 360
+
+
+@routes.get("/regenerate")
+@needs(ANALYST)
+def show() -> str:
+    latest = {edition.period: edition for edition in list_editions(desk().ledger)}
+    today = f"{desk().now().astimezone(desk().settings.schedule.zone):%Y-%m}"
+    months = {*months_between(shifted(today, -OFFERED_MONTHS), today), *latest}
+    return render_template(
+        "regenerate.html",
+        months=sorted(months, reverse=True),
+        latest=latest,
+        thresholds={name: (label, _stated(name)) for name, label in THRESHOLDS.items()},
+        shocks=SHOCKS,
+        jobs=list_jobs(desk())[:-9:-1],
+    )
+
+
+@routes.post("/regenerate")
+@needs(ANALYST)
+def revise() -> ResponseReturnValue:
+    try:
+        return queued("regenerate", period=request.form["period"], reason=request.form["reason"])
+    except RefusedError as error:
+        return refused(error, show)
+
+
+@routes.post("/run")
+@needs(ANALYST)
+def run() -> ResponseReturnValue:
+    return queued("run")
+
+
+@routes.post("/what-if")
+@needs(ANALYST)
+def what_if() -> ResponseReturnValue:
+    try:
+        changes = _changes()
+        what_if_settings(desk().settings, changes)
+        period, reason = request.form["period"], request.form["question"]
+        return queued("what_if", period=period, changes=changes, reason=reason)
+    except RefusedError as error:
+        return refused(error, show)
+
+
+def _changes() -> dict[str, Any]:
+    try:
+        changes = tomllib.loads(request.form.get("settings", ""))
+    except tomllib.TOMLDecodeError as error:
+        raise RefusedError(f"TOML: {error}.") from error
+    for name in THRESHOLDS:
+        given = [_number(text) for text in request.form.getlist(name)]
+        if given and given != _stated(name):
+            _put(changes, name, given)
+    for name in SHOCKS:
+        if text := request.form.get(name, "").strip():
+            _put(changes, f"{SCENARIO}.{name}", _number(text))
+    if not changes:
+        raise RefusedError(NO_CHANGE)
+    # A job is stored as JSON, which has no dates.
+    return json.loads(json.dumps(changes, default=str))
+
+
+def _stated(name: str) -> list[float]:
+    section, setting = name.split(".")
+    return list(getattr(getattr(desk().settings, section), setting))
+
+
+def _number(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        raise RefusedError(NOT_A_NUMBER) from None
+    if not math.isfinite(number):
+        raise RefusedError(NOT_A_NUMBER)
+    return number
+
+
+def _put(changes: dict[str, Any], name: str, value: object) -> None:
+    *tables, setting = name.split(".")
+    for table in tables:
+        changes = changes.setdefault(table, {})
+        if not isinstance(changes, dict):
+            raise RefusedError(f"TOML: {table} must be a table.")
+    if setting in changes:
+        raise RefusedError(f"{name} is given twice: in its box, and as TOML.")
+    changes[setting] = value

@@ -1,0 +1,146 @@
+"""Review: comment, override, approve, send, and retry."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from reporter.archive.editions import Edition, find_edition, list_editions
+from reporter.console.access import needs
+from reporter.console.accounts import ANALYST, APPROVER, VIEWER
+from reporter.console.context import desk, found, queued, refused, tell
+from reporter.console.finished import finished
+from reporter.delivery.addressees import addressees
+from reporter.delivery.alerts import open_alerts
+from reporter.delivery.deliveries import MAY_HAVE_ARRIVED, list_deliveries
+from reporter.errors import RefusedError
+from reporter.messages import N_
+from reporter.service import review, signoff
+from reporter.service.desk import checked_period
+
+routes = Blueprint("review", __name__)
+Action = Callable[..., ResponseReturnValue | None]
+UNSEEN = N_(
+    "This revision lacks the month’s latest comments or overrides. Regenerate it, "
+    "or tick the box to approve it without them."
+)
+
+
+@routes.get("/review")
+@needs(VIEWER)
+def latest() -> ResponseReturnValue:
+    editions = list_editions(desk().ledger)
+    if not editions:
+        return render_template("empty.html")
+    period = request.args.get("period") or editions[-1].period
+    return redirect(url_for("review.show", period=found(checked_period, period)), 303)
+
+
+@routes.get("/review/<month:period>")
+@needs(VIEWER)
+def show(period: str) -> str:
+    ledger, entry = desk().ledger, found(find_edition, desk().ledger, period)
+    deliveries = list_deliveries(ledger, period)
+    owed = addressees(ledger, desk().settings, period)
+    own = [d for d in deliveries if d.revision == entry.revision]
+    reached = [d.to for d in own if d.state in MAY_HAVE_ARRIVED]
+    return render_template(
+        "review.html",
+        entry=entry,
+        edition=finished(str(entry)),
+        months=sorted({edition.period for edition in list_editions(ledger)}, reverse=True),
+        sections=review.SECTIONS,
+        comments=review.comments(desk(), period),
+        overrides=[o for o in review.overrides(desk(), period) if o.period == period],
+        behind=_behind(entry),
+        uploaded=any(a.action == "uploaded" and a.at > entry.made_at for a in ledger.actions()),
+        blocked=signoff.needs_approval(desk(), entry),
+        audiences=sorted({"anonymous", *(to.audience for to in owed)} - {"full"}),
+        owed=owed,
+        unreached=[to for to in owed if to not in reached],
+        deliveries=deliveries[::-1],
+        alerted={alert.about for alert in open_alerts(ledger) if alert.kind == "delivery"},
+    )
+
+
+def _from_review(action: Action) -> Callable[..., ResponseReturnValue]:
+    """Back to the month's page, unless the action leads elsewhere."""
+
+    @wraps(action)
+    def acted(period: str, **more: Any) -> ResponseReturnValue:
+        found(find_edition, desk().ledger, period)
+        try:
+            return action(period, **more) or redirect(url_for("review.show", period=period), 303)
+        except RefusedError as error:
+            return refused(error, lambda: show(period))
+
+    return acted
+
+
+@routes.post("/review/<month:period>/comment")
+@needs(ANALYST)
+@_from_review
+def comment(period: str) -> None:
+    form = request.form
+    section, language, cleared = form["section"], form.get("language", ""), form.getlist("cleared")
+    standing = [(c.section, c.language) for c in review.comments(desk(), period)]
+    if "new" in form and (section, language) in standing:
+        raise RefusedError(N_("That section has a comment already. Edit that one."))
+    text = "" if "remove" in form else form["text"].strip()
+    if "new" in form and not text:
+        raise RefusedError(N_("Write the comment first."))
+    review.set_comment(desk(), period, section, text, language, cleared)
+    tell(N_("The comment is saved.") if text else N_("The comment is removed."))
+
+
+@routes.post("/review/<month:period>/override")
+@needs(ANALYST)
+@_from_review
+def override(period: str) -> None:
+    form = request.form
+    level = form["level"] or None
+    review.set_override(desk(), period, form["model"], level, form["reason"], form.get("bank", ""))
+    tell(N_("The override is saved.") if level else N_("The override is removed."))
+
+
+@routes.post("/review/<month:period>/r<int(max=999999):revision>/approve")
+@needs(APPROVER)
+@_from_review
+def approve(period: str, revision: int) -> None:
+    entry = find_edition(desk().ledger, period)
+    if entry.revision == revision and _behind(entry) and "anyway" not in request.form:
+        raise RefusedError(UNSEEN)
+    signoff.approve(desk(), period, revision, request.form.get("remark", ""))
+    tell(N_("Revision %(number)s is approved."), number=revision)
+
+
+@routes.post("/review/<month:period>/r<int(max=999999):revision>/send")
+@needs(APPROVER)
+@_from_review
+def send(period: str, revision: int) -> ResponseReturnValue:
+    signoff.rehearse(desk(), period)
+    return queued("send", period=period, revision=revision)
+
+
+@routes.post("/review/<month:period>/deliveries/<int(max=999999999):delivery>/retry")
+@needs(APPROVER)
+@_from_review
+def retry(period: str, delivery: int) -> ResponseReturnValue:
+    return queued("retry", period=period, delivery=delivery, reason=request.form["reason"])
+
+
+@routes.post("/review/<month:period>/deliveries/<int(max=999999999):delivery>/dismiss")
+@needs(APPROVER)
+@_from_review
+def dismiss(period: str, delivery: int) -> None:
+    signoff.dismiss(desk(), delivery, request.form["reason"])
+    tell(N_("The alert is dismissed."))
+
+
+def _behind(entry: Edition) -> bool:
+    """Whether a comment or an override has changed since the revision was made."""
+    edition = finished(str(entry))
+    wanted = review.comments(desk(), entry.period), review.overrides(desk(), entry.period)
+    return wanted != (edition.imprint.comments, edition.analysis.overrides)

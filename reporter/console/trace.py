@@ -1,0 +1,71 @@
+"""From one level back to the rows of results, and the input files, that lie behind it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from reporter.analysis.models import MODELS
+from reporter.analysis.result import Sheet
+from reporter.console.finished import Finished
+from reporter.intake.dataset import SourceFile
+from reporter.publish.rows import Rows
+
+# The columns in which a result table may name the indicator that a row is about.
+_INDICATOR_COLUMNS = ("indicator", "part", "scenario")
+MOST_ROWS = 12
+
+
+@dataclass(frozen=True)
+class Evidence:
+    sheet: Sheet
+    file: str
+    rows: Rows
+    columns: list[str]
+    count: int
+
+
+def evidence(
+    edition: Finished, period: str, model: str, indicator: str, bank: str
+) -> list[Evidence]:
+    found = []
+    for sheet in MODELS[model].sheets:
+        name = edition.files_of[model].get(sheet.table)
+        if name is None or not _bears_on(edition, name, period, indicator, bank):
+            continue
+        rows = edition.table(name)
+        for column, wanted in (("period", period), ("bank", bank)):
+            rows = rows[rows[column] == wanted].drop(columns=column) if column in rows else rows
+        if indicator and indicator not in rows:
+            rows = _naming(rows, indicator)
+        columns = [c for c in rows if (rows[c].notna() & (rows[c] != "")).any()]
+        if columns:
+            shown = Rows(rows.head(MOST_ROWS))
+            found.append(Evidence(sheet, f"tables/{name}.csv", shown, columns, len(rows)))
+    return found
+
+
+def input_files(edition: Finished, period: str, model: str) -> list[SourceFile]:
+    """Those that the model reads and that had begun by the month; the latest first."""
+    read = [
+        file
+        for file in edition.analysis.files
+        if file.table in MODELS[model].tables and file.first <= period
+    ]
+    return sorted(read, key=lambda file: min(file.last, period))[::-1]
+
+
+def _bears_on(edition: Finished, name: str, period: str, indicator: str, bank: str) -> bool:
+    """Told from its columns, so that a large table is read only when it is needed."""
+    columns = edition.columns[name]
+    if ("bank" in columns) != bool(bank) or {"date", "event", "group"} & set(columns):
+        return False
+    by_indicator = any(column in columns for column in _INDICATOR_COLUMNS)
+    if "period" not in columns:
+        # It describes the edition's own month.
+        return period == edition.period and (by_indicator if indicator else bool(bank))
+    return not indicator or by_indicator or indicator in columns
+
+
+def _naming(rows: pd.DataFrame, indicator: str) -> pd.DataFrame:
+    columns = [column for column in _INDICATOR_COLUMNS if column in rows]
+    return rows[(rows[columns] == indicator).any(axis=1)]

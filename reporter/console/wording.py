@@ -1,0 +1,129 @@
+"""The reader's language, and what every template is given."""
+
+import datetime as dt
+from collections.abc import Callable
+from functools import cache
+from typing import Any, get_args
+from urllib.parse import urlencode
+
+import jinja2
+from flask import Flask, Response, g, request, url_for
+
+from bankrisk._levels import LEVELS, RANKS
+from reporter.analysis.models import MODELS
+from reporter.console.context import console, new_key
+from reporter.language import Language
+from reporter.messages import N_
+from reporter.publish.workbook.words import COLUMNS, measure
+from reporter.settings.section import LanguageCode
+
+LANGUAGES = get_args(LanguageCode)
+OVERALL_TITLE = N_("Overall level")
+# The ledger's codes, which templates translate as they find them.
+STATES = (
+    *(N_("draft"), N_("approved"), N_("sent"), N_("superseded"), N_("pending"), N_("sending")),
+    *(N_("failed"), N_("unknown"), N_("cancelled"), N_("queued"), N_("running"), N_("done")),
+)
+ACTIONS = (
+    *(N_("made"), N_("asked"), N_("commented"), N_("removed comment"), N_("overrode")),
+    *(N_("removed override"), N_("released"), N_("released without sign-off"), N_("dismissed")),
+    *(N_("reproduced"), N_("made what-if"), N_("retried"), N_("deferred"), N_("uploaded")),
+)
+A_YEAR = dt.timedelta(days=365)
+language_of = cache(Language)
+
+
+def install(app: Flask) -> None:
+    app.jinja_options = {
+        "undefined": jinja2.StrictUndefined,
+        "extensions": ["jinja2.ext.i18n"],
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+    }
+    environment: Any = app.jinja_env
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.install_gettext_callables(
+        lambda text: g.language.gettext(text),
+        lambda one, many, count: g.language.ngettext(one, many, count),
+        newstyle=True,
+    )
+    spoken = {
+        name: _spoken(name)
+        for name in ["number", "percent", "month", "day", "level", "letter", "say"]
+    }
+    environment.filters |= spoken | {
+        "t": _spoken("gettext"),
+        "time": _local_time,
+        "title_of": jinja2.pass_context(lambda _, model: title_of(model)),
+        "figure": _figure,
+        "rank": RANKS.__getitem__,
+    }
+    environment.globals |= {
+        "LEVELS": LEVELS,
+        "MODELS": MODELS,
+        "new_key": new_key,
+        "label_of": label_of,
+        "measure": measure,
+        "written": written,
+        "in_language": _this_page_in,
+        "house": lambda: console().service.settings,
+    }
+    app.before_request(_choose_language)
+    app.after_request(_remember_language)
+
+
+def title_of(model: str) -> str:
+    title = MODELS[model].title if model in MODELS else model
+    return g.language.gettext(OVERALL_TITLE if model == "overall" else title)
+
+
+def label_of(model: str, name: str) -> str:
+    """The word for an indicator, a column or a coded value; a user's own name as it is."""
+    indicators, labels = MODELS[model].indicators, COLUMNS | dict(MODELS[model].labels)
+    known = indicators[name].label if name in indicators else labels.get(name)
+    return g.language.gettext(known) if known else name
+
+
+def written(value: float | None, model: str, indicator: str = "", bank: str = "") -> str:
+    """A level's value, printed as it was judged."""
+    how = measure(model, indicator, bool(bank))
+    digits = (g.language.percent if how.percent else g.language.number)(value, how.decimals)
+    return digits if value is None else digits + how.suffix
+
+
+def _spoken(method: str) -> Callable[..., str]:
+    # Jinja would run any other filter on a constant once, for the first reader's language.
+    return jinja2.pass_context(lambda _, *given: getattr(g.language, method)(*given))
+
+
+def _figure(value: float | None) -> str:
+    """A number of unknown kind, with three digits or more."""
+    size = abs(value or 0)
+    whole = size >= 1000 or size % 1 == 0
+    return g.language.number(value, 0 if whole else 2 if size >= 1 else 3 if size >= 0.01 else 5)
+
+
+def _local_time(utc: str) -> str:
+    moment = dt.datetime.fromisoformat(utc).astimezone(console().service.settings.schedule.zone)
+    return f"{g.language.day(moment.date(), 'd MMM yyyy')}, {moment:%H:%M %Z}"
+
+
+def _choose_language() -> None:
+    house = console().service.settings.report.languages[0]
+    wishes = (request.args.get("lang"), request.cookies.get("language"), house)
+    g.language = language_of(next(code for code in wishes if code in LANGUAGES))
+
+
+def _remember_language(response: Response) -> Response:
+    # A chart's address names its language too, but that is no choice of the reader's.
+    if request.args.get("lang") in LANGUAGES and response.mimetype != "image/svg+xml":
+        secure = bool(console().settings.tls_proxy)
+        code = request.args["lang"]
+        response.set_cookie("language", code, A_YEAR, secure=secure, httponly=True, samesite="Lax")
+    return response
+
+
+def _this_page_in(code: str) -> str:
+    if request.method != "GET" or request.url_rule is None:
+        return url_for("now.show", lang=code)
+    return "?" + urlencode(request.args.to_dict() | {"lang": code})
