@@ -100,10 +100,17 @@ def matches(name: str, pattern: str) -> bool:
 
 def input_files(workspace: Workspace) -> list[InputFile]:
     """In the order in which they overrule one another."""
-    found, seen = [], set()
-    for folder, folders, names in (
-        os.walk(workspace.data, onerror=_raise, followlinks=True) if workspace.data.is_dir() else ()
-    ):
+    paths: list[Path] = []
+    seen = set()
+
+    def unlisted(error: OSError) -> None:
+        """A folder that cannot be opened is reported as an unreadable file."""
+        if Path(error.filename) != workspace.data:
+            paths.append(Path(error.filename))
+        elif not isinstance(error, FileNotFoundError):
+            raise error
+
+    for folder, folders, names in os.walk(workspace.data, onerror=unlisted, followlinks=True):
         # A link may lead back to a folder above it.
         seen.add(Path(folder).resolve())
         folders[:] = sorted(
@@ -111,13 +118,9 @@ def input_files(workspace: Workspace) -> list[InputFile]:
             for name in folders
             if not _PASSED_OVER.fullmatch(name) and Path(folder, name).resolve() not in seen
         )
-        paths = (Path(folder, name) for name in names if not _PASSED_OVER.fullmatch(name))
-        found += [InputFile(path, path.relative_to(workspace.data).as_posix()) for path in paths]
+        paths += [Path(folder, name) for name in names if not _PASSED_OVER.fullmatch(name)]
+    found = (InputFile(path, path.relative_to(workspace.data).as_posix()) for path in paths)
     return sorted(found, key=lambda file: file.rank)
-
-
-def _raise(error: OSError) -> None:
-    raise error
 
 
 def upload_path(workspace: Workspace, name: str) -> Path:

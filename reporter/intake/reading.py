@@ -103,7 +103,8 @@ def _read(file: InputFile, sources: list[Source], settings: Settings, any_table:
         pieces += [item for item in found if isinstance(item, Piece)]
         problems += [(part.vocabulary.table, item) for item in found if isinstance(item, Problem)]
     failed = {table for table, found in problems if found.severity == "error"}
-    distinct = {(table, str(p.place), str(p.message)): (table, p) for table, p in problems}
+    # What is wrong in a month is said once, not for each cell.
+    distinct = {(t, p.period or str(p.place), str(p.message)): (t, p) for t, p in problems}
     kept = tuple(piece for piece in pieces if piece.table not in failed)
     return Reading(file, "", kept, tuple(distinct.values()))
 

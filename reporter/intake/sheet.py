@@ -25,6 +25,9 @@ class Sheet:
     bare_commas: bool = False
     """Fields are separated by commas and no figure is quoted, so none can hold a comma."""
 
+    def line(self, row: int) -> int:
+        return int(row + 1 if self.lines is None else self.lines[row])
+
     def place(self, row: int | None = None, column: int | None = None) -> Message | None:
         """Rows and columns count from 0."""
         sheet = quoted(self.name)
@@ -33,7 +36,7 @@ class Sheet:
         if sheet:
             cell = f"{_letters(column or 0)}{row + 1}"
             return Message(N_('sheet "%(sheet)s", cell %(cell)s'), {"sheet": sheet, "cell": cell})
-        line = int(row + 1 if self.lines is None else self.lines[row])
+        line = self.line(row)
         if column is None:
             return Message(N_("line %(line)s"), {"line": line})
         return Message(N_("line %(line)s, column %(column)s"), {"line": line, "column": column + 1})

@@ -82,7 +82,7 @@ def _is_blank_sheet(file: InputFile) -> bool:
 
 def read_input(file: InputFile, settings: Settings) -> Reading:
     """As ``read_file``, but a file that feeds no table is only reported."""
-    suffix = file.path.suffix.lower()
+    suffix = file.inside.suffix.lower()
     assigned = file.table or any(source.table for source in file.sources(settings.sources))
     if assigned and suffix in _DOCUMENTS:
         return Reading(file, problems=(("", problem("unassigned", NOT_DATA, severity="warning")),))

@@ -29,7 +29,7 @@ class IntakeSettings(Section):
     """Further words for a column in all files, such as `{ loans = ["Pembiayaan"] }`."""
     max_file_mb: PositiveFloat = 2000
     """The largest tidy CSV or Parquet file. Payment logs have no limit."""
-    max_unpacked_mb: PositiveFloat = 500
+    max_unpacked_mb: PositiveFloat = 400
     """The largest file in any other form; a workbook is measured unpacked."""
     max_rows: PositiveInt = 50_000_000
     """The most rows in a file or sheet."""

@@ -1,4 +1,4 @@
-"""Each layout is written out by hand, beside the values that a person reads in it."""
+"""Each layout in a few lines, beside the values that it means."""
 
 import datetime as dt
 
@@ -140,7 +140,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("name", "text", "values"), CASES)
-def test_a_layout_gives_the_values_that_a_person_reads(tmp_path, name, text, values):
+def test_a_layout_gives_the_values_that_it_means(tmp_path, name, text, values):
     assert understood(tmp_path, name, text) == values
 
 

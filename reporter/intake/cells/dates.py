@@ -200,6 +200,9 @@ def dates_in(text: str) -> tuple[list[dict[str, Stamp]], str]:
             # A bare five-digit number in a name is a code, not a serial.
             if re.fullmatch(r"\d{5}([.,]\d+)?", piece) or any(map(_NOISE.fullmatch, ends)):
                 continue
+            # Nor is the end of a reference a date: 42/POJK.03/2015.
+            if re.search(r"/\w+[./]$", text[: words[at].start()]):
+                break
             if stamps := readings(piece):
                 found.append(stamps)
                 rest += text[kept : words[at].start()] + " "

@@ -14,7 +14,7 @@ from reporter.intake.meaning.records import value_text
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
-REVISED = N_("%(series)s %(bank)s %(date)s: %(new)s replaces %(old)s from %(old_file)s.")
+REVISED = N_("%(figure)s: %(new)s replaces %(old)s from %(old_file)s.")
 
 
 def check_tables(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Fault]:
@@ -28,5 +28,7 @@ def revision_faults(revisions: pd.DataFrame, rules: IntakeSettings) -> Iterator[
         old, new = (pd.to_numeric(rows[name].astype(object), "coerce") for name in ("old", "new"))
         rows = rows.drop(columns=["table", "file"]).assign(size=(new / old - 1).abs())
         rows = rows.assign(old=rows["old"].map(value_text), new=rows["new"].map(value_text))
+        days = rows["date"].dt.strftime("%Y-%m-%d").fillna("")
+        rows["figure"] = (rows["bank"] + " " + rows["series"] + " " + days).str.strip()
         findings = Findings("revision", table, REVISED, rows, file=file)
         yield from faults_of(findings, rules.faults_per_month)

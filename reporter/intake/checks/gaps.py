@@ -23,9 +23,17 @@ OF_SERIES = (
     N_("%(series)s has no figure for %(first)s."),
     N_("%(series)s has no figures from %(first)s to %(last)s."),
 )
+TOO_EARLY = N_(
+    "gdp_growth is dated at the first month of each quarter, before it can be known. "
+    "Date it at the last, or give it a publication lag."
+)
 
 
 def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Findings]:
+    if "gdp_growth" in tables.get("macro", ()):
+        first = tables["macro"].dropna(subset="gdp_growth").head(3)
+        if len(first) == 3 and (first["date"].dt.month % 3 == 1).all():
+            yield Findings("date", "macro", TOO_EARLY, first.tail(1))
     for table, rows in tables.items():
         spec = TABLES[table]
         if not spec.is_series:

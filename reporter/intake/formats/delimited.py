@@ -93,7 +93,8 @@ def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[i
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
-        for line in io.StringIO(text, newline=None):
+        # StringIO would hold four bytes for each character.
+        for line in io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8"):
             if len(line) > limits.max_columns:
                 within_limit(line.count(separator) + 1, limits.max_columns, "max_columns")
             taken.append(line)

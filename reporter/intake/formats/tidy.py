@@ -21,6 +21,7 @@ from reporter.settings.intake import IntakeSettings
 
 _SAMPLE_BYTES = 32_768
 _CHUNK_ROWS = 1_000_000
+_MISSING = ["", "-", ".", "..", "NA", "N/A", "n/a", "#N/A", "NaN", "null", "NULL"]
 _NO_CELLS = np.empty((0, 0), dtype=object)
 
 
@@ -107,7 +108,7 @@ def _parse(
                 index_col=False,
                 dtype=dict.fromkeys(numeric, "float64") | dict.fromkeys(texts, "object"),
                 keep_default_na=False,
-                na_values={at: [""] for at in numeric},
+                na_values=dict.fromkeys(numeric, _MISSING),
                 skip_blank_lines=False,
                 chunksize=_CHUNK_ROWS,
             )

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from reporter.intake.cells.date_column import NO_YEAR, in_year
-from reporter.intake.cells.dates import ROMAN, any_reading
+from reporter.intake.cells.dates import MONTH, ROMAN, YEAR, any_reading
 from reporter.intake.cells.text import as_text, is_total
 from reporter.intake.layout.grid import (
     BLANK,
@@ -34,10 +34,12 @@ def across_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
     for row in range(min(len(grid), HEADER_WITHIN)):
         if first := _header_at(grid, vocabulary, row):
             break
-        if grid.has_number[row] and not _periods(grid, vocabulary, row):
-            kinds = grid.kinds[row]
-            if not grid.lone[row] and np.isin(kinds, (DATE, PART)).any():
-                break
+        # A date beside figures: the dates run down.
+        kinds = grid.kinds[row]
+        if np.isin(kinds, (DATE, PART)).any() and not all(
+            map(year_of, grid.cells[row, kinds == NUMBER])
+        ):
+            break
     if not first:
         return []
     headers = [first]
@@ -91,7 +93,17 @@ def _periods(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, object]:
             return {}
         stamps.append(stamp)
     found = np.flatnonzero(np.isin(kinds, (DATE, PART, NUMBER)))
-    if len(found) == len(numbers):
+    worded = len(found) - len(numbers)
+    if worded and stamps:
+        # Years may stand among months; one date and some figures are a record.
+        if worded < 2 or found[0] == 0 or any(stamp.span != YEAR for stamp in stamps):
+            return {}
+    elif len(stamps) == 1:
+        # A lone 202406 is a month only beside a word such as "Item".
+        named = any(vocabulary.meaning(cell) == "series" for cell in cells[kinds == TEXT])
+        if not named or stamps[0].span != MONTH:
+            return {}
+    elif not worded:
         # Figures can look like years or serials, but not at even steps and with no names above.
         steps = [(later.end - earlier.end).days for earlier, later in pairwise(stamps)]
         steps = [-step for step in steps] if steps and steps[0] < 0 else steps

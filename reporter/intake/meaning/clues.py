@@ -23,7 +23,7 @@ TWO_DATES = N_(
     "The title, the sheet's name and the file's name give different dates (%(dates)s). "
     "Correct one, or set date for this source in config/reporter.toml."
 )
-MORE_CELLS = N_("So are %(count)s more cells of this column.")
+MORE_CELLS = N_("The same goes for %(count)s more cells.")
 _MOST_CELLS = 5
 _PRINTED = re.compile(r"print|cetak|export|ekspor|unduh|download|updat|diperbarui|generat", re.I)
 _FILLER = re.compile(r"historical( data| prices)?|data historis|\(\d+\)| - copy", re.I)

@@ -4,10 +4,10 @@ import numpy as np
 
 from reporter.intake.cells.numbers import Figures
 from reporter.intake.meaning.clues import Clues
-from reporter.intake.problems import problem, quoted
+from reporter.intake.problems import Problem, problem, quoted
 from reporter.intake.schema import AMOUNTS, FRACTIONS, RATES
 from reporter.intake.sheet import Block, Field
-from reporter.messages import N_
+from reporter.messages import N_, Message
 
 NOT_A_NUMBER = N_('"%(cell)s" is not a number.')
 AMBIGUOUS = N_(
@@ -57,7 +57,7 @@ class FigureField:
         )
         return any(np.isclose(np.nansum(way[records[:-1]]), way[records[-1]]) for way in ways)
 
-    def values(self, name: str, records: np.ndarray) -> np.ndarray:
+    def values(self, name: str, records: np.ndarray, dates: np.ndarray | None = None) -> np.ndarray:
         """These records as the series ``name``. What is wrong with them goes to the clues."""
         figures, scale = self._figures, self._clues.source.scale.get(name, 1)
         if figures is None:
@@ -66,7 +66,7 @@ class FigureField:
             return values if scale == 1 else values * scale
         codes = self.field.distinct[0][records]
         self._complain(records[figures.bad[codes]], NOT_A_NUMBER)
-        self._complain(records[figures.broken[codes]][:1], ERROR_CELL, severity="warning")
+        self._report_errors(records[figures.broken[codes]], dates)
         mark = self._mark = self._mark or self._decimal_mark(figures, name, records)
         values = figures.values(mark or ".")[codes]
         self._complain(records[figures.numeric[codes] & np.isnan(values)], OTHER_MARK)
@@ -92,7 +92,8 @@ class FigureField:
         decimals = figures.smaller_reading()
         if decimals and name in RATES | FRACTIONS:
             return decimals
-        if decimals and figures.grouped_thousands():
+        bare, grouped = self._block.sheet.bare_commas, figures.grouped_thousands()
+        if decimals and grouped and not bare:
             return "," if decimals == "." else "."
         code = self.field.distinct[0][doubtful[0]]
         small, large = sorted((figures.point[code], figures.comma[code]), key=abs)
@@ -102,7 +103,7 @@ class FigureField:
             "large": f"{large:g}",
         }
         place = self._block.place(self.field, doubtful[0])
-        if self._block.sheet.bare_commas and decimals == ".":
+        if bare and decimals == "." and not grouped:
             if figures.ends_in_zero():
                 taken = problem(
                     "number", TAKEN_AS_DECIMAL, place, {"decimal": "."}, "warning", **said
@@ -112,5 +113,17 @@ class FigureField:
             clues.problems.append(problem("number", AMBIGUOUS, place, {"decimal": ","}, **said))
         return "."
 
-    def _complain(self, records: np.ndarray, text: str, severity: str = "error") -> None:
-        self._clues.complain(self._block, self.field, records, "number", text, severity=severity)
+    def _report_errors(self, records: np.ndarray, dates: np.ndarray | None) -> None:
+        """The first of each month, so that a later month's error is nothing to this one."""
+        months = (
+            np.full(len(records), "")
+            if dates is None
+            else np.datetime_as_string(dates[records], "M")
+        )
+        for month, first in zip(*np.unique(months, return_index=True), strict=True):
+            place = self._block.place(self.field, records[first])
+            found = Problem("number", Message(ERROR_CELL), place, "warning", period=str(month))
+            self._clues.problems.append(found)
+
+    def _complain(self, records: np.ndarray, text: str) -> None:
+        self._clues.complain(self._block, self.field, records, "number", text)

@@ -24,6 +24,8 @@ SEVERAL = N_(
     "Choose one under columns for this source in config/reporter.toml."
 )
 Labels = tuple[str, ...]
+# Later stages take a column of these names for a key.
+_KEYS = ("date", "bank", "period", "since", "closed", "end")
 _QUOTES = Vocabulary("prices")
 
 
@@ -127,7 +129,8 @@ def _kept_as(text: str, labels: Labels, block: Block, clues: Clues) -> str:
     if not clues.source.other_columns:
         return OMITTED
     if not vocabulary.table:
-        return text or next((row[0] for row in block.titles if row), "value")
+        name = text or next((row[0] for row in block.titles if row), "value")
+        return f"{name}_other" if name in _KEYS else name
     levels = telling(labels)
     # Every download from a price site has a "Close", so the file's name must tell them apart.
     if all(is_neutral(level, vocabulary) for level in levels):
@@ -138,4 +141,4 @@ def _kept_as(text: str, labels: Labels, block: Block, clues: Clues) -> str:
     name = slug(text) or "value"
     if name in TABLES[vocabulary.table].columns:
         name = "_".join(words_of(text))
-    return f"{name}_other" if name in TABLES[vocabulary.table].columns else name
+    return f"{name}_other" if name in (*TABLES[vocabulary.table].columns, *_KEYS) else name

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.meaning.clues import Clues
-from reporter.intake.problems import problem, quoted, within_limit
+from reporter.intake.problems import Problem, problem, quoted, within_limit
 from reporter.intake.sheet import Block, Field
-from reporter.messages import N_
+from reporter.messages import N_, Message
 
 TWICE = N_(
     "%(series)s for %(key)s is given twice, as %(value)s here and as %(other)s in row %(row)s."
@@ -82,7 +82,7 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
         by_name.setdefault(entry.name, []).append(entry)
     megabytes = len(frame) * len(by_name) * 8 / 1e6
     within_limit(megabytes, clues.settings.intake.max_file_mb, "max_file_mb")
-    columns, named = {}, 0
+    columns, conflicts, repeats = {}, [], []
     for name, parts in by_name.items():
         at = np.concatenate([ids[part.rows] for part in parts])
         values = np.concatenate([part.values for part in parts])
@@ -92,21 +92,29 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
         column[at[::-1]] = values[::-1]
         if pd.notna(column).sum() == len(at):
             continue
-        again = np.flatnonzero(pd.Series(at).duplicated())
-        differing = again[column[at[again]] != values[again]]
-        for n in differing[: max(_MOST_NAMED - named, 0)] if len(differing) else again[: not named]:
-            said = {"series": quoted(name), "key": key_text(frame.iloc[at[n]])}
-            place = block.sheet.place(*_position(parts, given[n]))
-            if len(differing):
-                first = _position(parts, given[np.argmax(at == at[n])])[0]
-                row = int(first + 1 if block.sheet.lines is None else block.sheet.lines[first])
-                said |= {"value": value_text(values[n]), "other": value_text(column[at[n]])}
-                clues.problems.append(problem("duplicate", TWICE, place, row=row, **said))
-            else:
-                clues.problems.append(
-                    problem("duplicate", REPEATED_ROW, place, None, "warning", **said)
-                )
-            named += 1
+        for n in np.flatnonzero(column[at] != values)[:_MOST_NAMED]:
+            first = _position(parts, given[np.argmax(at == at[n])])[0]
+            conflict = problem(
+                "duplicate",
+                TWICE,
+                block.sheet.place(*_position(parts, given[n])),
+                series=quoted(name),
+                key=key_text(frame.iloc[at[n]]),
+                value=value_text(values[n]),
+                other=value_text(column[at[n]]),
+                row=block.sheet.line(first),
+            )
+            conflicts.append(conflict)
+        n = min(np.flatnonzero(pd.Series(at).duplicated()), key=at.__getitem__)
+        repeats.append((at[n], name, _position(parts, given[n])))
+    if conflicts:
+        clues.problems += conflicts[:_MOST_NAMED]
+    elif repeats:
+        row, name, position = min(repeats)
+        message = Message(REPEATED_ROW, {"series": quoted(name), "key": key_text(frame.iloc[row])})
+        month = str(frame["date"].iloc[row])[:7] if "date" in frame else ""
+        place = block.sheet.place(*position)
+        clues.problems.append(Problem("duplicate", message, place, "warning", period=month))
     frame = frame.astype(
         {name: frame[name].cat.categories.dtype for name in frame.select_dtypes("category")}
     )

@@ -33,6 +33,8 @@ def read_series(block: Block, clues: Clues) -> Piece | None:
         raise refusal("no_table", NO_FIGURES, block.sheet.place())
     named = {key: f for key in ("bank", "instrument", "currency") for f in table.having(key)[:1]}
     table = with_groups_filled(without_totals(table, named, clues))
+    if not len(table.block):
+        return None
     axes = find_axes(table, clues)
     if any(table.roles[field] != key for key, field in axes.in_rows.items()):
         table = without_totals(table, axes.in_rows, clues)
@@ -51,7 +53,9 @@ def read_series(block: Block, clues: Clues) -> Piece | None:
     entries, units, labels = [], {}, {}
     for strand in strands:
         at = records[strand.rows]
-        values = _without_summaries(figures[strand.field].values(strand.name, at), when, axes, at)
+        values = _without_summaries(
+            figures[strand.field].values(strand.name, at, when.dates), when, axes, at
+        )
         strand = as_titled(strand, values, block, clues)
         if strand.name in AMOUNTS:
             values, units[strand.name] = _converted(values, strand, block, clues)

@@ -161,7 +161,8 @@ def _with_years_carried(block: Block, field: Field) -> Field:
 def _in_year(cell: object, year: int) -> object:
     if not as_text(cell):
         return str(year or "")
-    return in_year(cell, year) if year and any_reading(cell) else cell
+    stamp = any_reading(cell)
+    return in_year(cell, year) if year and stamp and not stamp.year else cell
 
 
 def _joined(days: Field, months: Field) -> Field:
