@@ -77,7 +77,7 @@ def simulate_banks(
 
 
 def _deposits(
-    cycle: Cycle, large: Array, fragile: Array, rng: np.random.Generator
+    cycle: Cycle, large: np.ndarray, fragile: np.ndarray, rng: np.random.Generator
 ) -> tuple[Array, list[tuple[int, int]]]:
     shape = (len(cycle.months), len(large))
     noise = np.where(large, 0.009, rng.uniform(0.012, 0.024, shape[1]))
@@ -98,7 +98,7 @@ def _deposits(
 
 
 def _balance_sheets(
-    cycle: Cycle, deposits: Array, fragile: Array, rng: np.random.Generator
+    cycle: Cycle, deposits: Array, fragile: np.ndarray, rng: np.random.Generator
 ) -> dict[str, Array]:
     """Loans follow past deposits, so a run drains the liquid buffer first."""
     shape = deposits.shape
@@ -128,7 +128,7 @@ def _balance_sheets(
 def _positions(
     sheets: pd.DataFrame,
     cells: tuple[np.ndarray, np.ndarray],
-    fragile: Array,
+    fragile: np.ndarray,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
     """Each balance-sheet item, split over the catalogue's instruments and two currencies."""

@@ -244,3 +244,8 @@ def test_the_record_looks_only_at_the_months_before_an_event(demo):
         assert event.prior_level == max(before, key=RANKS.get)
     assert (record["prior_level"] != record["level"]).any()
     assert demo.facts["bank_events_foreseen"] < demo.facts["bank_events"] == len(record)
+
+
+@pytest.mark.parametrize("kept", [(), ("macro",), ("banks",)])
+def test_with_no_returns_the_model_is_absent(run, tables, kept):
+    assert run({name: tables[name] for name in kept}).status == "absent"

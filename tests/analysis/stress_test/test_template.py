@@ -16,12 +16,12 @@ from reporter.settings import parse_settings
 
 RUN = '[stress_test.scenarios."<b>run</b>".rates]\noutflow = 100\ncounterbalancing = 90\n'
 CASES = {
-    "calm": ({"period": "2024-01"}, ["No bank would run short within a month under stress (6 "]),
+    "calm": ({"period": "2024-01"}, ["is normal. No bank would run short within a month (6 "]),
     "crisis": (
         {"toml": '[stress_test]\nlevel_scenarios = ["<b>run</b>"]\n' + RUN},
         [
             "6 of 6 banks, with 100.0% of assets",
-            "includes a systemic bank",
+            "a systemic bank. A month earlier",
             "&lt;b&gt;run&lt;/b&gt; scenario: outflows overtake",
             "Set by the scenario.",
         ],
