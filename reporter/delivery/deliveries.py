@@ -8,6 +8,7 @@ from reporter.archive.ledger import Actor, Ledger, record
 from reporter.delivery.addressees import Addressee
 
 State = Literal["pending", "sending", "sent", "failed", "unknown", "cancelled"]
+INTERRUPTED = "The process ended while the server was taking the mail."
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from reporter.archive.ledger import Actor, Ledger, utc_text
 from reporter.delivery.addressees import Addressee, addressees
 from reporter.delivery.alerts import clear_alert, raise_alert
 from reporter.delivery.deliveries import (
+    INTERRUPTED,
     Delivery,
     list_deliveries,
     log_delivery,
@@ -63,7 +64,7 @@ class Outbox:
 
     def settle_interrupted(self) -> list[Delivery]:
         """With the lock in hand, a row that says "sending" was left by a process that died."""
-        cause = UnknownError("The process ended while the server was taking the mail.")
+        cause = UnknownError(INTERRUPTED)
         interrupted = list_deliveries(self.ledger, state="sending")
         return [self._finish(delivery, cause, wait=False) for delivery in interrupted]
 

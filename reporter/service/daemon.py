@@ -155,17 +155,26 @@ class Service:
             log.error("%s", error)
 
     def _work_off_jobs(self) -> None:
-        while not self._stop.is_set() and (job := jobs.start_next(self.desk(SCHEDULER))):
-            desk = self.desk(job.who)
-            reporting = replace(desk, progress=partial(jobs.note_progress, desk, job))
-            log.info("Job %s (%s) started for %r", job.id, job.kind, job.who)
-            try:
-                jobs.finish(desk, job, run_limited(jobs.perform, reporting, job, stop=self._stop))
-            except StoppedError:
-                return
-            except (FailedError, RefusedError) as error:
-                log.error("Job %s failed: %s", job.id, error)
-                jobs.finish(desk, job, error=str(error))
+        try:
+            while not self._stop.is_set() and (job := jobs.start_next(self.desk(SCHEDULER))):
+                self._perform(job)
+        except StoppedError:
+            return
+        except (FailedError, OSError) as error:
+            log.error("The queue of jobs cannot be worked off: %s", error)
+            self._stop.wait(self.settings.schedule.poll_seconds)
+
+    def _perform(self, job: jobs.Job) -> None:
+        desk = self.desk(job.who)
+        reporting = replace(desk, progress=partial(jobs.note_progress, desk, job))
+        log.info("Job %s (%s) started for %r", job.id, job.kind, job.who)
+        try:
+            result = run_limited(jobs.perform, reporting, job, stop=self._stop)
+        except (FailedError, RefusedError) as error:
+            log.error("Job %s failed: %s", job.id, error)
+            jobs.finish(desk, job, error=str(error))
+        else:
+            jobs.finish(desk, job, result)
 
     def _stamp(self) -> tuple[int, int] | None:
         try:

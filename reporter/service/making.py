@@ -95,15 +95,16 @@ def take_snapshot(desk: Desk, dataset: Dataset, period: str) -> Snapshot:
     # A file that was taken away leaves no trace in the data, but it does in last month's edition.
     before = _readable_manifest(list_editions(desk.ledger, shifted(period, -1)))
     gone = set(before.current_tables if before else ()) - set(current) - dataset.unreadable()
+    cut = dataset.until(period)
     return Snapshot(
         period=period,
         taken=desk.now().replace(microsecond=0).astimezone(desk.settings.schedule.zone),
-        dataset=dataset.until(period),
+        dataset=cut,
         settings=desk.settings,
         templates=_templates(desk.workspace.templates),
         comments=review.comments(desk, period),
         overrides=review.overrides(desk, period),
-        copies=_copies(desk, period),
+        copies=_copies(desk, cut, period),
         late_tables=tuple(sorted(gone.union(freshness.late_tables(dataset, period)))),
         current_tables=current,
     )
@@ -169,10 +170,13 @@ def _readable_manifest(editions: list[Edition]) -> Manifest | None:
         return None
 
 
-def _copies(desk: Desk, period: str) -> tuple[Copy, ...]:
+def _copies(desk: Desk, dataset: Dataset, period: str) -> tuple[Copy, ...]:
+    """A mistyped bank gets no copy: its delivery fails, and the others' go."""
+    codes = (table["bank"].unique() for table in dataset.tables.values() if "bank" in table)
+    known = {"full", "anonymous", *(f"bank:{code}" for some in codes for code in some)}
     own = [("full", language) for language in desk.settings.report.languages or ("en",)]
     owed = [(a.audience, a.language) for a in addressees(desk.ledger, desk.settings, period)]
-    return tuple(dict.fromkeys([*own, *sorted(owed)]))
+    return tuple(dict.fromkeys([*own, *sorted(copy for copy in owed if copy[0] in known)]))
 
 
 def _templates(folder: Path) -> dict[str, bytes]:

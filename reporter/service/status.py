@@ -1,13 +1,15 @@
 """Where everything stands. It reads only the ledger, so it answers at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from reporter.archive.disk import locked
 from reporter.archive.editions import Edition, list_editions
 from reporter.archive.ledger import utc_text
 from reporter.delivery.alerts import Alert, open_alerts
-from reporter.delivery.deliveries import Delivery, list_deliveries
+from reporter.delivery.deliveries import INTERRUPTED, Delivery, list_deliveries
+from reporter.errors import FailedError
 from reporter.service.calendar import due_at, last_due, shifted
-from reporter.service.desk import Desk
+from reporter.service.desk import SENDING, Desk
 from reporter.service.jobs import Job, list_jobs
 from reporter.service.periods import Period, due_periods, first_period, known_periods
 
@@ -36,13 +38,13 @@ def status(desk: Desk) -> Status:
     unseen = "Due. The scheduler has not come to it: run `reporter tick` or `reporter serve`."
     overdue = [
         periods.get(name) or Period(name, "waiting", unseen)
-        for name in due_periods(desk)
+        for name in (due_periods(desk) if schedule.first_period or ledger.fact("started") else ())
         if (not periods[name].has_edition if name in periods else name not in made)
     ]
     upcoming = max(shifted(last_due(schedule, desk.now()), 1), first_period(desk))
     return Status(
         editions=editions,
-        deliveries=list_deliveries(ledger),
+        deliveries=_deliveries(desk),
         overdue=overdue,
         alerts=open_alerts(ledger),
         jobs=list_jobs(desk, unfinished=True),
@@ -50,3 +52,19 @@ def status(desk: Desk) -> Status:
         next_run=utc_text(due_at(schedule, upcoming)),
         last_pass=ledger.fact("last_pass"),
     )
+
+
+def _deliveries(desk: Desk) -> list[Delivery]:
+    """A mail that is "sending" while nobody sends was cut short, and is shown as unknown."""
+    deliveries = list_deliveries(desk.ledger)
+    if all(delivery.state != "sending" for delivery in deliveries):
+        return deliveries
+    try:
+        with locked(desk.workspace, SENDING, 0):
+            deliveries = list_deliveries(desk.ledger)
+    except FailedError:
+        return deliveries
+    return [
+        replace(d, state="unknown", detail=INTERRUPTED) if d.state == "sending" else d
+        for d in deliveries
+    ]

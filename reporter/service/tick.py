@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from reporter.archive.editions import Edition, list_editions, needs_recovery, recover
+from reporter.archive.formats import json_digest
 from reporter.archive.ledger import utc_text
 from reporter.delivery.addressees import addressees
 from reporter.delivery.deliveries import Delivery, list_deliveries, revisions_held
@@ -104,10 +105,14 @@ class _Pass:
         issued = {edition.period for edition in editions if edition.state in ("approved", "sent")}
         issued |= {name for name, period in self.periods.items() if period.has_edition}
         latest = list({e.period: e for e in editions if e.period in issued}.values())
-        if not months or not latest or desk.ledger.fact("rechecked") == self.stamp:
+        latest = latest[-months:] if months else []
+        # An edition can be approved long after the files last changed, so editions count too.
+        stamp = json_digest([self.stamp, [edition.seal for edition in latest]])
+        checked, _, again = desk.ledger.fact("rechecked").partition(" ")
+        if not latest or (checked == stamp and not "" < again <= desk.actor.stamp()):
             return
         faults = []
-        for edition in latest[-months:]:
+        for edition in latest:
             try:
                 self._recheck(edition)
             except Exception as error:
@@ -115,7 +120,7 @@ class _Pass:
                 self.events.append(Event(edition.period, "not rechecked", faults[-1], failed=True))
         if self.dry_run:
             return
-        desk.ledger.set_fact("rechecked", self.stamp)
+        desk.ledger.set_fact("rechecked", f"{stamp} {self._retry_time() if faults else ''}")
         if faults:
             summary = "Issued editions could not be checked against today's data."
             warn_operator(desk, "recheck", "", summary, "\n".join(faults))
@@ -146,7 +151,7 @@ class _Pass:
 
     def _make(self, name: str) -> Period:
         desk, before = self.desk, list_editions(self.desk.ledger, name)
-        if before and before[-1].state != "draft":
+        if _taken_in_hand(before):
             return Period(name, "made")
         try:
             from reporter.service.due import make_due
@@ -154,8 +159,7 @@ class _Pass:
             period = make_due(desk, self.dataset, name, self.dry_run)
         except Exception as error:
             # Whatever broke, the mail must still go and the operator must hear of it.
-            wait = dt.timedelta(minutes=desk.settings.schedule.retry_minutes)
-            period = Period(name, "failed", _cause(error), until=utc_text(desk.now() + wait))
+            period = Period(name, "failed", _cause(error), until=self._retry_time())
         if period.state == "made" and self.dry_run:
             self.events.append(Event(name, "would make", period.detail))
         elif period.state == "made":
@@ -220,12 +224,23 @@ class _Pass:
         self.events.append(Event(delivery.period, action, detail, failed))
 
     def _resting(self, period: Period) -> bool:
-        return period.stamp == self.stamp and self.desk.actor.stamp() < period.until
+        """Nothing has changed since it was last tried, and no person has seen to it."""
+        if period.stamp != self.stamp or self.desk.actor.stamp() >= period.until:
+            return False
+        return not _taken_in_hand(list_editions(self.desk.ledger, period.period))
+
+    def _retry_time(self) -> str:
+        wait = dt.timedelta(minutes=self.desk.settings.schedule.retry_minutes)
+        return utc_text(self.desk.now() + wait)
 
     def _note(self, period: Period) -> None:
         self.periods[period.period] = period
         if not self.dry_run:
             save_period(self.desk, period)
+
+
+def _taken_in_hand(editions: list[Edition]) -> bool:
+    return any(edition.state in ("approved", "sent") for edition in editions)
 
 
 def _cause(error: Exception) -> str:

@@ -1,0 +1,3 @@
+from tests.service.rig import mailbox, rig
+
+__all__ = ["mailbox", "rig"]
