@@ -24,6 +24,8 @@ def restrict(result: ModelResult, fewest: int) -> ModelResult:
         history.loc[telling & (flagged > 0), f"share_{kind}"] = float("nan")
         if pd.isna(history[f"share_{kind}"].iloc[-1]):
             facts[f"share_{kind}"] = None
+    # What is not covered may be the share of the one bank that has gone silent.
+    history["coverage"] = history["coverage"].where(history["coverage"].round(9).isin([0, 1]))
     tables["stress_history"] = history
 
     # Scenarios and rounds differ by a bank or two, so the difference of two shares would tell.

@@ -100,6 +100,7 @@ def test_a_small_gap_in_coverage_makes_the_level_provisional(run, tables):
     assert not run(sheets).provisional
     late = run(sheets | {"balance_sheets": without(tables["balance_sheets"], "SB04")})
     assert late.provisional
+    assert np.isnan(MODEL.restrict(late, 3).tables["stress_history"]["coverage"].iloc[-1])
     absent = run(sheets | {"balance_sheets": without(tables["balance_sheets"], "SB01")})
     assert row(absent)["level"] == "no_data"
 
