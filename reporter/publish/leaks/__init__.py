@@ -15,8 +15,8 @@ from reporter.publish.leaks.terms import Terms
 from reporter.publish.leaks.texts import texts_in
 from reporter.publish.redaction.clearance import bank_columns
 
-# A group may be called "3" and a currency "ALL" without being the bank of that code.
-_DIMENSIONS = frozenset({"group", "currency", "instrument", "scenario", "bucket", "horizon"})
+# A group or a lag may be "3", and a currency "ALL", without being the bank of that code.
+_DIMENSIONS = frozenset({"group", "currency", "instrument", "scenario", "bucket", "lags"})
 _MOST_HITS = 5
 
 
@@ -28,11 +28,18 @@ class LeakSearch:
         banks = analysis.banks
         own, others = banks[banks["bank"] == issue.bank], banks[banks["bank"] != issue.bank]
         self._codes = set(others["bank"])
-        allowed = [*own["bank"], *own["name"], *own["group"], *issue.analysis.groups["group"]]
+        self._frames = _frames(issue.analysis)
+        self._homonyms = {issue.settings.data.currency} | {
+            value
+            for rows in self._frames.values()
+            for column in _DIMENSIONS.intersection(rows)
+            for value in rows[column].unique()
+            if value in self._codes
+        }
         self._terms = Terms(
             names=others["name"][others["name"] != others["bank"]],
             codes=others["bank"],
-            allowed=[*allowed, issue.settings.report.institution],
+            allowed=[*own["bank"], *own["name"], issue.settings.report.institution],
         )
 
     def check_data(self) -> None:
@@ -46,6 +53,7 @@ class LeakSearch:
                 for name, content in files.items()
                 for place, text in texts_in(name, content)
                 for term in self._terms.in_document(text)
+                if term not in self._homonyms
             )
         )
 
@@ -60,20 +68,17 @@ class LeakSearch:
                         "audience may not see, so the edition was not issued:",
                         *lines[:_MOST_HITS],
                         *more,
-                        "Reword the comment, template or setting that holds it, and run again.",
+                        "Reword the comment, template, setting or group, and run again.",
                     ]
                 )
             )
 
     def _hits_in_data(self) -> Iterator[tuple[str, str]]:
         analysis, imprint = self._issue.analysis, self._issue.imprint
-        frames = {k: v for k, v in vars(analysis).items() if isinstance(v, pd.DataFrame)}
-        for result in analysis.results.values():
-            frames |= {f"{result.model}, table {k}": rows for k, rows in result.tables.items()}
-        for place, rows in frames.items():
+        for place, rows in self._frames.items():
             for column in bank_columns(rows):
                 yield from ((place, code) for code in sorted(self._codes & set(rows[column])))
-        texts = [(place, text) for place, rows in frames.items() for text in _cells(rows)]
+        texts = [(place, text) for place, rows in self._frames.items() for text in _cells(rows)]
         for name, result in analysis.results.items():
             texts += [(f"{name}, facts", text) for text in _strings(result.facts)]
             for message in filter(None, (result.reason, *result.caveats)):
@@ -86,6 +91,13 @@ class LeakSearch:
         for place, text in dict.fromkeys(texts):
             if text not in ours:
                 yield from ((place, term) for term in self._terms.in_data(text))
+
+
+def _frames(analysis: Analysis) -> dict[str, pd.DataFrame]:
+    frames = {name: rows for name, rows in vars(analysis).items() if isinstance(rows, pd.DataFrame)}
+    for result in analysis.results.values():
+        frames |= {f"{result.model}, table {name}": rows for name, rows in result.tables.items()}
+    return frames
 
 
 def _cells(rows: pd.DataFrame) -> Iterator[str]:

@@ -27,10 +27,10 @@ def redact(
     kind, _, bank = audience.partition(":")
     if audience not in ("full", "anonymous") and not (kind == "bank" and bank):
         raise RefusedError(f'"{audience}" is not an audience: use full, anonymous or bank:CODE.')
+    if audience == "full":
+        return replace(analysis, peers=peer_table(analysis, "", None)), imprint, settings
     rules = settings.report.audiences
     analysis = replace(analysis, peers=peer_table(analysis, bank, rules))
-    if audience == "full":
-        return analysis, imprint, settings
     clearance = Clearance(analysis, bank, rules)
     hidden = set(analysis.banks["bank"]) - {bank}
     return (

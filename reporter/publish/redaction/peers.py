@@ -25,17 +25,17 @@ def banks_this_month(analysis: Analysis) -> pd.DataFrame:
     return pd.concat([month, uncovered.assign(model=OVERALL, indicator="", level="no_data")])
 
 
-def peer_table(analysis: Analysis, bank: str, rules: AudienceSettings) -> pd.DataFrame:
-    """A row for each model and indicator that judges banks; ``bank`` may be ""."""
+def peer_table(analysis: Analysis, bank: str, rules: AudienceSettings | None) -> pd.DataFrame:
+    """A row for each model and indicator that judges banks. Without ``rules``, all is shown."""
     rows = []
     lines = banks_this_month(analysis).groupby(["model", "indicator"], sort=False)
     for (model, indicator), judged in lines:
         own, peers = judged[judged["bank"] == bank], judged[judged["bank"] != bank]
-        if len(peers) < rules.min_banks or all_flagged(peers["level"], rules):
+        if rules and (len(peers) < rules.min_banks or all_flagged(peers["level"], rules)):
             continue
         values = peers["value"][np.isfinite(peers["value"])]
         # Of fewer banks, a quartile would give away the lowest or the highest figure.
-        enough = len(values) >= rules.min_banks + 2
+        enough = len(values) >= (rules.min_banks + 2 if rules else 1)
         quartiles = np.quantile(values, list(_QUARTILES.values())) if enough else [np.nan] * 3
         value, level = own[["value", "level"]].iloc[0] if len(own) else (np.nan, "")
         counts = [int((peers["level"] == name).sum()) for name in _COUNTS]

@@ -94,13 +94,14 @@ def _write(
     if len(months) > printed:
         order = N_("The latest month comes first; a print shows the latest %(count)s.")
         notes = [book.say(order, count=printed), *notes]
+        page.printed_columns = len(keys) + printed
     legend = ", ".join(
         f"{book.language.letter(level)} = {book.language.level(level)}"
         for level in (*_NAMES[1:], _NAMES[0])
     )
     page.listing([*keys, *months], [*notes, f"({legend})"], keys=min(len(keys), 2))
-    if len(months) > printed:
-        page.sheet.print_area(0, 0, page.row - 1, len(keys) + printed - 1)
+    if page.printed_columns:
+        page.sheet.print_area(0, 0, page.row - 1, page.printed_columns - 1)
 
 
 def _month_columns(

@@ -35,6 +35,8 @@ class Page:
         self.imprint = ""
         self.back: tuple[str, str] | None = None
         self.widths: Sequence[float] = ()
+        self.printed_columns: int | None = None
+        """If a print leaves some out, text must wrap within the others."""
         self._styles = styles
 
     def target(self, row: int = 0, column: int = 0) -> str:
@@ -105,7 +107,8 @@ class Page:
 
     def _across(self, text: str, style: int, link: str = "", size: float = 1.0) -> None:
         if text:
-            within = sum(total <= _PROSE_WIDTH for total in accumulate(self.widths))
+            totals = accumulate(self.widths[: self.printed_columns])
+            within = sum(total <= _PROSE_WIDTH for total in totals)
             self._row([(safe_text(text), style)], max(within - 1, 0), [link], size)
 
     def _row(

@@ -127,6 +127,20 @@ def test_a_currency_a_group_or_a_cell_address_may_look_like_a_code():
     LeakSearch(analysis, issue).check_files({PurePath("contents.txt"): b"Bank . . . . 2"})
 
 
+def test_a_currency_excuses_its_code_in_tables_but_not_in_a_comment():
+    analysis = toy_analysis(tables={"flows": pd.DataFrame({"currency": ["BMRI"]})})
+    search(analysis).check_files({PurePath("mail.txt"): b"Amounts in BMRI"})
+    with pytest.raises(FailedError, match="BMRI"):
+        commented(analysis, "BMRI is short.").check_data()
+
+
+def test_a_group_that_is_named_after_a_bank_is_a_hit():
+    banks = [(code, name, "Citigroup and others", *rest) for code, name, _, *rest in BANKS]
+    issue = issue_of(toy_analysis(banks), "anonymous")
+    with pytest.raises(FailedError, match="Citigroup"):
+        search(toy_analysis(banks)).check_files({PurePath("a.xlsx"): render_workbook(issue)})
+
+
 def test_the_readers_own_name_neither_hides_nor_is_taken_for_a_longer_or_shorter_one(analysis):
     short, long = (
         {PurePath("mail.txt"): name} for name in (b"Bank Mandiri", b"Bank Mandiri Taspen")

@@ -131,6 +131,7 @@ def test_few_peers_have_counts_only_and_fewer_have_nothing():
     assert issue_of(toy_analysis(BANKS[:5]), "bank:C").analysis.peers["median"].isna().all()
     assert issue_of(toy_analysis(BANKS[:3]), "bank:C").analysis.peers.empty
     assert issue_of(toy_analysis(system(A=[1, -1, -1, -1])), "bank:A0").analysis.peers.empty
+    assert list(issue_of(toy_analysis(system(A=[-1, -1]))).analysis.peers["severe"]) == [2, 2]
 
 
 def test_an_event_goes_by_its_month_until_it_is_cleared():

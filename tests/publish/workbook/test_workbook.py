@@ -125,6 +125,8 @@ def test_sheets_are_visible_and_ready_to_filter_and_print_and_nothing_runs_or_ca
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
         assert "revision 1" in sheet.oddFooter.left.text
         assert bool(sheet.freeze_panes) == bool(sheet.auto_filter.ref)
+    assert book["Banks – Toy"].print_area.endswith("$A$1:$O$13")
+    assert max(merged.max_col for merged in book["Banks – Toy"].merged_cells.ranges) <= 15
     assert book["All levels"].freeze_panes == "B6"
     package = zipfile.ZipFile(io.BytesIO(render_workbook(issue)))
     assert not re.search("vba|external", " ".join(package.namelist()), re.I)
