@@ -1,0 +1,171 @@
+"""What the bulletin and the mail say, in every kind of month."""
+
+import datetime as dt
+import io
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from markupsafe import Markup
+from pypdf import PdfReader
+
+from reporter.analysis.outcome import Override
+from reporter.analysis.runner import combine, run_models
+from reporter.errors import FailedError
+from reporter.intake.dataset import Dataset, Fault
+from reporter.language import Language
+from reporter.messages import Message
+from reporter.publish.bulletin import bulletin_html, render_bulletin
+from reporter.publish.imprint import Comment, Imprint, LevelChange
+from reporter.publish.issue import Issue
+from reporter.publish.mail import render_mail
+from reporter.publish.redaction import redact
+from reporter.settings import Settings
+from reporter.simulation import simulate
+
+END = "2024-06"
+SETTINGS = Settings.model_validate({"data": {"simulated": True}, "report": {"bank_pages": 1}})
+CUT_OFF = dt.datetime(2024, 7, 10, 7, tzinfo=dt.UTC)
+
+
+@cache
+def case(name):
+    whole = simulate(banks=8, months=60, listed=4)
+    unread = Fault("error", "unreadable", Message("No header."), "prices", "data/prices.csv")
+    dataset, period = {
+        "crisis": (whole, END),
+        "calm": (whole, "2023-09"),
+        "first month": (whole, "2019-07"),
+        "one bank": (simulate(banks=1, months=48, listed=1), END),
+        "one model": (Dataset({"payments": whole.tables["payments"]}), END),
+        "failed": (Dataset({"payments": whole.tables["payments"]}, (unread,)), END),
+        "nothing": (Dataset(), END),
+    }[name]
+    return dataset, period, run_models(dataset, SETTINGS, period)
+
+
+def issue(name="one model", language="en", audience="full", overrides=(), report=None, **imprint):
+    dataset, period, results = case(name)
+    settings = SETTINGS.model_copy(update={"report": SETTINGS.report.model_copy(update=report)})
+    analysis = combine(dataset, settings, period, results, overrides)
+    imprint = replace(Imprint(period, 1, CUT_OFF), **imprint)
+    return Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)
+
+
+def words(issue):
+    body = bulletin_html(issue)[0].partition("<body>")[2]
+    return Markup(re.sub(r"</(td|th|p|li|h\d|figcaption)>|<br>", " | ", body)).striptags()
+
+
+def pages(issue):
+    reader = PdfReader(io.BytesIO(render_bulletin(issue)))
+    return [" ".join(page.extract_text().split()) for page in reader.pages], reader
+
+
+@pytest.mark.parametrize(
+    ("name", "language", "audience"),
+    [
+        ("crisis", "id", "full"),
+        ("crisis", "en", "bank:SB07"),
+        ("calm", "en", "full"),
+        ("first month", "en", "full"),
+        ("one bank", "en", "full"),
+        ("one bank", "id", "anonymous"),
+        ("failed", "en", "anonymous"),
+        ("nothing", "en", "full"),
+    ],
+)
+def test_no_sentence_has_a_hole_in_it(name, language, audience):
+    copy = issue(name, language, audience)
+    text = words(copy) + render_mail(copy)[0]
+    holes = r"\b(nan|NaN|None|inf|NaT)\b|%\(|[a-z]{2}\.[A-Z][a-z]|\b(of|at|from|to|is) –"
+    assert not [text[hit.start() - 40 : hit.end() + 20] for hit in re.finditer(holes, text)]
+
+
+def test_a_failed_model_makes_the_level_a_floor_and_is_on_page_one():
+    front = words(issue("failed")).partition("Contents")[0]
+    assert "Systemic risk (CoVaR) failed and has no level." in front
+    assert "1 input file could not be read." in front
+    assert "Liquidity risk is normal" not in front
+
+
+def test_with_no_level_nothing_is_called_normal():
+    front = words(issue("nothing")).partition("Contents")[0]
+    assert "No overall level can be given this month." in front
+    assert "normal" not in front.lower()
+
+
+def test_an_override_prints_both_levels_and_its_reason():
+    computed = issue().analysis.overall.level
+    assert computed != "normal"
+    copy = issue(overrides=[Override(END, "overall", "normal", "A test of the system")])
+    sentence = f"set to normal by an override; the computed level is {computed}. Reason: A test of"
+    assert sentence in words(copy).partition("Contents")[0]
+    assert sentence in render_mail(copy)[0]
+
+
+def test_a_correction_says_what_changed_and_an_unsent_draft_replaces_nothing():
+    change = LevelChange(END, "overall", "", "normal", "severe")
+    subject, body = render_mail(issue(revision=3, corrects=1, changes=(change,)))[0].split("\n", 1)
+    assert subject == "[Simulated data] Liquidity bulletin, June 2024 (Revision 3)"
+    assert "replaces revision 1" in body
+    assert "Overall level, June 2024: was normal, now severe." in body
+    assert "replaces" not in render_mail(issue(revision=2))[0]
+
+
+def test_a_comment_is_markdown_that_brings_in_nothing():
+    text = "**Watch** <script>x</script> ![a](b.png) {{ 1 + 1 }}"
+    html = bulletin_html(issue(comments=(Comment("payment_index", text),)))[0]
+    assert "<strong>Watch</strong> &lt;script&gt;x&lt;/script&gt; ![a](b.png) {{ 1 + 1 }}" in html
+
+
+def test_every_page_carries_the_imprint_and_the_fonts_are_embedded():
+    logo = b'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
+    report = {"classification": 'Board "only"', "logo": "our logo.svg"}
+    texts, reader = pages(issue(revision=2, report=report, templates={"our logo.svg": logo}))
+    for number, text in enumerate(texts, 1):
+        marks = ("June 2024", "SIMULATED DATA", 'BOARD "ONLY"', "Data cut-off 10 July 2024")
+        assert all(mark in text for mark in (*marks, "Revision 2", f"{number} / {len(texts)}"))
+    assert "Heatmap" in [entry.title for entry in reader.outline]
+    for font in reader.pages[0]["/Resources"]["/Font"].values():
+        assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]
+
+
+def test_page_one_stays_one_page_at_its_fullest():
+    long = "A reason that goes on and on. " * 15
+    overrides = [Override(END, model, "severe", long) for model in case("crisis")[2]]
+    comment = Comment("summary", "A comment of some length. " * 17)
+    headings = b'{% for m in e.models %}<h2 id="{{ m.name }}"></h2>{% endfor %}'
+    bare = {"models.html": headings}
+    copy = issue("crisis", "id", overrides=overrides, comments=(comment,), templates=bare)
+    assert "DAFTAR ISI" in pages(copy)[0][1]
+
+
+def test_a_what_if_says_so():
+    assert "What-if: not for issue" in words(issue(what_if=True))
+
+
+def test_a_template_is_overridden_by_name_and_can_reach_the_original():
+    ours = b'{% include "default/bulletin/rules.html" %}<p>For {{ e.period|month }}</p>'
+    text = words(issue(templates={"rules.html": ours}))
+    assert "Rules and sources" in text
+    assert "For June 2024" in text
+
+
+@pytest.mark.parametrize(
+    ("template", "cause"),
+    [
+        ("\n{{ e.perod }}", "line 2: UndefinedError"),
+        ("{{ e.system._frame }}", "line 1: SecurityError"),
+        ("{% if %}", "line 1: TemplateSyntaxError"),
+    ],
+)
+def test_a_broken_template_fails_with_its_file_and_line(template, cause):
+    with pytest.raises(FailedError, match=f"templates/rules.html, {cause}"):
+        bulletin_html(issue(templates={"rules.html": template.encode()}))
+
+
+def test_a_missing_logo_fails_the_build():
+    with pytest.raises(FailedError, match=r'no file "logo\.png"'):
+        bulletin_html(issue(report={"logo": "logo.png"}))
