@@ -43,7 +43,7 @@ def _draft(reading: Reading, settings: Settings) -> str:
         asked["table"] = _likely_table(labels, has_bank)
     unknown, known = {}, False
     for piece in pieces:
-        table = piece.table or asked["table"]
+        table = piece.table or str(asked["table"])
         words = Vocabulary(table, settings.intake.vocabulary)
         for name, label in piece.labels.items():
             if name in TABLES[table].columns or words.series(label) in TABLES[table].columns:

@@ -173,7 +173,8 @@ def _understand(part: _Part, file: InputFile, settings: Settings) -> Iterator[Pi
                 yield from (*clues.problems, *error.problems)
             continue
         any_read |= bool(pieces)
-        yield from (*pieces, *clues.problems, *(note for block in found for note in block.notes))
+        yield from pieces
+        yield from (*clues.problems, *(note for block in found for note in block.notes))
     # Beside a sheet that was read, one of notes or contents is no fault.
     for sheet, problems in strays.items():
         if not any_read:

@@ -104,7 +104,7 @@ def _table_patterns() -> list[tuple[re.Pattern[str], str]]:
 def _words_for(table: str) -> dict[str, str]:
     """With no table, the words of price sites are left alone: "Close" could be of anything."""
     sections = {"balance_sheets": ["items"], "system": ["items"], "": ["items", "macro"]}
-    known = {}
+    known: dict[str, str] = {}
     for section in ("keys", *sections.get(table, [table])):
         for name, aliases in _shipped().get(section, {}).items():
             known |= dict.fromkeys(map(squeezed, (name, *aliases)), name)

@@ -35,7 +35,8 @@ SYSTEMS = {
     "an unlabelled total": "date,loans,deposits\n2024-04,,\n2024-05,10,20\n2024-06,11,21\n,21,41",
     "a total labelled in the column of row numbers": "No,date,loans,deposits\n1,2024-05,10,20\n"
     "2,2024-06,11,21\nTotal,,21,41",
-    "a note with a comma": "date,loans,deposits\n2024-05,10,20\n2024-06,11,21\nUnaudited, may change",
+    "a note with a comma": "date,loans,deposits\n2024-05,10,20\n2024-06,11,21\n"
+    "Unaudited, may change",
     "a saved index": ",date,loans,deposits\n0,2024-05,10,20\n1,2024-06,11,21",
     "unlabelled dates": ",loans,deposits\n2024-05,10,20\n2024-06,11,21",
     "dates under an unknown word": "Mois,loans,deposits\n2024-05,10,20\n2024-06,11,21",
@@ -51,12 +52,14 @@ SYSTEMS = {
     "date,loans,deposits\n2024-06,11,21",
     "tables one under another": "date,loans\n2024-05,10\n2024-06,11\n\n"
     "date,deposits\n2024-05,20\n2024-06,21",
-    "tables side by side": "date,loans,,date,deposits\n2024-05,10,,2024-06,21\n2024-06,11,,2024-05,20",
+    "tables side by side": "date,loans,,date,deposits\n2024-05,10,,2024-06,21\n"
+    "2024-06,11,,2024-05,20",
     "year and month apart": "Tahun,Bulan,Kredit,DPK\n2024,Mei,10,20\n,Juni,11,21",
     "year and month as numbers": "year,month,loans,deposits\n2024,5,10,20\n2024,6,11,21",
     "a year heading its months": "Periode,Kredit,DPK\n2024,99,99\nMei,10,20\nJun,11,21",
     "months with the year in the title": "Tahun 2024\nBulan,Kredit,DPK\nMei,10,20\nJuni,11,21",
-    "long": "date,indicator,value\n202405,Kredit,10\n202405,DPK,20\n202406,Kredit,11\n202406,DPK,21",
+    "long": "date,indicator,value\n202405,Kredit,10\n202405,DPK,20\n202406,Kredit,11\n"
+    "202406,DPK,21",
     "long, as statistical offices give it": "FREQ,REF_AREA,MEASURE,TIME_PERIOD,OBS_VALUE,STATUS\n"
     "M,ID,loans,2024-M05,10,A\nM,ID,loans,2024-M06,11,P\nM,ID,deposits,2024-M05,20,A\n"
     "M,ID,deposits,2024-M06,21,P",
@@ -68,7 +71,8 @@ SYSTEMS = {
     "months across with the year in the title": "Data 2024\n\n,Mei,Jun\nKredit,10,11\nDPK,20,21",
     "a table for each month": "Mei 2024\nPos,Jumlah\nKredit,10\nDPK,20\n\n"
     "Juni 2024\nPos,Jumlah\nKredit,11\nDPK,21",
-    "a section for each month": "Pos,Jumlah\nMei 2024\nKredit,10\nDPK,20\nJuni 2024\nKredit,11\nDPK,21",
+    "a section for each month": "Pos,Jumlah\nMei 2024\nKredit,10\nDPK,20\nJuni 2024\nKredit,11\n"
+    "DPK,21",
 }
 TURNS = {
     "years over months": ",2023,,2024,\n,Nov,Des,Jan,Feb\nKredit,1,2,3,4",
@@ -100,7 +104,8 @@ PANELS = {
     "Bank: NA\ndate,loans\n2024-05,30\n2024-06,31",
 }
 JUNES = {
-    "banks down": "Posisi per Juni 2024\nDicetak 10 Juli 2024\nBank,Kredit,DPK\nA,1,2\nB,3,4\nJumlah,4,6",
+    "banks down": "Posisi per Juni 2024\nDicetak 10 Juli 2024\nBank,Kredit,DPK\nA,1,2\nB,3,4\n"
+    "Jumlah,4,6",
     "banks across": "Periode,Juni 2024\n\nPos,A,B,Total\nKredit,1,3,4\nDPK,2,4,6",
     "banks over items": ",A,,B,\ndate,loans,deposits,loans,deposits\n2024-06,1,2,3,4",
     "items over banks": "date,loans,,deposits,\n,A,B,A,B\n2024-06,1,3,2,4",
@@ -109,19 +114,23 @@ JUNES = {
     "a bank only atop its items": "Bank,Pos,Jun 2024\nA,Kredit,1\n,DPK,2\nB,Kredit,3\n,DPK,4",
     "long": "date,bank,item,amount\n2024-06,A,loans,1\n2024-06,A,deposits,2\n"
     "2024-06,B,loans,3\n2024-06,B,deposits,4",
-    "banks under a word we do not know": "date,Perusahaan,loans,deposits\n2024-06,A,1,2\n2024-06,B,3,4",
+    "banks under a word we do not know": "date,Perusahaan,loans,deposits\n2024-06,A,1,2\n"
+    "2024-06,B,3,4",
     "the month over the names": ",Juni 2024,\nBank,Kredit,DPK\nA,1,2\nB,3,4",
 }
 QUOTES = {
     "banks across": "Date,A,B\n2024-06-13,1,2\n2024-06-14,3,4",
     "dates across": ",13 Jun 2024,14 Jun 2024\nA,1,3\nB,2,4",
-    "long": "Tanggal,Kode Saham,Harga\n13/06/2024,A,1\n13/06/2024,B,2\n14/06/2024,A,3\n14/06/2024,B,4",
+    "long": "Tanggal,Kode Saham,Harga\n13/06/2024,A,1\n13/06/2024,B,2\n14/06/2024,A,3\n"
+    "14/06/2024,B,4",
     "a row of tickers": "Price,Close,Close\nTicker,A,B\nDate,,\n2024-06-13,1,2\n2024-06-14,3,4",
-    "tickers first": "Ticker,A,B\nPrice,Adj Close,Adj Close\nDate,,\n2024-06-13,1,2\n2024-06-14,3,4",
+    "tickers first": "Ticker,A,B\nPrice,Adj Close,Adj Close\nDate,,\n2024-06-13,1,2\n"
+    "2024-06-14,3,4",
     "year, month and day apart": "Year,Month,Day,A,B\n2024,6,13,1,2\n2024,6,14,3,4",
 }
 HOLDINGS = {
-    "currencies across": "date,bank,instrument,IDR,USD,Total\n2024-06,A,cash,1,2,3\n2024-06,A,bills,3,,3",
+    "currencies across": "date,bank,instrument,IDR,USD,Total\n2024-06,A,cash,1,2,3\n"
+    "2024-06,A,bills,3,,3",
     "instruments across": "date,bank,currency,cash,bills\n2024-06,A,IDR,1,3\n2024-06,A,USD,2,",
     "dates across": "Bank,Instrumen,Mata Uang,Jun 2024\nA,cash,IDR,1\nA,cash,USD,2\nA,bills,IDR,3",
 }

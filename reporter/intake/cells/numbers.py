@@ -24,7 +24,13 @@ _GRAMMAR = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
-_SIMPLE = re.compile(r"-?[0-9]{1,30}(\.([0-9]{1,2}|[0-9]{4,30}))?")
+# Most cells are only digits and marks. The groups say which decimal mark they can have.
+SIMPLE = re.compile(
+    r"-?(?:[0-9]{1,30}"
+    r"|(?P<either>[1-9][0-9]{0,2}[.,][0-9]{3})"
+    r"|(?P<point>[0-9]{1,30}\.[0-9]{1,30}|[1-9][0-9]{0,2}(?:,[0-9]{3}){1,9}(?:\.[0-9]{1,30})?)"
+    r"|(?P<comma>[0-9]{1,30},[0-9]{1,30}|[1-9][0-9]{0,2}(?:\.[0-9]{3}){1,9}(?:,[0-9]{1,30})?))"
+)
 _UNGROUPED = str.maketrans("", "", ".,' ")
 _POWERS = {"k": 3, "m": 6, "b": 9, "t": 12}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#{3,}|Err:\d+|=.*|[-+]?(?i:inf|infinity)")
@@ -39,10 +45,16 @@ class Figure(NamedTuple):
     suffix: str = ""
 
 
+_NOTHING = Figure(math.nan, math.nan)
+
+
 def figure(text: str) -> Figure | None:
-    if simple := _SIMPLE.fullmatch(text):
-        value = float(text)
-        return Figure(value, math.nan if simple[1] else value)
+    if simple := SIMPLE.fullmatch(text):
+        mark = simple.lastgroup
+        return Figure(
+            math.nan if mark == "comma" else float(text.replace(",", "")),
+            math.nan if mark == "point" else float(text.replace(".", "").replace(",", ".")),
+        )
     if len(text) > 80:
         return None
     found = _FIGURE.fullmatch(_PROVISIONAL.sub("", plain(text).lower()))
@@ -83,13 +95,12 @@ class Figures:
 
     def __init__(self, cells: Iterable[object]) -> None:
         self.cells = list(cells)
-        read = [_read(cell) for cell in self.cells]
-        nothing = Figure(math.nan, math.nan)
-        self.point = np.array([(one or nothing).point for one in read], dtype=float)
-        self.comma = np.array([(one or nothing).comma for one in read], dtype=float)
-        self.percent = np.array([(one or nothing).percent for one in read], dtype=bool)
-        self.suffixes = {one.suffix for one in read if one} - {""}
-        self.numeric = np.array([one is not None for one in read], dtype=bool)
+        read = [_read(cell) or _NOTHING for cell in self.cells]
+        point, comma, percent, suffixes = zip(*read, strict=True) if read else ((), (), (), ())
+        self.point, self.comma = np.array(point, dtype=float), np.array(comma, dtype=float)
+        self.percent = np.array(percent, dtype=bool)
+        self.suffixes = set(suffixes) - {""}
+        self.numeric = ~(np.isnan(self.point) & np.isnan(self.comma))
         self.broken = np.zeros(len(read), dtype=bool)
         self.bad = np.zeros(len(read), dtype=bool)
         for at in np.flatnonzero(~self.numeric):

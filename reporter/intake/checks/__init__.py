@@ -5,6 +5,7 @@ Each check dates its fault at the first month in which it could be seen, and loo
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from reporter.intake.checks import gaps, prices, register, returns, scale
@@ -18,9 +19,19 @@ REVISED = N_("%(figure)s: %(new)s replaces %(old)s from %(old_file)s.")
 
 
 def check_tables(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Fault]:
+    if "amount" in tables.get("positions", ()):
+        tables = {**tables, "positions": _by_bank(tables["positions"])}
     for check in (scale.check, returns.check, prices.check, register.check, gaps.check):
         for findings in check(tables, rules):
             yield from faults_of(findings, rules.faults_per_month)
+
+
+def _by_bank(positions: pd.DataFrame) -> pd.DataFrame:
+    """Positions are judged by each bank's total. They are in order of date and bank."""
+    dates, banks = positions["date"].to_numpy(), np.asarray(positions["bank"].array)
+    starts = np.flatnonzero(np.r_[True, (dates[1:] != dates[:-1]) | (banks[1:] != banks[:-1])])
+    totals = np.add.reduceat(np.nan_to_num(positions["amount"].to_numpy()), starts)
+    return positions[["date", "bank"]].iloc[starts].assign(amount=totals).reset_index(drop=True)
 
 
 def revision_faults(revisions: pd.DataFrame, rules: IntakeSettings) -> Iterator[Fault]:

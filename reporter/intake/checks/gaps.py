@@ -43,8 +43,7 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
         yield from _findings(table, OF_TABLE, whole)
         if "bank" in rows:
             codes, banks = pd.factorize(rows["bank"])
-            changes = np.r_[True, (codes[1:] != codes[:-1]) | (months[1:] != months[:-1])]
-            seen = pd.DataFrame({"bank": codes[changes], "at": months[changes]}).drop_duplicates()
+            seen = pd.DataFrame({"bank": codes, "at": months}).drop_duplicates()
             key, texts, seen = "bank", OF_BANK, seen.assign(bank=banks.take(seen["bank"]))
         else:
             names = [name for name in spec.numbers if name in rows]

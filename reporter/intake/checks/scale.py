@@ -42,8 +42,6 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
     for table, names in _SIZES.items():
         if table in tables and (items := [name for name in names if name in tables[table]]):
             rows = tables[table]
-            if table == "positions":
-                rows = rows.groupby(["date", "bank"], as_index=False)["amount"].sum()
             found = _slips(rows, items, rules.slip_factor, together=names is ITEMS)
             yield Findings("unit_slip", table, SLIP_OF_BANK if "bank" in rows else SLIP, found)
     yield from _fractions(tables, rules)

@@ -71,9 +71,12 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
     for line, row in _rows(text, separator, limits):
         lines.append(line)
         widths.append(len(row))
-        widest = max(widest, len(row))
-        within_limit(widest * len(lines), limits.max_cells, "max_cells")
+        if len(row) > widest or not len(lines) % 100:
+            widest = max(widest, len(row))
+            within_limit(widest, limits.max_columns, "max_columns")
+            within_limit(widest * len(lines), limits.max_cells, "max_cells")
         flat += map(known.setdefault, row, row)
+    within_limit(widest * len(lines), limits.max_cells, "max_cells")
     cleaned = {cell: _clean(cell) for cell in known}
     cells = np.full((len(lines), widest), "", dtype=object)
     cells[np.arange(widest) < np.array(widths, dtype=int)[:, None]] = [cleaned[c] for c in flat]
@@ -106,7 +109,6 @@ def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[i
             if len(taken) > 1 or (row and row[-1].endswith("\n")):
                 # A stray quote would swallow the rows below it.
                 next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
-            within_limit(len(row), limits.max_columns, "max_columns")
             yield start, row
             start += len(taken)
             taken.clear()

@@ -6,6 +6,7 @@ import numpy as np
 
 from reporter.intake.cells.dates import readings
 from reporter.intake.cells.text import as_text, is_note, is_total
+from reporter.intake.dataset import Severity
 from reporter.intake.layout.grid import (
     BLANK,
     DATE,
@@ -147,7 +148,7 @@ def _repeats(grid: Grid, header: Header, series: bool) -> list[int]:
         same_start = grid.cells[:, column] == grid.cells[header.row, column]
         after_gap = np.r_[False, (np.diff(grid.rows) > 1) | grid.lone[:-1]]
         again |= words & (same_start | after_gap) & np.r_[grid.has_number[1:], False]
-    return [int(row) for row in np.flatnonzero(again) if not grid.is_note(row)]
+    return [row for row in np.flatnonzero(again).tolist() if not grid.is_note(row)]
 
 
 def down_blocks(
@@ -222,6 +223,6 @@ def _short_rows(grid: Grid, header: Header, body: np.ndarray) -> tuple[Problem, 
     if not len(short):
         return ()
     keeps_blanks = (grid.sheet.cells[grid.rows[records[widths > named]], named] == "").any()
-    severity = "error" if keeps_blanks or len(short) == 1 else "warning"
+    severity: Severity = "error" if keeps_blanks or len(short) == 1 else "warning"
     place = grid.sheet.place(int(grid.rows[short[0]]))
     return (problem("layout", SHORT_ROW, place, severity=severity),)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.cells.dates import YEAR, any_reading
-from reporter.intake.cells.numbers import figure, is_spreadsheet_error
+from reporter.intake.cells.numbers import SIMPLE, figure, is_spreadsheet_error
 from reporter.intake.cells.text import as_text, is_missing, is_note
 from reporter.intake.sheet import Field, Sheet
 
@@ -22,7 +22,7 @@ def kind_of(cell: object) -> int:
         return DATE if isinstance(cell, dt.date) else NUMBER
     if not cell:
         return BLANK
-    if figure(cell):
+    if SIMPLE.fullmatch(cell) or figure(cell):
         return NUMBER
     if is_missing(cell) or is_spreadsheet_error(cell):
         return MISSING

@@ -131,7 +131,7 @@ class Clues:
 
     def _stated_dates(self, block: Block) -> list[dict[str, Stamp]]:
         if self.source.date:
-            return [found] if (found := readings(self.source.date)) else []
+            return [given] if (given := readings(self.source.date)) else []
         titled: list[dict[str, Stamp]] = []
         for rows in self._titles(block):
             lines = (" ".join(row) for row in rows)

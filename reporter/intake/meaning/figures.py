@@ -1,5 +1,7 @@
 """A field of figures, read with the one decimal mark that the file settles."""
 
+from typing import Any
+
 import numpy as np
 
 from reporter.intake.cells.numbers import Figures
@@ -97,7 +99,7 @@ class FigureField:
             return "," if decimals == "." else "."
         code = self.field.distinct[0][doubtful[0]]
         small, large = sorted((figures.point[code], figures.comma[code]), key=abs)
-        said = {
+        said: dict[str, Any] = {
             "cell": quoted(self.field.texts[code]),
             "small": f"{small:g}",
             "large": f"{large:g}",

@@ -76,7 +76,9 @@ def value_text(value: object) -> str:
 
 
 def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues) -> pd.DataFrame:
-    ids, frame = row_ids(keys)
+    places, frame = row_ids(keys)
+    ids = None if len(frame) == len(keys) and (places[1:] > places[:-1]).all() else places
+    del places
     by_name: dict[str, list[Entry]] = {}
     for entry in entries:
         by_name.setdefault(entry.name, []).append(entry)
@@ -84,7 +86,11 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
     within_limit(megabytes, clues.settings.intake.max_file_mb, "max_file_mb")
     columns, conflicts, repeats = {}, [], []
     for name, parts in by_name.items():
-        at = np.concatenate([ids[part.rows] for part in parts])
+        # A tidy table is in order already, and may be too large to copy.
+        if ids is None and len(parts) == 1 and len(parts[0].rows) == len(frame):
+            columns[name] = parts[0].values
+            continue
+        at = np.concatenate([part.rows if ids is None else ids[part.rows] for part in parts])
         values = np.concatenate([part.values for part in parts])
         given = np.flatnonzero(pd.notna(values))
         at, values = at[given], values[given]
@@ -118,7 +124,7 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
     frame = frame.astype(
         {name: frame[name].cat.categories.dtype for name in frame.select_dtypes("category")}
     )
-    return pd.concat([frame, pd.DataFrame(columns, frame.index)], axis=1)
+    return pd.concat([frame, pd.DataFrame(columns, frame.index, copy=False)], axis=1)
 
 
 def _position(parts: list[Entry], index: int) -> tuple[int, int]:

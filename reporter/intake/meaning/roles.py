@@ -16,7 +16,7 @@ from reporter.messages import N_
 
 NO_SUCH_COLUMN = N_('The setting "where" names the column "%(label)s", which is not in the file.')
 TOTALS = N_("Rows of totals were left out.")
-_SAMPLE = 300
+_SAMPLE = 100
 
 
 @dataclass(frozen=True)

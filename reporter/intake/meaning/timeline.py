@@ -111,8 +111,12 @@ def _form(field: Field, role: str) -> tuple[str, Field]:
     numbers = [int(t) if len(t) < 3 and t.isdecimal() else ROMAN.get(t, 0) for t in texts]
     if 2 * np.count_nonzero(numbers) >= np.count_nonzero(texts) > 0:
         if role in ("month", "quarter"):
-            names = ("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec", "Q1 Q2 Q3 Q4")
-            named = dict(enumerate(names[role == "quarter"].split(), 1))
+            months, quarters = range(1, 13), range(1, 5)
+            named = (
+                {n: f"M{n:02}" for n in months}
+                if role == "month"
+                else {n: f"Q{n}" for n in quarters}
+            )
             cells = [named.get(n, text) for n, text in zip(numbers, field.texts, strict=True)]
             if any(cell in named.values() for cell in cells):
                 return "part", replace(field, cells=field.each(cells, object))
