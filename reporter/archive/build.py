@@ -11,7 +11,7 @@ from reporter.archive.frames import frame_bytes
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
 from reporter.archive.manifest import MANIFEST, Manifest
 from reporter.archive.results import analyse_snapshot
-from reporter.archive.snapshot import Snapshot, load_snapshot
+from reporter.archive.snapshot import Snapshot, load_snapshot, save_snapshot
 from reporter.archive.store import Store
 from reporter.archive.versions import versions
 from reporter.errors import FailedError
@@ -26,7 +26,7 @@ HEATMAP_MONTHS = 24
 
 def build_edition(
     workspace: Workspace,
-    snapshot_name: str,
+    taken: Snapshot,
     folder: Path,
     progress: Progress,
     *,
@@ -36,12 +36,14 @@ def build_edition(
     corrects: int = 0,
     what_if: bool = False,
 ) -> Manifest:
-    """The snapshot is read back from the store, so a rebuild starts from the very same.
+    """Store the snapshot and build from it as it reads back, which is where a rebuild starts.
 
     Changes are listed against ``earlier``. ``corrects`` is the revision that readers hold, if any.
     """
     store = Store(workspace)
-    snapshot = load_snapshot(store, snapshot_name)
+    progress("Storing the snapshot")
+    snapshot_name = save_snapshot(store, taken)
+    snapshot = load_snapshot(store, snapshot_name, taken.dataset.tables)
     analysis = analyse_snapshot(snapshot, workspace.cache, progress)
     levels = summary_levels(analysis)
     changes = _changes(issued_levels(store, earlier), levels, snapshot.period) if earlier else []

@@ -13,7 +13,7 @@ import pandas as pd
 from reporter.archive.levels import KEYS, changed_levels, issued_levels, summary_levels
 from reporter.archive.manifest import Manifest
 from reporter.archive.results import analyse_snapshot
-from reporter.archive.snapshot import Snapshot, content_of, data_digest, load_snapshot
+from reporter.archive.snapshot import Snapshot, content_of, load_snapshot
 from reporter.archive.store import Store
 from reporter.archive.versions import versions
 from reporter.archive.vintages import TableChange, revised_only, table_changes
@@ -108,7 +108,7 @@ def _steps(
 
 def _basis(snapshot: Snapshot) -> tuple[object, ...]:
     settings = [getattr(snapshot.settings, name).model_dump() for name in ANALYSIS_SECTIONS]
-    return snapshot.period, data_digest(snapshot.dataset), settings, snapshot.overrides
+    return snapshot.period, snapshot.data_hash, settings, snapshot.overrides
 
 
 def _explained(stages: list[pd.DataFrame], causes: list[str]) -> list[Change]:

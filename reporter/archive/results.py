@@ -15,7 +15,7 @@ from reporter.analysis.result import ModelResult
 from reporter.archive.disk import write_whole
 from reporter.archive.formats import json_digest
 from reporter.archive.frames import frame_bytes, plain, read_frame
-from reporter.archive.snapshot import Snapshot, content_of, data_digest
+from reporter.archive.snapshot import Snapshot, content_of
 from reporter.archive.versions import versions
 from reporter.messages import Message, Progress, quiet
 from reporter.settings import ANALYSIS_SECTIONS
@@ -56,7 +56,7 @@ def _key(snapshot: Snapshot) -> str:
             FORMAT,
             versions()["analysis"],
             snapshot.period,
-            data_digest(snapshot.dataset),
+            snapshot.data_hash,
             [(fault.kind, fault.period, str(fault.message)) for fault in snapshot.dataset.faults],
             [settings[section] for section in ANALYSIS_SECTIONS],
         ]

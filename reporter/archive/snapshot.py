@@ -4,6 +4,7 @@ import datetime as dt
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -41,10 +42,14 @@ class Snapshot:
     current_tables: tuple[str, ...]
     """Those that had reached the month's end. Later rows can settle that, and they are cut off."""
 
+    @cached_property
+    def data_hash(self) -> str:
+        return data_digest(self.dataset)
+
     def identity(self) -> dict[str, str]:
         """The hashes that tell one revision's content from another's."""
         return {
-            "data": data_digest(self.dataset),
+            "data": self.data_hash,
             "settings": json_digest(content_of(self.settings, exclude_defaults=True)),
             "templates": json_digest({n: digest(data) for n, data in self.templates.items()}),
             "comments": json_digest([asdict(comment) for comment in self.comments]),
@@ -88,13 +93,16 @@ def save_snapshot(store: Store, snapshot: Snapshot) -> str:
     return store.put(json_bytes(record))
 
 
-def load_snapshot(store: Store, name: str) -> Snapshot:
+def load_snapshot(
+    store: Store, name: str, tables: Mapping[str, pd.DataFrame] | None = None
+) -> Snapshot:
+    """A caller that has just stored the ``tables`` passes them, to spare a second copy."""
     record = check_format(json.loads(store.get(name)), FORMAT, "The snapshot")
     try:
         settings = Settings.model_validate(record["settings"])
     except ValidationError as error:
         raise FailedError(f"This version cannot use the snapshot's settings: {error}") from error
-    tables = {
+    tables = tables or {
         table: pd.concat([read_frame(store.get(part)) for part in parts], ignore_index=True)
         for table, parts in record["tables"].items()
     }

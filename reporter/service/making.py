@@ -18,8 +18,7 @@ from reporter.archive.editions import (
     recover,
 )
 from reporter.archive.manifest import Manifest, TamperedError
-from reporter.archive.snapshot import Copy, Snapshot, save_snapshot
-from reporter.archive.store import Store
+from reporter.archive.snapshot import Copy, Snapshot
 from reporter.delivery.addressees import addressees
 from reporter.delivery.deliveries import revisions_held
 from reporter.errors import FailedError, RefusedError
@@ -43,10 +42,7 @@ def run(desk: Desk, period: str | None = None) -> Made:
     if period is not None:
         checked_period(period)
     with making(desk):
-        dataset = read_data(desk)
-        period = period or _latest_month(dataset)
-        check_covered(dataset, period)
-        return make_unless_identical(desk, take_snapshot(desk, dataset, period))
+        return make_unless_identical(desk, todays_snapshot(desk, period))
 
 
 def regenerate(desk: Desk, period: str, reason: str, request: str | None = None) -> Made:
@@ -56,9 +52,7 @@ def regenerate(desk: Desk, period: str, reason: str, request: str | None = None)
         for edition in list_editions(desk.ledger, period):
             if request is not None and edition.request == request:
                 return Made(edition, new=False)
-        dataset = read_data(desk)
-        check_covered(dataset, period)
-        return Made(make(desk, take_snapshot(desk, dataset, period), reason, request), new=True)
+        return Made(make(desk, todays_snapshot(desk, period), reason, request), new=True)
 
 
 def backfill(desk: Desk, first: str, last: str) -> Iterator[Made]:
@@ -66,8 +60,8 @@ def backfill(desk: Desk, first: str, last: str) -> Iterator[Made]:
     if checked_period(first) > checked_period(last):
         raise RefusedError(f"{first} is after {last}. Give the earlier month first.")
     dataset = read_data(desk)
-    check_covered(dataset, first)
-    check_covered(dataset, last)
+    _check_covered(dataset, first)
+    _check_covered(dataset, last)
     for period in months_between(first, last):
         with making(desk):
             new = not list_editions(desk.ledger, period)
@@ -87,6 +81,13 @@ def making(desk: Desk) -> Iterator[None]:
 
 def read_data(desk: Desk) -> Dataset:
     return load_dataset(desk.workspace, desk.settings, desk.progress)
+
+
+def todays_snapshot(desk: Desk, period: str | None) -> Snapshot:
+    dataset = read_data(desk)
+    period = period or _latest_month(dataset)
+    _check_covered(dataset, period)
+    return take_snapshot(desk, dataset, period)
 
 
 def take_snapshot(desk: Desk, dataset: Dataset, period: str) -> Snapshot:
@@ -134,10 +135,9 @@ def make(desk: Desk, snapshot: Snapshot, reason: str, request: str | None = None
     held = revisions_held(desk.ledger).get(snapshot.period, 0)
     earlier = [edition for edition in editions if edition.revision == held] or editions
     with building(desk) as folder:
-        desk.progress("Storing the snapshot")
         manifest = build_edition(
             desk.workspace,
-            save_snapshot(Store(desk.workspace), snapshot),
+            snapshot,
             folder,
             desk.progress,
             revision=next_revision(desk.ledger, snapshot.period),
@@ -192,7 +192,7 @@ def _latest_month(dataset: Dataset) -> str:
     return period
 
 
-def check_covered(dataset: Dataset, period: str) -> None:
+def _check_covered(dataset: Dataset, period: str) -> None:
     span = freshness.months_covered(dataset)
     if span is None:
         raise _refusal(dataset, "data/ has no dated figures. `reporter check` says what is needed.")

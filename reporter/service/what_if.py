@@ -64,8 +64,6 @@ def make_what_if(
 ) -> WhatIf:
     """From today's data, for the full audience. The same ``request`` never makes a second."""
     from reporter.archive.build import build_edition
-    from reporter.archive.snapshot import save_snapshot
-    from reporter.archive.store import Store
     from reporter.service import making
 
     period, reason = checked_period(period), checked_reason(reason)
@@ -73,14 +71,11 @@ def make_what_if(
     name = f"{WHAT_IF}/{period}-{digest((request or uuid.uuid4().hex).encode())[:10]}"
     with making.making(desk), making.building(desk) as built:
         if name not in (made.name for made in list_what_ifs(desk)):
-            dataset = making.read_data(desk)
-            making.check_covered(dataset, period)
-            snapshot = making.take_snapshot(desk, dataset, period)
+            snapshot = making.todays_snapshot(desk, period)
             own = tuple(copy for copy in snapshot.copies if copy[0] == "full")
-            stored = save_snapshot(Store(desk.workspace), replace(snapshot, copies=own))
             manifest = build_edition(
                 desk.workspace,
-                stored,
+                replace(snapshot, copies=own),
                 built,
                 desk.progress,
                 revision=0,
