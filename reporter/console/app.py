@@ -13,6 +13,7 @@ from werkzeug.routing import BaseConverter
 from reporter.archive.formats import digest
 from reporter.console import access, accounts, wording
 from reporter.console.context import Console, console
+from reporter.console.finished import EDITION_NAME, MONTH
 from reporter.console.routes.assets import style_hash
 from reporter.console.throttle import Throttle
 from reporter.errors import FailedError, RefusedError
@@ -39,11 +40,11 @@ STALE_FORM = N_("The form is from an earlier login. Go back, reload the page and
 
 
 class _Month(BaseConverter):
-    regex = "(?:19|20|21)[0-9]{2}-(?:0[1-9]|1[0-2])"
+    regex = MONTH
 
 
 class _EditionName(BaseConverter):
-    regex = f"(?:{_Month.regex}/r[1-9][0-9]{{0,5}}|what-if/{_Month.regex}-[0-9a-f]+)"
+    regex = EDITION_NAME
     part_isolating = False
 
 
@@ -52,6 +53,7 @@ def create_app(service: Service, operator: str) -> Flask:
     settings, desk = service.settings.console, service.desk(operator)
     if not desk.ledger.fact("session_key"):
         desk.ledger.set_fact("session_key", secrets.token_hex(32))
+    actions = len(desk.ledger.actions())
     app = Flask(__name__, static_folder=None, template_folder=bundled("templates", "console"))
     app.config.update(
         SECRET_KEY=desk.ledger.fact("session_key"),
@@ -59,6 +61,7 @@ def create_app(service: Service, operator: str) -> Flask:
         SESSION_COOKIE_NAME=f"reporter-{digest(bytes(service.workspace.root))[:8]}",
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=bool(settings.tls_proxy),
+        PROVIDE_AUTOMATIC_OPTIONS=False,
         MAX_CONTENT_LENGTH=LARGEST_FORM,
         # A form lasts as long as its login: a comment may take hours.
         WTF_CSRF_TIME_LIMIT=None,
@@ -69,6 +72,7 @@ def create_app(service: Service, operator: str) -> Flask:
         Throttle(settings.login_attempts, settings.lockout_minutes),
         accounts.User(operator, accounts.APPROVER),
         first_secret="" if accounts.list_users(desk) else secrets.token_urlsafe(32),
+        actions_at_start=actions,
     )
     app.url_map.converters |= {"month": _Month, "edition": _EditionName}
     wording.install(app)

@@ -30,6 +30,8 @@ class Console:
     """Whom the first-run link logs in."""
     first_secret: str
     """Blank unless the service started with no users."""
+    actions_at_start: int
+    """The length of the ledger's log."""
     editions: Memory = field(default_factory=lambda: Memory(4))
     reader: Reader = field(default_factory=Reader)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
+from flask import abort
 
 from reporter.analysis.outcome import Analysis, Overall
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
@@ -23,6 +24,8 @@ from reporter.publish.findings import FINDINGS, FORMAT
 from reporter.publish.imprint import Imprint
 from reporter.service.history import edition_files
 
+MONTH = "(?:19|20|21)[0-9]{2}-(?:0[1-9]|1[0-2])"
+EDITION_NAME = f"(?:{MONTH}/r[1-9][0-9]{{0,5}}|what-if/{MONTH}-[0-9a-f]+)"
 # The tables put an apostrophe before whatever a spreadsheet would take for a formula.
 _GUARD = re.compile(r"""(^|[;\t\r\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
 
@@ -91,7 +94,6 @@ class Finished:
             keep_default_na=False,
             na_values={column: [""] for column in kinds if column not in texts},
             parse_dates=[column for column, kind in kinds.items() if kind == "date"],
-            float_precision="round_trip",
         )
         for column in texts:
             words = pd.Index([_GUARD.sub(r"\1", text) for text in rows[column].cat.categories])
@@ -133,5 +135,7 @@ def latest_name() -> str:
 
 def finished(name: str) -> Finished:
     """``name`` is "2024-06/r2", or a what-if's."""
+    if not re.fullmatch(EDITION_NAME, name):
+        abort(404)
     files, store = found(edition_files, desk(), name), Store(desk().workspace)
     return console().editions.recall((name, files.seal), lambda: Finished(name, files, store))

@@ -21,6 +21,7 @@ class Evidence:
     file: str
     rows: Rows
     columns: list[str]
+    numeric: list[str]
     count: int
 
 
@@ -40,7 +41,8 @@ def evidence(
         columns = [c for c in rows if (rows[c].notna() & (rows[c] != "")).any()]
         if columns:
             shown = Rows(rows.head(MOST_ROWS))
-            found.append(Evidence(sheet, f"tables/{name}.csv", shown, columns, len(rows)))
+            numeric = list(rows.select_dtypes("number"))
+            found.append(Evidence(sheet, f"tables/{name}.csv", shown, columns, numeric, len(rows)))
     return found
 
 

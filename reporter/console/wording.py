@@ -1,7 +1,8 @@
 """The reader's language, and what every template is given."""
 
 import datetime as dt
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, get_args
 from urllib.parse import urlencode
@@ -11,6 +12,7 @@ from flask import Flask, Response, g, request, url_for
 
 from bankrisk._levels import LEVELS, RANKS
 from reporter.analysis.models import MODELS
+from reporter.analysis.overall import OVERALL
 from reporter.console.context import console, new_key
 from reporter.language import Language
 from reporter.messages import N_
@@ -36,7 +38,7 @@ language_of = cache(Language)
 def install(app: Flask) -> None:
     app.jinja_options = {
         "undefined": jinja2.StrictUndefined,
-        "extensions": ["jinja2.ext.i18n"],
+        "extensions": ["jinja2.ext.i18n", "jinja2.ext.do"],
         "trim_blocks": True,
         "lstrip_blocks": True,
     }
@@ -55,7 +57,7 @@ def install(app: Flask) -> None:
         "t": _spoken("gettext"),
         "time": _local_time,
         "title_of": jinja2.pass_context(lambda _, model: title_of(model)),
-        "figure": _figure,
+        "decimals": _decimals,
         "rank": RANKS.__getitem__,
     }
     environment.globals |= {
@@ -74,7 +76,7 @@ def install(app: Flask) -> None:
 
 def title_of(model: str) -> str:
     title = MODELS[model].title if model in MODELS else model
-    return g.language.gettext(OVERALL_TITLE if model == "overall" else title)
+    return g.language.gettext(OVERALL_TITLE if model == OVERALL else title)
 
 
 def label_of(model: str, name: str) -> str:
@@ -96,11 +98,12 @@ def _spoken(method: str) -> Callable[..., str]:
     return jinja2.pass_context(lambda _, *given: getattr(g.language, method)(*given))
 
 
-def _figure(value: float | None) -> str:
-    """A number of unknown kind, with three digits or more."""
-    size = abs(value or 0)
-    whole = size >= 1000 or size % 1 == 0
-    return g.language.number(value, 0 if whole else 2 if size >= 1 else 3 if size >= 0.01 else 5)
+def _decimals(figures: Iterable[Any], small: int = 2) -> int:
+    """How many suit a whole column of numbers of unknown kind."""
+    known = [abs(x) for x in figures if isinstance(x, int | float) and math.isfinite(x)]
+    if all(x % 1 == 0 for x in known) or max(known) >= 1000:
+        return 0
+    return 2 if max(known) >= 10 else small
 
 
 def _local_time(utc: str) -> str:

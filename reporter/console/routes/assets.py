@@ -21,7 +21,7 @@ _KEEP = {"Cache-Control": "private, max-age=86400"}
 @routes.get("/assets/console.css")
 @needs(VIEWER)
 def styles() -> Response:
-    return Response(_text("fonts.css") + style_sheet(), mimetype="text/css", headers=_KEEP)
+    return Response(f"{_text('fonts.css')}{style_sheet()}", mimetype="text/css", headers=_KEEP)
 
 
 @routes.get("/assets/console.js")

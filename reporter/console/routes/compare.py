@@ -11,10 +11,9 @@ from reporter.archive.levels import changed_levels
 from reporter.archive.levels import summary_levels as summary
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, VIEWER
-from reporter.console.context import desk, found, queued
+from reporter.console.context import desk, queued
 from reporter.console.finished import Finished, finished
 from reporter.publish.rows import Rows
-from reporter.service.history import edition_files
 from reporter.service.jobs import list_jobs
 from reporter.service.what_if import list_what_ifs
 
@@ -49,9 +48,7 @@ def show() -> str:
 @routes.post("/compare")
 @needs(ANALYST)
 def explain() -> ResponseReturnValue:
-    names = {side: request.form[side] for side in ("before", "after")}
-    for name in names.values():
-        found(edition_files, desk(), name)
+    names = {side: finished(request.form[side]).name for side in ("before", "after")}
     return queued("compare", **names)
 
 

@@ -34,7 +34,6 @@ def show() -> str:
         span=span,
         spans=sorted(SPANS),
         latest={name: Rows(days[["date", name]]).known(name).last for name in days.columns[1:]},
-        decimals={name: _decimals(days[name]) for name in days.columns[1:]},
         days=Rows(days[::-1]).since(edition.period),
         links=links.head(LINKS_DRAWN),
         network=shape.first,
@@ -77,12 +76,6 @@ def _days(edition: Finished, span: int) -> pd.DataFrame:
         return pd.DataFrame({"date": []})
     days = days[days["date"] >= shifted(edition.period, 1 - span)]
     return days[["date", *days.drop(columns="date").dropna(axis="columns", how="all")]]
-
-
-def _decimals(figures: pd.Series) -> int:
-    """The same down a column."""
-    known = figures.dropna()
-    return 0 if known.abs().max() >= 1000 or (known % 1 == 0).all() else 2
 
 
 def _links(edition: Finished) -> Rows:

@@ -38,7 +38,7 @@ def form() -> ResponseReturnValue:
         return _page()
     # It is too long to guess, so attempts need no limit.
     given, secret = request.args["secret"].encode(), console().first_secret.encode()
-    if not secret or not secrets.compare_digest(given, secret) or _has_users():
+    if not secret or not secrets.compare_digest(given, secret) or _had_users():
         return _page(OLD_LINK), 403
     return _enter(console().first_user, None)
 
@@ -76,6 +76,12 @@ def _enter(user: User, account: str | None) -> ResponseReturnValue:
 
 def _has_users() -> bool:
     return bool(accounts.list_users(console().service.desk("")))
+
+
+def _had_users() -> bool:
+    """Removing the last user does not revive a link that may have been passed around."""
+    actions = console().service.desk("").ledger.actions()
+    return any(action.action == "added user" for action in actions[console().actions_at_start :])
 
 
 def _page(refusal: str = "") -> str:

@@ -14,11 +14,11 @@ from reporter.console.context import desk, found, queued, refused, tell
 from reporter.console.finished import finished
 from reporter.delivery.addressees import addressees
 from reporter.delivery.alerts import open_alerts
-from reporter.delivery.deliveries import MAY_HAVE_ARRIVED, list_deliveries
+from reporter.delivery.deliveries import list_deliveries
 from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.service import review, signoff
-from reporter.service.desk import checked_period
+from reporter.workspace import checked_period
 
 routes = Blueprint("review", __name__)
 Action = Callable[..., ResponseReturnValue | None]
@@ -45,7 +45,7 @@ def show(period: str) -> str:
     deliveries = list_deliveries(ledger, period)
     owed = addressees(ledger, desk().settings, period)
     own = [d for d in deliveries if d.revision == entry.revision]
-    reached = [d.to for d in own if d.state in MAY_HAVE_ARRIVED]
+    reached = [d.to for d in own if d.state not in ("pending", "failed", "cancelled")]
     return render_template(
         "review.html",
         entry=entry,
@@ -55,7 +55,7 @@ def show(period: str) -> str:
         comments=review.comments(desk(), period),
         overrides=[o for o in review.overrides(desk(), period) if o.period == period],
         behind=_behind(entry),
-        uploaded=any(a.action == "uploaded" and a.at > entry.made_at for a in ledger.actions()),
+        uploaded=any(a.action == "uploaded" and a.at >= entry.made_at for a in ledger.actions()),
         blocked=signoff.needs_approval(desk(), entry),
         audiences=sorted({"anonymous", *(to.audience for to in owed)} - {"full"}),
         owed=owed,

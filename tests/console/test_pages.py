@@ -1,0 +1,229 @@
+"""What the pages show, against the edition's own tables."""
+
+import csv
+import re
+from dataclasses import replace
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
+from reporter.analysis import runner
+from reporter.analysis.models import MODELS
+from reporter.archive.editions import find_edition
+from reporter.archive.store import Store
+from reporter.console.finished import Finished
+from reporter.service import making
+from reporter.service.daemon import Service
+from reporter.simulation import simulate
+from tests.console.conftest import plain_documents
+from tests.console.visiting import PERIOD, R1, Site, add_users, configure, start_workspace
+
+CODE, NAME = "=1/../008", "=1+1 <b>x</b>"
+PAGES = ("/", "/editions", "/regenerate", "/review", "/data", "/daily", "/banks")
+LOG = """submitted,settled,sender,receiver,amount,kind
+2024-06-03 09:00,2024-06-03 09:00,SB02,SB03,70,interbank
+2024-06-04 09:00,2024-06-04 09:00,SB02,SB03,5,interbank
+2024-06-28 09:00,2024-06-28 09:00,SB03,SB04,20,interbank
+"""
+
+
+@pytest.fixture(scope="module")
+def banking(tmp_path_factory):
+    """Six simulated banks under all five models. One has a troublesome code and name."""
+    workspace = start_workspace(tmp_path_factory.mktemp("banking") / "workspace")
+    (workspace.data / "payment_components.csv").unlink()
+    (workspace.data / "transactions.csv").write_text(LOG)
+    for name, table in simulate(banks=6, months=60, listed=3).tables.items():
+        if not name.startswith("log_"):
+            table = table.replace({"SB01": CODE, "Simulated Bank 01": NAME})
+            table.to_csv(workspace.data / f"{name}.csv", index=False)
+    configure(workspace, data={"simulated": True})
+    add_users(workspace)
+    with pytest.MonkeyPatch.context() as patch:
+        plain_documents(patch)
+        making.run(Service(workspace).desk("scheduler"), PERIOD)
+    return Site(workspace)
+
+
+def issued(site, name):
+    with (site.workspace.edition(PERIOD, 1) / "tables" / f"{name}.csv").open(encoding="utf-8") as f:
+        return list(csv.DictReader(f))
+
+
+def coloured_links(page):
+    """Each link to a level's page that has a colour, by what it is about."""
+    for _, given in page.elements:
+        url = urlsplit(given.get("href") or "")
+        if "/levels/" in url.path and given.get("class") not in (None, "button"):
+            query = {name: value for name, (value,) in parse_qs(url.query).items()}
+            about = (*url.path.split("/")[-2:], query.get("bank", ""), query.get("indicator", ""))
+            yield about, given["class"].split()[-1], given["href"]
+
+
+def test_every_colour_is_the_level_in_the_editions_table(banking):
+    levels = {
+        (row["period"], row["model"], row["bank"].removeprefix("'"), row["indicator"]): row["level"]
+        for row in issued(banking, "levels")
+    }
+    viewer, seen = banking.visitor("viewer"), []
+    for address in (
+        "/",
+        "/banks",
+        f"{R1}/bank?code=%3D1/../008",
+        f"{R1}/bank?code=SB02&until=2022-06",
+    ):
+        shown = list(coloured_links(viewer.open(address)))
+        assert len(shown) >= 12
+        assert not [cell for cell in shown if cell[1] != levels.get(cell[0], "no_data")]
+        seen += shown
+    assert len({level for _, level, _ in seen}) >= 4
+
+
+@pytest.mark.parametrize("language", ["en", "id"])
+def test_every_link_leads_to_a_whole_page_and_no_model_runs(
+    banking, in_process, language, monkeypatch, caplog
+):
+    monkeypatch.delattr(runner, "run_models")
+    visitor, waiting, seen = banking.visitor("approver"), list(PAGES), set()
+    visitor.open(f"/?lang={language}")
+    while waiting:
+        address = waiting.pop()
+        if re.search(r"/(files|inputs|assets)/|\.svg", address):
+            with visitor.client.get(address) as response:
+                assert response.status_code == 200, address
+            continue
+        page = visitor.await_page(address)
+        assert page.status == 200 and f'<html lang="{language}">' in page.html, address
+        assert not re.search(r"\b(nan|None|NaT|inf)\b|%\(|&[a-z#0-9]+;", page.text), address
+        assert "<b>x</b>" not in page.html and "'=1" not in page.text, address
+        assert not re.search(r"(src|href|action)=\"(https?:)?//| style=| on[a-z]+=", page.html)
+        for link in page.links():
+            # One page of each kind, and for a level one of each model, indicator and kind of bank.
+            kind = re.sub(r"SB\d+|\d{4}-\d\d|daily/\w+|tables/\w+", "", link)
+            if link.startswith("/") and kind not in seen:
+                seen.add(kind)
+                waiting.append(link)
+    assert len(seen) > 60 and not caplog.records
+
+
+def test_a_number_is_read_back_to_its_last_digit(banking):
+    desk, written = banking.desk, issued(banking, "levels")
+    edition = Finished("", find_edition(desk.ledger, PERIOD).files, Store(desk.workspace))
+    read = edition.analysis.levels["value"].dropna().tolist()
+    assert read == [float(row["value"]) for row in written if row["value"]]
+
+
+def test_a_cell_leads_to_its_number_rule_and_input_file(site):
+    viewer = site.visitor("viewer")
+    cells = {about: href for about, _, href in coloured_links(viewer.open("/"))}
+    page = viewer.open(cells["2024-05", "payment_index", "", ""])
+    assert "Level Guarded April 2024: normal Payment index: 0.40" in page.text
+    assert re.search(r"The rule .*0\.33.*0\.51.*0\.64.* Its parts", page.text)
+    assert f"{R1}/inputs/data/payment_components.csv" in page.links()
+    assert "Indeks pembayaran: 0,40" in viewer.open(f"{page.path}?lang=id").text
+
+
+def test_a_rule_is_given_with_the_editions_settings_and_not_todays(site):
+    site.configure(payment_index={"thresholds": [0.11, 0.12, 0.13]})
+    text = site.visitor("viewer").open(f"{R1}/levels/{PERIOD}/payment_index").text
+    assert "0.51" in text and "0.11" not in text
+
+
+def test_the_numbers_behind_a_banks_level_are_its_own_of_that_month(banking):
+    (row,) = (
+        r for r in issued(banking, "bank_runs") if (r["period"], r["bank"]) == ("2024-03", "SB03")
+    )
+    page = banking.visitor("viewer").open(f"{R1}/levels/2024-03/bank_runs?bank=SB03")
+    assert f"{float(row['deposits']):,.0f}" in page.text and "<dl" in page.html
+
+
+def test_the_findings_are_those_that_were_mailed(banking):
+    mail = (banking.workspace.edition(PERIOD, 1) / "full" / "mail-en.txt").read_text("utf-8")
+    findings = re.search(
+        r'class="findings">(.*?)</ol>', banking.visitor("viewer").open("/").html, re.S
+    )
+    sentences = [" ".join(re.sub("<.*?>", "", f).split()) for f in findings[1].split("</li>")[:-1]]
+    assert len(sentences) == 3 and all(s in " ".join(mail.split()) for s in sentences)
+
+
+def test_a_banks_name_is_plain_text_and_can_be_searched(banking):
+    page = banking.visitor("viewer").open("/banks?find=%3D1%2B1")
+    assert NAME in page.text and "Simulated Bank 02" not in page.text
+
+
+def test_the_daily_page_has_the_days_and_the_lending_links(banking):
+    text, last = banking.visitor("viewer").open("/daily").text, issued(banking, "payment_daily")[-1]
+    assert (
+        f"Queued payments {float(last['queue']):,.{0 if float(last['queue']) >= 1000 else 2}f}"
+        in text
+    )
+    assert (
+        "Simulated Bank 02 Simulated Bank 03 75 2 Simulated Bank 03 Simulated Bank 04 20 1" in text
+    )
+
+
+def test_a_model_without_input_is_grey_and_an_old_edition_says_that_it_is_old(site):
+    page = site.visitor("viewer").open("/")
+    assert {level for about, level, _ in coloured_links(page) if about[1] == "covar"} == {"no_data"}
+    assert "Bank runs Not run" in page.text
+    assert "These are the levels of June 2024" in page.text
+
+
+def test_a_failed_model_is_shown_as_failed_and_the_whole_is_not_green(site, monkeypatch):
+    broken = replace(MODELS["payment_index"], run=lambda inputs: 1 / 0)
+    monkeypatch.setitem(MODELS, "payment_index", broken)
+    making.regenerate(site.desk, "2024-05", "x")
+    page = site.visitor("viewer").open("/editions/2024-05/r1/heatmap")
+    assert "Payment system Failed" in page.text
+    assert {level for _, level, _ in coloured_links(page)} == {"no_data"}
+
+
+def test_an_altered_table_shows_no_level_at_all(site):
+    table = site.workspace.edition(PERIOD, 1) / "tables" / "levels.csv"
+    table.write_text(table.read_text("utf-8").replace("guarded", "normal"), "utf-8")
+    page = site.visitor("viewer").open("/")
+    assert "has been altered" in page.text and not list(coloured_links(page))
+
+
+def test_an_edition_that_todays_templates_cannot_word_still_shows_its_levels(
+    site, monkeypatch, caplog
+):
+    monkeypatch.setattr("reporter.console.sentences.environment", lambda issue: {}["gone"])
+    assert "caveats of this edition are in its bulletin" in site.visitor("viewer").open("/").text
+    assert "cannot word 2024-06/r1" in caplog.text
+
+
+def test_every_page_of_an_empty_workspace_opens_and_leads_to_a_first_edition(
+    tmp_path, in_process, monkeypatch
+):
+    plain_documents(monkeypatch)
+    site = Site(start_workspace(tmp_path / "workspace"))
+    figures = site.workspace.data / "payment_components.csv"
+    aside, visitor = figures.rename(tmp_path / "aside"), site.visitor(None)
+    assert [visitor.await_page(address).status for address in PAGES] == [200] * len(PAGES)
+    assert "no dated figures" in visitor.await_page("/data").text
+    aside.rename(figures)
+    job = visitor.submit(visitor.open("/"), "/run")
+    site.work()
+    assert "June 2024, revision 1 is ready" in visitor.open(job.path).text
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        f"{R1}/levels/2024-07/overall",
+        f"{R1}/levels/{PERIOD}/nothing",
+        f"{R1}/levels/{PERIOD}/overall?bank=X",
+        f"{R1}/levels/{PERIOD}/overall?indicator=x",
+        f"{R1}/daily/date.svg",
+        f"{R1}/network.svg",
+        "/editions/2024-06/r2",
+        "/review?period=june",
+        "/banks?edition=../x",
+        "/banks?edition=2024-06",
+        "/compare?before=2024-06/r1&after=x",
+        "/data/uploads/..",
+    ],
+)
+def test_what_does_not_exist_is_not_found(site, address):
+    assert site.visitor("analyst").open(address).status == 404
