@@ -35,6 +35,7 @@ SYSTEMS = {
     "an unlabelled total": "date,loans,deposits\n2024-04,,\n2024-05,10,20\n2024-06,11,21\n,21,41",
     "a total labelled in the column of row numbers": "No,date,loans,deposits\n1,2024-05,10,20\n"
     "2,2024-06,11,21\nTotal,,21,41",
+    "statistics below": "date,loans,deposits\n2024-05,10,20\n2024-06,11,21\nMin,10,20\nMax,11,21",
     "a note with a comma": "date,loans,deposits\n2024-05,10,20\n2024-06,11,21\n"
     "Unaudited, may change",
     "a saved index": ",date,loans,deposits\n0,2024-05,10,20\n1,2024-06,11,21",
@@ -88,6 +89,7 @@ TURNS = {
     "Tahun 2024\nPos,Jan,Feb\nKredit,3,4",
     "the year only where it changes": "date,loans\n2023 Nov,1\nDec,2\n2024 Jan,3\nFeb,4",
     "the year only where it changes, across": "item,2023 Nov,Dec,2024 Jan,Feb\nloans,1,2,3,4",
+    "one word over year and month": "Periode,,Kredit\n2023,Nov,1\n,Des,2\n2024,Jan,3\n,Feb,4",
     "first days": "date,loans\n2023-11-01,1\n2023-12-01,2\n2024-01-01,3\n2024-02-01,4",
     "years beside series": "Item,Year,Jan,Feb,Nov,Dec\nloans,2023,,,1,2\nloans,2024,3,4,,",
 }
@@ -126,6 +128,7 @@ QUOTES = {
     "a row of tickers": "Price,Close,Close\nTicker,A,B\nDate,,\n2024-06-13,1,2\n2024-06-14,3,4",
     "tickers first": "Ticker,A,B\nPrice,Adj Close,Adj Close\nDate,,\n2024-06-13,1,2\n"
     "2024-06-14,3,4",
+    "months over days": ",2024,\n,Mei,Jun,\n,31,13,14\nA,,1,3\nB,,2,4",
     "year, month and day apart": "Year,Month,Day,A,B\n2024,6,13,1,2\n2024,6,14,3,4",
 }
 HOLDINGS = {
@@ -286,6 +289,11 @@ def test_a_part_a_growth_rate_or_one_of_two_rivals_is_never_taken_for_the_item(t
         ("system.csv", 'date,loans\n2024-05,"1\n2024-06,2\n', "line 2: A quotation mark"),
         ("system.csv", "Tanggal,Periode,loans\n2024-07-10,2024-06,1", "Both .* hold dates"),
         ("system.csv", "", "empty"),
+        ("system.csv", "Tahun,Bulan,loans\n2023,Nov,1\n,Des,2\n,Jan,3", "to which year"),
+        ("system.csv", "Tahun,Bulan,loans\n2023,Janvier,1", '"Janvier" is not a date'),
+        ("system.csv", ",2021,\n,2024-01-01,2024-02-01\nloans,1,2", "under the year 2021"),
+        ("system.csv", "Periode,Kredit\nJan 2024,12.500", "could be 12.5 or 12500"),
+        ("balance_sheets.csv", "date,bank,loans\n2024-05,A,1\n2024-06,,2", "no bank"),
         ("balance_sheets.csv", "bank,loans\nA,1", "No dates"),
         ("balance_sheets.csv", "date,loans\n2024-06,1", "needs a column for bank"),
         ("balance_sheets-old.csv", "date,loans\n2024-06,1", "needs a column for bank"),
@@ -313,3 +321,12 @@ def test_a_sheet_of_the_tables_own_figures_is_never_passed_over(tmp_path):
     sheets = {"Jun 2024": [["bank", "loans"], ["A", 1]], "Latest": [["bank", "loans"], ["A", 2]]}
     with pytest.raises(RefusedFileError, match='sheet "Latest": No dates'):
         understood(tmp_path, "balance_sheets.xlsx", sheets)
+
+
+def test_with_no_table_the_sheets_of_two_banks_or_series_are_kept_apart(tmp_path):
+    def sheets(column, *names):
+        return {name: [["date", column], ["2024-06", n]] for n, name in enumerate(names)}
+
+    banks = understood(tmp_path, "x.xlsx", sheets("loans", "BCA", "008"))
+    assert banks == {"2024-06 BCA loans": 0, "2024-06 008 loans": 1}
+    assert len(understood(tmp_path, "x.xlsx", sheets("value", "Oil", "Gold"))) == 2

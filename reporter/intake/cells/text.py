@@ -28,7 +28,7 @@ _MISSING = re.compile(
 )
 _TOTAL = (
     r"(grand |sub ?-?)?totals?|jumlah|sub ?jumlah|sum|rata-? ?rata|average|tahunan|annual"
-    r"|all banks|(semua|seluruh) bank"
+    r"|all banks|industr[iy]|(semua|seluruh) bank"
 )
 _TOTAL_WORD = re.compile(rf"({_TOTAL})\W*", re.I)
 _TOTAL_PHRASE = re.compile(rf"({_TOTAL})\b.*|.* total", re.I)

@@ -64,10 +64,9 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     if len(columns) == 1 and (below[:10] >= DATE).any():
         return None
     # So is "Published, 3 July 2024" over a column of dates.
-    dated_rows = (grid.kinds[bottom + 1 :, 0][grid.has_number[bottom + 1 :]] == DATE)[
-        :HEADER_WITHIN
-    ]
-    if columns[0] and grid.has_date[row] and 2 * dated_rows.sum() > len(dated_rows):
+    body = slice(bottom + 1, bottom + HEADER_WITHIN)
+    dated_rows = grid.kinds[body, 0][grid.has_number[body]] == DATE
+    if columns[0] and 2 * dated_rows.sum() > len(dated_rows):
         return None
     if row + 1 < len(grid) and ordinals_in(grid, vocabulary, row + 1):
         return None
@@ -79,12 +78,24 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
 
 def _is_subheader(grid: Grid, row: int, columns: list[int]) -> bool:
     """The same few names under each date."""
-    if grid.numbers_columns(row):
+    if grid.numbers_columns(row) or _holds_days(grid, row, columns[0]):
         return True
     if np.isin(grid.kinds[row, columns[0] :], (NUMBER, DATE, PART, MISSING)).any():
         return False
     names = [text for text in grid.texts(row)[columns[0] :] if text]
     return len(names) > len(set(names)) and not (grid.lone[row] and grid.first[row] < columns[0])
+
+
+def _holds_days(grid: Grid, row: int, first_period: int) -> bool:
+    """Unlabelled numbers up to 31, right under the months and over labelled rows."""
+    texts = grid.texts(row)
+    days = [text for text in texts[first_period:] if text]
+    labels = zip(texts[:first_period], grid.texts(row - 1), strict=False)
+    return (
+        all(label in ("", above) for label, above in labels)
+        and all(len(day) < 3 and day.isdecimal() and 1 <= int(day) <= 31 for day in days)
+        and bool(days and grid.kinds[row + 1 : row + 2, :first_period].any())
+    )
 
 
 def _is_upper(grid: Grid, row: int, first_period: int) -> bool:
@@ -106,7 +117,8 @@ def across_block(
     ]
     heads = [[text for text in texts if text] for texts in zip(*map(grid.texts, rows), strict=True)]
     named = [r for r in rows if r != header.row and _names_periods(grid, r, periods)]
-    for row in (row for row in named if row > header.row):
+    days = [r for r in rows if r > header.row and _holds_days(grid, r, min(periods))]
+    for row in (row for row in named + days if row > header.row):
         periods = _spread(grid, header.row, row, periods)
     periods = with_years(grid, range(header.top, header.row), header.row, periods)
     columns = np.array(list(periods))
@@ -117,16 +129,14 @@ def across_block(
     filled &= ~grid.lone[body] | (grid.first[body] >= columns[0])
     body, sections = body[filled], [section.take(filled) for section in sections]
 
-    down, over = (
-        np.repeat(np.arange(len(body)), len(columns)),
-        np.tile(np.arange(len(columns)), len(body)),
-    )
+    down, over = np.divmod(np.arange(len(body) * len(columns)), len(columns))
     places = grid.columns[columns][over]
 
     def heading(row: int, cells: list, role: str) -> Field:
         return Field((), np.array(cells, dtype=object)[over], int(grid.rows[row]), places, role)
 
     fields = [heading(header.row, list(periods.values()), "date")]
+    fields += [heading(row, list(grid.cells[row, columns]), "day") for row in days]
     for row in named:
         labels = spread_right(grid.texts(row)[columns[0] :], [True] * (len(heads) - columns[0]))
         fields.append(heading(row, [labels[column - columns[0]] for column in columns], "heading"))

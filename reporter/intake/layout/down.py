@@ -197,7 +197,8 @@ def _without_notes(grid: Grid, body: np.ndarray, series: bool) -> np.ndarray:
     notes = [
         row
         for row, text in firsts
-        if is_note(text) and (not grid.has_number[row] or ":" in text or not text[0].isalnum())
+        if is_note(text)
+        and (not grid.has_number[row] or ":" in text or text.startswith(("# ", "*)")))
     ]
     body = np.setdiff1d(body, np.array(notes, dtype=int))
     # In a list, a sentence or a count after the last record is not one more record.

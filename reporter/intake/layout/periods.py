@@ -18,6 +18,7 @@ from reporter.intake.problems import quoted, refusal
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
 
+OTHER_YEAR = N_('The date "%(cell)s" stands under the year %(year)s.')
 MONTH_OR_QUARTER = N_("The columns numbered 1 to 4 could be months or quarters. Name them.")
 
 
@@ -87,6 +88,13 @@ def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -
     stamps = {column: any_reading(cell) for column, cell in periods.items()}
     months = {column: stamp.month for column, stamp in stamps.items() if stamp and not stamp.year}
     years = {c: y for r in above for c, cell in enumerate(grid.cells[r]) if (y := year_of(cell))}
+    for column, stamp in stamps.items():
+        # Excel gives a typed "1 Jan" the current year, and a format can hide it.
+        if stamp and stamp.year and years.get(column, stamp.year) != stamp.year:
+            place = grid.sheet.place(int(grid.rows[row]), int(grid.columns[column]))
+            raise refusal(
+                "date", OTHER_YEAR, place, cell=quoted(periods[column]), year=years[column]
+            )
     if not months or not years:
         return periods
     steps = [np.sign(b - a) for a, b in pairwise(months.values())]

@@ -157,7 +157,9 @@ class _Search:
         if not self.name:
             coded = [f for f in fitting if roles[f] == "code" and self._known_columns()]
             if not (coded and self._take(key, coded[0])):
-                axes.constant[key] = self.clues.stated(block, key)
+                axes.constant[key] = self.clues.stated(block, key) or self.clues.bank_of_sheet(
+                    block
+                )
             return
         stated = self.clues.stated(block, key)
         if stated and getattr(self.clues.source, key, ""):

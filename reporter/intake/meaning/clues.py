@@ -27,6 +27,7 @@ MORE_CELLS = N_("The same goes for %(count)s more cells.")
 _MOST_CELLS = 5
 _PRINTED = re.compile(r"print|cetak|export|ekspor|unduh|download|updat|diperbarui|generat", re.I)
 _FILLER = re.compile(r"historical( data| prices)?|data historis|\(\d+\)| - copy", re.I)
+_BANK_LIKE = re.compile(r"[A-Z]{2,6}(\.[A-Z]{1,2})?|[0-9]{3,}|(?i:bank) .+")
 _UNNAMED_SHEET = re.compile(r"(sheet|lembar|tabel|table|worksheet|data|html)? ?\d{0,2}", re.I)
 
 
@@ -181,10 +182,19 @@ class Clues:
                 return rest
         return ""
 
+    def bank_of_sheet(self, block: Block) -> str:
+        """With no table to ask for a bank, a sheet's name is one only if it looks like one."""
+        name = self._sheet_name(block)
+        coded = self._several_sheets and _BANK_LIKE.fullmatch(name)
+        return name if coded and not (readings(name) or self.vocabulary.meaning(name)) else ""
+
     def series(self, block: Block) -> str:
         """A known series that the settings, the sheet's name, a title or the file's name gives."""
         known = (self.vocabulary.series(text) for text in self._subjects(block))
         return self.source.series or next(filter(None, known), "")
+
+    def own_sheet(self, block: Block) -> str:
+        return self._sheet_name(block) if self._several_sheets else ""
 
     def subject(self, block: Block) -> str:
         """A name for a series that has none but "Value" or "Close"."""

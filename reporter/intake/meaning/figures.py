@@ -9,6 +9,7 @@ from reporter.intake.meaning.clues import Clues
 from reporter.intake.problems import Problem, problem, quoted
 from reporter.intake.schema import AMOUNTS, FRACTIONS, RATES
 from reporter.intake.sheet import Block, Field
+from reporter.intake.vocabulary import squeezed
 from reporter.messages import N_, Message
 
 NOT_A_NUMBER = N_('"%(cell)s" is not a number.')
@@ -105,7 +106,7 @@ class FigureField:
             "large": f"{large:g}",
         }
         place = self._block.place(self.field, doubtful[0])
-        if bare and decimals == "." and not grouped:
+        if bare and decimals == "." and not grouped and not self._in_indonesian(figures):
             if figures.ends_in_zero():
                 taken = problem(
                     "number", TAKEN_AS_DECIMAL, place, {"decimal": "."}, "warning", **said
@@ -114,6 +115,13 @@ class FigureField:
         else:
             clues.problems.append(problem("number", AMBIGUOUS, place, {"decimal": ","}, **said))
         return "."
+
+    def _in_indonesian(self, figures: Figures) -> bool:
+        """Under "Tanggal", 12.500 is as likely thousands, whatever separates the fields."""
+        labels = {squeezed(field.label) for field in self._block.fields}
+        return figures.ends_in_zero() and not labels.isdisjoint(
+            ("tanggal", "periode", "bulan", "tahun")
+        )
 
     def _report_errors(self, records: np.ndarray, dates: np.ndarray | None) -> None:
         """The first of each month, so that a later month's error is nothing to this one."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from reporter.intake.cells.dates import dates_in
 from reporter.intake.meaning.clues import Clues
 from reporter.intake.problems import problem, quoted
 from reporter.intake.schema import AMOUNTS, TABLES
@@ -15,6 +16,7 @@ from reporter.intake.vocabulary import (
     is_unit,
     slug,
     squeezed,
+    unit_in,
     words_of,
 )
 from reporter.messages import N_
@@ -93,16 +95,23 @@ def _leaf(labels: Labels, vocabulary: Vocabulary) -> str:
     return levels[-1] if levels else ""
 
 
+def _wording(labels: Labels) -> frozenset[str]:
+    """A series stays the same when its scale changes, but not when its currency does."""
+    return frozenset(
+        squeezed(label) for label in labels if not (is_unit(label) and unit_in(label))
+    ) - {""}
+
+
 def _withdraw_rivals(known: dict[Labels, str], block: Block, clues: Clues) -> None:
     """Two different labels cannot both be loans, unless one is called exactly that."""
     for name, count in Counter(known.values()).items():
         rivals = [labels for labels in known if known[labels] == name] if count > 1 else []
-        if name in ("", OMITTED) or len({tuple(map(squeezed, telling(r))) for r in rivals}) < 2:
+        if name in ("", OMITTED) or len(set(map(_wording, rivals))) < 2:
             continue
         mapped = [
             r for r in rivals if any(map(clues.vocabulary.mapped, (" ".join(telling(r)), *r)))
         ]
-        winners = mapped or [r for r in rivals if telling(r) == [name]]
+        winners = mapped or [r for r in rivals if _wording(r) == {squeezed(name)} and name in r]
         for labels in rivals:
             known[labels] = name if labels in winners else ""
         if not winners:
@@ -129,6 +138,9 @@ def _kept_as(text: str, labels: Labels, block: Block, clues: Clues) -> str:
     if not clues.source.other_columns:
         return OMITTED
     if not vocabulary.table:
+        sheet = dates_in(clues.own_sheet(block))[1]
+        if sheet and all(is_neutral(level, vocabulary) for level in telling(labels)):
+            return f"{sheet} {text}".strip()
         name = text or next((row[0] for row in block.titles if row), "value")
         return f"{name}_other" if name in _KEYS else name
     levels = telling(labels)

@@ -1,5 +1,6 @@
 """Sort a block's fields into dates, keys, labels and figures, and drop rows that are no records."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,9 @@ from reporter.messages import N_
 NO_SUCH_COLUMN = N_('The setting "where" names the column "%(label)s", which is not in the file.')
 TOTALS = N_("Rows of totals were left out.")
 _SAMPLE = 100
+# The share of blanks from which a column is taken to label groups of rows.
+_GROUPED = 0.4
+_SUMMARY = re.compile(r"(mean|median|min|max)(imum)?\W*|(growth|pertumbuhan)\b.*", re.I)
 
 
 @dataclass(frozen=True)
@@ -113,6 +117,8 @@ def without_totals(table: Sorted, keys: dict[str, Field], clues: Clues) -> Sorte
     for field, phrase in named:
         total |= field.each([is_total(text, phrase) for text in field.texts])
         unkeyed |= field.each([not text for text in field.texts])
+    for field in table.having(*CALENDAR):
+        total |= field.each([bool(_SUMMARY.fullmatch(text)) for text in field.texts])
     if unkeyed.any():
         for field in table.having("row_number", "text", "code", "bank"):
             total |= unkeyed & field.each([is_total(text) for text in field.texts])
@@ -127,21 +133,21 @@ def with_groups_filled(table: Sorted) -> Sorted:
     keys = table.having(*CALENDAR, "bank", "code", "instrument")
     if len(keys) + len(table.having("currency", "series", "text")) < 2:
         return table
-    filled = {field: _filled_down(field, table.roles[field] == "year") for field in keys}
-    # Of a year and a month, a blank month is the year's own figure.
-    return table.changed(
-        {f: new for f, new in filled.items() if table.roles[f] != "month" or len(keys) > 2}
-    )
+    years = [f for f in table.having(*CALENDAR) if all(year_of(t) for t in f.texts[:_SAMPLE] if t)]
+    if years and len(table.having(*CALENDAR)) > 1 and not table.block.across:
+        # Beside months, a year is carried down only as far as the months keep rising; and
+        # with nothing else to tell rows apart, a blank month is the year's own figure.
+        keys = [field for field in keys if field not in years] if len(keys) > 2 else []
+    return table.changed({field: _filled_down(field) for field in keys})
 
 
-def _filled_down(field: Field, year: bool) -> Field:
-    """A label that is written only at the top of its group. A stray blank stays blank."""
+def _filled_down(field: Field) -> Field:
+    """A label that is written only at the top of each group. A stray blank stays blank."""
     codes, blank = field.distinct[0], field.each([not text for text in field.texts])
-    if not blank.any() or blank[0]:
+    if blank[0] or blank.mean() < _GROUPED or sum(map(bool, field.texts)) < 2:
         return field
     rows = np.broadcast_to(field.rows, len(codes))
-    again = (codes[1:] == codes[:-1]) & ~blank[1:] & (rows[1:] != rows[:-1])
-    if again.any() or (blank.mean() < 0.4 and not year):
+    if ((codes[1:] == codes[:-1]) & ~blank[1:] & (rows[1:] != rows[:-1])).any():
         return field
     above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
     return replace(field, cells=field.cells[above])

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.cells.dates import HALF, QUARTER, YEAR
+from reporter.intake.cells.numbers import figure
+from reporter.intake.dataset import Severity
 from reporter.intake.meaning.axes import Axes, find_axes
 from reporter.intake.meaning.clues import Clues
 from reporter.intake.meaning.figures import FigureField
@@ -156,6 +158,7 @@ def _note_text_columns(table: Sorted, axes: Axes, clues: Clues) -> None:
     for field in axes.spare:
         if field.label and table.roles[field] == "text" and not table.block.across:
             place, label = table.block.sheet.place(), quoted(field.label)
+            severity: Severity = "warning" if any(map(figure, field.texts[:1000])) else "note"
             clues.problems.append(
-                problem("left_out", TEXT_COLUMN, place, None, "note", label=label)
+                problem("left_out", TEXT_COLUMN, place, None, severity, label=label)
             )

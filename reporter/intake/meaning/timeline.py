@@ -75,6 +75,8 @@ def timeline(block: Block, calendar: Mapping[Field, str], clues: Clues, alone: b
 def _date_field(block: Block, calendar: Mapping[Field, str], clues: Clues) -> Field | None:
     forms: dict[str, list[Field]] = {}
     for field, role in calendar.items():
+        if not any(field.texts) and len(calendar) > 1:
+            continue
         form, field = _form(field, role)
         forms.setdefault(form, []).append(field)
     first = {form: fields[0] for form, fields in forms.items()}
@@ -84,7 +86,7 @@ def _date_field(block: Block, calendar: Mapping[Field, str], clues: Clues) -> Fi
             return _joined(first["day"], field)
         return _with_years_carried(block, field)
     if "part" not in forms:
-        return first.get("year") or first.get("unknown")
+        return first.get("unknown") or first.get("year")
     # Months are finer than quarters.
     part = min(
         forms["part"], key=lambda f: max(s.span for s in map(any_reading, f.distinct[1]) if s)
@@ -101,7 +103,7 @@ def _date_field(block: Block, calendar: Mapping[Field, str], clues: Clues) -> Fi
                 raise DateDoubtError(NO_YEAR, part.distinct[1][0])
         except DateDoubtError as doubt:
             raise _refused(block, part, doubt) from None
-    dated = replace(part, cells=np.array(cells, dtype=object)[pairs])
+    dated = _with_years_carried(block, replace(part, cells=np.array(cells, dtype=object)[pairs]))
     return _joined(first["day"], dated) if "day" in first else dated
 
 
