@@ -16,6 +16,8 @@ from reporter.archive.manifest import Manifest, Sealed
 from reporter.archive.store import Store
 from reporter.errors import RefusedError
 
+_FORGOTTEN = "outputs/ has an earlier revision that the ledger does not know, which may have gone"
+
 
 @dataclass(frozen=True)
 class Edition:
@@ -81,6 +83,8 @@ def place_edition(
     for path in (*built.rglob("*"), built):
         flush(path)
     key = (manifest.period, manifest.revision)
+    known = [0, *(edition.revision for edition in list_editions(ledger, manifest.period))]
+    hold = manifest.hold() or ("" if manifest.revision - 1 in known else _FORGOTTEN)
     with ledger.writing() as db:
         db.execute(
             "INSERT INTO editions VALUES (?, ?, 'placing', ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
@@ -89,7 +93,7 @@ def place_edition(
                 digest(manifest.to_bytes()),
                 manifest.level,
                 manifest.provisional,
-                manifest.hold(),
+                hold,
                 actor.stamp(),
                 actor.who,
                 manifest.reason,

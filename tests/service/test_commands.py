@@ -8,7 +8,10 @@ import sys
 import pytest
 
 from reporter.cli import main
+from reporter.service import signoff
 from tests.service.rig import BOARD, SEVERE
+
+DOCUMENTS = ("bulletin-2024-06-en.pdf", "heatmap-2024-06-en.xlsx")
 
 
 @pytest.fixture
@@ -102,4 +105,11 @@ def test_a_real_edition_is_reproduced_byte_for_byte_from_a_restored_backup(rig, 
     def files(folder):
         return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*.*")}
 
-    assert files(tmp_path / "again") == files(rig.workspace.edition("2024-06", 1))
+    issued = rig.workspace.edition("2024-06", 1)
+    assert files(tmp_path / "again") == files(issued)
+
+    signoff.approve(rig.desk(), "2024-06")
+    signoff.send(rig.desk(), "2024-06")
+    (mail,) = rig.mailbox.mails
+    assert "June 2024" in mail.message["Subject"]
+    assert mail.attachments == {name: (issued / "full" / name).read_bytes() for name in DOCUMENTS}

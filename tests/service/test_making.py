@@ -170,12 +170,14 @@ def test_a_blank_document_makes_no_edition(rig, monkeypatch):
     assert (rig.folders(), rig.editions()) == ([], {})
 
 
-def test_a_folder_unknown_to_the_ledger_is_never_written_over(rig):
+def test_a_folder_unknown_to_the_ledger_is_neither_written_over_nor_sent_again(rig):
+    rig.configure(delivery={"approval": False})
     manifest = making.run(rig.desk()).edition.folder / "manifest.json"
     before = manifest.read_bytes()
     shutil.rmtree(rig.workspace.state)
     assert making.run(rig.desk()).edition.revision == 2
-    assert manifest.read_bytes() == before
+    rig.tick()
+    assert (manifest.read_bytes(), rig.mailbox.mails) == (before, [])
 
 
 def test_run_replaces_an_edition_whose_files_are_gone(rig):
