@@ -39,6 +39,7 @@ def event_record(analysis: Analysis) -> dict[str, Any]:
     return {
         "events": Rows(events),
         "calm_months": len(calm),
+        "calm_raised": int((calm >= GUARDED).sum()),
         "false_alarms": int((calm >= ELEVATE).sum()),
         "banks_raised": float((judged != "normal").mean()) if len(judged) else None,
         "lead_months": LEAD_MONTHS,

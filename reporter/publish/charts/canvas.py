@@ -87,8 +87,8 @@ class Cell:
         """Round ticks in the reader's own digits, with a grid line at each."""
         if not high > low:
             low, high = low - (abs(low) * 0.1 or 1), high + (abs(high) * 0.1 or 1)
-        room = self.height / 9 if axis == "y" else self.width / 22
-        locator = MaxNLocator(max(3, min(6, int(room))), steps=[1, 2, 5, 10])
+        room = self.height / 8 if axis == "y" else self.width / 22
+        locator = MaxNLocator(max(4, min(6, int(room))), steps=[1, 2, 5, 10])
         ticks = list(locator.tick_values(low, high))
         step = (ticks[1] - ticks[0]) * (100 if percent else 1)
         decimals = max(0, -math.floor(math.log10(step) + 1e-9))
