@@ -1,11 +1,12 @@
 """The sandbox in which templates run, and the words and formats that they are given."""
 
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import jinja2
 import pandas as pd
+from jinja2.bccache import Bucket
 from jinja2.sandbox import SandboxedEnvironment
 from markdown_it import MarkdownIt
 from markupsafe import Markup
@@ -27,6 +28,22 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable(
 )
 
 
+class _Compiled(jinja2.BytecodeCache):
+    """Compiling the templates takes a second, and each copy and each mail would do it again."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._code.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
+
+
 def environment(issue: Issue) -> SandboxedEnvironment:
     """The workspace's templates come first, by path or by bare file name."""
     language = issue.language
@@ -42,11 +59,12 @@ def environment(issue: Issue) -> SandboxedEnvironment:
         extensions=["jinja2.ext.i18n", "jinja2.ext.do"],
         trim_blocks=True,
         lstrip_blocks=True,
+        bytecode_cache=_COMPILED,
     )
     sandbox.policies["ext.i18n.trimmed"] = True
     sandbox.install_gettext_translations(language, newstyle=True)  # type: ignore[attr-defined]
     names = dict(zip(issue.analysis.banks["bank"], issue.analysis.banks["name"], strict=True))
-    sandbox.filters |= {
+    filters: dict[str, Callable[..., Any]] = {
         "number": language.number,
         "percent": language.percent,
         "amount": lambda value: _amount(value, issue),
@@ -65,6 +83,7 @@ def environment(issue: Issue) -> SandboxedEnvironment:
         "tint": theme.tint,
         "ink_on": theme.ink_on,
     }
+    sandbox.filters |= {name: _at_run_time(function) for name, function in filters.items()}
     data = issue.settings.data
     sandbox.globals |= {
         "e": EditionView(issue),
@@ -92,6 +111,11 @@ def render(sandbox: SandboxedEnvironment, name: str) -> str:
         ]
         place = places[-1] if places else name
         raise FailedError(f"{place}: {type(error).__name__}: {error}") from error
+
+
+def _at_run_time(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Jinja would work out ``"severe"|level`` as it compiles, in the first copy's language."""
+    return jinja2.pass_context(lambda context, *values, **named: function(*values, **named))
 
 
 def _override(templates: Mapping[str, bytes], name: str) -> tuple[str, str, None] | None:

@@ -153,6 +153,12 @@ def test_a_template_is_overridden_by_name_and_can_reach_the_original():
     assert "For June 2024" in text
 
 
+def test_one_copys_language_never_reaches_the_next():
+    ours = {"rules.html": b'<p>[{{ "severe"|level }} {{ 0.5|number }}]</p>'}
+    assert "[severe 0.50]" in words(issue(templates=ours))
+    assert "[parah 0,50]" in words(issue(language="id", templates=ours))
+
+
 @pytest.mark.parametrize(
     ("template", "cause"),
     [
