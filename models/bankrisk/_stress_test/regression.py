@@ -12,8 +12,6 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import special
-from statsmodels.regression.linear_model import OLS
-from statsmodels.stats.sandwich_covariance import S_hac_simple
 
 from bankrisk._errors import NotEstimableError
 from bankrisk._stress_test.options import Array
@@ -54,6 +52,8 @@ class Fit:
 
         Macro slopes are learnt from months, not rows, so each costs a month's degree of freedom.
         """
+        from statsmodels.stats.sandwich_covariance import S_hac_simple
+
         residuals = np.nan_to_num(self.residuals)
         scores = np.zeros((len(residuals), len(self.terms)))
         for first in range(0, residuals.shape[1], _BLOCK):
@@ -173,6 +173,8 @@ def _least_squares(products: Array) -> tuple[Array, Array, float]:
     A square root of the cross-products has the panel's own least-squares solution, so statsmodels
     is handed a few rows in place of tens of thousands.
     """
+    from statsmodels.regression.linear_model import OLS
+
     scale = np.sqrt(np.diag(products))
     correlations = products / np.outer(scale, scale)
     if np.linalg.eigvalsh(correlations[:-1, :-1])[0] < _COLLINEAR:
