@@ -32,7 +32,8 @@ class Console:
     """Blank unless the service started with no users."""
     actions_at_start: int
     """The length of the ledger's log."""
-    editions: Memory = field(default_factory=lambda: Memory(4))
+    editions: Memory = field(default_factory=lambda: Memory(3))
+    """The latest, and two that are being compared."""
     reader: Reader = field(default_factory=Reader)
 
 

@@ -90,14 +90,15 @@ class Finished:
             io.BytesIO(self.files.read(f"tables/{name}.csv")),
             header=0,
             names=list(kinds),
-            dtype=dict.fromkeys(texts, "category"),
+            dtype=dict.fromkeys(texts, "str"),
             keep_default_na=False,
             na_values={column: [""] for column in kinds if column not in texts},
             parse_dates=[column for column, kind in kinds.items() if kind == "date"],
         )
         for column in texts:
-            words = pd.Index([_GUARD.sub(r"\1", text) for text in rows[column].cat.categories])
-            rows[column] = words.astype("str").take(rows[column].cat.codes)
+            guarded = [text for text in rows[column].unique() if _GUARD.search(text)]
+            if guarded:
+                rows[column] = rows[column].replace({t: _GUARD.sub(r"\1", t) for t in guarded})
         return rows
 
     def _result(self, name: str, model: dict[str, Any], levels: pd.DataFrame) -> ModelResult:

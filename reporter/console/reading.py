@@ -17,9 +17,9 @@ from reporter.analysis import freshness
 from reporter.console.memory import Memory
 from reporter.intake.dataset import Fault, SourceFile
 from reporter.intake.faults import digest
+from reporter.intake.load import load_dataset
 from reporter.intake.preview import Preview, preview_upload
 from reporter.service.desk import Desk
-from reporter.service.making import read_data
 from reporter.service.worker import run_limited
 
 ROWS_SHOWN = 200
@@ -73,7 +73,7 @@ class Reader:
 
 
 def inventory(desk: Desk) -> Inventory:
-    dataset = read_data(desk)
+    dataset = load_dataset(desk.workspace, desk.settings)
     span = freshness.months_covered(dataset)
     faults, left_out = digest(dataset.faults)
     return Inventory(

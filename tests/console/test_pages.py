@@ -151,6 +151,13 @@ def test_a_banks_name_is_plain_text_and_can_be_searched(banking):
     assert NAME in page.text and "Simulated Bank 02" not in page.text
 
 
+def test_bank_codes_that_look_like_numbers_stay_as_they_are(site):
+    (site.workspace.data / "banks.csv").write_text("bank,name,group\n008,NA,1\n8,Eight,1\n")
+    making.regenerate(site.desk, PERIOD, "x")
+    page = site.visitor("viewer").open(f"/editions/{PERIOD}/r2/bank?code=008")
+    assert "NA June 2024" in page.text and "Code 008 Group 1" in page.text
+
+
 def test_the_daily_page_has_the_days_and_the_lending_links(banking):
     text, last = banking.visitor("viewer").open("/daily").text, issued(banking, "payment_daily")[-1]
     assert (

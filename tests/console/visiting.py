@@ -7,6 +7,7 @@ import time
 from html.parser import HTMLParser
 
 import tomli_w
+from jinja2 import BytecodeCache
 
 from reporter.console import accounts
 from reporter.console.app import create_app
@@ -52,7 +53,22 @@ def copy_of(workspace, root):
     return Workspace(shutil.copytree(workspace.root, root))
 
 
+class _Compiled(BytecodeCache):
+    """Every test has its own console, and compiling the pages would be most of its time."""
+
+    def __init__(self):
+        self._code = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self._code.get(bucket.key)
+
+    def dump_bytecode(self, bucket):
+        self._code[bucket.key] = bucket.code
+
+
 class Site:
+    _compiled = _Compiled()
+
     def __init__(self, workspace):
         self.workspace = workspace
         self.restart()
@@ -60,7 +76,7 @@ class Site:
     def restart(self):
         self.service = Service(self.workspace)
         self.app = create_app(self.service, "operator")
-        self.app.testing = True
+        self.app.testing, self.app.jinja_env.bytecode_cache = True, self._compiled
         self.console = self.app.extensions["console"]
 
     def configure(self, **sections):
