@@ -185,3 +185,15 @@ def test_a_source_settles_the_decimal_mark_and_a_figure_that_contradicts_it_is_r
     assert figures(tmp_path, ["1.234"], settings=settings) == [1234]
     with pytest.raises(RefusedFileError, match="does not fit"):
         figures(tmp_path, ["1.5"], settings=settings)
+
+
+def test_other_dates_settle_the_order_but_codes_and_figures_do_not(tmp_path):
+    events = understood(tmp_path, "events.csv", "date,name,end\n01/08/2005,Crisis,30/11/2005")
+    assert "2005-08-01 Crisis/end" in events
+    with pytest.raises(RefusedFileError, match="date_order"):
+        understood(tmp_path, "x.csv", "date;ref;loans\n01/05/2005;1.13.20;2 021,40")
+
+
+def test_a_percent_sign_on_a_share_of_one_is_a_hundredth(tmp_path):
+    values = understood(tmp_path, "payment_components.csv", "date,liquidity\n2024-06,42%")
+    assert values == {"2024-06 liquidity": 0.42}

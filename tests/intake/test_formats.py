@@ -4,6 +4,7 @@ import subprocess
 import zipfile
 
 import duckdb
+import openpyxl
 import pytest
 
 from reporter.intake import formats, reading
@@ -209,3 +210,21 @@ def test_a_file_that_changes_while_it_is_read_is_read_again(tmp_path, monkeypatc
     else:
         with pytest.raises(RefusedFileError, match="kept changing"):
             values_of(path)
+
+
+def test_a_large_file_whose_codes_are_all_digits_keeps_their_zeros(tmp_path):
+    assert "2000-01 008 loans" in understood(tmp_path, "balance_sheets.csv", long_file())
+
+
+def test_a_figure_in_a_merged_cell_is_one_figure(tmp_path):
+    rows = [["date", "loans", "cash"], ["2024-06", "1,5"], "B2:C2"]
+    assert understood(tmp_path, "x.xlsx", {"Data": rows}) == {"2024-06 loans": 1.5}
+
+
+def test_a_hidden_sheet_overrules_nothing(tmp_path):
+    sheets = {name: [["date", "loans"], ["2024-06", n]] for n, name in enumerate(("Data", "Old"))}
+    path = write(tmp_path / "system.xlsx", sheets)
+    book = openpyxl.load_workbook(path)
+    book["Old"].sheet_state = "hidden"
+    book.save(path)
+    assert values_of(path) == {"2024-06 loans": 0}

@@ -289,6 +289,11 @@ def test_a_part_a_growth_rate_or_one_of_two_rivals_is_never_taken_for_the_item(t
         ("system.csv", 'date,loans\n2024-05,"1\n2024-06,2\n', "line 2: A quotation mark"),
         ("system.csv", "Tanggal,Periode,loans\n2024-07-10,2024-06,1", "Both .* hold dates"),
         ("system.csv", "", "empty"),
+        (
+            "balance_sheets.csv",
+            "date,bank,loans\n2024-04,A,1\n2024-04,B,1\n,C,1\n2024-05,A,1\n,B,1\n,C,1",
+            "no date",
+        ),
         ("system.csv", "Tahun,Bulan,loans\n2023,Nov,1\n,Des,2\n,Jan,3", "to which year"),
         ("system.csv", "Tahun,Bulan,loans\n2023,Janvier,1", '"Janvier" is not a date'),
         ("system.csv", ",2021,\n,2024-01-01,2024-02-01\nloans,1,2", "under the year 2021"),

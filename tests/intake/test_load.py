@@ -80,10 +80,10 @@ def test_overlap_follows_names_not_times_and_is_reported(tmp_path, loser, winner
 def test_a_blank_or_an_equal_value_revises_nothing(tmp_path):
     files = {
         "system.csv": "date,loans,cash\n2024-06,0.30000000000000004,5",
-        "uploads/system.csv": "date,loans,cash\n2024-06-01,0.3,",
+        "uploads/system.csv": "date,loans,cash\n2024-06-01,0.3,\n2024-07-01,0.4,6",
     }
     dataset = loaded(tmp_path, files)
-    assert (dataset.table("system")["cash"].tolist(), dataset.faults) == ([5], ())
+    assert (dataset.table("system")["cash"].tolist(), dataset.faults) == ([5, 6], ())
 
 
 def test_many_revisions_are_counted_in_an_edition_and_all_kept_for_the_analyst(tmp_path):
@@ -155,6 +155,7 @@ def test_stated_units_are_converted_or_else_must_agree(tmp_path):
     files = {"system.csv": "(Miliar Rp)\ndate,loans,DPK (Rp triliun),ldr\n2024-06,7000,8.5,82"}
     rows = loaded(tmp_path, files, '[data]\nunit = "trillion"').table("system")
     assert rows.iloc[0].tolist()[1:] == [7, 8.5, 82]
+    assert loans(loaded(tmp_path, files, '[data]\nunit = "million"')) == [7e6]
     assert loaded(tmp_path, files).unreadable() == {"system"}
 
 
@@ -264,3 +265,13 @@ def test_figures_under_a_title_about_growth_are_not_taken_for_amounts(tmp_path):
     assert "loans" not in dataset.table("system")
     assert "inflation" not in dataset.table("macro")
     assert len(said(dataset, "left_out")) == 2
+
+
+def test_two_spellings_on_one_date_are_not_made_one_bank(tmp_path):
+    files = {
+        "banks.csv": "bank\n008",
+        "balance_sheets.csv": "date,bank,loans\n2024-06,008,1\n2024-06,8,2",
+    }
+    dataset = loaded(tmp_path, files)
+    assert dataset.table("balance_sheets")["bank"].tolist() == ["008", "8"]
+    assert [fault.kind for fault in dataset.faults] == ["unknown_bank"]

@@ -154,7 +154,7 @@ def _numeric(parts: list[str]) -> dict[str, Stamp]:
     if len(parts) == 2:
         year, month = parts if len(parts[0]) == 4 else parts[::-1]
         return {"": Stamp(_year(year), int(month))} if len(year) == 4 >= 2 * len(month) else {}
-    if len(parts) != 3:
+    if len(parts) != 3 or len(parts[1]) > 2 or 3 in map(len, parts):
         return {}
     first, second, third = parts
     year_first = Stamp(_year(first), int(second), int(third), DAY)

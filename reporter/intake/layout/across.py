@@ -193,8 +193,11 @@ def _sides(
             continue
         role = next(filter(None, map(vocabulary.meaning, labels)), "")
         if column > min(periods) and (role not in ROLES or role == "series"):
-            has_words = any(any(map(str.isalpha, "".join(side.texts))) for side in sides)
-            if has_words or not (kinds == TEXT).any():
+            texts = [text for side in sides for text in side.texts]
+            labelled = any(map(str.isalpha, "".join(texts))) or (
+                not role and any(map(year_of, texts))
+            )
+            if labelled or not (kinds == TEXT).any():
                 continue
         field = grid.field(labels, body, column)
         if sides and role in ("", "series") and (joined := _indented(sides[-1], field)):

@@ -69,6 +69,8 @@ def ordinals_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, objec
     numbers, top = list(numbered.values()), max(numbered.values(), default=0)
     if len(numbers) < 3 or any(b != a % top + 1 for a, b in pairwise(numbers)):
         return {}
+    if not numbered.keys() >= set(np.flatnonzero(grid.kinds[row] == NUMBER).tolist()):
+        return {}
     years = {year_of(cell) for cell in grid.cells[row - 1]} - {0} if row else set()
     beside_years = any(vocabulary.meaning(text) == "year" for text in grid.texts(row))
     if not (beside_years or 0 < len(years) <= numbers[1:].count(1) + 1):

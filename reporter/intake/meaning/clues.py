@@ -14,7 +14,15 @@ from reporter.intake.cells.numbers import Figures
 from reporter.intake.cells.text import is_note
 from reporter.intake.problems import Problem, problem, quoted, refusal
 from reporter.intake.sheet import Block, Field
-from reporter.intake.vocabulary import ROLES, Vocabulary, is_unit, slug, table_named, unit_in
+from reporter.intake.vocabulary import (
+    CALENDAR,
+    ROLES,
+    Vocabulary,
+    is_unit,
+    slug,
+    table_named,
+    unit_in,
+)
 from reporter.messages import N_
 from reporter.settings import Settings
 from reporter.settings.intake import DateOrder, Source
@@ -92,9 +100,18 @@ class Clues:
 
     @cached_property
     def orders(self) -> set[str]:
-        columns = (c for block in self.blocks for c in block.fields if c.role != "value")
-        cells = [x for c in columns if not c.is_typed for x in c.distinct[1] if isinstance(x, str)]
-        return orders_allowed([cell for cell in cells if 6 <= len(cell) <= 25])
+        """The orders that the file's columns of dates allow. A code such as 1.13.20 is no date."""
+        columns = (
+            column
+            for block in self.blocks
+            for column in block.fields
+            if column.role == "date" or self._is_dated(column)
+        )
+        return orders_allowed([cell for column in columns for cell in column.distinct[1]])
+
+    def _is_dated(self, column: Field) -> bool:
+        names = (*CALENDAR, "end", "closed", "since")
+        return any(self.vocabulary.meaning(label) in names for label in column.labels)
 
     def _titles(self, block: Block) -> Iterator[list[tuple[str, ...]]]:
         """Its own, then those at the top of its sheet."""
