@@ -13,6 +13,7 @@ from reporter.settings import Settings
 _MOST_LABELS = 12
 _ADVICE = {
     "table": "the table that it feeds",
+    "skip": "to leave it unread",
     "decimal": '"," for 1.234,5 or "." for 1,234.5',
     "date_order": '"dmy", "mdy" or "ymd"',
     "date": "the month of its figures",
@@ -41,6 +42,8 @@ def _draft(reading: Reading, settings: Settings) -> str:
         labels = [label or name for piece in pieces for name, label in piece.labels.items()]
         has_bank = any("bank" in p.frame and (p.frame["bank"] != "").any() for p in pieces)
         asked["table"] = _likely_table(labels, has_bank)
+        if not pieces and len(asked) == 1:
+            asked = {"skip": True}
     unknown, known = {}, False
     for piece in pieces:
         table = piece.table or str(asked["table"])

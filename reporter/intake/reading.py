@@ -15,7 +15,14 @@ from reporter.intake.meaning.lists import read_list
 from reporter.intake.meaning.naming import telling
 from reporter.intake.meaning.records import Piece
 from reporter.intake.meaning.series import read_series
-from reporter.intake.problems import Problem, UnreadableError, problem, refusal, within_limit
+from reporter.intake.problems import (
+    Problem,
+    UnreadableError,
+    problem,
+    quoted,
+    refusal,
+    within_limit,
+)
 from reporter.intake.schema import TABLES
 from reporter.intake.sheet import Block, Sheet
 from reporter.intake.vocabulary import CALENDAR, Vocabulary, table_named
@@ -29,6 +36,7 @@ UNFORESEEN = N_("The file has a form that stopped the reader (%(cause)s). Save i
 CHANGING = N_("The file kept changing while it was read. Try again when it has been saved.")
 NOT_OPENED = N_("The file could not be opened: %(cause)s.")
 NO_SUCH_SHEET = N_("The file has no sheet of the name that the settings give.")
+NO_SUCH_LABEL = N_('The settings map the label "%(label)s", which is not in the file.')
 HIDDEN_SHEET = N_("The sheet is hidden and was left out.")
 OTHER_SHEET = N_("The sheet holds figures but no table that could be read, and was left out.")
 ONE_RETURN = N_(
@@ -175,6 +183,8 @@ def _understand(part: _Part, file: InputFile, settings: Settings) -> Iterator[Pi
         any_read |= bool(pieces)
         yield from pieces
         yield from (*clues.problems, *(note for block in found for note in block.notes))
+    for label in part.vocabulary.unmet.values() if any_read else ():
+        yield problem("left_out", NO_SUCH_LABEL, severity="warning", label=quoted(label))
     # Beside a sheet that was read, one of notes or contents is no fault.
     for sheet, problems in strays.items():
         if not any_read:

@@ -35,7 +35,7 @@ _QUALIFIERS = re.compile(
     r"|bunga|interest|npl|rupiah|valas|valuta asing|foreign|fx|target|forecast|proyeksi"
     r"|rekening)\b"
 )
-_FOOTNOTES = re.compile(r"^(\d{1,2}|[a-z]|[ivx]{1,4})[.)] +|(?<![(\d])\s\d\)$|\*+\)?$")
+_FOOTNOTES = re.compile(r"^(\d{1,2}|[a-z]|[ivx]{1,4})[.)] +|(?<![(\d])\s\d\)|\*+\)?$")
 
 
 def words_of(label: str) -> list[str]:
@@ -130,6 +130,8 @@ class Vocabulary:
         }
         mapped = source.columns if source else {}
         self._mapped = {squeezed(label): name or OMITTED for label, name in mapped.items()}
+        # The labels that the source maps and that the file has not yet shown.
+        self.unmet = {squeezed(label): label for label, name in mapped.items() if name}
         self._meanings: dict[str, str] = {}
 
     def meaning(self, cell: object) -> str:
@@ -140,7 +142,10 @@ class Vocabulary:
         return self._meanings[label]
 
     def mapped(self, label: str) -> str:
-        return self._mapped.get(squeezed(label), "") if self._mapped else ""
+        if not self._mapped:
+            return ""
+        self.unmet.pop(squeezed(label), None)
+        return self._mapped.get(squeezed(label), "")
 
     def series(self, cell: object) -> str:
         """The meaning, if it is a series and not a role."""

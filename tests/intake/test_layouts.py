@@ -188,8 +188,8 @@ def test_a_layout_gives_the_values_that_it_means(tmp_path, name, text, values):
         ("macro/usdidr.csv", "Date,Close\n2024-06-13,1", {"2024-06-13 usdidr": 1}),
         (
             "macro.csv",
-            "Price,Close\nTicker,^JKSE\nDate,\n2024-06-13,1",
-            {"2024-06-13 market_index": 1},
+            "Price,Close,Open\nTicker,^JKSE,^JKSE\nDate,,\n2024-06-13,1,2",
+            {"2024-06-13 market_index": 1, "2024-06-13 jkse_open": 2},
         ),
     ],
 )

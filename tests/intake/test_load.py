@@ -275,3 +275,12 @@ def test_two_spellings_on_one_date_are_not_made_one_bank(tmp_path):
     dataset = loaded(tmp_path, files)
     assert dataset.table("balance_sheets")["bank"].tolist() == ["008", "8"]
     assert [fault.kind for fault in dataset.faults] == ["unknown_bank"]
+
+
+def test_a_repeated_label_is_mapped_by_its_number_and_a_mistyped_one_is_reported(tmp_path):
+    settings = '[[sources]]\nfile = "*"\ncolumns = { "Pinjaman (2)" = "loans", Kaz = "cash" }'
+    text = "Pos,2024-05,2024-06\nPinjaman 1),1,2\nPinjaman 1),3,4\nKas,5,6"
+    dataset = loaded(tmp_path, {"system.csv": text}, settings)
+    assert loans(dataset) == [3, 4]
+    [(_, message)] = said(dataset, "left_out")
+    assert '"Kaz"' in message

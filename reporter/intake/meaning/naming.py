@@ -50,6 +50,9 @@ def known_name(labels: Sequence[str], vocabulary: Vocabulary) -> str:
     if mapped := next(filter(None, map(vocabulary.mapped, (*whole, *reversed(levels)))), ""):
         return mapped
     levels = [level for level in levels if not is_neutral(level, vocabulary)]
+    # Of an index's quotes, only the close is the index.
+    if vocabulary.table == "macro" and any(map(_QUOTES.series, levels)):
+        return ""
     name = next(
         filter(None, (vocabulary.series(" ".join(levels[n:])) for n in range(len(levels) - 1))), ""
     )
