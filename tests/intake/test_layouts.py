@@ -335,3 +335,7 @@ def test_with_no_table_the_sheets_of_two_banks_or_series_are_kept_apart(tmp_path
     banks = understood(tmp_path, "x.xlsx", sheets("loans", "BCA", "008"))
     assert banks == {"2024-06 BCA loans": 0, "2024-06 008 loans": 1}
     assert len(understood(tmp_path, "x.xlsx", sheets("value", "Oil", "Gold"))) == 2
+
+
+def test_a_table_of_nothing_but_totals_holds_no_figures(tmp_path):
+    assert understood(tmp_path, "balance_sheets.csv", "date,bank,loans\n2024-06,Total,1") == {}

@@ -144,7 +144,7 @@ def with_groups_filled(table: Sorted) -> Sorted:
 def _filled_down(field: Field) -> Field:
     """A label that is written only at the top of each group. A stray blank stays blank."""
     codes, blank = field.distinct[0], field.each([not text for text in field.texts])
-    if blank[0] or blank.mean() < _GROUPED or sum(map(bool, field.texts)) < 2:
+    if sum(map(bool, field.texts)) < 2 or blank[0] or blank.mean() < _GROUPED:
         return field
     rows = np.broadcast_to(field.rows, len(codes))
     if ((codes[1:] == codes[:-1]) & ~blank[1:] & (rows[1:] != rows[:-1])).any():
