@@ -1,33 +1,32 @@
 """The ``reporter`` command. Commands import their work when called, so that help is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from reporter.cli import calibrate, data, editions, scenario, schedule, serve, signoff, start, users
 from reporter.cli.common import HERE, WorkspaceOption
 from reporter.errors import FailedError, RefusedError
 
 _PANELS = {
-    "start": "Start",
-    "data": "Data",
-    "editions": "Editions",
-    "signoff": "Sign-off and delivery",
-    "calibrate": "Analysis",
-    "scenario": "Analysis",
-    "schedule": "Service",
-    "serve": "Service",
-    "users": "Service",
+    "Start": (start,),
+    "Data": (data,),
+    "Editions": (editions,),
+    "Sign-off and delivery": (signoff,),
+    "Analysis": (calibrate, scenario),
+    "Service": (schedule, serve),
+    "Users": (users,),
 }
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for _module, _panel in _PANELS.items():
-    if find_spec(f"reporter.cli.{_module}"):
-        for _name, _command in import_module(f"reporter.cli.{_module}").COMMANDS.items():
+for _panel, _modules in _PANELS.items():
+    for _module in _modules:
+        for _name, _command in _module.COMMANDS.items():
             app.command(_name, rich_help_panel=_panel)(_command)
 
 
@@ -56,6 +55,10 @@ def main() -> None:
     # Banks are spread over the cores already, and threaded BLAS sums in a varying order.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # We have no plugins, and pydantic would read every installed package's metadata to find out.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # Collecting garbage on the way out is a tenth of a short command's time.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -3,11 +3,14 @@
 ``make reference`` writes both from the sections' docstrings, so neither can drift.
 """
 
+import ast
+import inspect
 import json
 import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
@@ -68,7 +71,9 @@ def manual_page() -> str:
 
 def _tables(section: type[BaseModel], path: str = "", header: str = "") -> Iterator[_Table]:
     entries, below = [], []
+    meanings = _docstrings(section)
     for name, field in section.model_fields.items():
+        meaning = _one_line(meanings.get(name))
         name = field.alias or name
         default = None if field.is_required() else field.get_default(call_default_factory=True)
         inner = section_of(field.annotation)
@@ -78,10 +83,22 @@ def _tables(section: type[BaseModel], path: str = "", header: str = "") -> Itera
             below += _tables(inner, f"{place}.", f"[[{place}]]" if many else f"[{place}]")
         else:
             value = "" if default is None else _toml(to_jsonable_python(default))
-            entries.append(_Entry(name, value, _one_line(field.description), field.is_required()))
+            entries.append(_Entry(name, value, meaning, field.is_required()))
     if header:
         yield _Table(header, _one_line(section.__doc__), entries)
     yield from below
+
+
+def _docstrings(section: type[BaseModel]) -> dict[str, str]:
+    """The text under each field. pydantic can read it too, but does so at every start."""
+    found = {}
+    for base in reversed(section.__mro__[: section.__mro__.index(BaseModel)]):
+        source = ast.parse(inspect.getsource(base))
+        for statements in pairwise(ast.iter_child_nodes(source.body[0])):
+            match statements:
+                case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    found[name] = text
+    return found
 
 
 def _toml(value: object) -> str:

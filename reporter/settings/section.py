@@ -9,13 +9,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints
 class Section(BaseModel):
     """A table of ``reporter.toml``. The docstring under a field is its entry in the manual."""
 
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        use_attribute_docstrings=True,
-        allow_inf_nan=False,
-        defer_build=True,
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 def _rising(values: tuple[float, float, float]) -> tuple[float, float, float]:
