@@ -1,5 +1,6 @@
 """Writing that survives a crash, and locks that do not."""
 
+import errno
 import os
 import uuid
 from collections.abc import Iterator
@@ -32,9 +33,19 @@ def write_whole(path: Path, data: bytes) -> None:
 
 
 def flush(path: Path) -> None:
-    if path.is_dir() and os.name == "nt":
-        return  # Windows cannot open a folder, and journals renames itself.
-    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    if not path.is_dir():
+        _sync(path, os.O_RDWR)
+        return
+    try:
+        _sync(path, os.O_RDONLY)
+    except OSError as error:
+        # Windows cannot open a folder, and some network shares cannot flush one.
+        if error.errno not in (errno.EACCES, errno.EINVAL, errno.ENOTSUP):
+            raise
+
+
+def _sync(path: Path, mode: int) -> None:
+    handle = os.open(path, mode)
     try:
         os.fsync(handle)
     finally:

@@ -4,7 +4,8 @@ import datetime as dt
 import json
 import re
 import shutil
-from collections.abc import Iterable
+import sqlite3
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -124,6 +125,21 @@ def needs_recovery(ledger: Ledger) -> bool:
     return partial or bool(_select(ledger, "state = 'placing'"))
 
 
+def supersede(
+    db: sqlite3.Connection, actor: Actor, period: str, by: int, states: Container[str], why: str
+) -> list[int]:
+    """Retire the revisions before ``by`` that are in one of those states, and return them."""
+    rows = db.execute("SELECT revision, state FROM editions WHERE period = ?", (period,))
+    earlier = [revision for revision, state in rows if revision < by and state in states]
+    for revision in earlier:
+        db.execute(
+            "UPDATE editions SET state = 'superseded' WHERE period = ? AND revision = ?",
+            (period, revision),
+        )
+        record(db, actor, "superseded", period, revision, why)
+    return earlier
+
+
 def _settle(ledger: Ledger) -> None:
     for edition in _select(ledger, "state = 'placing'"):
         key = (edition.period, edition.revision)
@@ -135,13 +151,8 @@ def _settle(ledger: Ledger) -> None:
             db.execute("UPDATE editions SET state = 'draft' WHERE period = ? AND revision = ?", key)
             record(db, maker, "made", *key, why=edition.reason, detail=edition.seal)
             # What readers hold stays "sent" until its correction has gone.
-            earlier = db.execute(
-                "UPDATE editions SET state = 'superseded' WHERE period = ? AND revision < ? "
-                "AND state IN ('draft', 'approved') RETURNING revision",
-                key,
-            )
-            for (revision,) in earlier.fetchall():
-                record(db, maker, "superseded", edition.period, revision, f"{edition} was made")
+            unsent = ("draft", "approved")
+            for revision in supersede(db, maker, *key, unsent, f"{edition} was made"):
                 db.execute(
                     "UPDATE deliveries SET state = 'cancelled', detail = 'Superseded.' "
                     "WHERE period = ? AND revision = ? AND state IN ('pending', 'failed')",

@@ -11,6 +11,7 @@ from reporter.errors import FailedError
 from reporter.workspace import Workspace
 
 # The ledger's version is the number of steps applied. Add a step; never edit one.
+# Long-term Linux releases have SQLite 3.26, so no statement may use RETURNING or DROP COLUMN.
 MIGRATIONS = [
     """
     CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);

@@ -2,6 +2,7 @@
 
 import getpass
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +29,10 @@ def open_workspace(folder: Path) -> Workspace:
             f"{workspace.root} has no data folder. Give --workspace DIR, "
             "or make a workspace with `reporter init` or `reporter demo`."
         )
+    if not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111 (Path.home can raise)
+        # With nowhere to keep them, fonts would be indexed and loops compiled at every start.
+        os.environ.setdefault("XDG_CACHE_HOME", str(workspace.cache))
+        os.environ.setdefault("MPLCONFIGDIR", str(workspace.cache / "matplotlib"))
     return workspace
 
 
@@ -35,7 +40,7 @@ def current_user() -> str:
     """Who the operating system says is acting, for the log."""
     try:
         return getpass.getuser()
-    except (KeyError, OSError):
+    except (KeyError, OSError, ImportError):  # Windows has no `pwd` module to fall back on.
         return "unnamed user"
 
 

@@ -4,6 +4,7 @@ import sqlite3
 from dataclasses import dataclass
 from typing import Literal
 
+from reporter.archive.editions import supersede
 from reporter.archive.ledger import Actor, Ledger, record
 from reporter.delivery.addressees import Addressee
 
@@ -79,10 +80,4 @@ def mark_edition_sent(db: sqlite3.Connection, actor: Actor, delivery: Delivery) 
     """At its first arrival. The revision that readers held until then is superseded."""
     key = (delivery.period, delivery.revision)
     db.execute("UPDATE editions SET state = 'sent' WHERE period = ? AND revision = ?", key)
-    earlier = db.execute(
-        "UPDATE editions SET state = 'superseded' "
-        "WHERE period = ? AND revision < ? AND state = 'sent' RETURNING revision",
-        key,
-    )
-    for (revision,) in earlier.fetchall():
-        record(db, actor, "superseded", delivery.period, revision, f"r{delivery.revision} was sent")
+    supersede(db, actor, *key, ("sent",), f"r{delivery.revision} was sent")

@@ -53,10 +53,8 @@ def submit(desk: Desk, key: str, kind: str, arguments: Mapping[str, Any]) -> Job
     why = checked_reason(str(arguments.get("reason", "")), required="reason" in KINDS[kind])
     request = (kind, json.dumps(arguments, sort_keys=True), desk.who)
     with desk.ledger.writing() as db:
-        row = db.execute(
-            "SELECT kind, arguments, who, id FROM jobs WHERE key = ?", (key,)
-        ).fetchone()
-        if row and tuple(row)[:3] != request:
+        row = db.execute("SELECT kind, arguments, who FROM jobs WHERE key = ?", (key,)).fetchone()
+        if row and tuple(row) != request:
             raise RefusedError("That key was used for another request.")
         if not row:
             (waiting,) = db.execute(
@@ -66,13 +64,12 @@ def submit(desk: Desk, key: str, kind: str, arguments: Mapping[str, Any]) -> Job
                 raise RefusedError(
                     f"{waiting} jobs are waiting already. Try again when one is done."
                 )
-            (row,) = db.execute(
-                "INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, 'queued', '', '{}', '', 0, ?, NULL) "
-                "RETURNING id",
+            db.execute(
+                "INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, 'queued', '', '{}', '', 0, ?, NULL)",
                 (key, *request, desk.actor.stamp()),
-            ).fetchall()
+            )
             record(db, desk.actor, "asked", arguments.get("period") or "", why=why, detail=kind)
-    return find_job(desk, row["id"])
+    return _select(desk, "key = ?", key)[0]
 
 
 def find_job(desk: Desk, job_id: int) -> Job:

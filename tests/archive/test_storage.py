@@ -1,5 +1,8 @@
+import errno
 import json
+import os
 import sqlite3
+import stat
 import zlib
 from contextlib import closing
 
@@ -8,6 +11,7 @@ import pandas as pd
 import pytest
 
 from reporter.archive import ledger
+from reporter.archive.disk import write_whole
 from reporter.archive.frames import frame_bytes, read_frame
 from reporter.archive.snapshot import data_digest, load_snapshot, save_snapshot
 from reporter.archive.store import Store
@@ -95,3 +99,13 @@ def test_a_migration_that_fails_halfway_changes_nothing(rig, monkeypatch):
         patch.setattr(ledger, "MIGRATIONS", [*ledger.MIGRATIONS, "DROP TABLE facts; NONSENSE"])
         book.fact("started")
     assert book.fact("started") == "2024-06"
+
+
+def test_a_share_that_cannot_flush_a_folder_still_takes_a_file(tmp_path, monkeypatch):
+    def refuse_folders(handle):
+        if stat.S_ISDIR(os.fstat(handle).st_mode):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(os, "fsync", refuse_folders)
+    write_whole(tmp_path / "bulletin.pdf", b"whole")
+    assert (tmp_path / "bulletin.pdf").read_bytes() == b"whole"
