@@ -13,6 +13,7 @@ from reporter.cli.common import (
     print_json,
     print_table,
     showing_progress,
+    warn,
 )
 from reporter.cli.desk import (
     DryRunOption,
@@ -111,19 +112,28 @@ def approve(
     as_json: JsonOption = False,
 ) -> None:
     """Sign off a month's edition, exactly as its files now are."""
-    from reporter.service import signoff
+    from reporter.service import advice, signoff
 
-    edition = signoff.approve(open_desk(workspace), period, revision, reason)
+    desk = open_desk(workspace)
+    edition = signoff.approve(desk, period, revision, reason)
+    if advice.left_out(desk, edition):
+        warn(
+            f"A comment or override was changed after {edition} was made, and is not in it. "
+            f"`reporter run --period {period}` makes a revision that has it."
+        )
     if as_json:
         print_json(asdict(edition))
     elif edition.approved_by:
-        typer.echo(f"{edition} is approved by {edition.approved_by}.")
+        typer.echo(f"{edition} ({edition.level}) is approved by {edition.approved_by}.")
     else:
         typer.echo(f"{edition} was released without sign-off.")
+    if edition.state == "approved":
+        typer.echo(advice.next_step(desk, edition), err=True)
 
 
 def send(
     period: PeriodArgument,
+    revision: RevisionOption = None,
     dry_run: DryRunOption = False,
     reason: ReasonOption = "",
     workspace: WorkspaceOption = HERE,
@@ -133,7 +143,7 @@ def send(
     from reporter.service import signoff
 
     if dry_run:
-        edition, objections = signoff.rehearse(open_desk(workspace), period)
+        edition, objections = signoff.rehearse(open_desk(workspace), period, revision)
         if as_json:
             print_json([to._asdict() | {"objection": why} for to, why in objections.items()])
         else:
@@ -142,7 +152,7 @@ def send(
         raise typer.Exit(int(any(objections.values())))
     with showing_progress() as progress:
         desk = open_desk(workspace, progress)
-        deliveries = signoff.send(desk, period, reason)
+        deliveries = signoff.send(desk, period, reason, revision)
     if as_json:
         print_json([asdict(delivery) for delivery in deliveries])
     else:

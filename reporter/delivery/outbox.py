@@ -73,7 +73,11 @@ class Outbox:
         edition = find_edition(self.ledger, delivery.period, delivery.revision)
         if edition.state == "superseded":
             return self._cancel(delivery, "Superseded.")
-        if delivery.to not in addressees(self.ledger, self.settings, delivery.period):
+        owed = addressees(self.ledger, self.settings, delivery.period)
+        if delivery.to not in owed:
+            # A reader whose audience or language was changed is still owed the edition.
+            with self.ledger.writing() as db:
+                self.queue(db, edition, [to for to in owed if to.address == delivery.address])
             return self._cancel(delivery, "No longer in the settings.")
         self.progress(f"Sending {delivery}")
         delivery = replace(delivery, attempts=delivery.attempts + 1)

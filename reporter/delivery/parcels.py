@@ -60,8 +60,8 @@ def _read(edition: Edition, to: Addressee, *parts: str) -> dict[str, bytes]:
     try:
         if [to.audience, to.language] not in edition.files.manifest().copies:
             raise RejectedError(
-                f"{edition} has no copy for {to.audience} in {to.language}. If the audience is "
-                f"right, `reporter regenerate {edition.period}` makes a revision that has one."
+                f"{edition} has no copy for {to.audience} in {to.language}. `reporter run --period "
+                f"{edition.period}` makes a revision that has one, or says why it cannot."
             )
         return {name.name: edition.files.read(name.as_posix()) for name in names}
     except TamperedError as error:

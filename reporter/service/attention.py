@@ -1,9 +1,12 @@
 """Which months and editions need a person. Worked out from the ledger, so a crash loses none."""
 
+import datetime as dt
+
 from reporter.archive.editions import Edition, list_editions
+from reporter.delivery.addressees import addressees
 from reporter.delivery.alerts import clear_alert, open_alerts, raise_alert
 from reporter.delivery.deliveries import list_deliveries, revisions_held
-from reporter.service.calendar import calendar_warning, last_due, shifted
+from reporter.service.calendar import calendar_warning, due_at, last_due, shifted
 from reporter.service.desk import Desk
 from reporter.service.periods import due_periods, known_periods
 
@@ -59,12 +62,24 @@ def _wanted(desk: Desk) -> Wanted:
     for name, edition in latest.items():
         scheduled = name in periods and periods[name].has_edition
         causes = _causes(edition, name in issued)
+        if name in due[-1:] and _forgotten(desk, edition):
+            causes.append("it is overdue, and has gone to nobody")
         if edition.state == "draft" and (scheduled or name in issued) and causes:
             summary = f"{edition} waits for a person: {'; '.join(causes)}."
             wanted["draft", name] = (summary, edition.reason)
     if warning := calendar_warning(schedule, shifted(last_due(schedule, desk.now()), 1)):
         wanted["calendar", ""] = (warning, "")
     return wanted
+
+
+def _forgotten(desk: Desk, edition: Edition) -> bool:
+    """A month whose readers have had nothing, days after it could have been signed off."""
+    ledger, settings, period = desk.ledger, desk.settings, edition.period
+    if edition.state != "draft" or period in revisions_held(ledger):
+        return False
+    ready = max(dt.datetime.fromisoformat(edition.made_at), due_at(settings.schedule, period))
+    late = desk.now() >= ready + dt.timedelta(days=settings.delivery.approval_days)
+    return late and bool(addressees(ledger, settings, period))
 
 
 def _causes(edition: Edition, corrects: bool) -> list[str]:

@@ -76,9 +76,9 @@ class Service:
             if (stamp := self._stamp()) != self._settings_stamp:
                 self._settings_stamp = stamp
                 try:
-                    if stamp is None:
+                    if stamp is None or not stamp[1]:
                         # The defaults would quietly undo the recipients and every threshold.
-                        raise RefusedError("config/reporter.toml is gone.")
+                        raise RefusedError("config/reporter.toml is gone or empty.")
                     self._settings, self._settings_fault = load_settings(self.workspace), ""
                     log.info("Settings reloaded")
                 except RefusedError as error:

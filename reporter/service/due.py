@@ -26,14 +26,15 @@ def make_due(desk: Desk, dataset: Dataset, period: str, dry_run: bool) -> Period
     # One empty month is news. After that the data have stopped, and there is nothing to report.
     if span is None or shifted(span[1], 1) < period:
         found = f"The data end in {span[1]}." if span else "data/ has no dated figures."
-        return Period(period, "waiting", f"Waits for any figures at all. {found}", until=_NEVER)
+        detail = f"Waits for any figures at all. {found}{_unread(dataset)}"
+        return Period(period, "waiting", detail, until=_NEVER)
     if period < span[0]:
         return Period(period, "skipped", f"The data begin in {span[0]}.", until=_NEVER)
     schedule, snapshot = desk.settings.schedule, take_snapshot(desk, dataset, period)
     late, cut_off = ", ".join(snapshot.late_tables), cut_off_at(schedule, period)
     if late and desk.now() < cut_off:
         detail = f"Waits for {late}; goes ahead as provisional at {local_text(schedule, cut_off)}."
-        return Period(period, "waiting", detail, until=utc_text(cut_off))
+        return Period(period, "waiting", detail + _unread(dataset), until=utc_text(cut_off))
     without = f"Provisional, without all of {late}." if late else ""
     if dry_run:
         return Period(period, "made", without)
@@ -47,6 +48,12 @@ def make_due(desk: Desk, dataset: Dataset, period: str, dry_run: bool) -> Period
         if not editions or (editions[-1].state == "draft" and not editions[-1].files.damage()):
             make_unless_identical(desk, snapshot)
     return Period(period, "made", without)
+
+
+def _unread(dataset: Dataset) -> str:
+    """Else the operator chases a file that has come. Its name could be a bank's, so is left out."""
+    tables = ", ".join(sorted(filter(None, dataset.unreadable())))
+    return f" A file of {tables} cannot be read: `reporter check` says why." if tables else ""
 
 
 def levels_revised(desk: Desk, dataset: Dataset, edition: Edition) -> int:

@@ -1,9 +1,10 @@
 """Making editions: the first, the next revision, and past months."""
 
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reporter.analysis import freshness
@@ -18,16 +19,19 @@ from reporter.archive.editions import (
     recover,
 )
 from reporter.archive.manifest import Manifest, TamperedError
-from reporter.archive.snapshot import Copy, Snapshot
-from reporter.delivery.addressees import addressees
+from reporter.archive.snapshot import Snapshot
 from reporter.delivery.deliveries import revisions_held
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
 from reporter.service import review
+from reporter.service.audiences import copies, unknown_banks
 from reporter.service.calendar import months_between, shifted
 from reporter.service.desk import MAKING, Desk, checked_reason
 from reporter.workspace import checked_period
+
+# What editors and file managers leave in a folder is no reason for a revision.
+_LITTER = re.compile(r"\..*|.*~|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Made:
     edition: Edition
     new: bool
     """False when an identical one was there already."""
+    unserved: tuple[str, ...] = ()
+    """Why an addressee has no copy in it."""
 
 
 def run(desk: Desk, period: str | None = None) -> Made:
@@ -42,7 +48,8 @@ def run(desk: Desk, period: str | None = None) -> Made:
     if period is not None:
         checked_period(period)
     with making(desk):
-        return make_unless_identical(desk, todays_snapshot(desk, period))
+        snapshot = todays_snapshot(desk, period)
+        return replace(make_unless_identical(desk, snapshot), unserved=_unserved(desk, snapshot))
 
 
 def regenerate(desk: Desk, period: str, reason: str, request: str | None = None) -> Made:
@@ -52,7 +59,8 @@ def regenerate(desk: Desk, period: str, reason: str, request: str | None = None)
         for edition in list_editions(desk.ledger, period):
             if request is not None and edition.request == request:
                 return Made(edition, new=False)
-        return Made(make(desk, todays_snapshot(desk, period), reason, request), new=True)
+        snapshot = todays_snapshot(desk, period)
+        return Made(make(desk, snapshot, reason, request), True, _unserved(desk, snapshot))
 
 
 def backfill(desk: Desk, first: str, last: str) -> Iterator[Made]:
@@ -105,7 +113,7 @@ def take_snapshot(desk: Desk, dataset: Dataset, period: str) -> Snapshot:
         templates=_templates(desk.workspace.templates),
         comments=review.comments(desk, period),
         overrides=review.overrides(desk, period),
-        copies=_copies(desk, cut, period),
+        copies=copies(desk, cut, period),
         late_tables=tuple(sorted(gone.union(freshness.late_tables(dataset, period)))),
         current_tables=current,
     )
@@ -170,18 +178,13 @@ def _readable_manifest(editions: list[Edition]) -> Manifest | None:
         return None
 
 
-def _copies(desk: Desk, dataset: Dataset, period: str) -> tuple[Copy, ...]:
-    """A mistyped bank gets no copy: its delivery fails, and the others' go."""
-    codes = (table["bank"].unique() for table in dataset.tables.values() if "bank" in table)
-    known = {"full", "anonymous", *(f"bank:{code}" for some in codes for code in some)}
-    own = [("full", language) for language in desk.settings.report.languages or ("en",)]
-    owed = [(a.audience, a.language) for a in addressees(desk.ledger, desk.settings, period)]
-    return tuple(dict.fromkeys([*own, *sorted(copy for copy in owed if copy[0] in known)]))
+def _unserved(desk: Desk, snapshot: Snapshot) -> tuple[str, ...]:
+    return tuple(unknown_banks(desk, snapshot.dataset, snapshot.period))
 
 
 def _templates(folder: Path) -> dict[str, bytes]:
     files = {path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
-    shown = (name for name in files if not any(part.startswith(".") for part in name.parts))
+    shown = (name for name in files if not any(map(_LITTER.fullmatch, name.parts)))
     return {name.as_posix(): files[name].read_bytes() for name in sorted(shown, key=Path.as_posix)}
 
 

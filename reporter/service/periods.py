@@ -37,7 +37,22 @@ def save_period(desk: Desk, period: Period) -> None:
 
 def first_period(desk: Desk) -> str:
     schedule = desk.settings.schedule
-    return schedule.first_period or desk.ledger.fact("started") or last_due(schedule, desk.now())
+    return schedule.first_period or started(desk) or last_due(schedule, desk.now())
+
+
+def started(desk: Desk) -> str:
+    """Where the scheduler's first pass began, or ""."""
+    return desk.ledger.fact("started") or desk.ledger.fact(_start_fact(desk))
+
+
+def note_start(desk: Desk) -> None:
+    if not started(desk):
+        desk.ledger.set_fact(_start_fact(desk), first_period(desk))
+
+
+def _start_fact(desk: Desk) -> str:
+    """A trial with the clock set back must not make the real service mail the years between."""
+    return "started_with_set_clock" if desk.fixed_time else "started"
 
 
 def due_periods(desk: Desk) -> list[str]:

@@ -10,6 +10,7 @@ from reporter.delivery.deliveries import (
     Delivery,
     list_deliveries,
     log_delivery,
+    revisions_held,
     save,
 )
 from reporter.delivery.message import compose, message_id
@@ -51,15 +52,14 @@ def approve(desk: Desk, period: str, revision: int | None = None, reason: str = 
 def send(desk: Desk, period: str, reason: str = "", revision: int | None = None) -> list[Delivery]:
     """Deliver the month's edition to all who certainly lack it. Returns all its deliveries.
 
-    If a ``revision`` is named, no other is sent in its place.
+    If a ``revision`` is named, no other is sent in its place. It may be the one that readers hold,
+    as long as what has followed it is only a draft.
     """
     reason = checked_reason(reason, required=False)
     with desk.alone(SENDING):
         outbox = open_outbox(desk)
         outbox.settle_interrupted()
-        edition, owed = _sendable(desk, period)
-        if revision not in (None, edition.revision):
-            raise RefusedError(f"The latest revision is {edition}, not r{revision}.")
+        edition, owed = _sendable(desk, period, revision)
         release(desk, edition, reason)
         with desk.ledger.writing() as db:
             for delivery in _deliveries(desk, edition):
@@ -73,9 +73,11 @@ def send(desk: Desk, period: str, reason: str = "", revision: int | None = None)
     return _deliveries(desk, edition)
 
 
-def rehearse(desk: Desk, period: str) -> tuple[Edition, dict[Addressee, str]]:
+def rehearse(
+    desk: Desk, period: str, revision: int | None = None
+) -> tuple[Edition, dict[Addressee, str]]:
     """Whom ``send`` would write to, each with what would stop it or "". Changes nothing."""
-    edition, owed = _sendable(desk, period)
+    edition, owed = _sendable(desk, period, revision)
     edition.files.verify()
     done = [d.to for d in _deliveries(desk, edition) if d.state in ("sending", "sent", "unknown")]
     return edition, {to: open_outbox(desk).objection(edition, to) for to in owed if to not in done}
@@ -166,13 +168,18 @@ def open_outbox(desk: Desk) -> Outbox:
     return Outbox(desk.ledger, desk.settings, desk.actor, desk.progress)
 
 
-def _sendable(desk: Desk, period: str) -> tuple[Edition, list[Addressee]]:
+def _sendable(desk: Desk, period: str, revision: int | None) -> tuple[Edition, list[Addressee]]:
     edition = find_edition(desk.ledger, checked_period(period))
+    held = revisions_held(desk.ledger).get(period) if edition.state == "draft" else None
+    if revision not in (None, edition.revision, held):
+        raise RefusedError(f"The latest revision is {edition}, not r{revision}.")
+    edition = find_edition(desk.ledger, period, revision or edition.revision)
     first = desk.settings.schedule.first_period
     if first and period < first:
         raise RefusedError(f"{period} is before schedule.first_period, {first}, so it is not sent.")
     if obstacle := needs_approval(desk, edition):
-        raise RefusedError(f"{obstacle} Read it, then run `reporter approve {period}`.")
+        other = f" `--revision {held}` sends r{held} to those who still lack it." if held else ""
+        raise RefusedError(f"{obstacle} Read it, then run `reporter approve {period}`.{other}")
     owed = addressees(desk.ledger, desk.settings, period)
     if not owed:
         raise RefusedError(

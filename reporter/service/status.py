@@ -11,7 +11,7 @@ from reporter.errors import FailedError
 from reporter.service.calendar import due_at, last_due, shifted
 from reporter.service.desk import SENDING, Desk
 from reporter.service.jobs import Job, list_jobs
-from reporter.service.periods import Period, due_periods, first_period, known_periods
+from reporter.service.periods import Period, due_periods, first_period, known_periods, started
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def status(desk: Desk) -> Status:
     unseen = "Due. The scheduler has not come to it: run `reporter tick` or `reporter serve`."
     overdue = [
         periods.get(name) or Period(name, "waiting", unseen)
-        for name in (due_periods(desk) if schedule.first_period or ledger.fact("started") else ())
+        for name in (due_periods(desk) if schedule.first_period or started(desk) else periods)
         if (not periods[name].has_edition if name in periods else name not in made)
     ]
     upcoming = max(shifted(last_due(schedule, desk.now()), 1), first_period(desk))

@@ -10,18 +10,19 @@ from reporter.archive.editions import Edition, list_editions, needs_recovery, re
 from reporter.archive.formats import json_digest
 from reporter.archive.ledger import utc_text
 from reporter.delivery.addressees import addressees
-from reporter.delivery.deliveries import Delivery, list_deliveries, revisions_held
+from reporter.delivery.deliveries import Delivery
 from reporter.delivery.operators import tell_operators
 from reporter.errors import FailedError, RefusedError
 from reporter.service import signoff
 from reporter.service.attention import clear, review_alerts, warn_operator
 from reporter.service.desk import MAKING, SENDING, Desk
+from reporter.service.dispatch import pass_over, pending_deliveries, ready_editions
 from reporter.service.periods import (
     Period,
     due_periods,
-    first_period,
     inputs_stamp,
     known_periods,
+    note_start,
     save_period,
 )
 
@@ -49,8 +50,7 @@ def tick(desk: Desk, dry_run: bool = False) -> list[Event]:
         if needs_recovery(desk.ledger):
             with desk.alone(MAKING):
                 recover(desk.ledger)
-        if not desk.ledger.fact("started"):
-            desk.ledger.set_fact("started", first_period(desk))
+        note_start(desk)
         events = _Pass(desk, dry_run).run()
         desk.ledger.set_fact("last_pass", desk.actor.stamp())
         clear(desk, "stopped")
@@ -135,7 +135,10 @@ class _Pass:
         with desk.alone(SENDING):
             for delivery in self.outbox.settle_interrupted():
                 self._report(delivery)
-            for edition in self._ready():
+            for edition in ready_editions(desk, self.due, self.periods):
+                if not addressees(desk.ledger, desk.settings, edition.period):
+                    pass_over(desk, edition, self.due)
+                    continue
                 try:
                     signoff.release(desk, edition)
                 except (FailedError, RefusedError) as error:
@@ -146,7 +149,7 @@ class _Pass:
             for period in list(self.periods.values()):
                 if period.state == "made" and period.period not in refused:
                     self._note(replace(period, state="done"))
-            for delivery in self._pending():
+            for delivery in pending_deliveries(desk):
                 self._report(self.outbox.deliver(delivery))
 
     def _make(self, name: str) -> Period:
@@ -181,40 +184,13 @@ class _Pass:
             action = "would revise" if self.dry_run else "revised"
             self.events.append(Event(edition.period, action, reason))
 
-    def _ready(self) -> list[Edition]:
-        """Editions of due months that may go and have not been queued."""
-        desk, deliveries = self.desk, list_deliveries(self.desk.ledger)
-        queued = {(delivery.period, delivery.revision) for delivery in deliveries}
-        issued = revisions_held(desk.ledger)
-        ready = []
-        for name, edition in {e.period: e for e in list_editions(desk.ledger)}.items():
-            period = self.periods.get(name)
-            if name not in self.due or (name, edition.revision) in queued:
-                continue
-            if edition.state == "draft":
-                # Unapproved, it goes only as a month's first issue and only in its own time:
-                # switching approval off must not mail the drafts of years.
-                timely = period and (
-                    period.state == "made" or (period.state == "done" and name == self.due[-1])
-                )
-                if not timely or name in issued or signoff.needs_approval(desk, edition):
-                    continue
-            if addressees(desk.ledger, desk.settings, name):
-                ready.append(edition)
-        return ready
-
-    def _pending(self) -> list[Delivery]:
-        now, first = self.desk.actor.stamp(), self.desk.settings.schedule.first_period or ""
-        pending = list_deliveries(self.desk.ledger, state="pending")
-        return [d for d in pending if d.next_attempt <= now and d.period >= first]
-
     def _rehearse(self) -> None:
         desk = self.desk
-        names = [edition.period for edition in self._ready()]
+        names = [edition.period for edition in ready_editions(desk, self.due, self.periods)]
         if not desk.settings.delivery.approval:
             names += [event.period for event in self.events if event.action == "would make"]
         owed = [(n, to) for n in names for to in addressees(desk.ledger, desk.settings, n)]
-        owed += [(delivery.period, delivery.to) for delivery in self._pending()]
+        owed += [(delivery.period, delivery.to) for delivery in pending_deliveries(desk)]
         self.events += [Event(name, "would send", to.address) for name, to in owed]
 
     def _report(self, delivery: Delivery) -> None:

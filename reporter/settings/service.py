@@ -145,6 +145,8 @@ class DeliverySettings(Section):
 
     approval: bool = True
     """`false` sends without sign-off, except an edition with a failed model or with no level."""
+    approval_days: float = Field(default=3, gt=0, le=28)
+    """The operator is told when the month's due draft has waited this long for approval."""
     second_person: bool = False
     """Nobody may approve a revision that they made, or whose comment or override they wrote."""
     allowed_domains: tuple[str, ...] = ()

@@ -93,7 +93,7 @@ def test_a_deferred_mail_is_checked_again_before_it_goes(ready):
     next(ready.workspace.outputs.rglob("*.pdf")).write_text("other")
     ready.configure(recipients=[{"email": BOARD}, {"email": DEPUTY, "audience": "anonymous"}])
     ready.tick("2024-07-11")
-    assert (states(ready), ready.mailbox.mails) == (["failed", "cancelled"], [])
+    assert (states(ready), ready.mailbox.mails) == (["failed", "cancelled", "failed"], [])
 
 
 def test_a_correction_cancels_the_mail_that_still_waits(ready):
@@ -115,7 +115,7 @@ def test_a_new_recipient_gets_a_sent_edition_only_when_a_person_sends_it(ready):
     assert ready.tick("2024-07-11") == []
     sent = signoff.send(ready.desk(), JUNE)
     assert [delivery.state for delivery in sent] == ["sent", "sent", "failed"]
-    assert "reporter regenerate" in sent[-1].detail
+    assert "reporter run" in sent[-1].detail
 
 
 def test_a_shared_folder_gets_its_audiences_files_once_it_is_mounted(ready, tmp_path):

@@ -1,0 +1,36 @@
+"""What whoever signs an edition off should know."""
+
+from reporter.archive.editions import Edition
+from reporter.delivery.addressees import addressees
+from reporter.delivery.deliveries import list_deliveries
+from reporter.service.calendar import due_at, local_text
+from reporter.service.desk import Desk
+from reporter.service.periods import first_period
+
+_REVIEWS = ("commented", "removed comment", "overrode", "removed override")
+
+
+def left_out(desk: Desk, edition: Edition) -> bool:
+    """Whether the month's comments or overrides were changed after this revision was made."""
+    changed = False
+    for action in desk.ledger.actions(edition.period):
+        if (action.action, action.revision) == ("made", edition.revision):
+            changed = False
+        changed |= action.action in _REVIEWS
+    return changed
+
+
+def next_step(desk: Desk, edition: Edition) -> str:
+    """How an approved edition gets to its readers."""
+    period, schedule = edition.period, desk.settings.schedule
+    by_hand = f"`reporter send {period}` sends it now."
+    if period < (schedule.first_period or ""):
+        return "It is before schedule.first_period, so it is not sent."
+    if not addressees(desk.ledger, desk.settings, period):
+        return "There is nobody to send it to: add [[recipients]] to config/reporter.toml."
+    corrects = bool(list_deliveries(desk.ledger, period))
+    if not corrects and period < first_period(desk):
+        return f"The scheduler leaves a month before its start alone. {by_hand}"
+    if not corrects and (due := due_at(schedule, period)) > desk.now():
+        return f"The scheduler sends it at {local_text(schedule, due)}. {by_hand}"
+    return f"The scheduler sends it at its next pass. {by_hand}"

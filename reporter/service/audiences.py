@@ -1,0 +1,37 @@
+"""Which copies an edition has, and who can be given none."""
+
+from reporter.archive.snapshot import Copy
+from reporter.delivery.addressees import Addressee, addressees
+from reporter.intake.dataset import Dataset
+from reporter.service.desk import Desk
+
+
+def copies(desk: Desk, dataset: Dataset, period: str) -> tuple[Copy, ...]:
+    """A mistyped bank gets no copy: its delivery fails, and the others' go."""
+    known = _known_audiences(dataset)
+    own = [("full", language) for language in desk.settings.report.languages]
+    owed = [(a.audience, a.language) for a in addressees(desk.ledger, desk.settings, period)]
+    return tuple(dict.fromkeys([*own, *sorted(copy for copy in owed if copy[0] in known)]))
+
+
+def unknown_banks(desk: Desk, dataset: Dataset, period: str) -> list[str]:
+    """A sentence for each addressee whose bank the data do not have."""
+    known = _known_audiences(dataset)
+    owed = addressees(desk.ledger, desk.settings, period)
+    return [_no_such_bank(to, known) for to in owed if to.audience not in known]
+
+
+def _known_audiences(dataset: Dataset) -> set[str]:
+    """A bank that only an event names would get a copy with nothing of its own."""
+    tables = (t for name, t in dataset.tables.items() if "bank" in t and name != "events")
+    codes = {code for table in tables for code in table["bank"].unique() if code}
+    return {"full", "anonymous", *(f"bank:{code}" for code in codes)}
+
+
+def _no_such_bank(to: Addressee, known: set[str]) -> str:
+    code = to.audience.removeprefix("bank:")
+    codes = sorted(name.removeprefix("bank:") for name in known if name.startswith("bank:"))
+    # Only another spelling is offered: a code that is merely near is another bank.
+    same = [other for other in codes if other.casefold().lstrip("0") == code.casefold().lstrip("0")]
+    hint = f' Is "bank:{same[0]}" meant?' if same else ""
+    return f'{to.address} can be sent nothing: no bank has the code "{code}".{hint}'
