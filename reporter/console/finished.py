@@ -103,7 +103,7 @@ class Finished:
 
     def _result(self, name: str, model: dict[str, Any], levels: pd.DataFrame) -> ModelResult:
         own = levels[levels["model"] == name]
-        fields = model | {
+        fields: dict[str, Any] = model | {
             "levels": own.assign(level=own["computed"])[LEVEL_COLUMNS],
             "tables": _Tables(self, model["tables"]),
             "caveats": tuple(Message(**caveat) for caveat in model["caveats"]),

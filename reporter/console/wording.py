@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cache
 from typing import Any, get_args
 from urllib.parse import urlencode
@@ -14,6 +14,7 @@ from bankrisk._levels import LEVELS, RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.console.context import console, new_key
+from reporter.console.finished import Finished
 from reporter.language import Language
 from reporter.messages import N_
 from reporter.publish.workbook.words import COLUMNS, measure
@@ -67,6 +68,7 @@ def install(app: Flask) -> None:
         "label_of": label_of,
         "measure": measure,
         "written": written,
+        "kept": _kept,
         "in_language": _this_page_in,
         "house": lambda: console().service.settings,
     }
@@ -91,6 +93,11 @@ def written(value: float | None, model: str, indicator: str = "", bank: str = ""
     how = measure(model, indicator, bool(bank))
     digits = (g.language.percent if how.percent else g.language.number)(value, how.decimals)
     return digits if value is None else digits + how.suffix
+
+
+def _kept(edition: Finished, *key: Hashable, caller: Callable[[], str]) -> str:
+    """``{% call kept(edition, key) %}``, for a part that depends on no user and no ledger."""
+    return edition.kept.recall(("part", key, g.language.code), caller)
 
 
 def _spoken(method: str) -> Callable[..., str]:

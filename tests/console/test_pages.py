@@ -137,6 +137,12 @@ def test_the_numbers_behind_a_banks_level_are_its_own_of_that_month(banking):
     assert f"{float(row['deposits']):,.0f}" in page.text and "<dl" in page.html
 
 
+def test_a_kept_part_is_never_shown_for_another_month_or_language(site):
+    viewer, address = site.visitor("viewer"), f"{R1}/levels/%s/payment_index?lang=%s"
+    cases = [("2024-05", "en", "0.4000"), ("2024-06", "en", "0.2000"), ("2024-06", "id", "0,2000")]
+    assert all(number in viewer.open(address % (month, code)).text for month, code, number in cases)
+
+
 def test_the_findings_are_those_that_were_mailed(banking):
     mail = (banking.workspace.edition(PERIOD, 1) / "full" / "mail-en.txt").read_text("utf-8")
     findings = re.search(

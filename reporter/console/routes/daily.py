@@ -1,5 +1,7 @@
 """Daily: each payment indicator by day, and the interbank network."""
 
+from typing import Any
+
 import pandas as pd
 from flask import Blueprint, Response, abort, render_template, request
 
@@ -25,18 +27,9 @@ def show() -> str:
     if not name:
         return render_template("empty.html")
     edition, span = finished(name), _span()
-    days, links = _days(edition, span), _links(edition)
-    shape = Rows(edition.table("payment_network")).where(period=edition.period)
+    figures = edition.kept.recall(("daily", span), lambda: _figures(edition, span))
     return render_template(
-        "daily.html",
-        edition=edition,
-        model=MODEL,
-        span=span,
-        spans=sorted(SPANS),
-        latest={name: Rows(days[["date", name]]).known(name).last for name in days.columns[1:]},
-        days=Rows(days[::-1]).since(edition.period),
-        links=links.head(LINKS_DRAWN),
-        network=shape.first,
+        "daily.html", edition=edition, model=MODEL, span=span, spans=sorted(SPANS), **figures
     )
 
 
@@ -62,6 +55,16 @@ def network(name: str) -> Response:
         return Network(links, "lender_bank", "borrower_bank", "amount", highlight=core)
 
     return picture(edition, "network", panel, 125, 95)
+
+
+def _figures(edition: Finished, span: int) -> dict[str, Any]:
+    days = _days(edition, span)
+    return {
+        "latest": {name: Rows(days[["date", name]]).known(name).last for name in days.columns[1:]},
+        "days": Rows(days[::-1]).since(edition.period),
+        "links": _links(edition).head(LINKS_DRAWN),
+        "network": Rows(edition.table("payment_network")).where(period=edition.period).first,
+    }
 
 
 def _span() -> int:

@@ -21,6 +21,7 @@ routes.add_app_template_global(heatmap)
 routes.add_app_template_global(level_at)
 routes.add_app_template_global(sentences)
 routes.add_app_template_global(shifted)
+routes.add_app_template_global(trace.evidence, "evidence_for")
 
 
 @routes.get("/")
@@ -80,7 +81,6 @@ def level(name: str, period: str, model: str) -> str:
         parts=parts,
         overrides=overrides,
         first=first_month(edition, bank),
-        evidence=[] if model == OVERALL else trace.evidence(edition, *key),
         files=[] if model == OVERALL else trace.input_files(edition, period, model),
     )
 
