@@ -150,6 +150,9 @@ def _print_report(checked: "Checked", every: bool) -> None:
                 for row in checked.coverage.to_dict("records")
             ),
         )
+    if checked.bank_readers:
+        typer.echo()
+        print_table(("Recipient", "Sees bank", ""), checked.bank_readers)
     errors = [fault for fault in checked.faults if fault.severity == "error"]
     others, left_out = digest(
         checked.faults[len(errors) :], sys.maxsize if every else _SHOWN_OF_A_KIND

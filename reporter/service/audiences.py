@@ -3,7 +3,13 @@
 from reporter.archive.snapshot import Copy
 from reporter.delivery.addressees import Addressee, addressees
 from reporter.intake.dataset import Dataset
+from reporter.messages import N_, Message
 from reporter.service.desk import Desk
+
+NO_BANK = N_('%(address)s can be sent nothing: no bank has the code "%(code)s".')
+MISSPELT = N_(
+    '%(address)s can be sent nothing: no bank has the code "%(code)s". Is "bank:%(meant)s" meant?'
+)
 
 
 def copies(desk: Desk, dataset: Dataset, period: str) -> tuple[Copy, ...]:
@@ -14,11 +20,20 @@ def copies(desk: Desk, dataset: Dataset, period: str) -> tuple[Copy, ...]:
     return tuple(dict.fromkeys([*own, *sorted(copy for copy in owed if copy[0] in known)]))
 
 
-def unknown_banks(desk: Desk, dataset: Dataset, period: str) -> list[str]:
+def unknown_banks(desk: Desk, dataset: Dataset, period: str) -> list[Message]:
     """A sentence for each addressee whose bank the data do not have."""
     known = _known_audiences(dataset)
     owed = addressees(desk.ledger, desk.settings, period)
     return [_no_such_bank(to, known) for to in owed if to.audience not in known]
+
+
+def bank_readers(desk: Desk, dataset: Dataset, period: str) -> list[tuple[str, str, str]]:
+    """Address, code and bank's name, for a person to check: a slip may hit another bank's code."""
+    banks = dataset.table("banks")
+    names = dict(banks[["bank", "name"]].dropna().to_numpy()) if "name" in banks else {}
+    owed = addressees(desk.ledger, desk.settings, period)
+    codes = [(to.address, to.audience.partition(":")[2]) for to in owed]
+    return [(address, code, names.get(code, "")) for address, code in codes if code]
 
 
 def _known_audiences(dataset: Dataset) -> set[str]:
@@ -28,10 +43,10 @@ def _known_audiences(dataset: Dataset) -> set[str]:
     return {"full", "anonymous", *(f"bank:{code}" for code in codes)}
 
 
-def _no_such_bank(to: Addressee, known: set[str]) -> str:
+def _no_such_bank(to: Addressee, known: set[str]) -> Message:
     code = to.audience.removeprefix("bank:")
     codes = sorted(name.removeprefix("bank:") for name in known if name.startswith("bank:"))
     # Only another spelling is offered: a code that is merely near is another bank.
     same = [other for other in codes if other.casefold().lstrip("0") == code.casefold().lstrip("0")]
-    hint = f' Is "bank:{same[0]}" meant?' if same else ""
-    return f'{to.address} can be sent nothing: no bank has the code "{code}".{hint}'
+    values = {"address": to.address, "code": code}
+    return Message(MISSPELT, values | {"meant": same[0]}) if same else Message(NO_BANK, values)

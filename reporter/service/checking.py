@@ -18,6 +18,8 @@ from reporter.intake.faults import worst_first
 from reporter.intake.schema import TABLES
 from reporter.intake.survey import Survey, survey
 from reporter.messages import N_, Message, Progress, quiet
+from reporter.service.audiences import bank_readers, unknown_banks
+from reporter.service.desk import Desk
 from reporter.settings import SETTINGS_PATH, Settings
 from reporter.workspace import Workspace
 
@@ -46,6 +48,8 @@ class Checked:
     draft: str
     """``[[sources]]`` entries for the files that need one."""
     survey: Survey
+    bank_readers: list[tuple[str, str, str]]
+    """Who gets one bank's copy: address, code and the bank's name."""
 
 
 def check_workspace(
@@ -61,6 +65,11 @@ def check_workspace(
     # Only a run can tell whether the data are long enough, or have the right columns.
     results = run_models(dataset, settings, period, progress) if period else {}
     faults = (*dataset.faults, *_future_dates(dataset), *_idle_sources(found, settings))
+    desk = Desk(workspace, settings, who="")
+    faults += tuple(
+        Fault("warning", "unassigned", message, file=SETTINGS_PATH)
+        for message in unknown_banks(desk, dataset, period or "")
+    )
     return Checked(
         period=period,
         models=tuple(_readiness(name, results.get(name), period, dataset) for name in MODELS),
@@ -69,6 +78,7 @@ def check_workspace(
         faults=worst_first(faults),
         draft=draft_sources(found.readings, settings),
         survey=found,
+        bank_readers=bank_readers(desk, dataset, period or ""),
     )
 
 

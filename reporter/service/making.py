@@ -179,7 +179,7 @@ def _readable_manifest(editions: list[Edition]) -> Manifest | None:
 
 
 def _unserved(desk: Desk, snapshot: Snapshot) -> tuple[str, ...]:
-    return tuple(unknown_banks(desk, snapshot.dataset, snapshot.period))
+    return tuple(map(str, unknown_banks(desk, snapshot.dataset, snapshot.period)))
 
 
 def _templates(folder: Path) -> dict[str, bytes]:

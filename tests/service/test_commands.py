@@ -52,6 +52,15 @@ def test_the_monthly_routine(rig, reporter):
     assert [e["new"] for e in reporter("backfill", "2024-05", "2024-06", "--json")] == [True, False]
 
 
+def test_check_says_which_bank_each_recipient_sees_and_run_warns_of_none(rig, reporter):
+    rig.table("banks", "bank,name", [["B12", "Bank Twelve"]])
+    rig.configure(recipients=[{"email": BOARD, "audience": f"bank:{c}"} for c in ("B12", "B21")])
+    checked, warning = reporter("check").out, 'no bank has the code "B21"'
+    assert f"{BOARD}  B12        Bank Twelve" in checked
+    assert warning in checked
+    assert warning in reporter("run").err
+
+
 def test_an_unreadable_file_is_a_warning_and_under_strict_a_failure(rig, reporter):
     (rig.workspace.data / "prices.csv").write_text("date,bank,price\n2024-06-28,A,dear\n")
     assert "warning: data/prices.csv" in reporter("run").err
