@@ -70,7 +70,8 @@ def manual_page() -> str:
 
 
 def _tables(section: type[BaseModel], path: str = "", header: str = "") -> Iterator[_Table]:
-    entries, below = [], []
+    entries = []
+    below: list[_Table] = []
     meanings = _docstrings(section)
     for name, field in section.model_fields.items():
         meaning = _one_line(meanings.get(name))
