@@ -90,6 +90,7 @@ class Finished:
             io.BytesIO(self.files.read(f"tables/{name}.csv")),
             header=0,
             names=list(kinds),
+            usecols=range(len(kinds)),
             dtype=dict.fromkeys(texts, "str"),
             keep_default_na=False,
             na_values={column: [""] for column in kinds if column not in texts},

@@ -17,7 +17,7 @@ from reporter.service.daemon import Service
 from reporter.workspace import Workspace
 from tests.benchmarks.measure import Measurement
 
-READERS, MOST_PAGES_EACH, MOST_SECONDS = 20, 200, 120
+READERS, MOST_PAGES_EACH, MOST_SECONDS = 20, 300, 300
 PAUSE_SECONDS = 1.0
 """Between one reader's pages: far less than anyone takes to read one."""
 EDITION = "editions/2024-06/r1"

@@ -120,7 +120,7 @@ def approve(period: str, revision: int) -> None:
 @needs(APPROVER)
 @_from_review
 def send(period: str, revision: int) -> ResponseReturnValue:
-    signoff.rehearse(desk(), period)
+    signoff.rehearse(desk(), period, revision)
     return queued("send", period=period, revision=revision)
 
 
