@@ -33,7 +33,7 @@ def publish(
     its files is written.
     """
     progress("Result tables")
-    write_tables(analysis, folder / "tables")
+    write_tables(analysis, folder / "tables", settings.data.simulated)
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
     for audience, language in dict.fromkeys(copies):
         progress(f"Bulletin and workbook ({audience}, {language})")

@@ -43,10 +43,11 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def write_tables(analysis: Analysis, folder: Path) -> None:
+def write_tables(analysis: Analysis, folder: Path, simulated: bool = False) -> None:
+    """Simulated rows say so in a last column, which stays with them wherever they are copied."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in result_tables(analysis).items():
-        write_csv(rows, folder / f"{name}.csv")
+        write_csv(rows.assign(simulated=True) if simulated else rows, folder / f"{name}.csv")
 
 
 def write_csv(rows: pd.DataFrame, path: Path) -> None:

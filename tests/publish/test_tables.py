@@ -27,6 +27,15 @@ def test_the_fixed_tables_have_their_columns_when_their_model_did_not_run(tmp_pa
     assert ["2024-06", "toy", "008", "", repr(1 + 237 / 7), "normal", "", "", "normal"] in rows
 
 
+def test_simulated_tables_end_in_a_mark_and_are_otherwise_the_same(tmp_path):
+    write_tables(toy_analysis(), tmp_path / "real")
+    write_tables(toy_analysis(), tmp_path / "marked", simulated=True)
+    for file in (tmp_path / "real").iterdir():
+        header, *rows = read(file)
+        expected = [[*header, "simulated"], *([*row, "True"] for row in rows)]
+        assert read(tmp_path / "marked" / file.name) == expected
+
+
 def test_a_table_never_replaces_another_of_the_same_name(tmp_path):
     analysis = toy_analysis(tables={"banks": pd.DataFrame({"x": [1]})})
     write_tables(analysis, tmp_path)
