@@ -45,6 +45,11 @@ class Edition:
     def files(self) -> Sealed:
         return Sealed(self.folder, self.seal)
 
+    @property
+    def unsigned(self) -> bool:
+        """A draft, or one that was released with approval off and has not yet reached anyone."""
+        return self.state in ("draft", "approved") and self.approved_by is None
+
     def __str__(self) -> str:
         return f"{self.period}/r{self.revision}"
 

@@ -128,6 +128,11 @@ def approve(
     else:
         typer.echo(f"{edition} was released without sign-off.")
     if edition.state == "approved":
+        for to in advice.former_readers(desk, edition):
+            warn(
+                f"{to.address} has left the settings, but holds an earlier revision and gets this "
+                f"one too ({to.audience}). To stop that, list it in delivery.withdrawn."
+            )
         typer.echo(advice.next_step(desk, edition), err=True)
 
 

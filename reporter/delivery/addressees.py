@@ -13,24 +13,27 @@ class Addressee(NamedTuple):
     language: str
 
 
+def listed(settings: Settings) -> list[Addressee]:
+    return [
+        *(Addressee("mail", r.email.lower(), r.audience, r.language) for r in settings.recipients),
+        *(Addressee("folder", f.path, f.audience, f.language) for f in settings.delivery.folders),
+    ]
+
+
 def addressees(ledger: Ledger, settings: Settings, period: str) -> list[Addressee]:
     """Those in the settings, and whoever else holds a revision and so is owed its correction.
 
     For an address in both, the settings say what it may now see.
     """
-    delivery = settings.delivery
-    listed = [
-        *(Addressee("mail", r.email.lower(), r.audience, r.language) for r in settings.recipients),
-        *(Addressee("folder", f.path, f.audience, f.language) for f in delivery.folders),
-    ]
+    current = listed(settings)
     holders = ledger.rows(
         "SELECT channel, address, audience, language FROM deliveries AS d WHERE period = ? "
         "AND revision = (SELECT max(revision) FROM deliveries WHERE period = d.period "
         "AND address = d.address AND state IN ('sent', 'sending', 'unknown')) "
-        "AND state != 'cancelled' ORDER BY id",
+        "AND state IN ('sent', 'sending', 'unknown') ORDER BY id",
         period,
     )
-    known = {addressee.address for addressee in listed}
+    known = {addressee.address for addressee in current}
     former = [Addressee(*row) for row in holders if row["address"] not in known]
-    withdrawn = {address.lower() for address in delivery.withdrawn}
-    return [a for a in dict.fromkeys(listed + former) if a.address.lower() not in withdrawn]
+    withdrawn = {address.lower() for address in settings.delivery.withdrawn}
+    return [a for a in dict.fromkeys(current + former) if a.address.lower() not in withdrawn]

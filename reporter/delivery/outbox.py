@@ -164,7 +164,7 @@ class Outbox:
         if delivery.attempts >= PATIENT_ATTEMPTS and not isinstance(error, ServerError):
             summaries["pending"] = f"{delivery} has not arrived yet, and is still being tried."
         if delivery.state in summaries:
-            detail = f"{delivery.detail} `reporter retry {delivery.id}` sends it again."
+            detail = f"{delivery.detail} `reporter retry {delivery.id} --reason TEXT` tries again."
             raise_alert(db, actor, "delivery", about, summaries[delivery.state], detail)
 
     def _cancel(self, delivery: Delivery, why: str) -> Delivery:

@@ -1,7 +1,7 @@
 """What whoever signs an edition off should know."""
 
 from reporter.archive.editions import Edition
-from reporter.delivery.addressees import addressees
+from reporter.delivery.addressees import Addressee, addressees, listed
 from reporter.delivery.deliveries import list_deliveries
 from reporter.service.calendar import due_at, local_text
 from reporter.service.desk import Desk
@@ -18,6 +18,14 @@ def left_out(desk: Desk, edition: Edition) -> bool:
             changed = False
         changed |= action.action in _REVIEWS
     return changed
+
+
+def former_readers(desk: Desk, edition: Edition) -> list[Addressee]:
+    """Those who have left the settings, and get the correction of what they were sent."""
+    current = listed(desk.settings)
+    return [
+        to for to in addressees(desk.ledger, desk.settings, edition.period) if to not in current
+    ]
 
 
 def next_step(desk: Desk, edition: Edition) -> str:

@@ -9,6 +9,7 @@ from reporter.delivery.deliveries import list_deliveries, revisions_held
 from reporter.service.calendar import calendar_warning, due_at, last_due, shifted
 from reporter.service.desk import Desk
 from reporter.service.periods import due_periods, known_periods
+from reporter.service.signoff import needs_approval
 
 # These kinds stay open exactly as long as ``_wanted`` finds their cause.
 _DERIVED = ("late", "failed", "draft", "calendar")
@@ -64,7 +65,8 @@ def _wanted(desk: Desk) -> Wanted:
         causes = _causes(edition, name in issued)
         if name in due[-1:] and _forgotten(desk, edition):
             causes.append("it is overdue, and has gone to nobody")
-        if edition.state == "draft" and (scheduled or name in issued) and causes:
+        waits = edition.state == "draft" or needs_approval(desk, edition)
+        if waits and (scheduled or name in issued) and causes:
             summary = f"{edition} waits for a person: {'; '.join(causes)}."
             wanted["draft", name] = (summary, edition.reason)
     if warning := calendar_warning(schedule, shifted(last_due(schedule, desk.now()), 1)):
@@ -75,7 +77,7 @@ def _wanted(desk: Desk) -> Wanted:
 def _forgotten(desk: Desk, edition: Edition) -> bool:
     """A month whose readers have had nothing, days after it could have been signed off."""
     ledger, settings, period = desk.ledger, desk.settings, edition.period
-    if edition.state != "draft" or period in revisions_held(ledger):
+    if not edition.unsigned or period in revisions_held(ledger):
         return False
     ready = max(dt.datetime.fromisoformat(edition.made_at), due_at(settings.schedule, period))
     late = desk.now() >= ready + dt.timedelta(days=settings.delivery.approval_days)

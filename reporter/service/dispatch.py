@@ -43,5 +43,8 @@ def pass_over(desk: Desk, edition: Edition, due: list[str]) -> None:
 def pending_deliveries(desk: Desk) -> list[Delivery]:
     """Those whose wait is over. One last tried in the future was tried by a wrong clock."""
     now, first = desk.actor.stamp(), desk.settings.schedule.first_period or ""
-    pending = list_deliveries(desk.ledger, state="pending")
+    # Approval may have been switched on since these were queued.
+    held = {(e.period, e.revision) for e in list_editions(desk.ledger) if needs_approval(desk, e)}
+    queued = list_deliveries(desk.ledger, state="pending")
+    pending = [d for d in queued if (d.period, d.revision) not in held]
     return [d for d in pending if d.period >= first and not d.updated_at <= now < d.next_attempt]

@@ -31,7 +31,7 @@ def approve(desk: Desk, period: str, revision: int | None = None, reason: str = 
     if edition.revision != latest.revision:
         raise RefusedError(f"{edition} has been followed by {latest}. Read and approve that one.")
     edition.files.verify()
-    if edition.state != "draft":
+    if not edition.unsigned:
         return edition
     involved = {name.casefold() for name in (edition.made_by, *edition.authors)}
     if desk.settings.delivery.second_person and desk.who.casefold() in involved:
@@ -39,8 +39,8 @@ def approve(desk: Desk, period: str, revision: int | None = None, reason: str = 
     with desk.ledger.writing() as db:
         changed = db.execute(
             "UPDATE editions SET state = 'approved', approved_at = ?, approved_by = ? "
-            "WHERE period = ? AND revision = ? AND state = 'draft'",
-            (desk.actor.stamp(), desk.who, period, edition.revision),
+            "WHERE period = ? AND revision = ? AND state = ? AND approved_by IS NULL",
+            (desk.actor.stamp(), desk.who, period, edition.revision, edition.state),
         )
         if not changed.rowcount:
             raise _overtaken(edition)
@@ -93,6 +93,9 @@ def retry(desk: Desk, delivery_id: int, reason: str) -> Delivery:
             d.revision > delivery.revision for d in list_deliveries(desk.ledger, delivery.period)
         ):
             raise RefusedError(f"{delivery} has been overtaken by a later revision.")
+        edition = find_edition(desk.ledger, delivery.period, delivery.revision)
+        if obstacle := needs_approval(desk, edition):
+            raise RefusedError(obstacle)
         with desk.ledger.writing() as db:
             outbox.requeue(db, delivery, reason)
         return outbox.deliver(replace(delivery, attempts=0))
@@ -157,7 +160,7 @@ def release(desk: Desk, edition: Edition, reason: str = "") -> None:
 
 def needs_approval(desk: Desk, edition: Edition) -> str:
     """Why it may not go as it stands, or ""."""
-    if edition.state != "draft":
+    if not edition.unsigned:
         return ""
     if edition.hold:
         return f"{edition} is held for a person: {edition.hold}."

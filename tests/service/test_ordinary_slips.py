@@ -79,6 +79,35 @@ def test_a_reader_whose_language_changes_while_the_mail_waits_still_gets_it(rig)
     assert "bulletin-2024-06-id.pdf" in mail.attachments
 
 
+def test_switching_approval_on_holds_back_what_was_queued_without_it(rig):
+    rig.configure(delivery={"approval": False})
+    rig.mailbox.at_recipient[BOARD] = ["451 Later"]
+    rig.tick()
+    rig.configure(delivery={"approval": True})
+    rig.tick("2024-07-14")
+    with pytest.raises(RefusedError, match="not approved"):
+        signoff.send(rig.desk(), JUNE)
+    with pytest.raises(RefusedError, match="not approved"):
+        signoff.retry(rig.desk(), 1, "Once more")
+    assert (rig.mailbox.mails, len(rig.alerts())) == ([], 1)
+    assert signoff.approve(rig.desk("head"), JUNE).approved_by == "head"
+    rig.tick("2024-07-15")
+    assert len(rig.mailbox.to(BOARD)) == 1
+
+
+def test_a_former_reader_is_owed_only_the_audience_that_reached_them(rig):
+    rig.configure(recipients=[{"email": BOARD}, {"email": DEPUTY, "audience": "anonymous"}])
+    edition = approved(rig, JUNE)
+    signoff.send(rig.desk(), JUNE)
+    rig.configure(recipients=[{"email": BOARD}, {"email": DEPUTY, "audience": "full"}])
+    rig.mailbox.at_recipient[DEPUTY] = ["451 Later"]
+    signoff.send(rig.desk(), JUNE)
+    rig.configure(recipients=[{"email": BOARD}])
+    assert [to.audience for to in advice.former_readers(rig.desk(), edition)] == ["anonymous"]
+    rig.tick("2024-07-11")
+    assert len(rig.mailbox.to(DEPUTY)) == 1
+
+
 def test_a_stray_draft_does_not_keep_the_sent_revision_from_a_mended_address(rig):
     approved(rig, JUNE)
     signoff.send(rig.desk(), JUNE)
