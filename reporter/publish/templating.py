@@ -8,24 +8,19 @@ import jinja2
 import pandas as pd
 from jinja2.bccache import Bucket
 from jinja2.sandbox import SandboxedEnvironment
-from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from bankrisk._levels import LEVELS, RANKS, as_printed
 from reporter.errors import FailedError
 from reporter.language import BLANK
 from reporter.messages import N_
-from reporter.publish import theme
+from reporter.publish import comments, theme
 from reporter.publish.issue import Issue
 from reporter.publish.rows import Rows
 from reporter.publish.views import EditionView
 from reporter.workspace import bundled
 
 _UNITS = ("", N_("thousand"), N_("million"), N_("billion"), N_("trillion"))
-# A comment is text with emphasis and lists: it brings in no HTML, image or link.
-_MARKDOWN = MarkdownIt("commonmark", {"html": False}).disable(
-    ["image", "link", "autolink", "reference"]
-)
 
 
 class _Compiled(jinja2.BytecodeCache):
@@ -79,7 +74,7 @@ def environment(issue: Issue) -> SandboxedEnvironment:
         "say": language.say,
         "joined": lambda words: Markup(language.joined(map(Markup.escape, words))),
         "bank_name": lambda code: names.get(code, code),
-        "markdown": lambda text: Markup(_MARKDOWN.render(text)),
+        "markdown": comments.as_html,
         "tint": theme.tint,
         "ink_on": theme.ink_on,
     }
@@ -132,10 +127,12 @@ def _amount(value: Any, issue: Issue) -> str:
     """With three or four digits where the unit is known, as in "IDR 1.25 trillion"."""
     if value is None:
         return BLANK
+    if value == 0:
+        return "0"
     data, language = issue.settings.data, issue.language
     unit = _UNITS.index(data.unit)
     while data.unit and abs(value) >= 1000 and unit < len(_UNITS) - 1:
         value, unit = value / 1000, unit + 1
-    decimals = 0 if abs(value) >= 100 or value == 0 else 1 if abs(value) >= 10 else 2
+    decimals = 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2
     parts = (data.currency, language.number(value, decimals), language.gettext(_UNITS[unit]))
     return "\N{NO-BREAK SPACE}".join(part for part in parts if part)

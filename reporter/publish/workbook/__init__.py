@@ -23,7 +23,7 @@ def render_workbook(issue: Issue) -> bytes:
 
     # These two link to later sheets, so they are filled last.
     contents = _page(book, N_("Contents"), "")
-    first = _page(book, N_("Summary"), N_("The overall level and each model's, with last month's."))
+    first = _page(book, N_("Summary"), N_("The overall level and each model’s, with last month’s."))
     letters = _page(book, N_("System heatmap"), N_("The level of each model and indicator."))
     heatmaps.system_heatmap(book, letters, system, with_values=False)
     values = _page(book, N_("System values"), N_("The numbers behind the system heatmap."))
@@ -38,7 +38,7 @@ def render_workbook(issue: Issue) -> bytes:
     records.data_quality(book, _page(book, N_("Data quality"), about))
     about = N_("What this edition was made from.")
     records.provenance(book, _page(book, N_("Settings and provenance"), about))
-    about = N_("One row for each level, for pivot tables. A row with no bank is the system's.")
+    about = N_("One row for each level, for pivot tables. A row with no bank is the system’s.")
     records.all_levels(book, _page(book, N_("All levels"), about))
     summary.summary(book, first, system, targets)
     summary.contents(book, contents)
@@ -52,17 +52,17 @@ def _page(book: Book, title: str, about: str) -> Page:
 def _bank_sheets(book: Book, levels: pd.DataFrame) -> Page:
     """Returns the watchlist."""
     order = banks.worst_first(book.analysis.banks, levels, book.analysis.period)
-    about = N_("Each bank's level and number in each model this month, the worst first.")
+    about = N_("Each bank’s level and number in each model this month, the worst first.")
     by_model = _page(book, N_("Banks by model"), about)
     history: dict[str, str] = {}
     for name, rows in levels.groupby("model", sort=False):
         kind = None if name == OVERALL else measure(str(name), "", of_bank=True)
         if kind is None:
-            page = _page(book, N_("Banks by month"), N_("Each bank's overall level."))
+            page = _page(book, N_("Banks by month"), N_("Each bank’s overall level."))
         else:
             page = book.page(
                 book.say(N_("Banks – %(model)s"), model=model_title(str(name))),
-                book.say(N_("Each bank's level, with: %(measure)s."), measure=kind.label),
+                book.say(N_("Each bank’s level, and its number: %(measure)s."), measure=kind.label),
             )
         links = heatmaps.bank_heatmap(book, page, rows, order, kind)
         history = links if kind is None else history
@@ -75,10 +75,10 @@ def _bank_sheets(book: Book, levels: pd.DataFrame) -> Page:
 
 def _group_sheets(book: Book) -> None:
     if len(book.analysis.groups):
-        about = N_("How many of each group's banks are at each level.")
+        about = N_("How many of each group’s banks are at each level.")
         banks.groups(book, _page(book, N_("Groups"), about))
     if len(book.analysis.peers):
-        about = N_("How the banks' numbers are spread this month, and how many are at each level.")
+        about = N_("How the banks’ numbers are spread this month, and how many are at each level.")
         banks.peers(book, _page(book, N_("Peers"), about))
 
 
@@ -86,7 +86,7 @@ def _model_sheets(book: Book, model: Model, system: pd.DataFrame, values: Page) 
     """Returns the model's own sheet, which its tables follow."""
     result = book.analysis.results[model.name]
     about = {
-        "ok": N_("The model's level, indicators and charts."),
+        "ok": N_("The model’s level, indicators and charts."),
         "absent": N_("The model was not run."),
         "failed": N_("The model failed."),
     }

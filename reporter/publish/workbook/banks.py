@@ -74,7 +74,7 @@ def watchlist(book: Book, page: Page, summary: pd.DataFrame, detail: Mapping[str
         make.levels(N_("Last known level"), rows["last_level"]),
         _drivers(book, rows["driver"]),
         make.words(N_("On the list"), rows["change"].map(_CHANGES)),
-        make.numbers(N_("Months listed"), rows["months_listed"]),
+        make.numbers(N_("Months on the list"), rows["months_listed"]),
         make.numbers(N_("Share of system"), rows["share"], percent=True),
     ]
     if rows["impact"].notna().any():
@@ -82,7 +82,11 @@ def watchlist(book: Book, page: Page, summary: pd.DataFrame, detail: Mapping[str
     if (rows["affected_bank"] != "").any():
         hurt = rows["affected_bank"].map(register["name"])
         columns.append(make.text(N_("Would hurt most"), hurt))
-    nobody = N_("Your bank is not listed.") if book.issue.bank else N_("No bank is listed.")
+    nobody = (
+        N_("Your bank is not on the watchlist.")
+        if book.issue.bank
+        else N_("No bank is on the watchlist.")
+    )
     page.listing(
         [*columns, make.words(N_("Note"), rows["note"], wrap=True)],
         [] if len(rows) else [book.say(nobody)],

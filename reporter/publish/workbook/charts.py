@@ -122,7 +122,9 @@ def _axis(name: str, spans: Sequence[Span], percent: bool) -> dict[str, Any]:
     numbers = [abs(v) for span in spans for v in span.values if isinstance(v, float)]
     largest = max(numbers, default=0)
     pattern = "#,##0" if largest >= 1000 else "General"
-    decimals = "" if largest >= 0.1 else ".0" if largest >= 0.01 else ".00"
+    # An axis over a narrow range would otherwise repeat its labels.
+    spread = largest - min(numbers, default=0)
+    decimals = "" if spread >= 0.1 else ".0" if spread >= 0.01 else ".00"
     axis = {
         "num_font": _FONT,
         "num_format": f"0{decimals}%" if percent else pattern,

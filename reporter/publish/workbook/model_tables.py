@@ -52,7 +52,8 @@ def model_table(book: Book, model: Model, sheet: Sheet) -> Listed:
     for key in rows:
         columns[key] = _column(book, model, sheet, rows[key])
         if key == "bank" and "name" not in rows and (names != names.index).any():
-            columns["name"] = book.columns.text(N_("Name"), rows[key].map(names))
+            named = rows[key].map({**names.to_dict(), "": book.say(N_("System"))})
+            columns["name"] = book.columns.text(N_("Name"), named)
     if "level" in rows and any(change.model == model.name for change in book.analysis.overrides):
         notes.append(book.say(N_("Levels on this sheet are as computed, before any override.")))
     data = book.issue.settings.data

@@ -37,7 +37,7 @@ def model_sheet(
         notes.append(book.say(N_("Data to %(day)s."), day=book.language.day(result.data_date)))
     if result.method == "paper":
         notes.append(
-            book.say(N_("Run in the paper's form, which uses later data for past months."))
+            book.say(N_("Run in the paper’s form, which uses later data for past months."))
         )
     notes += [book.language.say(caveat) for caveat in result.caveats if not caveat.bank]
     page.begin(_WIDTHS, notes)

@@ -92,7 +92,7 @@ def all_levels(book: Book, page: Page) -> None:
     rows = rows.iloc[(-pd.factorize(rows["period"], sort=True)[0]).argsort(kind="stable")]
     notes = []
     if len(rows) < len(levels):
-        since = book.say(N_("Banks' rows begin in %(month)s."), month=kept["period"].min())
+        since = book.say(N_("Banks’ rows begin in %(month)s."), month=kept["period"].min())
         notes = [limits.cut_note(book, len(rows), len(levels), "levels"), since]
     lines = rows.assign(of_bank=rows["bank"] != "").groupby(
         ["model", "indicator", "of_bank"], sort=False

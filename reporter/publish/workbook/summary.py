@@ -9,6 +9,7 @@ from bankrisk._levels import LEVELS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
+from reporter.publish.comments import as_text
 from reporter.publish.redaction.peers import banks_this_month
 from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.columns import Column
@@ -150,7 +151,7 @@ def _banks(book: Book, page: Page, watchlist: str) -> None:
         counts = counts + peers[levels].sum() if len(peers) else counts * 0
     if book.issue.bank and len(own):
         level = book.language.level(own["level"].iloc[0])
-        page.heading(book.say(N_("Your bank's level: %(level)s"), level=level))
+        page.heading(book.say(N_("Your bank’s level: %(level)s"), level=level))
     elif book.issue.bank:
         page.heading(book.say(N_("No model covers this bank.")))
     if counts.sum():
@@ -213,9 +214,9 @@ def _revision(book: Book, page: Page) -> None:
 def _comments(book: Book, page: Page) -> None:
     comments = [c for c in book.issue.imprint.comments if c.language in ("", book.language.code)]
     if comments:
-        page.heading(book.say(N_("Analysts' comments")))
+        page.heading(book.say(N_("Analysts’ comments")))
         titles = {"summary": N_("Summary"), "watchlist": N_("Watchlist")}
         sections = [titles.get(c.section) or model_title(c.section) for c in comments]
-        texts = [" — ".join(filter(None, (c.text.strip(), c.author))) for c in comments]
+        texts = [" — ".join(filter(None, (as_text(c.text), c.author))) for c in comments]
         columns = [book.columns.words("", sections, True), book.columns.text("", texts, wrap=True)]
         page.table(columns, header=False)

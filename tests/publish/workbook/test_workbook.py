@@ -231,7 +231,9 @@ def test_faults_files_comments_and_corrections_are_shown_in_the_full_copy_only()
         files=(SourceFile("data/secret.csv", "macro", "f" * 64, "2020-01", "2024-06"),),
     )
     change = LevelChange("2024-05", "toy", "008", "severe", "normal")
-    imprint = replace(IMPRINT, reason="Late", changes=(change,), comments=(Comment("toy", "Hm."),))
+    imprint = replace(
+        IMPRINT, reason="Late", changes=(change,), comments=(Comment("toy", "*Hm*."),)
+    )
     full, anonymous = (
         "\n".join(map(all_text, opened(issue_of(analysis, audience, imprint=imprint))))
         for audience in ("full", "anonymous")
@@ -240,7 +242,7 @@ def test_faults_files_comments_and_corrections_are_shown_in_the_full_copy_only()
         assert text in full
         assert text not in anonymous
     assert "No fault" not in full + anonymous
-    assert "No bank is listed" not in anonymous
+    assert "No bank is on the watchlist" not in anonymous
 
 
 def test_the_summary_counts_all_banks_for_every_audience():
