@@ -98,7 +98,9 @@ class Language:
     def day(self, date: Any, pattern: str = "d MMMM yyyy") -> str:
         if not _PERIOD.match(str(date)):
             return BLANK
-        return dates.format_date(dt.date.fromisoformat(str(date)[:10]), pattern, self._locale)
+        text = dates.format_date(dt.date.fromisoformat(str(date)[:10]), pattern, self._locale)
+        # The one British abbreviation with four letters crowds the heatmap's columns.
+        return re.sub(r"\bSept\b", "Sep", text)
 
     def _local(self, value: str | int | float) -> str:
         if isinstance(value, float):

@@ -1,5 +1,6 @@
 """One audience's bulletin, as a PDF."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,9 @@ from reporter.publish.charts.canvas import PAGE_WIDTH
 from reporter.publish.issue import Issue
 from reporter.publish.pdf import write_pdf
 from reporter.publish.templating import environment, render
+
+# When a line fits but for its last space, WeasyPrint breaks it after the first word.
+_TRAILING_SPACE = re.compile(r"(?<!\s)\s+(?=</(?:p|td|li)>)", re.ASCII)
 
 
 def render_bulletin(issue: Issue) -> bytes:
@@ -46,4 +50,4 @@ def bulletin_html(issue: Issue) -> tuple[str, dict[str, bytes]]:
         "scatter": charts.Scatter,
         "network": charts.Network,
     }
-    return render(sandbox, "bulletin/bulletin.html"), drawn
+    return _TRAILING_SPACE.sub("", render(sandbox, "bulletin/bulletin.html")), drawn

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bankrisk._levels import RANKS
+from bankrisk._levels import LEVELS, RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL, SIGNALS_ALONE
 from reporter.analysis.result import Measure
@@ -36,6 +36,7 @@ class ModelView:
         self.settings = (
             getattr(issue.settings, name).model_dump() if name in dict(issue.settings) else {}
         )
+        self.signals_only = self._model.bank_ceiling != LEVELS[-1]
         self.judges_banks = self._model.bank_measure is not None
         self.history = edition.system.where(model=name, indicator="")
         now, before = (
@@ -122,7 +123,7 @@ class EditionView:
 
     @cached_property
     def by_weight(self) -> list[ModelView]:
-        """Models with a level: the worst first, then those that moved, the rises before the falls."""
+        """Models with a level: the worst first, then those that moved, rises before falls."""
 
         def weight(model: ModelView) -> tuple[int, bool, int]:
             move = RANKS[model.shown] - RANKS[model.previous_shown]

@@ -9,7 +9,7 @@ from reporter.messages import N_
 MODEL = Model(
     name=NAME,
     title=N_("Bank runs"),
-    needs=N_("Needs each bank's monthly deposits in the table balance_sheets."),
+    needs=N_("Needs monthly deposits for each bank."),
     tables=("balance_sheets", "banks"),
     run=run,
     system_measure=Measure(N_("Deposit share of banks at elevate or worse"), 1, percent=True),

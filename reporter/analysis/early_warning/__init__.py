@@ -5,7 +5,7 @@ from reporter.analysis.early_warning.adapter import run
 from reporter.analysis.result import Measure, Model, Sheet
 from reporter.messages import N_
 
-_VOTES = Measure(N_("Share of votes that signal"), decimals=0, percent=True)
+_VOTES = Measure(N_("Indicators signalling (overlaps count once)"), decimals=0, percent=True)
 
 MODEL = Model(
     name=words.NAME,

@@ -2,7 +2,7 @@
 
 from reporter.messages import N_
 
-NEEDS = N_("Needs daily payment figures, a payment log, or the index's three components.")
+NEEDS = N_("Needs daily payment figures, a payment log, or the index’s three parts.")
 REASONS = {
     "no_figures": N_("There are no payment figures for this month."),
     "few_parts": N_("Too few parts of the index have figures."),

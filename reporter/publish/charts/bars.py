@@ -73,7 +73,7 @@ class Bars:
             time_axis(cell, values)
             return in_years(values), 0.8 / (12 if self.x == "period" else 365)
         places = np.arange(len(values), dtype=float)
-        room = cell.width * (0.42 if self.horizontal else 0.9 / len(values))
+        room = cell.width * (0.56 if self.horizontal else 0.9 / len(values))
         labels = [shortened(label, room) for label in self.labels or values]
         if self.horizontal:
             axes.set_yticks(places, labels)

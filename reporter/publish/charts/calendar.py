@@ -29,7 +29,9 @@ def time_axis(cell: Cell, dates: Sequence[str]) -> tuple[float, float]:
         chosen = days[:: -(-len(days) // room)]
         ticks, labels = in_years(chosen), [language.day(day, "d MMM") for day in chosen]
     else:
-        step = next(n for n in (1, 2, 3, 6, 12, 24, 60, 120, 12_000) if span * 12 / n <= room)
+        # A year alone is a shorter label, so more of them fit.
+        steps = (1, 2, 3, 6, 12, 24, 60, 120, 12_000)
+        step = next(n for n in steps if span * 12 / n <= room * (1.5 if n >= 12 else 1))
         shift = 0 if daily or step >= 12 else 0.5
         months = range(int(low * 12), int(high * 12) + 1)
         starts = [n for n in months if n % step == 0 and low <= (n + shift) / 12 <= high]

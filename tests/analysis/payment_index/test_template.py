@@ -48,16 +48,20 @@ def components(*months):
         (
             [(0.51, 0.70, 0.85), (0.53, 0.84, 0.97)],
             [
-                "rose to severe (index 0.67, from 0.60)",
+                "from elevate to severe, with the index at 0.67 (0.60 last month)",
                 "Most of the rise comes from the interbank market",
-                "lasts while the index is 0.64 or more",
+                "eases when the index falls below 0.64",
             ],
         ),
         (
             [(0.6, 0.3, 0.3), (0.3, 0.3, 0.3)],
-            ["eased to normal", "fall comes from settlement liquidity", "0.03 below 0.33"],
+            [
+                "from guarded to normal",
+                "fall comes from settlement liquidity",
+                "0.33. That is 0.03 away",
+            ],
         ),
-        ([(0.4, 0.4, 0.4)], ["is guarded, with the index at 0.40", "0.11 below 0.51"]),
+        ([(0.4, 0.4, 0.4)], ["is guarded, with the index at 0.40", "0.51. That is 0.11 away"]),
         ([(0.4, 0.4, 0.4)] * 3, ["unchanged at 0.40", "has been guarded for 3 months"]),
         (
             [(0.7, 0.7, 0.7), (None, 0.1, 0.1)],

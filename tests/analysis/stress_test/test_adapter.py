@@ -204,8 +204,8 @@ def test_funding_that_grows_in_a_recession_is_a_caveat(run):
         tables = {"positions": data.positions(), "instruments": data.instruments(), "macro": macro}
         return said(run(tables, period="2015-12"))
 
-    assert "wrong sign" in caveats(-0.004)
-    assert "wrong sign" not in caveats(0.004)
+    assert "understate a recession" in caveats(-0.004)
+    assert "understate a recession" not in caveats(0.004)
 
 
 def test_the_register_says_who_is_closed_systemic_and_in_which_group(run, tables):
