@@ -8,48 +8,44 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bankrisk._bank_runs import (
-        BankRunsOptions,
-        BankRunsResult,
-        bank_runs,
-        switching_autoregression,
-    )
-    from bankrisk._covar import CovarOptions, CovarResult, covar, quantile_regression
-    from bankrisk._early_warning import (
-        EarlyWarningOptions,
-        EarlyWarningResult,
-        early_warning,
-        one_sided_hp,
-    )
+    from bankrisk._bank_runs.detection import bank_runs
+    from bankrisk._bank_runs.options import BankRunsOptions
+    from bankrisk._bank_runs.result import BankRunsResult
+    from bankrisk._bank_runs.switching import switching_autoregression
+    from bankrisk._covar.model import covar
+    from bankrisk._covar.options import CovarOptions
+    from bankrisk._covar.quantile import quantile_regression
+    from bankrisk._covar.result import CovarResult
+    from bankrisk._early_warning.model import EarlyWarningResult, early_warning
+    from bankrisk._early_warning.options import EarlyWarningOptions
+    from bankrisk._early_warning.trends import one_sided_hp
     from bankrisk._errors import NotEstimableError
-    from bankrisk._payment_index import PaymentIndexOptions, PaymentIndexResult, payment_index
-    from bankrisk._stress_test import (
-        StressScenario,
-        StressTestOptions,
-        StressTestResult,
-        stress_test,
-    )
+    from bankrisk._payment_index.model import PaymentIndexResult, payment_index
+    from bankrisk._payment_index.options import PaymentIndexOptions
+    from bankrisk._stress_test.model import stress_test
+    from bankrisk._stress_test.options import StressScenario, StressTestOptions
+    from bankrisk._stress_test.result import StressTestResult
 
 _HOMES = {
-    "EarlyWarningOptions": "_early_warning",
-    "EarlyWarningResult": "_early_warning",
-    "early_warning": "_early_warning",
-    "one_sided_hp": "_early_warning",
-    "StressScenario": "_stress_test",
-    "StressTestOptions": "_stress_test",
-    "StressTestResult": "_stress_test",
-    "stress_test": "_stress_test",
-    "BankRunsOptions": "_bank_runs",
-    "BankRunsResult": "_bank_runs",
-    "bank_runs": "_bank_runs",
-    "switching_autoregression": "_bank_runs",
-    "PaymentIndexOptions": "_payment_index",
-    "PaymentIndexResult": "_payment_index",
-    "payment_index": "_payment_index",
-    "CovarOptions": "_covar",
-    "CovarResult": "_covar",
-    "covar": "_covar",
-    "quantile_regression": "_covar",
+    "EarlyWarningResult": "_early_warning.model",
+    "early_warning": "_early_warning.model",
+    "EarlyWarningOptions": "_early_warning.options",
+    "one_sided_hp": "_early_warning.trends",
+    "stress_test": "_stress_test.model",
+    "StressScenario": "_stress_test.options",
+    "StressTestOptions": "_stress_test.options",
+    "StressTestResult": "_stress_test.result",
+    "bank_runs": "_bank_runs.detection",
+    "BankRunsOptions": "_bank_runs.options",
+    "BankRunsResult": "_bank_runs.result",
+    "switching_autoregression": "_bank_runs.switching",
+    "PaymentIndexResult": "_payment_index.model",
+    "payment_index": "_payment_index.model",
+    "PaymentIndexOptions": "_payment_index.options",
+    "covar": "_covar.model",
+    "CovarOptions": "_covar.options",
+    "quantile_regression": "_covar.quantile",
+    "CovarResult": "_covar.result",
     "NotEstimableError": "_errors",
 }
 

@@ -1,11 +1,12 @@
-"""Compiling inner loops, and spreading them over the cores."""
+"""Compiling inner loops, and spreading them over the cores.
+
+A module that defines a kernel loads numba, so it is imported only when a fit is about to run.
+"""
 
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
-
-import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -14,6 +15,8 @@ Outcome = TypeVar("Outcome")
 
 def kernel(function: Function) -> Function:
     """Compile a loop that releases the GIL, cached on disk wherever a folder is writable."""
+    import numba
+
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:

@@ -59,11 +59,32 @@ class Inputs:
         return self._as_known(observed, column, grace=int(table == "macro"))
 
     @cached_property
+    def events(self) -> pd.DataFrame:
+        """``start, end, event, bank``, in months. An event with no end lasts its own month."""
+        rows = self.table("events")
+        start = rows["date"].dt.to_period("M")
+        end = rows["end"].dt.to_period("M") if "end" in rows else start
+        names = {"event": rows.get("name", ""), "bank": rows.get("bank", "")}
+        spans = pd.DataFrame({"start": start, "end": end.where(end > start, start), **names})
+        return spans.astype({"event": "str", "bank": "str"}).fillna({"event": "", "bank": ""})
+
+    @cached_property
+    def system_events(self) -> pd.DataFrame:
+        return self.events[self.events["bank"] == ""]
+
+    @cached_property
     def is_open(self) -> pd.DataFrame:
         """False from the month in which a bank closed or merged."""
         closed = self.register.closed().reindex(self.register.codes)
         last = np.where(closed.isna(), np.inf, pd.PeriodIndex(closed, freq="M").asi8)
         return pd.DataFrame(self.months.asi8[:, None] < last, self.months, self.register.codes)
+
+    @cached_property
+    def is_watched(self) -> pd.DataFrame:
+        """``is_open``, and the month in which a bank closed with no acquirer, as if it failed."""
+        acquired = self.register.codes.isin(self.register.mergers()["bank"])
+        last = pd.PeriodIndex(self.register.closed().reindex(self.register.codes), freq="M")
+        return self.is_open | ((self.months.asi8[:, None] == last.asi8) & ~acquired)
 
     @cached_property
     def returns(self) -> pd.DataFrame:
@@ -87,6 +108,10 @@ class Inputs:
         if item not in self._panels:
             self._panels[item] = self._pivot(item).where(self.is_open & ~self.repeated)
         return self._panels[item]
+
+    def panel_with_last_returns(self, item: str) -> pd.DataFrame:
+        """``panel``, and what a bank with no acquirer filed for the month in which it closed."""
+        return self._pivot(item).where(self.is_watched & ~self.repeated)
 
     def expected(self, reported: pd.DataFrame) -> pd.DataFrame:
         """Banks that have begun to report and are not closed: each is owed a level."""
@@ -122,9 +147,9 @@ class Inputs:
         """An open bank's last figure, for as long as it counts as missing."""
         return panel.ffill(limit=self.settings.data.absent_months).where(self.is_open)
 
-    def coverage(self, reported: pd.DataFrame, weights: pd.DataFrame | None = None) -> pd.Series:
+    def coverage(self, reported: pd.DataFrame) -> pd.Series:
         """The share of the expected banks, by last known size, that reported in each month."""
-        sizes = (self.weights if weights is None else weights).where(self.expected(reported))
+        sizes = self.weights.where(self.expected(reported))
         total = sizes.sum(axis=1)
         return (sizes.where(self._on_grid(reported)).sum(axis=1) / total.where(total > 0)).fillna(0)
 
@@ -139,32 +164,10 @@ class Inputs:
 
     @cached_property
     def system(self) -> pd.DataFrame:
-        """Months × items for all banks together: the ``system`` table, else the banks' sum."""
-        given = self.table("system")
-        if len(given):
-            numbers = given.select_dtypes("number").columns
-            items = {column: self.monthly("system", column, "last") for column in numbers}
-            return with_totals(pd.DataFrame(items, self.months))
-        sums = {item: self._summed(item) for item in ITEMS if item in self.returns}
-        return pd.DataFrame(sums, self.months)
-
-    @cached_property
-    def system_coverage(self) -> pd.Series:
-        """How much of ``system`` is this month's own figures."""
-        if len(self.table("system")):
-            return pd.Series(1.0, self.months)
-        return self.coverage(self.return_notes == "")
-
-    def _summed(self, item: str) -> pd.Series:
-        """A late bank stands at its last return, so that its absence is not a fall."""
-        carried = self.carried(self.panel(item))
-        sizes = self.weights.sum(axis=1)
-        known = self.weights.where(carried.notna()).sum(axis=1) / sizes.where(sizes > 0)
-        rules = self.settings.data
-        usable = (known >= rules.provisional_coverage) & (
-            self.system_coverage >= rules.minimum_coverage
-        )
-        return carried.sum(axis=1, min_count=1).where(usable)
+        """Months × columns of the ``system`` table, with its totals."""
+        numbers = self.table("system").select_dtypes("number").columns
+        items = {column: self.monthly("system", column, "last") for column in numbers}
+        return with_totals(pd.DataFrame(items, self.months))
 
     def _on_grid(self, flags: pd.DataFrame) -> pd.DataFrame:
         grid = flags.reindex(index=self.months, columns=self.register.codes, fill_value=False)

@@ -1,6 +1,6 @@
 """The one shape in which every model reports."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._levels import NO_DATA, level_names
-from reporter.messages import Message
+from reporter.messages import N_, Message
 
 if TYPE_CHECKING:
     from reporter.analysis.inputs import Inputs
@@ -100,6 +100,23 @@ class Model:
     restrict: Callable[[ModelResult, int], ModelResult] | None = None
     """For restricted audiences: blanks each figure of the system that is the size of fewer than
     that many flagged banks, since one bank's share would name it."""
+
+
+def without_level(
+    model: str, period: pd.Period, status: Status, reason: Message, note: str
+) -> ModelResult:
+    """A model that is absent or has failed: one grey row, for the edition's month."""
+    month = pd.PeriodIndex([period])
+    rows = level_rows(model, pd.Series(NO_DATA, month), pd.Series(np.nan, month), note)
+    return ModelResult(model, status, rows, reason=reason)
+
+
+def held_up(model: str, period: pd.Period, tables: Iterable[str]) -> ModelResult:
+    """The failure of a model for want of a file of these tables."""
+    text = N_("A file of the table %(tables)s could not be read.")
+    note = N_("An input file that the model needs could not be read.")
+    reason = Message(text, {"tables": ", ".join(sorted(tables))})
+    return without_level(model, period, "failed", reason, note)
 
 
 def level_rows(

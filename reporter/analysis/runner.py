@@ -5,22 +5,20 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from bankrisk._levels import NO_DATA
 from reporter.analysis.freshness import freshness
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
-from reporter.analysis.result import Model, ModelResult, Status, level_rows
+from reporter.analysis.result import Model, ModelResult, held_up, without_level
 from reporter.analysis.watchlist import bank_table, group_table, watchlist
-from reporter.intake.dataset import Dataset
+from reporter.intake.dataset import Dataset, Fault
 from reporter.messages import N_, Message, Progress, quiet
-from reporter.settings import Settings
+from reporter.settings import SETTINGS_PATH, Settings
 
 log = logging.getLogger(__name__)
 
 FAILED = N_("The model failed.")
-HELD_UP = N_("An input file that the model needs could not be read.")
 
 
 def run_models(
@@ -62,7 +60,7 @@ def combine(
         groups=group_table(levels, banks, period),
         events=_events(inputs.table("events")),
         freshness=freshness(dataset, period),
-        faults=inputs.dataset.faults,
+        faults=(*inputs.dataset.faults, *_idle_lags(inputs)),
         files=inputs.dataset.files,
         overrides=overrides,
     )
@@ -80,13 +78,8 @@ def analyse(
 
 
 def _run(model: Model, inputs: Inputs) -> ModelResult:
-    unreadable = sorted(inputs.dataset.unreadable() & set(model.tables))
-    if unreadable:
-        reason = Message(
-            N_("A file of the table %(tables)s could not be read."),
-            {"tables": ", ".join(unreadable)},
-        )
-        return _without_level(model, inputs, "failed", reason, HELD_UP)
+    if unreadable := inputs.dataset.unreadable() & set(model.tables):
+        return held_up(model.name, inputs.period, unreadable)
     try:
         result = model.run(inputs)
     except Exception as error:
@@ -94,19 +87,22 @@ def _run(model: Model, inputs: Inputs) -> ModelResult:
         log.exception("The model %s failed", model.name)
         cause = f"{type(error).__name__}: {error}"
         reason = Message(N_("The model stopped with an error: %(error)s"), {"error": cause})
-        return _without_level(model, inputs, "failed", reason, FAILED)
+        return without_level(model.name, inputs.period, "failed", reason, FAILED)
     if result.status == "absent":
         reason = result.reason or Message(model.needs)
-        return _without_level(model, inputs, "absent", reason, model.needs)
+        return without_level(model.name, inputs.period, "absent", reason, model.needs)
     return result
 
 
-def _without_level(
-    model: Model, inputs: Inputs, status: Status, reason: Message, note: str
-) -> ModelResult:
-    month = inputs.months[-1:]
-    rows = level_rows(model.name, pd.Series(NO_DATA, month), pd.Series(float("nan"), month), note)
-    return ModelResult(model.name, status, rows, reason=reason)
+def _idle_lags(inputs: Inputs) -> list[Fault]:
+    """A misspelt lag would let a series be used before it was published."""
+    known = {*inputs.table("macro"), *inputs.table("system")}
+    text = N_("publication_lags names %(column)s, which macro and system lack. No lag is applied.")
+    return [
+        Fault("warning", "left_out", Message(text, {"column": column}), file=SETTINGS_PATH)
+        for column in inputs.settings.data.publication_lags
+        if column not in known
+    ]
 
 
 def _events(table: pd.DataFrame) -> pd.DataFrame:

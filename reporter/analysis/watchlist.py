@@ -7,7 +7,7 @@ import pandas as pd
 
 from bankrisk._levels import GUARDED, LEVELS, NO_DATA, RANKS, level_names
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
-from reporter.analysis.overall import OVERALL
+from reporter.analysis.overall import OVERALL, USUAL_MONTHS
 from reporter.messages import N_
 
 CLOSED = N_("The bank has closed or merged.")
@@ -62,6 +62,8 @@ def watchlist(
 
     # Silence ranks just above the level at which the bank was last seen.
     urgency = known.iloc[-1].fillna(0).clip(lower=GUARDED) + unknown.iloc[-1] / 2
+    # A year's silence is no longer news: the banks table has most likely missed a closure.
+    urgency = urgency.where((ranks.iloc[-USUAL_MONTHS - 1 :] > NO_DATA).any(), GUARDED / 4)
     on_signals = current["driver"].isin(signals) & (current["silent"] != 1)
     on_signals &= ranks.iloc[-1] == GUARDED
     table = pd.DataFrame(
@@ -88,7 +90,7 @@ def watchlist(
 def group_table(levels: pd.DataFrame, banks: pd.DataFrame, period: str) -> pd.DataFrame:
     current = _bank_levels(levels[levels["period"] == period]).set_index("bank")["level"]
     members = banks[~banks["closed"] & (banks["group"] != "")]
-    level = members["bank"].map(current).fillna("no_data")
+    level = current.reindex(members["bank"], fill_value="no_data").set_axis(members.index)
     by_group = members.groupby("group")["share"]
     share = by_group.sum(min_count=1)
     counts = {

@@ -1,6 +1,6 @@
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, NonNegativeInt
+from pydantic import Field, NonNegativeInt, model_validator
 
 from reporter.settings.section import Section
 
@@ -22,3 +22,9 @@ class DataSettings(Section):
     """Under this share a system level is no data, unless it is already elevate or worse."""
     absent_months: int = Field(12, ge=1)
     """For how long a bank that stopped reporting, and is not closed, still counts as missing."""
+
+    @model_validator(mode="after")
+    def _coverage_in_order(self) -> Self:
+        if self.minimum_coverage > self.provisional_coverage:
+            raise ValueError("minimum_coverage must not be above provisional_coverage")
+        return self

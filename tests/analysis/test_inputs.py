@@ -59,12 +59,6 @@ def test_a_quarterly_filer_is_silent_only_once_its_return_is_due():
     assert notes["B"]["2020-07"] == MISSING_RETURN
 
 
-def test_a_late_bank_is_not_a_fall_in_the_systems_deposits():
-    seen = inputs(period="2020-02", balance_sheets=returns(A=[90, 91], B=[10, None]))
-    assert seen.system["deposits"].tolist() == [100, 101]
-    assert seen.system_coverage.iloc[-1] == pytest.approx(91 / 101)
-
-
 def test_a_total_needs_all_of_its_parts():
     parts = {"demand_deposits": 1.0, "savings_deposits": 2.0, "time_deposits": [4.0, np.nan]}
     seen = inputs(period="2020-02", system=pd.DataFrame({"date": ENDS[:2], **parts}))

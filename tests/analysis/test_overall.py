@@ -115,3 +115,14 @@ def test_impact_orders_the_watchlist_within_a_level_and_never_colours_it():
     )
     impacts = pd.DataFrame({"bank": [*"ABDE"], "impact": [0.1, 0.2, 0.8, 0.9], "affected_bank": ""})
     assert listed(made, [impacts]).index.tolist() == ["C", "B", "A", "D"]
+
+
+@pytest.mark.parametrize(("silent", "order"), [(12, ["A", "B"]), (13, ["B", "A"])])
+def test_a_bank_silent_for_over_a_year_comes_last(silent, order):
+    months = pd.period_range(end=PERIOD, periods=silent + 1, freq="M").astype(str)
+    rows = [(months[0], "A", "severe", ""), (PERIOD, "B", "guarded", "")]
+    rows += [(month, "A", "no_data", REPEATED_RETURN) for month in months[1:]]
+    levels = pd.DataFrame(rows, columns=["period", "bank", "level", "note"])
+    banks = pd.DataFrame({"bank": ["A", "B"], "share": 0.5, "closed": False})
+    table = watchlist(levels.assign(model="overall", driver=""), banks, (), PERIOD)
+    assert table["bank"].tolist() == order

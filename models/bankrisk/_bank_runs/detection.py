@@ -18,6 +18,7 @@ from bankrisk._bank_runs.record import track_record
 from bankrisk._bank_runs.result import BankRunsResult
 from bankrisk._bank_runs.seasons import monthly_calendar
 from bankrisk._levels import GUARDED, level_names
+from bankrisk._months import as_months, by_bank, event_months, monthly_grid
 
 # No bank's deposits are taken to be steadier than this, month on month.
 LEAST_SCALE = 1e-3
@@ -52,25 +53,32 @@ def bank_runs(
     """Judge each bank's deposits, month by month, for a run.
 
     ``deposits`` is months × banks, in any unit, with NaN where a figure is missing. ``groups`` and
-    ``systemic`` are series by bank, or months × banks. ``closed`` gives by bank the first month in
-    which it no longer exists, and ``merged_into`` the bank that then took its deposits. ``events``
+    ``systemic`` are series by bank, or months × banks. ``closed`` gives by bank the month in
+    which it leaves, and ``merged_into`` the bank that then took its deposits. ``events``
     has ``date`` and perhaps ``end``, ``name`` and ``bank`` (blank for the whole system).
 
     The default form also uses ``holidays``, the dates of one moving holiday; ``daily``, days ×
     banks; and ``long_borrowing``, months × banks, to tell a reclassification from a run. The paper
     form uses ``covariates``: monthly series, or months × banks, by name.
+
+    A bank that cannot be judged has a reason. Raises ``NotEstimableError`` if there is no row.
     """
     options = options or BankRunsOptions()
     paper = options.method == "paper"
-    grid = frames.monthly_grid(deposits)
-    group = frames.by_bank(groups, grid, "")
+    if covariates and not paper:
+        raise ValueError('covariates need method = "paper"')
+    grid = monthly_grid(deposits, "deposits").astype(float)
+    axes = grid.index, grid.columns
+    group = pd.DataFrame(by_bank(groups, "groups", *axes, ""), *axes, dtype=object)
     left = pd.Series(closed, dtype=object)
-    left = pd.Series(frames.as_months(left), left.index)
-    acquirers = pd.Series(None if paper else merged_into, dtype=object)
-    growth = deposit_growth(grid, left, acquirers, options)
+    left = pd.Series(as_months(left), left.index)
+    important = by_bank(systemic, "systemic", *axes, False)
+    growth = deposit_growth(grid, left, pd.Series(merged_into, dtype=object), important, options)
     feasts = pd.DatetimeIndex(list(holidays))
     if paper:
-        drivers = {name: frames.by_month(x, grid) for name, x in (covariates or {}).items()}
+        drivers = {
+            name: frames.monthly_figure(x, name, grid) for name, x in (covariates or {}).items()
+        }
         found = _paper_form(growth, drivers, options)
     else:
         found = _default_form(growth, group, feasts, options)
@@ -94,7 +102,7 @@ def bank_runs(
     season = found.details.get("season", np.zeros(grid.shape))
     replaced = np.zeros(grid.shape, dtype=bool)
     if long_borrowing is not None and not paper:
-        debt = frames.by_month(long_borrowing, grid)
+        debt = frames.monthly_figure(long_borrowing, "long_borrowing", grid)
         replaced = replaced_by_debt(growth, debt, options.replaced_share)
     ranks, rules = bank_ranks(growth, signal, fall, season, replaced, judged, options)
     reason = np.where(judged, "", np.where(growth.rate.isna(), growth.reason, found.unjudged))
@@ -121,9 +129,8 @@ def bank_runs(
         "any_level": ranks >= GUARDED,
         "plain": reaches(-growth.rate, options.plain_fall),
     }
-    known = frames.event_months(events, grid.index[-1])
+    known = event_months(events, grid.index[-1])
     record = track_record(fired, wide(judged), group, known, options)
-    important = frames.by_bank(systemic, grid, False).astype(bool)
     return BankRunsResult(
         months=months,
         system=system_months(growth, ranks, signal, judged, important, options),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._bank_runs.options import BankRunsOptions
+from bankrisk._levels import as_printed
 
 
 @dataclass(frozen=True)
@@ -22,18 +23,36 @@ class Growth:
     """``rate``, and after a gap the change since the last figure."""
     reason: pd.DataFrame
     """Why there is no rate, or ""."""
+    large: np.ndarray
+    """Systemic, or of a size that alone would take the system to elevate."""
+    failed: np.ndarray
+    """A large bank closes in this month, and nobody takes its deposits."""
 
 
 def deposit_growth(
-    deposits: pd.DataFrame, closed: pd.Series, merged_into: pd.Series, options: BankRunsOptions
+    deposits: pd.DataFrame,
+    closed: pd.Series,
+    merged_into: pd.Series,
+    systemic: np.ndarray,
+    options: BankRunsOptions,
 ) -> Growth:
-    """``closed`` holds months; ``merged_into`` the acquirers, whose base grows in that month."""
+    """``closed`` holds months; ``merged_into`` the acquirers, whose base grows in that month.
+
+    A bank with no acquirer is still judged in the month that it closes, if it filed or was large.
+    """
     leaves = pd.PeriodIndex(closed.reindex(deposits.columns), freq="M")
     is_open = leaves.isna() | (deposits.index.asi8[:, None] < leaves.asi8)
-    given = deposits.where(is_open)
+    acquired = merged_into.reindex(deposits.columns).fillna("").to_numpy() != ""
+    closing = (deposits.index.asi8[:, None] == leaves.asi8) & ~acquired
+    given = deposits.where(is_open | closing)
     usable = given.where(np.isfinite(given) & (given >= 0))
     own = usable.ffill(limit=options.absent_months).shift()
-    base = own + _absorbed(own, closed, merged_into)
+    base = own if options.method == "paper" else own + _absorbed(own, closed, merged_into)
+    sizes = base.where(is_open | closing)
+    share = as_printed(sizes.div(sizes.sum(axis=1), axis=0), 3)
+    large = systemic | (share >= options.system_thresholds[1])
+    failed = closing & large & (base > 0).to_numpy()
+    is_open |= failed | (closing & given.notna().to_numpy())
     change = usable / base.where(base > 0) - 1
     alone = usable / own.where(own > 0) - 1
     # If the return looks as though nothing was absorbed, either the deposits arrive in another
@@ -57,6 +76,8 @@ def deposit_growth(
         rate=change.where(cause == 0),
         change=change.mask(unclear),
         reason=pd.DataFrame(reason, deposits.index, deposits.columns, dtype=object),
+        large=large,
+        failed=failed,
     )
 
 

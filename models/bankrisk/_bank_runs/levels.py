@@ -23,9 +23,11 @@ from bankrisk._levels import (
 DECIMALS = 3
 # The first that holds decides.
 RULES = {
-    "replaced": GUARDED,
     "severe_fall": SEVERE,
     "two_months": SEVERE,
+    "closed": ELEVATE,
+    "large_bank": ELEVATE,
+    "replaced": GUARDED,
     "elevate_fall": ELEVATE,
     "second_signal": ELEVATE,
     "first_signal": GUARDED,
@@ -58,11 +60,16 @@ def bank_ranks(
     running = signal & signal.shift(fill_value=False)
     recent = signal.rolling(options.repeat_months, min_periods=1).sum()
     # A fall that is mostly the bank's regular season is not news.
-    large = reaches(-growth.change, options.guarded_fall) & ~(season < growth.change / 2)
+    news = ~(season < growth.change / 2)
+    large = reaches(-growth.change, options.guarded_fall) & news
+    reclassified = signal & replaced & (recent == 1)
     holds = {
-        "replaced": signal & replaced & (recent == 1),
-        "severe_fall": signal & reaches(fall, options.severe_fall),
+        "severe_fall": signal & reaches(fall, options.severe_fall) & ~reclassified,
         "two_months": running & reaches(two_month_fall, options.severe_two_month_fall),
+        "closed": growth.failed,
+        # No gap, short history or emergency loan may leave the system green after such a loss.
+        "large_bank": growth.large & reaches(-growth.change, options.severe_fall) & news,
+        "replaced": reclassified,
         "elevate_fall": signal & reaches(fall, options.elevate_fall),
         "second_signal": signal & (recent >= 2),
         "first_signal": signal,
@@ -85,7 +92,7 @@ def system_months(
     ranks: np.ndarray,
     signal: pd.DataFrame,
     judged: np.ndarray,
-    systemic: pd.DataFrame,
+    systemic: np.ndarray,
     options: BankRunsOptions,
 ) -> pd.DataFrame:
     """Shares are of deposits before the month, so that a run does not shrink its own weight.
@@ -94,7 +101,7 @@ def system_months(
     """
     total = growth.base.sum(axis=1).replace(0, np.nan)
     raised = ranks >= ELEVATE
-    share = (growth.base.where(raised).sum(axis=1) / total).where(judged.any(axis=1))
+    share = (growth.base.where(raised).sum(axis=1) / total).where((judged | raised).any(axis=1))
     banks, signals = judged.sum(axis=1), signal.sum(axis=1)
     broad = [broad_count(count, options.breadth_share, options.breadth_banks) for count in banks]
     floors = {

@@ -1,6 +1,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from bankrisk._errors import require
+from bankrisk._levels import rising
+
 _FRACTIONS = (
     "entry",
     "stay",
@@ -101,17 +104,25 @@ class BankRunsOptions:
     """The plain rule beside which the track record is set."""
 
     def __post_init__(self) -> None:
-        for name in _FRACTIONS:
-            if not 0 < getattr(self, name) < 1:
-                raise ValueError(f"{name} must be a fraction between 0 and 1")
-        for name, least in _LEAST.items():
-            if not getattr(self, name) >= least:
-                raise ValueError(f"{name} must be at least {least}")
-        for name, choices in _CHOICES.items():
-            if getattr(self, name) not in choices:
-                raise ValueError(f"{name} must be one of {', '.join(choices)}")
-        if self.window_months < self.min_months or self.window_days < self.min_days:
-            raise ValueError("a window cannot be shorter than the history needed")
-        guarded, elevate, severe = self.system_thresholds
-        if not 0 < guarded < elevate < severe:
-            raise ValueError("system_thresholds must be positive and rise")
+        given = vars(self)
+        rules = {
+            **{
+                f"{name} must be a fraction between 0 and 1": 0 < given[name] < 1
+                for name in _FRACTIONS
+            },
+            **{
+                f"{name} must be at least {low}": given[name] >= low for name, low in _LEAST.items()
+            },
+            **{
+                f"{name} must be one of {', '.join(choices)}": given[name] in choices
+                for name, choices in _CHOICES.items()
+            },
+            "a window cannot be shorter than the history needed": (
+                self.window_months >= self.min_months and self.window_days >= self.min_days
+            ),
+            "system_thresholds must be fractions that rise": (
+                rising(self.system_thresholds)
+                and all(0 < share <= 1 for share in self.system_thresholds)
+            ),
+        }
+        require(rules)

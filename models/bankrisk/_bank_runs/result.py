@@ -3,12 +3,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class BankRunsResult:
     """Flat tables. Months are periods; growth, shares and probabilities are fractions."""
 
     months: pd.DataFrame
-    """A row for each bank and month, from its first figure until it closes: ``period, bank, group,
+    """A row for each bank and month, from its first figure to its last: ``period, bank, group,
     deposits, growth, fall, probability, signal, streak, level, rule, reason``. ``fall`` is the
     one on which the level was judged, ``rule`` what raised the level, and ``reason`` why there is
     no probability. The default form adds ``usual`` (growth expected, with its ``season``),

@@ -29,7 +29,7 @@ _FIRST_VARIANCE = 0.5
 _TRIAL, _FINALISTS, _ITERATIONS, _TOLERANCE = 20, 3, 1000, 1e-5
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SwitchingFit:
     """State 0 is calm; state 1, the more volatile, is the paper's run."""
 

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+from bankrisk._errors import require
+from bankrisk._levels import rising
+
 Transform = Literal["level", "change", "growth"]
 PAPER_VARIABLES = ("market_index", "inflation", "policy_rate", "m2")
 
@@ -96,11 +99,8 @@ class CovarOptions:
             "thin_share must be above 0 and at most 1": 0 < self.thin_share <= 1,
             "confidence must lie between 0 and 1": 0 < self.confidence < 1,
             "draws must be 0, or at least 20": self.draws == 0 or self.draws >= 20,
-            "thresholds must rise": all(
-                low < middle < high for low, middle, high in (self.thresholds, self.bank_thresholds)
-            ),
+            "thresholds must rise": rising(self.thresholds) and rising(self.bank_thresholds),
             **{f"{name} must be at least 1": getattr(self, name) >= 1 for name in counts},
             **{f"{name} must be above 0": getattr(self, name) > 0 for name in sizes},
         }
-        if broken := [rule for rule, holds in rules.items() if not holds]:
-            raise ValueError("; ".join(broken))
+        require(rules)

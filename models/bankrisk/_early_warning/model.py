@@ -14,6 +14,7 @@ from bankrisk._early_warning.search import Row, described, search
 from bankrisk._early_warning.signals import Reading, cut_offs, read, vote
 from bankrisk._errors import NotEstimableError
 from bankrisk._levels import GUARDED, NO_DATA, SEVERE, level_names
+from bankrisk._months import event_months, monthly_grid
 
 MONTH = "period[M]"
 _COUNTS = dict.fromkeys("abcd", "int64") | dict.fromkeys(("power", "loss", "silent_loss"), "float")
@@ -29,7 +30,7 @@ _LEAVE_ONE_OUT = {"indicator": "str", "events": "int64"} | _COUNTS
 _EPISODES = {"start": MONTH, "indicator": "str", "months": "int64", "hits": "int64"} | _TIMING
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class EarlyWarningResult:
     """What :func:`early_warning` found. With no events, the last three tables are empty."""
 
@@ -53,24 +54,34 @@ class EarlyWarningResult:
 
 
 def early_warning(
-    figures: pd.DataFrame, events: Iterable[Any] = (), options: EarlyWarningOptions | None = None
+    figures: pd.DataFrame,
+    *,
+    events: Iterable[Any] | pd.DataFrame = (),
+    options: EarlyWarningOptions | None = None,
 ) -> EarlyWarningResult:
     """Signal liquidity stress from gaps to trend, after Surjaningsih et al. (2014).
 
     ``figures`` has one row a month, indexed by period or date, and any of the balance-sheet
     items and their totals, rates and payment figures as columns. Every indicator that they allow
-    is computed. Each of ``events`` is a month, or a pair of first and last months.
+    is computed. Each of ``events`` is a month, or a pair of first and last months. They may
+    also be the table that ``bank_runs`` takes, of which the whole system's are used.
 
     Raises ``NotEstimableError`` if the columns give no indicator at all.
     """
     options = options or EarlyWarningOptions()
-    figures = _by_month(figures)
+    figures = monthly_grid(figures, "figures")
     columns = {
         str(name): values.to_numpy(dtype=float, na_value=np.nan)
         for name, values in figures.select_dtypes("number").items()
     }
     if infinite := [name for name, values in columns.items() if np.isinf(values).any()]:
-        raise ValueError(f"figures must be finite or missing: {infinite}")
+        raise NotEstimableError(f"figures must be finite or missing: {infinite}")
+    added = (each.name for each in configured(options) if each.name in options.extra)
+    if absent := [name for name in added if name not in columns]:
+        raise ValueError(f"figures has no column of numbers for {', '.join(absent)}")
+    if isinstance(events, pd.DataFrame):
+        known = event_months(events, figures.index[-1]).query("bank == ''")
+        events = zip(known["start"], known["end"], strict=True)
     return assess(source_series(columns, options), {}, figures.index, events, options)
 
 
@@ -167,21 +178,6 @@ def calendar_of(
             raise ValueError(f"an event ends in {last}, before it begins in {first}")
         ends[start] = max(end, ends.get(start, end))
     return Calendar(len(months), list(ends.items()), options)
-
-
-def _by_month(figures: pd.DataFrame) -> pd.DataFrame:
-    """An absent month becomes a blank row, so that twelve rows back is a year back."""
-    if figures.empty:
-        raise NotEstimableError("there are no figures")
-    if pd.api.types.is_numeric_dtype(figures.index):
-        raise ValueError("figures must be indexed by month or date")
-    index = figures.index
-    months = (
-        index.asfreq("M") if isinstance(index, pd.PeriodIndex) else pd.PeriodIndex(index, freq="M")
-    )
-    if months.has_duplicates:
-        raise ValueError(f"figures have several rows for {months[months.duplicated()][0]}")
-    return figures.set_axis(months).reindex(pd.period_range(months.min(), months.max()))
 
 
 def _table(rows: list[Row], columns: Mapping[str, str]) -> pd.DataFrame:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+from bankrisk._errors import require
+
 Trend = Literal["hp", "hp_slow", "moving_average"]
 TRENDS: tuple[Trend, ...] = get_args(Trend)
 
@@ -59,11 +61,12 @@ class EarlyWarningOptions:
 
     def __post_init__(self) -> None:
         rules = {
-            "method must be 'default' or 'paper'": self.method in ("default", "paper"),
+            'method must be "default" or "paper"': self.method in ("default", "paper"),
             f"a trend must be one of {TRENDS}": {self.trend, *self.trends.values()} <= {*TRENDS},
             "a stress side must be 'high' or 'low'": {*self.extra.values()} <= {"high", "low"},
             "extra_changes must be among extra": {*self.extra_changes} <= {*self.extra},
             "every k must be positive": all(k > 0 for k in (*self.k.values(), *self.k_grid)),
+            "each smoothing must be positive": self.smoothing > 0 and self.slow_smoothing > 0,
             "min_months must be at least 3": self.min_months >= 3,
             "average_months must be at least 2": self.average_months >= 2,
             "window_months must be at least 1": self.window_months >= 1,
@@ -72,5 +75,4 @@ class EarlyWarningOptions:
             "vote_share must be above 0 and at most 1": 0 < self.vote_share <= 1,
             "mu and min_power must lie in 0–1": 0 <= self.mu <= 1 and 0 <= self.min_power <= 1,
         }
-        if broken := [rule for rule, holds in rules.items() if not holds]:
-            raise ValueError("; ".join(broken))
+        require(rules)

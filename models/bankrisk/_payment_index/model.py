@@ -22,8 +22,10 @@ from bankrisk._payment_index.scaling import Scale, already_scaled, base_period, 
 from bankrisk._payment_index.supporting import earlier_index, operational_index, supporting_figures
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class PaymentIndexResult:
+    """The result of ``payment_index``. Months are periods, in each table's index."""
+
     monthly: pd.DataFrame
     """By month: the three parts, ``index``, ``level``, and
 
@@ -49,7 +51,7 @@ class PaymentIndexResult:
 
 
 def payment_index(
-    figures: pd.DataFrame, options: PaymentIndexOptions | None = None, *, scaled: bool = False
+    figures: pd.DataFrame, *, scaled: bool = False, options: PaymentIndexOptions | None = None
 ) -> PaymentIndexResult:
     """The payment-system liquidity index of Himsar (2018), month by month.
 
@@ -58,6 +60,8 @@ def payment_index(
     supporting figures, ``unsettled, early_outgoing, late_outgoing, interbank_volume,
     rtgs_downtime, clearing_downtime`` (hours). With ``scaled`` it holds instead the parts
     ``liquidity, interbank, interconnectedness``, already on 0–1.
+
+    Raises ``NotEstimableError`` if there is no row, or none of these columns.
     """
     options = options or PaymentIndexOptions()
     figures = _by_date(figures, PARTS if scaled else FIGURES)
@@ -84,12 +88,12 @@ def payment_index(
     parts, sources = _trace(means, indicators, composite, past, options)
     earlier_values = earlier_index(_as_pressure(means, earlier), earlier, options)
     return PaymentIndexResult(
-        _judge(composite, past, scale, reasons, days["index"], options),
-        parts,
-        sources,
-        days,
-        supporting_figures(days, earlier_values, options),
-        base,
+        monthly=_judge(composite, past, scale, reasons, days["index"], options),
+        parts=parts,
+        indicators=sources,
+        daily=days,
+        supporting=supporting_figures(days, earlier_values, options),
+        base=base,
     )
 
 
@@ -97,7 +101,7 @@ def _by_date(figures: pd.DataFrame, known: tuple[str, ...]) -> pd.DataFrame:
     if isinstance(figures.index, pd.PeriodIndex):
         figures = figures.set_axis(figures.index.end_time.normalize())
     if not isinstance(figures.index, pd.DatetimeIndex):
-        raise TypeError("figures must be indexed by date or by period")
+        raise ValueError("figures must be indexed by date or by period")
     if figures.index.has_duplicates or figures.index.hasnans:
         raise ValueError("each row of figures needs a date of its own")
     figures = figures[[column for column in known if column in figures]].astype(float)

@@ -53,6 +53,8 @@ def read_returns(panel: Panel, month: int, material: float) -> Returns:
     peak = recent.sum(axis=1).max(axis=0)
     one_sided = ~given[panel.outflow].any(axis=0) | ~given[~panel.outflow].any(axis=0)
     unlisted = panel.unlisted[month] > material * total
+    # With all of its funding gone a bank has nothing left to run, which is no sign of health.
+    lacking = (np.minimum(gone, peak - total) > material * peak) | ((total == 0) & (peak > 0))
     return Returns(
         holdings,
         funding,
@@ -64,7 +66,7 @@ def read_returns(panel: Panel, month: int, material: float) -> Returns:
             excluded=~given.any(axis=0),
             incomplete=one_sided | ~holdings.any(axis=0),
         ),
-        _first_of(unlisted=unlisted, incomplete=np.minimum(gone, peak - total) > material * peak),
+        _first_of(unlisted=unlisted, incomplete=lacking),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._levels import level_names
+from bankrisk._months import by_bank, by_month
 from bankrisk._stress_test.catalogue import SIDES, checked_catalogue
 from bankrisk._stress_test.ladder import build_ladder
 from bankrisk._stress_test.levels import (
@@ -25,7 +26,7 @@ from bankrisk._stress_test.options import (
     Flags,
     StressTestOptions,
 )
-from bankrisk._stress_test.panel import Panel, build_panel, by_month
+from bankrisk._stress_test.panel import Panel, build_panel
 from bankrisk._stress_test.percentiles import PastFalls
 from bankrisk._stress_test.projection import Projection
 from bankrisk._stress_test.rates import Assumptions
@@ -45,8 +46,8 @@ def stress_test(
     macro: pd.DataFrame | None = None,
     capital: pd.DataFrame | None = None,
     assets: pd.DataFrame | None = None,
-    systemic: pd.DataFrame | None = None,
-    groups: pd.DataFrame | None = None,
+    systemic: pd.Series | pd.DataFrame | None = None,
+    groups: pd.Series | pd.DataFrame | None = None,
     exclude: pd.DataFrame | None = None,
     options: StressTestOptions | None = None,
 ) -> StressTestResult:
@@ -59,9 +60,10 @@ def stress_test(
 
     ``macro`` has a row for each month, with ``gdp_growth`` and ``inflation`` in percent. The other
     frames are months × banks: the capital ratio in percent, assets as weights, who is systemic,
-    each bank's group, and returns to leave out.
+    each bank's group, and returns to leave out. ``systemic`` and ``groups`` may be series by bank.
 
-    Raises ``ValueError`` for an instrument or scenario that cannot be applied.
+    Raises ``ValueError`` for an instrument or scenario that cannot be applied, and
+    ``NotEstimableError`` if there is no amount.
     """
     options = options or StressTestOptions()
     catalogue = checked_catalogue(instruments)
@@ -71,8 +73,10 @@ def stress_test(
     panel = build_panel(positions, catalogue, exclude)
     drivers = _drivers(panel, macro, capital)
     sizes = _sizes(panel, assets)
-    is_systemic = systemic_banks(panel.grid(systemic, False).astype(bool), sizes, options.largest)
-    walk = _Walk(panel, drivers, panel.grid(groups, ""), is_systemic, options)
+    axes = panel.months, panel.banks
+    marked = by_bank(systemic, "systemic", *axes, False)
+    is_systemic = systemic_banks(marked, sizes, options.largest)
+    walk = _Walk(panel, drivers, by_bank(groups, "groups", *axes, ""), is_systemic, options)
 
     counted = [scenario.name for scenario in options.scenarios if scenario.sets_level]
     ranks = {name: np.empty(sizes.shape, dtype=np.int8) for name in ("", *counted)}
@@ -172,11 +176,11 @@ def _drivers(
 ) -> dict[str, Array]:
     drivers = {}
     if macro is not None:
-        monthly = by_month(macro).reindex(panel.months)
+        monthly = by_month(macro, "macro").reindex(panel.months)
         names = [name for name in ADVERSE if name in monthly and name != CAPITAL]
         drivers = {name: monthly[[name]].to_numpy(dtype=float) for name in names}
     if capital is not None:
-        drivers[CAPITAL] = panel.grid(capital, np.nan).astype(float)
+        drivers[CAPITAL] = by_bank(capital, "capital", panel.months, panel.banks, np.nan)
     return {name: np.where(np.isinf(values), np.nan, values) for name, values in drivers.items()}
 
 
@@ -185,5 +189,5 @@ def _sizes(panel: Panel, assets: pd.DataFrame | None) -> Array:
         [panel.holdings(month)[panel.outflow].sum(axis=0) for month in range(len(panel.months))]
     )
     funding = funding.where(funding > 0).ffill(limit=_SIZE_MONTHS).to_numpy()
-    given = panel.grid(assets, np.nan).astype(float)
+    given = by_bank(assets, "assets", panel.months, panel.banks, np.nan)
     return np.where(np.isnan(given), funding, given)

@@ -7,6 +7,9 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from bankrisk._errors import require
+from bankrisk._levels import rising
+
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Base = Literal["idiosyncratic", "market_wide", "macro", "basel_lcr"]
@@ -36,15 +39,19 @@ class StressScenario:
     """
 
     name: str
+    """What the result's tables call it."""
     base: Base = "macro"
     """Where rates come from: the bank's own past, the systemic banks', the regressions, Basel."""
     gdp_growth: Path = 0.0
+    """The path of GDP growth."""
     inflation: Path = 0.0
+    """The path of inflation."""
     car: Path = 0.0
     """The path of every bank's capital ratio."""
     bank_car: Mapping[str, Path] = field(default_factory=dict)
     """Paths of single banks' capital ratios, by bank, in place of ``car``."""
     months: int = 6
+    """In which a path given as one number is reached."""
     yield_shock: float = 0.0
     """The rise in bond yields, in basis points."""
     rates: Mapping[str, float] = field(default_factory=dict)
@@ -57,6 +64,7 @@ class StressScenario:
         steps = [np.atleast_1d(np.asarray(path, dtype=float)) for path in paths]
         faults = {
             f"base must be one of {', '.join(get_args(Base))}": self.base not in get_args(Base),
+            "it has no name": not self.name,
             "months must be at least 1": self.months < 1,
             "a path needs a number for each of its months": not all(
                 step.size and np.isfinite(step).all() for step in steps
@@ -94,7 +102,7 @@ STANDARD_SCENARIOS = (
 
 @dataclass(frozen=True, kw_only=True)
 class StressTestOptions:
-    """Shares are fractions."""
+    """Options of ``stress_test``. Shares are fractions."""
 
     method: Literal["default", "paper"] = "default"
     """``paper`` estimates on the whole sample, and reports unwinsorised classical regressions."""
@@ -113,11 +121,13 @@ class StressTestOptions:
     winsorise: float = 0.01
     """The share of growth rates pulled in at each end before a regression."""
     significance: float = 0.05
+    """The p-value under which a lag counts as significant."""
     projection: Literal["short", "medium", "long"] = "short"
     """The horizon whose regressions are projected in a macro scenario."""
     tail_exponent: float = 0.5
     """Over m months the residual's tail adds up to m to this power: 1 repeats it every month."""
     coupons_per_year: int = 2
+    """How often bonds that are repriced by present value pay their coupon."""
     fire_sale_yield: float = 10.0
     """Basis points added to yields for each 1% of the banks' bonds in a currency that is sold."""
     material: float = 0.05
@@ -129,18 +139,24 @@ class StressTestOptions:
 
     def __post_init__(self) -> None:
         names = [scenario.name for scenario in self.scenarios]
-        cover, share = self.cover_thresholds, self.share_thresholds
-        faults = {
-            'method must be "default" or "paper"': self.method not in ("default", "paper"),
-            "projection must be short, medium or long": self.projection not in HORIZONS,
-            "two scenarios have the same name": len(set(names)) < len(names),
-            "no scenario sets the levels": not any(s.sets_level for s in self.scenarios),
-            "tail must lie between 0 and 0.5": not 0 < self.tail <= 0.5,
-            "winsorise must lie between 0 and 0.5": not 0 <= self.winsorise < 0.5,
-            "day_share must lie between 0 and 1": not 0 <= self.day_share <= 1,
-            "cover_thresholds must fall": not cover[0] > cover[1] > cover[2],
-            "share_thresholds must rise": not share[0] < share[1] < share[2],
+        given = vars(self)
+        shares = ("tiny_balance", "day_share", "significance", "tail_exponent", "material")
+        counts = ("largest", "coupons_per_year")
+        rules = {
+            'method must be "default" or "paper"': self.method in ("default", "paper"),
+            "projection must be short, medium or long": self.projection in HORIZONS,
+            "scenarios must have different names": len(set(names)) == len(names),
+            "a scenario must set the levels": any(one.sets_level for one in self.scenarios),
+            "tail must lie between 0 and 0.5": 0 < self.tail <= 0.5,
+            "winsorise must lie between 0 and 0.5": 0 <= self.winsorise < 0.5,
+            "min_months must be at least 6": self.min_months >= 6,
+            "fire_sale_yield cannot be negative": self.fire_sale_yield >= 0,
+            "cover_thresholds must fall": rising(self.cover_thresholds[::-1]),
+            "share_thresholds must be fractions that rise": (
+                rising(self.share_thresholds)
+                and all(0 < share <= 1 for share in self.share_thresholds)
+            ),
+            **{f"{name} must lie between 0 and 1": 0 <= given[name] <= 1 for name in shares},
+            **{f"{name} must be at least 1": given[name] >= 1 for name in counts},
         }
-        for cause, found in faults.items():
-            if found:
-                raise AssumptionError(cause)
+        require(rules)

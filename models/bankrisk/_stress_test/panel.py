@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bankrisk._errors import NotEstimableError
+from bankrisk._months import by_bank
 from bankrisk._stress_test.catalogue import SIDES
 from bankrisk._stress_test.options import Array, AssumptionError, Flags
 
@@ -54,20 +56,10 @@ class Panel:
         amounts = np.nan_to_num(self.amounts[month])
         return np.where(self.outflow[:, None], amounts.clip(min=0), amounts)
 
-    def grid(self, frame: pd.DataFrame | None, blank: object) -> np.ndarray:
-        """A caller's months × banks frame, on this panel's axes."""
-        if frame is None:
-            return np.full((len(self.months), len(self.banks)), blank)
-        return _aligned(frame, self.months, self.banks, blank)
-
 
 def growth(before: Array, after: Array) -> Array:
     """Negative for an outflow; NaN from a balance of nil, or across a gap."""
     return after.clip(min=0) / np.where(before > 0, before, np.nan) - 1
-
-
-def by_month(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.set_axis(pd.PeriodIndex(frame.index, freq="M"))
 
 
 def build_panel(
@@ -75,8 +67,10 @@ def build_panel(
 ) -> Panel:
     """A month's figure is its last."""
     absent = [column for column in (*_KEYS, "amount") if column not in positions]
-    if absent or positions.empty:
-        raise ValueError(f"positions needs rows of {', '.join(_KEYS)} and amount")
+    if absent:
+        raise ValueError(f"positions lacks the columns {', '.join(absent)}")
+    if positions["amount"].isna().all():
+        raise NotEstimableError("positions holds no amount")
     if not positions["date"].is_monotonic_increasing:
         positions = positions.sort_values("date", kind="stable")
     dates, banks, instruments, currencies = (
@@ -125,7 +119,7 @@ def build_panel(
     filed, repeated = _filed_and_repeated(amounts)
     unusable = repeated
     if exclude is not None:
-        unusable = repeated | _aligned(exclude, months, banks, False).astype(bool)
+        unusable = repeated | by_bank(exclude, "exclude", months, banks, False)
     np.copyto(amounts, np.nan, where=unusable[:, None])
     series = series[listed].join(catalogue, on="instrument").reset_index(drop=True)
     filed |= unlisted > 0
@@ -141,9 +135,3 @@ def _filed_and_repeated(amounts: Array) -> tuple[Flags, Flags]:
         repeated[month] = filed[month] & same.all(axis=0)
         last = np.where(filed[month], now, last)
     return filed, repeated
-
-
-def _aligned(
-    frame: pd.DataFrame, months: pd.PeriodIndex, banks: pd.Index, blank: object
-) -> np.ndarray:
-    return by_month(frame).reindex(index=months, columns=banks, fill_value=blank).to_numpy()

@@ -85,7 +85,7 @@ class PastFalls:
         self._own = RunningTail(panel.amounts.shape[1:], len(panel.months), options.tail)
         self._systemic = _Pool(systemic, series, options)
         self._everyone = _Pool(np.ones_like(systemic), series, options)
-        names = [name for name in pd.unique(groups.ravel()) if name and not pd.isna(name)]
+        names = [name for name in pd.unique(groups.ravel()) if name]
         self._groups = [_Pool(groups == name, series, options) for name in names]
 
     def read_to(self, month: int) -> None:

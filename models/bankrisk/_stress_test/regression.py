@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from bankrisk._errors import NotEstimableError
 from bankrisk._stress_test.options import Array
@@ -67,6 +66,8 @@ class Fit:
 
 
 def p_values(t_ratios: Array, freedom: int) -> Array:
+    from scipy import special
+
     return 2 * special.stdtr(freedom, -np.abs(t_ratios))
 
 

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class StressTestResult:
     """Rates and shares are fractions; amounts are in the unit of the positions.
 

@@ -1,27 +1,30 @@
 """The library's answer, in the shape that every model shares."""
 
-from dataclasses import fields
-
 import pandas as pd
 
 import bankrisk
 from bankrisk._levels import NO_DATA, RANKS
+from reporter.analysis.adapting import flat, options_like
 from reporter.analysis.bank_runs import sources, words
 from reporter.analysis.bank_runs.facts import caveats, facts
 from reporter.analysis.inputs import LOW_COVERAGE, PARTIAL_COVERAGE, Inputs
-from reporter.analysis.result import LEVEL_COLUMNS, ModelResult, level_rows
+from reporter.analysis.result import LEVEL_COLUMNS, ModelResult, level_rows, without_level
+from reporter.messages import N_, Message
 
 NAME = "bank_runs"
 
 
 def run(inputs: Inputs) -> ModelResult:
     settings = inputs.settings.bank_runs
-    deposits = inputs.panel("deposits").dropna(axis="columns", how="all")
+    deposits = inputs.panel_with_last_returns("deposits").dropna(axis="columns", how="all")
     if deposits.empty:
         return ModelResult(NAME, "absent")
-    given = settings.model_dump()
-    given["absent_months"] = inputs.settings.data.absent_months
-    options = {field.name: given[field.name] for field in fields(bankrisk.BankRunsOptions)}
+    covariates = sources.covariates(inputs)
+    if unknown := [name for name in settings.covariates if name not in covariates]:
+        text = N_("The settings name covariates that balance_sheets and macro lack: %(names)s.")
+        reason = Message(text, {"names": ", ".join(unknown)})
+        return without_level(NAME, inputs.period, "failed", reason, words.UNKNOWN_COVARIATE)
+    absent_months = inputs.settings.data.absent_months
     register = inputs.register
     found = bankrisk.bank_runs(
         deposits.loc[deposits.first_valid_index() :],
@@ -32,9 +35,9 @@ def run(inputs: Inputs) -> ModelResult:
         holidays=sources.holiday_dates(settings, inputs.months),
         daily=sources.daily_deposits(inputs) if settings.daily else None,
         long_borrowing=inputs.panel("long_borrowing"),
-        covariates=sources.covariates(inputs),
+        covariates=covariates,
         events=inputs.table("events"),
-        options=bankrisk.BankRunsOptions(**options),
+        options=options_like(bankrisk.BankRunsOptions, settings, absent_months=absent_months),
     )
     system = _system_rows(found.system.set_index("period"), inputs)
     tables = _tables(found, system)
@@ -75,7 +78,7 @@ def _bank_rows(months: pd.DataFrame, table: pd.DataFrame, inputs: Inputs) -> pd.
         model=NAME,
         indicator="",
         value=table["growth"].fillna(-table["fall"].where(table["rule"] != "")),
-        note=unfiled.where(unfiled != "", notes).fillna("").astype("str"),
+        note=unfiled.where((unfiled != "") & (table["rule"] == ""), notes).fillna("").astype("str"),
     )
     return rows[LEVEL_COLUMNS]
 
@@ -98,16 +101,4 @@ def _tables(found: "bankrisk.BankRunsResult", system: pd.DataFrame) -> dict[str,
     }
     if len(found.days):
         tables["bank_runs_days"] = found.days[found.days["signal"]].reset_index(drop=True)
-    return {name: _flat(table) for name, table in tables.items()}
-
-
-def _flat(table: pd.DataFrame) -> pd.DataFrame:
-    texts = {}
-    for name, column in table.items():
-        if isinstance(column.dtype, pd.PeriodDtype):
-            # Formatting each of a million periods takes seconds; there are few distinct ones.
-            codes, months = pd.factorize(column)
-            texts[name] = pd.array([*months.astype(str), ""], dtype="str").take(codes)
-        elif column.dtype == object:
-            texts[name] = column.astype("str")
-    return table.assign(**texts)
+    return {name: flat(table) for name, table in tables.items()}

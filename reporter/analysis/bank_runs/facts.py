@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bankrisk._bank_runs.levels import broad_count
+from reporter.analysis.adapting import plain
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message
 
@@ -37,8 +38,8 @@ def facts(tables: Tables, inputs: Inputs) -> dict[str, Any]:
 
 
 def latest_months(system: pd.DataFrame) -> dict[str, Any]:
-    before = _plain(system.iloc[-2]) if len(system) > 1 else None
-    return {"now": _plain(system.iloc[-1]), "before": before}
+    before = plain(dict(system.iloc[-2])) if len(system) > 1 else None
+    return {"now": plain(dict(system.iloc[-1])), "before": before}
 
 
 def caveats(tables: Tables, inputs: Inputs) -> tuple[Message, ...]:
@@ -55,7 +56,3 @@ def caveats(tables: Tables, inputs: Inputs) -> tuple[Message, ...]:
         text = N_("Banks whose run model did not converge: %(count)s. Their signals are doubtful.")
         found.append(Message(text, {"count": fits.loc[~fits["converged"], "bank"].nunique()}))
     return tuple(found)
-
-
-def _plain(row: pd.Series) -> dict[str, Any]:
-    return {name: None if pd.isna(value) else value for name, value in row.to_dict().items()}

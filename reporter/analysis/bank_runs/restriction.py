@@ -9,6 +9,8 @@ from reporter.analysis.result import ModelResult
 
 
 def restrict(result: ModelResult, fewest: int) -> ModelResult:
+    if result.status != "ok":
+        return result
     system = result.tables["bank_runs_system"]
     few = system["raised"].between(1, fewest - 1)
     system = system.assign(

@@ -5,7 +5,6 @@ import datetime as dt
 import pandas as pd
 
 from reporter.analysis.inputs import Inputs, with_totals
-from reporter.errors import RefusedError
 from reporter.settings.bank_runs import BankRunsSettings
 
 # A country that keeps each holiday, and its name there.
@@ -41,15 +40,11 @@ def daily_deposits(inputs: Inputs) -> pd.DataFrame | None:
 
 
 def covariates(inputs: Inputs) -> dict[str, pd.Series | pd.DataFrame]:
+    """Those that the settings name and the data have."""
     found: dict[str, pd.Series | pd.DataFrame] = {}
     for name in inputs.settings.bank_runs.covariates:
         if name in inputs.returns.select_dtypes("number"):
             found[name] = inputs.panel(name)
         elif name in inputs.table("macro").select_dtypes("number"):
             found[name] = inputs.monthly("macro", name)
-        else:
-            raise RefusedError(
-                f'the setting bank_runs.covariates names "{name}", '
-                "which is not a column of numbers in balance_sheets or macro"
-            )
     return found

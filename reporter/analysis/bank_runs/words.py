@@ -3,8 +3,9 @@
 from reporter.analysis.result import Sheet
 from reporter.messages import N_
 
-TOO_FEW_JUDGED = N_("Too few banks have both last month's deposits and enough history.")
+TOO_FEW_JUDGED = N_("Too few banks have both last month’s deposits and enough history.")
 SOME_UNJUDGED = N_("Provisional: the deposits of some banks cannot be judged.")
+UNKNOWN_COVARIATE = N_("The settings name a column that the data lack.")
 REASONS = {
     "missing": N_("The return has no figure for deposits."),
     "invalid": N_("Deposits are negative or not a number."),
@@ -21,6 +22,8 @@ RULE_NOTES = {
     ),
     "severe_fall": N_("A run signal with a very large fall in deposits."),
     "two_months": N_("Run signals in two months running, with a large loss of deposits."),
+    "closed": N_("A large bank has closed, and no acquirer is named."),
+    "large_bank": N_("A very large fall in deposits at a large bank."),
     "elevate_fall": N_("A run signal with a large fall in deposits."),
     "second_signal": N_("A repeated run signal."),
     "first_signal": N_("A run signal."),
@@ -75,7 +78,7 @@ LABELS = {
     "filtered": N_("Filtered probability"),
     "smoothed": N_("Smoothed probability"),
     "signal": N_("Run signal"),
-    "streak": N_("Months running"),
+    "streak": N_("Months in a row"),
     "rule": N_("Rule"),
     "reason": N_("Why not judged"),
     "usual": N_("Usual change"),

@@ -1,17 +1,16 @@
 """Runs the model, and allows for the banks whose prices are missing."""
 
-from dataclasses import fields
-
 import numpy as np
 import pandas as pd
 
 import bankrisk
-from bankrisk._levels import NO_DATA, RANKS, as_printed, level_names
+from bankrisk._levels import NO_DATA, NORMAL, RANKS, as_printed, level_names
+from reporter.analysis.adapting import options_like
 from reporter.analysis.covar import market, words
 from reporter.analysis.covar.facts import caveats, facts
 from reporter.analysis.covar.tables import tables
 from reporter.analysis.inputs import LOW_COVERAGE, PARTIAL_COVERAGE, Inputs
-from reporter.analysis.result import ModelResult, level_rows
+from reporter.analysis.result import ModelResult, held_up, level_rows, without_level
 from reporter.messages import N_, Message
 
 NAME = "covar"
@@ -30,24 +29,23 @@ def run(inputs: Inputs) -> ModelResult:
         "macro": paper or bool(settings.state_variables),
         "balance_sheets": paper or bool(cap.isna().all(axis=None)),
     }
-    for table in sorted(inputs.dataset.unreadable()):
-        if reads.get(table):
-            return _unreadable(inputs, table)
+    if unread := [table for table in inputs.dataset.unreadable() if reads.get(table)]:
+        return held_up(NAME, inputs.period, unread)
     state = market.state(inputs)
     if unknown := [name for name in settings.state_variables if name not in state]:
         text = N_("The settings name state variables that the macro table lacks: %(names)s.")
-        return _failed(inputs, Message(text, {"names": ", ".join(unknown)}), words.UNKNOWN_STATE)
-    options = {field.name: getattr(settings, field.name) for field in fields(bankrisk.CovarOptions)}
+        reason = Message(text, {"names": ", ".join(unknown)})
+        return without_level(NAME, inputs.period, "failed", reason, words.UNKNOWN_STATE)
     result = bankrisk.covar(
         price,
         market_cap=cap,
         state=state,
         until=inputs.period,
-        options=bankrisk.CovarOptions(**options),
+        options=options_like(bankrisk.CovarOptions, settings),
         **market.books(inputs, price.columns),
     )
     grids = result.banks.pivot(index="period", columns="bank")
-    is_open = inputs.is_open.loc[grids.index, grids["status"].columns]
+    is_open = inputs.is_watched.loc[grids.index, grids["status"].columns]
     system = _system(inputs, result, grids, is_open, days)
     own = tables(inputs, result, system)
     now = system.iloc[-1]
@@ -92,7 +90,14 @@ def _system(
     coverage = share(~status.isin(["stopped", "no_price"]))
     judged = system["level"].map(RANKS)
     ranks, notes = inputs.with_coverage(judged, coverage)
-    counted = (status == "estimated") & grids["in_system"].eq(True)
+    # A crash at one bank may be an error, so it colours nothing. If it is real, all is not well.
+    crashed = _lone_falls(result.price_events, status)
+    left = as_printed(coverage - share(crashed & (status != "stopped")), 3)
+    systemic = inputs.register.systemic().loc[status.index, status.columns]
+    doubted = (crashed & systemic).any(axis=1) | (left < inputs.settings.data.minimum_coverage)
+    doubted &= crashed.any(axis=1) & (ranks == NORMAL)
+    ranks = ranks.mask(doubted, NO_DATA)
+    counted = ~crashed & (status == "estimated") & grids["in_system"].eq(True)
     sound = as_printed(share(counted), 3) >= inputs.settings.data.provisional_coverage
     last_day = days.to_series().groupby(days.to_period("M")).max().reindex(system.index)
     causes = {
@@ -101,12 +106,20 @@ def _system(
         words.NONE_ESTIMABLE: system["banks"] == 0,
         words.SHORT_PAST: system["usual"].isna(),
         words.NO_USUAL_LOSS: judged == NO_DATA,
+        words.LONE_FALL: doubted,
         words.TOO_FEW_PRICED: notes == LOW_COVERAGE,
         words.PARTLY_PRICED: (notes == PARTIAL_COVERAGE) | ~sound,
         words.LATE_PRICES: system.index.end_time.normalize() - last_day > _LATE,
     }
     note = np.select(list(causes.values()), list(causes), "")
     return system.assign(coverage=coverage, rank=ranks, level=level_names(ranks), note=note)
+
+
+def _lone_falls(events: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
+    """Months × banks: falls that no other bank shared, and that the month did not undo."""
+    lone = events[events["kind"] == "lone_jump"]
+    kept = (1 + lone["counted"]).groupby([lone["date"].dt.to_period("M"), lone["bank"]]).prod()
+    return kept.unstack().reindex_like(like).astype(float) < 1
 
 
 def _bank_rows(inputs: Inputs, grids: pd.DataFrame, is_open: pd.DataFrame) -> pd.DataFrame:
@@ -122,15 +135,3 @@ def _bank_rows(inputs: Inputs, grids: pd.DataFrame, is_open: pd.DataFrame) -> pd
     seen = (priced | (status.notna() & status.shift().isna())).astype(int)
     owed = seen.rolling(inputs.settings.data.absent_months + 1, min_periods=1).max() > 0
     return level_rows(NAME, ranks, grids["ratio"], notes, keep=owed & is_open)
-
-
-def _unreadable(inputs: Inputs, table: str) -> ModelResult:
-    text = N_("A file of the table %(tables)s could not be read.")
-    note = N_("An input file that the model needs could not be read.")
-    return _failed(inputs, Message(text, {"tables": table}), note)
-
-
-def _failed(inputs: Inputs, reason: Message, note: str) -> ModelResult:
-    month = inputs.months[-1:]
-    rows = level_rows(NAME, pd.Series(NO_DATA, month), pd.Series(np.nan, month), note)
-    return ModelResult(NAME, "failed", rows, reason=reason, method=inputs.settings.covar.method)

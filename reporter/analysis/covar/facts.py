@@ -7,6 +7,7 @@ import pandas as pd
 
 import bankrisk
 from bankrisk._levels import GUARDED, LEVELS, NO_DATA, NORMAL, SEVERE
+from reporter.analysis.adapting import plain
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message
 from reporter.settings.covar import CovarSettings
@@ -32,16 +33,14 @@ def facts(
     return {
         "quantile": settings.tail_quantile if settings.method == "paper" else settings.quantile,
         "note": str(now["note"]),
-        "delta_covar": _number(now["delta_covar"]),
-        "usual": _number(now["usual"]),
-        "ratio": _number(now["ratio"]),
-        "previous_ratio": _number(
-            system["ratio"].where(system["rank"] != NO_DATA).shift().iloc[-1]
-        ),
+        "delta_covar": plain(now["delta_covar"]),
+        "usual": plain(now["usual"]),
+        "ratio": plain(now["ratio"]),
+        "previous_ratio": plain(system["ratio"].where(system["rank"] != NO_DATA).shift().iloc[-1]),
         "last_as_high": str(higher[-1]) if len(higher) else "",
         "next_level": LEVELS[rank + 1] if next_ratio else "",
         "next_ratio": next_ratio,
-        "next_delta_covar": _number(next_ratio * now["usual"]) if next_ratio else None,
+        "next_delta_covar": plain(next_ratio * now["usual"]) if next_ratio else None,
         "banks": int(now["banks"]),
         "banks_raised": int(this_month["level"].isin(LEVELS[GUARDED:]).sum()),
         "weighting": str(now["weighting"]),
@@ -110,7 +109,7 @@ def _mean_coefficients(coefficients: pd.DataFrame) -> list[dict[str, Any]]:
     lagged = coefficients[coefficients["lag"] > 0]
     means = lagged.groupby(["variable", "equation"], sort=False)["coefficient"].mean().unstack()
     return [
-        {"variable": name, **{k: _number(v) for k, v in row.items()}}
+        {"variable": name, **{k: plain(v) for k, v in row.items()}}
         for name, row in means.iterrows()
     ]
 
@@ -119,7 +118,3 @@ def _correlation(first: pd.Series, second: pd.Series) -> float | None:
     if min(first.nunique(), second.nunique()) < _FEW_BANKS:
         return None
     return float(first.corr(second))
-
-
-def _number(value: float) -> float | None:
-    return None if pd.isna(value) else float(value)

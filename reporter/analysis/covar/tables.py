@@ -4,6 +4,7 @@ import pandas as pd
 
 import bankrisk
 from bankrisk._levels import NO_DATA, level_names
+from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
 
 # An event's lead-up, over which the track record looks for a warning.
@@ -17,9 +18,9 @@ def tables(
     monthly = system.drop(columns=["rank", "note"]).reset_index()
     found = {
         "covar": result.weekly,
-        "covar_system": monthly.astype({"period": "str"}),
+        "covar_system": monthly,
         "covar_system_weekly": result.weekly_system.dropna(subset="return"),
-        "covar_banks": result.banks.astype({"period": "str"}),
+        "covar_banks": result.banks,
         "covar_ranks": result.ranking,
         "covar_impact": _impact(result.ranking, pairs),
         "covar_pairs": pairs,
@@ -27,14 +28,9 @@ def tables(
         "covar_coefficients": result.coefficients,
         "covar_status": _status(inputs, result.banks),
         "covar_price_events": result.price_events,
-        "covar_events": _events(inputs.table("events"), system["rank"]),
+        "covar_events": _events(inputs.system_events, system["rank"]),
     }
-    return {name: _flat(table) for name, table in found.items()}
-
-
-def _flat(table: pd.DataFrame) -> pd.DataFrame:
-    texts = [name for name, kind in table.dtypes.items() if kind == "object"]
-    return table.astype(dict.fromkeys(texts, "str")).reset_index(drop=True)
+    return {name: flat(table) for name, table in found.items()}
 
 
 def _pairs(result: "bankrisk.CovarResult") -> pd.DataFrame:
@@ -69,11 +65,7 @@ def _status(inputs: Inputs, banks: pd.DataFrame) -> pd.DataFrame:
 def _events(events: pd.DataFrame, ranks: pd.Series) -> pd.DataFrame:
     """The system's highest level before and during each system-wide event."""
     rows = []
-    for event in events.to_dict("records"):
-        start = event["date"].to_period("M")
-        end = start if pd.isna(event.get("end")) else event["end"].to_period("M")
-        if not event.get("bank"):
-            spans = ranks.loc[start - MONTHS_BEFORE : start - 1], ranks.loc[start:end]
-            worst = level_names([max(span, default=NO_DATA) for span in spans])
-            rows.append((str(start), event.get("name", ""), *worst))
+    for start, end, event, _ in events.itertuples(index=False):
+        spans = ranks.loc[start - MONTHS_BEFORE : start - 1], ranks.loc[start:end]
+        rows.append((start, event, *level_names([max(span, default=NO_DATA) for span in spans])))
     return pd.DataFrame(rows, columns=["period", "event", "before_level", "during_level"])

@@ -9,6 +9,7 @@ NO_PRICES = N_("No bank’s share price moved or was quoted in this month.")
 LATE_PRICES = N_("Provisional: the prices end more than a week before the month does.")
 PARTLY_PRICED = N_("Provisional: some banks have no usable prices.")
 TOO_FEW_PRICED = N_("Too few listed banks have prices.")
+LONE_FALL = N_("A large bank’s share price fell sharply while the others did not.")
 UNKNOWN_STATE = N_("A state variable is not known for this month.")
 
 # By a bank's status.

@@ -1,8 +1,9 @@
 """The early-warning model, run on an edition's inputs."""
 
+from collections.abc import Container
+
 import pandas as pd
 
-from bankrisk._early_warning.indicators import Indicator, configured
 from bankrisk._levels import NO_DATA, RANKS
 from reporter.analysis.early_warning import words
 from reporter.analysis.early_warning.banks import judge_banks
@@ -20,7 +21,8 @@ def run(inputs: Inputs) -> ModelResult:
     options = series.options
     system = judge_system(inputs, series)
     if system is None or not any(each.votes for each in system.indicators.values()):
-        return ModelResult(words.NAME, "absent")
+        unmet = _not_found(inputs, system.indicators if system else ())
+        return ModelResult(words.NAME, "absent", reason=unmet[0] if unmet else None)
     banks = judge_banks(inputs, series) if inputs.settings.early_warning.banks else None
     rows = [*_system_rows(system), *([banks.levels] if banks else [])]
     return ModelResult(
@@ -28,7 +30,7 @@ def run(inputs: Inputs) -> ModelResult:
         levels=pd.concat(rows, ignore_index=True),
         tables=result_tables(inputs, system, banks, options),
         facts=result_facts(inputs, system, banks, options),
-        caveats=_caveats(inputs, system, configured(options)),
+        caveats=_caveats(inputs, system),
         method=options.method,
         data_date=_data_date(inputs, system),
         provisional=bool(system.levels["provisional"].iloc[-1]),
@@ -59,15 +61,17 @@ def _system_rows(system: System) -> list[pd.DataFrame]:
     ]
 
 
-def _caveats(inputs: Inputs, system: System, wanted: list[Indicator]) -> tuple[Message, ...]:
-    now, named = system.levels.iloc[-1], inputs.settings.early_warning.indicators
-    caveats = [
-        Message(words.NOT_FOUND, {"indicator": each.name})
-        for each in wanted
-        if each.name in named
-        and each.name not in system.indicators
-        and (named[each.name].vote or named[each.name].stress)
+def _not_found(inputs: Inputs, found: Container[str]) -> list[Message]:
+    """The indicators that the settings add or give a vote, and that the data do not give."""
+    return [
+        Message(words.NOT_FOUND, {"indicator": name})
+        for name, own in inputs.settings.early_warning.indicators.items()
+        if name not in found and (own.vote or own.stress)
     ]
+
+
+def _caveats(inputs: Inputs, system: System) -> tuple[Message, ...]:
+    now, caveats = system.levels.iloc[-1], _not_found(inputs, system.indicators)
     if unread := sorted(inputs.dataset.unreadable() & {"macro", "payments", "events"}):
         caveats.append(Message(words.UNREAD, {"tables": ", ".join(unread)}))
     if now["provisional"]:

@@ -11,7 +11,7 @@ from bankrisk._early_warning.search import described
 from bankrisk._early_warning.signals import read, vote
 from bankrisk._levels import GUARDED, NO_DATA
 from reporter.analysis.early_warning import words
-from reporter.analysis.early_warning.series import Series, event_spans
+from reporter.analysis.early_warning.series import Series
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.result import level_rows
 
@@ -68,7 +68,7 @@ def judge_banks(inputs: Inputs, series: Series) -> Banks | None:
 
 
 def _events(inputs: Inputs, series: Series, ranks: pd.DataFrame) -> pd.DataFrame:
-    spans, rows = event_spans(inputs), []
+    spans, rows = inputs.events, []
     for bank, own in spans[spans["bank"].isin(ranks.columns)].groupby("bank"):
         own, levels = own.drop_duplicates("start").sort_values("start"), ranks[bank].to_numpy()
         calendar = calendar_of(

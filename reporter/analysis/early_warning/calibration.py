@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from reporter.analysis.adapting import plain
 from reporter.analysis.early_warning import words
-from reporter.analysis.early_warning.facts import plain
 from reporter.analysis.early_warning.series import Series
 from reporter.analysis.early_warning.system import System, judge_system
 from reporter.analysis.inputs import Inputs

@@ -3,15 +3,14 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from bankrisk._early_warning import EarlyWarningOptions
+from bankrisk import EarlyWarningOptions
 from bankrisk._early_warning.model import calendar_of
 from bankrisk._early_warning.search import scored
 from bankrisk._early_warning.signals import cut_offs, votes_needed
 from bankrisk._levels import GUARDED, LEVELS, NO_DATA, RANKS, SEVERE
+from reporter.analysis.adapting import plain
 from reporter.analysis.early_warning.banks import Banks
-from reporter.analysis.early_warning.series import event_spans
 from reporter.analysis.early_warning.system import System
 from reporter.analysis.early_warning.tables import unit_of
 from reporter.analysis.inputs import Inputs
@@ -37,19 +36,6 @@ def result_facts(
         "banks": banks and _banks(inputs, banks),
     }
     return plain(facts)
-
-
-def plain(value: Any) -> Any:
-    """As JSON would have it, with None for NaN."""
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if pd.isna(value):
-        return None
-    if isinstance(value, pd.Period):
-        return str(value)
-    return value.item() if isinstance(value, np.generic) else value
 
 
 def _reading(row: Any, system: System, options: EarlyWarningOptions) -> dict[str, Any]:
@@ -94,7 +80,7 @@ def _next_level(
 
 def _record(inputs: Inputs, system: System, options: EarlyWarningOptions) -> dict[str, Any]:
     """The model's level, guarded or worse, as a signal of the system's events."""
-    events = event_spans(inputs).query("bank == ''")
+    events = inputs.system_events
     calendar = calendar_of(inputs.months, zip(events["start"], events["end"], strict=True), options)
     ranks = system.levels["rank"].to_numpy()
     raised, judged = ranks >= GUARDED, ranks != NO_DATA

@@ -1,12 +1,12 @@
 """The series behind the indicators, for each bank and for the system, like with like."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from bankrisk._early_warning import EarlyWarningOptions
+from bankrisk import EarlyWarningOptions
 from bankrisk._early_warning.composition import Merger, merger_breaks, pooled_ratio
 from bankrisk._early_warning.indicators import (
     SPREADS,
@@ -17,6 +17,7 @@ from bankrisk._early_warning.indicators import (
     weighted,
 )
 from bankrisk._levels import as_printed
+from reporter.analysis.adapting import options_like
 from reporter.analysis.inputs import Inputs, with_totals
 from reporter.intake.schema import ITEMS, TOTALS
 from reporter.settings.early_warning import EarlyWarningSettings
@@ -39,25 +40,15 @@ def options_from(settings: EarlyWarningSettings) -> EarlyWarningOptions:
         values = {name: getattr(own, field) for name, own in settings.indicators.items()}
         return {name: value for name, value in values.items() if value is not None}
 
-    shared = {field.name for field in fields(EarlyWarningOptions)} & {*type(settings).model_fields}
-    return EarlyWarningOptions(
-        **{name: getattr(settings, name) for name in shared},
+    return options_like(
+        EarlyWarningOptions,
+        settings,
         k=stated("k"),
         trends=stated("trend"),
         votes=stated("vote"),
         extra=stated("stress"),
         extra_changes=tuple(name for name, change in stated("change").items() if change),
     )
-
-
-def event_spans(inputs: Inputs) -> pd.DataFrame:
-    """``start, end, event, bank``. An event with no end lasts its own month."""
-    rows = inputs.table("events")
-    start = rows["date"].dt.to_period("M")
-    end = rows["end"].fillna(rows["date"]).dt.to_period("M") if "end" in rows else start
-    names = {"event": rows.get("name", ""), "bank": rows.get("bank", "")}
-    spans = pd.DataFrame({"start": start, "end": end.where(end > start, start), **names})
-    return spans.astype({"event": "str", "bank": "str"})
 
 
 class Series:
@@ -83,16 +74,14 @@ class Series:
         return percent(*parts), merger_breaks(*parts, self._mergers)
 
     def _from_returns(self) -> dict[str, Source]:
-        """The banks' sums until the ``system`` table begins, and that table from then on."""
-        inputs, ratios = self._inputs, balance_sheet_ratios(self.options)
-        stated = inputs.system.filter(ITEMS) if len(inputs.table("system")) else pd.DataFrame()
-        filled = np.flatnonzero(stated.notna().any(axis=1))
-        start = filled[0] if len(filled) else len(inputs.months)
+        """Each ratio of the banks' sums until the ``system`` table gives it, then that table's."""
+        ratios, stated = balance_sheet_ratios(self.options), self._inputs.system.filter(ITEMS)
         items = {item: values.to_numpy(dtype=float) for item, values in stated.items()}
         sources = {}
         for name, weights in ratios.items():
             given = self._whole(percent(*(weighted(items, side) for side in weights)))
-            sources[name] = _spliced(self._pooled(name), given, start) if start else given
+            starts_late = np.isnan(given.values[0])
+            sources[name] = _spliced(self._pooled(name), given) if starts_late else given
         return sources
 
     def _pooled(self, name: str) -> Source:
@@ -187,10 +176,11 @@ class Series:
         return [merger for merger in zip(*positions, strict=True) if min(merger) >= 0]
 
 
-def _spliced(earlier: Source, later: Source, start: int) -> Source:
+def _spliced(earlier: Source, later: Source) -> Source:
     """The step from one source to the other is a break."""
-    before = np.arange(len(later.values)) < start
-    known, joined = np.flatnonzero(~np.isnan(earlier.values[:start])), _first_known(later.values)
+    joined = _first_known(later.values)
+    before = np.arange(len(later.values)) < joined
+    known = np.flatnonzero(~np.isnan(earlier.values[:joined]))
     step = 0.0
     if len(known) and joined < len(later.values):
         meeting = known[-1] if np.isnan(earlier.values[joined]) else joined

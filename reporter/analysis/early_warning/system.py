@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._early_warning import EarlyWarningOptions, EarlyWarningResult
+from bankrisk import EarlyWarningOptions, EarlyWarningResult
 from bankrisk._early_warning.indicators import Indicator, configured
 from bankrisk._early_warning.model import assess
 from bankrisk._levels import NO_DATA, RANKS, as_printed, level_names
 from reporter.analysis.early_warning import words
-from reporter.analysis.early_warning.series import Series, event_spans
+from reporter.analysis.early_warning.series import Series
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.overall import USUAL_MONTHS
 
@@ -40,7 +40,7 @@ def judge_system(inputs: Inputs, series: Series) -> System | None:
     covered = values.notna() & (as_printed(coverage, 3) >= inputs.settings.data.minimum_coverage)
     values = values.mask((~covered).mul(covered[voting].any(axis=1), axis=0))
 
-    events = event_spans(inputs).query("bank == ''")
+    events = inputs.system_events
     result = assess(
         {name: column.to_numpy() for name, column in values.items()},
         {name: each.breaks for name, each in sources.items()},

@@ -1,12 +1,11 @@
 """The result tables, flat and with months as text."""
 
-import numpy as np
 import pandas as pd
 
-from bankrisk._early_warning import EarlyWarningOptions
+from bankrisk import EarlyWarningOptions
 from bankrisk._early_warning.indicators import AMOUNTS, SPREADS, Indicator
+from reporter.analysis.adapting import flat
 from reporter.analysis.early_warning.banks import Banks
-from reporter.analysis.early_warning.series import event_spans
 from reporter.analysis.early_warning.system import System
 from reporter.analysis.inputs import Inputs
 
@@ -34,7 +33,7 @@ def result_tables(
     if banks:
         tables["early_warning_banks"] = banks.latest[["bank", "indicator", "votes", *_READING]]
     fixed = ("early_warning", "early_warning_evaluation")
-    return {name: _flat(table) for name, table in tables.items() if len(table) or name in fixed}
+    return {name: flat(table) for name, table in tables.items() if len(table) or name in fixed}
 
 
 def unit_of(indicator: Indicator, options: EarlyWarningOptions) -> str:
@@ -67,10 +66,10 @@ def _latest(system: System, period: pd.Period, options: EarlyWarningOptions) -> 
 
 
 def _events(inputs: Inputs, system: System, banks: Banks | None) -> pd.DataFrame:
-    names = event_spans(inputs).query("bank == ''").drop_duplicates("start")
+    names = inputs.system_events.drop_duplicates("start")
     parts = [system.result.episodes.merge(names, on="start")]
     parts += [banks.events] if banks and len(banks.events) else []
-    return pd.concat([_flat(part[[*_EVENT, "timing"]]) for part in parts])
+    return pd.concat([flat(part[[*_EVENT, "timing"]]) for part in parts])
 
 
 def _selection(system: System) -> pd.DataFrame:
@@ -90,12 +89,3 @@ def _smoothing(evaluation: pd.DataFrame) -> pd.DataFrame:
         rows = evaluation[evaluation["trend"] == trend].set_index(["indicator", "k"])
         table = table.join(rows[_RESULT].add_prefix(prefix), on=["indicator", "k"])
     return table
-
-
-def _flat(table: pd.DataFrame) -> pd.DataFrame:
-    texts = {
-        name: pd.array(np.where(column.isna(), "", column.astype(str)), dtype="str")
-        for name, column in table.items()
-        if column.dtype.kind in "OM"
-    }
-    return table.assign(**texts).reset_index(drop=True)

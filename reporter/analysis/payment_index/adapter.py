@@ -8,12 +8,13 @@ import pandas as pd
 from bankrisk._levels import ELEVATE, RANKS
 from bankrisk._payment_index.indicators import by_month
 from bankrisk._payment_index.options import PARTS
+from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index import words
 from reporter.analysis.payment_index.facts import month_facts
 from reporter.analysis.payment_index.history import History, history, options_from
 from reporter.analysis.payment_index.record import track_record
-from reporter.analysis.payment_index.tables import flat, log_tables
+from reporter.analysis.payment_index.tables import log_tables
 from reporter.analysis.result import ModelResult, level_rows
 from reporter.messages import Message
 
@@ -34,7 +35,7 @@ def run(inputs: Inputs) -> ModelResult:
     settings = inputs.settings.payment_index
     past = history(inputs, options_from(settings))
     if past is None:
-        return ModelResult(NAME, "absent", method=settings.method, reason=Message(words.NEEDS))
+        return ModelResult(NAME, "absent")
     notes = _notes(past, settings.min_days_share)
     provisional = (notes != "") & (past.monthly["level"] != "no_data")
     past = replace(past, monthly=past.monthly.assign(provisional=provisional))

@@ -8,8 +8,8 @@ import pandas as pd
 
 from bankrisk._levels import as_printed
 from bankrisk._payment_index.options import PARTS, PaymentIndexOptions
+from reporter.analysis.adapting import plain
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.payment_index.facts import plain
 from reporter.analysis.payment_index.history import history, options_from
 from reporter.analysis.payment_index.record import calm_months, system_events
 from reporter.analysis.proposal import Proposal, Proposed

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._levels import as_printed
+from reporter.analysis.adapting import plain
 from reporter.analysis.payment_index.history import History
 
 
@@ -55,15 +56,3 @@ def _driver(sources: pd.DataFrame) -> str | None:
     excess = used["weight"] * (used["scaled"] - used["median"])
     excess = used["contribution"] if excess.isna().any() else excess
     return excess.idxmax() if len(excess) and excess.max() > 0 else None
-
-
-def plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if pd.isna(value):
-        return None
-    if isinstance(value, pd.Timestamp):
-        return value.date().isoformat()
-    return value.item() if isinstance(value, np.generic) else value

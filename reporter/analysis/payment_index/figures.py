@@ -19,24 +19,6 @@ def dated(inputs: Inputs, table: str, columns: tuple[str, ...] = FIGURES) -> pd.
     return rows.reindex(columns=list(columns)).astype(float).dropna(how="all")
 
 
-def daily_figures(inputs: Inputs) -> pd.DataFrame:
-    """The ``payments`` columns by date, for other models, each from one source throughout.
-
-    A reported column wins, unless the log had it in an earlier month: changing source later
-    would move levels that are already published.
-    """
-    reported, log = (
-        dated(inputs, table).dropna(axis="columns", how="all")
-        for table in ("payments", "log_payments")
-    )
-
-    def starts(figures: pd.Series) -> pd.Period:
-        return figures.first_valid_index().to_period("M")
-
-    own = [c for c in log if c not in reported or starts(log[c]) < starts(reported[c])]
-    return reported.drop(columns=own, errors="ignore").join(log[own], how="outer")
-
-
 def with_reported(log: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:
     """A log's figures, and the reported ones that it does not give, such as balances.
 

@@ -1,11 +1,12 @@
 """One history of the index, each month taken whole from the best source it has."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import pandas as pd
 
-from bankrisk._payment_index import PaymentIndexOptions, PaymentIndexResult, payment_index
+from bankrisk import PaymentIndexOptions, PaymentIndexResult, payment_index
 from bankrisk._payment_index.options import PARTS
+from reporter.analysis.adapting import options_like
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index.figures import RATES, dated, rates, with_reported
 from reporter.settings.payment_index import PaymentIndexSettings
@@ -30,9 +31,7 @@ class History:
 
 
 def options_from(settings: PaymentIndexSettings) -> PaymentIndexOptions:
-    values = {field.name: getattr(settings, field.name) for field in fields(PaymentIndexOptions)}
-    values["base"] = settings.base or None
-    return PaymentIndexOptions(**values)
+    return options_like(PaymentIndexOptions, settings, base=settings.base or None)
 
 
 def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:
@@ -58,7 +57,7 @@ def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:
             figures = figures.drop(columns=RATES).join(market, how="outer")
         # Blank rows at both ends, so that a stale month is reported and not just absent.
         figures = figures.reindex(figures.index.union(ends))
-        return payment_index(figures, options, scaled=source == "components")
+        return payment_index(figures, scaled=source == "components", options=options)
 
     results = {source: run(source) for source in dates}
     merits = pd.DataFrame({s: _merit(results[s], dates[s], s == "components") for s in results})

@@ -4,21 +4,14 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._levels import ELEVATE, GUARDED, NO_DATA, RANKS, level_names
+from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.payment_index.tables import flat
 
 
 def system_events(inputs: Inputs) -> list[tuple[str, pd.PeriodIndex]]:
     """Each event that is not one bank's, with its months."""
-    events = inputs.table("events").reindex(columns=["date", "end", "name", "bank"])
-    events = events[events["bank"].isna() | (events["bank"] == "")]
-    return [
-        (
-            "" if pd.isna(name) else name,
-            pd.period_range(start, start if pd.isna(end) else max(start, end), freq="M"),
-        )
-        for start, end, name in zip(events["date"], events["end"], events["name"], strict=True)
-    ]
+    events = inputs.system_events.itertuples()
+    return [(each.event, pd.period_range(each.start, each.end)) for each in events]
 
 
 def calm_months(inputs: Inputs, months: pd.PeriodIndex) -> np.ndarray:
@@ -60,4 +53,4 @@ def track_record(inputs: Inputs, monthly: pd.DataFrame) -> tuple[pd.DataFrame, d
         "calm_raised": int((ranks[calm] >= GUARDED).sum()),
         "calm_high": int((ranks[calm] >= ELEVATE).sum()),
     }
-    return (flat(pd.DataFrame(rows).set_index("period")) if rows else pd.DataFrame()), counts
+    return (flat(pd.DataFrame(rows))), counts

@@ -3,16 +3,10 @@
 import pandas as pd
 
 from bankrisk._payment_index.network import describe_network
+from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
 
 NETWORK_COLUMNS = ["banks", "links", "density", "clustering", "core_banks", "core_share", "misfit"]
-
-
-def flat(frame: pd.DataFrame) -> pd.DataFrame:
-    """A frame indexed by month as a result table."""
-    table = frame.reset_index()
-    words = [column for column in table if table[column].dtype == object]
-    return table.astype(dict.fromkeys(["period", *words], "str"))
 
 
 def log_tables(inputs: Inputs) -> dict[str, pd.DataFrame]:

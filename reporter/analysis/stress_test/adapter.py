@@ -1,11 +1,8 @@
 """The stress test as a model of the edition."""
 
-import pandas as pd
-
-from bankrisk._levels import NO_DATA
 from bankrisk._stress_test.options import AssumptionError
 from reporter.analysis.inputs import PARTIAL_COVERAGE, Inputs
-from reporter.analysis.result import Measure, Model, ModelResult, level_rows
+from reporter.analysis.result import Measure, Model, ModelResult, without_level
 from reporter.analysis.stress_test.history import INDICATORS, NAME, history_of
 from reporter.analysis.stress_test.labels import LABELS, SHEETS
 from reporter.analysis.stress_test.report import caveats_of, facts_of, tables_of
@@ -26,10 +23,9 @@ def run(inputs: Inputs) -> ModelResult:
         scenarios = scenarios_of(settings, inputs.table("scenarios"))
         tests = [apply_scenarios(inputs, source, scenarios) for source in sources]
     except AssumptionError as error:
-        month = pd.Series(NO_DATA, inputs.months[-1:])
         text = N_("Correct the instruments or the scenarios: %(cause)s.")
-        rows = level_rows(NAME, month, month * float("nan"), UNUSABLE)
-        return ModelResult(NAME, "failed", rows, reason=Message(text, {"cause": str(error)}))
+        reason = Message(text, {"cause": str(error)})
+        return without_level(NAME, inputs.period, "failed", reason, UNUSABLE)
     latest, history = tests[-1], history_of(inputs, tests)
     tables = tables_of(inputs, latest.result, history)
     return ModelResult(
@@ -47,7 +43,7 @@ def run(inputs: Inputs) -> ModelResult:
 MODEL = Model(
     name=NAME,
     title=N_("Stress test"),
-    needs=N_("It needs banks’ positions, or balance sheets with their deposits and liquid assets."),
+    needs=N_("Needs banks’ positions, or their deposits and liquid assets."),
     tables=("positions", "instruments", "scenarios", "balance_sheets", "banks", "macro"),
     run=run,
     system_measure=Measure(LABELS["share_short"], 1, percent=True),

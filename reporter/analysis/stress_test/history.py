@@ -78,10 +78,8 @@ def record_of(inputs: Inputs, history: History) -> pd.DataFrame:
     """For each event, the worst level in the months before it, and the level in its own month."""
     lead = inputs.settings.stress_test.record_months
     grid = history.ranks.join(history.system["rank"].rename(""))
-    events = inputs.table("events").reindex(columns=["date", "name", "bank"])
     rows = []
-    for date, event, bank in events.fillna({"name": "", "bank": ""}).itertuples(index=False):
-        month = date.to_period("M")
+    for month, _, event, bank in inputs.events.itertuples(index=False):
         if bank in grid and month in grid.index:
             ranks = grid[bank].reindex(pd.period_range(month - lead, month), fill_value=NO_DATA)
             levels = level_names([ranks.iloc[:-1].max(), ranks.iloc[-1]])

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from bankrisk import StressScenario, StressTestResult
 from bankrisk._levels import ELEVATE, GUARDED, NO_DATA, level_names
 from bankrisk._stress_test.options import ADVERSE, monthly_path
+from reporter.analysis.adapting import flat, plain
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.stress_test.history import History, record_of
 from reporter.analysis.stress_test.running import Tested, unknown_banks, unknown_instruments
@@ -34,9 +34,7 @@ def tables_of(
     columns = ["banks", "banks_short", "share_short", "banks_guarded", "share_guarded", "coverage"]
     months = history.system[columns].assign(level=level_names(history.system["rank"]))
     return this_month | {
-        "stress_history": months.set_axis(months.index.astype(str))
-        .reset_index(names="period")
-        .astype({"level": "str"}),
+        "stress_history": flat(months.rename_axis("period")),
         "stress_coefficients": result.coefficients,
         "stress_regressions": result.regressions,
         "stress_significant_lags": result.significant_lags,
@@ -73,17 +71,15 @@ def facts_of(latest: Tested, history: History, tables: dict[str, pd.DataFrame]) 
         "banks": int(now["banks"]),
         "banks_short": int(now["banks_short"]),
         "banks_guarded": int(now["banks_guarded"]),
-        "share_short": _number(now["share_short"]),
-        "share_guarded": _number(now["share_guarded"]),
+        "share_short": plain(now["share_short"]),
+        "share_guarded": plain(now["share_guarded"]),
         "systemic_short": bool(now["banks"] and now["systemic_short"]),
         "worst_scenario": worst_name,
-        "median_cover": _number(binding["cover"].median()),
-        "median_survival_days": _number(binding.loc[short, "survival_days"].median()),
-        "median_exhausting_run_off": _number(exhausting.median()),
-        "low_exhausting_run_off": _number(exhausting.quantile(0.1)),
-        "residual_share": _number(
-            fitted.loc[fitted["horizon"] == "long", "residual_share"].median()
-        ),
+        "median_cover": plain(binding["cover"].median()),
+        "median_survival_days": plain(binding.loc[short, "survival_days"].median()),
+        "median_exhausting_run_off": plain(exhausting.median()),
+        "low_exhausting_run_off": plain(exhausting.quantile(0.1)),
+        "residual_share": plain(fitted.loc[fitted["horizon"] == "long", "residual_share"].median()),
         "months_judged": len(judged),
         "months_raised": int((judged["rank"] >= GUARDED).sum()),
         "bank_months": int((ranks > NO_DATA).sum()),
@@ -125,8 +121,8 @@ def caveats_of(
             "gives their starting level: %(names)s."
         ): [one.name for one in scenarios if _improves(one)],
         N_(
-            "Some banks report negative amounts. Such an asset counts as owed, and such funding "
-            "as nil: %(names)s."
+            "Some banks report negative amounts in %(names)s. A negative asset is counted as a "
+            "debt, and negative funding as zero."
         ): rows["instrument"],
     }
     caveats = [
@@ -134,8 +130,8 @@ def caveats_of(
     ]
     if _growth_runs_the_wrong_way(signs, rates):
         text = N_(
-            "For most funding, GDP growth has the wrong sign in the regressions. It counts as nil "
-            "there, so the macro scenario says little of a recession."
+            "In the past, most funding did not fall when growth slowed, so the macro scenario may "
+            "understate a recession."
         )
         caveats.append(Message(text))
     return (*latest.source.caveats, *caveats)
@@ -161,7 +157,3 @@ def system_ladder(ladder: pd.DataFrame) -> pd.DataFrame:
     rows = ladder.assign(banks=1, banks_short=(ladder["shortfall"] > 0).astype(int))
     keys = ["scenario", "currency", "bucket"]
     return rows.groupby(keys, sort=False, as_index=False)[[*_FLOWS, "banks", "banks_short"]].sum()
-
-
-def _number(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None

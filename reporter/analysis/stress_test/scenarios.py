@@ -1,7 +1,7 @@
 """The scenarios of an edition: the standard ones, the shipped ones, the sheet and the settings."""
 
 import tomllib
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from bankrisk import StressScenario, StressTestOptions
 from bankrisk._stress_test.options import ADVERSE, AssumptionError
+from reporter.analysis.adapting import options_like
 from reporter.settings.stress_test import ScenarioSettings, StressTestSettings
 from reporter.workspace import bundled
 
@@ -24,8 +25,6 @@ def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[Stre
             found[name] = changed(found.get(name), name, changes)
     for name in sorted(set(settings.level_scenarios) - set(found)):
         raise AssumptionError(f'stress_test.level_scenarios: no scenario is named "{name}"')
-    if "" in found:
-        raise AssumptionError("a scenario has no name")
     return [
         replace(one, sets_level=name in settings.level_scenarios) for name, one in found.items()
     ]
@@ -42,9 +41,7 @@ def changed(start: StressScenario | None, name: str, changes: dict[str, Any]) ->
 
 
 def options_of(settings: StressTestSettings, scenarios: list[StressScenario]) -> StressTestOptions:
-    values = {field.name: getattr(settings, field.name) for field in fields(StressTestOptions)}
-    values["scenarios"] = scenarios
-    return StressTestOptions(**values)
+    return options_like(StressTestOptions, settings, scenarios=scenarios)
 
 
 def _from_settings(scenarios: dict[str, ScenarioSettings]) -> dict[str, dict[str, Any]]:

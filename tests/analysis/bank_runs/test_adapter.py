@@ -169,8 +169,9 @@ def test_covariates_come_from_either_table_and_an_unknown_one_is_named(simulated
     assert (
         result.tables["bank_runs_fits"][["probit_car", "probit_inflation"]].notna().all(axis=None)
     )
-    with pytest.raises(RefusedError, match='"nonsense"'):
-        run(simulated, method="paper", covariates=["nonsense"])
+    refused = run(simulated, method="paper", covariates=["nonsense"])
+    assert refused.status == "failed"
+    assert "lack: nonsense" in str(refused.reason)
 
 
 @pytest.mark.parametrize("method", ["default", "paper"])

@@ -148,7 +148,7 @@ def test_a_closed_bank_is_not_missing():
     closed = pd.DataFrame({"bank": [BIG], "closed": pd.to_datetime(["2005-11-30"])})
     result = run(dataset(banks=closed))
     assert (now(result)["level"], now(result)["note"]) == ("normal", "")
-    assert now(result, BIG)["period"] == "2005-10"
+    assert now(result, BIG)["period"] == "2005-11"
     assert BIG not in result.tables["covar_ranks"]["bank"].tolist()
 
 
@@ -168,8 +168,9 @@ def test_an_unlisted_bank_is_not_listed_and_has_no_level():
 
 
 def test_a_lone_jump_is_a_caveat_that_belongs_to_its_bank():
-    (caveat,) = run(dataset(moved(PRICES, SMALL, "2005-12-07", 0.5))).caveats
-    assert caveat.bank == SMALL
+    result = run(dataset(moved(PRICES, SMALL, "2005-12-07", 0.5)))
+    assert [caveat.bank for caveat in result.caveats] == ["", SMALL]
+    assert (now(result)["level"], result.provisional) == ("normal", True)
 
 
 def test_an_erratic_large_bank_is_named_and_makes_the_level_provisional():

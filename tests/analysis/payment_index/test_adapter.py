@@ -6,7 +6,6 @@ import pytest
 
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index import MODEL, words
-from reporter.analysis.payment_index.figures import daily_figures
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
 from reporter.settings import Settings
@@ -86,9 +85,6 @@ def test_a_log_takes_over_when_reported_figures_end_and_is_never_spliced_to_them
     result = run({**log, "payments": ended})
     assert result.tables["payment_index"]["source"].tolist()[-3:] == ["figures", "log", "log"]
     assert now(result)["index"] == now(run(log))["index"]
-    assert daily_figures(Inputs(Dataset({**log, "payments": ended}), Settings(), LAST))[
-        "queue"
-    ].last_valid_index() < pd.Timestamp("2024-05")
 
 
 def test_given_components_win_in_their_months(system):

@@ -42,13 +42,17 @@ def test_no_growth_is_taken_across_an_absent_month():
     assert list(result.system["level"][53:55]) == ["no_data", "no_data"]
 
 
-def test_a_large_fall_behind_a_missing_return_is_guarded():
+@pytest.mark.parametrize(
+    ("size", "expected"), [(0.01, ("guarded", "gap_fall")), (1, ("elevate", "large_bank"))]
+)
+def test_a_large_fall_behind_a_missing_return_is_seen(size, expected):
     rates = calm()
     rates.loc["2014-06", "A"] = -0.4
     deposits = deposits_from(rates)
+    deposits["A"] *= size
     deposits.loc["2014-06", "A"] = np.nan
     row = month_of(bank_runs(deposits), "A", "2014-07")
-    assert (row["level"], row["rule"]) == ("guarded", "gap_fall")
+    assert (row["level"], row["rule"]) == expected
     assert np.isnan(row["growth"])
 
 
@@ -75,7 +79,7 @@ def test_month_end_dates_in_any_order_serve_as_months():
     [
         (pd.DataFrame(), "at least one month"),
         (pd.DataFrame({"A": [1, 2]}), "indexed by month"),
-        (pd.DataFrame({"A": [1, 2]}, pd.date_range("2020-01-01", periods=2)), "daily="),
+        (pd.DataFrame({"A": [1, 2]}, pd.date_range("2020-01-01", periods=2)), "one row a month"),
     ],
 )
 def test_a_frame_of_the_wrong_shape_is_refused(deposits, cause):

@@ -39,7 +39,7 @@ def test_a_fall_of_a_fifth_is_guarded_even_where_it_is_usual(fall, level):
 
 
 def test_a_large_fall_is_guarded_before_there_is_any_history_but_the_system_is_grey():
-    result = bank_runs(pd.DataFrame({"A": [100, 70], "B": [100, 99]}, calm(months=2).index))
+    result = bank_runs(pd.DataFrame({"A": [100, 78], "B": [100, 99]}, calm(months=2).index))
     assert list(result.months["level"][2:]) == ["guarded", "no_data"]
     assert set(result.system["level"]) == {"no_data"}
 
@@ -105,8 +105,31 @@ def test_a_small_bank_does_not_stand_for_the_system_when_the_rest_are_silent():
 
 
 def test_a_closed_bank_leaves_the_total():
-    found = system([10, 10, 80], [0.5, -0.005, np.nan], closed=pd.Series({2: "2015-12"}))
+    found = system([48, 48, 4], [0.5, -0.005, np.nan], closed=pd.Series({2: "2015-12"}))
     assert (found["share"], found["coverage"]) == pytest.approx((0.5, 1))
+
+
+@pytest.mark.parametrize(
+    ("size", "systemic", "acquirer", "level"),
+    [
+        (49, False, "", "normal"),
+        (50, False, "", "elevate"),
+        (1, True, "", "elevate"),
+        (150, False, "", "severe"),
+        (150, True, "abroad", "normal"),
+    ],
+)
+def test_a_large_bank_that_closes_with_no_acquirer_raises_the_system(
+    size, systemic, acquirer, level
+):
+    found = system(
+        [1000 - size, size],
+        [-0.005, np.nan],
+        closed=pd.Series({1: "2015-12"}),
+        merged_into=pd.Series({1: acquirer}),
+        systemic=pd.Series({1: systemic}),
+    )
+    assert found["level"] == level
 
 
 def test_spells_of_signals_are_counted():

@@ -111,7 +111,7 @@ def rule(result, indicator, k, trend="hp"):
 
 
 def test_the_paper_form_finds_the_published_power_and_first_signal(indonesia):
-    result = early_warning(indonesia.loc[:"2014-06"], ["2008-10"], PAPER)
+    result = early_warning(indonesia.loc[:"2014-06"], events=["2008-10"], options=PAPER)
     published = [
         ("ldr", 1.5, "hp", 0.54, "2008-03"),
         ("ldr_change", 1.25, "hp", 0.92, "2007-09"),
@@ -124,7 +124,7 @@ def test_the_paper_form_finds_the_published_power_and_first_signal(indonesia):
 
 
 def test_indonesia_is_warned_in_real_time_and_calm_afterwards(indonesia):
-    result = early_warning(indonesia, ["2008-10"])
+    result = early_warning(indonesia, events=["2008-10"])
     assert rule(result, "ldr_change", 1.25)["a"] == 12
     assert rule(result, "ldr", 1.25)["a"] == 7
     assert set(result.levels["level"]["2007-01":"2009-02"]) == {"guarded", "elevate"}

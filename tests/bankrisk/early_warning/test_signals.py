@@ -131,6 +131,6 @@ def test_when_all_rules_do_equally_well_the_best_is_the_one_in_use():
     months = pd.period_range("2001-01", periods=60, freq="M")
     fading = pd.DataFrame({"x": np.cos(np.pi * np.arange(60)) * 0.8 ** np.arange(60)}, months)
     options = EarlyWarningOptions(extra={"x": "high"}, trend="moving_average", k={"x": 1.75})
-    rules = early_warning(fading, ["2005-12"], options).evaluation
+    rules = early_warning(fading, events=["2005-12"], options=options).evaluation
     assert rules["loss"].nunique() == 1
     assert rules["best"].equals(rules["in_use"])

@@ -55,11 +55,11 @@ def test_three_months_worked_on_paper():
         pd.period_range("2020-01", periods=3, freq="M"),
     )
     options = PaymentIndexOptions(base=("2020-01", "2020-03"))
-    last = payment_index(figures, options).monthly.iloc[-1]
+    last = payment_index(figures, options=options).monthly.iloc[-1]
     assert last.iloc[:4].tolist() == pytest.approx([0.5, 0.7, 0, 0.51])
     assert last["level"] == "elevate"
     easing = PaymentIndexOptions(base=options.base, links_raise_pressure=False)
-    assert payment_index(figures, easing).monthly["index"].iloc[-1] == pytest.approx(0.61)
+    assert payment_index(figures, options=easing).monthly["index"].iloc[-1] == pytest.approx(0.61)
 
 
 def test_with_no_base_a_month_is_judged_on_its_past_put_on_its_own_scale():
@@ -87,7 +87,9 @@ def test_calm_noise_is_seldom_elevated_and_a_squeeze_is_severe():
 def test_a_value_beyond_a_fixed_base_is_flagged_and_not_clipped():
     figures = months()
     figures.loc["2013-12", "queue"] = 50
-    result = payment_index(figures, PaymentIndexOptions(base=("2010-01", "2012-12"))).monthly
+    result = payment_index(
+        figures, options=PaymentIndexOptions(base=("2010-01", "2012-12"))
+    ).monthly
     assert result["index"][35:].tolist() == pytest.approx(
         by_the_formulas(figures[35:], figures[:36])
     )
@@ -98,7 +100,7 @@ def test_a_value_beyond_a_fixed_base_is_flagged_and_not_clipped():
 
 def test_the_paper_form_scales_every_month_on_2005_to_2015():
     figures = months(96)
-    result = payment_index(figures, PaymentIndexOptions(method="paper"))
+    result = payment_index(figures, options=PaymentIndexOptions(method="paper"))
     assert result.base == ("2010-01", "2015-12")
     assert result.monthly["index"].tolist() == pytest.approx(by_the_formulas(figures, figures[:72]))
 
@@ -108,9 +110,9 @@ def test_later_data_leaves_earlier_months_alone(base):
     figures, options = months(60), PaymentIndexOptions(base=base)
     figures = figures.mask(np.random.default_rng(2).random(figures.shape) < 0.05)
     figures.loc[:"2011-06", "queue"] = np.nan
-    whole = payment_index(figures, options)
+    whole = payment_index(figures, options=options)
     for count in (10, 27, 34, 45):
-        cut = payment_index(figures[:count], options)
+        cut = payment_index(figures[:count], options=options)
         pd.testing.assert_frame_equal(cut.monthly, whole.monthly[:count], check_dtype=False)
         assert cut.supporting["earlier_index"].equals(whole.supporting["earlier_index"][:count])
 
@@ -141,7 +143,7 @@ def test_contributions_add_up_to_the_index_whatever_is_missing():
     ],
 )
 def test_a_month_that_cannot_be_judged_says_why(figures, options, reason):
-    last = payment_index(figures, PaymentIndexOptions(**options)).monthly.iloc[-1]
+    last = payment_index(figures, options=PaymentIndexOptions(**options)).monthly.iloc[-1]
     assert (last["level"], last["reason"]) == ("no_data", reason)
 
 
@@ -181,7 +183,7 @@ def test_monthly_balances_serve_every_day_of_their_month_and_no_other():
 def test_the_earlier_index_weights_z_scores():
     figures = months()[["queue", "interbank_count", "interconnectedness"]]
     scores = stats.zscore(figures, ddof=1) @ np.array([0.4, -0.3, 0.3])
-    beside = payment_index(figures, PaymentIndexOptions(method="paper")).supporting
+    beside = payment_index(figures, options=PaymentIndexOptions(method="paper")).supporting
     assert beside["earlier_index"].tolist() == pytest.approx(list(scores))
     raised = beside["earlier_level"] != "normal"
     assert raised.tolist() == list(np.round(scores, 2) >= 0.64)

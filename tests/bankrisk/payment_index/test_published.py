@@ -39,7 +39,7 @@ def test_the_blank_that_the_paper_counted_as_zero_is_reweighted(result):
 
 
 def test_only_the_paper_form_leaves_interconnectedness_red_in_most_months(result):
-    paper = payment_index(TABLE, PaymentIndexOptions(method="paper"), scaled=True)
+    paper = payment_index(TABLE, options=PaymentIndexOptions(method="paper"), scaled=True)
 
     def red(each):
         return (each.parts.xs("interconnectedness", level="part")["level"] == "severe").sum()

@@ -1,0 +1,44 @@
+"""What every adapter does: settings to options on the way in, plain data on the way out."""
+
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from reporter.settings.section import Section
+
+Options = TypeVar("Options")
+
+
+def options_like(kind: type[Options], settings: Section, **given: Any) -> Options:
+    """The library's options: those given, and each other from the setting of the same name."""
+    names = (field.name for field in fields(kind) if field.name not in given)  # type: ignore[arg-type]
+    return kind(**{name: getattr(settings, name) for name in names}, **given)
+
+
+def plain(value: Any) -> Any:
+    """As JSON would have it, with None for what is missing or infinite."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if pd.isna(value) or (isinstance(value, float) and np.isinf(value)):
+        return None
+    if isinstance(value, pd.Period):
+        return str(value)
+    if isinstance(value, pd.Timestamp):
+        return value.date().isoformat()
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def flat(table: pd.DataFrame) -> pd.DataFrame:
+    """A result table: named index levels become columns, and months and words become text."""
+    table = table.reset_index(drop=not any(table.index.names))
+    texts = {}
+    for name, column in table.items():
+        if column.dtype.kind == "O":
+            # Formatting each of a million periods takes seconds; there are few distinct ones.
+            codes, values = pd.factorize(column)
+            texts[name] = pd.array([*map(str, values), ""], dtype="str").take(codes)
+    return table.assign(**texts)
