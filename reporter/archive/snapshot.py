@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -52,9 +52,15 @@ class Snapshot:
             "data": self.data_hash,
             "settings": json_digest(content_of(self.settings, exclude_defaults=True)),
             "templates": json_digest({n: digest(data) for n, data in self.templates.items()}),
-            "comments": json_digest([asdict(comment) for comment in self.comments]),
-            "overrides": json_digest([asdict(override) for override in self.overrides]),
+            **review_identity(self.comments, self.overrides),
         }
+
+
+def review_identity(comments: Iterable[Comment], overrides: Iterable[Override]) -> dict[str, str]:
+    return {
+        "comments": json_digest([asdict(comment) for comment in comments]),
+        "overrides": json_digest([asdict(override) for override in overrides]),
+    }
 
 
 def content_of(settings: Settings, exclude_defaults: bool = False) -> dict[str, Any]:

@@ -1,23 +1,20 @@
 """What whoever signs an edition off should know."""
 
 from reporter.archive.editions import Edition
+from reporter.archive.snapshot import review_identity
 from reporter.delivery.addressees import Addressee, addressees, listed
 from reporter.delivery.deliveries import list_deliveries
+from reporter.service import review
 from reporter.service.calendar import due_at, local_text
 from reporter.service.desk import Desk
 from reporter.service.periods import first_period
 
-_REVIEWS = ("commented", "removed comment", "overrode", "removed override")
-
 
 def left_out(desk: Desk, edition: Edition) -> bool:
-    """Whether the month's comments or overrides were changed after this revision was made."""
-    changed = False
-    for action in desk.ledger.actions(edition.period):
-        if (action.action, action.revision) == ("made", edition.revision):
-            changed = False
-        changed |= action.action in _REVIEWS
-    return changed
+    """Whether a comment or an override has changed since this revision was made."""
+    period, made = edition.period, edition.files.manifest().identity
+    now = review_identity(review.comments(desk, period), review.overrides(desk, period))
+    return any(made[part] != now[part] for part in now)
 
 
 def former_readers(desk: Desk, edition: Edition) -> list[Addressee]:

@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from reporter.archive.editions import Edition, find_edition, list_editions
+from reporter.archive.editions import find_edition, list_editions
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, APPROVER, VIEWER
 from reporter.console.context import desk, found, queued, refused, tell
@@ -17,7 +17,7 @@ from reporter.delivery.alerts import open_alerts
 from reporter.delivery.deliveries import list_deliveries
 from reporter.errors import RefusedError
 from reporter.messages import N_
-from reporter.service import review, signoff
+from reporter.service import advice, review, signoff
 from reporter.workspace import checked_period
 
 routes = Blueprint("review", __name__)
@@ -54,7 +54,7 @@ def show(period: str) -> str:
         sections=review.SECTIONS,
         comments=review.comments(desk(), period),
         overrides=[o for o in review.overrides(desk(), period) if o.period == period],
-        behind=_behind(entry),
+        behind=advice.left_out(desk(), entry),
         uploaded=any(a.action == "uploaded" and a.at >= entry.made_at for a in ledger.actions()),
         blocked=signoff.needs_approval(desk(), entry),
         audiences=sorted({"anonymous", *(to.audience for to in owed)} - {"full"}),
@@ -110,7 +110,11 @@ def override(period: str) -> None:
 @_from_review
 def approve(period: str, revision: int) -> None:
     entry = find_edition(desk().ledger, period)
-    if entry.revision == revision and _behind(entry) and "anyway" not in request.form:
+    if (
+        entry.revision == revision
+        and advice.left_out(desk(), entry)
+        and "anyway" not in request.form
+    ):
         raise RefusedError(UNSEEN)
     signoff.approve(desk(), period, revision, request.form.get("remark", ""))
     tell(N_("Revision %(number)s is approved."), number=revision)
@@ -137,10 +141,3 @@ def retry(period: str, delivery: int) -> ResponseReturnValue:
 def dismiss(period: str, delivery: int) -> None:
     signoff.dismiss(desk(), delivery, request.form["reason"])
     tell(N_("The alert is dismissed."))
-
-
-def _behind(entry: Edition) -> bool:
-    """Whether a comment or an override has changed since the revision was made."""
-    edition = finished(str(entry))
-    wanted = review.comments(desk(), entry.period), review.overrides(desk(), entry.period)
-    return wanted != (edition.imprint.comments, edition.analysis.overrides)
