@@ -95,6 +95,7 @@ def render(
         templates=snapshot.templates,
         snapshot=manifest.snapshot,
     )
+    _refuse_shared_folders(snapshot)
     folder.mkdir(parents=True, exist_ok=True)
     publish(analysis, imprint, snapshot.settings, snapshot.copies, folder, progress)
     for copy in snapshot.copies:
@@ -103,6 +104,17 @@ def render(
                 raise FailedError(f"{name} came out empty, so no edition was made.")
     files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
     return {name: digest(files[name].read_bytes()) for name in sorted(files)}
+
+
+def _refuse_shared_folders(snapshot: Snapshot) -> None:
+    """Windows and macOS ignore case, so one bank's files would replace another's."""
+    seen: dict[str, str] = {}
+    for audience, _ in snapshot.copies:
+        if (other := seen.setdefault(audience.casefold(), audience)) != audience:
+            raise FailedError(
+                f"The audiences {other} and {audience} differ only in case, so their copies "
+                "could be confused. Give one of the banks another code."
+            )
 
 
 def _changes(before: pd.DataFrame, after: pd.DataFrame, period: str) -> list[dict[str, str]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from reporter.archive.editions import find_edition
-from reporter.errors import RefusedError
+from reporter.errors import FailedError, RefusedError
 from reporter.service import advice, making, review, signoff
 from reporter.service.daemon import Service
 from reporter.service.tick import tick
@@ -133,6 +133,13 @@ def test_a_mistyped_bank_is_named_when_the_edition_is_made_and_gets_no_copy(rig)
         f'{DEPUTY} can be sent nothing: no bank has the code "8". Is "bank:008" meant?',
         f'{DEPUTY} can be sent nothing: no bank has the code "GONE".',
     )
+
+
+def test_two_banks_never_share_a_folder_on_a_disk_that_ignores_case(rig):
+    rig.table("banks", "bank,name", [["ab", "Small"], ["AB", "Large"]])
+    rig.configure(recipients=[{"email": DEPUTY, "audience": f"bank:{c}"} for c in ("ab", "AB")])
+    with pytest.raises(FailedError, match="differ only in case"):
+        making.run(rig.desk())
 
 
 def test_the_operator_is_told_that_a_late_table_has_come_but_cannot_be_read(rig):
