@@ -52,7 +52,6 @@ def watchlist(
     now, before = listed.iloc[-1].astype(bool), listed.iloc[-2].astype(bool)
     facts = banks.set_index("bank").reindex(ranks.columns)
     current = rows[rows["period"] == period].set_index("bank").reindex(ranks.columns)
-    gone = pd.Series(np.where(facts["closed"], CLOSED, NOT_JUDGED), ranks.columns)
     impact = pd.concat(impacts) if impacts else pd.DataFrame(columns=["bank"])
     impact = impact.drop_duplicates("bank").set_index("bank")
     impact = impact.reindex(index=ranks.columns, columns=["impact", "affected_bank"])
@@ -72,7 +71,7 @@ def watchlist(
             "previous": names(ranks.iloc[-2]),
             "last_level": names(known.iloc[-1]),
             "driver": current["driver"].fillna(""),
-            "note": current["note"].fillna(gone),
+            "note": current["note"].fillna(NOT_JUDGED).mask(facts["closed"].astype(bool), CLOSED),
             "change": np.select([now & before, now], ["stayed", "entered"], "left"),
             "months_listed": listed[::-1].astype(int).cumprod().sum().astype(int),
             "share": facts["share"],

@@ -5,6 +5,7 @@ import pytest
 
 from reporter.analysis.covar.words import LONE_FALL
 from reporter.analysis.runner import analyse
+from reporter.analysis.watchlist import CLOSED
 from reporter.errors import RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import TOTALS
@@ -15,6 +16,7 @@ MONTH, START, END = "2023-10", pd.Timestamp("2023-10-01"), pd.Timestamp("2023-10
 # The first is systemic and holds 18% of the system; the second is small.
 LARGE, SMALL = "SB02", "SB08"
 DEPOSITS = list(TOTALS["deposits"])
+FUNDING = "insured|deposits|time|interbank_[16]m"
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +80,7 @@ def test_a_bank_that_fails_and_closes_in_one_month_heads_the_watchlist(calm, ban
     sheets = run_on(calm["balance_sheets"], bank)
     sheets = sheets if filed else sheets[~last(sheets, bank)]
     analysis = edition(banks=closing(calm["banks"], bank), balance_sheets=sheets)
-    assert analysis.watchlist.iloc[0][["bank", "level"]].tolist() == [bank, level]
+    assert analysis.watchlist.iloc[0][["bank", "level", "note"]].tolist() == [bank, level, CLOSED]
     assert (analysis.overall.level == "severe") == (bank == LARGE)
 
 
@@ -95,9 +97,19 @@ def test_a_systemic_share_that_crashes_alone_and_is_suspended_leaves_no_green(ca
 
 def test_a_bank_with_no_funding_left_does_not_pass_the_stress_test(calm):
     rows = calm["positions"]
-    funding = rows["instrument"].str.contains("insured|deposits|time|interbank_[16]m")
+    funding = rows["instrument"].str.contains(FUNDING)
     rows = rows.assign(amount=rows["amount"].mask(last(rows) & funding, 0.0))
     assert row(edition(positions=rows), "stress_test", LARGE)["level"] == "no_data"
+
+
+def test_a_scenario_that_reaches_only_one_small_bank_is_not_green(calm):
+    rows = calm["positions"]
+    unfunded = (rows["bank"] == SMALL) & rows["instrument"].str.contains(FUNDING)
+    positions = rows.assign(amount=rows["amount"].mask(unfunded, 0.0))
+    # Without macro data the scenario can be run only for a bank that needs no run-off rate.
+    levels = edition(positions=positions).levels.query("model == 'stress_test' and bank == ''")
+    assert set(levels.query("indicator == 'macro'")["level"]) == {"no_data"}
+    assert levels.query("indicator == ''")["level"].iloc[-1] == "normal"
 
 
 def test_a_system_table_silences_no_ratio_that_only_the_banks_give(calm):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import level_names
+from bankrisk._levels import NO_DATA, level_names
 from bankrisk._months import by_bank, by_month
 from bankrisk._stress_test.catalogue import SIDES, checked_catalogue
 from bankrisk._stress_test.ladder import build_ladder
@@ -14,6 +14,7 @@ from bankrisk._stress_test.levels import (
     judge_banks,
     judge_system,
     read_returns,
+    share_of,
     systemic_banks,
 )
 from bankrisk._stress_test.options import (
@@ -94,7 +95,9 @@ def stress_test(
 
     system = pd.concat(
         {
-            name: judge_system(rank, sizes, is_systemic, options).set_axis(panel.months)
+            name: judge_system(rank, sizes, is_systemic, options)
+            .assign(share_tested=share_of(rank > NO_DATA, ranks[""] > NO_DATA, sizes))
+            .set_axis(panel.months)
             for name, rank in ranks.items()
         },
         names=["scenario", "period"],

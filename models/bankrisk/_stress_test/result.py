@@ -21,7 +21,8 @@ class StressTestResult:
     """Months × banks: the weights used, which are ``assets`` where given, else funding."""
     system: pd.DataFrame
     """``period, scenario, banks, banks_short, share_short, banks_guarded, share_guarded,
-    systemic_short, level``: each scenario that sets the levels, and "" for the worst of them."""
+    systemic_short, share_tested, level``: each scenario that sets the levels, and "" for the worst
+    of them. ``share_tested`` is the scenario's reach, by size, among the banks with a level."""
     ladder: pd.DataFrame
     """``scenario, bank, currency, bucket, counterbalancing, inflow, outflow, net, shortfall``."""
     banks: pd.DataFrame

@@ -96,7 +96,7 @@ def _system(
     rows = rows.reindex(coverage.index)
     rows[counts] = rows[counts].fillna(0).astype(int)
     computed = rows["level"].map(RANKS).fillna(NO_DATA).astype(int)
-    ranks, notes = inputs.with_coverage(computed, coverage)
+    ranks, notes = inputs.with_coverage(computed, coverage * rows["share_tested"])
     notes = notes.mask(computed == NO_DATA, untested)
     notes = notes.mask((computed == NO_DATA) & young, TOO_SHORT)
     return rows.assign(rank=ranks, note=notes, value=rows["share_short"].where(ranks > NO_DATA))
