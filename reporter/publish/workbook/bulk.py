@@ -27,6 +27,8 @@ class Body:
 
     first_row: int
     columns: Sequence[Column]
+    heights: Mapping[int, float]
+    """Of the rows with wrapped text, which LibreOffice does not fit by itself."""
 
 
 def with_bodies(workbook: bytes, bodies: Mapping[int, Body]) -> bytes:
@@ -59,11 +61,14 @@ def _sheet(xml: str, body: Body) -> Iterator[str]:
         if id(column.values) not in distinct:
             cells = list(map(_cell, column.values, column.styles))
             distinct[id(column.values)] = np.array(cells, dtype=object)
+    tall = {row: f' ht="{height}" customHeight="1"' for row, height in body.heights.items()}
     step = _CELLS_AT_ONCE // width + 1
     for start in range(0, count, step):
         stop = min(start + step, count)
         grid = np.full((stop - start, width + 2), "</row>", dtype=object)
-        grid[:, 0] = [f'<row r="{body.first_row + row + 1}">' for row in range(start, stop)]
+        grid[:, 0] = [
+            f'<row r="{body.first_row + row + 1}"{tall.get(row, "")}>' for row in range(start, stop)
+        ]
         for place, column in enumerate(body.columns, 1):
             grid[:, place] = distinct[id(column.values)][column.codes[start:stop]]
         yield "".join(grid.ravel().tolist())

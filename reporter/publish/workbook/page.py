@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
+import numpy as np
 from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
@@ -94,8 +95,24 @@ class Page:
         if 0 < sum(len(column.links) for column in columns) <= _MOST_LINKS:
             self.table(columns, header=False, stretch=False)
         elif count:
-            self.body = Body(self.row, columns)
+            self.body = Body(self.row, columns, self._wrapped_heights(columns))
             self.row += count
+
+    def _wrapped_heights(self, columns: Sequence[Column]) -> dict[int, float]:
+        lines = np.ones(len(columns[0].codes), dtype=int)
+        wrapped = self._styles.wrapped
+        for column in columns:
+            if column.align == "left" and wrapped in column.styles:
+                needed = [
+                    _lines(value, column.width)
+                    if style == wrapped and isinstance(value, str)
+                    else 1
+                    for value, style in zip(column.values, column.styles, strict=True)
+                ]
+                lines = np.maximum(lines, np.array(needed)[column.codes])
+        rows = np.flatnonzero(lines > 1)
+        heights = np.minimum(LINE * lines[rows] + 3, _TALLEST_ROW)
+        return dict(zip(rows.tolist(), heights.tolist(), strict=True))
 
     def _titles(self, columns: Sequence[Column]) -> list[tuple[Value, int]]:
         def style(column: Column) -> int:

@@ -51,6 +51,16 @@ def test_a_heatmap_cell_has_its_levels_letter_and_colour():
     assert [banks[code][JUNE].value for code in ("12", "ALL", "GS", "008")] == ["S", "G", "–", "N"]
 
 
+def test_a_long_name_makes_its_row_taller_and_no_other():
+    long = "BANK OF CHINA LTD JHB BRANCH (T/A BANK OF CHINA JHB BRANCH)"
+    banks = [*BANKS, ("BOC", long, "Small", 1, "normal")]
+    sheet = opened(issue_of(toy_analysis(banks)))["Banks by month"]
+    rows = by(listing(sheet), "Bank")
+    height = {code: sheet.row_dimensions[row["Bank"].row].height for code, row in rows.items()}
+    assert height["BOC"] >= 27
+    assert height["GS"] is None
+
+
 def test_a_number_in_a_heatmap_is_unrounded_and_shown_behind_its_letter():
     book = opened(issue_of(toy_analysis()))
     _, model, part = listing(book["System values"])
