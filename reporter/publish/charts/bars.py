@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import PolyCollection
@@ -55,7 +56,12 @@ class Bars:
             seen.append(numbers(self.rows, column))
             points = (seen[-1], places) if self.horizontal else (places, seen[-1])
             joined = "" if self.horizontal else "-"
-            style = {"color": INK, "mfc": "white", "ms": 3.5 if len(places) < 40 else 0, "lw": 1}
+            style: dict[str, Any] = {
+                "color": INK,
+                "mfc": "white",
+                "ms": 3.5 if len(places) < 40 else 0,
+                "lw": 1,
+            }
             (cell.key[plain(label)],) = axes.plot(*points, shape + joined, zorder=3, **style)
         draw_rule = axes.axvline if self.horizontal else axes.axhline
         draw_rule(0, color=MUTED, lw=0.6)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -77,8 +78,14 @@ class Lines:
             flagged = numbers(self.rows, column) == 1
             if flagged.any():
                 heights = numbers(self.rows, next(iter(self.series)))[flagged]
-                style = {"color": INK, "mfc": "white", "ms": 3, "mew": 0.8, "zorder": 5}
-                (cell.key[plain(label)],) = axes.plot(years[flagged], heights, shape, **style)
+                look: dict[str, Any] = {
+                    "color": INK,
+                    "mfc": "white",
+                    "ms": 3,
+                    "mew": 0.8,
+                    "zorder": 5,
+                }
+                (cell.key[plain(label)],) = axes.plot(years[flagged], heights, shape, **look)
         if self.events:
             _mark_events(cell, span)
 

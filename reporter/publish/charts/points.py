@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.patches import FancyArrowPatch
@@ -54,7 +55,7 @@ def _label_points(cell: Cell, x: np.ndarray, y: np.ndarray, labels: list[str]) -
             if clear and half <= across <= width - half:
                 taken.append((across, up, half, 1.2))
                 offset = (shift[0] * 72 / 25.4, shift[1] * 72 / 25.4)
-                style = {"ha": "center", "va": "center", "size": 7}
+                style: dict[str, Any] = {"ha": "center", "va": "center", "size": 7}
                 cell.axes.annotate(label, at, offset, textcoords="offset points", **style)
                 break
 
