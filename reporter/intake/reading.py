@@ -13,7 +13,7 @@ from reporter.intake.layout.grid import NUMBER, kind_of
 from reporter.intake.meaning.clues import Clues
 from reporter.intake.meaning.lists import read_list
 from reporter.intake.meaning.naming import telling
-from reporter.intake.meaning.records import Piece
+from reporter.intake.meaning.records import Piece, spelled_out
 from reporter.intake.meaning.series import read_series
 from reporter.intake.problems import (
     Problem,
@@ -113,7 +113,7 @@ def _read(file: InputFile, sources: list[Source], settings: Settings, any_table:
     failed = {table for table, found in problems if found.severity == "error"}
     # What is wrong in a month is said once, not for each cell.
     distinct = {(t, p.period or str(p.place), str(p.message)): (t, p) for t, p in problems}
-    kept = tuple(piece for piece in pieces if piece.table not in failed)
+    kept = tuple(spelled_out(piece) for piece in pieces if piece.table not in failed)
     return Reading(file, "", kept, tuple(distinct.values()))
 
 

@@ -77,7 +77,8 @@ class Field:
     def distinct(self) -> tuple[np.ndarray, list[object]]:
         """Each cell's index into the list of different cells, which keeps the file's order."""
         codes, cells = pd.factorize(self.cells, use_na_sentinel=False)
-        return codes.astype(np.int32), ["" if cell != cell else cell for cell in cells.tolist()]
+        codes = codes.astype(np.int16 if len(cells) < 2**15 else np.int32)
+        return codes, ["" if cell != cell else cell for cell in cells.tolist()]
 
     @cached_property
     def texts(self) -> list[str]:

@@ -4,15 +4,16 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 
-from reporter.intake.cells.text import as_text, plain
+from reporter.intake.cells.text import as_text, is_total, plain
 from reporter.intake.schema import AMOUNTS, TABLES
 from reporter.settings.intake import Source
 from reporter.workspace import bundled
 
 CALENDAR = ("date", "year", "month", "quarter", "day")
-ROLES = (*CALENDAR, "bank", "code", "instrument", "currency", "series", "row_number", "unit")
+_KEYS = ("bank", "code", "instrument", "currency", "series")
+ROLES = (*CALENDAR, *_KEYS, "row_number", "unit", "attribute")
 OMITTED = "(omitted)"
 POWERS = {"one": 0, "thousand": 3, "million": 6, "billion": 9, "trillion": 12}
 
@@ -35,13 +36,20 @@ _QUALIFIERS = re.compile(
     r"|bunga|interest|npl|rupiah|valas|valuta asing|foreign|fx|target|forecast|proyeksi"
     r"|rekening)\b"
 )
+_TICKER = re.compile(r"[A-Z]{1,5}")
+_BESIDE_A_PRICE = ("open", "high", "low", "volume")
 _FOOTNOTES = re.compile(r"^(\d{1,2}|[a-z]|[ivx]{1,4})[.)] +|(?<![(\d])\s\d\)|\*+\)?$")
 
 
 def words_of(label: str) -> list[str]:
+    return list(_words_of(label))
+
+
+@lru_cache(maxsize=8192)
+def _words_of(label: str) -> tuple[str, ...]:
     text = _FOOTNOTES.sub("", plain(label).casefold()).replace("%", " percent ")
     bare = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", bare)
+    return tuple(re.findall(r"[^\W_]+", bare))
 
 
 def squeezed(label: str) -> str:
@@ -60,6 +68,7 @@ def unit_in(text: str) -> str:
     return found.pop() if len(found) == 1 else ""
 
 
+@lru_cache(maxsize=8192)
 def is_unit(label: str) -> bool:
     return not _without_units(words_of(label))
 
@@ -152,8 +161,22 @@ class Vocabulary:
         name = self.meaning(cell)
         return "" if name in (*ROLES, "value") else name
 
+    def is_total(self, label: str, phrase: bool = True) -> bool:
+        """Nobody adds up prices, so among them SUM is a company."""
+        return is_total(label, phrase) and (self.table, label) != ("prices", "SUM")
+
+    def could_be_ticker(self, label: str) -> bool:
+        """NO, DAY and LOW are listed companies as well as words."""
+        return (
+            _TICKER.fullmatch(label) is not None
+            and self.meaning(label) in ("", *ROLES, *_BESIDE_A_PRICE)
+            and not self.mapped(label)
+        )
+
     def _look_up(self, label: str) -> str:
-        name = self._phrase(label)
+        # SDMX heads a column with its code and then its name: "OBS_VALUE:Observation value".
+        coded = re.match(r"([A-Z]+_[A-Z_]+|DECIMALS):.", label)
+        name = self._phrase(coded[1] if coded else label)
         if not name:
             # "Dana Pihak Ketiga (DPK)", "Kredit / Loans", "Tanggal (dd/mm/yyyy)"
             label = re.sub(r"\([dmyhbt]{2,4}([-/.][dmyhbt]{2,4})*\)", "", label, flags=re.I)

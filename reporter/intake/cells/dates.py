@@ -41,6 +41,27 @@ _MONTH_WORDS = (
     "dec december des desember",
 )
 MONTHS = {word: n for n, words in enumerate(_MONTH_WORDS, 1) for word in words.split()}
+# German, French, Spanish and Dutch, known only before a number: alone they may be other words.
+_OTHER_MONTH_WORDS = (
+    "januar jän jänner janv janvier ene enero",
+    "februar févr février febrero",
+    "mär märz mrz mars marzo maart",
+    "avr avril abr abril",
+    "mai mayo",
+    "juin junio",
+    "juil juillet julio",
+    "août ago agosto augustus",
+    "septembre septiembre",
+    "octobre octubre",
+    "novembre noviembre",
+    "dez dezember déc décembre dic diciembre",
+)
+_IN_ENGLISH = {
+    word: english[:3]
+    for words, english in zip(_OTHER_MONTH_WORDS, _MONTH_WORDS, strict=True)
+    for word in words.split()
+}
+_OTHER_MONTH = re.compile(rf"\b({'|'.join(_IN_ENGLISH)})(?=\.?[-/ ]\d)")
 ROMAN = {
     word: n
     for n, word in enumerate(
@@ -64,6 +85,9 @@ _TIME = re.compile(
     r"(,? |t)\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|wib|wita|wit)?"
     r" ?([-+]\d{2}(:?\d{2})?)?$"
 )
+# Indonesian Excel writes the time with stops: 28/06/2024 14.05.
+_STOPPED_TIME = re.compile(r"^(\d+[-/.]\w+[-/.]\d+) \d{1,2}\.\d{2}(\.\d{2})?$")
+_WEEK = re.compile(r"((?:19|20)[0-9]{2})[- ]?w([0-9]{2})")
 _SHAPE = re.compile(r"[a-z0-9]+([-/.,:_' ]{1,3}[a-z0-9]+){0,3}\.?")
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _TOKEN = re.compile(r"[a-z]+|[0-9]+")
@@ -82,6 +106,9 @@ def readings(cell: object) -> dict[str, Stamp]:
     if len(text) > 60:
         return {}
     text = _TIME.sub("", _MARK.sub("", plain(text).lower()))
+    text = _OTHER_MONTH.sub(lambda word: _IN_ENGLISH[word[1]], _STOPPED_TIME.sub(r"\1", text))
+    if week := _WEEK.fullmatch(text):
+        return _sunday(int(week[1]), int(week[2]))
     if number := re.fullmatch(r"([0-9]{5})[.,][0-9]+|([0-9]+)(\.0)?", text):
         return _valid(_coded(number[1] or number[2]))
     text = " ".join(_NOISE.sub(" ", text).split()).strip(", ")
@@ -89,6 +116,13 @@ def readings(cell: object) -> dict[str, Stamp]:
     if isinstance(cell, float) or not _SHAPE.fullmatch(text) or re.fullmatch(r"\d+[.,]\d", text):
         return {}
     return _valid(_spelled(_TOKEN.findall(text)))
+
+
+def _sunday(year: int, week: int) -> dict[str, Stamp]:
+    try:
+        return readings(dt.date.fromisocalendar(year, week, 7))
+    except ValueError:
+        return {}
 
 
 def _coded(digits: str) -> dict[str, Stamp]:

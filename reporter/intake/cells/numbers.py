@@ -33,7 +33,7 @@ SIMPLE = re.compile(
 )
 _UNGROUPED = str.maketrans("", "", ".,' ")
 _POWERS = {"k": 3, "m": 6, "b": 9, "t": 12}
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#{3,}|Err:\d+|=.*|[-+]?(?i:inf|infinity)")
+_SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[A-Z/0_]+[!?]|#{3,}|Err:\d+|=.*|[-+]?(?i:inf|infinity)")
 
 
 class Figure(NamedTuple):
@@ -43,9 +43,6 @@ class Figure(NamedTuple):
     comma: float
     percent: bool = False
     suffix: str = ""
-
-
-_NOTHING = Figure(math.nan, math.nan)
 
 
 def figure(text: str) -> Figure | None:
@@ -95,15 +92,21 @@ class Figures:
 
     def __init__(self, cells: Iterable[object]) -> None:
         self.cells = list(cells)
-        read = [_read(cell) or _NOTHING for cell in self.cells]
-        point, comma, percent, suffixes = zip(*read, strict=True) if read else ((), (), (), ())
-        self.point, self.comma = np.array(point, dtype=float), np.array(comma, dtype=float)
-        self.percent = np.array(percent, dtype=bool)
-        self.suffixes = set(suffixes) - {""}
+        self.point, self.comma = np.full((2, len(self.cells)), np.nan)
+        self.percent, self.broken, self.bad = np.zeros((3, len(self.cells)), dtype=bool)
+        self.suffixes: set[str] = set()
+        for at, cell in enumerate(self.cells):
+            simple = SIMPLE.fullmatch(cell) if isinstance(cell, str) else None
+            # Nearly every cell takes one of the first two ways, which build no Figure.
+            if simple and simple.lastgroup == "point":
+                self.point[at] = float(simple[0].replace(",", ""))
+            elif simple and simple.lastgroup == "comma":
+                self.comma[at] = float(simple[0].replace(".", "").replace(",", "."))
+            elif read := _read(cell):
+                self.point[at], self.comma[at], self.percent[at], suffix = read
+                self.suffixes.update(suffix)
         self.numeric = ~(np.isnan(self.point) & np.isnan(self.comma))
-        self.broken = np.zeros(len(read), dtype=bool)
-        self.bad = np.zeros(len(read), dtype=bool)
-        for at in np.flatnonzero(~self.numeric):
+        for at in np.flatnonzero(~self.numeric).tolist():
             text = str(self.cells[at])
             if not is_missing(text):
                 (self.broken if is_spreadsheet_error(text) else self.bad)[at] = True

@@ -23,7 +23,7 @@ _TIDY = str.maketrans(
     | {"’": "'"}
 )
 _MISSING = re.compile(
-    r"[-.:_*]*|#?n[./ ]?a\.?|<na>|nan|nat|null|none|n[./]?d\.?|missing|not available"
+    r"[-.:_*]*|#?n[./ ]?a\.?|<na>|nan|nat|null|none|n[./]?d\.?|missing|not available|no data|#nv"
     r"|t\.?a\.?|tidak (ada|tersedia)( data)?|(rp\.?|\$) ?-"
 )
 _TOTAL = (

@@ -19,6 +19,12 @@ from reporter.settings.intake import IntakeSettings
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 100
+# Elsewhere "2.8 b" could be billions; under this corner, b marks a break in the series.
+_EUROSTAT = re.compile(r"\\time(_period)?\s*$", re.I)
+_FLAGS = re.compile(r"^(-?[0-9.]+|:) +[A-Za-z@]{1,5}$")
+# SDMX has a decimal point and no thousands, quoted or not.
+_SDMX = re.compile(r"\b(TIME[ _]PERIOD|OBS_VALUE)\b")
+_ALIGNED = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}( +[-0-9.]+)+\s*")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -77,10 +83,15 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
             within_limit(widest * len(lines), limits.max_cells, "max_cells")
         flat += map(known.setdefault, row, row)
     within_limit(widest * len(lines), limits.max_cells, "max_cells")
-    cleaned = {cell: _clean(cell) for cell in known}
+    # Most figures need no cleaning, and nearly all of them differ.
+    cleaned = {cell: _clean(cell) for cell in known if not (cell[:1] + cell[-1:]).isalnum()}
+    if flat and _EUROSTAT.search(flat[0]):
+        cleaned = {cell: _FLAGS.sub(r"\1", _clean(cell)) for cell in known}
     cells = np.full((len(lines), widest), "", dtype=object)
-    cells[np.arange(widest) < np.array(widths, dtype=int)[:, None]] = [cleaned[c] for c in flat]
+    filled = np.arange(widest) < np.array(widths, dtype=int)[:, None]
+    cells[filled] = list(map(cleaned.get, flat, flat)) if cleaned else flat
     bare = separator in ", " and not re.search(r'"[-+(]?[0-9]+[.,][0-9]', text)
+    bare = bare or (separator == "," and _SDMX.search(text, 0, 2000) is not None)
     return Sheet("", cells, lines=np.array(lines), widths=np.array(widths), bare_commas=bare)
 
 
@@ -132,6 +143,9 @@ def separator_of(text: str, vocabulary: Vocabulary) -> str:
         torn = sum(any(s in c for s in "\t;|") for row in split for c in row[:30])
         return whole - torn, len(split)
 
+    # Columns that are lined up with spaces, under a preamble that may hold anything.
+    if sum(_ALIGNED.fullmatch(line) is not None for line in sample) >= 3:
+        return " "
     present = [separator for separator in _SEPARATORS if any(separator in line for line in sample)]
     if not present:
         widths = {len(line.split()) for line in sample} - {0}

@@ -20,7 +20,7 @@ from reporter.intake.vocabulary import ROLES, Vocabulary
 from reporter.settings.intake import IntakeSettings
 
 _SAMPLE_BYTES = 32_768
-_CHUNK_ROWS = 1_000_000
+_CHUNK_ROWS = 250_000
 _MISSING = ["", "-", ".", "..", "NA", "N/A", "n/a", "#N/A", "NaN", "null", "NULL"]
 _NO_CELLS = np.empty((0, 0), dtype=object)
 

@@ -7,6 +7,7 @@ import numpy as np
 from reporter.intake.layout.across import across_block, across_headers
 from reporter.intake.layout.down import down_blocks, down_headers
 from reporter.intake.layout.grid import Grid, Header
+from reporter.intake.layout.metadata import without_metadata
 from reporter.intake.problems import refusal
 from reporter.intake.schema import TABLES
 from reporter.intake.sheet import Block, Sheet
@@ -21,6 +22,8 @@ def find_blocks(sheet: Sheet, vocabulary: Vocabulary) -> list[Block]:
     if not len(grid):
         return []
     series = not vocabulary.table or TABLES[vocabulary.table].is_series
+    if series and (bare := without_metadata(grid, vocabulary)):
+        grid = Grid(bare)
     if series and (headers := across_headers(grid, vocabulary)):
         return _cut(grid, headers, lambda *part: [across_block(grid, vocabulary, *part)])
     if headers := down_headers(grid, vocabulary, series):

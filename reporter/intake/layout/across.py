@@ -70,6 +70,10 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
         return None
     if row + 1 < len(grid) and ordinals_in(grid, vocabulary, row + 1):
         return None
+    # Years over months, of which the first few stand alone.
+    under = grid.kinds[row + 1, columns[0] :]
+    if (under == PART).any() and not (under == NUMBER).any():
+        return None
     top = row
     while top > max(row - 3, 0) and _is_upper(grid, top - 1, columns[0]):
         top -= 1
@@ -121,9 +125,9 @@ def across_block(
     for row in (row for row in named + days if row > header.row):
         periods = _spread(grid, header.row, row, periods)
     periods = with_years(grid, range(header.top, header.row), header.row, periods)
+    periods = _with_whole_years(grid, header, body, periods)
     columns = np.array(list(periods))
-    figures = (grid.kinds[body][:, columns] == NUMBER).any(axis=1)
-    body = body[figures | ~np.array([grid.is_note(row) for row in body], dtype=bool)]
+    body = _without_notes(grid, body, columns)
     body, sections = grid.sections(body)
     filled = grid.kinds[body][:, columns].any(axis=1)
     filled &= ~grid.lone[body] | (grid.first[body] >= columns[0])
@@ -159,6 +163,33 @@ def across_block(
         and (grid.kinds[body, column] == NUMBER).any()
     )
     return Block(grid.sheet, tuple(fields), grid.titles(start, header.top), True, notes[:1])
+
+
+def _with_whole_years(
+    grid: Grid, header: Header, body: np.ndarray, periods: dict[int, object]
+) -> dict[int, object]:
+    """Past years often have one column each, with nothing in the row of months."""
+    years = {
+        column: cell
+        for row in range(header.top, header.row)
+        for column, cell in enumerate(grid.cells[row])
+        if column not in periods
+        and year_of(cell)
+        and not grid.kinds[header.row, column]
+        and (grid.kinds[body, column] == NUMBER).any()
+        and column > grid.first[body].min()
+    }
+    return dict(sorted((periods | years).items()))
+
+
+def _without_notes(grid: Grid, body: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Below the last figure, a note's heading also takes the legend that follows it."""
+    figures = (grid.kinds[body][:, columns] == NUMBER).any(axis=1)
+    notes = np.array([grid.is_note(row) for row in body], dtype=bool)
+    below = np.arange(len(body)) > np.flatnonzero(figures).max(initial=-1)
+    set_off = grid.lone[body] & (grid.rows[body] - grid.rows[body - 1] > 1)
+    legend = np.logical_or.accumulate(below & (notes | set_off) & figures.any())
+    return body[figures | ~(notes | legend)]
 
 
 def _names_periods(grid: Grid, row: int, periods: dict[int, object]) -> bool:

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from reporter.intake.cells.text import is_total
 from reporter.intake.meaning.clues import Clues
 from reporter.intake.meaning.naming import Labels, is_neutral, known_name, telling
 from reporter.intake.meaning.roles import Sorted
-from reporter.intake.problems import refusal
+from reporter.intake.problems import problem, quoted, refusal
 from reporter.intake.schema import TABLES
 from reporter.intake.sheet import Field
 from reporter.intake.vocabulary import CALENDAR, OMITTED, is_unit, squeezed
@@ -20,6 +19,7 @@ NO_KEY = N_(
     "The table %(table)s needs a column for %(key)s, and none was found. Name it under columns "
     "for this source in config/reporter.toml."
 )
+TOTAL_COLUMN = N_('The column "%(label)s" was taken for a total and left out.')
 _WORDS = ("text", "series", "code", "heading", "section", "bank", "instrument", "currency")
 _CURRENCY = re.compile(r"[A-Z]{2,3}|(?i:rupiah|valas|local|foreign|total|jumlah)")
 
@@ -89,10 +89,12 @@ class _Search:
     def _lift(self, key: str, level: int) -> bool:
         axes = self.axes
         for value, labels in list(axes.labels.items()):
-            if (
-                is_total(labels[level], phrase=key == "bank")
-                or self.vocabulary.mapped(labels[level]) == OMITTED
-            ):
+            total = self.vocabulary.is_total(labels[level], phrase=key == "bank")
+            if total:
+                place, label = self.table.block.sheet.place(), quoted(labels[level])
+                note = problem("left_out", TOTAL_COLUMN, place, severity="note", label=label)
+                self.clues.problems.append(note)
+            if total or self.vocabulary.mapped(labels[level]) == OMITTED:
                 del axes.labels[value], axes.in_header[value]
             else:
                 axes.in_header[value][key] = labels[level]
@@ -130,9 +132,9 @@ class _Search:
             found = (mapped or known) and (nameless or rows_repeat or count > 1)
             found = found or (named and rows_repeat and self.name != "prices")
         else:
-            found = nameless and (
-                rows_repeat or named or self.table.block.across or self._separates(best)
-            )
+            # With several countries under the same columns, each country has its own series.
+            found = rows_repeat and not self.axes.in_rows
+            found |= nameless and (named or self.table.block.across or self._separates(best))
         if found:
             self.axes.spare.remove(best)
         return best if found else None
@@ -185,24 +187,32 @@ class _Search:
         """The header row that could give the key, and how many it gives."""
         self._split_labels()
         rows = list(zip(*self.axes.labels.values(), strict=True))
-        known = self._known_columns()
         about = (
             self.axes.series
             or self.clues.series(self.table.block)
             or self.name in ("prices", "positions")
         )
-        if not (known or about):
+        columns = self._known_columns()
+        if not (columns or about):
             return 0, 0
         options = [(0, 0)]
         for level, labels in enumerate(rows):
-            names = {label for label in labels if not is_total(label)}
+            names = {label for label in labels if not self.vocabulary.is_total(label)}
+            known = columns
+            words = {
+                n for n in names if is_unit(n) or self.vocabulary.meaning(n) not in ("", OMITTED)
+            }
             if key == "currency":
                 usable = _are_currencies(list(names)) and "" not in names
-            else:
-                usable = not any(
-                    is_unit(label) or self.vocabulary.meaning(label) not in ("", OMITTED)
-                    for label in names
+            elif (
+                key == "bank" and words < names and all(map(self.vocabulary.could_be_ticker, words))
+            ):
+                usable, known = (
+                    True,
+                    [n for n in known if n not in map(self.vocabulary.meaning, words)],
                 )
+            else:
+                usable = not words
             # A file that is named for one bank has series in its columns, not other banks.
             foreign = named and named == named.upper() and not known and not self.axes.series
             # "Assets" and "Liabilities" over different items are no banks: banks repeat them.
@@ -214,17 +224,20 @@ class _Search:
 
     def _split_labels(self) -> None:
         """Labels such as BBCA_close are two header rows written as one."""
+        if self._known_columns():
+            return
         for cut in (r"(.+)[ _.-]+([^ _.-]+)", r"([^ _.-]+)[ _.-]+(.+)"):
             found = [
                 re.fullmatch(cut, " ".join(telling(labels))) for labels in self.axes.labels.values()
             ]
             parts = [match.groups() for match in found if match]
-            if self._known_columns() or len(parts) != len(found):
+            if len(parts) != len(found):
                 continue
             for side in (0, 1):
                 if all(self.vocabulary.series(pair[side]) for pair in parts):
                     split = [(pair[1 - side], pair[side]) for pair in parts]
                     self.axes.labels = dict(zip(self.axes.labels, split, strict=True))
+                    return
 
 
 def _are_currencies(texts: list[str]) -> bool:

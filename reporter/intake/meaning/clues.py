@@ -195,7 +195,8 @@ class Clues:
             # MAR is a ticker, and March only where a date is wanted.
             if dated and not any(stamp.year for ways in dates for stamp in ways.values()):
                 rest = name
-            if rest and not self.vocabulary.meaning(rest) and (certain or rest == rest.upper()):
+            free = not self.vocabulary.meaning(rest) or self.vocabulary.could_be_ticker(rest)
+            if rest and free and (certain or rest == rest.upper()):
                 return rest
         return ""
 

@@ -12,7 +12,7 @@ from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import squeezed
 from reporter.messages import N_, Message
 
-NOT_A_NUMBER = N_('"%(cell)s" is not a number.')
+NOT_A_NUMBER = N_('"%(cell)s" is not a number. Correct it, or leave the cell blank.')
 AMBIGUOUS = N_(
     '"%(cell)s" could be %(small)s or %(large)s. Nothing else in the file settles it. '
     'Set decimal = "," or "." for this source in config/reporter.toml.'

@@ -66,9 +66,11 @@ def names_of(labelled: Sequence[Labels], block: Block, clues: Clues) -> list[str
     vocabulary = clues.vocabulary
     distinct = list(dict.fromkeys(labelled))
     known = {labels: known_name(labels, vocabulary) for labels in distinct}
+    # Beside "Close", "Value" is the value traded.
+    default = "" if "price" in known.values() else _default(vocabulary.table)
     for labels in distinct:
         if not known[labels] and _is_nameless(labels, vocabulary, len(distinct)):
-            known[labels] = clues.series(block) or _default(vocabulary.table)
+            known[labels] = clues.series(block) or default
     if "price" not in known.values() and vocabulary.table == "prices":
         known = {labels: "price" if n == "adj_close" else n for labels, n in known.items()}
     _withdraw_rivals(known, block, clues)

@@ -1,7 +1,7 @@
 """Figures gathered under their keys. Within one table, a key may not have two values."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -53,11 +53,19 @@ def row_ids(keys: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
         if ids.max(initial=0) > 2**62 // (len(distinct) + 1):
             ids = np.unique(ids, return_inverse=True)[1]
         ids *= len(distinct) + 1
-        ids += codes + 1
+        ids += codes
+        ids += 1
+        del codes
     if (ids[1:] > ids[:-1]).all():
-        return np.arange(len(ids)), keys.reset_index(drop=True)
-    _, first, ids = np.unique(ids, return_index=True, return_inverse=True)
-    return ids, keys.iloc[first].reset_index(drop=True)
+        return np.arange(len(ids), dtype=np.int32), keys.reset_index(drop=True)
+    # As np.unique would, in a third of its memory.
+    order = ids.argsort(kind="stable").astype(np.int32)
+    ids.sort()
+    new = np.r_[True, ids[1:] != ids[:-1]]
+    ids = np.empty_like(order)
+    ids[order] = np.cumsum(new, dtype=np.int32) - 1
+    first = order[new]
+    return ids, pd.DataFrame({name: keys[name].array.take(first) for name in keys}, copy=False)
 
 
 def blanks(like: np.ndarray, count: int) -> np.ndarray:
@@ -86,9 +94,12 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
     within_limit(megabytes, clues.settings.intake.max_file_mb, "max_file_mb")
     columns, conflicts, repeats = {}, [], []
     for name, parts in by_name.items():
-        # A tidy table is in order already, and may be too large to copy.
-        if ids is None and len(parts) == 1 and len(parts[0].rows) == len(frame):
+        # A tidy table has each key once, and may be too large to copy.
+        if len(parts) == 1 and len(parts[0].rows) == len(frame) == len(keys):
             columns[name] = parts[0].values
+            if ids is not None:
+                columns[name] = np.empty_like(parts[0].values)
+                columns[name][ids[parts[0].rows]] = parts[0].values
             continue
         at = np.concatenate([part.rows if ids is None else ids[part.rows] for part in parts])
         values = np.concatenate([part.values for part in parts])
@@ -121,10 +132,14 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
         month = str(frame["date"].iloc[row])[:7] if "date" in frame else ""
         place = block.sheet.place(*position)
         clues.problems.append(Problem("duplicate", message, place, "warning", period=month))
-    frame = frame.astype(
-        {name: frame[name].cat.categories.dtype for name in frame.select_dtypes("category")}
-    )
     return pd.concat([frame, pd.DataFrame(columns, frame.index, copy=False)], axis=1)
+
+
+def spelled_out(piece: Piece) -> Piece:
+    """With plain texts for keys. They take far more room than codes, so this is done last."""
+    frame = piece.frame
+    plain = {name: frame[name].cat.categories.dtype for name in frame.select_dtypes("category")}
+    return replace(piece, frame=frame.astype(plain)) if plain else piece
 
 
 def _position(parts: list[Entry], index: int) -> tuple[int, int]:

@@ -1,13 +1,14 @@
 """Sort a block's fields into dates, keys, labels and figures, and drop rows that are no records."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reporter.intake.cells.dates import readings
+from reporter.intake.cells.dates import ROMAN, readings
 from reporter.intake.cells.text import is_total
-from reporter.intake.layout.grid import DATE, NUMBER, PART, TEXT, kind_of, year_of
+from reporter.intake.layout.grid import BLANK, DATE, NUMBER, PART, TEXT, kind_of, year_of
 from reporter.intake.meaning.clues import Clues
 from reporter.intake.meaning.naming import known_name, telling
 from reporter.intake.problems import problem, quoted, refusal
@@ -20,7 +21,7 @@ TOTALS = N_("Rows of totals were left out.")
 _SAMPLE = 100
 # The share of blanks from which a column is taken to label groups of rows.
 _GROUPED = 0.4
-_SUMMARY = re.compile(r"(mean|median|min|max)(imum)?\W*|(growth|pertumbuhan)\b.*", re.I)
+_SUMMARY = re.compile(r"(mean|median|min|max)(imum)?\W*|(growth|pertumbuhan|tingkat)\b.*", re.I)
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,63 @@ def sort_fields(block: Block, clues: Clues) -> Sorted:
     for field, role in roles.items():
         # Beside the true dates, "Time" heads the time of day and "Hari" the day of the week.
         if dated and role in ("date", "day") and field not in dated:
-            roles[field] = OMITTED
+            # Over the labels of rows, it heads the dates to its right.
+            roles[field] = "series" if block.across and role == "date" else OMITTED
+    if dated and not block.across:
+        roles |= dict.fromkeys(_tickers(block, dated[0], clues), "value")
+    roles |= _beside_the_value(roles, clues)
     return Sorted(block, roles).only(wanted_rows(block, clues))
+
+
+def _tickers(block: Block, dates: Field, clues: Clues) -> Iterator[Field]:
+    """Columns of figures, right of the dates, that are not what their label usually means."""
+    one_row_a_date = len(dates.texts) > 0.9 * len(block)
+    # With no column called "Close", a steady figure is a suspended share and not a code.
+    wide = clues.vocabulary.table == "prices" and not any(
+        clues.vocabulary.meaning(field.label) in ("price", "value") and not is_total(field.label)
+        for field in block.fields
+    )
+    for field in block.fields[block.fields.index(dates) + 1 :]:
+        label = next(reversed(telling(field.labels)), "")
+        role = clues.vocabulary.meaning(label)
+        if role in ROLES and role != "bank" and clues.vocabulary.could_be_ticker(label):
+            kinds = _kinds(field)
+            texts = [text for text in field.texts[:_SAMPLE] if kind_of(text) == NUMBER]
+            if kinds[NUMBER] <= kinds[DATE:].sum():
+                continue
+            if role in (*CALENDAR, "row_number"):
+                fits = _counts(role, texts)
+            else:
+                fits = not one_row_a_date or (len(texts) == 1 and not wide)
+            if not fits:
+                yield field
+
+
+def _counts(role: str, figures: list[str]) -> bool:
+    """Whether the figures can number rows, days or other periods."""
+    whole = [int(text) for text in figures if text.isdecimal() and len(text) < 20]
+    if role in ("date", "year"):
+        # Or a time of day, such as 153000.
+        return all(readings(text) or len(text) == 6 or text == "0" for text in figures)
+    if len(whole) < len(figures):
+        return False
+    if role == "row_number":
+        return whole[0] <= 1 or (len(whole) > 2 and set(np.abs(np.diff(whole))) == {1})
+    return max(whole) <= {"day": 31, "month": 12, "quarter": 4}[role]
+
+
+def _beside_the_value(roles: dict[Field, str], clues: Clues) -> dict[Field, str]:
+    """Beside "Value", a blank column is for flags; beside OBS_VALUE, no other holds figures."""
+    values = [field for field, role in roles.items() if role == "value"]
+    own = [f for f in values if clues.vocabulary.meaning(f.label) == "value" and _kinds(f)[NUMBER]]
+    if len(own) != 1:
+        return {}
+    sdmx = squeezed(own[0].label).startswith("obsvalue")
+    return {
+        field: "text" if _kinds(field)[NUMBER] else OMITTED
+        for field in values
+        if field is not own[0] and (sdmx or _kinds(field)[BLANK] == _kinds(field).sum())
+    }
 
 
 def wanted_rows(block: Block, clues: Clues) -> np.ndarray:
@@ -69,7 +125,8 @@ def _kinds(field: Field) -> np.ndarray:
 
 def _holds_dates(field: Field) -> bool:
     texts = [text for text in field.texts[:_SAMPLE] if text]
-    return 2 * sum(bool(readings(text)) or len(text) < 3 for text in texts) > len(texts)
+    numbered = [(len(text) < 3 and text.isdecimal()) or text.lower() in ROMAN for text in texts]
+    return 2 * (sum(numbered) + sum(bool(readings(text)) for text in texts)) > len(texts)
 
 
 def _role(field: Field, block: Block, clues: Clues) -> str:
@@ -115,7 +172,7 @@ def without_totals(table: Sorted, keys: dict[str, Field], clues: Clues) -> Sorte
     total = np.zeros(len(table.block), dtype=bool)
     unkeyed = total.copy()
     for field, phrase in named:
-        total |= field.each([is_total(text, phrase) for text in field.texts])
+        total |= field.each([clues.vocabulary.is_total(text, phrase) for text in field.texts])
         unkeyed |= field.each([not text for text in field.texts])
     for field in table.having(*CALENDAR):
         total |= field.each([bool(_SUMMARY.fullmatch(text)) for text in field.texts])

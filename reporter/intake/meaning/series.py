@@ -66,9 +66,11 @@ def read_series(block: Block, clues: Clues) -> Piece | None:
         entries.append(Entry(strand.name, strand.field, at, rows, values))
     frame = gather(keys, entries, block, clues)
     series = frame.columns.difference(keys.columns, sort=False)
-    frame = frame.dropna(subset=series, how="all", ignore_index=True).dropna(axis=1, how="all")
+    if (blank := frame[series].isna().to_numpy()).any():
+        frame = frame[~blank.all(axis=1)].drop(columns=series[blank.all(axis=0)])
+        frame = frame.reset_index(drop=True)
     _note_text_columns(table, axes, clues)
-    if not len(frame):
+    if not (len(frame) and len(series)):
         return None
     return Piece(
         clues.vocabulary.table,
@@ -156,7 +158,9 @@ def _converted(
 
 def _note_text_columns(table: Sorted, axes: Axes, clues: Clues) -> None:
     for field in axes.spare:
-        if field.label and table.roles[field] == "text" and not table.block.across:
+        # One word all the way down, such as the country, loses nothing.
+        constant = len(field.texts) == 1 < len(table.block)
+        if field.label and table.roles[field] == "text" and not (table.block.across or constant):
             place, label = table.block.sheet.place(), quoted(field.label)
             severity: Severity = "warning" if any(map(figure, field.texts[:1000])) else "note"
             clues.problems.append(

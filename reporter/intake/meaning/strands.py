@@ -26,6 +26,7 @@ from reporter.intake.schema import AMOUNTS
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import (
     OMITTED,
+    POWERS,
     in_percent,
     is_qualifier,
     is_unit,
@@ -47,7 +48,10 @@ RETITLED = N_(
 _NOT_MONEY = re.compile(
     r"\b(growth|pertumbuhan|pangsa|yoy|mtm|percent|persen|suku bunga|interest rates?)\b"
 )
-_SHORTER = re.compile(r"\b(m ?(t|to|o) ?m|q ?(t|to|o) ?q|ytd|month on month|quarter on quarter)\b")
+_SHORTER = re.compile(
+    r"\b(m ?(t|to|o) ?m|q ?(t|to|o) ?q|ytd|month on month|quarter on quarter|inflasi bulanan)\b"
+)
+_MULTIPLIERS = {str(power): unit for unit, power in POWERS.items() if power}
 _YEARLY = re.compile(r"\b(y ?(o|on) ?y|year on year|tahunan)\b")
 
 
@@ -118,8 +122,11 @@ def _row_groups(
     table: Sorted, axes: Axes, when: Timeline, records: np.ndarray, clues: Clues
 ) -> list[tuple[Labels, np.ndarray]]:
     """The records of each label in the column of series, with as many more labels as it takes."""
+    units = _units(table, records)
     if axes.series is None:
-        return [((), np.arange(len(records), dtype=np.int32))]
+        if units is None or not any(map(unit_in, set(units))):
+            return [((), np.arange(len(records), dtype=np.int32))]
+        return [((unit,), np.flatnonzero(units == unit)) for unit in dict.fromkeys(units)]
     block, series = table.block, axes.series
     blank = series.each([not text for text in series.texts])[records]
     rows = pd.DataFrame({key: field.distinct[0][records] for key, field in axes.in_rows.items()})
@@ -134,6 +141,7 @@ def _row_groups(
         rows[n] = field.distinct[0][records]
         if rows.duplicated([*identity, n]).sum() < rows.duplicated(identity).sum():
             identity.append(n)
+            axes.spare.remove(field)
             shared = rows["series"].isin(rows["series"][clashing])
             shared |= field.each([is_qualifier(text) for text in field.texts])[records]
             labels.insert(0, n, np.where(shared, field.each(field.texts, object)[records], ""))
@@ -143,12 +151,25 @@ def _row_groups(
             labels.insert(0, n, field.each(headings, object)[records])
     if block.across or when.field is None:
         labels["series"] = _numbered(labels["series"], rows, identity, table, axes, clues)
-    for field in table.having("unit")[:1]:
-        units = [text if is_unit(text) or in_percent(text) else "" for text in field.texts]
-        labels.insert(0, "unit", field.each(units, object)[records])
+    if units is not None:
+        labels.insert(0, "unit", units)
     grouped = labels[~blank | block.across].groupby(list(labels), sort=False)
     within_limit(grouped.ngroups, clues.settings.intake.max_columns, "max_columns")
     return [(tuple(key), group.index.to_numpy()) for key, group in grouped]
+
+
+def _units(table: Sorted, records: np.ndarray) -> np.ndarray | None:
+    """What the columns of units say of each record. A multiplier is a power of ten."""
+    units = None
+    for field in table.having("unit"):
+        powers = _MULTIPLIERS if "mult" in field.label.lower() else {}
+        texts = [powers.get(text.partition(":")[0], text) for text in field.texts]
+        texts = [text if is_unit(text) or in_percent(text) else "" for text in texts]
+        said = field.each(texts, object)[records]
+        if units is not None:
+            said = np.where((units == "") | (said == ""), units + said, units + " " + said)
+        units = said
+    return units
 
 
 def _numbered(

@@ -24,7 +24,7 @@ from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import squeezed
 from reporter.messages import N_
 
-NOT_A_DATE = N_('"%(cell)s" is not a date.')
+NOT_A_DATE = N_('"%(cell)s" is not a date. Write it as 2024-06-28 or 2024-06, or remove the row.')
 NO_DATE = N_(
     "No dates were found: no column of them, and none in the title, the sheet's name or the "
     "file's name. Name the date column, or set date, for this source in config/reporter.toml."

@@ -2,7 +2,7 @@
 
 import csv
 import gzip
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -15,6 +15,7 @@ from reporter.settings.payment_index import PaymentLogSettings
 
 FIELDS = TABLES["transactions"].columns
 _DELIMITERS = ",;\t|"
+_HEADINGS_WITHIN = 30
 
 
 class UnreadableError(Exception):
@@ -32,13 +33,16 @@ class Layout:
     types: dict[str, str]
     delimiter: str = ""
     """Blank for Parquet."""
+    titles: int = 0
+    """The lines above the headings."""
 
     def place(self, row: int) -> Message:
         """Where the n-th payment is. DuckDB counts no blank line and no line break in quotes."""
         if not self.delimiter:
             return Message(N_("row %(row)s"), {"row": row})
         with _text(self.path) as file:
-            line = next(islice(_record_lines(file, self.delimiter), row, None), row + 1)
+            lines = _record_lines(islice(file, self.titles, None), self.delimiter)
+            line = self.titles + next(islice(lines, row, None), row + 1)
         return Message(N_("line %(line)s"), {"line": line})
 
 
@@ -68,18 +72,33 @@ def _parquet(connection: Connection, path: Path, settings: PaymentLogSettings) -
 
 def _csv(path: Path, settings: PaymentLogSettings) -> Layout:
     with _text(path) as file:
-        heading, encoding = file.readline(100_000), file.encoding.removesuffix("-sig")
-    delimiter = max(_DELIMITERS, key=heading.count)
-    names = next(csv.reader([heading.rstrip("\r\n")], delimiter=delimiter), [])
+        top = [_split(file.readline(100_000)) for _ in range(_HEADINGS_WITHIN)]
+        encoding = file.encoding.removesuffix("-sig")
+    known = {name.strip().casefold() for name in (*FIELDS, *settings.columns.values())}
+    counts = [len(known & {name.strip().casefold() for name in names}) for _, names in top]
+    titles = counts.index(max(counts)) if max(counts) > 2 else 0
+    delimiter, names = top[titles]
     found = _fields(names, settings)
     # All text, and nothing sniffed: bank 008 must not become 8, nor a guess differ by file.
     columns = ", ".join(f"c{n}: 'VARCHAR'" for n in range(len(names)))
-    source = f"""read_csv({exactly(path)}, auto_detect = false, header = true,
+    source = f"""read_csv({exactly(path)}, auto_detect = false, header = true, skip = {titles},
         columns = {{{columns}}}, delim = {literal(delimiter)}, quote = '"', escape = '"',
         encoding = {literal(encoding)}, compression = '{"gzip" if _zipped(path) else "none"}',
         hive_partitioning = false, max_line_size = 100000, buffer_size = 4000000)"""
     text = dict.fromkeys(found, "VARCHAR")
-    return Layout(path, source, {field: f"c{n}" for field, n in found.items()}, text, delimiter)
+    places = {field: f"c{n}" for field, n in found.items()}
+    return Layout(path, source, places, text, delimiter, titles)
+
+
+def _split(line: str) -> tuple[str, list[str]]:
+    delimiter = max(_DELIMITERS, key=line.count)
+    return delimiter, next(csv.reader([line.rstrip("\r\n")], delimiter=delimiter), [])
+
+
+def with_even_lines(path: Path, copy: Path) -> None:
+    """The same lines, with one kind of line end, and empty where they held only spaces."""
+    with _text(path, "strict") as file, copy.open("w", encoding="utf-8", newline="") as even:
+        even.writelines((line.rstrip("\r\n") if line.strip() else "") + "\n" for line in file)
 
 
 def _fields(names: Sequence[str], settings: PaymentLogSettings) -> dict[str, int]:
@@ -114,14 +133,14 @@ def _zipped(path: Path) -> bool:
     return path.suffix.lower() == ".gz"
 
 
-def _text(path: Path) -> TextIO:
+def _text(path: Path, errors: str = "replace") -> TextIO:
     opener = gzip.open if _zipped(path) else open
     with opener(path, "rb") as file:
         encoding = "utf-16" if file.read(2) == b"\xff\xfe" else "utf-8-sig"
-    return opener(path, "rt", encoding=encoding, errors="replace", newline="")
+    return opener(path, "rt", encoding=encoding, errors=errors, newline="")
 
 
-def _record_lines(file: TextIO, delimiter: str) -> Iterator[int]:
+def _record_lines(file: Iterable[str], delimiter: str) -> Iterator[int]:
     reader, line = csv.reader(file, delimiter=delimiter), 1
     for record in reader:
         if record:

@@ -10,7 +10,13 @@ from pathlib import Path
 import duckdb
 
 from reporter.intake.payment_log.engine import Connection, exactly, literal
-from reporter.intake.payment_log.layout import FIELDS, Layout, UnreadableError, find_layout
+from reporter.intake.payment_log.layout import (
+    FIELDS,
+    Layout,
+    UnreadableError,
+    find_layout,
+    with_even_lines,
+)
 from reporter.messages import N_, Message
 from reporter.settings.payment_index import PaymentLogSettings
 
@@ -30,6 +36,8 @@ _BAD_AMOUNT = N_(
 _OUT_OF_RANGE = N_('%(column)s is "%(cell)s", which is negative or too large to be a payment.')
 _BLANK = N_("%(column)s is blank.")
 _TOO_EARLY = N_('%(column)s is "%(cell)s", which is before the payment was submitted.')
+# DuckDB stops at a line of spaces, and at line ends that change where files were joined.
+_UNEVEN = re.compile(r"state machine reached an invalid state|Number of Columns: \d+ Found: 1\b")
 _COMMA_NUMBER = r"-?(\d{1,3}(\.\d{3})+|\d+)(,\d+)?"
 
 
@@ -45,27 +53,42 @@ def read_log(
     connection: Connection, path: Path, copy: Path, settings: PaymentLogSettings
 ) -> dict[str, int]:
     """Writes the checked payments to ``copy``, and returns how many touch each day."""
+    even = copy.with_suffix(".even.csv")
     try:
-        layout = find_layout(connection, path, settings)
-        checks = _checks(layout, settings)
-        rows = _rows(layout, checks, settings)
-        connection.execute(
-            f"""COPY (SELECT submitted, settled, sender, receiver, amount, kind, waits_known, fault
-            FROM ({rows})) TO {literal(copy)} (FORMAT parquet)"""
-        )
-        groups = connection.execute(
-            f"""SELECT submitted::DATE, settled::DATE, count(*), count(fault)
-            FROM read_parquet({exactly(copy)}, hive_partitioning = false) GROUP BY ALL"""
-        ).fetchall()
-        days: Counter[str] = Counter()
-        for submitted, settled, count, _ in groups:
-            days.update({str(day): count for day in (submitted, settled) if day})
-        if any(faults for *_, faults in groups):
-            # Editions from before the file's first month never needed it.
-            first = min(days, default="")[:7]
-            raise UnreadableError(*_first_fault(connection, layout, rows, checks), first)
+        try:
+            return _copy(connection, path, copy, settings)
+        except duckdb.Error as error:
+            if not _UNEVEN.search(str(error)):
+                raise
+        with_even_lines(path, even)
+        return _copy(connection, even, copy, settings)
     except (duckdb.Error, OSError, EOFError, UnicodeError, csv.Error, zlib.error) as error:
         raise _not_a_table(error, path) from error
+    finally:
+        even.unlink(missing_ok=True)
+
+
+def _copy(
+    connection: Connection, path: Path, copy: Path, settings: PaymentLogSettings
+) -> dict[str, int]:
+    layout = find_layout(connection, path, settings)
+    checks = _checks(layout, settings)
+    rows = _rows(layout, checks, settings)
+    connection.execute(
+        f"""COPY (SELECT submitted, settled, sender, receiver, amount, kind, waits_known, fault
+        FROM ({rows})) TO {literal(copy)} (FORMAT parquet)"""
+    )
+    groups = connection.execute(
+        f"""SELECT submitted::DATE, settled::DATE, count(*), count(fault)
+        FROM read_parquet({exactly(copy)}, hive_partitioning = false) GROUP BY ALL"""
+    ).fetchall()
+    days: Counter[str] = Counter()
+    for submitted, settled, count, _ in groups:
+        days.update({str(day): count for day in (submitted, settled) if day})
+    if any(faults for *_, faults in groups):
+        # Editions from before the file's first month never needed it.
+        first = min(days, default="")[:7]
+        raise UnreadableError(*_first_fault(connection, layout, rows, checks), first)
     return dict(days)
 
 

@@ -35,6 +35,9 @@ def assert_is_the_good_payment(result, banks=("008", "NA")):
         ("log.csv.gz", gzip.compress((HEAD + GOOD).encode()), {}),
         ("log.csv", HEAD.upper().replace(",", " | ") + GOOD.replace(",", " | "), {}),
         ("log.csv", HEAD + "\n" + GOOD + ",,,,,\n", {}),
+        ("log.csv", "sep=,\nRTGS; June\n\n" + HEAD + GOOD, {}),
+        ("log.csv", HEAD + "  \n" + GOOD, {}),
+        ("log.csv", (HEAD + GOOD.replace("\n", "\r\n") + ",,,,,\n").encode(), {}),
         ("log.csv", 'x,"a ""b",' + HEAD + '1,"two\nlines",' + GOOD, {}),
         (
             "log.csv",
@@ -52,7 +55,20 @@ def assert_is_the_good_payment(result, banks=("008", "NA")):
             {"timezone": "Asia/Jakarta"},
         ),
     ],
-    ids=["brackets", "bom", "utf16", "gzip", "padded", "blank", "extra", "local", "offsets"],
+    ids=[
+        "brackets",
+        "bom",
+        "utf16",
+        "gzip",
+        "padded",
+        "blank",
+        "titles",
+        "spaces",
+        "line ends",
+        "extra",
+        "local",
+        "offsets",
+    ],
 )
 def test_a_log_reads_the_same_in_each_form(reduce, workspace, name, content, rules):
     (workspace.data / "log1.csv").write_text(HEAD + OTHER_MONTH)
