@@ -137,7 +137,7 @@ def _bank_rows(
     unknown = (ranks[deciding] == NO_DATA).any(axis=0) | failed
     text = np.full(worst.shape, "", dtype=object)
     text[(ranks[deciding] == _NO_ROW).all(axis=0)] = SIGNALS_ALONE
-    text[unknown] = AT_LEAST
+    text[unknown & (worst < SEVERE)] = AT_LEAST
     level = np.where(unknown & (worst == NORMAL), NO_DATA, np.maximum(worst, NO_DATA))
     first_gap = (ranks == NO_DATA).argmax(axis=0)[None]
     cause = notes.to_numpy(dtype=object)[np.take_along_axis(causes, first_gap, axis=0)[0]]

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from reporter.analysis.covar.words import LONE_FALL
+from reporter.analysis.inputs import LOW_COVERAGE
 from reporter.analysis.runner import analyse
 from reporter.analysis.watchlist import CLOSED
 from reporter.errors import RefusedError
@@ -100,6 +101,11 @@ def test_a_bank_with_no_funding_left_does_not_pass_the_stress_test(calm):
     funding = rows["instrument"].str.contains(FUNDING)
     rows = rows.assign(amount=rows["amount"].mask(last(rows) & funding, 0.0))
     assert row(edition(positions=rows), "stress_test", LARGE)["level"] == "no_data"
+
+
+def test_the_stress_test_is_not_green_in_the_month_that_its_largest_bank_fails(calm):
+    analysis = edition(banks=closing(calm["banks"], "SB01"), positions=calm["positions"])
+    assert row(analysis, "stress_test")[["level", "note"]].tolist() == ["no_data", LOW_COVERAGE]
 
 
 def test_a_scenario_that_reaches_only_one_small_bank_is_not_green(calm):

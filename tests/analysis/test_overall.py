@@ -126,3 +126,8 @@ def test_a_bank_silent_for_over_a_year_comes_last(silent, order):
     banks = pd.DataFrame({"bank": ["A", "B"], "share": 0.5, "closed": False})
     table = watchlist(levels.assign(model="overall", driver=""), banks, (), PERIOD)
     assert table["bank"].tolist() == order
+
+
+@pytest.mark.parametrize(("runs", "note"), [("NNE", AT_LEAST), ("NNS", "")])
+def test_a_bank_is_never_at_least_severe(runs, note):
+    assert overall(results(bank_runs={"A": runs}, stress_test={"A": "NN-"}), "A")["note"] == note

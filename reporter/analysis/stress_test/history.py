@@ -55,7 +55,9 @@ def history_of(inputs: Inputs, tests: Sequence[Tested]) -> History:
     # A bank that files deposits is owed a level, even if it has never filed positions.
     reported = (reasons != "missing") | inputs.panel("deposits").loc[months].notna()
     owed = inputs.expected(reported).loc[months]
-    sizes = inputs.weights.loc[months].fillna(joined("sizes", np.nan)).where(owed)
+    # In the month that a bank closes with no acquirer, the rest do not stand for the system.
+    counted = owed | (owed.shift(fill_value=False) & inputs.is_watched.loc[months])
+    sizes = inputs.weights.loc[months].fillna(joined("sizes", np.nan)).where(counted)
     total = sizes.sum(axis=1)
     coverage = sizes.where(ranks > NO_DATA).sum(axis=1) / total.where(total > 0)
 
