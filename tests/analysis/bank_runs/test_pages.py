@@ -32,13 +32,13 @@ def words(falls=(), banks=4, period="2015-12", audience="full", language="en", *
 @pytest.mark.parametrize(
     ("case", "sentences"),
     [
-        ({}, ["Bank-run risk is normal: no bank signals a run.", "or when 3 banks signal."]),
+        ({}, ["Bank-run risk remains normal: no bank signals a run.", "or when 3 banks signal."]),
         (
             {"falls": [0.12], "banks": 1},
             [
                 "severe: the one bank judged signals a run",
                 "elevate over 99% −12.0%",
-                "Deposits changed by −12.0%, against",
+                "deposits fell by 12.0%. Their usual monthly change",
             ],
         ),
         (
@@ -47,7 +47,7 @@ def words(falls=(), banks=4, period="2015-12", audience="full", language="en", *
         ),
         (
             {"falls": [0.12], "audience": "anonymous"},
-            ["worse: 1. Their share of deposits is withheld"],
+            ["One bank is at elevate or worse; its share of deposits is withheld"],
         ),
         ({"period": "2010-01"}, ["Bank runs have no level this month. Too few banks have both"]),
         ({"method": "paper", "banks": 1}, ["so inflows signal too", "not a real-time record"]),

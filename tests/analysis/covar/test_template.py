@@ -39,16 +39,16 @@ def text(monkeypatch):
 @pytest.mark.parametrize(
     ("prices", "rules", "sentences"),
     [
-        (PRICES, {}, ["prices is normal", "The level becomes guarded", "beyond the 1% VaR"]),
+        (PRICES, {}, ["prices remains normal", "The level becomes guarded", "exceed their 1% VaR"]),
         (
             until([SMALL], "2005-11-30", STORM),
             {},
-            ["is severe", "The level eases", "Left out: not traded (BANK-B)."],
+            ["remains severe", "The level eases", "Left out: BANK-B (not traded)."],
         ),
         (stormy(PRICES, "2005-12", factor=5), {}, ["rose to severe", "highest reading on record"]),
         (PRICES["2005-12":], {}, ["No listed bank can be estimated", "no past forecasts to test"]),
         (PRICES[:"2005-11"], {}, ["has no level this month. No bank’s share price moved"]),
-        (STORM[[BIG]], {"draws": 0}, ["is severe", "fewer than three listed banks"]),
+        (STORM[[BIG]], {"draws": 0}, ["remains severe", "fewer than three listed banks"]),
         (PRICES, {"method": "paper"}, ["Means over the whole sample", "share returns stand in"]),
     ],
     ids=["calm", "crisis", "rise", "first month", "no prices", "one bank", "paper"],
@@ -66,6 +66,6 @@ def test_an_event_that_left_the_level_normal_is_called_a_miss(text):
 def test_a_banks_own_copy_names_no_other_bank_and_counts_none(text):
     words = text(dataset(until([SMALL], "2005-11-30", STORM)), f"bank:{BIG}", "id")
     assert set(re.findall(r"BANK-\w", words)) == {BIG}
-    assert "VaR 5% bank ini adalah" in words
+    assert "minggu yang buruk (VaR 5%) sebesar" in words
     assert "Dampak bank terhadap sistem" in words
-    assert "VaR-nya di atas normal" not in words
+    assert "(VaR) berada di atas normal pada" not in words

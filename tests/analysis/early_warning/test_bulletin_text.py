@@ -50,21 +50,21 @@ def test_the_first_month_says_why_it_has_no_level(text):
 
 def test_a_calm_month_names_the_move_that_would_signal(text):
     words = text("2015-09")
-    assert "stays normal , with no indicator signalling" in words
-    assert re.search(r"it would be guarded if “[^”]+” were \d\.\d\d points (higher|lower)", words)
+    assert "remains normal , with no indicator signalling" in words
+    assert re.search(r"level becomes guarded if “[^”]+” (rises|falls) by \d\.\d\d points", words)
     assert "no event of the whole system to score that against" in words
 
 
 def test_a_boom_is_reported_with_its_size_and_severe_has_no_next_level(text):
     words = text("2015-10")
-    assert "rose to severe from normal, with 2 of 2 indicators signalling" in words
+    assert "rose from normal to severe , with 2 of 2 indicators signalling" in words
     assert f"{LOANS[69] - LOANS[57]:.2f}" in words
-    assert "it would be" not in words
+    assert "level becomes" not in words
 
 
 def test_a_held_level_says_when_it_lapses_and_the_record_counts_the_warning(text):
     words = text("2016-01", event=71)
-    assert "it signalled as recently as October 2015" in words
+    assert "indicators signalled as recently as October 2015" in words
     assert "returns to normal after April 2016" in words
     assert "guarded or worse in 2 of 13 months, first in October 2015" in words
 
@@ -76,8 +76,8 @@ def test_the_record_states_a_miss(text):
 
 
 def test_a_restricted_copy_does_not_count_the_banks_that_signal(text):
-    assert "each bank’s own returns" in text("2015-10")
-    assert "each bank’s own returns" not in text("2015-10", audience="anonymous")
+    assert "Bank by bank, early warning" in text("2015-10")
+    assert "Bank by bank, early warning" not in text("2015-10", audience="anonymous")
 
 
 def test_the_paper_form_and_an_added_indicator_are_written_in_indonesian(text):

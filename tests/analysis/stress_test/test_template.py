@@ -16,19 +16,22 @@ from reporter.settings import parse_settings
 
 RUN = '[stress_test.scenarios."<b>run</b>".rates]\noutflow = 100\ncounterbalancing = 90\n'
 CASES = {
-    "calm": ({"period": "2024-01"}, ["is normal. No bank would run short within a month (6 "]),
+    "calm": (
+        {"period": "2024-01"},
+        ["normal. Under stress, no bank would run short of liquidity within a month (6 "],
+    ),
     "crisis": (
         {"toml": '[stress_test]\nlevel_scenarios = ["<b>run</b>"]\n' + RUN},
         [
             "6 of 6 banks, with 100.0% of assets",
-            "a systemic bank. A month earlier",
+            "a systemic bank. Last month’s count",
             "&lt;b&gt;run&lt;/b&gt; scenario: outflows overtake",
             "Set by the scenario.",
         ],
     ),
     "first month": (
         {"period": "2021-01"},
-        ["no level. The history is too short", "Basel’s run-off"],
+        ["no level. The history is too short", "Basel’s LCR run-off"],
     ),
     "stale": ({"keep": "date < '2024-06-01'"}, ["no level. No bank could be tested."]),
     "paper": ({"toml": '[stress_test]\nmethod = "paper"'}, ["past levels use later data"]),
