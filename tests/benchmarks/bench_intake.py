@@ -28,6 +28,7 @@ def write_positions(workspace, rows, local=False):
             amounts = rng.uniform(100, 90_000, len(keys)).round(2)
             part = keys.assign(date=str(month), currency="IDR", amount=amounts)
             part.to_csv(file, index=False, header=n == 0, **form)
+        file.write("\nSumber: simulasi\n" if local else "")
 
 
 def loading(name, workspace):
@@ -47,7 +48,7 @@ def run():
 
         local = Workspace(Path(folder, "local"))
         write_positions(local, 1_000_000, local=True)
-        yield loading("Intake: a million rows with a title and decimal commas", local)
+        yield loading("Intake: a million rows with a title, a note and decimal commas", local)
 
         for rows in (1_000_000, 10_000_000):
             tidy = Workspace(Path(folder, str(rows)))

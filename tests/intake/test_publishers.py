@@ -5,6 +5,10 @@ import datetime as dt
 import pytest
 
 from reporter.archive.snapshot import data_digest
+from reporter.intake.formats import open_file
+from reporter.intake.sheet import Block
+from reporter.intake.vocabulary import Vocabulary
+from reporter.settings.intake import IntakeSettings
 from tests.intake.forms import RefusedFileError, loaded, said, understood
 
 LOANS = {"2024-05 loans": 1.5, "2024-06 loans": 2.125}
@@ -182,3 +186,14 @@ def test_next_months_rows_move_a_warning_but_revise_nothing(tmp_path):
     )
     assert before.faults[0].place != after.faults[0].place
     assert data_digest(before) == data_digest(after)
+
+
+def test_titles_keep_their_meaning_and_lines_their_numbers_on_the_fast_path(tmp_path):
+    rows = [f"2024-06-28;B{n};{n}000,5\n" for n in range(1, 2000)]
+    head, name = "Neraca;;\r\nJuta Rp\r\n\r\ndate;bank;loans\r\n", "balance_sheets.csv"
+    values = understood(tmp_path, name, head + "".join(rows), '[data]\nunit = "billion"')
+    assert isinstance(open_file(tmp_path / name, Vocabulary(""), IntakeSettings()), Block)
+    assert len(values) == 1999
+    assert values["2024-06-28 B1 loans"] == 1.0005
+    with pytest.raises(RefusedFileError, match=r"line 2004, column 3: .* in row 5"):
+        understood(tmp_path, name, head + "".join(rows) + "2024-06-28;B1;7\n")

@@ -4,6 +4,8 @@ import csv
 import io
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ from pandas.api.types import union_categoricals
 
 from reporter.intake.cells.dates import readings
 from reporter.intake.cells.numbers import Figures
+from reporter.intake.cells.text import as_text
 from reporter.intake.formats.delimited import separator_of
 from reporter.intake.problems import damaged, within_limit
 from reporter.intake.schema import TABLES
@@ -32,8 +35,9 @@ def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Blo
         return None
     text = head.decode("utf-8-sig", errors="replace")
     separator = separator_of(text, vocabulary)
-    header, *sample = csv.reader(io.StringIO(text, None), delimiter=separator)
-    sample = sample[:-1]
+    above = list(takewhile(lambda line: _is_title(line, separator), io.StringIO(text, None)))
+    rows = csv.reader(islice(io.StringIO(text, None), len(above), None), delimiter=separator)
+    header, sample = next(rows, []), list(rows)[:-1]
     if not sample or not _is_tidy(header, vocabulary) or {*map(len, sample)} != {len(header)}:
         return None
     within_limit(len(header), limits.max_columns, "max_columns")
@@ -49,8 +53,9 @@ def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Blo
     marks = set().union(*(figures[at].marks for at in numeric))
     mark = "," if marks == {","} and separator != "," else "."
     lines, separators = _count(path, separator)
+    lines, separators = lines - len(above), separators - "".join(above).count(separator)
     within_limit(lines - 1, limits.max_rows, "max_rows")
-    frame = _parse(path, separator, mark, len(header), numeric)
+    frame = _parse(path, separator, mark, len(header), numeric, len(above) + 1)
     if frame is None or len(frame) > lines:
         return None
     # pandas pads a short row in silence, and a row that was cut off must not pass.
@@ -69,7 +74,14 @@ def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Blo
     texts = [frame[at].cat.categories for at in frame if at not in numeric]
     if any(t.str.contains(r"^[\s=']|\s$|\n").any() for t in texts if len(t)):
         return None
-    return _block(header, [frame[at] for at in frame], first_row=1)
+    titles = (as_text(line.rstrip(f"{separator}\n")) for line in above)
+    block = _block(header, [frame[at] for at in frame], first_row=len(above) + 1)
+    return replace(block, titles=tuple((title,) for title in titles if title))
+
+
+def _is_title(line: str, separator: str) -> bool:
+    """At most one cell, at the left: anything more may be a row of the header."""
+    return '"' not in line and separator not in line.rstrip(f"{separator}\n")
 
 
 def _is_tidy(header: Sequence[str], vocabulary: Vocabulary) -> bool:
@@ -91,7 +103,7 @@ def _count(path: Path, separator: str) -> tuple[int, int]:
 
 
 def _parse(
-    path: Path, separator: str, mark: str, width: int, numeric: list[int]
+    path: Path, separator: str, mark: str, width: int, numeric: list[int], skip: int
 ) -> pd.DataFrame | None:
     # Text is read as it stands and packed afterwards: dtype="category" turns bank 008 into 8.
     texts = [at for at in range(width) if at not in numeric]
@@ -103,7 +115,7 @@ def _parse(
                 sep=separator,
                 decimal=mark,
                 header=None,
-                skiprows=1,
+                skiprows=skip,
                 names=range(width),
                 index_col=False,
                 dtype=dict.fromkeys(numeric, "float64") | dict.fromkeys(texts, "object"),

@@ -137,9 +137,11 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
 
 def spelled_out(piece: Piece) -> Piece:
     """With plain texts for keys. They take far more room than codes, so this is done last."""
-    frame = piece.frame
-    plain = {name: frame[name].cat.categories.dtype for name in frame.select_dtypes("category")}
-    return replace(piece, frame=frame.astype(plain)) if plain else piece
+    frame = piece.frame.copy(deep=False)
+    for name, kind in piece.frame.dtypes.items():
+        if isinstance(kind, pd.CategoricalDtype):
+            frame[name] = frame[name].astype(kind.categories.dtype)
+    return replace(piece, frame=frame)
 
 
 def _position(parts: list[Entry], index: int) -> tuple[int, int]:
