@@ -1,6 +1,7 @@
 import os
 import shutil
 from pathlib import Path
+from unittest import mock
 
 # One BLAS thread a process: the tests already run on every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -42,3 +43,16 @@ def real_workspace(shared, tmp_path_factory):
         return workspace
 
     return copy
+
+
+@pytest.fixture
+def only_model():
+    """Call with a model's name to run no other. The rest come back in their order."""
+    from reporter.analysis.models import MODELS
+
+    def keep(wanted):
+        for name in set(MODELS) - {wanted}:
+            del MODELS[name]
+
+    with mock.patch.dict(MODELS):
+        yield keep

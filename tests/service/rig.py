@@ -162,10 +162,9 @@ def mailbox(tmp_path):
 
 
 @pytest.fixture
-def rig(tmp_path, mailbox, monkeypatch):
+def rig(tmp_path, mailbox, monkeypatch, only_model):
     monkeypatch.setitem(sys.modules, "reporter.publish.edition", plain_renderer())
-    for name in set(MODELS) - {"payment_index"}:
-        monkeypatch.delitem(MODELS, name)
+    only_model("payment_index")
     monkeypatch.setattr(runner, "run_models", _run_models_once)
     made = Rig(tmp_path / "workspace", mailbox)
     yield made

@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reporter.analysis.models import MODELS
 from reporter.analysis.runner import analyse
 from reporter.intake.dataset import Dataset
 from reporter.language import Language
@@ -24,9 +23,8 @@ SHEETS["deposits"] += 1e-6 * np.arange(84)
 
 
 @pytest.fixture
-def text(monkeypatch):
-    for name in [*MODELS][1:]:
-        monkeypatch.delitem(MODELS, name)
+def text(monkeypatch, only_model):
+    only_model("early_warning")
     monkeypatch.setattr(charts, "draw", lambda *_: b"")
 
     def written(period, event=None, toml="", language="en", audience="full"):
