@@ -1,7 +1,9 @@
 """One audience's bulletin, as a PDF."""
 
+import gc
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from reporter.errors import FailedError
@@ -16,8 +18,21 @@ _TRAILING_SPACE = re.compile(r"(?<!\s)\s+(?=</(?:p|td|li)>)", re.ASCII)
 
 
 def render_bulletin(issue: Issue) -> bytes:
-    html, drawn = bulletin_html(issue)
-    return write_pdf(html, {**issue.imprint.templates, **drawn})
+    with _one_collection():
+        html, drawn = bulletin_html(issue)
+        return write_pdf(html, {**issue.imprint.templates, **drawn})
+
+
+@contextmanager
+def _one_collection() -> Iterator[None]:
+    """Layout keeps its boxes to the end, and searching them for garbage took a tenth of it."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*thresholds[:2], 1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.collect()
 
 
 def bulletin_html(issue: Issue) -> tuple[str, dict[str, bytes]]:
@@ -32,14 +47,14 @@ def bulletin_html(issue: Issue) -> tuple[str, dict[str, bytes]]:
     reader = charts.Reader(issue.language, spans)
     drawn: dict[str, bytes] = {}
 
-    def chart(panels: Sequence[Any], columns: int, height: float, share: float) -> str:
+    def chart(panels: Sequence[Any], columns: int, height: float) -> str:
         """The chart's path; blank when there is nothing to draw."""
         panels = [panel for panel in panels if not panel.empty]
         if not panels:
             return ""
         path = f"charts/{len(drawn) + 1}.svg"
         columns = min(columns or 3, len(panels))
-        drawn[path] = charts.draw(panels, reader, columns, height, PAGE_WIDTH * share)
+        drawn[path] = charts.draw(panels, reader, columns, height, PAGE_WIDTH)
         return path
 
     sandbox = environment(issue)
