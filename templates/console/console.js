@@ -35,7 +35,8 @@ for (const table of document.querySelectorAll("table.heat")) {
   for (const cell of grid.flat()) cell.tabIndex = -1;
   let current = grid[0].at(-1);
   current.tabIndex = 0;
-  table.parentElement.scrollLeft = table.offsetWidth;
+  // The latest months stay in view, also when a tablet is turned.
+  new ResizeObserver(() => (table.parentElement.scrollLeft = table.offsetWidth)).observe(table.parentElement);
   table.addEventListener("keydown", (event) => {
     const row = grid.findIndex((cells) => cells.includes(event.target));
     if (row < 0 || event.altKey || event.metaKey) return;
