@@ -15,6 +15,11 @@ def N_(text: str) -> str:
     return text
 
 
+def printable_line(text: str) -> str:
+    """A user's text with each run of spaces, line breaks and control characters as one space."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
 @dataclass(frozen=True)
 class Message:
     """An English sentence with ``%(name)s`` places, and what fills them.

@@ -16,12 +16,9 @@ from reporter.archive.store import Store
 from reporter.archive.versions import versions
 from reporter.errors import FailedError
 from reporter.messages import Progress
-from reporter.publish.imprint import Imprint, LevelChange
+from reporter.publish.imprint import HEATMAP_MONTHS, Imprint, LevelChange
 from reporter.publish.names import copy_files
 from reporter.workspace import Workspace
-
-# A correction lists the system's changes as far back as the bulletin's heatmap shows them.
-HEATMAP_MONTHS = 24
 
 
 def build_edition(

@@ -9,8 +9,8 @@ from markupsafe import Markup
 
 from reporter.analysis.overall import OVERALL
 from reporter.console.finished import Finished
+from reporter.publish.imprint import HEATMAP_MONTHS
 from reporter.publish.rows import Row, Rows
-from reporter.publish.views import HEATMAP_MONTHS
 from reporter.service.calendar import months_between, shifted
 
 # A month without a row is grey, never green.

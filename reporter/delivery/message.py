@@ -11,6 +11,7 @@ from email.utils import format_datetime, formataddr
 from pathlib import PurePosixPath
 
 from reporter.archive.formats import json_digest
+from reporter.messages import printable_line
 from reporter.settings.service import SmtpSettings
 
 _SUBTYPES = {".pdf": "pdf", ".xlsx": "vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
@@ -59,5 +60,4 @@ def compose(
 
 def header_text(text: str) -> str:
     """One printable line, in which no reader will find an encoded word to decode."""
-    words = "".join(c if c.isprintable() else " " for c in text).split()
-    return " ".join(words).replace("=?", "= ?")
+    return printable_line(text).replace("=?", "= ?")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from reporter.intake.dataset import Severity
-from reporter.messages import N_, Message
+from reporter.messages import N_, Message, printable_line
 
 _LONGEST_QUOTE = 60
 
@@ -62,5 +62,5 @@ def within_limit(found: float, limit: float, setting: str) -> None:
 
 def quoted(cell: object) -> str:
     """A cell as a message shows it: on one line, short, and with no control characters."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in str(cell)[:500]).split())
+    text = printable_line(str(cell)[:500])
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"

@@ -4,6 +4,9 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+# How far back the heatmaps reach, and with them the changes that a correction lists.
+HEATMAP_MONTHS = 24
+
 
 @dataclass(frozen=True)
 class Comment:

@@ -11,12 +11,11 @@ from reporter.analysis.overall import OVERALL, SIGNALS_ALONE
 from reporter.analysis.result import Measure
 from reporter.intake.faults import digest
 from reporter.messages import N_
-from reporter.publish.imprint import Comment
+from reporter.publish.imprint import HEATMAP_MONTHS, Comment
 from reporter.publish.issue import Issue
 from reporter.publish.record import event_record
 from reporter.publish.rows import Row, Rows
 
-HEATMAP_MONTHS = 24
 CONFIDENTIAL = N_("Confidential")
 
 
@@ -37,7 +36,6 @@ class ModelView:
             getattr(issue.settings, name).model_dump() if name in dict(issue.settings) else {}
         )
         self.signals_only = self._model.bank_ceiling != LEVELS[-1]
-        self.judges_banks = self._model.bank_measure is not None
         self.history = edition.system.where(model=name, indicator="")
         now, before = (
             level_in(self.history, month) for month in (self.period, self.previous_period)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from reporter.archive.disk import locked
 from reporter.archive.ledger import Actor, Ledger
 from reporter.errors import RefusedError
-from reporter.messages import Progress, quiet
+from reporter.messages import Progress, printable_line, quiet
 from reporter.settings import Settings
 from reporter.workspace import Workspace
 
@@ -44,7 +44,7 @@ class Desk:
 
 def checked_reason(text: str, required: bool = True) -> str:
     """One printable line."""
-    line = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    line = printable_line(text)
     if required and not line:
         raise RefusedError("Give a reason: it goes into the log.")
     if len(line) > LONGEST_REASON:

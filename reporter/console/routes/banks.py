@@ -12,8 +12,8 @@ from reporter.console.finished import Finished, finished, latest_name
 from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
+from reporter.publish.imprint import HEATMAP_MONTHS
 from reporter.publish.rows import Row, Rows
-from reporter.publish.views import HEATMAP_MONTHS
 from reporter.publish.workbook.words import measure
 from reporter.service.calendar import months_between
 

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from reporter.language import Language
+from reporter.messages import printable_line
 from reporter.publish.fonts import SANS, font_files
 from reporter.publish.theme import INK, MUTED, RULE, SERIES_COLOURS
 
@@ -116,7 +117,7 @@ class Panel(Protocol):
 def plain(text: object) -> str:
     """Translated text reaches a chart escaped for HTML, and matplotlib escapes it again."""
     words = text.striptags() if isinstance(text, Markup) else str(text)
-    return " ".join("".join(c if c.isprintable() else " " for c in words).split())
+    return printable_line(words)
 
 
 def shortened(text: object, room: float) -> str:
