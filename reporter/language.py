@@ -11,7 +11,7 @@ from typing import Any
 from babel import dates, lists, numbers
 from babel.messages.pofile import read_po
 
-from bankrisk._levels import as_printed
+from bankrisk.levels import as_printed
 from reporter.messages import N_, Message
 from reporter.workspace import bundled
 

@@ -1,6 +1,6 @@
 import pytest
 
-from bankrisk._levels import grade
+from bankrisk.levels import grade
 from reporter.language import Language
 from reporter.messages import Message
 

@@ -8,45 +8,45 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from bankrisk._bank_runs.detection import bank_runs
-    from bankrisk._bank_runs.options import BankRunsOptions
-    from bankrisk._bank_runs.result import BankRunsResult
-    from bankrisk._bank_runs.switching import switching_autoregression
-    from bankrisk._covar.model import covar
-    from bankrisk._covar.options import CovarOptions
-    from bankrisk._covar.quantile import quantile_regression
-    from bankrisk._covar.result import CovarResult
-    from bankrisk._early_warning.model import EarlyWarningResult, early_warning
-    from bankrisk._early_warning.options import EarlyWarningOptions
-    from bankrisk._early_warning.trends import one_sided_hp
-    from bankrisk._errors import NotEstimableError
-    from bankrisk._payment_index.model import PaymentIndexResult, payment_index
-    from bankrisk._payment_index.options import PaymentIndexOptions
-    from bankrisk._stress_test.model import stress_test
-    from bankrisk._stress_test.options import StressScenario, StressTestOptions
-    from bankrisk._stress_test.result import StressTestResult
+    from bankrisk.errors import NotEstimableError
+    from bankrisk.methods.bank_runs.detection import bank_runs
+    from bankrisk.methods.bank_runs.options import BankRunsOptions
+    from bankrisk.methods.bank_runs.result import BankRunsResult
+    from bankrisk.methods.bank_runs.switching import switching_autoregression
+    from bankrisk.methods.covar.model import covar
+    from bankrisk.methods.covar.options import CovarOptions
+    from bankrisk.methods.covar.quantile import quantile_regression
+    from bankrisk.methods.covar.result import CovarResult
+    from bankrisk.methods.early_warning.model import EarlyWarningResult, early_warning
+    from bankrisk.methods.early_warning.options import EarlyWarningOptions
+    from bankrisk.methods.early_warning.trends import one_sided_hp
+    from bankrisk.methods.payment_index.model import PaymentIndexResult, payment_index
+    from bankrisk.methods.payment_index.options import PaymentIndexOptions
+    from bankrisk.methods.stress_test.model import stress_test
+    from bankrisk.methods.stress_test.options import StressScenario, StressTestOptions
+    from bankrisk.methods.stress_test.result import StressTestResult
 
 _HOMES = {
-    "EarlyWarningResult": "_early_warning.model",
-    "early_warning": "_early_warning.model",
-    "EarlyWarningOptions": "_early_warning.options",
-    "one_sided_hp": "_early_warning.trends",
-    "stress_test": "_stress_test.model",
-    "StressScenario": "_stress_test.options",
-    "StressTestOptions": "_stress_test.options",
-    "StressTestResult": "_stress_test.result",
-    "bank_runs": "_bank_runs.detection",
-    "BankRunsOptions": "_bank_runs.options",
-    "BankRunsResult": "_bank_runs.result",
-    "switching_autoregression": "_bank_runs.switching",
-    "PaymentIndexResult": "_payment_index.model",
-    "payment_index": "_payment_index.model",
-    "PaymentIndexOptions": "_payment_index.options",
-    "covar": "_covar.model",
-    "CovarOptions": "_covar.options",
-    "quantile_regression": "_covar.quantile",
-    "CovarResult": "_covar.result",
-    "NotEstimableError": "_errors",
+    "EarlyWarningResult": "methods.early_warning.model",
+    "early_warning": "methods.early_warning.model",
+    "EarlyWarningOptions": "methods.early_warning.options",
+    "one_sided_hp": "methods.early_warning.trends",
+    "stress_test": "methods.stress_test.model",
+    "StressScenario": "methods.stress_test.options",
+    "StressTestOptions": "methods.stress_test.options",
+    "StressTestResult": "methods.stress_test.result",
+    "bank_runs": "methods.bank_runs.detection",
+    "BankRunsOptions": "methods.bank_runs.options",
+    "BankRunsResult": "methods.bank_runs.result",
+    "switching_autoregression": "methods.bank_runs.switching",
+    "PaymentIndexResult": "methods.payment_index.model",
+    "payment_index": "methods.payment_index.model",
+    "PaymentIndexOptions": "methods.payment_index.options",
+    "covar": "methods.covar.model",
+    "CovarOptions": "methods.covar.options",
+    "quantile_regression": "methods.covar.quantile",
+    "CovarResult": "methods.covar.result",
+    "NotEstimableError": "errors",
 }
 
 __all__ = [

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk._errors import NotEstimableError
+from bankrisk.errors import NotEstimableError
 
 
 def as_months(dates: pd.Index | pd.Series) -> pd.PeriodIndex:

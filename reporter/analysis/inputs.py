@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import ELEVATE, NO_DATA, as_printed
+from bankrisk.levels import ELEVATE, NO_DATA, as_printed
 from reporter.analysis.register import Register
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import ITEMS, TOTALS

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import NO_DATA, NORMAL, RANKS, SEVERE
+from bankrisk.levels import NO_DATA, NORMAL, RANKS, SEVERE
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN
 from reporter.analysis.outcome import Overall, Override
 from reporter.analysis.result import Model, ModelResult, level_rows

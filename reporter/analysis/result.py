@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import NO_DATA, level_names
+from bankrisk.levels import NO_DATA, level_names
 from reporter.messages import N_, Message
 
 if TYPE_CHECKING:

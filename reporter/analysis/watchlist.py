@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import GUARDED, LEVELS, NO_DATA, RANKS, level_names
+from bankrisk.levels import GUARDED, LEVELS, NO_DATA, RANKS, level_names
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
 from reporter.analysis.overall import OVERALL, USUAL_MONTHS
 from reporter.messages import N_

@@ -16,7 +16,7 @@ from reporter.archive.store import Store
 from reporter.archive.versions import versions
 from reporter.errors import FailedError
 from reporter.messages import Progress
-from reporter.publish.imprint import HEATMAP_MONTHS, Imprint, LevelChange
+from reporter.publish.edition_info import HEATMAP_MONTHS, EditionInfo, LevelChange
 from reporter.publish.names import copy_files
 from reporter.workspace import Workspace
 
@@ -79,7 +79,7 @@ def render(
     """Write the files, and return the hash of each."""
     from reporter.publish.edition import publish
 
-    imprint = Imprint(
+    info = EditionInfo(
         period=snapshot.period,
         revision=manifest.revision,
         cut_off=snapshot.taken,
@@ -94,7 +94,7 @@ def render(
     )
     _refuse_shared_folders(snapshot)
     folder.mkdir(parents=True, exist_ok=True)
-    publish(analysis, imprint, snapshot.settings, snapshot.copies, folder, progress)
+    publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress)
     for copy in snapshot.copies:
         for name in vars(copy_files(snapshot.period, *copy)).values():
             if not (folder / name).is_file() or not (folder / name).stat().st_size:

@@ -18,7 +18,7 @@ from reporter.archive.store import Store
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.messages import Message
-from reporter.publish.imprint import Comment
+from reporter.publish.edition_info import Comment
 from reporter.settings import CONTENT_SECTIONS, Settings
 
 FORMAT = 1

@@ -16,13 +16,13 @@ from reporter.cli.common import (
     showing_progress,
     warn,
 )
-from reporter.cli.desk import (
+from reporter.cli.context import (
     PeriodArgument,
     ReasonOption,
     RevisionOption,
     StrictOption,
     describe_made,
-    open_desk,
+    open_context,
     report_made,
 )
 
@@ -44,10 +44,10 @@ def run(
 ) -> None:
     """Make a month's edition, unless an identical one exists. Sends nothing."""
     with showing_progress() as progress:
-        desk = open_desk(workspace, progress)
+        context = open_context(workspace, progress)
         from reporter.service import making
 
-        made = making.run(desk, period)
+        made = making.run(context, period)
     report_made(made, as_json, strict)
 
 
@@ -60,10 +60,10 @@ def regenerate(
 ) -> None:
     """Make the next revision from today's data. Sends nothing."""
     with showing_progress() as progress:
-        desk = open_desk(workspace, progress)
+        context = open_context(workspace, progress)
         from reporter.service import making
 
-        made = making.regenerate(desk, period, reason)
+        made = making.regenerate(context, period, reason)
     report_made(made, as_json, strict)
 
 
@@ -79,7 +79,7 @@ def backfill(
 
     editions = []
     with showing_progress() as progress:
-        for made in making.backfill(open_desk(workspace, progress), first, last):
+        for made in making.backfill(open_context(workspace, progress), first, last):
             editions.append(describe_made(made))
             for warning in editions[-1]["warnings"]:
                 warn(f"{made.edition}: {warning}")
@@ -105,7 +105,7 @@ def reproduce(
     from reporter.service import history
 
     with showing_progress() as progress:
-        outcome = history.reproduce(open_desk(workspace, progress), period, revision, into)
+        outcome = history.reproduce(open_context(workspace, progress), period, revision, into)
     if as_json:
         print_json(asdict(outcome))
     else:
@@ -128,7 +128,7 @@ def diff(
     from reporter.service import history
 
     with showing_progress() as progress:
-        found = history.compare(open_desk(workspace, progress), first, second)
+        found = history.compare(open_context(workspace, progress), first, second)
     if as_json:
         print_json(asdict(found))
         return

@@ -16,7 +16,7 @@ from reporter.cli.common import (
     print_table,
     showing_progress,
 )
-from reporter.cli.desk import DryRunOption, open_desk, print_deliveries
+from reporter.cli.context import DryRunOption, open_context, print_deliveries
 from reporter.errors import RefusedError
 from reporter.workspace import checked_period
 
@@ -26,8 +26,8 @@ def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> No
     from reporter.service import status as service
     from reporter.service.calendar import local_text
 
-    desk = open_desk(workspace)
-    found, local = service.status(desk), partial(local_text, desk.settings.schedule)
+    context = open_context(workspace)
+    found, local = service.status(context), partial(local_text, context.settings.schedule)
     if as_json:
         print_json(asdict(found))
         return
@@ -51,7 +51,7 @@ def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> No
         typer.echo("No edition yet. `reporter run` makes one.")
     if unsettled := [d for d in found.deliveries if d.state not in ("sent", "cancelled")]:
         typer.echo()
-        print_deliveries(desk, unsettled)
+        print_deliveries(context, unsettled)
     typer.echo()
     for period in found.overdue:
         typer.echo(f"{period.period} {period.state}: {period.detail}")
@@ -81,10 +81,10 @@ def tick(
     from reporter.service.daemon import watched_tick
 
     with showing_progress() as progress:
-        desk = open_desk(workspace, progress)
+        context = open_context(workspace, progress)
         if now is not None:
-            desk = replace(desk, fixed_time=_moment(now, desk.settings.schedule.zone))
-        events = service.tick(desk, dry_run=True) if dry_run else watched_tick(desk)
+            context = replace(context, fixed_time=_moment(now, context.settings.schedule.zone))
+        events = service.tick(context, dry_run=True) if dry_run else watched_tick(context)
     if as_json:
         print_json([asdict(event) for event in events])
     elif events:
@@ -103,14 +103,14 @@ def log(
     """Show who did what, when and why."""
     from reporter.service.calendar import local_text
 
-    desk = open_desk(workspace)
-    actions = desk.ledger.actions(period and checked_period(period))
+    context = open_context(workspace)
+    actions = context.ledger.actions(period and checked_period(period))
     if as_json:
         print_json([asdict(action) for action in actions])
         return
     rows = [
         (
-            local_text(desk.settings.schedule, action.at),
+            local_text(context.settings.schedule, action.at),
             action.who,
             action.action,
             action.period + (f"/r{action.revision}" if action.revision else ""),

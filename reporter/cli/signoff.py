@@ -15,12 +15,12 @@ from reporter.cli.common import (
     showing_progress,
     warn,
 )
-from reporter.cli.desk import (
+from reporter.cli.context import (
     DryRunOption,
     PeriodArgument,
     ReasonOption,
     RevisionOption,
-    open_desk,
+    open_context,
     print_deliveries,
 )
 from reporter.errors import RefusedError
@@ -50,7 +50,7 @@ def comment(
     """Write an analyst's comment for the month's next revision, or list the comments."""
     from reporter.service import review
 
-    desk = open_desk(workspace)
+    context = open_context(workspace)
     if sum(map(bool, (text, file, remove))) > 1:
         raise RefusedError("Give one of TEXT, --file and --remove.")
     try:
@@ -58,11 +58,11 @@ def comment(
     except UnicodeDecodeError as error:
         raise RefusedError(f"{file}: not UTF-8 text. Save it again as UTF-8.") from error
     if text.strip() or remove:
-        review.set_comment(desk, period, section, text, language, clear_for or ())
+        review.set_comment(context, period, section, text, language, clear_for or ())
         typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
     elif file or clear_for:
         raise RefusedError("The comment has no text.")
-    comments = review.comments(desk, checked_period(period))
+    comments = review.comments(context, checked_period(period))
     if as_json:
         print_json([asdict(comment) for comment in comments])
         return
@@ -90,13 +90,13 @@ def override(
     """Put your level in place of a computed one, with a reason, or list the overrides."""
     from reporter.service import review
 
-    desk = open_desk(workspace)
+    context = open_context(workspace)
     if bool(level) == remove and (level or reason):
         raise RefusedError("Give either a LEVEL or --remove.")
     if level or remove:
-        review.set_override(desk, period, model, level or None, reason, bank)
+        review.set_override(context, period, model, level or None, reason, bank)
         typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
-    found = [o for o in review.overrides(desk, checked_period(period)) if o.period == period]
+    found = [o for o in review.overrides(context, checked_period(period)) if o.period == period]
     if as_json:
         print_json([asdict(override) for override in found])
     else:
@@ -114,9 +114,9 @@ def approve(
     """Sign off a month's edition, exactly as its files now are."""
     from reporter.service import advice, signoff
 
-    desk = open_desk(workspace)
-    edition = signoff.approve(desk, period, revision, reason)
-    if advice.left_out(desk, edition):
+    context = open_context(workspace)
+    edition = signoff.approve(context, period, revision, reason)
+    if advice.left_out(context, edition):
         warn(
             f"A comment or override was changed after {edition} was made, and is not in it. "
             f"`reporter run --period {period}` makes a revision that has it."
@@ -128,12 +128,12 @@ def approve(
     else:
         typer.echo(f"{edition} was released without sign-off.")
     if edition.state == "approved":
-        for to in advice.former_readers(desk, edition):
+        for to in advice.former_readers(context, edition):
             warn(
                 f"{to.address} has left the settings, but holds an earlier revision and gets this "
                 f"one too ({to.audience}). To stop that, list it in delivery.withdrawn."
             )
-        typer.echo(advice.next_step(desk, edition), err=True)
+        typer.echo(advice.next_step(context, edition), err=True)
 
 
 def send(
@@ -148,7 +148,7 @@ def send(
     from reporter.service import signoff
 
     if dry_run:
-        edition, objections = signoff.rehearse(open_desk(workspace), period, revision)
+        edition, objections = signoff.rehearse(open_context(workspace), period, revision)
         if as_json:
             print_json([to._asdict() | {"objection": why} for to, why in objections.items()])
         else:
@@ -156,12 +156,12 @@ def send(
             print_table(("edition", "to", "audience", "language", ""), rows)
         raise typer.Exit(int(any(objections.values())))
     with showing_progress() as progress:
-        desk = open_desk(workspace, progress)
-        deliveries = signoff.send(desk, period, reason, revision)
+        context = open_context(workspace, progress)
+        deliveries = signoff.send(context, period, reason, revision)
     if as_json:
         print_json([asdict(delivery) for delivery in deliveries])
     else:
-        print_deliveries(desk, deliveries)
+        print_deliveries(context, deliveries)
     if any(delivery.state not in ("sent", "cancelled") for delivery in deliveries):
         raise typer.Exit(1)
 
@@ -177,12 +177,12 @@ def retry(
     """Try again a delivery that failed, or whose outcome is unknown."""
     from reporter.service import signoff
 
-    desk = open_desk(workspace)
+    context = open_context(workspace)
     if dismiss:
-        signoff.dismiss(desk, delivery, reason)
+        signoff.dismiss(context, delivery, reason)
         return
-    outcome = signoff.retry(desk, delivery, reason)
-    print_deliveries(desk, [outcome])
+    outcome = signoff.retry(context, delivery, reason)
+    print_deliveries(context, [outcome])
     if outcome.state != "sent":
         raise typer.Exit(1)
 
@@ -191,7 +191,7 @@ def send_test_mail(address: str, workspace: WorkspaceOption = HERE) -> None:
     """Send a mail with no figures in it, to check the mail settings."""
     from reporter.service import signoff
 
-    signoff.send_test_mail(open_desk(workspace), address)
+    signoff.send_test_mail(open_context(workspace), address)
     typer.echo(f"The server took a test mail for {address}.")
 
 

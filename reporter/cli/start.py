@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reporter.cli.common import HERE, JsonOption, WorkspaceOption, showing_progress
-from reporter.cli.desk import open_desk, report_made
+from reporter.cli.context import open_context, report_made
 from reporter.workspace import Workspace
 
 FolderArgument = Annotated[Path | None, typer.Argument(metavar="[DIR]", show_default=False)]
@@ -23,7 +23,7 @@ def demo(
     with showing_progress() as progress:
         progress("Simulating a banking system")
         init_demo(Workspace(folder.resolve()))
-        made = making.run(open_desk(folder, progress))
+        made = making.run(open_context(folder, progress))
     report_made(made, as_json)
 
 

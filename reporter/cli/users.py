@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from reporter.cli.common import HERE, JsonOption, WorkspaceOption, print_json, print_table
-from reporter.cli.desk import open_desk
+from reporter.cli.context import open_context
 from reporter.errors import RefusedError
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
@@ -19,8 +19,8 @@ def users(as_json: JsonOption = False, workspace: WorkspaceOption = HERE) -> Non
     from reporter.console import accounts
     from reporter.service.calendar import local_text
 
-    desk = open_desk(workspace)
-    people, tokens = accounts.list_users(desk), accounts.list_tokens(desk)
+    context = open_context(workspace)
+    people, tokens = accounts.list_users(context), accounts.list_tokens(context)
     if as_json:
         print_json({"users": list(map(asdict, people)), "tokens": list(map(asdict, tokens))})
         return
@@ -30,7 +30,7 @@ def users(as_json: JsonOption = False, workspace: WorkspaceOption = HERE) -> Non
     print_table(("user", "role"), [(user.name, user.role) for user in people])
     if tokens:
         typer.echo()
-        schedule = desk.settings.schedule
+        schedule = context.settings.schedule
         rows = [(t.name, t.user, t.role, local_text(schedule, t.until)) for t in tokens]
         print_table(("token", "user", "role", "valid until"), rows)
 
@@ -43,7 +43,7 @@ def add_user(
     """Add a user. The password is asked for, or read from standard input."""
     from reporter.console import accounts
 
-    accounts.add_user(open_desk(workspace), name, role, _password())
+    accounts.add_user(open_context(workspace), name, role, _password())
     typer.echo(f"Added {name} as {role}.")
 
 
@@ -60,12 +60,12 @@ def change_user(
 
     if role is None and not password:
         raise RefusedError("Give --role ROLE or --password.")
-    desk = open_desk(workspace)
+    context = open_context(workspace)
     if role is not None:
-        accounts.set_role(desk, name, role)
+        accounts.set_role(context, name, role)
         typer.echo(f"{name} now has the role {role}.")
     if password:
-        accounts.set_password(desk, name, _password())
+        accounts.set_password(context, name, _password())
         typer.echo(f"{name} has a new password.")
 
 
@@ -73,7 +73,7 @@ def remove_user(name: Name, workspace: WorkspaceOption = HERE) -> None:
     """Remove a user, with their logins and tokens."""
     from reporter.console import accounts
 
-    accounts.remove_user(open_desk(workspace), name)
+    accounts.remove_user(open_context(workspace), name)
     typer.echo(f"Removed {name}.")
 
 
@@ -91,14 +91,14 @@ def add_token(
     """Make an API token and print it, once."""
     from reporter.console import accounts
 
-    typer.echo(accounts.add_token(open_desk(workspace), name, user, role, days))
+    typer.echo(accounts.add_token(open_context(workspace), name, user, role, days))
 
 
 def remove_token(name: Name, workspace: WorkspaceOption = HERE) -> None:
     """Withdraw an API token."""
     from reporter.console import accounts
 
-    accounts.remove_token(open_desk(workspace), name)
+    accounts.remove_token(open_context(workspace), name)
     typer.echo(f"Removed the token {name}.")
 
 

@@ -11,7 +11,7 @@ from flask_wtf.csrf import CSRFProtect
 
 from reporter.console import accounts
 from reporter.console.accounts import User
-from reporter.console.context import console
+from reporter.console.current import console
 from reporter.messages import N_
 
 ANYONE = "anyone"
@@ -85,7 +85,7 @@ def _host_is_ours() -> bool:
 
 
 def _login(secret: str) -> Login | None:
-    user = accounts.user_with_login(console().service.desk(""), secret, console().first_user)
+    user = accounts.user_with_login(console().service.context(""), secret, console().first_user)
     return Login(secret, user) if user else None
 
 
@@ -93,4 +93,4 @@ def _bearer() -> User | None:
     given = request.authorization
     if given is None or given.type != "bearer" or not given.token:
         return None
-    return accounts.user_with_token(console().service.desk(""), given.token)
+    return accounts.user_with_token(console().service.context(""), given.token)

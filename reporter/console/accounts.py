@@ -16,7 +16,7 @@ from reporter.archive.formats import digest
 from reporter.archive.ledger import record, utc_text
 from reporter.errors import RefusedError
 from reporter.messages import N_
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 
 # Each may do all that those before it may.
 ROLES = VIEWER, ANALYST, APPROVER = N_("viewer"), N_("analyst"), N_("approver")
@@ -43,121 +43,128 @@ class Token:
     until: str
 
 
-def list_users(desk: Desk) -> list[User]:
-    return [User(**row) for row in desk.ledger.rows("SELECT name, role FROM users ORDER BY name")]
+def list_users(context: Context) -> list[User]:
+    return [
+        User(**row) for row in context.ledger.rows("SELECT name, role FROM users ORDER BY name")
+    ]
 
 
-def add_user(desk: Desk, name: str, role: str, password: str) -> None:
+def add_user(context: Context, name: str, role: str, password: str) -> None:
     from reporter.service.tick import SCHEDULER
 
-    row = (_checked_name(name), _checked_role(role, ROLES), _hashed(password), desk.actor.stamp())
+    row = (
+        _checked_name(name),
+        _checked_role(role, ROLES),
+        _hashed(password),
+        context.actor.stamp(),
+    )
     if name.casefold() == SCHEDULER:
         raise RefusedError(f'"{SCHEDULER}" is the service\'s own name in the log.')
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         if not db.execute("INSERT OR IGNORE INTO users VALUES (?, ?, ?, ?)", row).rowcount:
             raise RefusedError(f"There is a user {name} already.")
         db.execute("DELETE FROM logins WHERE user IS NULL")
-        record(db, desk.actor, "added user", detail=f"{name}, {role}")
+        record(db, context.actor, "added user", detail=f"{name}, {role}")
 
 
-def set_role(desk: Desk, name: str, role: str) -> None:
+def set_role(context: Context, name: str, role: str) -> None:
     _checked_role(role, ROLES)
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         user = _user(db, name)
         db.execute("UPDATE users SET role = ? WHERE name = ?", (role, user.name))
-        record(db, desk.actor, "changed role", detail=f"{user.name}, {role}")
+        record(db, context.actor, "changed role", detail=f"{user.name}, {role}")
 
 
-def set_password(desk: Desk, name: str, password: str) -> None:
+def set_password(context: Context, name: str, password: str) -> None:
     """Ends the user's logins."""
     hashed = _hashed(password)
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         user = _user(db, name)
         db.execute("UPDATE users SET password = ? WHERE name = ?", (hashed, user.name))
         db.execute("DELETE FROM logins WHERE user = ?", (user.name,))
-        record(db, desk.actor, "changed password", detail=user.name)
+        record(db, context.actor, "changed password", detail=user.name)
 
 
-def remove_user(desk: Desk, name: str) -> None:
+def remove_user(context: Context, name: str) -> None:
     """The user's logins and tokens go too."""
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         user = _user(db, name)
         db.execute("DELETE FROM users WHERE name = ?", (user.name,))
-        record(db, desk.actor, "removed user", detail=user.name)
+        record(db, context.actor, "removed user", detail=user.name)
 
 
-def user_with_password(desk: Desk, name: str, password: str) -> User | None:
+def user_with_password(context: Context, name: str, password: str) -> User | None:
     """An unknown name takes as long as a wrong password."""
-    rows = desk.ledger.rows("SELECT * FROM users WHERE name = ?", name)
+    rows = context.ledger.rows("SELECT * FROM users WHERE name = ?", name)
     right = check_password_hash(rows[0]["password"] if rows else _nobodys_password(), password)
     return User(rows[0]["name"], rows[0]["role"]) if rows and right else None
 
 
-def list_tokens(desk: Desk) -> list[Token]:
-    rows = desk.ledger.rows("SELECT name, user, role, until FROM tokens ORDER BY name")
+def list_tokens(context: Context) -> list[Token]:
+    rows = context.ledger.rows("SELECT name, user, role, until FROM tokens ORDER BY name")
     return [Token(**row) for row in rows]
 
 
-def add_token(desk: Desk, name: str, user_name: str, role: str, days: int) -> str:
+def add_token(context: Context, name: str, user_name: str, role: str, days: int) -> str:
     """The token itself, which cannot be shown again."""
     _checked_name(name)
     _checked_role(role, TOKEN_ROLES)
-    secret, until = f"lr_{secrets.token_urlsafe(32)}", _after(desk, dt.timedelta(days=days))
-    with desk.ledger.writing() as db:
+    secret, until = f"lr_{secrets.token_urlsafe(32)}", _after(context, dt.timedelta(days=days))
+    with context.ledger.writing() as db:
         user = _user(db, user_name)
         if not user.may(role):
             raise RefusedError(f"A token cannot do more than its user, who is a {user.role}.")
         row = (name, user.name, role, digest(secret.encode()), until)
         if not db.execute("INSERT OR IGNORE INTO tokens VALUES (?, ?, ?, ?, ?)", row).rowcount:
             raise RefusedError(f"There is a token {name} already.")
-        record(db, desk.actor, "added token", detail=f"{name}, for {user.name}, {role}")
+        record(db, context.actor, "added token", detail=f"{name}, for {user.name}, {role}")
     return secret
 
 
-def remove_token(desk: Desk, name: str) -> None:
-    with desk.ledger.writing() as db:
+def remove_token(context: Context, name: str) -> None:
+    with context.ledger.writing() as db:
         if not db.execute("DELETE FROM tokens WHERE name = ?", (name,)).rowcount:
             raise RefusedError(f"There is no token {name}. `reporter users` shows them.")
-        record(db, desk.actor, "removed token", detail=name)
+        record(db, context.actor, "removed token", detail=name)
 
 
-def user_with_token(desk: Desk, secret: str) -> User | None:
+def user_with_token(context: Context, secret: str) -> User | None:
     """It acts in its user's name, with the lesser of its own role and the user's present one."""
-    rows = desk.ledger.rows(
+    rows = context.ledger.rows(
         "SELECT users.name, users.role, tokens.role FROM tokens "
         "JOIN users ON users.name = tokens.user WHERE digest = ? AND until > ?",
         digest(secret.encode()),
-        desk.actor.stamp(),
+        context.actor.stamp(),
     )
     return User(rows[0][0], min(rows[0][1:], key=ROLES.index)) if rows else None
 
 
-def start_login(desk: Desk, name: str | None, hours: float) -> str:
+def start_login(context: Context, name: str | None, hours: float) -> str:
     """A secret for the session's cookie. With no name, it is a login by the first-run link."""
     secret = secrets.token_urlsafe(32)
-    with desk.ledger.writing() as db:
-        db.execute("DELETE FROM logins WHERE until <= ?", (desk.actor.stamp(),))
-        row = (digest(secret.encode()), name, _after(desk, dt.timedelta(hours=hours)))
+    with context.ledger.writing() as db:
+        db.execute("DELETE FROM logins WHERE until <= ?", (context.actor.stamp(),))
+        row = (digest(secret.encode()), name, _after(context, dt.timedelta(hours=hours)))
         db.execute("INSERT INTO logins VALUES (?, ?, ?)", row)
-        record(db, desk.actor, "logged in", detail="" if name else "by the first-run link")
+        record(db, context.actor, "logged in", detail="" if name else "by the first-run link")
     return secret
 
 
-def user_with_login(desk: Desk, secret: str, first_user: User) -> User | None:
-    rows = desk.ledger.rows(
+def user_with_login(context: Context, secret: str, first_user: User) -> User | None:
+    rows = context.ledger.rows(
         "SELECT users.name, role FROM logins LEFT JOIN users ON users.name = logins.user "
         "WHERE digest = ? AND until > ? "
         "AND (users.name IS NOT NULL OR NOT EXISTS (SELECT 1 FROM users))",
         digest(secret.encode()),
-        desk.actor.stamp(),
+        context.actor.stamp(),
     )
     if not rows:
         return None
     return User(**rows[0]) if rows[0]["name"] else first_user
 
 
-def end_login(desk: Desk, secret: str) -> None:
-    with desk.ledger.writing() as db:
+def end_login(context: Context, secret: str) -> None:
+    with context.ledger.writing() as db:
         db.execute("DELETE FROM logins WHERE digest = ?", (digest(secret.encode()),))
 
 
@@ -193,5 +200,5 @@ def _nobodys_password() -> str:
     return generate_password_hash(secrets.token_hex())
 
 
-def _after(desk: Desk, span: dt.timedelta) -> str:
-    return utc_text(desk.now() + span)
+def _after(context: Context, span: dt.timedelta) -> str:
+    return utc_text(context.now() + span)

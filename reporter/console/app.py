@@ -12,7 +12,7 @@ from werkzeug.routing import BaseConverter
 
 from reporter.archive.formats import digest
 from reporter.console import access, accounts, wording
-from reporter.console.context import Console, console
+from reporter.console.current import Console, console
 from reporter.console.finished import EDITION_NAME, MONTH
 from reporter.console.routes.assets import style_hash
 from reporter.console.throttle import Throttle
@@ -50,13 +50,13 @@ class _EditionName(BaseConverter):
 
 def create_app(service: Service, operator: str) -> Flask:
     """``operator`` is the name under which the first-run link acts."""
-    settings, desk = service.settings.console, service.desk(operator)
-    if not desk.ledger.fact("session_key"):
-        desk.ledger.set_fact("session_key", secrets.token_hex(32))
-    actions = len(desk.ledger.actions())
+    settings, context = service.settings.console, service.context(operator)
+    if not context.ledger.fact("session_key"):
+        context.ledger.set_fact("session_key", secrets.token_hex(32))
+    actions = len(context.ledger.actions())
     app = Flask(__name__, static_folder=None, template_folder=bundled("templates", "console"))
     app.config.update(
-        SECRET_KEY=desk.ledger.fact("session_key"),
+        SECRET_KEY=context.ledger.fact("session_key"),
         # Cookies ignore the port, and one machine may serve several workspaces.
         SESSION_COOKIE_NAME=f"reporter-{digest(bytes(service.workspace.root))[:8]}",
         SESSION_COOKIE_SAMESITE="Lax",
@@ -71,7 +71,7 @@ def create_app(service: Service, operator: str) -> Flask:
         settings,
         Throttle(settings.login_attempts, settings.lockout_minutes),
         accounts.User(operator, accounts.APPROVER),
-        first_secret="" if accounts.list_users(desk) else secrets.token_urlsafe(32),
+        first_secret="" if accounts.list_users(context) else secrets.token_urlsafe(32),
         actions_at_start=actions,
     )
     app.url_map.converters |= {"month": _Month, "edition": _EditionName}

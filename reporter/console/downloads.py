@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from flask import Response, abort, send_file
 
-from reporter.console.context import desk, found
+from reporter.console.current import context, found
 from reporter.messages import N_
 from reporter.service.history import edition_files
 
@@ -27,7 +27,7 @@ CHANGED = N_("This input file has been changed or removed since the edition was 
 
 def output_file(edition: str, name: str, inline: bool = False) -> Response:
     """Only a name in the manifest is ever opened."""
-    content = found(found(edition_files, desk(), edition).read, name)
+    content = found(found(edition_files, context(), edition).read, name)
     path = PurePosixPath(name)
     inline = inline and path.suffix in _POLICIES
     # Files of two revisions or audiences must not be mistaken for each other once saved.
@@ -45,10 +45,10 @@ def output_file(edition: str, name: str, inline: bool = False) -> Response:
 
 def input_file(edition: str, name: str) -> Response:
     """Only a name in the manifest, and only while it has the content that the edition read."""
-    inputs = found(edition_files, desk(), edition).manifest().inputs
+    inputs = found(edition_files, context(), edition).manifest().inputs
     if name not in inputs:
         abort(404)
-    path = desk().workspace.root / name
+    path = context().workspace.root / name
     try:
         with path.open("rb") as file:
             same = hashlib.file_digest(file, "sha256").hexdigest() == inputs[name]

@@ -16,12 +16,12 @@ from reporter.archive.formats import check_format
 from reporter.archive.manifest import Sealed
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
-from reporter.console.context import console, desk, found
+from reporter.console.current import console, context, found
 from reporter.console.memory import Memory
 from reporter.errors import FailedError
 from reporter.messages import Message
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, FORMAT
-from reporter.publish.imprint import Imprint
 from reporter.service.history import edition_files
 
 MONTH = "(?:19|20|21)[0-9]{2}-(?:0[1-9]|1[0-2])"
@@ -30,7 +30,7 @@ EDITION_NAME = f"(?:{MONTH}/r[1-9][0-9]{{0,5}}|what-if/{MONTH}-[0-9a-f]+)"
 _GUARD = re.compile(r"""(^|[;\t\r\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
-class Finished:
+class StoredEdition:
     def __init__(self, name: str, files: Sealed, store: Store) -> None:
         self.name, self.files, self.manifest = name, files, files.manifest()
         self.period = self.manifest.period
@@ -39,7 +39,7 @@ class Finished:
         record = check_format(json.loads(files.read(FINDINGS)), FORMAT, f"{name}/{FINDINGS}")
         snapshot = load_snapshot(store, self.manifest.snapshot)
         self.settings = snapshot.settings
-        self.imprint = Imprint(
+        self.info = EditionInfo(
             self.period,
             self.manifest.revision,
             snapshot.taken,
@@ -116,7 +116,7 @@ class Finished:
 class _Tables(Mapping[str, pd.DataFrame]):
     """A model's tables, each read when it is first asked for."""
 
-    def __init__(self, edition: Finished, files: Mapping[str, str]) -> None:
+    def __init__(self, edition: StoredEdition, files: Mapping[str, str]) -> None:
         self._edition, self._files = edition, files
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -131,13 +131,13 @@ class _Tables(Mapping[str, pd.DataFrame]):
 
 def latest_name() -> str:
     """Of the latest month's latest revision; blank before the first edition."""
-    editions = list_editions(desk().ledger)
+    editions = list_editions(context().ledger)
     return str(editions[-1]) if editions else ""
 
 
-def finished(name: str) -> Finished:
+def finished(name: str) -> StoredEdition:
     """``name`` is "2024-06/r2", or a what-if's."""
     if not re.fullmatch(EDITION_NAME, name):
         abort(404)
-    files, store = found(edition_files, desk(), name), Store(desk().workspace)
-    return console().editions.recall((name, files.seal), lambda: Finished(name, files, store))
+    files, store = found(edition_files, context(), name), Store(context().workspace)
+    return console().editions.recall((name, files.seal), lambda: StoredEdition(name, files, store))

@@ -8,8 +8,8 @@ from flask import g, render_template
 from markupsafe import Markup
 
 from reporter.analysis.overall import OVERALL
-from reporter.console.finished import Finished
-from reporter.publish.imprint import HEATMAP_MONTHS
+from reporter.console.finished import StoredEdition
+from reporter.publish.edition_info import HEATMAP_MONTHS
 from reporter.publish.rows import Row, Rows
 from reporter.service.calendar import months_between, shifted
 
@@ -24,7 +24,7 @@ class Line:
     cells: list[Row]
 
 
-def history(edition: Finished, bank: str) -> dict[tuple[str, str], dict[str, Row]]:
+def history(edition: StoredEdition, bank: str) -> dict[tuple[str, str], dict[str, Row]]:
     """Rows of levels by model and indicator, then by month."""
 
     def gathered() -> dict[tuple[str, str], dict[str, Row]]:
@@ -37,16 +37,16 @@ def history(edition: Finished, bank: str) -> dict[tuple[str, str], dict[str, Row
 
 
 def level_at(
-    edition: Finished, period: str, model: str, indicator: str = "", bank: str = ""
+    edition: StoredEdition, period: str, model: str, indicator: str = "", bank: str = ""
 ) -> Row:
     return history(edition, bank).get((model, indicator), {}).get(period, NO_LEVEL)
 
 
-def first_month(edition: Finished, bank: str) -> str:
+def first_month(edition: StoredEdition, bank: str) -> str:
     return min((min(rows) for rows in history(edition, bank).values()), default=edition.period)
 
 
-def heatmap(edition: Finished, bank: str = "", last: str = "") -> Markup:
+def heatmap(edition: StoredEdition, bank: str = "", last: str = "") -> Markup:
     last = last or edition.period
 
     def drawn() -> Markup:
@@ -61,7 +61,7 @@ def heatmap(edition: Finished, bank: str = "", last: str = "") -> Markup:
     return edition.kept.recall(("heatmap", bank, last, g.language.code), drawn)
 
 
-def _lines(edition: Finished, bank: str, months: list[str]) -> list[Line]:
+def _lines(edition: StoredEdition, bank: str, months: list[str]) -> list[Line]:
     known, lines = history(edition, bank), []
     for model in (OVERALL, *edition.analysis.results):
         if bank and (model, "") not in known:

@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import Response, abort, g
 
-from reporter.console.finished import Finished
+from reporter.console.finished import StoredEdition
 from reporter.publish.charts import Reader, draw
 
 # In millimetres; a browser shows them at about one and a half times that.
@@ -14,7 +14,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'
 
 
 def picture(
-    edition: Finished,
+    edition: StoredEdition,
     key: Hashable,
     panel: Callable[[], Any],
     width: float = WIDTH,

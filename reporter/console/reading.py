@@ -19,7 +19,7 @@ from reporter.intake.dataset import Fault, SourceFile
 from reporter.intake.faults import digest
 from reporter.intake.load import load_dataset
 from reporter.intake.preview import Preview, preview_upload
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.service.worker import run_limited
 
 ROWS_SHOWN = 200
@@ -55,11 +55,13 @@ class Reader:
         self._results, self._stop = Memory(32), threading.Event()
         self._queue = ThreadPoolExecutor(1)
 
-    def result(self, stamp: str, work: Callable[..., Any], desk: Desk, *arguments: Any) -> Any:
+    def result(
+        self, stamp: str, work: Callable[..., Any], context: Context, *arguments: Any
+    ) -> Any:
         """None while it is at work. ``stamp`` must change whenever the inputs do."""
         key = (stamp, work, arguments)
         future = self._results.recall(
-            key, lambda: self._queue.submit(run_limited, work, desk, *arguments, stop=self._stop)
+            key, lambda: self._queue.submit(run_limited, work, context, *arguments, stop=self._stop)
         )
         if not wait([future], PATIENCE_SECONDS).done:
             return None
@@ -72,22 +74,22 @@ class Reader:
         self._queue.shutdown(cancel_futures=True)
 
 
-def inventory(desk: Desk) -> Inventory:
-    dataset = load_dataset(desk.workspace, desk.settings)
+def inventory(context: Context) -> Inventory:
+    dataset = load_dataset(context.workspace, context.settings)
     span = freshness.months_covered(dataset)
     faults, left_out = digest(dataset.faults)
     return Inventory(
         span=span,
         complete=freshness.latest_complete_period(dataset),
-        freshness=freshness.freshness(dataset, span[1] if span else f"{desk.now():%Y-%m}"),
+        freshness=freshness.freshness(dataset, span[1] if span else f"{context.now():%Y-%m}"),
         files=dataset.files,
         faults=faults,
         more_faults=sum(left_out.values()),
     )
 
 
-def outlook(desk: Desk, path: Path) -> Outlook:
-    whole = preview_upload(desk.workspace, desk.settings, path, path.name)
+def outlook(context: Context, path: Path) -> Outlook:
+    whole = preview_upload(context.workspace, context.settings, path, path.name)
     rows, (faults, left_out) = whole.understood, digest(whole.faults, per_kind=5)
     series = rows.groupby("series", sort=False).agg(
         count=("value", "size"),

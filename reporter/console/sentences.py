@@ -6,9 +6,9 @@ from typing import Any
 
 from flask import g
 
-from reporter.console.finished import Finished
+from reporter.console.finished import StoredEdition
 from reporter.errors import FailedError
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.templating import environment
 
 log = logging.getLogger(__name__)
@@ -25,12 +25,14 @@ class Sentences:
     rules: dict[str, str] = field(default_factory=dict)
 
 
-def sentences(edition: Finished) -> Sentences:
+def sentences(edition: StoredEdition) -> Sentences:
     """All blank if today's templates cannot word it: pages then point to its bulletin."""
 
     def worded() -> Sentences:
         try:
-            return _worded(Issue(edition.analysis, edition.imprint, edition.settings, g.language))
+            return _worded(
+                AudienceCopy(edition.analysis, edition.info, edition.settings, g.language)
+            )
         except FailedError:
             raise
         except Exception:
@@ -40,8 +42,8 @@ def sentences(edition: Finished) -> Sentences:
     return edition.kept.recall(("sentences", g.language.code), worded)
 
 
-def _worded(issue: Issue) -> Sentences:
-    sandbox = environment(issue)
+def _worded(copy: AudienceCopy) -> Sentences:
+    sandbox = environment(copy)
     view: Any = sandbox.globals["e"]
 
     def macros(name: str) -> Any:

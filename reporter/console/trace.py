@@ -6,7 +6,7 @@ import pandas as pd
 
 from reporter.analysis.models import MODELS
 from reporter.analysis.result import Sheet
-from reporter.console.finished import Finished
+from reporter.console.finished import StoredEdition
 from reporter.intake.dataset import SourceFile
 from reporter.publish.rows import Rows
 
@@ -26,7 +26,7 @@ class Evidence:
 
 
 def evidence(
-    edition: Finished, period: str, model: str, indicator: str, bank: str
+    edition: StoredEdition, period: str, model: str, indicator: str, bank: str
 ) -> list[Evidence]:
     found = []
     for sheet in MODELS[model].sheets:
@@ -46,7 +46,7 @@ def evidence(
     return found
 
 
-def input_files(edition: Finished, period: str, model: str) -> list[SourceFile]:
+def input_files(edition: StoredEdition, period: str, model: str) -> list[SourceFile]:
     """Those that the model reads and that had begun by the month; the latest first."""
     read = [
         file
@@ -56,7 +56,7 @@ def input_files(edition: Finished, period: str, model: str) -> list[SourceFile]:
     return sorted(read, key=lambda file: min(file.last, period))[::-1]
 
 
-def _bears_on(edition: Finished, name: str, period: str, indicator: str, bank: str) -> bool:
+def _bears_on(edition: StoredEdition, name: str, period: str, indicator: str, bank: str) -> bool:
     """Told from its columns, so that a large table is read only when it is needed."""
     columns = edition.columns[name]
     if ("bank" in columns) != bool(bank) or {"date", "event", "group"} & set(columns):

@@ -13,7 +13,7 @@ from reporter.archive.ledger import record
 from reporter.errors import RefusedError
 from reporter.intake.files import EXTENSIONS, upload_path
 from reporter.messages import N_
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 
 KINDS = (*EXTENSIONS, ".csv.gz")
 UPLOADING = "taking an upload"
@@ -46,37 +46,37 @@ def safe_name(given: str) -> str:
     return name
 
 
-def waiting(desk: Desk) -> list[Upload]:
-    paths = sorted(_folder(desk).glob("*/[!.]*"), key=lambda path: path.name)
+def waiting(context: Context) -> list[Upload]:
+    paths = sorted(_folder(context).glob("*/[!.]*"), key=lambda path: path.name)
     return [Upload(path.parent.name, path) for path in paths]
 
 
-def find_upload(desk: Desk, key: str) -> Upload:
-    for upload in waiting(desk):
+def find_upload(context: Context, key: str) -> Upload:
+    for upload in waiting(context):
         if upload.key == key:
             return upload
     raise RefusedError(GONE)
 
 
-def receive(desk: Desk, name: str, content: IO[bytes], most: int) -> Upload:
+def receive(context: Context, name: str, content: IO[bytes], most: int) -> Upload:
     key = secrets.token_hex(8)
-    path = _folder(desk) / key / safe_name(name)
-    with desk.alone(UPLOADING):
-        if len(waiting(desk)) >= most:
+    path = _folder(context) / key / safe_name(name)
+    with context.alone(UPLOADING):
+        if len(waiting(context)) >= most:
             raise RefusedError(TOO_MANY)
         _write_whole(path, content)
     return Upload(key, path)
 
 
-def accept(desk: Desk, upload: Upload) -> str:
+def accept(context: Context, upload: Upload) -> str:
     """Its path under the workspace. Only under the lock ``UPLOADING``."""
-    target = upload_path(desk.workspace, upload.path.name)
+    target = upload_path(context.workspace, upload.path.name)
     # Copied, since data/ may be on another disk.
     with upload.path.open("rb") as content:
         _write_whole(target, content)
-    name = target.relative_to(desk.workspace.root).as_posix()
-    with desk.ledger.writing() as db:
-        record(db, desk.actor, "uploaded", detail=name)
+    name = target.relative_to(context.workspace.root).as_posix()
+    with context.ledger.writing() as db:
+        record(db, context.actor, "uploaded", detail=name)
     discard(upload)
     return name
 
@@ -99,5 +99,5 @@ def _write_whole(path: Path, content: IO[bytes]) -> None:
     flush(path.parent)
 
 
-def _folder(desk: Desk) -> Path:
-    return desk.workspace.state / "uploads"
+def _folder(context: Context) -> Path:
+    return context.workspace.state / "uploads"

@@ -10,11 +10,11 @@ from urllib.parse import urlencode
 import jinja2
 from flask import Flask, Response, g, request, url_for
 
-from bankrisk._levels import LEVELS, RANKS
+from bankrisk.levels import LEVELS, RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
-from reporter.console.context import console, new_key
-from reporter.console.finished import Finished
+from reporter.console.current import console, new_key
+from reporter.console.finished import StoredEdition
 from reporter.language import Language
 from reporter.messages import N_
 from reporter.publish.workbook.words import COLUMNS, measure
@@ -95,7 +95,7 @@ def written(value: float | None, model: str, indicator: str = "", bank: str = ""
     return digits if value is None else digits + how.suffix
 
 
-def _kept(edition: Finished, *key: Hashable, caller: Callable[[], str]) -> str:
+def _kept(edition: StoredEdition, *key: Hashable, caller: Callable[[], str]) -> str:
     """``{% call kept(edition, key) %}``, for a part that depends on no user and no ledger."""
     return edition.kept.recall(("part", key, g.language.code), caller)
 

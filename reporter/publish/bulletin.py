@@ -8,8 +8,8 @@ from typing import Any
 
 from reporter.errors import FailedError
 from reporter.publish import charts
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.charts.canvas import PAGE_WIDTH
-from reporter.publish.issue import Issue
 from reporter.publish.pdf import write_pdf
 from reporter.publish.templating import environment, render
 
@@ -17,10 +17,10 @@ from reporter.publish.templating import environment, render
 _TRAILING_SPACE = re.compile(r"(?<!\s)\s+(?=</(?:p|td|li)>)", re.ASCII)
 
 
-def render_bulletin(issue: Issue) -> bytes:
+def render_bulletin(copy: AudienceCopy) -> bytes:
     with _one_collection():
-        html, drawn = bulletin_html(issue)
-        return write_pdf(html, {**issue.imprint.templates, **drawn})
+        html, drawn = bulletin_html(copy)
+        return write_pdf(html, {**copy.info.templates, **drawn})
 
 
 @contextmanager
@@ -35,16 +35,16 @@ def _one_collection() -> Iterator[None]:
         gc.collect()
 
 
-def bulletin_html(issue: Issue) -> tuple[str, dict[str, bytes]]:
+def bulletin_html(copy: AudienceCopy) -> tuple[str, dict[str, bytes]]:
     """The page, and the charts that it refers to by path."""
-    logo = issue.settings.report.logo
-    if logo and logo not in issue.imprint.templates:
+    logo = copy.settings.report.logo
+    if logo and logo not in copy.info.templates:
         raise FailedError(f'report.logo: there is no file "{logo}" in templates/.')
-    events = issue.analysis.events[issue.analysis.events["bank"] == ""]
+    events = copy.analysis.events[copy.analysis.events["bank"] == ""]
     spans = [
         (start, end or start) for start, end in zip(events["period"], events["end"], strict=True)
     ]
-    reader = charts.Reader(issue.language, spans)
+    reader = charts.Reader(copy.language, spans)
     drawn: dict[str, bytes] = {}
 
     def chart(panels: Sequence[Any], columns: int, height: float) -> str:
@@ -57,7 +57,7 @@ def bulletin_html(issue: Issue) -> tuple[str, dict[str, bytes]]:
         drawn[path] = charts.draw(panels, reader, columns, height, PAGE_WIDTH)
         return path
 
-    sandbox = environment(issue)
+    sandbox = environment(copy)
     sandbox.globals |= {
         "chart": chart,
         "lines": charts.Lines,

@@ -6,10 +6,10 @@ from pathlib import Path, PurePath
 from reporter.analysis.outcome import Analysis
 from reporter.language import Language
 from reporter.messages import Progress, quiet
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import render_bulletin
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, findings_bytes
-from reporter.publish.imprint import Imprint
-from reporter.publish.issue import Issue
 from reporter.publish.leaks import LeakSearch
 from reporter.publish.mail import render_mail
 from reporter.publish.names import copy_files
@@ -21,7 +21,7 @@ from reporter.settings import Settings
 
 def publish(
     analysis: Analysis,
-    imprint: Imprint,
+    info: EditionInfo,
     settings: Settings,
     copies: Sequence[tuple[str, str]],
     folder: Path,
@@ -37,27 +37,29 @@ def publish(
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
     for audience, language in dict.fromkeys(copies):
         progress(f"Bulletin and workbook ({audience}, {language})")
-        issue = Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)
-        files = _render(issue) if audience == "full" else _render_restricted(issue, analysis)
+        copy = AudienceCopy(
+            *redact(analysis, info, settings, audience), Language(language), audience
+        )
+        files = _render(copy) if audience == "full" else _render_restricted(copy, analysis)
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_bytes(content)
 
 
-def _render_restricted(issue: Issue, unredacted: Analysis) -> dict[PurePath, bytes]:
-    search = LeakSearch(unredacted, issue)
+def _render_restricted(copy: AudienceCopy, unredacted: Analysis) -> dict[PurePath, bytes]:
+    search = LeakSearch(unredacted, copy)
     search.check_data()
-    files = _render(issue)
+    files = _render(copy)
     search.check_files(files)
     return files
 
 
-def _render(issue: Issue) -> dict[PurePath, bytes]:
-    names = copy_files(issue.analysis.period, issue.audience, issue.language.code)
-    text, html = render_mail(issue)
+def _render(copy: AudienceCopy) -> dict[PurePath, bytes]:
+    names = copy_files(copy.analysis.period, copy.audience, copy.language.code)
+    text, html = render_mail(copy)
     return {
-        names.bulletin: render_bulletin(issue),
-        names.workbook: render_workbook(issue),
+        names.bulletin: render_bulletin(copy),
+        names.workbook: render_workbook(copy),
         names.mail_text: text.encode(),
         names.mail_html: html.encode(),
     }

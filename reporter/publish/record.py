@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from bankrisk._levels import ELEVATE, GUARDED, NO_DATA, RANKS, level_names
+from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, RANKS, level_names
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
 from reporter.publish.rows import Rows

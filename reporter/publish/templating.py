@@ -10,12 +10,12 @@ from jinja2.bccache import Bucket
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
-from bankrisk._levels import LEVELS, RANKS, as_printed
+from bankrisk.levels import LEVELS, RANKS, as_printed
 from reporter.errors import FailedError
 from reporter.language import BLANK
 from reporter.messages import N_
 from reporter.publish import comments, theme
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.rows import Rows
 from reporter.publish.views import EditionView
 from reporter.workspace import bundled
@@ -39,12 +39,12 @@ class _Compiled(jinja2.BytecodeCache):
 _COMPILED = _Compiled()
 
 
-def environment(issue: Issue) -> SandboxedEnvironment:
+def environment(copy: AudienceCopy) -> SandboxedEnvironment:
     """The workspace's templates come first, by path or by bare file name."""
-    language = issue.language
+    language = copy.language
     shipped = jinja2.FileSystemLoader(bundled("templates"))
     loaders = [
-        jinja2.FunctionLoader(lambda name: _override(issue.imprint.templates, name)),
+        jinja2.FunctionLoader(lambda name: _override(copy.info.templates, name)),
         shipped,
     ]
     sandbox = SandboxedEnvironment(
@@ -58,11 +58,11 @@ def environment(issue: Issue) -> SandboxedEnvironment:
     )
     sandbox.policies["ext.i18n.trimmed"] = True
     sandbox.install_gettext_translations(language, newstyle=True)  # type: ignore[attr-defined]
-    names = dict(zip(issue.analysis.banks["bank"], issue.analysis.banks["name"], strict=True))
+    names = dict(zip(copy.analysis.banks["bank"], copy.analysis.banks["name"], strict=True))
     filters: dict[str, Callable[..., Any]] = {
         "number": language.number,
         "percent": language.percent,
-        "amount": lambda value: _amount(value, issue),
+        "amount": lambda value: _amount(value, copy),
         "printed": lambda value, decimals=2: float(as_printed(value, decimals)),
         "month": language.month,
         "day": language.day,
@@ -79,9 +79,9 @@ def environment(issue: Issue) -> SandboxedEnvironment:
         "ink_on": theme.ink_on,
     }
     sandbox.filters |= {name: _at_run_time(function) for name, function in filters.items()}
-    data = issue.settings.data
+    data = copy.settings.data
     sandbox.globals |= {
-        "e": EditionView(issue),
+        "e": EditionView(copy),
         "rows": Rows,
         "LEVELS": LEVELS,
         "COLOURS": theme.LEVEL_COLOURS
@@ -123,13 +123,13 @@ def _override(templates: Mapping[str, bytes], name: str) -> tuple[str, str, None
     return None
 
 
-def _amount(value: Any, issue: Issue) -> str:
+def _amount(value: Any, copy: AudienceCopy) -> str:
     """With three or four digits where the unit is known, as in "IDR 1.25 trillion"."""
     if value is None:
         return BLANK
     if value == 0:
         return "0"
-    data, language = issue.settings.data, issue.language
+    data, language = copy.settings.data, copy.language
     unit = _UNITS.index(data.unit)
     while data.unit and abs(value) >= 1000 and unit < len(_UNITS) - 1:
         value, unit = value / 1000, unit + 1

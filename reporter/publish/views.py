@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from bankrisk._levels import LEVELS, RANKS
+from bankrisk.levels import LEVELS, RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL, SIGNALS_ALONE
 from reporter.analysis.result import Measure
 from reporter.intake.faults import digest
 from reporter.messages import N_
-from reporter.publish.imprint import HEATMAP_MONTHS, Comment
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
+from reporter.publish.edition_info import HEATMAP_MONTHS, Comment
 from reporter.publish.record import event_record
 from reporter.publish.rows import Row, Rows
 
@@ -23,17 +23,17 @@ class ModelView:
     """``level`` is the model's own, so that its text stays true; ``shown`` follows an override."""
 
     def __init__(self, name: str, edition: "EditionView") -> None:
-        issue = edition._issue
-        self._model, self._result = MODELS[name], issue.analysis.results[name]
-        self._language = issue.language
-        self.name, self.title = name, issue.language.gettext(self._model.title)
+        copy = edition._copy
+        self._model, self._result = MODELS[name], copy.analysis.results[name]
+        self._language = copy.language
+        self.name, self.title = name, copy.language.gettext(self._model.title)
         self.period, self.previous_period = edition.period, edition.previous_period
         self.status, self.reason = self._result.status, self._result.reason
         self.facts, self.method = self._result.facts, self._result.method
         self.caveats, self.provisional = self._result.caveats, self._result.provisional
         self.data_date = self._result.data_date
         self.settings = (
-            getattr(issue.settings, name).model_dump() if name in dict(issue.settings) else {}
+            getattr(copy.settings, name).model_dump() if name in dict(copy.settings) else {}
         )
         self.signals_only = self._model.bank_ceiling != LEVELS[-1]
         self.history = edition.system.where(model=name, indicator="")
@@ -81,27 +81,27 @@ class ModelView:
 
 
 class EditionView:
-    def __init__(self, issue: Issue) -> None:
-        self._issue = issue
-        analysis, imprint, report = issue.analysis, issue.imprint, issue.settings.report
-        self.period, self.revision = imprint.period, imprint.revision
+    def __init__(self, copy: AudienceCopy) -> None:
+        self._copy = copy
+        analysis, info, report = copy.analysis, copy.info, copy.settings.report
+        self.period, self.revision = info.period, info.revision
         self.previous_period = str(pd.Period(self.period, "M") - 1)
-        self.cut_off = imprint.cut_off.isoformat()
-        self.cut_off_time = f"{imprint.cut_off:%H:%M %Z}".strip()
-        self.reason, self.corrects = imprint.reason, imprint.corrects
-        latest_first = sorted(imprint.changes, key=lambda change: change.period, reverse=True)
+        self.cut_off = info.cut_off.isoformat()
+        self.cut_off_time = f"{info.cut_off:%H:%M %Z}".strip()
+        self.reason, self.corrects = info.reason, info.corrects
+        latest_first = sorted(info.changes, key=lambda change: change.period, reverse=True)
         self.corrections = sorted(latest_first, key=lambda change: change.bank != "")
-        self.late_tables, self.what_if = imprint.late_tables, imprint.what_if
-        self.snapshot = imprint.snapshot
-        self.language, self.bank = issue.language.code, issue.bank
-        self.audience = issue.audience.partition(":")[0]
-        self.report, self.data = report.model_dump(), issue.settings.data.model_dump()
-        self.classification = report.classification or issue.language.gettext(CONFIDENTIAL)
+        self.late_tables, self.what_if = info.late_tables, info.what_if
+        self.snapshot = info.snapshot
+        self.language, self.bank = copy.language.code, copy.bank
+        self.audience = copy.audience.partition(":")[0]
+        self.report, self.data = report.model_dump(), copy.settings.data.model_dump()
+        self.classification = report.classification or copy.language.gettext(CONFIDENTIAL)
         self.overall, self.faults = analysis.overall, analysis.faults
         self.chief_faults = digest(analysis.faults, per_kind=2)[0]
         self.overrides = [o for o in analysis.overrides if o.period == self.period]
         self.has_overrides = bool(analysis.overrides)
-        self.provisional = analysis.overall.provisional or bool(imprint.late_tables)
+        self.provisional = analysis.overall.provisional or bool(info.late_tables)
         self.banks, self.groups = Rows(analysis.banks), Rows(analysis.groups)
         listed = analysis.watchlist
         self.watchlist = Rows(listed.assign(note=listed["note"].replace(SIGNALS_ALONE, "")))
@@ -133,18 +133,18 @@ class EditionView:
     @cached_property
     def bank_levels(self) -> Rows:
         """Each bank's summary rows, by model and overall, for the heatmap's months."""
-        levels = self._issue.analysis.levels
+        levels = self._copy.analysis.levels
         levels = levels[levels["period"] >= min(self.months[0], self.previous_period)]
         return Rows(levels[(levels["bank"] != "") & (levels["indicator"] == "")])
 
     @cached_property
     def record(self) -> dict[str, Any]:
-        return event_record(self._issue.analysis)
+        return event_record(self._copy.analysis)
 
     def comments(self, section: str) -> list[Comment]:
         return [
             comment
-            for comment in self._issue.imprint.comments
+            for comment in self._copy.info.comments
             if comment.section == section and comment.language in ("", self.language)
         ]
 

@@ -7,7 +7,7 @@ from reporter.delivery.addressees import addressees
 from reporter.delivery.alerts import clear_alert, open_alerts, raise_alert
 from reporter.delivery.deliveries import list_deliveries, revisions_held
 from reporter.service.calendar import calendar_warning, due_at, last_due, shifted
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.service.periods import due_periods, known_periods
 from reporter.service.signoff import needs_approval
 
@@ -16,41 +16,41 @@ _DERIVED = ("late", "failed", "draft", "calendar")
 Wanted = dict[tuple[str, str], tuple[str, str]]
 
 
-def review_alerts(desk: Desk) -> None:
-    wanted = _wanted(desk)
-    current = {(a.kind, a.about): (a.summary, a.detail) for a in open_alerts(desk.ledger)}
-    deliveries = list_deliveries(desk.ledger)
+def review_alerts(context: Context) -> None:
+    wanted = _wanted(context)
+    current = {(a.kind, a.about): (a.summary, a.detail) for a in open_alerts(context.ledger)}
+    deliveries = list_deliveries(context.ledger)
     queued = {(delivery.period, delivery.revision) for delivery in deliveries}
     over = {key for key in current if key[0] in _DERIVED and key not in wanted}
     over |= {("delivery", str(d.id)) for d in deliveries if d.state == "cancelled"}
     over |= {
         ("altered", str(edition))
-        for edition in list_editions(desk.ledger)
+        for edition in list_editions(context.ledger)
         if edition.state == "superseded" or (edition.period, edition.revision) in queued
     }
     for kind, about in over & current.keys():
-        clear(desk, kind, about)
+        clear(context, kind, about)
     for key, words in wanted.items():
         if current.get(key) != words:
-            warn_operator(desk, *key, *words)
+            warn_operator(context, *key, *words)
 
 
-def warn_operator(desk: Desk, kind: str, about: str, summary: str, detail: str = "") -> None:
-    with desk.ledger.writing() as db:
-        raise_alert(db, desk.actor, kind, about, summary, detail)
+def warn_operator(context: Context, kind: str, about: str, summary: str, detail: str = "") -> None:
+    with context.ledger.writing() as db:
+        raise_alert(db, context.actor, kind, about, summary, detail)
 
 
-def clear(desk: Desk, kind: str, about: str = "") -> None:
-    if any((alert.kind, alert.about) == (kind, about) for alert in open_alerts(desk.ledger)):
-        with desk.ledger.writing() as db:
-            clear_alert(db, desk.actor, kind, about)
+def clear(context: Context, kind: str, about: str = "") -> None:
+    if any((alert.kind, alert.about) == (kind, about) for alert in open_alerts(context.ledger)):
+        with context.ledger.writing() as db:
+            clear_alert(db, context.actor, kind, about)
 
 
-def _wanted(desk: Desk) -> Wanted:
+def _wanted(context: Context) -> Wanted:
     wanted: Wanted = {}
-    schedule, due, periods = desk.settings.schedule, due_periods(desk), known_periods(desk)
-    issued = revisions_held(desk.ledger)
-    latest = {edition.period: edition for edition in list_editions(desk.ledger)}
+    schedule, due, periods = context.settings.schedule, due_periods(context), known_periods(context)
+    issued = revisions_held(context.ledger)
+    latest = {edition.period: edition for edition in list_editions(context.ledger)}
     for name, period in periods.items():
         if name not in due:
             continue
@@ -63,24 +63,24 @@ def _wanted(desk: Desk) -> Wanted:
     for name, edition in latest.items():
         scheduled = name in periods and periods[name].has_edition
         causes = _causes(edition, name in issued)
-        if name in due[-1:] and _forgotten(desk, edition):
+        if name in due[-1:] and _forgotten(context, edition):
             causes.append("it is overdue, and has gone to nobody")
-        waits = edition.state == "draft" or needs_approval(desk, edition)
+        waits = edition.state == "draft" or needs_approval(context, edition)
         if waits and (scheduled or name in issued) and causes:
             summary = f"{edition} waits for a person: {'; '.join(causes)}."
             wanted["draft", name] = (summary, edition.reason)
-    if warning := calendar_warning(schedule, shifted(last_due(schedule, desk.now()), 1)):
+    if warning := calendar_warning(schedule, shifted(last_due(schedule, context.now()), 1)):
         wanted["calendar", ""] = (warning, "")
     return wanted
 
 
-def _forgotten(desk: Desk, edition: Edition) -> bool:
+def _forgotten(context: Context, edition: Edition) -> bool:
     """A month whose readers have had nothing, days after it could have been signed off."""
-    ledger, settings, period = desk.ledger, desk.settings, edition.period
+    ledger, settings, period = context.ledger, context.settings, edition.period
     if not edition.unsigned or period in revisions_held(ledger):
         return False
     ready = max(dt.datetime.fromisoformat(edition.made_at), due_at(settings.schedule, period))
-    late = desk.now() >= ready + dt.timedelta(days=settings.delivery.approval_days)
+    late = context.now() >= ready + dt.timedelta(days=settings.delivery.approval_days)
     return late and bool(addressees(ledger, settings, period))
 
 

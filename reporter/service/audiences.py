@@ -4,7 +4,7 @@ from reporter.archive.snapshot import Copy
 from reporter.delivery.addressees import Addressee, addressees
 from reporter.intake.dataset import Dataset
 from reporter.messages import N_, Message
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 
 NO_BANK = N_('%(address)s can be sent nothing: no bank has the code "%(code)s".')
 MISSPELT = N_(
@@ -12,26 +12,26 @@ MISSPELT = N_(
 )
 
 
-def copies(desk: Desk, dataset: Dataset, period: str) -> tuple[Copy, ...]:
+def copies(context: Context, dataset: Dataset, period: str) -> tuple[Copy, ...]:
     """A mistyped bank gets no copy: its delivery fails, and the others' go."""
     known = _known_audiences(dataset)
-    own = [("full", language) for language in desk.settings.report.languages]
-    owed = [(a.audience, a.language) for a in addressees(desk.ledger, desk.settings, period)]
+    own = [("full", language) for language in context.settings.report.languages]
+    owed = [(a.audience, a.language) for a in addressees(context.ledger, context.settings, period)]
     return tuple(dict.fromkeys([*own, *sorted(copy for copy in owed if copy[0] in known)]))
 
 
-def unknown_banks(desk: Desk, dataset: Dataset, period: str) -> list[Message]:
+def unknown_banks(context: Context, dataset: Dataset, period: str) -> list[Message]:
     """A sentence for each addressee whose bank the data do not have."""
     known = _known_audiences(dataset)
-    owed = addressees(desk.ledger, desk.settings, period)
+    owed = addressees(context.ledger, context.settings, period)
     return [_no_such_bank(to, known) for to in owed if to.audience not in known]
 
 
-def bank_readers(desk: Desk, dataset: Dataset, period: str) -> list[tuple[str, str, str]]:
+def bank_readers(context: Context, dataset: Dataset, period: str) -> list[tuple[str, str, str]]:
     """Address, code and bank's name, for a person to check: a slip may hit another bank's code."""
     banks = dataset.table("banks")
     names = dict(banks[["bank", "name"]].dropna().to_numpy()) if "name" in banks else {}
-    owed = addressees(desk.ledger, desk.settings, period)
+    owed = addressees(context.ledger, context.settings, period)
     codes = [(to.address, to.audience.partition(":")[2]) for to in owed]
     return [(address, code, names.get(code, "")) for address, code in codes if code]
 

@@ -19,7 +19,7 @@ from reporter.intake.schema import TABLES
 from reporter.intake.survey import Survey, survey
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.service.audiences import bank_readers, unknown_banks
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.settings import SETTINGS_PATH, Settings
 from reporter.workspace import Workspace
 
@@ -65,10 +65,10 @@ def check_workspace(
     # Only a run can tell whether the data are long enough, or have the right columns.
     results = run_models(dataset, settings, period, progress) if period else {}
     faults = (*dataset.faults, *_future_dates(dataset), *_idle_sources(found, settings))
-    desk = Desk(workspace, settings, who="")
+    context = Context(workspace, settings, who="")
     faults += tuple(
         Fault("warning", "unassigned", message, file=SETTINGS_PATH)
-        for message in unknown_banks(desk, dataset, period or "")
+        for message in unknown_banks(context, dataset, period or "")
     )
     return Checked(
         period=period,
@@ -78,7 +78,7 @@ def check_workspace(
         faults=worst_first(faults),
         draft=draft_sources(found.readings, settings),
         survey=found,
-        bank_readers=bank_readers(desk, dataset, period or ""),
+        bank_readers=bank_readers(context, dataset, period or ""),
     )
 
 

@@ -16,7 +16,7 @@ from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownErro
 from reporter.errors import FailedError, RefusedError
 from reporter.service import jobs
 from reporter.service.attention import clear, warn_operator
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.service.tick import SCHEDULER, Event, tick
 from reporter.service.worker import StoppedError, run_limited
 from reporter.settings import Settings, load_settings
@@ -30,35 +30,35 @@ MISSED_POLLS, SLACK_SECONDS = 3, 5
 
 
 def watched_tick(
-    desk: Desk, stop: threading.Event | None = None, alert: bool = True
+    context: Context, stop: threading.Event | None = None, alert: bool = True
 ) -> list[Event]:
     """A pass under the time limit. If it does not finish, the operator hears of it."""
     try:
-        return run_limited(tick, desk, stop=stop)
+        return run_limited(tick, context, stop=stop)
     except FailedError as error:
         summary = "The scheduler could not finish its pass."
         try:
-            warn_operator(desk, "stopped", "", summary, str(error))
-            tell_operators(desk.ledger, desk.settings, desk.actor)
+            warn_operator(context, "stopped", "", summary, str(error))
+            tell_operators(context.ledger, context.settings, context.actor)
         except (FailedError, OSError):
             if alert:
                 _alert_without_ledger(
-                    desk, f"{summary} The ledger cannot be written: is the disk full?"
+                    context, f"{summary} The ledger cannot be written: is the disk full?"
                 )
         raise
 
 
-def _alert_without_ledger(desk: Desk, summary: str) -> None:
-    unrecorded = [Alert(0, "stopped", "", desk.actor.stamp()[:10], summary, "", [])]
-    for operator in desk.settings.delivery.operators:
+def _alert_without_ledger(context: Context, summary: str) -> None:
+    unrecorded = [Alert(0, "stopped", "", context.actor.stamp()[:10], summary, "", [])]
+    for operator in context.settings.delivery.operators:
         try:
-            mail_alerts(desk.ledger, desk.settings, desk.actor, operator, unrecorded)
+            mail_alerts(context.ledger, context.settings, context.actor, operator, unrecorded)
         except (DeferredError, RejectedError, UnknownError) as error:
             log.error("The operator %s could not be alerted: %s", operator, error)
 
 
 class Service:
-    """What the console is given. Any thread may call ``desk``, ``settings`` and ``trouble``."""
+    """What the console is given. Any thread may call ``context``, ``settings`` and ``trouble``."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
@@ -86,8 +86,8 @@ class Service:
                 self._next_pass = 0.0
             return self._settings
 
-    def desk(self, who: str) -> Desk:
-        return Desk(self.workspace, self.settings, who)
+    def context(self, who: str) -> Context:
+        return Context(self.workspace, self.settings, who)
 
     def trouble(self) -> str:
         """Why the service is unhealthy, or "". It gives nothing away, so anyone may read it."""
@@ -123,13 +123,13 @@ class Service:
                 scheduler.shutdown()
 
     def _pass_if_due(self) -> None:
-        desk = self.desk(SCHEDULER)
+        context = self.context(SCHEDULER)
         if time.monotonic() < self._next_pass:
             return
-        self._next_pass = time.monotonic() + desk.settings.schedule.poll_seconds
+        self._next_pass = time.monotonic() + context.settings.schedule.poll_seconds
         try:
-            self._report_settings(desk)
-            events = watched_tick(desk, self._stop, alert=not self._fault)
+            self._report_settings(context)
+            events = watched_tick(context, self._stop, alert=not self._fault)
         except StoppedError:
             return
         except (FailedError, RefusedError, OSError) as error:
@@ -143,20 +143,20 @@ class Service:
                 log.log(level, "%s %s: %s", event.period, event.action, event.detail)
         self._standing = events
 
-    def _report_settings(self, desk: Desk) -> None:
+    def _report_settings(self, context: Context) -> None:
         try:
             if self._settings_fault:
                 summary = "The settings file is broken. The service keeps the earlier settings."
-                warn_operator(desk, "settings", "", summary, self._settings_fault)
+                warn_operator(context, "settings", "", summary, self._settings_fault)
             else:
-                clear(desk, "settings")
+                clear(context, "settings")
         except (FailedError, OSError) as error:
             # The pass meets the same fault, and raises the alarm.
             log.error("%s", error)
 
     def _work_off_jobs(self) -> None:
         try:
-            while not self._stop.is_set() and (job := jobs.start_next(self.desk(SCHEDULER))):
+            while not self._stop.is_set() and (job := jobs.start_next(self.context(SCHEDULER))):
                 self._perform(job)
         except StoppedError:
             return
@@ -165,16 +165,16 @@ class Service:
             self._stop.wait(self.settings.schedule.poll_seconds)
 
     def _perform(self, job: jobs.Job) -> None:
-        desk = self.desk(job.who)
-        reporting = replace(desk, progress=partial(jobs.note_progress, desk, job))
+        context = self.context(job.who)
+        reporting = replace(context, progress=partial(jobs.note_progress, context, job))
         log.info("Job %s (%s) started for %r", job.id, job.kind, job.who)
         try:
             result = run_limited(jobs.perform, reporting, job, stop=self._stop)
         except (FailedError, RefusedError) as error:
             log.error("Job %s failed: %s", job.id, error)
-            jobs.finish(desk, job, error=str(error))
+            jobs.finish(context, job, error=str(error))
         else:
-            jobs.finish(desk, job, result)
+            jobs.finish(context, job, result)
 
     def _stamp(self) -> tuple[int, int] | None:
         try:

@@ -3,16 +3,16 @@
 from reporter.archive.editions import Edition, list_editions
 from reporter.archive.ledger import record
 from reporter.delivery.deliveries import Delivery, list_deliveries, revisions_held
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.service.periods import Period
 from reporter.service.signoff import needs_approval
 
 _UNSENT = "left unsent"
 
 
-def ready_editions(desk: Desk, due: list[str], periods: dict[str, Period]) -> list[Edition]:
+def ready_editions(context: Context, due: list[str], periods: dict[str, Period]) -> list[Edition]:
     """Those that may go and have not been queued: of due months, and corrections of any."""
-    ledger, first = desk.ledger, desk.settings.schedule.first_period or ""
+    ledger, first = context.ledger, context.settings.schedule.first_period or ""
     queued = {(delivery.period, delivery.revision) for delivery in list_deliveries(ledger)}
     months = {*due, *(name for name, _ in queued if name >= first)}
     unsent = ledger.rows("SELECT period, revision FROM actions WHERE action = ?", _UNSENT)
@@ -26,25 +26,27 @@ def ready_editions(desk: Desk, due: list[str], periods: dict[str, Period]) -> li
             # switching approval off must not mail the drafts of years.
             state = periods[name].state if name in periods else ""
             timely = state == "made" or (state == "done" and name in due[-1:])
-            if not timely or name in issued or needs_approval(desk, edition):
+            if not timely or name in issued or needs_approval(context, edition):
                 continue
         ready.append(edition)
     return ready
 
 
-def pass_over(desk: Desk, edition: Edition, due: list[str]) -> None:
+def pass_over(context: Context, edition: Edition, due: list[str]) -> None:
     """With nobody to send to. The first recipient gets the month last due, not all before it."""
     if edition.state == "approved" and edition.period not in due[-1:]:
-        with desk.ledger.writing() as db:
+        with context.ledger.writing() as db:
             why = "There was nobody to send to."
-            record(db, desk.actor, _UNSENT, edition.period, edition.revision, why)
+            record(db, context.actor, _UNSENT, edition.period, edition.revision, why)
 
 
-def pending_deliveries(desk: Desk) -> list[Delivery]:
+def pending_deliveries(context: Context) -> list[Delivery]:
     """Those whose wait is over. One last tried in the future was tried by a wrong clock."""
-    now, first = desk.actor.stamp(), desk.settings.schedule.first_period or ""
+    now, first = context.actor.stamp(), context.settings.schedule.first_period or ""
     # Approval may have been switched on since these were queued.
-    held = {(e.period, e.revision) for e in list_editions(desk.ledger) if needs_approval(desk, e)}
-    queued = list_deliveries(desk.ledger, state="pending")
+    held = {
+        (e.period, e.revision) for e in list_editions(context.ledger) if needs_approval(context, e)
+    }
+    queued = list_deliveries(context.ledger, state="pending")
     pending = [d for d in queued if (d.period, d.revision) not in held]
     return [d for d in pending if d.period >= first and not d.updated_at <= now < d.next_attempt]

@@ -13,14 +13,14 @@ from reporter.archive.store import Store
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset
 from reporter.service.calendar import cut_off_at, local_text, shifted
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.service.making import make, make_unless_identical, making, take_snapshot
 from reporter.service.periods import Period
 
 _NEVER = utc_text(dt.datetime(9999, 1, 1, tzinfo=dt.UTC))
 
 
-def make_due(desk: Desk, dataset: Dataset, period: str, dry_run: bool) -> Period:
+def make_due(context: Context, dataset: Dataset, period: str, dry_run: bool) -> Period:
     """Make the month's edition, or say what it waits for."""
     span = months_covered(dataset)
     # One empty month is news. After that the data have stopped, and there is nothing to report.
@@ -30,23 +30,23 @@ def make_due(desk: Desk, dataset: Dataset, period: str, dry_run: bool) -> Period
         return Period(period, "waiting", detail, until=_NEVER)
     if period < span[0]:
         return Period(period, "skipped", f"The data begin in {span[0]}.", until=_NEVER)
-    schedule, snapshot = desk.settings.schedule, take_snapshot(desk, dataset, period)
+    schedule, snapshot = context.settings.schedule, take_snapshot(context, dataset, period)
     late, cut_off = ", ".join(snapshot.late_tables), cut_off_at(schedule, period)
-    if late and desk.now() < cut_off:
+    if late and context.now() < cut_off:
         detail = f"Waits for {late}; goes ahead as provisional at {local_text(schedule, cut_off)}."
         return Period(period, "waiting", detail + _unread(dataset), until=utc_text(cut_off))
     without = f"Provisional, without all of {late}." if late else ""
     if dry_run:
         return Period(period, "made", without)
-    with making(desk):
+    with making(context):
         # Taken again: a comment may have been written while this waited for the lock.
         snapshot, editions = (
-            take_snapshot(desk, dataset, period),
-            list_editions(desk.ledger, period),
+            take_snapshot(context, dataset, period),
+            list_editions(context.ledger, period),
         )
         # What a person has approved, or someone has altered, is not quietly replaced.
         if not editions or (editions[-1].state == "draft" and not editions[-1].files.damage()):
-            make_unless_identical(desk, snapshot)
+            make_unless_identical(context, snapshot)
     return Period(period, "made", without)
 
 
@@ -56,14 +56,16 @@ def _unread(dataset: Dataset) -> str:
     return f" A file of {tables} cannot be read: `reporter check` says why." if tables else ""
 
 
-def levels_revised(desk: Desk, dataset: Dataset, edition: Edition) -> int:
+def levels_revised(context: Context, dataset: Dataset, edition: Edition) -> int:
     """How many of the month's levels today's data would change, all else as it was issued."""
-    store, manifest = Store(desk.workspace), edition.files.manifest()
+    store, manifest = Store(context.workspace), edition.files.manifest()
     today = dataset.until(edition.period)
     if data_digest(today) == manifest.identity["data"]:
         return 0
     issued = load_snapshot(store, manifest.snapshot)
-    analysis = analyse_snapshot(replace(issued, dataset=today), desk.workspace.cache, desk.progress)
+    analysis = analyse_snapshot(
+        replace(issued, dataset=today), context.workspace.cache, context.progress
+    )
     for name, result in analysis.results.items():
         # A broken file is no reason to tell the board that it was misinformed.
         if result.status == "failed" and manifest.models.get(name, {}).get("status") != "failed":
@@ -72,8 +74,8 @@ def levels_revised(desk: Desk, dataset: Dataset, edition: Edition) -> int:
     return int((changes["period"] == edition.period).sum())
 
 
-def draft_revision(desk: Desk, dataset: Dataset, edition: Edition, reason: str) -> None:
-    with making(desk):
+def draft_revision(context: Context, dataset: Dataset, edition: Edition, reason: str) -> None:
+    with making(context):
         # A person may have made one in the meantime.
-        if list_editions(desk.ledger, edition.period)[-1].revision == edition.revision:
-            make(desk, take_snapshot(desk, dataset, edition.period), reason)
+        if list_editions(context.ledger, edition.period)[-1].revision == edition.revision:
+            make(context, take_snapshot(context, dataset, edition.period), reason)

@@ -9,7 +9,7 @@ from reporter.archive.editions import find_edition, list_editions
 from reporter.archive.ledger import record
 from reporter.archive.manifest import MANIFEST, Sealed
 from reporter.errors import RefusedError
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.workspace import checked_period
 
 if TYPE_CHECKING:
@@ -19,51 +19,51 @@ if TYPE_CHECKING:
 WHAT_IF = "what-if"
 
 
-def edition_files(desk: Desk, name: str) -> Sealed:
+def edition_files(context: Context, name: str) -> Sealed:
     """The files of "2024-06" (its latest revision), "2024-06/r2", or a what-if by its name."""
     if name.startswith(f"{WHAT_IF}/"):
-        rows = desk.ledger.rows("SELECT seal FROM what_ifs WHERE name = ?", name)
+        rows = context.ledger.rows("SELECT seal FROM what_ifs WHERE name = ?", name)
         if not rows:
             raise RefusedError(f"There is no {name}.")
-        return Sealed(desk.workspace.outputs / name, rows[0]["seal"])
+        return Sealed(context.workspace.outputs / name, rows[0]["seal"])
     named = re.fullmatch(r"(.*)/r([0-9]{1,6})", name)
     period, revision = (named[1], int(named[2])) if named else (name, None)
-    return find_edition(desk.ledger, checked_period(period), revision).files
+    return find_edition(context.ledger, checked_period(period), revision).files
 
 
-def compare(desk: Desk, before: str, after: str | None = None) -> "Comparison":
+def compare(context: Context, before: str, after: str | None = None) -> "Comparison":
     """Any two, named as for ``edition_files``; or one with the edition before it.
 
     It may run the models again, once for each cause but the last.
     """
     from reporter.archive.compare import compare_editions
 
-    first = edition_files(desk, before).manifest()
+    first = edition_files(context, before).manifest()
     if after is None:
         key = (first.period, first.revision)
-        earlier = [e for e in list_editions(desk.ledger) if (e.period, e.revision) < key]
+        earlier = [e for e in list_editions(context.ledger) if (e.period, e.revision) < key]
         if not earlier:
             raise RefusedError(f"There is no edition before {before} to compare it with.")
         pair = [earlier[-1].files.manifest(), first]
     else:
-        pair = sorted([first, edition_files(desk, after).manifest()], key=lambda m: m.period)
-    return compare_editions(desk.workspace, pair[0], pair[1], desk.progress)
+        pair = sorted([first, edition_files(context, after).manifest()], key=lambda m: m.period)
+    return compare_editions(context.workspace, pair[0], pair[1], context.progress)
 
 
 def reproduce(
-    desk: Desk, period: str, revision: int | None = None, into: Path | None = None
+    context: Context, period: str, revision: int | None = None, into: Path | None = None
 ) -> "Reproduction":
     """The rebuilt files are thrown away, unless ``into`` names a new folder for them."""
     from reporter.archive.reproduce import rebuild
 
-    edition = find_edition(desk.ledger, checked_period(period), revision)
+    edition = find_edition(context.ledger, checked_period(period), revision)
     if into and into.exists():
         raise RefusedError(f"{into} exists. Name a new folder.")
     with tempfile.TemporaryDirectory() as scratch:
-        outcome = rebuild(desk.workspace, edition.files, into or Path(scratch), desk.progress)
+        outcome = rebuild(context.workspace, edition.files, into or Path(scratch), context.progress)
     if into and outcome.verdict == "identical":
         (into / MANIFEST).write_bytes(edition.files.read(MANIFEST))
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         detail = " ".join([f"{outcome.verdict}.", *outcome.differences, *outcome.damage])
-        record(db, desk.actor, "reproduced", period, edition.revision, detail=detail)
+        record(db, context.actor, "reproduced", period, edition.revision, detail=detail)
     return outcome

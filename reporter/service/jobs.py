@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from reporter.archive.ledger import record
 from reporter.errors import RefusedError
-from reporter.service.desk import Desk, checked_reason
+from reporter.service.context import Context, checked_reason
 from reporter.workspace import checked_period
 
 # The arguments that each kind must have.
@@ -40,7 +40,7 @@ class Job:
     finished_at: str | None
 
 
-def submit(desk: Desk, key: str, kind: str, arguments: Mapping[str, Any]) -> Job:
+def submit(context: Context, key: str, kind: str, arguments: Mapping[str, Any]) -> Job:
     """A request that repeats a ``key`` gets the first one's job, so a double click does one."""
     if kind not in KINDS:
         raise RefusedError(f"{kind!r} is not a kind of job. Choose from {', '.join(KINDS)}.")
@@ -51,8 +51,8 @@ def submit(desk: Desk, key: str, kind: str, arguments: Mapping[str, Any]) -> Job
     if arguments.get("period") is not None:
         checked_period(str(arguments["period"]))
     why = checked_reason(str(arguments.get("reason", "")), required="reason" in KINDS[kind])
-    request = (kind, json.dumps(arguments, sort_keys=True), desk.who)
-    with desk.ledger.writing() as db:
+    request = (kind, json.dumps(arguments, sort_keys=True), context.who)
+    with context.ledger.writing() as db:
         row = db.execute("SELECT kind, arguments, who FROM jobs WHERE key = ?", (key,)).fetchone()
         if row and tuple(row) != request:
             raise RefusedError("That key was used for another request.")
@@ -60,60 +60,62 @@ def submit(desk: Desk, key: str, kind: str, arguments: Mapping[str, Any]) -> Job
             (waiting,) = db.execute(
                 "SELECT count(*) FROM jobs WHERE finished_at IS NULL"
             ).fetchone()
-            if waiting >= desk.settings.schedule.queue_length:
+            if waiting >= context.settings.schedule.queue_length:
                 raise RefusedError(
                     f"{waiting} jobs are waiting already. Try again when one is done."
                 )
             db.execute(
                 "INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, 'queued', '', '{}', '', 0, ?, NULL)",
-                (key, *request, desk.actor.stamp()),
+                (key, *request, context.actor.stamp()),
             )
-            record(db, desk.actor, "asked", arguments.get("period") or "", why=why, detail=kind)
-    return _select(desk, "key = ?", key)[0]
+            record(db, context.actor, "asked", arguments.get("period") or "", why=why, detail=kind)
+    return _select(context, "key = ?", key)[0]
 
 
-def find_job(desk: Desk, job_id: int) -> Job:
-    jobs = _select(desk, "id = ?", job_id) if 0 < job_id < 2**63 else []
+def find_job(context: Context, job_id: int) -> Job:
+    jobs = _select(context, "id = ?", job_id) if 0 < job_id < 2**63 else []
     if not jobs:
         raise RefusedError(f"There is no job {job_id}.")
     return jobs[0]
 
 
-def list_jobs(desk: Desk, unfinished: bool = False) -> list[Job]:
+def list_jobs(context: Context, unfinished: bool = False) -> list[Job]:
     """Oldest first."""
-    return _select(desk, "finished_at IS NULL" if unfinished else "1")
+    return _select(context, "finished_at IS NULL" if unfinished else "1")
 
 
-def start_next(desk: Desk) -> Job | None:
+def start_next(context: Context) -> Job | None:
     """For the one service of the workspace, to which a "running" job is one that was cut short."""
-    for job in list_jobs(desk, unfinished=True):
+    for job in list_jobs(context, unfinished=True):
         if job.starts >= MOST_STARTS:
-            finish(desk, job, error=f"The service stopped {job.starts} times while doing this.")
+            finish(context, job, error=f"The service stopped {job.starts} times while doing this.")
             continue
-        with desk.ledger.writing() as db:
+        with context.ledger.writing() as db:
             db.execute(
                 "UPDATE jobs SET state = 'running', starts = starts + 1 WHERE id = ?", (job.id,)
             )
-        return find_job(desk, job.id)
+        return find_job(context, job.id)
     return None
 
 
-def note_progress(desk: Desk, job: Job, step: str) -> None:
-    with desk.ledger.writing() as db:
+def note_progress(context: Context, job: Job, step: str) -> None:
+    with context.ledger.writing() as db:
         db.execute("UPDATE jobs SET progress = ? WHERE id = ?", (step, job.id))
 
 
-def finish(desk: Desk, job: Job, result: Mapping[str, Any] | None = None, error: str = "") -> None:
+def finish(
+    context: Context, job: Job, result: Mapping[str, Any] | None = None, error: str = ""
+) -> None:
     state = "failed" if error else "done"
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         db.execute(
             "UPDATE jobs SET state = ?, progress = '', result = ?, error = ?, finished_at = ? "
             "WHERE id = ?",
-            (state, json.dumps(result or {}), error, desk.actor.stamp(), job.id),
+            (state, json.dumps(result or {}), error, context.actor.stamp(), job.id),
         )
 
 
-def perform(desk: Desk, job: Job) -> dict[str, Any]:
+def perform(context: Context, job: Job) -> dict[str, Any]:
     """Do the job and return its result. Doing it again after a crash repeats nothing."""
     from reporter.service import history, making, signoff, what_if
 
@@ -121,30 +123,30 @@ def perform(desk: Desk, job: Job) -> dict[str, Any]:
     match job.kind:
         case "run" | "regenerate":
             made = (
-                making.run(desk, given.get("period"))
+                making.run(context, given.get("period"))
                 if job.kind == "run"
-                else making.regenerate(desk, given["period"], given["reason"], job.key)
+                else making.regenerate(context, given["period"], given["reason"], job.key)
             )
             edition = made.edition
             return {"period": edition.period, "revision": edition.revision, "new": made.new}
         case "what_if":
             asked = (given["period"], given["changes"], given["reason"])
-            return asdict(what_if.make_what_if(desk, *asked, request=job.key))
+            return asdict(what_if.make_what_if(context, *asked, request=job.key))
         case "compare":
-            return asdict(history.compare(desk, given["before"], given["after"]))
+            return asdict(history.compare(context, given["before"], given["after"]))
         case "reproduce":
-            return asdict(history.reproduce(desk, given["period"], given.get("revision")))
+            return asdict(history.reproduce(context, given["period"], given.get("revision")))
         case "send":
             sent = signoff.send(
-                desk, given["period"], given.get("reason", ""), given.get("revision")
+                context, given["period"], given.get("reason", ""), given.get("revision")
             )
             return {"deliveries": [asdict(delivery) for delivery in sent]}
     if job.starts > 1:
         raise RefusedError("The service stopped during this retry. Check the delivery's state.")
-    return asdict(signoff.retry(desk, given["delivery"], given["reason"]))
+    return asdict(signoff.retry(context, given["delivery"], given["reason"]))
 
 
-def _select(desk: Desk, condition: str, *values: object) -> list[Job]:
-    rows = desk.ledger.rows(f"SELECT * FROM jobs WHERE {condition} ORDER BY id", *values)
+def _select(context: Context, condition: str, *values: object) -> list[Job]:
+    rows = context.ledger.rows(f"SELECT * FROM jobs WHERE {condition} ORDER BY id", *values)
     decoded = ("arguments", "result")
     return [Job(**dict(row) | {name: json.loads(row[name]) for name in decoded}) for row in rows]

@@ -27,7 +27,7 @@ from reporter.intake.load import load_dataset
 from reporter.service import review
 from reporter.service.audiences import copies, unknown_banks
 from reporter.service.calendar import months_between, shifted
-from reporter.service.desk import MAKING, Desk, checked_reason
+from reporter.service.context import MAKING, Context, checked_reason
 from reporter.workspace import checked_period
 
 # What editors and file managers leave in a folder is no reason for a revision.
@@ -43,125 +43,127 @@ class Made:
     """Why an addressee has no copy in it."""
 
 
-def run(desk: Desk, period: str | None = None) -> Made:
+def run(context: Context, period: str | None = None) -> Made:
     """The month's edition, by default the latest complete month's, unless it exists."""
     if period is not None:
         checked_period(period)
-    with making(desk):
-        snapshot = todays_snapshot(desk, period)
-        return replace(make_unless_identical(desk, snapshot), unserved=_unserved(desk, snapshot))
+    with making(context):
+        snapshot = todays_snapshot(context, period)
+        return replace(
+            make_unless_identical(context, snapshot), unserved=_unserved(context, snapshot)
+        )
 
 
-def regenerate(desk: Desk, period: str, reason: str, request: str | None = None) -> Made:
+def regenerate(context: Context, period: str, reason: str, request: str | None = None) -> Made:
     """The next revision, from today's data. The same ``request`` never makes a second."""
     period, reason = checked_period(period), checked_reason(reason)
-    with making(desk):
-        for edition in list_editions(desk.ledger, period):
+    with making(context):
+        for edition in list_editions(context.ledger, period):
             if request is not None and edition.request == request:
                 return Made(edition, new=False)
-        snapshot = todays_snapshot(desk, period)
-        return Made(make(desk, snapshot, reason, request), True, _unserved(desk, snapshot))
+        snapshot = todays_snapshot(context, period)
+        return Made(make(context, snapshot, reason, request), True, _unserved(context, snapshot))
 
 
-def backfill(desk: Desk, first: str, last: str) -> Iterator[Made]:
+def backfill(context: Context, first: str, last: str) -> Iterator[Made]:
     """An edition for each month that has none. Those that exist are left as they are."""
     if checked_period(first) > checked_period(last):
         raise RefusedError(f"{first} is after {last}. Give the earlier month first.")
-    dataset = read_data(desk)
+    dataset = read_data(context)
     _check_covered(dataset, first)
     _check_covered(dataset, last)
     for period in months_between(first, last):
-        with making(desk):
-            new = not list_editions(desk.ledger, period)
+        with making(context):
+            new = not list_editions(context.ledger, period)
             if new:
-                desk.progress(f"Making {period}")
-                make(desk, take_snapshot(desk, dataset, period), "")
-        yield Made(find_edition(desk.ledger, period), new)
+                context.progress(f"Making {period}")
+                make(context, take_snapshot(context, dataset, period), "")
+        yield Made(find_edition(context.ledger, period), new)
 
 
 @contextmanager
-def making(desk: Desk) -> Iterator[None]:
+def making(context: Context) -> Iterator[None]:
     """The lock under which snapshots are stored and editions made."""
-    with desk.alone(MAKING):
-        recover(desk.ledger)
+    with context.alone(MAKING):
+        recover(context.ledger)
         yield
 
 
-def read_data(desk: Desk) -> Dataset:
-    return load_dataset(desk.workspace, desk.settings, desk.progress)
+def read_data(context: Context) -> Dataset:
+    return load_dataset(context.workspace, context.settings, context.progress)
 
 
-def todays_snapshot(desk: Desk, period: str | None) -> Snapshot:
-    dataset = read_data(desk)
+def todays_snapshot(context: Context, period: str | None) -> Snapshot:
+    dataset = read_data(context)
     period = period or _latest_month(dataset)
     _check_covered(dataset, period)
-    return take_snapshot(desk, dataset, period)
+    return take_snapshot(context, dataset, period)
 
 
-def take_snapshot(desk: Desk, dataset: Dataset, period: str) -> Snapshot:
+def take_snapshot(context: Context, dataset: Dataset, period: str) -> Snapshot:
     table = freshness.freshness(dataset, period)
     current = tuple(table["table"][table["current"].astype(bool)])
     # A file that was taken away leaves no trace in the data, but it does in last month's edition.
-    before = _readable_manifest(list_editions(desk.ledger, shifted(period, -1)))
+    before = _readable_manifest(list_editions(context.ledger, shifted(period, -1)))
     gone = set(before.current_tables if before else ()) - set(current) - dataset.unreadable()
     cut = dataset.until(period)
     return Snapshot(
         period=period,
-        taken=desk.now().replace(microsecond=0).astimezone(desk.settings.schedule.zone),
+        taken=context.now().replace(microsecond=0).astimezone(context.settings.schedule.zone),
         dataset=cut,
-        settings=desk.settings,
-        templates=_templates(desk.workspace.templates),
-        comments=review.comments(desk, period),
-        overrides=review.overrides(desk, period),
-        copies=copies(desk, cut, period),
+        settings=context.settings,
+        templates=_templates(context.workspace.templates),
+        comments=review.comments(context, period),
+        overrides=review.overrides(context, period),
+        copies=copies(context, cut, period),
         late_tables=tuple(sorted(gone.union(freshness.late_tables(dataset, period)))),
         current_tables=current,
     )
 
 
-def make_unless_identical(desk: Desk, snapshot: Snapshot) -> Made:
-    editions = list_editions(desk.ledger, snapshot.period)
+def make_unless_identical(context: Context, snapshot: Snapshot) -> Made:
+    editions = list_editions(context.ledger, snapshot.period)
     if not editions:
-        return Made(make(desk, snapshot, ""), new=True)
+        return Made(make(context, snapshot, ""), new=True)
     latest = editions[-1]
     if latest.files.damage():
         reason = f"The files of revision {latest.revision} were missing or altered."
-        return Made(make(desk, snapshot, reason), new=True)
+        return Made(make(context, snapshot, reason), new=True)
     issued = latest.files.manifest()
     changed = [part for part, now in snapshot.identity().items() if issued.identity[part] != now]
     if any(list(copy) not in issued.copies for copy in snapshot.copies):
         changed.append("audiences")
     if not changed:
         return Made(latest, new=False)
-    return Made(make(desk, snapshot, f"Changed: {', '.join(changed)}."), new=True)
+    return Made(make(context, snapshot, f"Changed: {', '.join(changed)}."), new=True)
 
 
-def make(desk: Desk, snapshot: Snapshot, reason: str, request: str | None = None) -> Edition:
+def make(context: Context, snapshot: Snapshot, reason: str, request: str | None = None) -> Edition:
     """Only under ``making``."""
-    editions = list_editions(desk.ledger, snapshot.period)
+    editions = list_editions(context.ledger, snapshot.period)
     # A correction tells readers how it differs from what they hold, not from a draft between.
-    held = revisions_held(desk.ledger).get(snapshot.period, 0)
+    held = revisions_held(context.ledger).get(snapshot.period, 0)
     earlier = [edition for edition in editions if edition.revision == held] or editions
-    with building(desk) as folder:
+    with building(context) as folder:
         manifest = build_edition(
-            desk.workspace,
+            context.workspace,
             snapshot,
             folder,
-            desk.progress,
-            revision=next_revision(desk.ledger, snapshot.period),
+            context.progress,
+            revision=next_revision(context.ledger, snapshot.period),
             reason=reason,
             earlier=_readable_manifest(earlier),
             corrects=held,
         )
         authors = [comment.author for comment in snapshot.comments]
         authors += [o.author for o in snapshot.overrides if o.period == snapshot.period]
-        return place_edition(desk.ledger, desk.actor, folder, manifest, authors, request)
+        return place_edition(context.ledger, context.actor, folder, manifest, authors, request)
 
 
 @contextmanager
-def building(desk: Desk) -> Iterator[Path]:
+def building(context: Context) -> Iterator[Path]:
     """A folder beside the editions, so that one rename puts it in place. Only under ``making``."""
-    folder = partial_path(desk.workspace.outputs)
+    folder = partial_path(context.workspace.outputs)
     try:
         yield folder
     except OSError as error:
@@ -178,8 +180,8 @@ def _readable_manifest(editions: list[Edition]) -> Manifest | None:
         return None
 
 
-def _unserved(desk: Desk, snapshot: Snapshot) -> tuple[str, ...]:
-    return tuple(map(str, unknown_banks(desk, snapshot.dataset, snapshot.period)))
+def _unserved(context: Context, snapshot: Snapshot) -> tuple[str, ...]:
+    return tuple(map(str, unknown_banks(context, snapshot.dataset, snapshot.period)))
 
 
 def _templates(folder: Path) -> dict[str, bytes]:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from reporter.archive.formats import json_digest
 from reporter.service.calendar import last_due, months_between
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 
 State = Literal["waiting", "failed", "skipped", "made", "done"]
 
@@ -25,48 +25,50 @@ class Period:
         return self.state in ("made", "done")
 
 
-def known_periods(desk: Desk) -> dict[str, Period]:
-    rows = desk.ledger.rows("SELECT * FROM periods ORDER BY period")
+def known_periods(context: Context) -> dict[str, Period]:
+    rows = context.ledger.rows("SELECT * FROM periods ORDER BY period")
     return {row["period"]: Period(**row) for row in rows}
 
 
-def save_period(desk: Desk, period: Period) -> None:
-    with desk.ledger.writing() as db:
+def save_period(context: Context, period: Period) -> None:
+    with context.ledger.writing() as db:
         db.execute("REPLACE INTO periods VALUES (?, ?, ?, ?, ?)", tuple(vars(period).values()))
 
 
-def first_period(desk: Desk) -> str:
-    schedule = desk.settings.schedule
-    return schedule.first_period or started(desk) or last_due(schedule, desk.now())
+def first_period(context: Context) -> str:
+    schedule = context.settings.schedule
+    return schedule.first_period or started(context) or last_due(schedule, context.now())
 
 
-def started(desk: Desk) -> str:
+def started(context: Context) -> str:
     """Where the scheduler's first pass began, or ""."""
-    return desk.ledger.fact("started") or desk.ledger.fact(_start_fact(desk))
+    return context.ledger.fact("started") or context.ledger.fact(_start_fact(context))
 
 
-def note_start(desk: Desk) -> None:
-    if not started(desk):
-        desk.ledger.set_fact(_start_fact(desk), first_period(desk))
+def note_start(context: Context) -> None:
+    if not started(context):
+        context.ledger.set_fact(_start_fact(context), first_period(context))
 
 
-def _start_fact(desk: Desk) -> str:
+def _start_fact(context: Context) -> str:
     """A trial with the clock set back must not make the real service mail the years between."""
-    return "started_with_set_clock" if desk.fixed_time else "started"
+    return "started_with_set_clock" if context.fixed_time else "started"
 
 
-def due_periods(desk: Desk) -> list[str]:
+def due_periods(context: Context) -> list[str]:
     """Every month of the schedule whose time has come, done or not."""
-    return months_between(first_period(desk), last_due(desk.settings.schedule, desk.now()))
+    return months_between(first_period(context), last_due(context.settings.schedule, context.now()))
 
 
-def inputs_stamp(desk: Desk) -> str:
+def inputs_stamp(context: Context) -> str:
     """Changes when an input file, a template or a setting does; far cheaper than reading them."""
     files = []
-    for path in sorted([*desk.workspace.data.rglob("*"), *desk.workspace.templates.rglob("*")]):
+    for path in sorted(
+        [*context.workspace.data.rglob("*"), *context.workspace.templates.rglob("*")]
+    ):
         try:
             found = path.stat()
         except FileNotFoundError:
             continue  # A dangling link, or a file that was being replaced.
         files.append((str(path), found.st_size, found.st_mtime_ns, found.st_ctime_ns))
-    return json_digest([files, desk.settings.model_dump(mode="json")])
+    return json_digest([files, context.settings.model_dump(mode="json")])

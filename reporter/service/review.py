@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import get_args
 
-from bankrisk._levels import LEVELS
+from bankrisk.levels import LEVELS
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
 from reporter.archive.editions import find_edition
@@ -12,8 +12,8 @@ from reporter.archive.ledger import record
 from reporter.archive.levels import KEYS, issued_levels
 from reporter.archive.store import Store
 from reporter.errors import RefusedError
-from reporter.publish.imprint import Comment
-from reporter.service.desk import Desk, checked_reason
+from reporter.publish.edition_info import Comment
+from reporter.service.context import Context, checked_reason
 from reporter.settings.section import LanguageCode
 from reporter.settings.service import checked_audience
 from reporter.workspace import checked_period
@@ -22,8 +22,8 @@ SECTIONS = ("summary", "watchlist", *MODELS)
 LONGEST_COMMENT = 10_000
 
 
-def comments(desk: Desk, period: str) -> tuple[Comment, ...]:
-    rows = desk.ledger.rows(
+def comments(context: Context, period: str) -> tuple[Comment, ...]:
+    rows = context.ledger.rows(
         "SELECT section, text, author, language, cleared FROM comments WHERE period = ? "
         "ORDER BY section, language",
         period,
@@ -35,7 +35,7 @@ def comments(desk: Desk, period: str) -> tuple[Comment, ...]:
 
 
 def set_comment(
-    desk: Desk,
+    context: Context,
     period: str,
     section: str,
     text: str,
@@ -54,27 +54,27 @@ def set_comment(
     except ValueError as error:
         raise RefusedError(f"{error}.") from error
     where = f"{section} ({language})" if language else section
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         removed = db.execute(
             "DELETE FROM comments WHERE period = ? AND section = ? AND language = ?", key
         ).rowcount
         if text:
-            row = (*key, text, desk.who, json.dumps(audiences))
+            row = (*key, text, context.who, json.dumps(audiences))
             db.execute("INSERT INTO comments VALUES (?, ?, ?, ?, ?, ?)", row)
             detail = f"{where}, for {', '.join(['full', *audiences])}: {text}"
-            record(db, desk.actor, "commented", period, detail=detail)
+            record(db, context.actor, "commented", period, detail=detail)
         elif removed:
-            record(db, desk.actor, "removed comment", period, detail=where)
+            record(db, context.actor, "removed comment", period, detail=where)
 
 
-def overrides(desk: Desk, period: str) -> tuple[Override, ...]:
+def overrides(context: Context, period: str) -> tuple[Override, ...]:
     """Those of the month and of earlier ones, which its history still shows."""
-    rows = desk.ledger.rows("SELECT * FROM overrides WHERE period <= ? ORDER BY 1, 2, 3", period)
+    rows = context.ledger.rows("SELECT * FROM overrides WHERE period <= ? ORDER BY 1, 2, 3", period)
     return tuple(Override(**row) for row in rows)
 
 
 def set_override(
-    desk: Desk, period: str, model: str, level: str | None, reason: str, bank: str = ""
+    context: Context, period: str, model: str, level: str | None, reason: str, bank: str = ""
 ) -> None:
     """Put a level in place of one in the month's edition. ``None`` removes the override."""
     key = (checked_period(period), _one_of(model, ("overall", *MODELS), "model"), bank)
@@ -82,20 +82,20 @@ def set_override(
     subject = f"{model} for {f'bank {bank}' if bank else 'the system'}"
     if level is not None:
         _one_of(level, LEVELS, "level")
-        edition = find_edition(desk.ledger, period)
-        rows = issued_levels(Store(desk.workspace), edition.files.manifest())
+        edition = find_edition(context.ledger, period)
+        rows = issued_levels(Store(context.workspace), edition.files.manifest())
         if not (rows[KEYS] == list(key)).all(axis=1).any():
             raise RefusedError(f"{edition} has no level of {subject}, so none can be overridden.")
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         removed = db.execute(
             "DELETE FROM overrides WHERE period = ? AND model = ? AND bank = ?", key
         ).rowcount
         if level is not None:
-            row = (*key, level, reason, desk.who)
+            row = (*key, level, reason, context.who)
             db.execute("INSERT INTO overrides VALUES (?, ?, ?, ?, ?, ?)", row)
-            record(db, desk.actor, "overrode", period, why=reason, detail=f"{subject}: {level}")
+            record(db, context.actor, "overrode", period, why=reason, detail=f"{subject}: {level}")
         elif removed:
-            record(db, desk.actor, "removed override", period, why=reason, detail=subject)
+            record(db, context.actor, "removed override", period, why=reason, detail=subject)
         else:
             raise RefusedError(f"{period} has no override of {subject}.")
 

@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from bankrisk import StressScenario
-from bankrisk._stress_test.options import AssumptionError
+from bankrisk.methods.stress_test.options import AssumptionError
 from reporter.analysis.freshness import latest_complete_period
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.stress_test import MODEL

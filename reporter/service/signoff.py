@@ -18,106 +18,116 @@ from reporter.delivery.outbox import Outbox
 from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
 from reporter.delivery.smtp import NO_SENDER, send_mail
 from reporter.errors import FailedError, RefusedError
-from reporter.service.desk import SENDING, Desk, checked_reason
+from reporter.service.context import SENDING, Context, checked_reason
 from reporter.settings.service import checked_address
 from reporter.workspace import checked_period
 
 
-def approve(desk: Desk, period: str, revision: int | None = None, reason: str = "") -> Edition:
+def approve(
+    context: Context, period: str, revision: int | None = None, reason: str = ""
+) -> Edition:
     """Name the revision that was read: if a later one has been made since, this is refused."""
-    edition = find_edition(desk.ledger, checked_period(period), revision)
+    edition = find_edition(context.ledger, checked_period(period), revision)
     reason = checked_reason(reason, required=False)
-    latest = find_edition(desk.ledger, period)
+    latest = find_edition(context.ledger, period)
     if edition.revision != latest.revision:
         raise RefusedError(f"{edition} has been followed by {latest}. Read and approve that one.")
     edition.files.verify()
     if not edition.unsigned:
         return edition
     involved = {name.casefold() for name in (edition.made_by, *edition.authors)}
-    if desk.settings.delivery.second_person and desk.who.casefold() in involved:
-        raise RefusedError(f"{desk.who} had a hand in {edition}, so someone else must approve it.")
-    with desk.ledger.writing() as db:
+    if context.settings.delivery.second_person and context.who.casefold() in involved:
+        raise RefusedError(
+            f"{context.who} had a hand in {edition}, so someone else must approve it."
+        )
+    with context.ledger.writing() as db:
         changed = db.execute(
             "UPDATE editions SET state = 'approved', approved_at = ?, approved_by = ? "
             "WHERE period = ? AND revision = ? AND state = ? AND approved_by IS NULL",
-            (desk.actor.stamp(), desk.who, period, edition.revision, edition.state),
+            (context.actor.stamp(), context.who, period, edition.revision, edition.state),
         )
         if not changed.rowcount:
             raise _overtaken(edition)
-        record(db, desk.actor, "approved", period, edition.revision, reason, edition.seal)
-        clear_alert(db, desk.actor, "draft", period)
-    return find_edition(desk.ledger, period, edition.revision)
+        record(db, context.actor, "approved", period, edition.revision, reason, edition.seal)
+        clear_alert(db, context.actor, "draft", period)
+    return find_edition(context.ledger, period, edition.revision)
 
 
-def send(desk: Desk, period: str, reason: str = "", revision: int | None = None) -> list[Delivery]:
+def send(
+    context: Context, period: str, reason: str = "", revision: int | None = None
+) -> list[Delivery]:
     """Deliver the month's edition to all who certainly lack it. Returns all its deliveries.
 
     If a ``revision`` is named, no other is sent in its place. It may be the one that readers hold,
     as long as what has followed it is only a draft.
     """
     reason = checked_reason(reason, required=False)
-    with desk.alone(SENDING):
-        outbox = open_outbox(desk)
+    with context.alone(SENDING):
+        outbox = open_outbox(context)
         outbox.settle_interrupted()
-        edition, owed = _sendable(desk, period, revision)
-        release(desk, edition, reason)
-        with desk.ledger.writing() as db:
-            for delivery in _deliveries(desk, edition):
+        edition, owed = _sendable(context, period, revision)
+        release(context, edition, reason)
+        with context.ledger.writing() as db:
+            for delivery in _deliveries(context, edition):
                 if delivery.state in ("failed", "cancelled") and delivery.to in owed:
                     outbox.requeue(db, delivery, reason)
                 elif delivery.state == "failed":
-                    save(db, desk.actor, replace(delivery, state="cancelled"))
-        for delivery in _deliveries(desk, edition):
+                    save(db, context.actor, replace(delivery, state="cancelled"))
+        for delivery in _deliveries(context, edition):
             if delivery.state == "pending":
                 outbox.deliver(delivery)
-    return _deliveries(desk, edition)
+    return _deliveries(context, edition)
 
 
 def rehearse(
-    desk: Desk, period: str, revision: int | None = None
+    context: Context, period: str, revision: int | None = None
 ) -> tuple[Edition, dict[Addressee, str]]:
     """Whom ``send`` would write to, each with what would stop it or "". Changes nothing."""
-    edition, owed = _sendable(desk, period, revision)
+    edition, owed = _sendable(context, period, revision)
     edition.files.verify()
-    done = [d.to for d in _deliveries(desk, edition) if d.state in ("sending", "sent", "unknown")]
-    return edition, {to: open_outbox(desk).objection(edition, to) for to in owed if to not in done}
+    done = [
+        d.to for d in _deliveries(context, edition) if d.state in ("sending", "sent", "unknown")
+    ]
+    return edition, {
+        to: open_outbox(context).objection(edition, to) for to in owed if to not in done
+    }
 
 
-def retry(desk: Desk, delivery_id: int, reason: str) -> Delivery:
+def retry(context: Context, delivery_id: int, reason: str) -> Delivery:
     """Try one delivery again, even one whose first mail may have arrived."""
     reason = checked_reason(reason)
-    with desk.alone(SENDING):
-        outbox = open_outbox(desk)
-        delivery = _unsettled(desk, delivery_id)
+    with context.alone(SENDING):
+        outbox = open_outbox(context)
+        delivery = _unsettled(context, delivery_id)
         if any(
-            d.revision > delivery.revision for d in list_deliveries(desk.ledger, delivery.period)
+            d.revision > delivery.revision for d in list_deliveries(context.ledger, delivery.period)
         ):
             raise RefusedError(f"{delivery} has been overtaken by a later revision.")
-        edition = find_edition(desk.ledger, delivery.period, delivery.revision)
-        if obstacle := needs_approval(desk, edition):
+        edition = find_edition(context.ledger, delivery.period, delivery.revision)
+        if obstacle := needs_approval(context, edition):
             raise RefusedError(obstacle)
-        with desk.ledger.writing() as db:
+        with context.ledger.writing() as db:
             outbox.requeue(db, delivery, reason)
         return outbox.deliver(replace(delivery, attempts=0))
 
 
-def dismiss(desk: Desk, delivery_id: int, reason: str) -> None:
+def dismiss(context: Context, delivery_id: int, reason: str) -> None:
     """Stop the alert about a failed or unknown delivery. Its state stays on record."""
     reason = checked_reason(reason)
-    with desk.alone(SENDING):
-        delivery = _unsettled(desk, delivery_id)
-        with desk.ledger.writing() as db:
-            clear_alert(db, desk.actor, "delivery", str(delivery.id))
-            log_delivery(db, desk.actor, "dismissed", delivery, reason)
+    with context.alone(SENDING):
+        delivery = _unsettled(context, delivery_id)
+        with context.ledger.writing() as db:
+            clear_alert(db, context.actor, "delivery", str(delivery.id))
+            log_delivery(db, context.actor, "dismissed", delivery, reason)
 
 
-def send_test_mail(desk: Desk, address: str) -> None:
+def send_test_mail(context: Context, address: str) -> None:
     """A mail with no figures in it, by the way that editions take."""
     try:
         checked_address(address)
     except ValueError as error:
         raise RefusedError(f"{error}.") from error
-    delivery = desk.settings.delivery
+    delivery = context.settings.delivery
     if not delivery.smtp.sender:
         raise RefusedError(NO_SENDER)
     mail = compose(
@@ -125,23 +135,23 @@ def send_test_mail(desk: Desk, address: str) -> None:
         to=address,
         subject="Liquidity Reporter: test mail",
         text="Liquidity Reporter can reach this address. Nothing needs to be done.\n",
-        identifier=message_id(delivery.smtp, address, desk.now().isoformat()),
-        date=desk.now(),
+        identifier=message_id(delivery.smtp, address, context.now().isoformat()),
+        date=context.now(),
     )
     try:
-        send_mail(delivery, desk.workspace.root, address, mail)
+        send_mail(delivery, context.workspace.root, address, mail)
     except (DeferredError, RejectedError, UnknownError) as error:
         raise FailedError(f"The test mail to {address} failed. {error}") from error
-    with desk.ledger.writing() as db:
-        record(db, desk.actor, "sent test mail", detail=address)
+    with context.ledger.writing() as db:
+        record(db, context.actor, "sent test mail", detail=address)
 
 
-def release(desk: Desk, edition: Edition, reason: str = "") -> None:
+def release(context: Context, edition: Edition, reason: str = "") -> None:
     """Queue an edition that may go. Only under the lock on sending."""
     edition.files.verify()
-    owed = addressees(desk.ledger, desk.settings, edition.period)
+    owed = addressees(context.ledger, context.settings, edition.period)
     key = (edition.period, edition.revision)
-    with desk.ledger.writing() as db:
+    with context.ledger.writing() as db:
         (state,) = db.execute(
             "SELECT state FROM editions WHERE period = ? AND revision = ?", key
         ).fetchone()
@@ -151,56 +161,58 @@ def release(desk: Desk, edition: Edition, reason: str = "") -> None:
             db.execute(
                 "UPDATE editions SET state = 'approved' WHERE period = ? AND revision = ?", key
             )
-            record(db, desk.actor, "released without sign-off", *key, reason, edition.seal)
-            clear_alert(db, desk.actor, "draft", edition.period)
+            record(db, context.actor, "released without sign-off", *key, reason, edition.seal)
+            clear_alert(db, context.actor, "draft", edition.period)
         elif reason:
-            record(db, desk.actor, "released", *key, reason, edition.seal)
-        open_outbox(desk).queue(db, edition, owed)
+            record(db, context.actor, "released", *key, reason, edition.seal)
+        open_outbox(context).queue(db, edition, owed)
 
 
-def needs_approval(desk: Desk, edition: Edition) -> str:
+def needs_approval(context: Context, edition: Edition) -> str:
     """Why it may not go as it stands, or ""."""
     if not edition.unsigned:
         return ""
     if edition.hold:
         return f"{edition} is held for a person: {edition.hold}."
-    return f"{edition} is not approved." if desk.settings.delivery.approval else ""
+    return f"{edition} is not approved." if context.settings.delivery.approval else ""
 
 
-def open_outbox(desk: Desk) -> Outbox:
-    return Outbox(desk.ledger, desk.settings, desk.actor, desk.progress)
+def open_outbox(context: Context) -> Outbox:
+    return Outbox(context.ledger, context.settings, context.actor, context.progress)
 
 
-def _sendable(desk: Desk, period: str, revision: int | None) -> tuple[Edition, list[Addressee]]:
-    edition = find_edition(desk.ledger, checked_period(period))
-    held = revisions_held(desk.ledger).get(period) if edition.state == "draft" else None
+def _sendable(
+    context: Context, period: str, revision: int | None
+) -> tuple[Edition, list[Addressee]]:
+    edition = find_edition(context.ledger, checked_period(period))
+    held = revisions_held(context.ledger).get(period) if edition.state == "draft" else None
     if revision not in (None, edition.revision, held):
         raise RefusedError(f"The latest revision is {edition}, not r{revision}.")
-    edition = find_edition(desk.ledger, period, revision or edition.revision)
-    first = desk.settings.schedule.first_period
+    edition = find_edition(context.ledger, period, revision or edition.revision)
+    first = context.settings.schedule.first_period
     if first and period < first:
         raise RefusedError(f"{period} is before schedule.first_period, {first}, so it is not sent.")
-    if obstacle := needs_approval(desk, edition):
+    if obstacle := needs_approval(context, edition):
         other = f" `--revision {held}` sends r{held} to those who still lack it." if held else ""
         raise RefusedError(f"{obstacle} Read it, then run `reporter approve {period}`.{other}")
-    owed = addressees(desk.ledger, desk.settings, period)
+    owed = addressees(context.ledger, context.settings, period)
     if not owed:
         raise RefusedError(
             "There is nobody to send to. Add [[recipients]] to config/reporter.toml."
         )
-    if not desk.settings.delivery.smtp.sender and any(to.channel == "mail" for to in owed):
+    if not context.settings.delivery.smtp.sender and any(to.channel == "mail" for to in owed):
         raise RefusedError(NO_SENDER)
     return edition, owed
 
 
-def _deliveries(desk: Desk, edition: Edition) -> list[Delivery]:
-    deliveries = list_deliveries(desk.ledger, edition.period)
+def _deliveries(context: Context, edition: Edition) -> list[Delivery]:
+    deliveries = list_deliveries(context.ledger, edition.period)
     return [delivery for delivery in deliveries if delivery.revision == edition.revision]
 
 
-def _unsettled(desk: Desk, delivery_id: int) -> Delivery:
-    open_outbox(desk).settle_interrupted()
-    delivery = next((d for d in list_deliveries(desk.ledger) if d.id == delivery_id), None)
+def _unsettled(context: Context, delivery_id: int) -> Delivery:
+    open_outbox(context).settle_interrupted()
+    delivery = next((d for d in list_deliveries(context.ledger) if d.id == delivery_id), None)
     if delivery is None:
         raise RefusedError(f"There is no delivery {delivery_id}. `reporter status` lists them.")
     if delivery.state in ("sent", "cancelled"):

@@ -9,7 +9,7 @@ from reporter.delivery.alerts import Alert, open_alerts
 from reporter.delivery.deliveries import INTERRUPTED, Delivery, list_deliveries
 from reporter.errors import FailedError
 from reporter.service.calendar import due_at, last_due, shifted
-from reporter.service.desk import SENDING, Desk
+from reporter.service.context import SENDING, Context
 from reporter.service.jobs import Job, list_jobs
 from reporter.service.periods import Period, due_periods, first_period, known_periods, started
 
@@ -31,37 +31,37 @@ class Status:
     """When the scheduler last finished a pass; "" if it never has."""
 
 
-def status(desk: Desk) -> Status:
-    ledger, schedule, periods = desk.ledger, desk.settings.schedule, known_periods(desk)
+def status(context: Context) -> Status:
+    ledger, schedule, periods = context.ledger, context.settings.schedule, known_periods(context)
     editions = list_editions(ledger)
     made = {edition.period for edition in editions}
     unseen = "Due. The scheduler has not come to it: run `reporter tick` or `reporter serve`."
     overdue = [
         periods.get(name) or Period(name, "waiting", unseen)
-        for name in (due_periods(desk) if schedule.first_period or started(desk) else periods)
+        for name in (due_periods(context) if schedule.first_period or started(context) else periods)
         if (not periods[name].has_edition if name in periods else name not in made)
     ]
-    upcoming = max(shifted(last_due(schedule, desk.now()), 1), first_period(desk))
+    upcoming = max(shifted(last_due(schedule, context.now()), 1), first_period(context))
     return Status(
         editions=editions,
-        deliveries=_deliveries(desk),
+        deliveries=_deliveries(context),
         overdue=overdue,
         alerts=open_alerts(ledger),
-        jobs=list_jobs(desk, unfinished=True),
+        jobs=list_jobs(context, unfinished=True),
         next_period=upcoming,
         next_run=utc_text(due_at(schedule, upcoming)),
         last_pass=ledger.fact("last_pass"),
     )
 
 
-def _deliveries(desk: Desk) -> list[Delivery]:
+def _deliveries(context: Context) -> list[Delivery]:
     """A mail that is "sending" while nobody sends was cut short, and is shown as unknown."""
-    deliveries = list_deliveries(desk.ledger)
+    deliveries = list_deliveries(context.ledger)
     if all(delivery.state != "sending" for delivery in deliveries):
         return deliveries
     try:
-        with locked(desk.workspace, SENDING, 0):
-            deliveries = list_deliveries(desk.ledger)
+        with locked(context.workspace, SENDING, 0):
+            deliveries = list_deliveries(context.ledger)
     except FailedError:
         return deliveries
     return [

@@ -15,7 +15,7 @@ from reporter.delivery.operators import tell_operators
 from reporter.errors import FailedError, RefusedError
 from reporter.service import signoff
 from reporter.service.attention import clear, review_alerts, warn_operator
-from reporter.service.desk import MAKING, SENDING, Desk
+from reporter.service.context import MAKING, SENDING, Context
 from reporter.service.dispatch import pass_over, pending_deliveries, ready_editions
 from reporter.service.periods import (
     Period,
@@ -41,34 +41,34 @@ class Event:
     failed: bool = False
 
 
-def tick(desk: Desk, dry_run: bool = False) -> list[Event]:
+def tick(context: Context, dry_run: bool = False) -> list[Event]:
     """Safe to call at any time and any number of times."""
-    desk = replace(desk, who=SCHEDULER)
+    context = replace(context, who=SCHEDULER)
     if dry_run:
-        return _Pass(desk, dry_run).run()
-    with desk.alone("running the schedule"):
-        if needs_recovery(desk.ledger):
-            with desk.alone(MAKING):
-                recover(desk.ledger)
-        note_start(desk)
-        events = _Pass(desk, dry_run).run()
-        desk.ledger.set_fact("last_pass", desk.actor.stamp())
-        clear(desk, "stopped")
-        review_alerts(desk)
-        tell_operators(desk.ledger, desk.settings, desk.actor)
+        return _Pass(context, dry_run).run()
+    with context.alone("running the schedule"):
+        if needs_recovery(context.ledger):
+            with context.alone(MAKING):
+                recover(context.ledger)
+        note_start(context)
+        events = _Pass(context, dry_run).run()
+        context.ledger.set_fact("last_pass", context.actor.stamp())
+        clear(context, "stopped")
+        review_alerts(context)
+        tell_operators(context.ledger, context.settings, context.actor)
     return events
 
 
 class _Pass:
     """Most passes find nothing to do, and those import no pandas and read no input."""
 
-    def __init__(self, desk: Desk, dry_run: bool) -> None:
-        self.desk, self.dry_run = desk, dry_run
-        self.due, self.periods = due_periods(desk), known_periods(desk)
+    def __init__(self, context: Context, dry_run: bool) -> None:
+        self.context, self.dry_run = context, dry_run
+        self.due, self.periods = due_periods(context), known_periods(context)
         # Taken before the files are read, so that a change in between is seen next time.
-        self.stamp = inputs_stamp(desk)
+        self.stamp = inputs_stamp(context)
         self.events: list[Event] = []
-        self.outbox = signoff.open_outbox(desk)
+        self.outbox = signoff.open_outbox(context)
 
     def run(self) -> list[Event]:
         self.recheck()
@@ -83,7 +83,7 @@ class _Pass:
     def dataset(self) -> "Dataset":
         from reporter.service.making import read_data
 
-        return read_data(self.desk)
+        return read_data(self.context)
 
     def make(self) -> None:
         """In order: a month that waits or fails holds up those after it."""
@@ -100,16 +100,16 @@ class _Pass:
                 return
 
     def recheck(self) -> None:
-        desk, months = self.desk, self.desk.settings.schedule.recheck_months
-        editions = list_editions(desk.ledger)
+        context, months = self.context, self.context.settings.schedule.recheck_months
+        editions = list_editions(context.ledger)
         issued = {edition.period for edition in editions if edition.state in ("approved", "sent")}
         issued |= {name for name, period in self.periods.items() if period.has_edition}
         latest = list({e.period: e for e in editions if e.period in issued}.values())
         latest = latest[-months:] if months else []
         # An edition can be approved long after the files last changed, so editions count too.
         stamp = json_digest([self.stamp, [edition.seal for edition in latest]])
-        checked, _, again = desk.ledger.fact("rechecked").partition(" ")
-        if not latest or (checked == stamp and not "" < again <= desk.actor.stamp()):
+        checked, _, again = context.ledger.fact("rechecked").partition(" ")
+        if not latest or (checked == stamp and not "" < again <= context.actor.stamp()):
             return
         faults = []
         for edition in latest:
@@ -120,53 +120,53 @@ class _Pass:
                 self.events.append(Event(edition.period, "not rechecked", faults[-1], failed=True))
         if self.dry_run:
             return
-        desk.ledger.set_fact("rechecked", f"{stamp} {self._retry_time() if faults else ''}")
+        context.ledger.set_fact("rechecked", f"{stamp} {self._retry_time() if faults else ''}")
         if faults:
             summary = "Issued editions could not be checked against today's data."
-            warn_operator(desk, "recheck", "", summary, "\n".join(faults))
+            warn_operator(context, "recheck", "", summary, "\n".join(faults))
         else:
-            clear(desk, "recheck")
+            clear(context, "recheck")
 
     def send(self) -> None:
-        desk = self.desk
+        context = self.context
         if self.dry_run:
             self._rehearse()
             return
-        with desk.alone(SENDING):
+        with context.alone(SENDING):
             for delivery in self.outbox.settle_interrupted():
                 self._report(delivery)
-            for edition in ready_editions(desk, self.due, self.periods):
-                if not addressees(desk.ledger, desk.settings, edition.period):
-                    pass_over(desk, edition, self.due)
+            for edition in ready_editions(context, self.due, self.periods):
+                if not addressees(context.ledger, context.settings, edition.period):
+                    pass_over(context, edition, self.due)
                     continue
                 try:
-                    signoff.release(desk, edition)
+                    signoff.release(context, edition)
                 except (FailedError, RefusedError) as error:
                     self.events.append(Event(edition.period, "not sent", str(error), failed=True))
                     summary = f"{edition} was not sent: it is no longer as it was made."
-                    warn_operator(desk, "altered", str(edition), summary, str(error))
+                    warn_operator(context, "altered", str(edition), summary, str(error))
             refused = {event.period for event in self.events if event.action == "not sent"}
             for period in list(self.periods.values()):
                 if period.state == "made" and period.period not in refused:
                     self._note(replace(period, state="done"))
-            for delivery in pending_deliveries(desk):
+            for delivery in pending_deliveries(context):
                 self._report(self.outbox.deliver(delivery))
 
     def _make(self, name: str) -> Period:
-        desk, before = self.desk, list_editions(self.desk.ledger, name)
+        context, before = self.context, list_editions(self.context.ledger, name)
         if _taken_in_hand(before):
             return Period(name, "made")
         try:
             from reporter.service.due import make_due
 
-            period = make_due(desk, self.dataset, name, self.dry_run)
+            period = make_due(context, self.dataset, name, self.dry_run)
         except Exception as error:
             # Whatever broke, the mail must still go and the operator must hear of it.
             period = Period(name, "failed", _cause(error), until=self._retry_time())
         if period.state == "made" and self.dry_run:
             self.events.append(Event(name, "would make", period.detail))
         elif period.state == "made":
-            edition = list_editions(desk.ledger, name)[-1]
+            edition = list_editions(context.ledger, name)[-1]
             action = "kept" if before and before[-1].revision == edition.revision else "made"
             detail = f"{edition}: {edition.level}. {period.detail}"
             self.events.append(Event(name, action, detail.strip()))
@@ -177,20 +177,20 @@ class _Pass:
     def _recheck(self, edition: Edition) -> None:
         from reporter.service.due import draft_revision, levels_revised
 
-        if count := levels_revised(self.desk, self.dataset, edition):
+        if count := levels_revised(self.context, self.dataset, edition):
             reason = f"New or revised data change {count} level{'s' * (count > 1)} of the month."
             if not self.dry_run:
-                draft_revision(self.desk, self.dataset, edition, reason)
+                draft_revision(self.context, self.dataset, edition, reason)
             action = "would revise" if self.dry_run else "revised"
             self.events.append(Event(edition.period, action, reason))
 
     def _rehearse(self) -> None:
-        desk = self.desk
-        names = [edition.period for edition in ready_editions(desk, self.due, self.periods)]
-        if not desk.settings.delivery.approval:
+        context = self.context
+        names = [edition.period for edition in ready_editions(context, self.due, self.periods)]
+        if not context.settings.delivery.approval:
             names += [event.period for event in self.events if event.action == "would make"]
-        owed = [(n, to) for n in names for to in addressees(desk.ledger, desk.settings, n)]
-        owed += [(delivery.period, delivery.to) for delivery in pending_deliveries(desk)]
+        owed = [(n, to) for n in names for to in addressees(context.ledger, context.settings, n)]
+        owed += [(delivery.period, delivery.to) for delivery in pending_deliveries(context)]
         self.events += [Event(name, "would send", to.address) for name, to in owed]
 
     def _report(self, delivery: Delivery) -> None:
@@ -201,18 +201,18 @@ class _Pass:
 
     def _resting(self, period: Period) -> bool:
         """Nothing has changed since it was last tried, and no person has seen to it."""
-        if period.stamp != self.stamp or self.desk.actor.stamp() >= period.until:
+        if period.stamp != self.stamp or self.context.actor.stamp() >= period.until:
             return False
-        return not _taken_in_hand(list_editions(self.desk.ledger, period.period))
+        return not _taken_in_hand(list_editions(self.context.ledger, period.period))
 
     def _retry_time(self) -> str:
-        wait = dt.timedelta(minutes=self.desk.settings.schedule.retry_minutes)
-        return utc_text(self.desk.now() + wait)
+        wait = dt.timedelta(minutes=self.context.settings.schedule.retry_minutes)
+        return utc_text(self.context.now() + wait)
 
     def _note(self, period: Period) -> None:
         self.periods[period.period] = period
         if not self.dry_run:
-            save_period(self.desk, period)
+            save_period(self.context, period)
 
 
 def _taken_in_hand(editions: list[Edition]) -> bool:

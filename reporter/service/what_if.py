@@ -12,7 +12,7 @@ import tomli_w
 from reporter.archive.formats import digest
 from reporter.archive.ledger import record
 from reporter.errors import RefusedError
-from reporter.service.desk import Desk, checked_reason
+from reporter.service.context import Context, checked_reason
 from reporter.service.history import WHAT_IF
 from reporter.settings import ANALYSIS_SECTIONS, Settings, parse_settings
 from reporter.workspace import checked_period
@@ -30,9 +30,9 @@ class WhatIf:
     changes: dict[str, Any]
 
 
-def list_what_ifs(desk: Desk) -> list[WhatIf]:
+def list_what_ifs(context: Context) -> list[WhatIf]:
     """Oldest first."""
-    rows = desk.ledger.rows(
+    rows = context.ledger.rows(
         "SELECT name, period, level, made_at, made_by, reason, changes FROM what_ifs ORDER BY rowid"
     )
     return [WhatIf(**dict(row) | {"changes": json.loads(row["changes"])}) for row in rows]
@@ -60,39 +60,49 @@ def what_if_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings
 
 
 def make_what_if(
-    desk: Desk, period: str, changes: Mapping[str, Any], reason: str, request: str | None = None
+    context: Context,
+    period: str,
+    changes: Mapping[str, Any],
+    reason: str,
+    request: str | None = None,
 ) -> WhatIf:
     """From today's data, for the full audience. The same ``request`` never makes a second."""
     from reporter.archive.build import build_edition
     from reporter.service import making
 
     period, reason = checked_period(period), checked_reason(reason)
-    desk = replace(desk, settings=what_if_settings(desk.settings, changes))
+    context = replace(context, settings=what_if_settings(context.settings, changes))
     name = f"{WHAT_IF}/{period}-{digest((request or uuid.uuid4().hex).encode())[:10]}"
-    with making.making(desk), making.building(desk) as built:
-        if name not in (made.name for made in list_what_ifs(desk)):
-            snapshot = making.todays_snapshot(desk, period)
+    with making.making(context), making.building(context) as built:
+        if name not in (made.name for made in list_what_ifs(context)):
+            snapshot = making.todays_snapshot(context, period)
             own = tuple(copy for copy in snapshot.copies if copy[0] == "full")
             manifest = build_edition(
-                desk.workspace,
+                context.workspace,
                 replace(snapshot, copies=own),
                 built,
-                desk.progress,
+                context.progress,
                 revision=0,
                 reason=reason,
                 what_if=True,
             )
-            folder = desk.workspace.outputs / name
+            folder = context.workspace.outputs / name
             folder.parent.mkdir(exist_ok=True)
             if folder.exists():
                 shutil.rmtree(folder)  # Left by a crash, and never recorded.
             built.rename(folder)
-            facts = (name, period, digest(manifest.to_bytes()), manifest.level, desk.actor.stamp())
-            with desk.ledger.writing() as db:
-                row = (*facts, desk.who, reason, json.dumps(changes))
+            facts = (
+                name,
+                period,
+                digest(manifest.to_bytes()),
+                manifest.level,
+                context.actor.stamp(),
+            )
+            with context.ledger.writing() as db:
+                row = (*facts, context.who, reason, json.dumps(changes))
                 db.execute("INSERT INTO what_ifs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
-                record(db, desk.actor, "made what-if", period, why=reason, detail=name)
-    return next(made for made in list_what_ifs(desk) if made.name == name)
+                record(db, context.actor, "made what-if", period, why=reason, detail=name)
+    return next(made for made in list_what_ifs(context) if made.name == name)
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

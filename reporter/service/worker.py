@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 from reporter.delivery.outbox import IN_FLIGHT
 from reporter.errors import FailedError, RefusedError
 from reporter.messages import quiet
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
@@ -30,16 +30,19 @@ class StoppedError(Exception):
 
 
 def run_limited(
-    work: Callable[..., Result], desk: Desk, *arguments: object, stop: threading.Event | None = None
+    work: Callable[..., Result],
+    context: Context,
+    *arguments: object,
+    stop: threading.Event | None = None,
 ) -> Result:
-    """``work(desk, *arguments)``, ended at the time limit, on ``stop``, or if this process dies."""
-    minutes = desk.settings.schedule.time_limit_minutes
+    """Run ``work`` in a process that ends at the time limit, on ``stop``, or if this one dies."""
+    minutes = context.settings.schedule.time_limit_minutes
     deadline = time.monotonic() + minutes * 60
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
+    spawning = multiprocessing.get_context("spawn")
+    ours, theirs = spawning.Pipe()
     level = logging.getLogger("reporter").getEffectiveLevel()
-    task = (work, replace(desk, progress=quiet), arguments)
-    process = context.Process(target=_work, args=(theirs, level, *task))
+    task = (work, replace(context, progress=quiet), arguments)
+    process = spawning.Process(target=_work, args=(theirs, level, *task))
     process.start()
     theirs.close()
     try:
@@ -60,7 +63,7 @@ def run_limited(
             if kind == "log":
                 log.log(content[0], "%s", content[1])
             else:
-                desk.progress(content)
+                context.progress(content)
         raise StoppedError
     finally:
         ours.close()
@@ -86,20 +89,24 @@ class _Line(logging.Handler):
 
 
 def _work(
-    pipe: Connection, level: int, work: Callable[..., Any], desk: Desk, arguments: tuple[Any, ...]
+    pipe: Connection,
+    level: int,
+    work: Callable[..., Any],
+    context: Context,
+    arguments: tuple[Any, ...],
 ) -> None:
     # Ctrl-C reaches the whole group, and it is for the parent to choose the moment.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_end_when_abandoned, args=(pipe,), daemon=True).start()
     # This one needs no interpreter lock: it ends even an orphan that is stuck in compiled code.
-    seconds = desk.settings.schedule.time_limit_minutes * 60 + GRACE_SECONDS
+    seconds = context.settings.schedule.time_limit_minutes * 60 + GRACE_SECONDS
     faulthandler.dump_traceback_later(seconds, exit=True, file=2)
     line = _Line(pipe)
     logging.getLogger("reporter").addHandler(line)
     logging.getLogger("reporter").setLevel(level)
     try:
-        reporting = replace(desk, progress=lambda step: line.say("progress", step))
+        reporting = replace(context, progress=lambda step: line.say("progress", step))
         line.say("result", work(reporting, *arguments))
     except RefusedError as error:
         line.say("error", RefusedError(str(error)))

@@ -21,12 +21,12 @@ def causes(changes):
 
 def test_each_changed_level_is_put_down_to_its_own_cause(rig):
     rig.figures(JUNE, {"2024-01": 0.3, "2024-03": ""})
-    making.run(rig.desk())
+    making.run(rig.context())
     rig.figures(JUNE, {"2024-01": 0.3, "2024-02": SEVERE, "2024-03": ELEVATE, JUNE: 0.28})
     rig.configure(payment_index={"thresholds": [0.25, 0.51, 0.64]})
-    review.set_override(rig.desk(), JUNE, "overall", "severe", "An outage")
-    making.run(rig.desk())
-    found = history.compare(rig.desk(), JUNE)
+    review.set_override(rig.context(), JUNE, "overall", "severe", "An outage")
+    making.run(rig.context())
+    found = history.compare(rig.context(), JUNE)
     assert causes(found.history) == {
         "2024-01": ("normal", "guarded", ["changed settings"]),
         "2024-02": ("normal", "severe", ["revised data"]),
@@ -38,15 +38,15 @@ def test_each_changed_level_is_put_down_to_its_own_cause(rig):
 
 
 def test_between_months_a_revision_of_the_old_month_is_told_from_the_new_month(rig):
-    making.run(rig.desk(), "2024-05")
+    making.run(rig.context(), "2024-05")
     rig.figures(JUNE, {"2024-05": GUARDED, JUNE: SEVERE})
-    making.run(rig.desk())
-    found = history.compare(rig.desk(), JUNE, "2024-05")
-    assert found == history.compare(rig.desk(), JUNE)
+    making.run(rig.context())
+    found = history.compare(rig.context(), JUNE, "2024-05")
+    assert found == history.compare(rig.context(), JUNE)
     assert causes(found.levels) == {JUNE: ("normal", "severe", ["revised data", "new data"])}
     assert causes(found.history) == {"2024-05": ("normal", "guarded", ["revised data"])}
     with pytest.raises(RefusedError, match="no edition before"):
-        history.compare(rig.desk(), "2024-05")
+        history.compare(rig.context(), "2024-05")
 
 
 def test_a_late_return_is_new_data_in_every_kind_of_table():
@@ -60,7 +60,7 @@ def test_a_late_return_is_new_data_in_every_kind_of_table():
 
 
 def test_reproduction_finds_an_altered_file_and_can_give_back_the_original(rig, tmp_path):
-    edition = making.run(rig.desk()).edition
+    edition = making.run(rig.context()).edition
     next(edition.folder.rglob("*.pdf")).write_text("other")
     outcome = rig.command("reproduce", JUNE, "--into", tmp_path / "again")
     assert (outcome.returncode, "en.pdf has been altered" in outcome.stdout) == (1, True)
@@ -69,16 +69,16 @@ def test_reproduction_finds_an_altered_file_and_can_give_back_the_original(rig, 
 
 
 def test_a_manifest_rewritten_to_fit_an_altered_file_is_found(rig):
-    edition = making.run(rig.desk()).edition
+    edition = making.run(rig.context()).edition
     forged = replace(edition.files.manifest(), outputs={})
     (edition.folder / "manifest.json").write_bytes(forged.to_bytes())
     with pytest.raises(FailedError, match=r"manifest\.json has been altered"):
-        history.reproduce(rig.desk(), JUNE)
+        history.reproduce(rig.context(), JUNE)
 
 
 def test_only_files_in_the_manifest_can_be_read(rig):
     with pytest.raises(RefusedError):
-        making.run(rig.desk()).edition.files.read("../../../config/reporter.toml")
+        making.run(rig.context()).edition.files.read("../../../config/reporter.toml")
 
 
 @pytest.mark.parametrize(
@@ -99,9 +99,9 @@ def test_under_other_versions_levels_must_be_exact_and_numbers_close(
         rows = rows.replace({"level": {"normal": level}})
         return {"payment_index": replace(result, levels=rows)}
 
-    making.run(rig.desk())
+    making.run(rig.context())
     real, versions = runner.run_models, reproduce.versions()
     monkeypatch.setattr(runner, "run_models", drifted)
     if upgraded:
         monkeypatch.setattr(reproduce, "versions", lambda: versions | {"pandas": "9"})
-    assert history.reproduce(rig.desk(), JUNE).verdict == verdict
+    assert history.reproduce(rig.context(), JUNE).verdict == verdict

@@ -48,7 +48,7 @@ def test_a_snapshot_comes_back_whole_and_next_months_adds_only_its_own_year(rig)
     store, dataset = Store(rig.workspace), simulate(banks=6, months=72, listed=2)
     sizes = []
     for period in ("2024-01", "2024-02"):
-        snapshot = making.take_snapshot(rig.desk(), dataset, period)
+        snapshot = making.take_snapshot(rig.context(), dataset, period)
         name = save_snapshot(store, snapshot)
         sizes.append(sum(path.stat().st_size for path in store.folder.glob("*/*")))
     assert sizes[1] < 1.2 * sizes[0]
@@ -80,7 +80,7 @@ def version_of(path):
 
 
 def test_the_ledger_is_migrated_with_a_copy_and_an_older_program_refuses_it(rig, monkeypatch):
-    book, now = rig.desk().ledger, len(ledger.MIGRATIONS)
+    book, now = rig.context().ledger, len(ledger.MIGRATIONS)
     book.set_fact("started", "2024-06")
     with monkeypatch.context() as patch:
         step = "ALTER TABLE facts ADD note TEXT DEFAULT 'new'"
@@ -93,7 +93,7 @@ def test_the_ledger_is_migrated_with_a_copy_and_an_older_program_refuses_it(rig,
 
 
 def test_a_migration_that_fails_halfway_changes_nothing(rig, monkeypatch):
-    book = rig.desk().ledger
+    book = rig.context().ledger
     book.set_fact("started", "2024-06")
     with monkeypatch.context() as patch, pytest.raises(FailedError):
         patch.setattr(ledger, "MIGRATIONS", [*ledger.MIGRATIONS, "DROP TABLE facts; NONSENSE"])

@@ -70,15 +70,17 @@ def run():
         subprocess.run(
             [sys.executable, "-m", "reporter", "demo", root], check=True, capture_output=True
         )
-        desk = Service(Workspace(root)).desk("benchmark")
+        context = Service(Workspace(root)).context("benchmark")
         with _logged_in(root) as (fetch, first):
             yield Measurement("Console: the first page after a start", first)
             alone = [fetch(page) for page in PAGES * 4 if page != "jobs/1"]
             yield _summary("Console: one reader", alone[len(PAGES) - 1 :])
 
             # With no cached results, every model runs again.
-            shutil.rmtree(desk.workspace.cache / "results")
-            job = jobs.submit(desk, "bench", "regenerate", {"period": "2024-06", "reason": "Load"})
+            shutil.rmtree(context.workspace.cache / "results")
+            job = jobs.submit(
+                context, "bench", "regenerate", {"period": "2024-06", "reason": "Load"}
+            )
             start, done = time.monotonic(), threading.Event()
 
             def read(reader):
@@ -94,7 +96,7 @@ def run():
                 try:
                     while not job.finished_at and time.monotonic() < start + MOST_SECONDS:
                         time.sleep(0.25)
-                        job = jobs.find_job(desk, job.id)
+                        job = jobs.find_job(context, job.id)
                     took = time.monotonic() - start
                     # They go on to meet the new revision.
                     time.sleep(3 * PAUSE_SECONDS)

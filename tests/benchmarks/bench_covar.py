@@ -10,7 +10,7 @@ import numpy as np
 from statsmodels.regression.quantile_regression import QuantReg
 
 import bankrisk
-from bankrisk._covar.quantile import fit_each
+from bankrisk.methods.covar.quantile import fit_each
 from reporter.analysis.covar import MODEL
 from reporter.analysis.inputs import Inputs
 from reporter.settings import parse_settings

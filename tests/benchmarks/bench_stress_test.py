@@ -4,7 +4,7 @@ import pandas as pd
 from linearmodels.panel import PanelOLS
 from statsmodels.regression.linear_model import OLS
 
-from bankrisk._stress_test.regression import fit_panel
+from bankrisk.methods.stress_test.regression import fit_panel
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.stress_test import MODEL
 from reporter.settings import Settings

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from reporter.analysis.runner import analyse
 from reporter.language import Language
-from reporter.publish.imprint import Imprint
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction import redact
 from reporter.publish.tables import result_tables, write_tables
 from reporter.publish.workbook import render_workbook
@@ -20,11 +20,11 @@ PERIOD = "2024-06"
 
 
 def run():
-    settings, imprint = Settings(), Imprint(PERIOD, 1, dt.datetime(2024, 7, 10))
+    settings, info = Settings(), EditionInfo(PERIOD, 1, dt.datetime(2024, 7, 10))
     analysis = analyse(simulate(banks=113, months=216, listed=16), settings, PERIOD)
     with measured("Workbook, 113 banks x 216 months, every sheet") as result:
-        issue = Issue(*redact(analysis, imprint, settings, "full"), Language("en"))
-        size = len(render_workbook(issue))
+        copy = AudienceCopy(*redact(analysis, info, settings, "full"), Language("en"))
+        size = len(render_workbook(copy))
     result.remark = f"{size / 1e6:.1f} MB"
     yield result
     with measured("Its sheet of all levels alone, by pandas and XlsxWriter") as result:
@@ -32,7 +32,7 @@ def run():
     result.remark = f"{len(analysis.levels):,} rows"
     yield result
     with measured("Redaction for the anonymous audience") as result:
-        redact(analysis, imprint, settings, "anonymous")
+        redact(analysis, info, settings, "anonymous")
     yield result
     with tempfile.TemporaryDirectory() as folder:
         with measured("Result tables") as result:

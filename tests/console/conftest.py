@@ -11,7 +11,7 @@ from tests.service.mailbox import Mailbox
 def plain_documents(patch):
     """All of an edition is real but its PDF and workbook, which take seconds."""
     for name in ("render_bulletin", "render_workbook"):
-        patch.setattr(edition, name, lambda issue: repr(issue.imprint).encode())
+        patch.setattr(edition, name, lambda copy: repr(copy.info).encode())
 
 
 @pytest.fixture(scope="session")
@@ -20,7 +20,7 @@ def first_edition(tmp_path_factory):
     add_users(workspace)
     with pytest.MonkeyPatch.context() as patch:
         plain_documents(patch)
-        making.run(Service(workspace).desk("scheduler"))
+        making.run(Service(workspace).context("scheduler"))
     return workspace
 
 

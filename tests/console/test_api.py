@@ -31,7 +31,7 @@ def test_a_scheduler_can_regenerate_once_follow_the_job_and_fetch_the_files(site
 @pytest.mark.parametrize("body", [{}, [], {"reason": " "}, {"reason": 1}, {"reason": "x", "to": 1}])
 def test_a_bad_request_gets_its_cause_as_json(site, body):
     response = site.app.test_client().post(REGENERATE, json=body, headers=site.bearer("analyst"))
-    assert (response.status_code, jobs.list_jobs(site.desk)) == (422, [])
+    assert (response.status_code, jobs.list_jobs(site.context)) == (422, [])
     assert "reason" in response.json["error"]
 
 
@@ -43,12 +43,12 @@ def test_what_does_not_exist_is_not_found(site, path):
 
 def test_a_token_can_do_no_more_than_its_user_can_today(site):
     client, headers = site.app.test_client(), site.bearer("analyst")
-    accounts.set_role(site.desk, "analyst", "viewer")
+    accounts.set_role(site.context, "analyst", "viewer")
     assert client.post(REGENERATE, json={"reason": "x"}, headers=headers).status_code == 403
-    accounts.remove_user(site.desk, "analyst")
+    accounts.remove_user(site.context, "analyst")
     response = client.get("/api/v1/editions", headers=headers)
     assert (response.status_code, response.headers["WWW-Authenticate"]) == (401, "Bearer")
-    assert not accounts.list_tokens(site.desk)
+    assert not accounts.list_tokens(site.context)
 
 
 def test_an_approvers_token_has_only_the_role_that_it_was_given(site):

@@ -69,7 +69,7 @@ def test_a_correction_goes_from_upload_to_mailbox_across_a_restart(
     workspace = visiting.copy_of(first_edition, tmp_path / "workspace")
     delivery = {"smtp": mailbox.settings, "second_person": True}
     visiting.configure(workspace, delivery=delivery, schedule={"poll_seconds": 3600})
-    desk = Service(workspace).desk("it")
+    context = Service(workspace).context("it")
     correction = tmp_path / "payment_components (corrected).csv"
     correction.write_text(visiting.components({PERIOD: SEVERE}))
     asked, faults = [], []
@@ -98,14 +98,14 @@ def test_a_correction_goes_from_upload_to_mailbox_across_a_restart(
         page.get_by_label("Reason").fill("June was misreported")
         page.get_by_role("button", name="Regenerate").dblclick()
         page.wait_for_url("**/jobs/1")
-        wait_for(lambda: jobs.find_job(desk, 1).state == "running")
+        wait_for(lambda: jobs.find_job(context, 1).state == "running")
     expect(page.get_by_text("The service does not answer")).to_be_visible()
 
     with serving(workspace, port=address.rpartition(":")[2]):
         page.get_by_role("link", name="Compare").click()
         expect(page.get_by_role("heading", name="Comparison")).to_be_visible()
         expect(page.get_by_role("row", name="Payment system normal severe")).to_be_visible()
-        assert [(job.state, job.starts) for job in jobs.list_jobs(desk)] == [("done", 2)]
+        assert [(job.state, job.starts) for job in jobs.list_jobs(context)] == [("done", 2)]
         go(page, "Review")
         expect(page.get_by_text("That is for an approver.")).to_be_visible()
         page.get_by_role("button", name="Log out").click()
@@ -122,6 +122,6 @@ def test_a_correction_goes_from_upload_to_mailbox_across_a_restart(
     assert (
         "Liquidity risk rose to severe" in PdfReader(io.BytesIO(bulletin)).pages[0].extract_text()
     )
-    _, revised = list_editions(desk.ledger)
+    _, revised = list_editions(context.ledger)
     assert (revised.state, revised.made_by, revised.approved_by) == ("sent", "analyst", "approver")
     assert all(url.startswith(address) for url in asked) and not faults

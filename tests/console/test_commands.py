@@ -16,18 +16,18 @@ def command(site, line, password=PASSWORD):
 
 def test_users_and_tokens_are_managed_and_logged(site):
     command(site, "add-user head")
-    assert accounts.user_with_password(site.desk, "head", PASSWORD).role == "viewer"
+    assert accounts.user_with_password(site.context, "head", PASSWORD).role == "viewer"
     command(site, "change-user head --role approver --password", " spaces are kept ")
-    assert accounts.user_with_password(site.desk, "head", " spaces are kept ").role == "approver"
+    assert accounts.user_with_password(site.context, "head", " spaces are kept ").role == "approver"
     token = command(site, "add-token cron --user head --role analyst").strip()
-    assert accounts.user_with_token(site.desk, token) == accounts.User("head", "analyst")
+    assert accounts.user_with_token(site.context, token) == accounts.User("head", "analyst")
     listed = command(site, "users --json")
     assert json.loads(listed)["tokens"][0]["user"] == "head" and token not in listed
     assert "cron" in command(site, "users")
     command(site, "remove-token cron")
-    assert accounts.user_with_token(site.desk, token) is None
+    assert accounts.user_with_token(site.context, token) is None
     command(site, "remove-user head")
-    assert [action.action for action in site.desk.ledger.actions()[-6:]] == [
+    assert [action.action for action in site.context.ledger.actions()[-6:]] == [
         *("added user", "changed role", "changed password"),
         *("added token", "removed token", "removed user"),
     ]
@@ -49,7 +49,7 @@ def test_users_and_tokens_are_managed_and_logged(site):
     ],
 )
 def test_a_mistake_is_refused_and_changes_nothing(site, line, password, cause):
-    before = site.desk.ledger.actions()
+    before = site.context.ledger.actions()
     with pytest.raises(RefusedError, match=cause):
         command(site, line, password)
-    assert site.desk.ledger.actions() == before
+    assert site.context.ledger.actions() == before

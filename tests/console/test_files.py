@@ -39,7 +39,7 @@ def test_accepting_adds_one_file_even_on_a_double_click_and_replaces_none(site):
     assert "Accepted as" in analyst.submit(page, "/accept").text
     assert "already" in analyst.submit(page, "/accept").text
     assert data_files(site) == before | {"uploads/000001/payment_components.csv": CORRECTION}
-    assert [a.who for a in site.desk.ledger.actions() if a.action == "uploaded"] == ["analyst"]
+    assert [a.who for a in site.context.ledger.actions() if a.action == "uploaded"] == ["analyst"]
     assert "The latest complete month is July 2024" in analyst.await_page("/data").text
     assert "A file has been accepted since" in analyst.open("/review").text
 

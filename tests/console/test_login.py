@@ -13,7 +13,7 @@ from tests.console.visiting import PASSWORD, R1, Site, start_workspace
 def test_the_right_password_leads_to_the_page_that_was_asked_for(site):
     page = site.stranger().log_in("Analyst", address=R1)
     assert (page.path, page.status) == (R1, 200)
-    assert site.desk.ledger.actions()[-1].who == "analyst"
+    assert site.context.ledger.actions()[-1].who == "analyst"
 
 
 def test_a_wrong_password_and_an_unknown_name_get_the_same_answer(site):
@@ -71,29 +71,32 @@ def test_a_login_outlives_a_restart(site):
 
 def test_a_change_of_role_password_or_existence_takes_effect_at_once(site):
     visitor, other = site.visitor("approver"), site.visitor("viewer")
-    accounts.set_role(site.desk, "approver", "viewer")
+    accounts.set_role(site.context, "approver", "viewer")
     assert visitor.open("/regenerate").status == 403
-    accounts.set_password(site.desk, "approver", "another long phrase")
-    accounts.remove_user(site.desk, "viewer")
+    accounts.set_password(site.context, "approver", "another long phrase")
+    accounts.remove_user(site.context, "viewer")
     assert visitor.open("/").path == other.open("/").path == "/login"
 
 
 def test_logins_and_tokens_expire(site):
-    login = accounts.start_login(site.desk, "viewer", hours=8)
-    token = accounts.add_token(site.desk, "cron", "viewer", "viewer", days=1)
+    login = accounts.start_login(site.context, "viewer", hours=8)
+    token = accounts.add_token(site.context, "cron", "viewer", "viewer", days=1)
 
     def valid(hours):
-        desk = replace(site.desk, fixed_time=site.desk.now() + dt.timedelta(hours=hours))
-        users = accounts.user_with_login(desk, login, None), accounts.user_with_token(desk, token)
+        context = replace(site.context, fixed_time=site.context.now() + dt.timedelta(hours=hours))
+        users = (
+            accounts.user_with_login(context, login, None),
+            accounts.user_with_token(context, token),
+        )
         return [user is not None for user in users]
 
     assert [valid(7), valid(9), valid(25)] == [[True, True], [False, True], [False, False]]
 
 
 def test_the_ledger_holds_no_password_token_or_login(site):
-    token = accounts.add_token(site.desk, "cron", "viewer", "viewer", days=1)
-    login = accounts.start_login(site.desk, "viewer", hours=1)
-    stored = site.desk.ledger.path.read_bytes()
+    token = accounts.add_token(site.context, "cron", "viewer", "viewer", days=1)
+    login = accounts.start_login(site.context, "viewer", hours=1)
+    stored = site.context.ledger.path.read_bytes()
     assert not [secret for secret in (PASSWORD, token, login) if secret.encode() in stored]
 
 
@@ -102,17 +105,17 @@ def test_the_first_run_link_works_only_until_there_is_a_user(tmp_path):
     link, visitor = f"/login?secret={site.console.first_secret}", site.stranger()
     assert [visitor.open(f"/login?secret={s}").status for s in ("", "guess", "é")] == [403] * 3
     assert "operator · approver" in visitor.open(link).text
-    accounts.add_user(site.desk, "head", "approver", PASSWORD)
+    accounts.add_user(site.context, "head", "approver", PASSWORD)
     assert visitor.open("/").path == "/login"
     assert visitor.open(link).status == 403
-    accounts.remove_user(site.desk, "head")
+    accounts.remove_user(site.context, "head")
     assert visitor.open("/").path == "/login"
     assert visitor.open(link).status == 403
 
 
 def test_a_service_that_started_with_users_has_no_link(site):
     for role in accounts.ROLES:
-        accounts.remove_user(site.desk, role)
+        accounts.remove_user(site.context, role)
     assert site.stranger().open("/login?secret=").status == 403
 
 

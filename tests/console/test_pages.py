@@ -11,7 +11,7 @@ from reporter.analysis import runner
 from reporter.analysis.models import MODELS
 from reporter.archive.editions import find_edition
 from reporter.archive.store import Store
-from reporter.console.finished import Finished
+from reporter.console.finished import StoredEdition
 from reporter.service import making
 from reporter.service.daemon import Service
 from reporter.simulation import simulate
@@ -41,7 +41,7 @@ def banking(tmp_path_factory):
     add_users(workspace)
     with pytest.MonkeyPatch.context() as patch:
         plain_documents(patch)
-        making.run(Service(workspace).desk("scheduler"), PERIOD)
+        making.run(Service(workspace).context("scheduler"), PERIOD)
     return Site(workspace)
 
 
@@ -107,8 +107,10 @@ def test_every_link_leads_to_a_whole_page_and_no_model_runs(
 
 
 def test_a_number_is_read_back_to_its_last_digit(banking):
-    desk, written = banking.desk, issued(banking, "levels")
-    edition = Finished("", find_edition(desk.ledger, PERIOD).files, Store(desk.workspace))
+    context, written = banking.context, issued(banking, "levels")
+    edition = StoredEdition(
+        "", find_edition(context.ledger, PERIOD).files, Store(context.workspace)
+    )
     read = edition.analysis.levels["value"].dropna().tolist()
     assert read == [float(row["value"]) for row in written if row["value"]]
 
@@ -159,7 +161,7 @@ def test_a_banks_name_is_plain_text_and_can_be_searched(banking):
 
 def test_bank_codes_that_look_like_numbers_stay_as_they_are(site):
     (site.workspace.data / "banks.csv").write_text("bank,name,group\n008,NA,1\n8,Eight,1\n")
-    making.regenerate(site.desk, PERIOD, "x")
+    making.regenerate(site.context, PERIOD, "x")
     page = site.visitor("viewer").open(f"/editions/{PERIOD}/r2/bank?code=008")
     assert "NA June 2024" in page.text and "Code 008 Group 1" in page.text
 
@@ -185,7 +187,7 @@ def test_a_model_without_input_is_grey_and_an_old_edition_says_that_it_is_old(si
 def test_a_failed_model_is_shown_as_failed_and_the_whole_is_not_green(site, monkeypatch):
     broken = replace(MODELS["payment_index"], run=lambda inputs: 1 / 0)
     monkeypatch.setitem(MODELS, "payment_index", broken)
-    making.regenerate(site.desk, "2024-05", "x")
+    making.regenerate(site.context, "2024-05", "x")
     page = site.visitor("viewer").open("/editions/2024-05/r1/heatmap")
     assert "Payment system Failed" in page.text
     assert {level for _, level, _ in coloured_links(page)} == {"no_data"}
@@ -201,7 +203,7 @@ def test_an_altered_table_shows_no_level_at_all(site):
 def test_an_edition_that_todays_templates_cannot_word_still_shows_its_levels(
     site, monkeypatch, caplog
 ):
-    monkeypatch.setattr("reporter.console.sentences.environment", lambda issue: {}["gone"])
+    monkeypatch.setattr("reporter.console.sentences.environment", lambda copy: {}["gone"])
     assert "caveats of this edition are in its bulletin" in site.visitor("viewer").open("/").text
     assert "cannot word 2024-06/r1" in caplog.text
 

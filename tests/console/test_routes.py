@@ -57,7 +57,7 @@ def test_the_table_of_roles_has_every_route(site):
 
 
 def test_a_stranger_reaches_only_the_health_check_and_the_login(site):
-    stranger, before = site.stranger(), site.desk.ledger.actions()
+    stranger, before = site.stranger(), site.context.ledger.actions()
     form = stranger.csrf()
     reached = {
         endpoint
@@ -65,7 +65,7 @@ def test_a_stranger_reaches_only_the_health_check_and_the_login(site):
         if not turned_away(stranger.client.open(url, method=method, data=form))
     }
     assert reached == set(LEAST_ROLE[None].split())
-    assert site.desk.ledger.actions() == before
+    assert site.context.ledger.actions() == before
 
 
 @pytest.mark.parametrize("role", ROLES)
@@ -102,12 +102,12 @@ def test_a_stranger_cannot_tell_which_pages_exist(site):
 def test_no_form_is_taken_without_its_own_sessions_token(site):
     approver, foreign = site.visitor("approver"), site.stranger().csrf()
     approver.csrf()
-    before = site.desk.ledger.actions()
+    before = site.context.ledger.actions()
     for _, method, url in requests(site):
         for token in ({}, foreign) if method == "POST" and not url.startswith("/api/") else ():
             response = approver.client.post(url, data=token)
             assert (response.status_code, "earlier login" in response.text) == (400, True), url
-    assert site.desk.ledger.actions() == before
+    assert site.context.ledger.actions() == before
 
 
 def test_every_answer_has_a_strict_policy_and_no_figures_are_cached(site):

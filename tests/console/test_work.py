@@ -12,7 +12,7 @@ SCALE = "payment_index.thresholds"
 
 
 def editions(site):
-    return {str(edition): edition.state for edition in list_editions(site.desk.ledger)}
+    return {str(edition): edition.state for edition in list_editions(site.context.ledger)}
 
 
 def test_a_double_click_makes_one_revision_and_shows_what_changed_and_why(site):
@@ -33,7 +33,7 @@ def test_a_double_click_makes_one_revision_and_shows_what_changed_and_why(site):
 
 
 def test_two_months_are_compared_on_their_own_levels_in_either_order(site):
-    making.run(site.desk, "2024-05")
+    making.run(site.context, "2024-05")
     viewer = site.visitor("viewer")
     for query in ("before=2024-05/r1&after=2024-06/r1", "before=2024-06/r1&after=2024-05/r1"):
         text = viewer.open(f"/compare?{query}").text
@@ -48,13 +48,13 @@ def test_the_queue_is_limited_and_a_refused_form_keeps_what_was_typed(site):
             analyst.open("/regenerate"), "/regenerate", period=PERIOD, reason=reason
         )
     assert (page.status, page.form("/regenerate")[1]["reason"]) == (422, ["second"])
-    assert len(jobs.list_jobs(site.desk)) == 1
+    assert len(jobs.list_jobs(site.context)) == 1
 
 
 def test_a_failed_job_says_why(site):
     analyst = site.visitor("analyst")
     page = analyst.submit(analyst.open("/regenerate"), "/regenerate", period="2020-01", reason="x")
-    jobs.finish(site.desk, jobs.start_next(site.desk), error="The data run from 2023-01.")
+    jobs.finish(site.context, jobs.start_next(site.context), error="The data run from 2023-01.")
     assert "That was not done. The data run from 2023-01." in analyst.open(page.path).text
 
 
@@ -63,7 +63,7 @@ def test_a_what_if_is_marked_changes_only_what_was_changed_and_is_no_edition(sit
     typed = {"period": PERIOD, "question": "Stricter?", SCALE: ["0.1", "0.15", "0.2"], "car": "-4"}
     job = approver.submit(approver.open("/regenerate"), "/what-if", **typed)
     site.work()
-    (made,) = list_what_ifs(site.desk)
+    (made,) = list_what_ifs(site.context)
     assert made.changes == {
         "payment_index": {"thresholds": [0.1, 0.15, 0.2]},
         "stress_test": {"scenarios": {"macro": {"car": -4}}},
@@ -93,7 +93,7 @@ def test_an_impossible_what_if_is_refused_before_it_is_queued(site, typed, cause
     page = analyst.submit(
         analyst.open("/regenerate"), "/what-if", period=PERIOD, question="x", **typed
     )
-    assert (page.status, cause in page.text, jobs.list_jobs(site.desk)) == (422, True, [])
+    assert (page.status, cause in page.text, jobs.list_jobs(site.context)) == (422, True, [])
 
 
 def test_a_comment_stays_text_and_is_cleared_for_nobody_unless_ticked(site):
@@ -102,13 +102,13 @@ def test_a_comment_stays_text_and_is_cleared_for_nobody_unless_ticked(site):
     assert text in page.text and "<script>x" not in page.html
     again = analyst.submit(page, "/comment", section="summary", text="Another")
     assert again.status == 422 and ">Another</textarea>" in again.html
-    (comment,) = review.comments(site.desk, PERIOD)
+    (comment,) = review.comments(site.context, PERIOD)
     assert (comment.text, comment.author, comment.cleared) == (text, "analyst", ())
     action, fields = next(form for form in page.forms if "section" in form[1])
     analyst.client.post(action, data=fields | {"text": "Mended", "cleared": "anonymous"})
-    assert review.comments(site.desk, PERIOD)[0].cleared == ("anonymous",)
+    assert review.comments(site.context, PERIOD)[0].cleared == ("anonymous",)
     analyst.client.post(action, data=fields | {"text": "Mended", "remove": ""})
-    assert not review.comments(site.desk, PERIOD)
+    assert not review.comments(site.context, PERIOD)
 
 
 def test_a_revision_that_lacks_an_override_is_not_approved_unawares(site):
@@ -133,7 +133,7 @@ def test_nothing_is_sent_unapproved_and_a_failed_delivery_can_be_retried(site, m
     mailbox.at_recipient[BOARD] = ["550 No such user"]
     approver = site.visitor("approver")
     early = approver.client.post(f"{REVIEW}/r1/send", data=approver.csrf() | {"key": "early"})
-    assert (early.status_code, jobs.list_jobs(site.desk)) == (422, [])
+    assert (early.status_code, jobs.list_jobs(site.context)) == (422, [])
     job = approver.submit(approver.submit(approver.open(REVIEW), "/approve"), "/send")
     site.work()
     assert f"{BOARD} failed" in approver.open(job.path).text

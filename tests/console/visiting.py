@@ -46,7 +46,7 @@ def configure(workspace, **sections):
 def add_users(workspace):
     """One for each role, and named for it."""
     for role in accounts.ROLES:
-        accounts.add_user(Service(workspace).desk("it"), role, role, PASSWORD)
+        accounts.add_user(Service(workspace).context("it"), role, role, PASSWORD)
 
 
 def copy_of(workspace, root):
@@ -84,8 +84,8 @@ class Site:
         self.restart()
 
     @property
-    def desk(self):
-        return self.service.desk("it")
+    def context(self):
+        return self.service.context("it")
 
     def stranger(self):
         return Visitor(self.app.test_client())
@@ -94,18 +94,18 @@ class Site:
         """Logged in without the password, whose hash is slow on purpose."""
         visitor = self.stranger()
         with visitor.client.session_transaction() as session:
-            session["_user_id"] = accounts.start_login(self.desk, name, hours=1)
+            session["_user_id"] = accounts.start_login(self.context, name, hours=1)
         return visitor
 
     def bearer(self, role, user=None):
-        name = f"token-{len(accounts.list_tokens(self.desk))}"
-        secret = accounts.add_token(self.desk, name, user or role, role, days=1)
+        name = f"token-{len(accounts.list_tokens(self.context))}"
+        secret = accounts.add_token(self.context, name, user or role, role, days=1)
         return {"Authorization": f"Bearer {secret}"}
 
     def work(self):
         """What ``serve`` does with the queue."""
-        while job := jobs.start_next(self.desk):
-            jobs.finish(self.desk, job, jobs.perform(self.service.desk(job.who), job))
+        while job := jobs.start_next(self.context):
+            jobs.finish(self.context, job, jobs.perform(self.service.context(job.who), job))
 
 
 class Page(HTMLParser):

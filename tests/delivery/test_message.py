@@ -62,8 +62,8 @@ def test_hostile_settings_and_reasons_reach_the_server_as_text(rig):
         report={"institution": hostile},
         recipients=[{"email": BOARD, "name": f"\n{hostile}"}],
     )
-    making.regenerate(rig.desk(), "2024-06", f"{hostile}\r\n\r\n")
-    signoff.approve(rig.desk(), "2024-06", reason=hostile)
+    making.regenerate(rig.context(), "2024-06", f"{hostile}\r\n\r\n")
+    signoff.approve(rig.context(), "2024-06", reason=hostile)
     assert rig.command("send", "2024-06", "--reason", hostile).returncode == 0
     (mail,) = rig.mailbox.mails
     assert mail.recipients == [BOARD]

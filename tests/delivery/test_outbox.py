@@ -26,7 +26,7 @@ def test_deferrals_wait_twice_as_long_each_time_and_end_in_failure(ready):
         tried.append(ready.mailbox.connections)
     assert tried == [1, 1, 2, 2, 3, 3, 4, 4]
     assert (states(ready), ready.editions()) == (["failed"], {"2024-06/r1": "approved"})
-    signoff.dismiss(ready.desk(), 1, "Handed over on paper")
+    signoff.dismiss(ready.context(), 1, "Handed over on paper")
     assert (states(ready), ready.alerts()) == (["failed"], [])
 
 
@@ -50,14 +50,14 @@ def test_under_the_resend_policy_an_unknown_mail_goes_again_with_the_same_id(rea
     ready.tick("2024-07-10T07:05")
     first, other, second = (mail.message["Message-ID"] for mail in ready.mailbox.mails)
     assert first == second != other
-    assert "unknown" in [action.action for action in ready.desk().ledger.actions()]
+    assert "unknown" in [action.action for action in ready.context().ledger.actions()]
 
 
 def test_a_mail_that_may_have_arrived_makes_the_next_revision_a_correction(ready):
     ready.configure(delivery={"after_unknown": "resend"})
     ready.mailbox.at_data[BOARD] = ["drop"]
     ready.tick()
-    assert making.regenerate(ready.desk(), JUNE, "Why").edition.files.manifest().corrects == 1
+    assert making.regenerate(ready.context(), JUNE, "Why").edition.files.manifest().corrects == 1
     ready.tick("2024-07-11")
     assert len(ready.mailbox.mails) == 1
 
@@ -68,7 +68,7 @@ def test_too_large_a_mail_is_an_error_and_goes_whole_once_allowed(ready):
     assert (states(ready), ready.mailbox.connections) == (["failed"], 0)
     assert "max_megabytes" in ready.deliveries()[0].detail
     ready.configure(smtp={"max_megabytes": 1})
-    signoff.send(ready.desk(), JUNE)
+    signoff.send(ready.context(), JUNE)
     assert len(ready.mailbox.mails[0].attachments) == 2
 
 
@@ -100,12 +100,12 @@ def test_a_correction_cancels_the_mail_that_still_waits(ready):
     ready.configure(recipients=[{"email": BOARD}, {"email": DEPUTY}])
     ready.mailbox.at_recipient[DEPUTY] = ["451 Later"]
     ready.tick()
-    making.regenerate(ready.desk(), JUNE, "A wrong figure")
-    signoff.send(ready.desk(), JUNE)
+    making.regenerate(ready.context(), JUNE, "A wrong figure")
+    signoff.send(ready.context(), JUNE)
     ready.tick("2024-07-11")
     assert ready.mailbox.subjects(DEPUTY) == ["Bulletin 2024-06 r2"]
     with pytest.raises(RefusedError, match="cancelled"):
-        signoff.retry(ready.desk(), 2, "Why")
+        signoff.retry(ready.context(), 2, "Why")
 
 
 def test_a_new_recipient_gets_a_sent_edition_only_when_a_person_sends_it(ready):
@@ -113,7 +113,7 @@ def test_a_new_recipient_gets_a_sent_edition_only_when_a_person_sends_it(ready):
     late = {"email": "late@example.org", "audience": "anonymous"}
     ready.configure(recipients=[{"email": BOARD}, {"email": DEPUTY}, late])
     assert ready.tick("2024-07-11") == []
-    sent = signoff.send(ready.desk(), JUNE)
+    sent = signoff.send(ready.context(), JUNE)
     assert [delivery.state for delivery in sent] == ["sent", "sent", "failed"]
     assert "reporter run" in sent[-1].detail
 

@@ -16,9 +16,9 @@ from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault
 from reporter.language import Language
 from reporter.messages import Message
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html, render_bulletin
-from reporter.publish.imprint import Comment, Imprint, LevelChange
-from reporter.publish.issue import Issue
+from reporter.publish.edition_info import Comment, EditionInfo, LevelChange
 from reporter.publish.mail import render_mail
 from reporter.publish.redaction import redact
 from reporter.publish.rows import Rows
@@ -47,21 +47,21 @@ def case(name):
     return dataset, period, run_models(dataset, SETTINGS, period)
 
 
-def issue(name="one model", language="en", audience="full", overrides=(), report=None, **imprint):
+def made(name="one model", language="en", audience="full", overrides=(), report=None, **info):
     dataset, period, results = case(name)
     settings = SETTINGS.model_copy(update={"report": SETTINGS.report.model_copy(update=report)})
     analysis = combine(dataset, settings, period, results, overrides)
-    imprint = replace(Imprint(period, 1, CUT_OFF), **imprint)
-    return Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)
+    info = replace(EditionInfo(period, 1, CUT_OFF), **info)
+    return AudienceCopy(*redact(analysis, info, settings, audience), Language(language), audience)
 
 
-def words(issue):
-    body = bulletin_html(issue)[0].partition("<body>")[2]
+def words(copy):
+    body = bulletin_html(copy)[0].partition("<body>")[2]
     return Markup(re.sub(r"</(td|th|p|li|h\d|figcaption)>|<br>", " | ", body)).striptags()
 
 
-def pages(issue):
-    reader = PdfReader(io.BytesIO(render_bulletin(issue)))
+def pages(copy):
+    reader = PdfReader(io.BytesIO(render_bulletin(copy)))
     return [" ".join(page.extract_text().split()) for page in reader.pages], reader
 
 
@@ -79,29 +79,29 @@ def pages(issue):
     ],
 )
 def test_no_sentence_has_a_hole_in_it(name, language, audience):
-    copy = issue(name, language, audience)
+    copy = made(name, language, audience)
     text = words(copy) + render_mail(copy)[0]
     holes = r"\b(nan|NaN|None|inf|NaT)\b|%\(|[a-z]{2}\.[A-Z][a-z]|\b(of|at|from|to|is) –"
     assert not [text[hit.start() - 40 : hit.end() + 20] for hit in re.finditer(holes, text)]
 
 
 def test_a_failed_model_makes_the_level_a_floor_and_is_on_page_one():
-    front = words(issue("failed")).partition("Contents")[0]
+    front = words(made("failed")).partition("Contents")[0]
     assert "Systemic risk (CoVaR) failed and has no level." in front
     assert "1 input file could not be read." in front
     assert "Liquidity risk is normal" not in front
 
 
 def test_with_no_level_nothing_is_called_normal():
-    front = words(issue("nothing")).partition("Contents")[0]
+    front = words(made("nothing")).partition("Contents")[0]
     assert "No overall level can be given this month." in front
     assert "normal" not in front.lower()
 
 
 def test_an_override_prints_both_levels_and_its_reason():
-    computed = issue().analysis.overall.level
+    computed = made().analysis.overall.level
     assert computed != "normal"
-    copy = issue(overrides=[Override(END, "overall", "normal", "A test of the system")])
+    copy = made(overrides=[Override(END, "overall", "normal", "A test of the system")])
     sentence = f"set to normal by an override; the computed level is {computed}. Reason: A test of"
     assert sentence in words(copy).partition("Contents")[0]
     assert sentence in render_mail(copy)[0]
@@ -109,23 +109,23 @@ def test_an_override_prints_both_levels_and_its_reason():
 
 def test_a_correction_says_what_changed_and_an_unsent_draft_replaces_nothing():
     change = LevelChange(END, "overall", "", "normal", "severe")
-    subject, body = render_mail(issue(revision=3, corrects=1, changes=(change,)))[0].split("\n", 1)
+    subject, body = render_mail(made(revision=3, corrects=1, changes=(change,)))[0].split("\n", 1)
     assert subject == "[Simulated data] Liquidity bulletin, June 2024 (Revision 3)"
     assert "replaces revision 1" in body
     assert "Overall level, June 2024: was normal, now severe." in body
-    assert "replaces" not in render_mail(issue(revision=2))[0]
+    assert "replaces" not in render_mail(made(revision=2))[0]
 
 
 def test_a_comment_is_markdown_that_brings_in_nothing():
     text = "**Watch** <script>x</script> ![a](b.png) {{ 1 + 1 }}"
-    html = bulletin_html(issue(comments=(Comment("payment_index", text),)))[0]
+    html = bulletin_html(made(comments=(Comment("payment_index", text),)))[0]
     assert "<strong>Watch</strong> &lt;script&gt;x&lt;/script&gt; ![a](b.png) {{ 1 + 1 }}" in html
 
 
 def test_every_page_carries_the_imprint_and_the_fonts_are_embedded():
     logo = b'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
     report = {"classification": 'Board "only"', "logo": "our logo.svg"}
-    texts, reader = pages(issue(revision=2, report=report, templates={"our logo.svg": logo}))
+    texts, reader = pages(made(revision=2, report=report, templates={"our logo.svg": logo}))
     for number, text in enumerate(texts, 1):
         marks = ("June 2024", "SIMULATED DATA", 'BOARD "ONLY"', "Data cut-off 10 July 2024")
         assert all(mark in text for mark in (*marks, "Revision 2", f"{number} / {len(texts)}"))
@@ -140,20 +140,20 @@ def test_page_one_stays_one_page_at_its_fullest():
     comment = Comment("summary", "A comment of some length. " * 17)
     headings = b'{% for m in e.models %}<h2 id="{{ m.name }}"></h2>{% endfor %}'
     bare = {"models.html": headings}
-    copy = issue("crisis", "id", overrides=overrides, comments=(comment,), templates=bare)
+    copy = made("crisis", "id", overrides=overrides, comments=(comment,), templates=bare)
     assert "DAFTAR ISI" in pages(copy)[0][1]
 
 
 def test_page_one_says_when_the_level_rests_on_only_some_models():
-    assert "Only one model has a level." in words(issue()).partition("Contents")[0]
-    front = words(issue("crisis")).partition("Contents")[0]
+    assert "Only one model has a level." in words(made()).partition("Contents")[0]
+    front = words(made("crisis")).partition("Contents")[0]
     assert "Only" not in front
     assert "5 models" in front
 
 
 def test_a_line_that_just_fits_is_not_broken_after_its_first_word():
     ours = {"rules.html": b"<table><tr><td>Fits exactly.\n  </td></tr></table>"}
-    assert "<td>Fits exactly.</td>" in bulletin_html(issue(templates=ours))[0]
+    assert "<td>Fits exactly.</td>" in bulletin_html(made(templates=ours))[0]
 
 
 def test_a_warning_that_is_always_on_gets_no_credit():
@@ -162,7 +162,7 @@ def test_a_warning_that_is_always_on_gets_no_credit():
     event = {"bank": "", "indicator": "", "months": 13, "hits": 13}
     event |= {"start": "2008-10", "first_signal": "2007-09"}
     facts = {"record": always | {"months": 21, "recent": 0}, "banks": None}
-    sandbox = environment(issue())
+    sandbox = environment(made())
     model = {"facts": facts, "settings": {"mu": 0.5}, "method": "default"}
     model["table"] = lambda name: Rows([event])
     text = sandbox.get_template("bulletin/models/early_warning.html").module.record(model)
@@ -170,20 +170,20 @@ def test_a_warning_that_is_always_on_gets_no_credit():
 
 
 def test_a_what_if_says_so():
-    assert "What-if: not for issue" in words(issue(what_if=True))
+    assert "What-if: not for issue" in words(made(what_if=True))
 
 
 def test_a_template_is_overridden_by_name_and_can_reach_the_original():
     ours = b'{% include "default/bulletin/rules.html" %}<p>For {{ e.period|month }}</p>'
-    text = words(issue(templates={"rules.html": ours}))
+    text = words(made(templates={"rules.html": ours}))
     assert "Rules and sources" in text
     assert "For June 2024" in text
 
 
 def test_one_copys_language_never_reaches_the_next():
     ours = {"rules.html": b'<p>[{{ "severe"|level }} {{ 0.5|number }}]</p>'}
-    assert "[severe 0.50]" in words(issue(templates=ours))
-    assert "[parah 0,50]" in words(issue(language="id", templates=ours))
+    assert "[severe 0.50]" in words(made(templates=ours))
+    assert "[parah 0,50]" in words(made(language="id", templates=ours))
 
 
 @pytest.mark.parametrize(
@@ -196,9 +196,9 @@ def test_one_copys_language_never_reaches_the_next():
 )
 def test_a_broken_template_fails_with_its_file_and_line(template, cause):
     with pytest.raises(FailedError, match=f"templates/rules.html, {cause}"):
-        bulletin_html(issue(templates={"rules.html": template.encode()}))
+        bulletin_html(made(templates={"rules.html": template.encode()}))
 
 
 def test_a_missing_logo_fails_the_build():
     with pytest.raises(FailedError, match=r'no file "logo\.png"'):
-        bulletin_html(issue(report={"logo": "logo.png"}))
+        bulletin_html(made(report={"logo": "logo.png"}))

@@ -19,19 +19,19 @@ from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.messages import Message
 from reporter.publish import edition
 from reporter.publish.edition import publish
-from reporter.publish.imprint import Comment, LevelChange
+from reporter.publish.edition_info import Comment, LevelChange
 from reporter.publish.names import copy_files
 from reporter.publish.theme import LEVEL_COLOURS
 from reporter.settings import Settings
 from reporter.simulation import simulate
-from tests.publish.toy import IMPRINT, PERIOD, listing
+from tests.publish.toy import INFO, PERIOD, listing
 
 AWKWARD = "=1+1 <b>x</b>"
 CODES = {"SB01": "C", "SB02": "ALL", "SB03": "1", "SB04": "GS", "SB05": "24988", "SB06": "RGB"}
 LETTERS = {"normal": "N", "guarded": "G", "elevate": "E", "severe": "S", "no_data": "–"}
 SETTINGS = Settings.model_validate({"data": {"simulated": True}, "report": {"bank_pages": 1}})
 NOTED = replace(
-    IMPRINT,
+    INFO,
     revision=2,
     corrects=1,
     reason="Simulated Bank 09 restated",
@@ -215,7 +215,7 @@ def test_a_name_like_a_formula_or_markup_is_plain_text_everywhere(folder, full):
 def test_tables_workbook_and_mail_are_the_same_bytes_whatever_else_is_made(
     analysis, folder, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(edition, "render_bulletin", lambda issue: b"")
+    monkeypatch.setattr(edition, "render_bulletin", lambda copy: b"")
     publish(analysis, NOTED, SETTINGS, [("full", "en")], tmp_path)
     written = [path for path in tmp_path.rglob("*.*") if path.suffix != ".pdf"]
     assert sum(path.parent.name == "full" for path in written) == 3
@@ -224,15 +224,15 @@ def test_tables_workbook_and_mail_are_the_same_bytes_whatever_else_is_made(
 
 
 def test_a_cleared_comment_that_names_a_bank_stops_the_edition(analysis, tmp_path):
-    imprint = replace(IMPRINT, comments=(Comment("summary", "ALL fell.", cleared=("anonymous",)),))
+    info = replace(INFO, comments=(Comment("summary", "ALL fell.", cleared=("anonymous",)),))
     with pytest.raises(FailedError, match='the comment on summary: "ALL"'):
-        publish(analysis, imprint, SETTINGS, [("anonymous", "en")], tmp_path)
+        publish(analysis, info, SETTINGS, [("anonymous", "en")], tmp_path)
     assert not (tmp_path / "anonymous").exists()
 
 
 def test_a_template_that_names_a_bank_stops_the_edition(analysis, tmp_path):
     page = b"<html><title>t</title><body><p>Beware of <i>Simulated</i> Bank 08.</p></body></html>"
-    imprint = replace(IMPRINT, templates={"bulletin/bulletin.html": page})
+    info = replace(INFO, templates={"bulletin/bulletin.html": page})
     with pytest.raises(FailedError, match=r'\.pdf, page 1: "Simulated Bank 08"'):
-        publish(analysis, imprint, SETTINGS, [("bank:C", "en")], tmp_path)
+        publish(analysis, info, SETTINGS, [("bank:C", "en")], tmp_path)
     assert not (tmp_path / "bank-C").exists()

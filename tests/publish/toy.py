@@ -9,21 +9,21 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from bankrisk._levels import RANKS
+from bankrisk.levels import RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.result import Measure, Model, ModelResult, Sheet, level_rows
 from reporter.analysis.runner import combine
 from reporter.intake.dataset import Dataset
 from reporter.language import Language
-from reporter.publish.imprint import Imprint
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction import redact
 from reporter.publish.workbook import render_workbook
 from reporter.settings import Settings
 
 PERIOD = "2024-06"
 MONTHS = pd.period_range(end=PERIOD, periods=30, freq="M")
-IMPRINT = Imprint(PERIOD, 1, dt.datetime(2024, 7, 10, 7, tzinfo=dt.UTC))
+INFO = EditionInfo(PERIOD, 1, dt.datetime(2024, 7, 10, 7, tzinfo=dt.UTC))
 TOY = Model(
     name="toy",
     title="Toy",
@@ -91,13 +91,13 @@ def toy_analysis(banks=BANKS, overrides=(), events=None, born=None, tables=None,
     return combine(Dataset(inputs), Settings(), PERIOD, results, overrides)
 
 
-def issue_of(analysis, audience="full", language="en", imprint=IMPRINT, **settings):
-    stripped = redact(analysis, imprint, Settings.model_validate(settings), audience)
-    return Issue(*stripped, Language(language), audience)
+def copy_for(analysis, audience="full", language="en", info=INFO, **settings):
+    stripped = redact(analysis, info, Settings.model_validate(settings), audience)
+    return AudienceCopy(*stripped, Language(language), audience)
 
 
-def opened(issue):
-    return openpyxl.load_workbook(io.BytesIO(render_workbook(issue)))
+def opened(copy):
+    return openpyxl.load_workbook(io.BytesIO(render_workbook(copy)))
 
 
 def listing(sheet):

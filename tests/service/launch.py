@@ -19,16 +19,16 @@ from reporter.publish.names import copy_files
 PDF_BYTES = 1_000_000 if "FILE_LIMIT" in os.environ else 5000
 
 
-def plain_publish(analysis, imprint, settings, copies, folder, progress):
+def plain_publish(analysis, info, settings, copies, folder, progress):
     """The files that ``publish`` writes, with the facts in them and no layout."""
     progress("Writing")
     (folder / "tables").mkdir()
     analysis.levels.to_csv(folder / "tables" / "levels.csv", index=False)
-    changes = [f"{c.period} {c.model}: {c.before} to {c.after}" for c in imprint.changes]
+    changes = [f"{c.period} {c.model}: {c.before} to {c.after}" for c in info.changes]
     for audience, language in copies:
-        names = copy_files(imprint.period, audience, language)
-        facts = f"{audience} {language} {analysis.overall.level} {imprint!r}"
-        subject = f"{settings.report.institution}Bulletin {imprint.period} r{imprint.revision}"
+        names = copy_files(info.period, audience, language)
+        facts = f"{audience} {language} {analysis.overall.level} {info!r}"
+        subject = f"{settings.report.institution}Bulletin {info.period} r{info.revision}"
         (folder / names.bulletin).parent.mkdir(exist_ok=True)
         (folder / names.mail_text).write_text(
             "\n".join([subject, "", "Summary", *changes]), "utf-8"

@@ -19,7 +19,7 @@ from reporter.delivery.alerts import open_alerts
 from reporter.delivery.deliveries import list_deliveries
 from reporter.messages import quiet
 from reporter.service.calendar import months_between
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.service.tick import tick
 from reporter.settings import load_settings
 from reporter.workspace import Workspace
@@ -72,22 +72,22 @@ class Rig:
         lines = [header, *(",".join(map(str, row)) for row in rows)]
         (self.workspace.data / f"{name}.csv").write_text("\n".join(lines) + "\n")
 
-    def desk(self, who="analyst", now="2024-07-10T07:00"):
+    def context(self, who="analyst", now="2024-07-10T07:00"):
         moment = dt.datetime.fromisoformat(now) if isinstance(now, str) else now
         moment = moment.replace(tzinfo=moment.tzinfo or dt.UTC)
-        return Desk(self.workspace, load_settings(self.workspace), who, fixed_time=moment)
+        return Context(self.workspace, load_settings(self.workspace), who, fixed_time=moment)
 
     def tick(self, now="2024-07-10T07:00", dry_run=False):
-        return [(event.period, event.action) for event in tick(self.desk(now=now), dry_run)]
+        return [(event.period, event.action) for event in tick(self.context(now=now), dry_run)]
 
     def editions(self):
-        return {str(edition): edition.state for edition in list_editions(self.desk().ledger)}
+        return {str(edition): edition.state for edition in list_editions(self.context().ledger)}
 
     def deliveries(self):
-        return list_deliveries(self.desk().ledger)
+        return list_deliveries(self.context().ledger)
 
     def alerts(self):
-        return [alert.summary for alert in open_alerts(self.desk().ledger)]
+        return [alert.summary for alert in open_alerts(self.context().ledger)]
 
     def folders(self):
         """All that lies in outputs/, to the depth of an edition."""

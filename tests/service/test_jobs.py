@@ -8,28 +8,28 @@ REQUEST = {"period": "2024-06", "reason": "Corrected return"}
 
 
 def done(rig, kind, **arguments):
-    desk = rig.desk()
-    jobs.submit(desk, f"key {len(jobs.list_jobs(desk))}", kind, arguments)
-    job = jobs.start_next(desk)
-    jobs.finish(desk, job, jobs.perform(desk, job))
-    return jobs.find_job(desk, job.id).result
+    context = rig.context()
+    jobs.submit(context, f"key {len(jobs.list_jobs(context))}", kind, arguments)
+    job = jobs.start_next(context)
+    jobs.finish(context, job, jobs.perform(context, job))
+    return jobs.find_job(context, job.id).result
 
 
 def test_a_double_click_is_one_job_and_a_key_serves_one_request(rig):
-    first, second = (jobs.submit(rig.desk(), "click", "regenerate", REQUEST) for _ in range(2))
+    first, second = (jobs.submit(rig.context(), "click", "regenerate", REQUEST) for _ in range(2))
     assert first == second
     with pytest.raises(RefusedError, match="another request"):
-        jobs.submit(rig.desk("other"), "click", "regenerate", REQUEST)
+        jobs.submit(rig.context("other"), "click", "regenerate", REQUEST)
 
 
 def test_the_queue_is_bounded(rig):
     rig.configure(schedule={"queue_length": 2})
     for key in "ab":
-        jobs.submit(rig.desk(), key, "run", {})
+        jobs.submit(rig.context(), key, "run", {})
     with pytest.raises(RefusedError, match="2 jobs are waiting"):
-        jobs.submit(rig.desk(), "c", "run", {})
-    jobs.finish(rig.desk(), jobs.start_next(rig.desk()))
-    assert jobs.submit(rig.desk(), "c", "run", {}).state == "queued"
+        jobs.submit(rig.context(), "c", "run", {})
+    jobs.finish(rig.context(), jobs.start_next(rig.context()))
+    assert jobs.submit(rig.context(), "c", "run", {}).state == "queued"
 
 
 @pytest.mark.parametrize(
@@ -38,13 +38,13 @@ def test_the_queue_is_bounded(rig):
 )
 def test_a_malformed_request_is_not_queued(rig, kind, arguments):
     with pytest.raises(RefusedError):
-        jobs.submit(rig.desk(), "key", kind, arguments)
+        jobs.submit(rig.context(), "key", kind, arguments)
 
 
 def test_a_job_that_keeps_stopping_the_service_gives_way(rig):
-    first, second = (jobs.submit(rig.desk(), key, "run", {}) for key in "ab")
-    assert [jobs.start_next(rig.desk()).id for _ in range(4)] == [first.id] * 3 + [second.id]
-    assert jobs.find_job(rig.desk(), first.id).state == "failed"
+    first, second = (jobs.submit(rig.context(), key, "run", {}) for key in "ab")
+    assert [jobs.start_next(rig.context()).id for _ in range(4)] == [first.id] * 3 + [second.id]
+    assert jobs.find_job(rig.context(), first.id).state == "failed"
 
 
 def test_every_kind_of_job_gives_its_result(rig):
@@ -56,9 +56,9 @@ def test_every_kind_of_job_gives_its_result(rig):
     assert done(rig, "reproduce", period="2024-06", revision=1)["verdict"] == "identical"
     changes = {"payment_index": {"thresholds": [0.7, 0.8, 0.9]}}
     assert done(rig, "what_if", changes=changes, **REQUEST)["level"] == "guarded"
-    signoff.approve(rig.desk("head"), "2024-06")
+    signoff.approve(rig.context("head"), "2024-06")
     with pytest.raises(RefusedError, match="not r1"):
-        signoff.send(rig.desk(), "2024-06", revision=1)
+        signoff.send(rig.context(), "2024-06", revision=1)
     rig.mailbox.at_recipient[BOARD] = ["550 No"]
     (delivery,) = done(rig, "send", period="2024-06", revision=2)["deliveries"]
     assert done(rig, "retry", delivery=delivery["id"], reason="Mended")["state"] == "sent"

@@ -16,8 +16,8 @@ MAY, JUNE = "2024-05", "2024-06"
 
 
 def approved(rig, period):
-    making.run(rig.desk(), period)
-    return signoff.approve(rig.desk("head"), period)
+    making.run(rig.context(), period)
+    return signoff.approve(rig.context("head"), period)
 
 
 def test_a_draft_that_nobody_approves_is_reported(rig):
@@ -28,17 +28,17 @@ def test_a_draft_that_nobody_approves_is_reported(rig):
     rig.tick("2024-07-13T07:00")
     (alert,) = rig.mailbox.to(OPERATOR)
     assert "2024-06/r1 waits for a person: it is overdue" in alert.text
-    signoff.approve(rig.desk("head"), JUNE)
+    signoff.approve(rig.context("head"), JUNE)
     rig.tick("2024-07-14")
     assert (len(rig.mailbox.to(BOARD)), rig.alerts()) == (1, [])
 
 
 def test_an_approved_correction_goes_even_for_a_month_before_the_schedule_began(rig):
     approved(rig, MAY)
-    signoff.send(rig.desk(), MAY)
+    signoff.send(rig.context(), MAY)
     rig.figures(JUNE, {MAY: SEVERE})
     assert (MAY, "revised") in rig.tick()
-    signoff.approve(rig.desk("head"), MAY)
+    signoff.approve(rig.context("head"), MAY)
     rig.tick("2024-07-11")
     assert rig.mailbox.subjects(BOARD) == ["Bulletin 2024-05 r1", "Bulletin 2024-05 r2"]
 
@@ -51,12 +51,12 @@ def test_the_first_recipient_does_not_get_every_edition_of_the_trial(rig):
     rig.configure(recipients=[{"email": BOARD}])
     rig.tick("2024-07-11")
     assert rig.mailbox.subjects(BOARD) == ["Bulletin 2024-06 r1"]
-    assert [delivery.state for delivery in signoff.send(rig.desk(), MAY)] == ["sent"]
+    assert [delivery.state for delivery in signoff.send(rig.context(), MAY)] == ["sent"]
 
 
 def test_a_trial_with_the_clock_set_back_does_not_start_the_real_schedule(rig):
     rig.tick("2024-01-15")
-    events = tick(replace(rig.desk(), fixed_time=None))
+    events = tick(replace(rig.context(), fixed_time=None))
     assert rig.editions() == {"2023-12/r1": "draft"}
     assert [event.period > JUNE for event in events] == [True]
 
@@ -64,7 +64,7 @@ def test_a_trial_with_the_clock_set_back_does_not_start_the_real_schedule(rig):
 def test_a_mail_deferred_under_a_clock_that_ran_ahead_does_not_wait_for_that_date(rig):
     approved(rig, JUNE)
     rig.mailbox.at_recipient[BOARD] = ["451 Later"]
-    signoff.send(rig.desk(now="2034-07-10"), JUNE)
+    signoff.send(rig.context(now="2034-07-10"), JUNE)
     rig.tick()
     assert len(rig.mailbox.to(BOARD)) == 1
 
@@ -86,11 +86,11 @@ def test_switching_approval_on_holds_back_what_was_queued_without_it(rig):
     rig.configure(delivery={"approval": True})
     rig.tick("2024-07-14")
     with pytest.raises(RefusedError, match="not approved"):
-        signoff.send(rig.desk(), JUNE)
+        signoff.send(rig.context(), JUNE)
     with pytest.raises(RefusedError, match="not approved"):
-        signoff.retry(rig.desk(), 1, "Once more")
+        signoff.retry(rig.context(), 1, "Once more")
     assert (rig.mailbox.mails, len(rig.alerts())) == ([], 1)
-    assert signoff.approve(rig.desk("head"), JUNE).approved_by == "head"
+    assert signoff.approve(rig.context("head"), JUNE).approved_by == "head"
     rig.tick("2024-07-15")
     assert len(rig.mailbox.to(BOARD)) == 1
 
@@ -98,28 +98,28 @@ def test_switching_approval_on_holds_back_what_was_queued_without_it(rig):
 def test_a_former_reader_is_owed_only_the_audience_that_reached_them(rig):
     rig.configure(recipients=[{"email": BOARD}, {"email": DEPUTY, "audience": "anonymous"}])
     edition = approved(rig, JUNE)
-    signoff.send(rig.desk(), JUNE)
+    signoff.send(rig.context(), JUNE)
     rig.configure(recipients=[{"email": BOARD}, {"email": DEPUTY, "audience": "full"}])
     rig.mailbox.at_recipient[DEPUTY] = ["451 Later"]
-    signoff.send(rig.desk(), JUNE)
+    signoff.send(rig.context(), JUNE)
     rig.configure(recipients=[{"email": BOARD}])
-    assert [to.audience for to in advice.former_readers(rig.desk(), edition)] == ["anonymous"]
+    assert [to.audience for to in advice.former_readers(rig.context(), edition)] == ["anonymous"]
     rig.tick("2024-07-11")
     assert len(rig.mailbox.to(DEPUTY)) == 1
 
 
 def test_a_stray_draft_does_not_keep_the_sent_revision_from_a_mended_address(rig):
     approved(rig, JUNE)
-    signoff.send(rig.desk(), JUNE)
-    making.regenerate(rig.desk(), JUNE, "Only trying")
+    signoff.send(rig.context(), JUNE)
+    making.regenerate(rig.context(), JUNE, "Only trying")
     rig.configure(recipients=[{"email": BOARD}, {"email": DEPUTY}])
     with pytest.raises(RefusedError, match="--revision 1"):
-        signoff.send(rig.desk(), JUNE)
-    signoff.send(rig.desk(), JUNE, revision=1)
+        signoff.send(rig.context(), JUNE)
+    signoff.send(rig.context(), JUNE, revision=1)
     assert rig.mailbox.subjects(BOARD) == rig.mailbox.subjects(DEPUTY) == ["Bulletin 2024-06 r1"]
-    signoff.approve(rig.desk("head"), JUNE)
+    signoff.approve(rig.context("head"), JUNE)
     with pytest.raises(RefusedError, match="not r1"):
-        signoff.send(rig.desk(), JUNE, revision=1)
+        signoff.send(rig.context(), JUNE, revision=1)
 
 
 def test_a_mistyped_bank_is_named_when_the_edition_is_made_and_gets_no_copy(rig):
@@ -127,7 +127,7 @@ def test_a_mistyped_bank_is_named_when_the_edition_is_made_and_gets_no_copy(rig)
     rig.table("events", "date,name,bank", [["2023-03", "A run", "GONE"]])
     codes = ("008", "8", "GONE")
     rig.configure(recipients=[{"email": DEPUTY, "audience": f"bank:{code}"} for code in codes])
-    made = making.run(rig.desk())
+    made = making.run(rig.context())
     assert made.edition.files.manifest().copies == [["full", "en"], ["bank:008", "en"]]
     assert made.unserved == (
         f'{DEPUTY} can be sent nothing: no bank has the code "8". Is "bank:008" meant?',
@@ -139,7 +139,7 @@ def test_two_banks_never_share_a_folder_on_a_disk_that_ignores_case(rig):
     rig.table("banks", "bank,name", [["ab", "Small"], ["AB", "Large"]])
     rig.configure(recipients=[{"email": DEPUTY, "audience": f"bank:{c}"} for c in ("ab", "AB")])
     with pytest.raises(FailedError, match="differ only in case"):
-        making.run(rig.desk())
+        making.run(rig.context())
 
 
 def test_the_operator_is_told_that_a_late_table_has_come_but_cannot_be_read(rig):
@@ -157,20 +157,20 @@ def test_a_settings_file_that_a_failed_save_emptied_drops_no_recipient(rig):
 
 
 def test_a_file_managers_litter_makes_no_revision(rig):
-    making.run(rig.desk())
+    making.run(rig.context())
     rig.workspace.templates.mkdir()
     for name in ("Thumbs.db", "desktop.ini", ".DS_Store", "extra.css~"):
         (rig.workspace.templates / name).write_text("x")
-    assert not making.run(rig.desk()).new
+    assert not making.run(rig.context()).new
 
 
 def test_an_override_that_came_after_the_revision_is_noticed(rig):
-    review.set_comment(rig.desk(), JUNE, "summary", "Calm.")
-    first = making.run(rig.desk()).edition
-    assert not advice.left_out(rig.desk(), first)
-    review.set_override(rig.desk(), JUNE, "overall", "severe", "An outage")
-    assert advice.left_out(rig.desk(), first)
-    assert not advice.left_out(rig.desk(), making.run(rig.desk()).edition)
+    review.set_comment(rig.context(), JUNE, "summary", "Calm.")
+    first = making.run(rig.context()).edition
+    assert not advice.left_out(rig.context(), first)
+    review.set_override(rig.context(), JUNE, "overall", "severe", "An outage")
+    assert advice.left_out(rig.context(), first)
+    assert not advice.left_out(rig.context(), making.run(rig.context()).edition)
 
 
 @pytest.mark.parametrize(
@@ -178,7 +178,7 @@ def test_an_override_that_came_after_the_revision_is_noticed(rig):
 )
 def test_what_the_approver_is_promised_is_what_the_scheduler_does(rig, days, promise):
     approved(rig, JUNE)
-    desk = rig.desk(now=dt.datetime(2024, 7, 10, 7) + dt.timedelta(days=days))
-    assert promise in advice.next_step(desk, find_edition(desk.ledger, JUNE))
-    tick(desk)
+    context = rig.context(now=dt.datetime(2024, 7, 10, 7) + dt.timedelta(days=days))
+    assert promise in advice.next_step(context, find_edition(context.ledger, JUNE))
+    tick(context)
     assert len(rig.mailbox.to(BOARD)) == (promise == "next pass")

@@ -16,7 +16,7 @@ from reporter.archive.ledger import Ledger
 from reporter.errors import FailedError
 from reporter.service import jobs, making, signoff
 from reporter.service.calendar import last_due, shifted
-from reporter.service.desk import Desk
+from reporter.service.context import Context
 from reporter.service.status import status
 from tests.service.mailbox import PASSWORD
 from tests.service.rig import BOARD, DEPUTY, OPERATOR, Rig, finished, kill, wait_for
@@ -27,11 +27,11 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or li
 
 def assert_whole(rig):
     """Every folder is an edition of the ledger with all its files, and the ledger is sound."""
-    known = editions.list_editions(rig.desk().ledger)
+    known = editions.list_editions(rig.context().ledger)
     assert rig.folders() == [str(edition) for edition in known]
     assert [edition.files.damage() for edition in known] == [[]] * len(known)
     assert not list(rig.workspace.state.glob("snapshots/*/.*"))
-    with closing(sqlite3.connect(rig.desk().ledger.path)) as db:
+    with closing(sqlite3.connect(rig.context().ledger.path)) as db:
         assert db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
 
 
@@ -87,14 +87,14 @@ def test_a_kill_at_any_stage_loses_and_repeats_nothing(rig, stage):
 @pytest.mark.parametrize(("when", "arrived"), [("before", 0), ("after", 1)])
 def test_a_kill_while_handing_over_is_shown_as_unknown_and_left_to_a_person(rig, when, arrived):
     rig.configure(delivery={"approval": False})
-    making.run(rig.desk())
+    making.run(rig.context())
     kill(rig.start_frozen(f"{when}:smtplib:SMTP.data:1", "send", "2024-06"))
-    assert status(rig.desk()).deliveries[0].state == "unknown"
+    assert status(rig.context()).deliveries[0].state == "unknown"
     assert ("2024-06", "unknown") in rig.tick()
-    (delivery,) = signoff.send(rig.desk(), "2024-06")
+    (delivery,) = signoff.send(rig.context(), "2024-06")
     assert (delivery.state, len(rig.mailbox.mails)) == ("unknown", arrived)
     assert "may or may not" in rig.alerts()[0]
-    signoff.retry(rig.desk(), delivery.id, "The board says that nothing came")
+    signoff.retry(rig.context(), delivery.id, "The board says that nothing came")
     identifiers = [mail.message["Message-ID"] for mail in rig.mailbox.mails]
     assert (identifiers, rig.alerts()) == ([delivery.message_id] * (arrived + 1), [])
 
@@ -167,19 +167,19 @@ def test_a_second_command_waits_for_the_first_and_takes_over_when_it_dies(rig):
 
 def test_a_second_sender_waits_and_does_not_repeat_a_mail_in_flight(rig):
     rig.configure(delivery={"approval": False})
-    making.run(rig.desk())
+    making.run(rig.context())
     rig.mailbox.at_data[BOARD] = [1.5]
     first = rig.start("send", "2024-06")
     wait_for(lambda: rig.mailbox.mails)
-    assert [delivery.state for delivery in signoff.send(rig.desk(), "2024-06")] == ["sent"]
+    assert [delivery.state for delivery in signoff.send(rig.context(), "2024-06")] == ["sent"]
     assert (finished(first).returncode, len(rig.mailbox.mails)) == (0, 1)
-    assert "unknown" not in [action.action for action in rig.desk().ledger.actions()]
+    assert "unknown" not in [action.action for action in rig.context().ledger.actions()]
 
 
 def current(rig):
     """Give the workspace data up to the month that is due by the real clock."""
-    desk = Desk(rig.workspace, rig.desk().settings, "analyst")
-    period = last_due(desk.settings.schedule, desk.now())
+    context = Context(rig.workspace, rig.context().settings, "analyst")
+    period = last_due(context.settings.schedule, context.now())
     rig.figures(period, first=shifted(period, -3))
     rig.configure(schedule={"first_period": period})
     return period
@@ -206,7 +206,7 @@ def test_the_service_runs_alone_reloads_its_settings_and_lets_a_mail_finish_on_s
     second = rig.command("serve", "--port", "0")
     assert (second.returncode, "Another process is serving" in second.stderr) == (1, True)
     wait_for(rig.editions)
-    desk = rig.desk()
+    context = rig.context()
 
     rig.write_settings("[delivery]\naproval = false\n")
     wait_for(lambda: rig.mailbox.to(OPERATOR))
@@ -221,7 +221,7 @@ def test_the_service_runs_alone_reloads_its_settings_and_lets_a_mail_finish_on_s
     assert (outcome.returncode, rig.editions()) == (0, {f"{period}/r1": "sent"})
     assert ([d.state for d in rig.deliveries()], rig.alerts()) == (["sent"], [])
     assert PASSWORD not in outcome.stderr + outcome.stdout
-    assert PASSWORD.encode() not in desk.ledger.path.read_bytes()
+    assert PASSWORD.encode() not in context.ledger.path.read_bytes()
 
 
 def test_a_run_that_hangs_is_stopped_alerted_and_fails_the_health_check(rig, tmp_path):
@@ -237,11 +237,11 @@ def test_a_run_that_hangs_is_stopped_alerted_and_fails_the_health_check(rig, tmp
 def test_a_job_cut_short_after_its_revision_was_made_ends_with_that_revision(rig):
     rig.configure(schedule={"first_period": "2190-01"})
     request = {"period": "2024-06", "reason": "Corrected return"}
-    job = jobs.submit(rig.desk(), "click", "regenerate", request)
+    job = jobs.submit(rig.context(), "click", "regenerate", request)
     kill(rig.start_frozen(STAGES["after the rename"], "serve", "--port", "0"))
-    assert jobs.find_job(rig.desk(), job.id).state == "running"
+    assert jobs.find_job(rig.context(), job.id).state == "running"
     rig.start("serve", "--port", "0")
-    wait_for(lambda: jobs.find_job(rig.desk(), job.id).finished_at)
-    assert jobs.find_job(rig.desk(), job.id).result["revision"] == 1
-    assert [e.made_by for e in editions.list_editions(rig.desk().ledger)] == ["analyst"]
+    wait_for(lambda: jobs.find_job(rig.context(), job.id).finished_at)
+    assert jobs.find_job(rig.context(), job.id).result["revision"] == 1
+    assert [e.made_by for e in editions.list_editions(rig.context().ledger)] == ["analyst"]
     assert_whole(rig)

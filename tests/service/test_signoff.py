@@ -10,22 +10,22 @@ from tests.service.rig import BOARD, DEPUTY, ELEVATE, SEVERE
 JUNE = "2024-06"
 
 
-def issue(rig):
-    made = making.run(rig.desk(), JUNE)
-    signoff.approve(rig.desk("head"), JUNE)
-    signoff.send(rig.desk("head"), JUNE)
+def copy(rig):
+    made = making.run(rig.context(), JUNE)
+    signoff.approve(rig.context("head"), JUNE)
+    signoff.send(rig.context("head"), JUNE)
     return made.edition
 
 
 def test_nothing_leaves_unapproved_and_an_approved_edition_leaves_once(rig):
-    edition = making.run(rig.desk()).edition
+    edition = making.run(rig.context()).edition
     with pytest.raises(RefusedError, match="not approved"):
-        signoff.send(rig.desk(), JUNE)
+        signoff.send(rig.context(), JUNE)
     rig.tick()
     assert rig.mailbox.connections == 0
-    assert signoff.approve(rig.desk("head"), JUNE).state == "approved"
+    assert signoff.approve(rig.context("head"), JUNE).state == "approved"
     for _ in range(2):
-        signoff.send(rig.desk(), JUNE)
+        signoff.send(rig.context(), JUNE)
         rig.tick()
     (mail,) = rig.mailbox.mails
     documents = [*edition.folder.glob("full/*.pdf"), *edition.folder.glob("full/*.xlsx")]
@@ -36,27 +36,27 @@ def test_nothing_leaves_unapproved_and_an_approved_edition_leaves_once(rig):
 
 
 def test_approval_does_not_pass_to_the_next_revision(rig):
-    making.run(rig.desk())
-    signoff.approve(rig.desk("head"), JUNE)
-    making.regenerate(rig.desk(), JUNE, "Second thoughts")
+    making.run(rig.context())
+    signoff.approve(rig.context("head"), JUNE)
+    making.regenerate(rig.context(), JUNE, "Second thoughts")
     with pytest.raises(RefusedError, match="r2 is not approved"):
-        signoff.send(rig.desk(), JUNE)
+        signoff.send(rig.context(), JUNE)
     with pytest.raises(RefusedError, match="followed by"):
-        signoff.approve(rig.desk("head"), JUNE, revision=1)
+        signoff.approve(rig.context("head"), JUNE, revision=1)
     rig.tick()
     assert rig.mailbox.mails == []
 
 
 def test_the_second_person_is_neither_the_maker_nor_a_writer(rig):
     rig.configure(delivery={"second_person": True})
-    making.run(rig.desk("maker"))
-    review.set_comment(rig.desk("writer"), JUNE, "summary", "Calm.")
-    review.set_override(rig.desk("judge"), JUNE, "overall", "guarded", "An outage")
-    making.run(rig.desk("maker"))
+    making.run(rig.context("maker"))
+    review.set_comment(rig.context("writer"), JUNE, "summary", "Calm.")
+    review.set_override(rig.context("judge"), JUNE, "overall", "guarded", "An outage")
+    making.run(rig.context("maker"))
     for who in ("maker", "Maker", "writer", "judge"):
         with pytest.raises(RefusedError, match="someone else"):
-            signoff.approve(rig.desk(who), JUNE)
-    assert signoff.approve(rig.desk("head"), JUNE).approved_by == "head"
+            signoff.approve(rig.context(who), JUNE)
+    assert signoff.approve(rig.context("head"), JUNE).approved_by == "head"
 
 
 def test_a_failed_model_holds_the_edition_even_with_approval_off(rig, monkeypatch):
@@ -67,10 +67,10 @@ def test_a_failed_model_holds_the_edition_even_with_approval_off(rig, monkeypatc
         )
         rig.tick()
     with pytest.raises(RefusedError, match="held for a person"):
-        signoff.send(rig.desk(), JUNE)
+        signoff.send(rig.context(), JUNE)
     assert rig.mailbox.mails == []
     assert rig.alerts() == ["2024-06/r1 waits for a person: a model failed (payment_index)."]
-    making.regenerate(rig.desk(), JUNE, "The fault has passed")
+    making.regenerate(rig.context(), JUNE, "The fault has passed")
     rig.tick()
     assert (rig.mailbox.subjects(BOARD), rig.alerts()) == (["Bulletin 2024-06 r2"], [])
 
@@ -79,12 +79,12 @@ def test_a_failed_model_holds_the_edition_even_with_approval_off(rig, monkeypatc
     "name", ["full/bulletin-2024-06-en.pdf", "tables/levels.csv", "manifest.json"]
 )
 def test_a_file_altered_after_approval_stops_the_edition(rig, name):
-    file = making.run(rig.desk()).edition.folder / name
-    signoff.approve(rig.desk("head"), JUNE)
+    file = making.run(rig.context()).edition.folder / name
+    signoff.approve(rig.context("head"), JUNE)
     issued = file.read_bytes()
     file.write_bytes(issued + b" ")
     with pytest.raises(FailedError, match="has been altered"):
-        signoff.send(rig.desk(), JUNE)
+        signoff.send(rig.context(), JUNE)
     assert (JUNE, "not sent") in rig.tick()
     assert rig.mailbox.mails == []
     assert any("was not sent" in alert for alert in rig.alerts())
@@ -95,9 +95,9 @@ def test_a_file_altered_after_approval_stops_the_edition(rig, name):
 
 def test_an_altered_draft_cannot_be_approved_or_sent_by_the_scheduler(rig):
     rig.configure(delivery={"approval": False})
-    next(making.run(rig.desk()).edition.folder.rglob("*.xlsx")).write_text("other")
+    next(making.run(rig.context()).edition.folder.rglob("*.xlsx")).write_text("other")
     with pytest.raises(FailedError, match="has been altered"):
-        signoff.approve(rig.desk("head"), JUNE)
+        signoff.approve(rig.context("head"), JUNE)
     rig.tick()
     assert (rig.mailbox.mails, rig.editions()) == ([], {"2024-06/r1": "draft"})
 
@@ -107,14 +107,14 @@ def test_a_correction_goes_to_the_first_recipients_and_says_what_changed_for_the
     rig.configure(
         recipients=[{"email": BOARD}, {"email": DEPUTY, "language": "id"}, {"email": gone}]
     )
-    issue(rig)
+    copy(rig)
     rig.configure(recipients=[{"email": BOARD, "audience": "anonymous"}])
     rig.configure(delivery={"withdrawn": [gone]})
     rig.figures(JUNE, {JUNE: ELEVATE})
-    making.run(rig.desk())
+    making.run(rig.context())
     rig.figures(JUNE, {JUNE: SEVERE})
     assert list(rig.editions().values()) == ["sent", "draft"]
-    issue(rig)
+    copy(rig)
     correction = rig.mailbox.to(DEPUTY)[1]
     assert "2024-06 overall: normal to severe" in correction.text
     assert "bulletin-2024-06-id.pdf" in correction.attachments
@@ -126,10 +126,10 @@ def test_a_correction_goes_to_the_first_recipients_and_says_what_changed_for_the
 
 
 def test_every_action_is_logged_with_who_when_and_why(rig):
-    making.regenerate(rig.desk("maker"), JUNE, "First\nissue")
-    signoff.approve(rig.desk("head", "2024-07-11T09:30+07:00"), JUNE, reason="Read in full")
-    signoff.send(rig.desk("clerk", "2024-07-12"), JUNE)
-    assert [(a.who, a.action, a.at[:16], a.why) for a in rig.desk().ledger.actions(JUNE)] == [
+    making.regenerate(rig.context("maker"), JUNE, "First\nissue")
+    signoff.approve(rig.context("head", "2024-07-11T09:30+07:00"), JUNE, reason="Read in full")
+    signoff.send(rig.context("clerk", "2024-07-12"), JUNE)
+    assert [(a.who, a.action, a.at[:16], a.why) for a in rig.context().ledger.actions(JUNE)] == [
         ("maker", "made", "2024-07-10T07:00", "First issue"),
         ("head", "approved", "2024-07-11T02:30", "Read in full"),
         ("clerk", "sent", "2024-07-12T00:00", ""),
@@ -139,25 +139,25 @@ def test_every_action_is_logged_with_who_when_and_why(rig):
 def test_nothing_before_the_first_period_is_sent(rig):
     rig.configure(schedule={"first_period": "2024-07"})
     with pytest.raises(RefusedError, match="first_period"):
-        issue(rig)
+        copy(rig)
     assert rig.tick() == []
 
 
 def test_a_dry_run_finds_the_objections_and_touches_nothing(rig):
     rig.configure(recipients=[{"email": BOARD}, {"email": "press@example.com"}])
     rig.configure(delivery={"approval": False, "allowed_domains": ["example.org"]})
-    making.run(rig.desk())
-    before = rig.desk().ledger.path.read_bytes()
-    _, objections = signoff.rehearse(rig.desk(), JUNE)
+    making.run(rig.context())
+    before = rig.context().ledger.path.read_bytes()
+    _, objections = signoff.rehearse(rig.context(), JUNE)
     assert [bool(why) for why in objections.values()] == [False, True]
-    assert (rig.mailbox.connections, rig.desk().ledger.path.read_bytes()) == (0, before)
+    assert (rig.mailbox.connections, rig.context().ledger.path.read_bytes()) == (0, before)
 
 
 def test_a_test_mail_takes_the_real_way_and_obeys_the_allowed_domains(rig):
     rig.configure(delivery={"allowed_domains": ["example.org"]})
-    signoff.send_test_mail(rig.desk(), DEPUTY)
+    signoff.send_test_mail(rig.context(), DEPUTY)
     with pytest.raises(FailedError, match="allowed_domains"):
-        signoff.send_test_mail(rig.desk(), "a@example.org.example.com")
+        signoff.send_test_mail(rig.context(), "a@example.org.example.com")
     with pytest.raises(RefusedError):
-        signoff.send_test_mail(rig.desk(), f"{DEPUTY}\r\nBcc: {BOARD}")
+        signoff.send_test_mail(rig.context(), f"{DEPUTY}\r\nBcc: {BOARD}")
     assert [mail.recipients for mail in rig.mailbox.mails] == [[DEPUTY]]

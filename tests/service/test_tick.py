@@ -28,12 +28,12 @@ def test_a_first_start_makes_only_the_month_last_due_and_later_catches_up(unatte
     rig.tick("2024-07-10T07:00")
     months = months_between("2024-03", JUNE)
     assert rig.mailbox.subjects(BOARD) == [f"Bulletin {month} r1" for month in months]
-    assert status(rig.desk()).next_run == "2024-08-10T07:00:00+00:00"
+    assert status(rig.context()).next_run == "2024-08-10T07:00:00+00:00"
 
 
 def test_a_dry_run_says_what_is_due_and_leaves_no_record(unattended):
     assert unattended.tick(dry_run=True) == [(JUNE, "would make"), (JUNE, "would send")]
-    assert not unattended.desk().ledger.path.exists()
+    assert not unattended.context().ledger.path.exists()
     assert (unattended.folders(), unattended.mailbox.connections) == ([], 0)
 
 
@@ -47,7 +47,7 @@ def test_a_due_edition_waits_for_a_late_table_and_tells_the_operator_once(unatte
     assert "2024-07-20 07:00" in alert.text
     rig.macro(JUNE)
     assert rig.tick("2024-07-16") == [(JUNE, "made"), (JUNE, "sent")]
-    assert not find_edition(rig.desk().ledger, JUNE).provisional
+    assert not find_edition(rig.context().ledger, JUNE).provisional
     assert rig.alerts() == []
 
 
@@ -56,7 +56,7 @@ def test_at_the_cut_off_it_goes_ahead_as_provisional(unattended):
     rig.macro("2024-05")
     assert rig.tick("2024-07-20T06:59") == [(JUNE, "waiting")]
     assert rig.tick("2024-07-20T07:00") == [(JUNE, "made"), (JUNE, "sent")]
-    assert find_edition(rig.desk().ledger, JUNE).provisional
+    assert find_edition(rig.context().ledger, JUNE).provisional
     assert (
         b"late_tables=('macro',)" in rig.mailbox.to(BOARD)[0].attachments["bulletin-2024-06-en.pdf"]
     )
@@ -76,7 +76,7 @@ def test_a_blank_edition_is_never_sent_and_data_that_stopped_make_no_more(unatte
     assert rig.tick("2024-12-25") == [("2024-07", "made"), ("2024-08", "waiting")]
     assert rig.mailbox.to(BOARD) == []
     assert any("no model has a level" in alert for alert in rig.alerts())
-    assert [period.period for period in status(rig.desk(now="2024-10-25")).overdue] == [
+    assert [period.period for period in status(rig.context(now="2024-10-25")).overdue] == [
         "2024-08",
         "2024-09",
     ]
@@ -98,14 +98,14 @@ def test_revised_data_gives_a_draft_only_if_a_level_changes_and_never_a_resend(u
     assert rig.editions() == {"2024-06/r1": "sent", "2024-06/r2": "draft"}
     assert len(rig.mailbox.to(BOARD)) == 1
     assert "corrects an edition that was sent" in rig.mailbox.to(OPERATOR)[0].text
-    signoff.approve(rig.desk("head"), JUNE)
+    signoff.approve(rig.context("head"), JUNE)
     rig.tick("2024-07-14")
     assert "normal to guarded" in rig.mailbox.to(BOARD)[1].text
 
 
 def test_an_approved_edition_that_the_data_have_overtaken_is_not_sent(rig):
-    making.run(rig.desk())
-    signoff.approve(rig.desk("head"), JUNE)
+    making.run(rig.context())
+    signoff.approve(rig.context("head"), JUNE)
     rig.figures(JUNE, {JUNE: SEVERE})
     rig.tick()
     assert rig.editions() == {"2024-06/r1": "superseded", "2024-06/r2": "draft"}
@@ -114,10 +114,10 @@ def test_an_approved_edition_that_the_data_have_overtaken_is_not_sent(rig):
 
 def test_a_draft_approved_after_the_data_changed_is_checked_too(rig):
     rig.tick("2024-06-11")
-    making.run(rig.desk())
+    making.run(rig.context())
     rig.figures(JUNE, {JUNE: SEVERE})
     rig.tick("2024-07-01")
-    signoff.approve(rig.desk("head"), JUNE)
+    signoff.approve(rig.context("head"), JUNE)
     assert (JUNE, "revised") in rig.tick()
     assert rig.mailbox.mails == []
 
@@ -125,14 +125,14 @@ def test_a_draft_approved_after_the_data_changed_is_checked_too(rig):
 def test_a_person_can_end_the_wait_by_approving_a_provisional_edition(rig):
     rig.macro("2024-05")
     rig.tick()
-    making.run(rig.desk(), JUNE)
-    signoff.approve(rig.desk("head"), JUNE)
+    making.run(rig.context(), JUNE)
+    signoff.approve(rig.context("head"), JUNE)
     assert rig.tick("2024-07-11") == [(JUNE, "sent")]
-    assert (rig.alerts(), status(rig.desk()).overdue) == ([], [])
+    assert (rig.alerts(), status(rig.context()).overdue) == ([], [])
 
 
 def test_a_stale_draft_is_made_again_when_it_falls_due(unattended):
-    making.run(unattended.desk())
+    making.run(unattended.context())
     unattended.figures(JUNE, {JUNE: GUARDED})
     unattended.tick()
     assert unattended.mailbox.subjects(BOARD) == ["Bulletin 2024-06 r2"]
@@ -160,7 +160,7 @@ def test_a_severe_draft_alerts_the_operator_until_it_is_approved(rig):
     assert (alert.recipients, alert.attachments) == ([OPERATOR], {})
     assert "the overall level is severe" in alert.text
     assert "severe" not in alert.message["Subject"]
-    signoff.approve(rig.desk("head"), JUNE)
+    signoff.approve(rig.context("head"), JUNE)
     assert rig.alerts() == []
 
 
@@ -186,7 +186,7 @@ def test_a_failed_build_holds_up_later_months_alerts_without_its_cause_and_is_re
     (alert,) = rig.mailbox.mails
     assert "2024-05 could not be made" in alert.text
     assert "Rahasia" not in alert.text
-    assert "Rahasia" in status(rig.desk()).alerts[0].detail
+    assert "Rahasia" in status(rig.context()).alerts[0].detail
     assert rig.tick("2024-07-10T07:14") == [("2024-05", "failed")]
     rig.tick("2024-07-10T07:15")
     assert rig.mailbox.subjects(BOARD) == ["Bulletin 2024-05 r1", "Bulletin 2024-06 r1"]
@@ -212,9 +212,9 @@ def test_ten_years_of_ticks_across_clock_changes_make_one_edition_a_month(rig, m
     rig.configure(schedule=schedule, delivery={"approval": False})
     rig.figures(months[-1], first="2014-01")
     # The calendar is on trial, not the models: one reading and one analysis serve every month.
-    dataset = making.read_data(rig.desk())
-    analysis = analyse(dataset, rig.desk().settings, months[0])
-    monkeypatch.setattr(making, "read_data", lambda desk: dataset)
+    dataset = making.read_data(rig.context())
+    analysis = analyse(dataset, rig.context().settings, months[0])
+    monkeypatch.setattr(making, "read_data", lambda context: dataset)
     monkeypatch.setattr("reporter.archive.build.analyse_snapshot", lambda *given: analysis)
     expected = []
     for following in months_between("2015-02", "2025-01"):
@@ -223,6 +223,6 @@ def test_ten_years_of_ticks_across_clock_changes_make_one_edition_a_month(rig, m
         for hours in (2.49, 2.5, 3.5):
             rig.tick(midnight + dt.timedelta(hours=hours))
         expected.append((midnight + dt.timedelta(hours=2.5)).isoformat())
-    assert [edition.made_at for edition in list_editions(rig.desk().ledger)] == expected
+    assert [edition.made_at for edition in list_editions(rig.context().ledger)] == expected
     assert rig.folders() == [f"{month}/r1" for month in months]
     assert rig.mailbox.subjects(BOARD) == [f"Bulletin {month} r1" for month in months]

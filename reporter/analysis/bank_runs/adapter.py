@@ -3,7 +3,7 @@
 import pandas as pd
 
 import bankrisk
-from bankrisk._levels import NO_DATA, RANKS
+from bankrisk.levels import NO_DATA, RANKS
 from reporter.analysis.adapting import flat, options_like
 from reporter.analysis.bank_runs import sources, words
 from reporter.analysis.bank_runs.facts import caveats, facts

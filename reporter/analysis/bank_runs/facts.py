@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bankrisk._bank_runs.levels import broad_count
+from bankrisk.methods.bank_runs.levels import broad_count
 from reporter.analysis.adapting import plain
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message

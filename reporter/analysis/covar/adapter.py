@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import bankrisk
-from bankrisk._levels import NO_DATA, NORMAL, RANKS, as_printed, level_names
+from bankrisk.levels import NO_DATA, NORMAL, RANKS, as_printed, level_names
 from reporter.analysis.adapting import options_like
 from reporter.analysis.covar import market, words
 from reporter.analysis.covar.facts import caveats, facts

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 import bankrisk
-from bankrisk._levels import GUARDED, LEVELS, NO_DATA, NORMAL, SEVERE
+from bankrisk.levels import GUARDED, LEVELS, NO_DATA, NORMAL, SEVERE
 from reporter.analysis.adapting import plain
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk._covar.options import PAPER_VARIABLES
+from bankrisk.methods.covar.options import PAPER_VARIABLES
 from reporter.analysis.inputs import Inputs
 
 

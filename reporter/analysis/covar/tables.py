@@ -3,7 +3,7 @@
 import pandas as pd
 
 import bankrisk
-from bankrisk._levels import NO_DATA, level_names
+from bankrisk.levels import NO_DATA, level_names
 from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
 

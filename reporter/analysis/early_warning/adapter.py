@@ -4,7 +4,7 @@ from collections.abc import Container
 
 import pandas as pd
 
-from bankrisk._levels import NO_DATA, RANKS
+from bankrisk.levels import NO_DATA, RANKS
 from reporter.analysis.early_warning import words
 from reporter.analysis.early_warning.banks import judge_banks
 from reporter.analysis.early_warning.facts import result_facts

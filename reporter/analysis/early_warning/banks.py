@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._early_warning.indicators import configured
-from bankrisk._early_warning.model import calendar_of, indicator_columns
-from bankrisk._early_warning.search import described
-from bankrisk._early_warning.signals import read, vote
-from bankrisk._levels import GUARDED, NO_DATA
+from bankrisk.levels import GUARDED, NO_DATA
+from bankrisk.methods.early_warning.indicators import configured
+from bankrisk.methods.early_warning.model import calendar_of, indicator_columns
+from bankrisk.methods.early_warning.search import described
+from bankrisk.methods.early_warning.signals import read, vote
 from reporter.analysis.early_warning import words
 from reporter.analysis.early_warning.series import Series
 from reporter.analysis.inputs import Inputs

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from bankrisk import EarlyWarningOptions
-from bankrisk._early_warning.model import calendar_of
-from bankrisk._early_warning.search import scored
-from bankrisk._early_warning.signals import cut_offs, votes_needed
-from bankrisk._levels import GUARDED, LEVELS, NO_DATA, RANKS, SEVERE
+from bankrisk.levels import GUARDED, LEVELS, NO_DATA, RANKS, SEVERE
+from bankrisk.methods.early_warning.model import calendar_of
+from bankrisk.methods.early_warning.search import scored
+from bankrisk.methods.early_warning.signals import cut_offs, votes_needed
 from reporter.analysis.adapting import plain
 from reporter.analysis.early_warning.banks import Banks
 from reporter.analysis.early_warning.system import System

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk import EarlyWarningOptions
-from bankrisk._early_warning.composition import Merger, merger_breaks, pooled_ratio
-from bankrisk._early_warning.indicators import (
+from bankrisk.levels import as_printed
+from bankrisk.methods.early_warning.composition import Merger, merger_breaks, pooled_ratio
+from bankrisk.methods.early_warning.indicators import (
     SPREADS,
     Array,
     balance_sheet_ratios,
@@ -16,7 +17,6 @@ from bankrisk._early_warning.indicators import (
     source_series,
     weighted,
 )
-from bankrisk._levels import as_printed
 from reporter.analysis.adapting import options_like
 from reporter.analysis.inputs import Inputs, with_totals
 from reporter.intake.schema import ITEMS, TOTALS

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk import EarlyWarningOptions, EarlyWarningResult
-from bankrisk._early_warning.indicators import Indicator, configured
-from bankrisk._early_warning.model import assess
-from bankrisk._levels import NO_DATA, RANKS, as_printed, level_names
+from bankrisk.levels import NO_DATA, RANKS, as_printed, level_names
+from bankrisk.methods.early_warning.indicators import Indicator, configured
+from bankrisk.methods.early_warning.model import assess
 from reporter.analysis.early_warning import words
 from reporter.analysis.early_warning.series import Series
 from reporter.analysis.inputs import Inputs

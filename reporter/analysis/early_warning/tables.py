@@ -3,7 +3,7 @@
 import pandas as pd
 
 from bankrisk import EarlyWarningOptions
-from bankrisk._early_warning.indicators import AMOUNTS, SPREADS, Indicator
+from bankrisk.methods.early_warning.indicators import AMOUNTS, SPREADS, Indicator
 from reporter.analysis.adapting import flat
 from reporter.analysis.early_warning.banks import Banks
 from reporter.analysis.early_warning.system import System

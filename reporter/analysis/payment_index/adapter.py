@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import ELEVATE, RANKS
-from bankrisk._payment_index.indicators import by_month
-from bankrisk._payment_index.options import PARTS
+from bankrisk.levels import ELEVATE, RANKS
+from bankrisk.methods.payment_index.indicators import by_month
+from bankrisk.methods.payment_index.options import PARTS
 from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index import words

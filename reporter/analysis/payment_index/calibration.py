@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import as_printed
-from bankrisk._payment_index.options import PARTS, PaymentIndexOptions
+from bankrisk.levels import as_printed
+from bankrisk.methods.payment_index.options import PARTS, PaymentIndexOptions
 from reporter.analysis.adapting import plain
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index.history import history, options_from

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import as_printed
+from bankrisk.levels import as_printed
 from reporter.analysis.adapting import plain
 from reporter.analysis.payment_index.history import History
 

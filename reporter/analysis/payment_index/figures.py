@@ -5,7 +5,7 @@ The two are never spliced into one series: a log counts queues and links in its 
 
 import pandas as pd
 
-from bankrisk._payment_index.indicators import FIGURES
+from bankrisk.methods.payment_index.indicators import FIGURES
 from reporter.analysis.inputs import Inputs
 
 RATES = ["overnight_rate", "policy_rate"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bankrisk import PaymentIndexOptions, PaymentIndexResult, payment_index
-from bankrisk._payment_index.options import PARTS
+from bankrisk.methods.payment_index.options import PARTS
 from reporter.analysis.adapting import options_like
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index.figures import RATES, dated, rates, with_reported

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import ELEVATE, GUARDED, NO_DATA, RANKS, level_names
+from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, RANKS, level_names
 from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bankrisk._payment_index.network import describe_network
+from bankrisk.methods.payment_index.network import describe_network
 from reporter.analysis.adapting import flat
 from reporter.analysis.inputs import Inputs
 

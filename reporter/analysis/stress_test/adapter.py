@@ -1,6 +1,6 @@
 """The stress test as a model of the edition."""
 
-from bankrisk._stress_test.options import AssumptionError
+from bankrisk.methods.stress_test.options import AssumptionError
 from reporter.analysis.inputs import PARTIAL_COVERAGE, Inputs
 from reporter.analysis.result import Measure, Model, ModelResult, without_level
 from reporter.analysis.stress_test.history import INDICATORS, NAME, history_of

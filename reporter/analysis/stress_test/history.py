@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import NO_DATA, RANKS, level_names
+from bankrisk.levels import NO_DATA, RANKS, level_names
 from reporter.analysis.inputs import REPEATED_RETURN, Inputs
 from reporter.analysis.result import level_rows
 from reporter.analysis.stress_test.running import Tested

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from bankrisk import StressScenario, StressTestResult
-from bankrisk._levels import ELEVATE, GUARDED, NO_DATA, level_names
-from bankrisk._stress_test.options import ADVERSE, monthly_path
+from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, level_names
+from bankrisk.methods.stress_test.options import ADVERSE, monthly_path
 from reporter.analysis.adapting import flat, plain
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.stress_test.history import History, record_of

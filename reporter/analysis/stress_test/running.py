@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from bankrisk import StressScenario, StressTestResult, stress_test
-from bankrisk._stress_test.catalogue import SIDES
+from bankrisk.methods.stress_test.catalogue import SIDES
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.stress_test.scenarios import options_of
 from reporter.analysis.stress_test.sources import Source, capital_ratios, macro_series

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk import StressScenario, StressTestOptions
-from bankrisk._stress_test.options import ADVERSE, AssumptionError
+from bankrisk.methods.stress_test.options import ADVERSE, AssumptionError
 from reporter.analysis.adapting import options_like
 from reporter.settings.stress_test import ScenarioSettings, StressTestSettings
 from reporter.workspace import bundled

@@ -9,7 +9,7 @@ from reporter.archive.editions import Edition, find_edition, list_editions
 from reporter.console import downloads
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, VIEWER
-from reporter.console.context import desk, found, new_key
+from reporter.console.current import context, found, new_key
 from reporter.errors import RefusedError
 from reporter.service import jobs
 
@@ -21,7 +21,7 @@ _JOB = "id kind state progress result error asked_at finished_at"
 @routes.get("/editions")
 @needs(VIEWER)
 def editions() -> ResponseReturnValue:
-    listed = list_editions(desk().ledger, request.args.get("period", ""))
+    listed = list_editions(context().ledger, request.args.get("period", ""))
     return {"editions": [_edition(edition) for edition in listed]}
 
 
@@ -29,7 +29,7 @@ def editions() -> ResponseReturnValue:
 @routes.get("/editions/<month:period>/r<int:revision>")
 @needs(VIEWER)
 def edition(period: str, revision: int | None = None) -> ResponseReturnValue:
-    entry = found(find_edition, desk().ledger, period, revision)
+    entry = found(find_edition, context().ledger, period, revision)
     manifest = entry.files.manifest()
     files = {
         name: {"sha256": sha256, "url": url_for("api.file", name=str(entry), file=name)}
@@ -51,15 +51,15 @@ def regenerate(period: str) -> ResponseReturnValue:
     body = request.get_json()
     if not isinstance(body, dict) or set(body) != {"reason"} or not isinstance(body["reason"], str):
         raise RefusedError('The body must be {"reason": "why"}.')
-    key = f"api:{desk().who}:{request.headers.get('Idempotency-Key') or new_key()}"
-    job = jobs.submit(desk(), key, "regenerate", {"period": period, "reason": body["reason"]})
+    key = f"api:{context().who}:{request.headers.get('Idempotency-Key') or new_key()}"
+    job = jobs.submit(context(), key, "regenerate", {"period": period, "reason": body["reason"]})
     return _job(job), 202, {"Location": url_for("api.job", number=job.id)}
 
 
 @routes.get("/jobs/<int:number>")
 @needs(VIEWER)
 def job(number: int) -> ResponseReturnValue:
-    return _job(found(jobs.find_job, desk(), number))
+    return _job(found(jobs.find_job, context(), number))
 
 
 def _edition(entry: Edition) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
-from reporter.console.context import console
+from reporter.console.current import console
 from reporter.publish import theme
 from reporter.publish.fonts import font_files
 from reporter.workspace import bundled

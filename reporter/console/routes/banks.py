@@ -8,11 +8,11 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
-from reporter.console.finished import Finished, finished, latest_name
+from reporter.console.finished import StoredEdition, finished, latest_name
 from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
-from reporter.publish.imprint import HEATMAP_MONTHS
+from reporter.publish.edition_info import HEATMAP_MONTHS
 from reporter.publish.rows import Row, Rows
 from reporter.publish.workbook.words import measure
 from reporter.service.calendar import months_between
@@ -78,7 +78,7 @@ def chart(name: str, model: str) -> Response:
     return picture(edition, ("bank", code, model), lambda: lines, 110, 42)
 
 
-def _bank(name: str) -> tuple[Finished, str]:
+def _bank(name: str) -> tuple[StoredEdition, str]:
     edition, code = finished(name), request.args["code"]
     if code not in edition.bank_names:
         abort(404)
@@ -89,7 +89,7 @@ def _finite(row: Row) -> bool:
     return row["value"] is not None and math.isfinite(row["value"])
 
 
-def _this_month(edition: Finished) -> list[Row]:
+def _this_month(edition: StoredEdition) -> list[Row]:
     """In the watchlist's order, then the largest first; closed banks last."""
     levels: dict[str, dict[str, Row]] = {}
     for row in Rows(edition.analysis.levels).where(period=edition.period, indicator=""):

@@ -11,8 +11,8 @@ from reporter.archive.levels import changed_levels
 from reporter.archive.levels import summary_levels as summary
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, VIEWER
-from reporter.console.context import desk, queued
-from reporter.console.finished import Finished, finished
+from reporter.console.current import context, queued
+from reporter.console.finished import StoredEdition, finished
 from reporter.publish.rows import Rows
 from reporter.service.jobs import list_jobs
 from reporter.service.what_if import list_what_ifs
@@ -22,8 +22,8 @@ routes = Blueprint("compare", __name__)
 
 @dataclass(frozen=True)
 class Difference:
-    before: Finished
-    after: Finished
+    before: StoredEdition
+    after: StoredEdition
     levels: Rows
     """From the earlier edition's own month to the later one's."""
     history: Rows
@@ -36,7 +36,7 @@ class Difference:
 @routes.get("/compare")
 @needs(VIEWER)
 def show() -> str:
-    editions, what_ifs = list_editions(desk().ledger), list_what_ifs(desk())
+    editions, what_ifs = list_editions(context().ledger), list_what_ifs(context())
     return render_template(
         "compare.html",
         difference=difference(request.args["before"], request.args["after"]),
@@ -68,7 +68,7 @@ def difference(first: str, second: str) -> Difference:
         return Rows(changed_levels(*own)), Rows(changed_levels(*shared))
 
     asked = {"before": before.name, "after": after.name}
-    done = [job.result for job in list_jobs(desk()) if job.arguments == asked and job.result]
+    done = [job.result for job in list_jobs(context()) if job.arguments == asked and job.result]
     causes = {
         (change["period"], change["model"], change["bank"]): change["causes"]
         for result in done[-1:]

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, abort, render_template, request
 
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
-from reporter.console.finished import Finished, finished, latest_name
+from reporter.console.finished import StoredEdition, finished, latest_name
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines, Network
 from reporter.publish.rows import Rows
@@ -57,7 +57,7 @@ def network(name: str) -> Response:
     return picture(edition, "network", panel, 125, 95)
 
 
-def _figures(edition: Finished, span: int) -> dict[str, Any]:
+def _figures(edition: StoredEdition, span: int) -> dict[str, Any]:
     days = _days(edition, span)
     return {
         "latest": {name: Rows(days[["date", name]]).known(name).last for name in days.columns[1:]},
@@ -72,7 +72,7 @@ def _span() -> int:
     return span if span in SPANS else SPANS[0]
 
 
-def _days(edition: Finished, span: int) -> pd.DataFrame:
+def _days(edition: StoredEdition, span: int) -> pd.DataFrame:
     """``date``, and each column that has a figure in the span."""
     days = edition.table("payment_daily")
     if days.empty:
@@ -81,6 +81,6 @@ def _days(edition: Finished, span: int) -> pd.DataFrame:
     return days[["date", *days.drop(columns="date").dropna(axis="columns", how="all")]]
 
 
-def _links(edition: Finished) -> Rows:
+def _links(edition: StoredEdition) -> Rows:
     rows = Rows(edition.table("payment_links"))
     return edition.kept.recall("links", lambda: rows.sort("amount", reverse=True))

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from reporter.console import reading, uploads
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, VIEWER
-from reporter.console.context import console, desk, found, refused, tell
+from reporter.console.current import console, context, found, refused, tell
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.faults import KINDS
 from reporter.intake.listing import shown
@@ -36,16 +36,16 @@ def exactly(value: object) -> str:
 @needs(VIEWER)
 def show() -> str:
     try:
-        inventory = console().reader.result(inputs_stamp(desk()), reading.inventory, desk())
+        inventory = console().reader.result(inputs_stamp(context()), reading.inventory, context())
         failure = ""
     except (FailedError, RefusedError) as error:
         inventory, failure = None, str(error)
-    accepted = [action for action in desk().ledger.actions() if action.action == "uploaded"]
+    accepted = [action for action in context().ledger.actions() if action.action == "uploaded"]
     return render_template(
         "data.html",
         inventory=inventory,
         failure=failure,
-        waiting=uploads.waiting(desk()),
+        waiting=uploads.waiting(context()),
         accepted=accepted[::-1][:RECENT_UPLOADS],
         kinds=uploads.KINDS,
         upload_mb=console().settings.upload_mb,
@@ -57,7 +57,7 @@ def show() -> str:
 def receive() -> ResponseReturnValue:
     file, most = request.files["file"], console().settings.waiting_uploads
     try:
-        upload = uploads.receive(desk(), file.filename or "", file.stream, most)
+        upload = uploads.receive(context(), file.filename or "", file.stream, most)
     except RefusedError as error:
         return refused(error, show)
     return redirect(url_for("data.preview", key=upload.key), 303)
@@ -66,7 +66,7 @@ def receive() -> ResponseReturnValue:
 @routes.get("/data/uploads/<key>")
 @needs(ANALYST)
 def preview(key: str) -> str:
-    upload, stamp = found(uploads.find_upload, desk(), key), inputs_stamp(desk())
+    upload, stamp = found(uploads.find_upload, context(), key), inputs_stamp(context())
     try:
         outlook, failure = _outlook(upload, stamp), ""
     except (FailedError, RefusedError) as error:
@@ -80,17 +80,17 @@ def preview(key: str) -> str:
 @needs(ANALYST)
 def accept(key: str) -> ResponseReturnValue:
     """What is accepted is what was shown, against the data as they then were."""
-    with desk().alone(uploads.UPLOADING):
+    with context().alone(uploads.UPLOADING):
         try:
-            upload = uploads.find_upload(desk(), key)
+            upload = uploads.find_upload(context(), key)
         except RefusedError:
             tell(uploads.GONE)  # The second half of a double click.
             return redirect(url_for("data.show"), 303)
-        stamp = inputs_stamp(desk())
+        stamp = inputs_stamp(context())
         outlook = _outlook(upload, stamp) if request.form["stamp"] == stamp else None
         if outlook is None or not outlook.preview.acceptable:
             return refused(RefusedError(UNREAD if outlook else MOVED_ON), lambda: preview(key))
-        name = uploads.accept(desk(), upload)
+        name = uploads.accept(context(), upload)
     tell(N_("Accepted as %(file)s. Regenerate a month to use it."), file=name)
     return redirect(url_for("data.show"), 303)
 
@@ -98,8 +98,8 @@ def accept(key: str) -> ResponseReturnValue:
 @routes.post("/data/uploads/<key>/discard")
 @needs(ANALYST)
 def discard(key: str) -> ResponseReturnValue:
-    with desk().alone(uploads.UPLOADING):
-        for upload in uploads.waiting(desk()):
+    with context().alone(uploads.UPLOADING):
+        for upload in uploads.waiting(context()):
             if upload.key == key:
                 uploads.discard(upload)
                 tell(N_("The upload is discarded."))
@@ -107,4 +107,4 @@ def discard(key: str) -> ResponseReturnValue:
 
 
 def _outlook(upload: uploads.Upload, stamp: str) -> reading.Outlook | None:
-    return console().reader.result(stamp, reading.outlook, desk(), upload.path)
+    return console().reader.result(stamp, reading.outlook, context(), upload.path)

@@ -11,7 +11,7 @@ from reporter.archive.manifest import Manifest
 from reporter.console import downloads
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, VIEWER
-from reporter.console.context import desk, found, queued
+from reporter.console.current import context, found, queued
 from reporter.console.finished import finished
 from reporter.delivery.deliveries import list_deliveries
 from reporter.publish.names import CopyFiles, copy_files
@@ -26,7 +26,7 @@ routes.add_app_template_global(tomli_w.dumps, "as_toml")
 @routes.app_template_global()
 def entry_of(name: str) -> Edition | None:
     """The ledger's entry; a what-if has none."""
-    return next((e for e in list_editions(desk().ledger, name[:7]) if str(e) == name), None)
+    return next((e for e in list_editions(context().ledger, name[:7]) if str(e) == name), None)
 
 
 @routes.app_template_global()
@@ -40,12 +40,12 @@ def own_copy(manifest: Manifest) -> CopyFiles:
 @routes.get("/editions")
 @needs(VIEWER)
 def index() -> str:
-    editions = list_editions(desk().ledger)[::-1]
+    editions = list_editions(context().ledger)[::-1]
     return render_template(
         "editions.html",
         editions=editions,
         months=[list(revisions) for _, revisions in groupby(editions, lambda e: e.period)],
-        what_ifs=list_what_ifs(desk())[::-1],
+        what_ifs=list_what_ifs(context())[::-1],
     )
 
 
@@ -53,7 +53,7 @@ def index() -> str:
 @needs(VIEWER)
 def show(name: str) -> str:
     """It needs only the manifest, so that it opens when a table is damaged."""
-    ledger, manifest = desk().ledger, found(edition_files, desk(), name).manifest()
+    ledger, manifest = context().ledger, found(edition_files, context(), name).manifest()
     revisions = list_editions(ledger, manifest.period)
     deliveries = list_deliveries(ledger, manifest.period)
     return render_template(
@@ -61,7 +61,7 @@ def show(name: str) -> str:
         name=name,
         manifest=manifest,
         entry=entry_of(name),
-        what_if=next((made for made in list_what_ifs(desk()) if made.name == name), None),
+        what_if=next((made for made in list_what_ifs(context()) if made.name == name), None),
         revisions=revisions,
         deliveries=[d for d in deliveries if d.revision == manifest.revision],
         actions=ledger.actions(manifest.period)[::-1],

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
-from reporter.console.context import desk, found
+from reporter.console.current import context, found
 from reporter.console.routes.compare import difference
 from reporter.errors import FailedError
 from reporter.messages import N_
@@ -33,7 +33,7 @@ def job_title(job: Job) -> str:
 @routes.get("/jobs/<int:number>")
 @needs(VIEWER)
 def show(number: int) -> ResponseReturnValue:
-    job = found(find_job, desk(), number)
+    job = found(find_job, context(), number)
     if job.kind == "compare" and job.state == "done":
         return redirect(url_for("compare.show", **job.arguments), 303)
     made, earlier = _made(job)
@@ -42,13 +42,13 @@ def show(number: int) -> ResponseReturnValue:
     except FailedError as error:
         # Damage to the earlier revision is a usual reason for making this one.
         changes, damage = None, str(error)
-    ahead = [other for other in list_jobs(desk(), unfinished=True) if other.id < job.id]
+    ahead = [other for other in list_jobs(context(), unfinished=True) if other.id < job.id]
     return render_template(
         "job.html",
         job=job,
         ahead=len(ahead),
         made=made,
-        warnings=edition_files(desk(), made).manifest().failures() if made else [],
+        warnings=edition_files(context(), made).manifest().failures() if made else [],
         difference=changes,
         damage=damage,
     )
@@ -59,7 +59,7 @@ def _made(job: Job) -> tuple[str, str]:
     if job.state != "done" or job.kind not in ("run", "regenerate", "what_if"):
         return "", ""
     result = job.result
-    editions = list_editions(desk().ledger, result["period"])
+    editions = list_editions(context().ledger, result["period"])
     if job.kind == "what_if":
         made, earlier = result["name"], editions
     else:

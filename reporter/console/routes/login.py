@@ -11,7 +11,7 @@ from flask_login import current_user, login_user
 from reporter.console import accounts
 from reporter.console.access import ANYONE, Login, needs
 from reporter.console.accounts import VIEWER, User
-from reporter.console.context import console, desk
+from reporter.console.current import console, context
 from reporter.messages import N_
 
 log = logging.getLogger(__name__)
@@ -49,7 +49,9 @@ def attempt() -> ResponseReturnValue:
     name, address = request.form["name"].strip()[:_LONGEST_NAME], request.remote_addr or ""
     if not console().throttle.admits(name, address):
         return _page(LOCKED), 429
-    user = accounts.user_with_password(console().service.desk(""), name, request.form["password"])
+    user = accounts.user_with_password(
+        console().service.context(""), name, request.form["password"]
+    )
     if user is None:
         # Not the name: people type their password there.
         log.warning("A login from %s failed", address)
@@ -61,7 +63,7 @@ def attempt() -> ResponseReturnValue:
 @routes.post("/logout")
 @needs(VIEWER)
 def leave() -> ResponseReturnValue:
-    accounts.end_login(desk(), current_user.get_id())
+    accounts.end_login(context(), current_user.get_id())
     session.clear()
     return redirect(url_for("login.form"), 303)
 
@@ -69,18 +71,20 @@ def leave() -> ResponseReturnValue:
 def _enter(user: User, account: str | None) -> ResponseReturnValue:
     session.clear()
     g.user = user
-    login_user(Login(accounts.start_login(desk(), account, console().settings.login_hours), user))
+    login_user(
+        Login(accounts.start_login(context(), account, console().settings.login_hours), user)
+    )
     wanted = request.args.get("next", "")
     return redirect(wanted if _OWN_PAGE.fullmatch(wanted) else url_for("now.show"), 303)
 
 
 def _has_users() -> bool:
-    return bool(accounts.list_users(console().service.desk("")))
+    return bool(accounts.list_users(console().service.context("")))
 
 
 def _had_users() -> bool:
     """Removing the last user does not revive a link that may have been passed around."""
-    actions = console().service.desk("").ledger.actions()
+    actions = console().service.context("").ledger.actions()
     return any(action.action == "added user" for action in actions[console().actions_at_start :])
 
 

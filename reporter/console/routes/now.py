@@ -7,8 +7,8 @@ from reporter.analysis.overall import OVERALL
 from reporter.console import trace, uploads
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
-from reporter.console.context import console, desk
-from reporter.console.finished import Finished, finished
+from reporter.console.current import console, context
+from reporter.console.finished import StoredEdition, finished
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.sentences import sentences
 from reporter.errors import FailedError
@@ -27,7 +27,7 @@ routes.add_app_template_global(trace.evidence, "evidence_for")
 @routes.get("/")
 @needs(VIEWER)
 def show() -> str:
-    standing, edition, damage = status(desk()), None, ""
+    standing, edition, damage = status(context()), None, ""
     latest = {entry.period: entry for entry in standing.editions}
     if latest:
         try:
@@ -45,9 +45,9 @@ def show() -> str:
         edition=edition,
         damage=damage,
         watchlist=_watchlist(edition) if edition else [],
-        due=last_due(desk().settings.schedule, desk().now()),
+        due=last_due(context().settings.schedule, context().now()),
         drafts=[e for e in drafts if e.period in urgent or e.period == max(latest)],
-        uploads=uploads.waiting(desk()),
+        uploads=uploads.waiting(context()),
         trouble=console().service.trouble(),
     )
 
@@ -85,6 +85,6 @@ def level(name: str, period: str, model: str) -> str:
     )
 
 
-def _watchlist(edition: Finished) -> list[Row]:
+def _watchlist(edition: StoredEdition) -> list[Row]:
     rows = Rows(edition.analysis.watchlist)
     return edition.kept.recall("watchlist", lambda: list(rows.without(change="left")))

@@ -11,7 +11,7 @@ from flask.typing import ResponseReturnValue
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST
-from reporter.console.context import desk, queued, refused
+from reporter.console.current import context, queued, refused
 from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.service.calendar import months_between, shifted
@@ -43,8 +43,8 @@ OFFERED_MONTHS = 360
 @routes.get("/regenerate")
 @needs(ANALYST)
 def show() -> str:
-    latest = {edition.period: edition for edition in list_editions(desk().ledger)}
-    today = f"{desk().now().astimezone(desk().settings.schedule.zone):%Y-%m}"
+    latest = {edition.period: edition for edition in list_editions(context().ledger)}
+    today = f"{context().now().astimezone(context().settings.schedule.zone):%Y-%m}"
     months = {*months_between(shifted(today, -OFFERED_MONTHS), today), *latest}
     return render_template(
         "regenerate.html",
@@ -52,7 +52,7 @@ def show() -> str:
         latest=latest,
         thresholds={name: (label, _stated(name)) for name, label in THRESHOLDS.items()},
         shocks=SHOCKS,
-        jobs=list_jobs(desk())[:-9:-1],
+        jobs=list_jobs(context())[:-9:-1],
     )
 
 
@@ -76,7 +76,7 @@ def run() -> ResponseReturnValue:
 def what_if() -> ResponseReturnValue:
     try:
         changes = _changes()
-        what_if_settings(desk().settings, changes)
+        what_if_settings(context().settings, changes)
         period, reason = request.form["period"], request.form["question"]
         return queued("what_if", period=period, changes=changes, reason=reason)
     except RefusedError as error:
@@ -103,7 +103,7 @@ def _changes() -> dict[str, Any]:
 
 def _stated(name: str) -> list[float]:
     section, setting = name.split(".")
-    return list(getattr(getattr(desk().settings, section), setting))
+    return list(getattr(getattr(context().settings, section), setting))
 
 
 def _number(text: str) -> float:

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from reporter.archive.editions import find_edition, list_editions
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, APPROVER, VIEWER
-from reporter.console.context import desk, found, queued, refused, tell
+from reporter.console.current import context, found, queued, refused, tell
 from reporter.console.finished import finished
 from reporter.delivery.addressees import addressees
 from reporter.delivery.alerts import open_alerts
@@ -31,7 +31,7 @@ UNSEEN = N_(
 @routes.get("/review")
 @needs(VIEWER)
 def latest() -> ResponseReturnValue:
-    editions = list_editions(desk().ledger)
+    editions = list_editions(context().ledger)
     if not editions:
         return render_template("empty.html")
     period = request.args.get("period") or editions[-1].period
@@ -41,9 +41,9 @@ def latest() -> ResponseReturnValue:
 @routes.get("/review/<month:period>")
 @needs(VIEWER)
 def show(period: str) -> str:
-    ledger, entry = desk().ledger, found(find_edition, desk().ledger, period)
+    ledger, entry = context().ledger, found(find_edition, context().ledger, period)
     deliveries = list_deliveries(ledger, period)
-    owed = addressees(ledger, desk().settings, period)
+    owed = addressees(ledger, context().settings, period)
     own = [d for d in deliveries if d.revision == entry.revision]
     reached = [d.to for d in own if d.state not in ("pending", "failed", "cancelled")]
     return render_template(
@@ -52,11 +52,11 @@ def show(period: str) -> str:
         edition=finished(str(entry)),
         months=sorted({edition.period for edition in list_editions(ledger)}, reverse=True),
         sections=review.SECTIONS,
-        comments=review.comments(desk(), period),
-        overrides=[o for o in review.overrides(desk(), period) if o.period == period],
-        behind=advice.left_out(desk(), entry),
+        comments=review.comments(context(), period),
+        overrides=[o for o in review.overrides(context(), period) if o.period == period],
+        behind=advice.left_out(context(), entry),
         uploaded=any(a.action == "uploaded" and a.at >= entry.made_at for a in ledger.actions()),
-        blocked=signoff.needs_approval(desk(), entry),
+        blocked=signoff.needs_approval(context(), entry),
         audiences=sorted({"anonymous", *(to.audience for to in owed)} - {"full"}),
         owed=owed,
         unreached=[to for to in owed if to not in reached],
@@ -70,7 +70,7 @@ def _from_review(action: Action) -> Callable[..., ResponseReturnValue]:
 
     @wraps(action)
     def acted(period: str, **more: Any) -> ResponseReturnValue:
-        found(find_edition, desk().ledger, period)
+        found(find_edition, context().ledger, period)
         try:
             return action(period, **more) or redirect(url_for("review.show", period=period), 303)
         except RefusedError as error:
@@ -85,13 +85,13 @@ def _from_review(action: Action) -> Callable[..., ResponseReturnValue]:
 def comment(period: str) -> None:
     form = request.form
     section, language, cleared = form["section"], form.get("language", ""), form.getlist("cleared")
-    standing = [(c.section, c.language) for c in review.comments(desk(), period)]
+    standing = [(c.section, c.language) for c in review.comments(context(), period)]
     if "new" in form and (section, language) in standing:
         raise RefusedError(N_("That section has a comment already. Edit that one."))
     text = "" if "remove" in form else form["text"].strip()
     if "new" in form and not text:
         raise RefusedError(N_("Write the comment first."))
-    review.set_comment(desk(), period, section, text, language, cleared)
+    review.set_comment(context(), period, section, text, language, cleared)
     tell(N_("The comment is saved.") if text else N_("The comment is removed."))
 
 
@@ -101,7 +101,9 @@ def comment(period: str) -> None:
 def override(period: str) -> None:
     form = request.form
     level = form["level"] or None
-    review.set_override(desk(), period, form["model"], level, form["reason"], form.get("bank", ""))
+    review.set_override(
+        context(), period, form["model"], level, form["reason"], form.get("bank", "")
+    )
     tell(N_("The override is saved.") if level else N_("The override is removed."))
 
 
@@ -109,14 +111,14 @@ def override(period: str) -> None:
 @needs(APPROVER)
 @_from_review
 def approve(period: str, revision: int) -> None:
-    entry = find_edition(desk().ledger, period)
+    entry = find_edition(context().ledger, period)
     if (
         entry.revision == revision
-        and advice.left_out(desk(), entry)
+        and advice.left_out(context(), entry)
         and "anyway" not in request.form
     ):
         raise RefusedError(UNSEEN)
-    signoff.approve(desk(), period, revision, request.form.get("remark", ""))
+    signoff.approve(context(), period, revision, request.form.get("remark", ""))
     tell(N_("Revision %(number)s is approved."), number=revision)
 
 
@@ -124,7 +126,7 @@ def approve(period: str, revision: int) -> None:
 @needs(APPROVER)
 @_from_review
 def send(period: str, revision: int) -> ResponseReturnValue:
-    signoff.rehearse(desk(), period, revision)
+    signoff.rehearse(context(), period, revision)
     return queued("send", period=period, revision=revision)
 
 
@@ -139,5 +141,5 @@ def retry(period: str, delivery: int) -> ResponseReturnValue:
 @needs(APPROVER)
 @_from_review
 def dismiss(period: str, delivery: int) -> None:
-    signoff.dismiss(desk(), delivery, request.form["reason"])
+    signoff.dismiss(context(), delivery, request.form["reason"])
     tell(N_("The alert is dismissed."))

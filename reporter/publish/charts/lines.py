@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bankrisk._levels import LEVELS
+from bankrisk.levels import LEVELS
 from reporter.messages import N_
 from reporter.publish.charts.calendar import HALF_MONTH, in_years, time_axis
 from reporter.publish.charts.canvas import Cell, padded, plain, shortened, widest

@@ -10,7 +10,7 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.errors import FailedError
 from reporter.language import catalogue
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.leaks.terms import Terms
 from reporter.publish.leaks.texts import texts_in
 from reporter.publish.redaction.clearance import bank_columns
@@ -23,13 +23,13 @@ _MOST_HITS = 5
 class LeakSearch:
     """``analysis`` is the unredacted one: it says who the banks are."""
 
-    def __init__(self, analysis: Analysis, issue: Issue) -> None:
-        self._issue = issue
+    def __init__(self, analysis: Analysis, copy: AudienceCopy) -> None:
+        self._copy = copy
         banks = analysis.banks
-        own, others = banks[banks["bank"] == issue.bank], banks[banks["bank"] != issue.bank]
+        own, others = banks[banks["bank"] == copy.bank], banks[banks["bank"] != copy.bank]
         self._codes = set(others["bank"])
-        self._frames = _frames(issue.analysis)
-        self._homonyms = {issue.settings.data.currency} | {
+        self._frames = _frames(copy.analysis)
+        self._homonyms = {copy.settings.data.currency} | {
             value
             for rows in self._frames.values()
             for column in _DIMENSIONS.intersection(rows)
@@ -39,7 +39,7 @@ class LeakSearch:
         self._terms = Terms(
             names=others["name"][others["name"] != others["bank"]],
             codes=others["bank"],
-            allowed=[*own["bank"], *own["name"], issue.settings.report.institution],
+            allowed=[*own["bank"], *own["name"], copy.settings.report.institution],
         )
 
     def check_data(self) -> None:
@@ -64,7 +64,7 @@ class LeakSearch:
             raise FailedError(
                 "\n".join(
                     [
-                        f'The copy for "{self._issue.audience}" would name a bank that this '
+                        f'The copy for "{self._copy.audience}" would name a bank that this '
                         "audience may not see, so the edition was not issued:",
                         *lines[:_MOST_HITS],
                         *more,
@@ -74,7 +74,7 @@ class LeakSearch:
             )
 
     def _hits_in_data(self) -> Iterator[tuple[str, str]]:
-        analysis, imprint = self._issue.analysis, self._issue.imprint
+        analysis, info = self._copy.analysis, self._copy.info
         for place, rows in self._frames.items():
             for column in bank_columns(rows):
                 yield from ((place, code) for code in sorted(self._codes & set(rows[column])))
@@ -83,8 +83,8 @@ class LeakSearch:
             texts += [(f"{name}, facts", text) for text in _strings(result.facts)]
             for message in filter(None, (result.reason, *result.caveats)):
                 texts += [(f"{name}, caveat", text) for text in _strings(message.values)]
-        for comment in imprint.comments:
-            if comment.language in ("", self._issue.language.code):
+        for comment in info.comments:
+            if comment.language in ("", self._copy.language.code):
                 place = f"the comment on {comment.section}"
                 texts += [(place, comment.text), (place, comment.author)]
         ours = {key for model in MODELS.values() for key in model.labels} | set(catalogue("id"))

@@ -12,7 +12,7 @@ from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import ModelResult
 from reporter.errors import RefusedError
 from reporter.messages import N_, Message
-from reporter.publish.imprint import Imprint
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction.clearance import Clearance
 from reporter.publish.redaction.peers import peer_table
 from reporter.settings import ANALYSIS_SECTIONS, Settings
@@ -21,21 +21,21 @@ WITHHELD = N_("The details are in the full edition.")
 
 
 def redact(
-    analysis: Analysis, imprint: Imprint, settings: Settings, audience: str
-) -> tuple[Analysis, Imprint, Settings]:
+    analysis: Analysis, info: EditionInfo, settings: Settings, audience: str
+) -> tuple[Analysis, EditionInfo, Settings]:
     """Every frame keeps its columns. Each audience also gains ``Analysis.peers``."""
     kind, _, bank = audience.partition(":")
     if audience not in ("full", "anonymous") and not (kind == "bank" and bank):
         raise RefusedError(f'"{audience}" is not an audience: use full, anonymous or bank:CODE.')
     if audience == "full":
-        return replace(analysis, peers=peer_table(analysis, "", None)), imprint, settings
+        return replace(analysis, peers=peer_table(analysis, "", None)), info, settings
     rules = settings.report.audiences
     analysis = replace(analysis, peers=peer_table(analysis, bank, rules))
     clearance = Clearance(analysis, bank, rules)
     hidden = set(analysis.banks["bank"]) - {bank}
     return (
         _analysis(analysis, clearance),
-        _imprint(imprint, audience, clearance),
+        _info(info, audience, clearance),
         _settings(settings, hidden),
     )
 
@@ -89,14 +89,14 @@ def _with_values_of(results: Mapping[str, ModelResult], levels: pd.DataFrame) ->
     return levels.assign(value=levels["value"].mask(withheld))
 
 
-def _imprint(imprint: Imprint, audience: str, clearance: Clearance) -> Imprint:
+def _info(info: EditionInfo, audience: str, clearance: Clearance) -> EditionInfo:
     return replace(
-        imprint,
+        info,
         reason="",
-        changes=tuple(change for change in imprint.changes if change.bank in clearance.banks),
+        changes=tuple(change for change in info.changes if change.bank in clearance.banks),
         comments=tuple(
             replace(comment, cleared=(audience,))
-            for comment in imprint.comments
+            for comment in info.comments
             if audience in comment.cleared
         ),
     )

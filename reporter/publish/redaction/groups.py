@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bankrisk._levels import NO_DATA, RANKS
+from bankrisk.levels import NO_DATA, RANKS
 from reporter.settings.audiences import AudienceSettings
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import LEVELS
+from bankrisk.levels import LEVELS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
 from reporter.publish.redaction.groups import all_flagged

@@ -1,4 +1,4 @@
-"""The Excel workbook of one issue. It knows the models only by their declarations."""
+"""The Excel workbook of one copy. It knows the models only by their declarations."""
 
 import pandas as pd
 
@@ -6,7 +6,7 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.result import Model
 from reporter.messages import N_
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.workbook import banks, heatmaps, records, summary
 from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.model_tables import model_table
@@ -15,9 +15,9 @@ from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.words import measure, model_title
 
 
-def render_workbook(issue: Issue) -> bytes:
-    """The same issue gives the same bytes."""
-    book, levels = Book(issue), issue.analysis.levels
+def render_workbook(copy: AudienceCopy) -> bytes:
+    """The same copy gives the same bytes."""
+    book, levels = Book(copy), copy.analysis.levels
     of_bank = levels["bank"] != ""
     system, by_bank = levels[~of_bank], levels[of_bank & (levels["indicator"] == "")]
 
@@ -32,7 +32,7 @@ def render_workbook(issue: Issue) -> bytes:
     if len(by_bank):
         targets["watchlist"] = _bank_sheets(book, by_bank).target()
     _group_sheets(book)
-    for name in issue.analysis.results:
+    for name in copy.analysis.results:
         targets[name] = _model_sheets(book, MODELS[name], system, values).target()
     about = N_("How recent each input is, and what was wrong with it.")
     records.data_quality(book, _page(book, N_("Data quality"), about))

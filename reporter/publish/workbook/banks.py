@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from bankrisk._levels import LEVELS, RANKS
+from bankrisk.levels import LEVELS, RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
@@ -84,7 +84,7 @@ def watchlist(book: Book, page: Page, summary: pd.DataFrame, detail: Mapping[str
         columns.append(make.text(N_("Would hurt most"), hurt))
     nobody = (
         N_("Your bank is not on the watchlist.")
-        if book.issue.bank
+        if book.copy.bank
         else N_("No bank is on the watchlist.")
     )
     page.listing(
@@ -103,7 +103,7 @@ def groups(book: Book, page: Page) -> None:
         *level_counts(book, rows),
     ]
     withheld = N_("A group that could point to one bank is withheld, so groups need not add up.")
-    page.listing(columns, [] if book.issue.audience == "full" else [book.say(withheld)])
+    page.listing(columns, [] if book.copy.audience == "full" else [book.say(withheld)])
 
 
 def peers(book: Book, page: Page) -> None:
@@ -117,8 +117,8 @@ def peers(book: Book, page: Page) -> None:
     columns = [
         make.words(N_("Model"), rows["model"].map(model_title)),
         make.words(N_("Indicator"), [kind.label for kind in kinds]),
-        *(own if book.issue.bank else []),
-        make.numbers(N_("Other banks") if book.issue.bank else N_("Banks"), rows["banks"]),
+        *(own if book.copy.bank else []),
+        make.numbers(N_("Other banks") if book.copy.bank else N_("Banks"), rows["banks"]),
         figures(N_("Lower quartile"), "lower"),
         figures(N_("Median"), "median"),
         figures(N_("Upper quartile"), "upper"),

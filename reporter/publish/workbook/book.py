@@ -7,7 +7,7 @@ import re
 from xlsxwriter import Workbook
 
 from reporter.messages import N_, Message
-from reporter.publish.issue import Issue
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.workbook.bulk import with_bodies
 from reporter.publish.workbook.columns import Columns, safe_text
 from reporter.publish.workbook.page import Page
@@ -19,30 +19,30 @@ _LONGEST_NAME = 31
 
 
 class Book:
-    def __init__(self, issue: Issue) -> None:
-        self.issue = issue
-        self.analysis = issue.analysis
-        self.language = issue.language
+    def __init__(self, copy: AudienceCopy) -> None:
+        self.copy = copy
+        self.analysis = copy.analysis
+        self.language = copy.language
         self.pages: list[Page] = []
         self._file = io.BytesIO()
         self.workbook = Workbook(self._file, {"in_memory": True})
-        self.styles = Styles(self.workbook, issue.settings.report.colour, issue.language.code)
-        self.columns = Columns(self.styles, issue.language)
-        report, imprint = issue.settings.report, issue.imprint
-        self.title = self.say(N_("Liquidity heatmap, %(month)s"), month=imprint.period)
+        self.styles = Styles(self.workbook, copy.settings.report.colour, copy.language.code)
+        self.columns = Columns(self.styles, copy.language)
+        report, info = copy.settings.report, copy.info
+        self.title = self.say(N_("Liquidity heatmap, %(month)s"), month=info.period)
         self._classification = report.classification or self.say(N_("Confidential"))
         marks = {
-            N_("SIMULATED DATA"): issue.settings.data.simulated,
-            N_("WHAT-IF: NOT AN OFFICIAL EDITION"): imprint.what_if,
+            N_("SIMULATED DATA"): copy.settings.data.simulated,
+            N_("WHAT-IF: NOT AN OFFICIAL EDITION"): info.what_if,
         }
         self._mark = " · ".join(self.say(mark) for mark, applies in marks.items() if applies)
         self._edition = self.say(
             N_("%(month)s · data cut-off %(day)s")
-            if imprint.what_if
+            if info.what_if
             else N_("%(month)s · revision %(revision)s · data cut-off %(day)s"),
-            month=imprint.period,
-            revision=imprint.revision,
-            day=self.language.day(imprint.cut_off),
+            month=info.period,
+            revision=info.revision,
+            day=self.language.day(info.cut_off),
         )
 
     def say(self, text: str, **values: str | int | float) -> str:
@@ -62,15 +62,15 @@ class Book:
         sheet.set_footer(f"&L&8 {self._edition}&R&8 &P / &N")
         page = Page(sheet, self.styles, title, about)
         page.mark = self._mark
-        parts = (self.issue.settings.report.institution, self._edition, self._classification)
-        page.imprint = " · ".join(filter(None, parts))
+        parts = (self.copy.settings.report.institution, self._edition, self._classification)
+        page.info = " · ".join(filter(None, parts))
         if self.pages:
             page.back = (f"← {self.pages[0].sheet.name}", self.pages[0].target())
         self.pages.append(page)
         return page
 
     def finish(self) -> bytes:
-        institution = safe_text(self.issue.settings.report.institution)
+        institution = safe_text(self.copy.settings.report.institution)
         self.workbook.set_properties(
             {
                 "title": self.title,
@@ -79,7 +79,7 @@ class Book:
                 "company": institution,
                 "category": safe_text(self._classification),
                 # Left to itself, XlsxWriter would write the time of day.
-                "created": _utc(self.issue.imprint.cut_off),
+                "created": _utc(self.copy.info.cut_off),
             }
         )
         self.workbook.close()

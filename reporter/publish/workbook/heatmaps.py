@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from bankrisk._levels import RANKS
+from bankrisk.levels import RANKS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.result import Measure
 from reporter.messages import N_

@@ -38,6 +38,6 @@ def cut_note(book: Book, shown: int, total: int, table: str) -> str:
 
 
 def where_the_rest_is(book: Book, table: str) -> str:
-    if book.issue.audience != "full":
+    if book.copy.audience != "full":
         return book.say(N_("The issuing unit holds the rest."))
     return book.say(N_("All are in %(file)s, in the edition’s folder."), file=f"tables/{table}.csv")

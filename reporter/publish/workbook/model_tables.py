@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bankrisk._levels import RANKS
+from bankrisk.levels import RANKS
 from reporter.analysis.result import Model, Sheet
 from reporter.messages import N_
 from reporter.publish.redaction.clearance import bank_columns
@@ -41,7 +41,7 @@ def model_table(book: Book, model: Model, sheet: Sheet) -> Listed:
     rows = book.analysis.results[model.name].tables[sheet.table]
     stem = file_stem(book.analysis, model.name, sheet.table)
     about = [book.say(N_("%(model)s: %(table)s."), model=model.title, table=sheet.title)]
-    if book.issue.audience == "full":
+    if book.copy.audience == "full":
         about.append(book.say(N_("Also in %(file)s."), file=f"tables/{stem}.csv"))
     page = book.page(book.say(sheet.title), " ".join(about))
     page.subordinate = True
@@ -56,7 +56,7 @@ def model_table(book: Book, model: Model, sheet: Sheet) -> Listed:
             columns["name"] = book.columns.text(N_("Name"), named)
     if "level" in rows and any(change.model == model.name for change in book.analysis.overrides):
         notes.append(book.say(N_("Levels on this sheet are as computed, before any override.")))
-    data = book.issue.settings.data
+    data = book.copy.settings.data
     if unit := f"{data.currency} {book.say(data.unit)}".strip():
         notes.append(book.say(N_("Any amounts are in %(unit)s."), unit=unit))
     keys = next((place for place, key in enumerate(columns) if key not in _KEYS), 1)

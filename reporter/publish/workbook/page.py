@@ -33,7 +33,7 @@ class Page:
         self.subordinate = False
         """A table of the model whose sheet comes before it."""
         self.mark = ""
-        self.imprint = ""
+        self.info = ""
         self.back: tuple[str, str] | None = None
         self.widths: Sequence[float] = ()
         self.printed_columns: int | None = None
@@ -55,7 +55,7 @@ class Page:
         self._across(self.title, self._styles.title, size=1.8)
         if self.mark:
             self._across(self.mark, self._styles.warning, size=1.25)
-        self._across(self.imprint, self._styles.note)
+        self._across(self.info, self._styles.note)
         self._across(" ".join(filter(None, [self.about, *notes])), self._styles.prose)
         if self.back:
             self.link(*self.back)

@@ -42,7 +42,7 @@ def data_quality(book: Book, page: Page) -> None:
         models, texts = zip(*said, strict=True)
         page.table([make.words("", models, True), make.text("", texts, wrap=True)], header=False)
     page.heading(book.say(N_("Faults in the input files")))
-    if book.issue.audience != "full":
+    if book.copy.audience != "full":
         page.paragraph(book.say(_FULL_ONLY))
     elif book.analysis.faults:
         _faults(book, page)
@@ -51,20 +51,20 @@ def data_quality(book: Book, page: Page) -> None:
 
 
 def provenance(book: Book, page: Page) -> None:
-    make, imprint, files = book.columns, book.issue.imprint, book.analysis.files
+    make, info, files = book.columns, book.copy.info, book.analysis.files
     page.begin((46, 20, 12, 12, 70))
     facts = {
-        N_("Month"): book.language.month(imprint.period),
-        N_("Revision"): "" if imprint.what_if else str(imprint.revision),
-        N_("Data cut-off"): f"{book.language.day(imprint.cut_off)} {imprint.cut_off:%H:%M %Z}",
-        N_("Snapshot"): imprint.snapshot,
+        N_("Month"): book.language.month(info.period),
+        N_("Revision"): "" if info.what_if else str(info.revision),
+        N_("Data cut-off"): f"{book.language.day(info.cut_off)} {info.cut_off:%H:%M %Z}",
+        N_("Snapshot"): info.snapshot,
         N_("Made with"): f"{PRODUCT} {version('liquidity-reporter')}",
     }
     page.heading(book.say(N_("Edition")))
     page.table([make.words("", list(facts)), make.text("", list(facts.values()))], header=False)
-    if files or book.issue.audience != "full":
+    if files or book.copy.audience != "full":
         page.heading(book.say(N_("Input files")))
-    if book.issue.audience != "full":
+    if book.copy.audience != "full":
         page.paragraph(book.say(_FULL_ONLY))
     elif files:
         rows = pd.DataFrame(files, columns=["file", "table", "sha256", "first", "last"])
@@ -77,7 +77,7 @@ def provenance(book: Book, page: Page) -> None:
         ]
         page.table(columns)
     page.heading(book.say(N_("Settings")))
-    used, defaults = (dict(_settings(each)) for each in (book.issue.settings, Settings()))
+    used, defaults = (dict(_settings(each)) for each in (book.copy.settings, Settings()))
     changed = [value != defaults.get(key) for key, value in used.items()]
     names = make.text(N_("Setting"), list(used), wrap=True)
     page.table([names, make.flags(N_("Changed"), changed), make.mixed(N_("Value"), used.values())])

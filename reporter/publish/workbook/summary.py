@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from bankrisk._levels import LEVELS
+from bankrisk.levels import LEVELS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
@@ -45,7 +45,7 @@ def contents(book: Book, page: Page) -> None:
         ]
     )
     page.paragraph(" ".join(map(book.say, _NOTES)))
-    if book.issue.audience != "full":
+    if book.copy.audience != "full":
         page.paragraph(book.say(_LEFT_BLANK))
     page.heading(page.sheet.name)
     others = book.pages[1:]
@@ -65,7 +65,7 @@ def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Colu
     )
     kinds = measures_of(lines)
     withheld = now["value"].isna() & now["level"].isin(LEVELS) & (now["note"] == "")
-    notes = now["note"].mask(withheld & (book.issue.audience != "full"), _LEFT_BLANK)
+    notes = now["note"].mask(withheld & (book.copy.audience != "full"), _LEFT_BLANK)
     return [
         make.levels(N_("Level"), now["level"], now["computed"]),
         make.levels(N_("Last month"), before["level"], before["computed"]),
@@ -102,9 +102,9 @@ def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, 
 
 
 def _audience(book: Book) -> str:
-    if book.issue.bank:
+    if book.copy.bank:
         return book.say(N_("This copy is for one bank. It names no other."))
-    if book.issue.audience == "full":
+    if book.copy.audience == "full":
         return book.say(N_("This copy names banks. Do not pass it on."))
     return book.say(N_("This copy covers the system and its groups. It names no bank."))
 
@@ -117,7 +117,7 @@ def _headline(book: Book) -> str:
 
 
 def _qualifications(book: Book) -> list[str]:
-    overall, late = book.analysis.overall, book.issue.imprint.late_tables
+    overall, late = book.analysis.overall, book.copy.info.late_tables
     breadth = N_("Models above normal: %(raised)s of %(judged)s with a level.")
     said = [book.say(breadth, raised=overall.raised, judged=overall.judged)]
     lists = {
@@ -146,13 +146,13 @@ def _banks(book: Book, page: Page, watchlist: str) -> None:
     own = own[own["model"] == OVERALL]
     levels = [*LEVELS[::-1], "no_data"]
     counts = own["level"].value_counts().reindex(levels, fill_value=0)
-    if book.issue.audience != "full":
+    if book.copy.audience != "full":
         peers = analysis.peers[analysis.peers["model"] == OVERALL]
         counts = counts + peers[levels].sum() if len(peers) else counts * 0
-    if book.issue.bank and len(own):
+    if book.copy.bank and len(own):
         level = book.language.level(own["level"].iloc[0])
         page.heading(book.say(N_("Your bank’s level: %(level)s"), level=level))
-    elif book.issue.bank:
+    elif book.copy.bank:
         page.heading(book.say(N_("No model covers this bank.")))
     if counts.sum():
         page.heading(book.say(N_("Banks by level")))
@@ -194,14 +194,14 @@ def _overrides(book: Book, page: Page) -> None:
 
 
 def _revision(book: Book, page: Page) -> None:
-    make, imprint = book.columns, book.issue.imprint
-    if not imprint.reason and not imprint.changes:
+    make, info = book.columns, book.copy.info
+    if not info.reason and not info.changes:
         return
     page.heading(book.say(N_("What this revision changed")))
-    page.paragraph(imprint.reason)
-    if not imprint.changes:
+    page.paragraph(info.reason)
+    if not info.changes:
         return
-    rows = pd.DataFrame(imprint.changes).sort_values("period", ascending=False, kind="stable")
+    rows = pd.DataFrame(info.changes).sort_values("period", ascending=False, kind="stable")
     if len(rows) > _MOST_CHANGES:
         cut = N_("The latest %(shown)s of %(total)s changes; the command reporter diff lists all.")
         page.paragraph(book.say(cut, shown=_MOST_CHANGES, total=len(rows)))
@@ -212,7 +212,7 @@ def _revision(book: Book, page: Page) -> None:
 
 
 def _comments(book: Book, page: Page) -> None:
-    comments = [c for c in book.issue.imprint.comments if c.language in ("", book.language.code)]
+    comments = [c for c in book.copy.info.comments if c.language in ("", book.language.code)]
     if comments:
         page.heading(book.say(N_("Analysts’ comments")))
         titles = {"summary": N_("Summary"), "watchlist": N_("Watchlist")}

@@ -9,9 +9,9 @@ from reporter.analysis.bank_runs import MODEL
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.runner import combine
 from reporter.language import Language
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
-from reporter.publish.imprint import Imprint
-from reporter.publish.issue import Issue
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction import redact
 from reporter.settings import Settings
 from tests.analysis.bank_runs.test_adapter import dataset_of
@@ -24,9 +24,9 @@ def words(falls=(), banks=4, period="2015-12", audience="full", language="en", *
     dataset, settings = dataset_of(deposits_from(rates)), Settings(bank_runs=options)
     result = MODEL.run(Inputs(dataset, settings, period))
     analysis = combine(dataset, settings, period, {MODEL.name: result})
-    imprint = Imprint(period, 1, dt.datetime(2016, 1, 10, tzinfo=dt.UTC))
-    issue = Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)
-    return " ".join(re.sub(r"<[^>]+>", "", bulletin_html(issue)[0]).split())
+    info = EditionInfo(period, 1, dt.datetime(2016, 1, 10, tzinfo=dt.UTC))
+    copy = AudienceCopy(*redact(analysis, info, settings, audience), Language(language), audience)
+    return " ".join(re.sub(r"<[^>]+>", "", bulletin_html(copy)[0]).split())
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import pytest
 from reporter.analysis import runner
 from reporter.analysis.covar import MODEL
 from reporter.language import Language
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
-from reporter.publish.imprint import Imprint
-from reporter.publish.issue import Issue
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction import redact
 from reporter.settings import Settings
 from tests.analysis.covar.test_adapter import BIG, PRICES, SMALL, dataset, until
@@ -26,9 +26,9 @@ def text(monkeypatch):
     def render(data, audience="full", language="en", **rules):
         settings = Settings(covar={"draws": 20} | rules)
         analysis = runner.analyse(data, settings, "2005-12")
-        imprint = Imprint("2005-12", 1, dt.datetime(2006, 1, 10, tzinfo=dt.UTC))
-        copy = redact(analysis, imprint, settings, audience)
-        html, _ = bulletin_html(Issue(*copy, Language(language), audience))
+        info = EditionInfo("2005-12", 1, dt.datetime(2006, 1, 10, tzinfo=dt.UTC))
+        copy = redact(analysis, info, settings, audience)
+        html, _ = bulletin_html(AudienceCopy(*copy, Language(language), audience))
         words = " ".join(re.sub(r"<style.*?</style>|<[^>]*>", " ", html, flags=re.S).split())
         assert not re.search(r"\b(nan|None|NaT)\b", words)
         return words

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bankrisk._early_warning.indicators import CANDIDATES, WEIGHTS
+from bankrisk.methods.early_warning.indicators import CANDIDATES, WEIGHTS
 from reporter.analysis.early_warning import MODEL, words
 from reporter.analysis.inputs import (
     LOW_COVERAGE,

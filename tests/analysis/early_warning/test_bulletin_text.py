@@ -9,9 +9,9 @@ from reporter.analysis.runner import analyse
 from reporter.intake.dataset import Dataset
 from reporter.language import Language
 from reporter.publish import charts
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
-from reporter.publish.imprint import Imprint
-from reporter.publish.issue import Issue
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction import redact
 from reporter.settings import parse_settings
 
@@ -33,9 +33,11 @@ def text(monkeypatch, only_model):
             tables["events"] = pd.DataFrame({"date": ENDS[[event]], "name": "Crisis", "bank": ""})
         settings = parse_settings(toml)
         analysis = analyse(Dataset(tables), settings, period)
-        imprint = Imprint(period, 1, dt.datetime(2020, 1, 1, tzinfo=dt.UTC))
-        issue = Issue(*redact(analysis, imprint, settings, audience), Language(language), audience)
-        words = " ".join(re.sub(r"<[^>]+>", " ", bulletin_html(issue)[0]).split())
+        info = EditionInfo(period, 1, dt.datetime(2020, 1, 1, tzinfo=dt.UTC))
+        copy = AudienceCopy(
+            *redact(analysis, info, settings, audience), Language(language), audience
+        )
+        words = " ".join(re.sub(r"<[^>]+>", " ", bulletin_html(copy)[0]).split())
         assert not re.search(r"\b(nan|None|NaT)\b|%\(|[a-z]{2}\.[A-Z]", words)
         return words
 

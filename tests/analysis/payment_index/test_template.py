@@ -8,9 +8,9 @@ from reporter.analysis import runner
 from reporter.analysis.payment_index import MODEL
 from reporter.intake.dataset import Dataset
 from reporter.language import Language
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
-from reporter.publish.imprint import Imprint
-from reporter.publish.issue import Issue
+from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction import redact
 from reporter.settings import Settings
 
@@ -23,9 +23,9 @@ def text(monkeypatch):
     def render(tables, period, audience="full", language="en", **rules):
         settings = Settings(payment_index=rules)
         analysis = runner.analyse(Dataset(tables), settings, period)
-        imprint = Imprint(period, 1, dt.datetime(2024, 7, 10, tzinfo=dt.UTC))
-        copy = redact(analysis, imprint, settings, audience)
-        html, _ = bulletin_html(Issue(*copy, Language(language), audience))
+        info = EditionInfo(period, 1, dt.datetime(2024, 7, 10, tzinfo=dt.UTC))
+        copy = redact(analysis, info, settings, audience)
+        html, _ = bulletin_html(AudienceCopy(*copy, Language(language), audience))
         words = " ".join(
             re.sub(r"<style.*?</style>|</?(b|span)\b[^>]*>", "", html, flags=re.S).split()
         )

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrisk._levels import RANKS
+from bankrisk.levels import RANKS
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
 from reporter.analysis.stress_test import MODEL
 from reporter.analysis.stress_test.history import INCOMPLETE, NO_POSITIONS

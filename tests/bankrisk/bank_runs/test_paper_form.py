@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from bankrisk import BankRunsOptions, bank_runs, switching_autoregression
-from bankrisk._bank_runs.paper import _criterion
+from bankrisk.methods.bank_runs.paper import _criterion
 from tests.bankrisk.bank_runs.panels import calm, deposits_from, month_of, panel, switching_series
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 from bankrisk import NotEstimableError, switching_autoregression
-from bankrisk._bank_runs.hamilton import hamilton_filter, kim_smoother
+from bankrisk.methods.bank_runs.hamilton import hamilton_filter, kim_smoother
 from tests.bankrisk.bank_runs.panels import panel, peer_model, switching_series
 
 

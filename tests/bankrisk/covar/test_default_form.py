@@ -5,8 +5,8 @@ from pandas.testing import assert_frame_equal
 from scipy.stats import norm
 
 from bankrisk import CovarOptions, NotEstimableError, covar
-from bankrisk._covar.state import known_state
-from bankrisk._covar.volatility import volatility
+from bankrisk.methods.covar.state import known_state
+from bankrisk.methods.covar.volatility import volatility
 from tests.bankrisk.covar.markets import DAILY, market, stormy
 
 QUICK = CovarOptions(draws=0)

@@ -5,8 +5,8 @@ from scipy.optimize import linprog
 from scipy.stats import binom, chi2, chi2_contingency
 
 from bankrisk import CovarOptions, covar
-from bankrisk._covar.backtest import backtest
-from bankrisk._covar.tables import with_ranks
+from bankrisk.methods.covar.backtest import backtest
+from bankrisk.methods.covar.tables import with_ranks
 from tests.bankrisk.covar.markets import market, moved
 
 PAPER = CovarOptions(method="paper", draws=0)

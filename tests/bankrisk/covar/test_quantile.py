@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from statsmodels.regression.quantile_regression import QuantReg
 
 from bankrisk import NotEstimableError, quantile_regression
-from bankrisk._covar.quantile import fit_each
+from bankrisk.methods.covar.quantile import fit_each
 
 QUANTILES = st.sampled_from([0.001, 0.01, 0.05, 0.25, 0.5, 0.9, 0.99])
 SCALES = st.integers(-100, 100).map(lambda power: 10.0**power)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bankrisk._early_warning.composition import merger_breaks, pooled_ratio
+from bankrisk.methods.early_warning.composition import merger_breaks, pooled_ratio
 
 NAN = np.nan
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import mannwhitneyu
 
 from bankrisk import EarlyWarningOptions, early_warning
-from bankrisk._early_warning.evaluation import (
+from bankrisk.methods.early_warning.evaluation import (
     Calendar,
     SignalCounts,
     best_rule,

@@ -4,8 +4,8 @@ import pytest
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from bankrisk import EarlyWarningOptions, early_warning
-from bankrisk._early_warning.indicators import configured
-from bankrisk._early_warning.signals import vote
+from bankrisk.methods.early_warning.indicators import configured
+from bankrisk.methods.early_warning.signals import vote
 
 LETTERS = {"?": -1, ".": 0, "g": 1, "e": 2, "s": 3}
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrisk._payment_index.network import describe_network
+from bankrisk.methods.payment_index.network import describe_network
 
 
 def links(pairs):

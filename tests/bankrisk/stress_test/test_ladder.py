@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bankrisk import StressScenario
-from bankrisk._stress_test.bonds import present_value
+from bankrisk.methods.stress_test.bonds import present_value
 from tests.bankrisk.stress_test.panels import one_month
 
 INSTRUMENTS = {

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from linearmodels.panel import PanelOLS
 
-from bankrisk._stress_test import regression
+from bankrisk.methods.stress_test import regression
 from tests.bankrisk.stress_test.panels import PLANTED, design, planted, with_dummies
 
 NO_EFFECTS = dict.fromkeys(PLANTED, 0)

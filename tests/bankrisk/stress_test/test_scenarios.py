@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bankrisk import StressScenario
-from bankrisk._stress_test.percentiles import RunningTail
+from bankrisk.methods.stress_test.percentiles import RunningTail
 from tests.bankrisk.stress_test.panels import (
     PLANTED,
     cut,

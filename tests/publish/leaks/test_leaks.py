@@ -10,10 +10,10 @@ from pypdf.annotations import Text
 
 from reporter.errors import FailedError
 from reporter.messages import Message
-from reporter.publish.imprint import Comment
+from reporter.publish.edition_info import Comment
 from reporter.publish.leaks import LeakSearch
 from reporter.publish.workbook import render_workbook
-from tests.publish.toy import BANKS, IMPRINT, issue_of, toy_analysis, toy_model  # noqa: F401
+from tests.publish.toy import BANKS, INFO, copy_for, toy_analysis, toy_model  # noqa: F401
 
 MORE = [("B12", "Bank Indonesia", "", 1, "normal"), ("A", "PT Bank Élang Tbk", "", 1, "normal")]
 
@@ -24,12 +24,12 @@ def analysis():
 
 
 def search(analysis, audience="anonymous", **options):
-    return LeakSearch(analysis, issue_of(analysis, audience, **options))
+    return LeakSearch(analysis, copy_for(analysis, audience, **options))
 
 
 def commented(analysis, text):
     comments = (Comment("summary", text, cleared=("anonymous",)),)
-    return search(analysis, imprint=replace(IMPRINT, comments=comments))
+    return search(analysis, info=replace(INFO, comments=comments))
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_an_ordinary_looking_code_is_found_in_a_cleared_comment(analysis, text, 
 def test_a_comments_author_is_searched_too(analysis):
     comment = Comment("summary", "Calm.", author="Desk for ALL", cleared=("anonymous",))
     with pytest.raises(FailedError, match='"ALL"'):
-        search(analysis, imprint=replace(IMPRINT, comments=(comment,))).check_data()
+        search(analysis, info=replace(INFO, comments=(comment,))).check_data()
 
 
 def test_an_innocent_comment_passes(analysis):
@@ -105,11 +105,11 @@ def test_a_model_that_breaks_the_rules_is_caught_whatever_the_code(code):
 
 
 def test_data_that_was_never_stripped_is_caught(analysis):
-    issue = replace(issue_of(analysis), audience="anonymous")
+    copy = replace(copy_for(analysis), audience="anonymous")
     with pytest.raises(FailedError, match="levels"):
-        LeakSearch(analysis, issue).check_data()
+        LeakSearch(analysis, copy).check_data()
     with pytest.raises(FailedError, match=r"heatmap\.xlsx"):
-        LeakSearch(analysis, issue).check_files({PurePath("heatmap.xlsx"): render_workbook(issue)})
+        LeakSearch(analysis, copy).check_files({PurePath("heatmap.xlsx"): render_workbook(copy)})
 
 
 def test_a_currency_a_group_or_a_cell_address_may_look_like_a_code():
@@ -120,11 +120,11 @@ def test_a_currency_a_group_or_a_cell_address_may_look_like_a_code():
         [*banks, ("A1", "Bank 2", "C", 1, "normal")],
         tables={"flows": pd.DataFrame({"currency": ["ALL"]})},
     )
-    issue = issue_of(analysis, "anonymous")
-    assert set(issue.analysis.groups["group"]) == {"C", "12"}
-    LeakSearch(analysis, issue).check_data()
-    LeakSearch(analysis, issue).check_files({PurePath("heatmap.xlsx"): render_workbook(issue)})
-    LeakSearch(analysis, issue).check_files({PurePath("contents.txt"): b"Bank . . . . 2"})
+    copy = copy_for(analysis, "anonymous")
+    assert set(copy.analysis.groups["group"]) == {"C", "12"}
+    LeakSearch(analysis, copy).check_data()
+    LeakSearch(analysis, copy).check_files({PurePath("heatmap.xlsx"): render_workbook(copy)})
+    LeakSearch(analysis, copy).check_files({PurePath("contents.txt"): b"Bank . . . . 2"})
 
 
 def test_a_currency_excuses_its_code_in_tables_but_not_in_a_comment():
@@ -136,9 +136,9 @@ def test_a_currency_excuses_its_code_in_tables_but_not_in_a_comment():
 
 def test_a_group_that_is_named_after_a_bank_is_a_hit():
     banks = [(code, name, "Citigroup and others", *rest) for code, name, _, *rest in BANKS]
-    issue = issue_of(toy_analysis(banks), "anonymous")
+    copy = copy_for(toy_analysis(banks), "anonymous")
     with pytest.raises(FailedError, match="Citigroup"):
-        search(toy_analysis(banks)).check_files({PurePath("a.xlsx"): render_workbook(issue)})
+        search(toy_analysis(banks)).check_files({PurePath("a.xlsx"): render_workbook(copy)})
 
 
 def test_the_readers_own_name_neither_hides_nor_is_taken_for_a_longer_or_shorter_one(analysis):

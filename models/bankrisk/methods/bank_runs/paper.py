@@ -1,0 +1,87 @@
+"""The paper form: one switching autoregression for each bank, on its whole sample."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._kernels import on_all_cores
+from bankrisk.errors import NotEstimableError
+from bankrisk.methods.bank_runs.hamilton import Array
+from bankrisk.methods.bank_runs.options import BankRunsOptions
+from bankrisk.methods.bank_runs.switching import SwitchingFit, switching_autoregression
+
+FIT_COLUMNS = ["bank", "state", "lag", "intercept", "sigma", "stay", "loglike", "aic", "sbc"]
+
+
+def fit_banks(
+    growth: pd.DataFrame, covariates: Mapping[str, pd.DataFrame], options: BankRunsOptions
+) -> tuple[Array, Array, pd.DataFrame]:
+    """Filtered and smoothed probabilities, NaN where there is no fit, and the table of fits."""
+    rates = growth.to_numpy()
+    drivers = np.array([frame.to_numpy() for frame in covariates.values()], dtype=float)
+    drivers = drivers.reshape(len(covariates), *rates.shape)
+    filtered, smoothed = np.full((2, *rates.shape), np.nan)
+
+    def fit_bank(bank: int) -> list[dict[str, object]]:
+        y, x = rates[:, bank].copy(), drivers[:, :, bank].T
+        # A month is usable only if the covariates of the month before are known.
+        y[1:][np.isnan(x[:-1]).any(axis=1)] = np.nan
+        rows = np.flatnonzero(np.isfinite(y))
+        if len(rows) < options.min_months:
+            return []
+        span = slice(rows[0], rows[-1] + 1)
+        if covariates:
+            x = pd.DataFrame(x).ffill().bfill().to_numpy()
+        try:
+            fit = _chosen_fit(y[span], x[span], options)
+        except NotEstimableError:
+            return []  # reported as the bank's reason for having no level
+        lag = fit.coefficients.shape[1] - 1
+        judged = slice(span.start + lag, span.stop)
+        usable = _has_lags(y, lag)[judged]
+        filtered[judged, bank] = np.where(usable, fit.filtered, np.nan)
+        smoothed[judged, bank] = np.where(usable, fit.smoothed, np.nan)
+        return [_row(growth.columns[bank], fit, state, list(covariates)) for state in (0, 1)]
+
+    rows = [row for pair in on_all_cores(fit_bank, range(rates.shape[1])) for row in pair]
+    lags = [f"phi_{lag}" for lag in range(1, options.max_lag + 1)]
+    probits = [f"probit_{name}" for name in ("constant", *covariates) if covariates]
+    columns = [*FIT_COLUMNS, "converged", *lags, *probits]
+    return filtered, smoothed, pd.DataFrame(rows, columns=columns)
+
+
+def _chosen_fit(y: Array, x: Array, options: BankRunsOptions) -> SwitchingFit:
+    lag = options.max_lag
+    if options.lag_criterion != "fixed":
+        lag = min(range(1, lag + 1), key=lambda order: _criterion(y, x, order, options))
+    return switching_autoregression(y, lag, covariates=x)
+
+
+def _criterion(y: Array, x: Array, order: int, options: BankRunsOptions) -> tuple[bool, float]:
+    """Likelihoods compare only on the same months, so each lag is denied those the longest is."""
+    usable = _has_lags(y, options.max_lag)
+    needed = np.any([np.roll(usable, -lag) for lag in range(order + 1)], axis=0)
+    fit = switching_autoregression(np.where(needed, y, np.nan), order, covariates=x)
+    return not fit.converged, getattr(fit, options.lag_criterion)
+
+
+def _has_lags(y: Array, lags: int) -> np.ndarray:
+    padded = np.concatenate([np.full(lags, np.nan), y])
+    return np.isfinite(np.lib.stride_tricks.sliding_window_view(padded, lags + 1)).all(axis=1)
+
+
+def _row(bank: str, fit: SwitchingFit, state: int, covariates: list[str]) -> dict[str, object]:
+    intercept, *slopes = fit.coefficients[state]
+    probits = zip(("constant", *covariates), fit.probit[state], strict=True)
+    return {
+        "bank": bank,
+        "state": ("calm", "run")[state],
+        "lag": len(slopes),
+        "intercept": intercept,
+        "sigma": np.sqrt(fit.variances[state]),
+        "stay": fit.stay[:, state].mean(),
+        **{name: getattr(fit, name) for name in ("loglike", "aic", "sbc", "converged")},
+        **{f"phi_{lag}": slope for lag, slope in enumerate(slopes, 1)},
+        **{f"probit_{name}": value for name, value in probits},
+    }

@@ -1,0 +1,196 @@
+"""The test itself: month after month, with only what was known then."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from bankrisk._months import by_bank, by_month
+from bankrisk.levels import NO_DATA, level_names
+from bankrisk.methods.stress_test.catalogue import SIDES, checked_catalogue
+from bankrisk.methods.stress_test.ladder import build_ladder
+from bankrisk.methods.stress_test.levels import (
+    REASONS,
+    judge_banks,
+    judge_system,
+    read_returns,
+    share_of,
+    systemic_banks,
+)
+from bankrisk.methods.stress_test.options import (
+    ADVERSE,
+    BUCKET_MONTHS,
+    HORIZONS,
+    THREE_MONTHS,
+    Array,
+    AssumptionError,
+    Flags,
+    StressTestOptions,
+)
+from bankrisk.methods.stress_test.panel import Panel, build_panel
+from bankrisk.methods.stress_test.percentiles import PastFalls
+from bankrisk.methods.stress_test.projection import Projection
+from bankrisk.methods.stress_test.rates import Assumptions
+from bankrisk.methods.stress_test.regression import CAPITAL
+from bankrisk.methods.stress_test.result import StressTestResult
+from bankrisk.methods.stress_test.significance import regressions, significant_lags
+from bankrisk.methods.stress_test.tables import Run, Tabulation
+
+# For how many months a bank that does not report keeps its last funding as its size.
+_SIZE_MONTHS = 12
+
+
+def stress_test(
+    positions: pd.DataFrame,
+    instruments: pd.DataFrame,
+    *,
+    macro: pd.DataFrame | None = None,
+    capital: pd.DataFrame | None = None,
+    assets: pd.DataFrame | None = None,
+    systemic: pd.Series | pd.DataFrame | None = None,
+    groups: pd.Series | pd.DataFrame | None = None,
+    exclude: pd.DataFrame | None = None,
+    options: StressTestOptions | None = None,
+) -> StressTestResult:
+    """What drives a run on each instrument, and which banks would run short, when and by how much.
+
+    ``positions`` has rows of ``date, bank, instrument, currency, amount``, all in one unit.
+    ``instruments`` has ``instrument`` and ``side`` (counterbalancing, inflow or outflow), and
+    perhaps ``haircut, run_off, lcr, coupon, yield`` in percent, ``duration, maturity`` in years,
+    ``bucket`` and ``counterparty``.
+
+    ``macro`` has a row for each month, with ``gdp_growth`` and ``inflation`` in percent. The other
+    frames are months × banks: the capital ratio in percent, assets as weights, who is systemic,
+    each bank's group, and returns to leave out. ``systemic`` and ``groups`` may be series by bank.
+
+    Raises ``ValueError`` for an instrument or scenario that cannot be applied, and
+    ``NotEstimableError`` if there is no amount.
+    """
+    options = options or StressTestOptions()
+    catalogue = checked_catalogue(instruments)
+    for scenario in options.scenarios:
+        for name in sorted(set(scenario.rates) - {*catalogue.index, *SIDES}):
+            raise AssumptionError(f'scenario "{scenario.name}": no instrument is named "{name}"')
+    panel = build_panel(positions, catalogue, exclude)
+    drivers = _drivers(panel, macro, capital)
+    sizes = _sizes(panel, assets)
+    axes = panel.months, panel.banks
+    marked = by_bank(systemic, "systemic", *axes, False)
+    is_systemic = systemic_banks(marked, sizes, options.largest)
+    walk = _Walk(panel, drivers, by_bank(groups, "groups", *axes, ""), is_systemic, options)
+
+    counted = [scenario.name for scenario in options.scenarios if scenario.sets_level]
+    ranks = {name: np.empty(sizes.shape, dtype=np.int8) for name in ("", *counted)}
+    cover, reasons = np.empty(sizes.shape), np.empty(sizes.shape, dtype=np.int8)
+    for month in range(len(panel.months)):
+        returns = read_returns(panel, month, options.material)
+        runs = walk.run(month, returns.holdings)
+        verdict = judge_banks([runs[name].ladder for name in counted], returns, options)
+        ranks[""][month], cover[month], reasons[month] = verdict.rank, verdict.cover, verdict.reason
+        for name in counted:
+            ranks[name][month] = judge_banks([runs[name].ladder], returns, options).rank
+
+    def grid(cells: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(cells, panel.months, panel.banks, dtype=cells.dtype)
+
+    system = pd.concat(
+        {
+            name: judge_system(rank, sizes, is_systemic, options)
+            .assign(share_tested=share_of(rank > NO_DATA, ranks[""] > NO_DATA, sizes))
+            .set_axis(panel.months)
+            for name, rank in ranks.items()
+        },
+        names=["scenario", "period"],
+    )
+    system["level"] = pd.array(level_names(system.pop("rank")), dtype="str")
+    coefficients, diagnostics = regressions(panel, drivers, options)
+    lags, counts = significant_lags(coefficients, diagnostics, options.significance)
+    return StressTestResult(
+        levels=grid(level_names(ranks[""])),
+        cover=grid(cover),
+        reasons=grid(np.array(REASONS, dtype=object)[reasons]),
+        sizes=grid(sizes),
+        system=system.swaplevel().reset_index(),
+        **Tabulation(panel, returns, verdict, sizes[-1], options).tables(list(runs.values())),
+        coefficients=coefficients,
+        regressions=diagnostics,
+        significant_lags=lags,
+        significant_counts=counts,
+        signs=walk.projection.signs(),
+        unlisted=panel.unlisted_names,
+    )
+
+
+class _Walk:
+    """Estimates that learn as the months pass; in the paper form they know the end at once."""
+
+    def __init__(
+        self,
+        panel: Panel,
+        drivers: Mapping[str, Array],
+        groups: np.ndarray,
+        systemic: Flags,
+        options: StressTestOptions,
+    ) -> None:
+        self._panel, self._options = panel, options
+        self._falls = [PastFalls(panel, h, groups, systemic, options) for h in BUCKET_MONTHS]
+        self._assumptions = [Assumptions(one, panel, options) for one in options.scenarios]
+        self.projection = Projection(panel, drivers, options)
+
+    def run(self, month: int, holdings: Array) -> dict[str, Run]:
+        """Months must come in order. Only the last needs every scenario and every bucket."""
+        last = len(self._panel.months) - 1
+        horizons = BUCKET_MONTHS if month == last else BUCKET_MONTHS[:THREE_MONTHS]
+        falls = self._falls[: len(horizons)]
+        known = last if self._options.method == "paper" else month
+        for past in falls:
+            past.read_to(known)
+        if self._refits(month):
+            self.projection.refit(known)
+
+        runs = {}
+        for assumptions in self._assumptions:
+            scenario, projected = assumptions.scenario, None
+            if month < last and not scenario.sets_level:
+                continue
+            changes: list[dict[str, Array]] = [{} for _ in horizons]
+            if scenario.base == "idiosyncratic":
+                changes = [past.idiosyncratic(month) for past in falls]
+            elif scenario.base == "market_wide":
+                changes = [past.market_wide() for past in falls]
+            elif scenario.base == "macro":
+                projected = self.projection.project(scenario, month, horizons[-1])
+                changes = [{"regression": -projected.run_off[:h].max(axis=0)} for h in horizons]
+            rates = assumptions.rates(changes)
+            ladder = build_ladder(self._panel, holdings, rates)
+            runs[scenario.name] = Run(assumptions, rates, ladder, projected)
+        return runs
+
+    def _refits(self, month: int) -> bool:
+        """As soon as the panel is long enough, and then each January."""
+        if self._options.method == "paper":
+            return month == 0
+        first = self._options.min_months + max(HORIZONS[self._options.projection], 1)
+        return month == first or (month > first and self._panel.months[month].month == 1)
+
+
+def _drivers(
+    panel: Panel, macro: pd.DataFrame | None, capital: pd.DataFrame | None
+) -> dict[str, Array]:
+    drivers = {}
+    if macro is not None:
+        monthly = by_month(macro, "macro").reindex(panel.months)
+        names = [name for name in ADVERSE if name in monthly and name != CAPITAL]
+        drivers = {name: monthly[[name]].to_numpy(dtype=float) for name in names}
+    if capital is not None:
+        drivers[CAPITAL] = by_bank(capital, "capital", panel.months, panel.banks, np.nan)
+    return {name: np.where(np.isinf(values), np.nan, values) for name, values in drivers.items()}
+
+
+def _sizes(panel: Panel, assets: pd.DataFrame | None) -> Array:
+    funding = pd.DataFrame(
+        [panel.holdings(month)[panel.outflow].sum(axis=0) for month in range(len(panel.months))]
+    )
+    funding = funding.where(funding > 0).ffill(limit=_SIZE_MONTHS).to_numpy()
+    given = by_bank(assets, "assets", panel.months, panel.banks, np.nan)
+    return np.where(np.isnan(given), funding, given)

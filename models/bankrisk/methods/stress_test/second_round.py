@@ -1,0 +1,61 @@
+"""What short banks do to the others within the month. Not in the paper, and never in a level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bankrisk.methods.stress_test.bonds import price_losses
+from bankrisk.methods.stress_test.ladder import Ladder, flows, shortfall_of
+from bankrisk.methods.stress_test.options import ONE_MONTH, Array, StressTestOptions
+from bankrisk.methods.stress_test.panel import Panel
+from bankrisk.methods.stress_test.rates import Rates
+
+
+@dataclass(frozen=True)
+class SecondRound:
+    """Currencies × banks, at one month."""
+
+    fire_sale_loss: Array
+    interbank_withdrawn: Array
+    net: Array
+    shortfall: Array
+
+
+def second_round(
+    panel: Panel, holdings: Array, rates: Rates, ladder: Ladder, options: StressTestOptions
+) -> SecondRound:
+    """A bank that is short in a currency sells its bonds and calls in its interbank loans there.
+
+    The sales raise yields for every holder. Who lent to whom is not known, so borrowers lose the
+    same share of the interbank funding that they have left. Banks that this makes short do the
+    same, until no more are. The first round already counted what the sellers raise.
+    """
+    series, currency = panel.series, panel.currency_of
+    holdings = holdings.clip(min=0) * ladder.estimable
+    first = flows(holdings, rates)[ONE_MONTH]
+    at_hand = (series["opens"] <= ONE_MONTH).to_numpy()[:, None]
+    is_bond = (series["pricing"] != "").to_numpy()[:, None]
+    interbank = series["interbank"].to_numpy()[:, None] & at_hand
+    assets, owed = panel.summing[:-1].sum(axis=0), panel.summing[-1]
+    bonds, lent = assets @ (holdings * (is_bond & at_hand)), assets @ (holdings * interbank)
+    borrowed, left = owed @ (holdings * interbank), owed @ ((holdings - first) * interbank)
+    # Some lenders are outside the test, as when banks have borrowed more than banks have lent.
+    market = np.maximum(lent.sum(axis=1), borrowed.sum(axis=1))
+
+    short = ladder.shortfall[ONE_MONTH] > 0
+    while True:
+        sold = _share((bonds * short).sum(axis=1), bonds.sum(axis=1))
+        rise = 100 * sold[currency] * options.fire_sale_yield
+        loss = assets @ (first * price_losses(series, rise, options.coupons_per_year)[:, None])
+        # A bank does not call in a loan from itself.
+        called = (lent * short).sum(axis=1, keepdims=True) - lent * short
+        withdrawn = left * _share(called, market[:, None])
+        net = ladder.net[ONE_MONTH] - loss - withdrawn
+        shortfall = shortfall_of(net, ladder.outflow[ONE_MONTH])
+        if not (shortfall[~short] > 0).any():
+            return SecondRound(loss, withdrawn, net, shortfall)
+        short = short | (shortfall > 0)
+
+
+def _share(part: Array, whole: Array) -> Array:
+    return part / np.where(whole > 0, whole, 1)

@@ -1,0 +1,80 @@
+"""What the commands that work on editions share."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from reporter.cli.common import current_user, open_workspace, print_json, print_table, warn
+from reporter.messages import Progress, quiet
+
+if TYPE_CHECKING:
+    from reporter.delivery.deliveries import Delivery
+    from reporter.service.context import Context
+    from reporter.service.making import Made
+
+PeriodArgument = Annotated[str, typer.Argument(metavar="PERIOD", help="A month, as YYYY-MM.")]
+RevisionOption = Annotated[
+    int | None, typer.Option("--revision", metavar="N", min=1, help="Default: the latest.")
+]
+ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why, for the log.")]
+StrictOption = Annotated[
+    bool, typer.Option("--strict", help="Exit 1 if a file is unreadable or a model fails.")
+]
+DryRunOption = Annotated[
+    bool, typer.Option("--dry-run", help="Say what would be done, and do none of it.")
+]
+
+
+def open_context(folder: Path, progress: Progress = quiet) -> "Context":
+    from reporter.service.context import Context
+    from reporter.settings import load_settings
+
+    workspace = open_workspace(folder)
+    return Context(workspace, load_settings(workspace), current_user(), progress)
+
+
+def describe_made(made: "Made") -> dict[str, Any]:
+    manifest = made.edition.files.manifest()
+    return asdict(made.edition) | {
+        "new": made.new,
+        "models": manifest.models,
+        "late_tables": manifest.late_tables,
+        "changes": manifest.changes,
+        "warnings": [*manifest.failures(), *made.unserved],
+        "files": list(manifest.outputs),
+    }
+
+
+def report_made(made: "Made", as_json: bool, strict: bool = False) -> None:
+    edition, facts = made.edition, describe_made(made)
+    for warning in facts["warnings"]:
+        warn(warning)
+    if facts["late_tables"]:
+        warn(f"Provisional: {', '.join(facts['late_tables'])} had not reached the month's end.")
+    if as_json:
+        print_json(facts)
+    else:
+        outcome = f"Made {edition}" if made.new else f"{edition} is up to date"
+        typer.echo(f"{outcome}: {edition.level}{', provisional' * edition.provisional}.\n")
+        rows = [(name, model["level"], model["reason"]) for name, model in facts["models"].items()]
+        print_table(("model", "level", ""), rows)
+        typer.echo()
+        for name in facts["files"]:
+            if name.endswith((".pdf", ".xlsx")):
+                typer.echo(edition.folder / name)
+    if strict and facts["warnings"]:
+        raise typer.Exit(1)
+
+
+def print_deliveries(context: "Context", deliveries: "list[Delivery]") -> None:
+    from reporter.service.calendar import local_text
+
+    rows = []
+    for d in deliveries:
+        again = f"Next attempt {local_text(context.settings.schedule, d.next_attempt)}."
+        note = f"{d.detail} {again if d.state == 'pending' else ''}".strip()
+        to = f"{d.address} ({d.audience}, {d.language})"
+        rows.append((d.id, f"{d.period}/r{d.revision}", to, d.state, note))
+    print_table(("delivery", "edition", "to", "state", ""), rows)

@@ -1,0 +1,76 @@
+"""What a request can reach: the service, the user’s context, and the reader's language."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from flask import abort, current_app, flash, g, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from reporter.console.accounts import User
+from reporter.console.memory import Memory
+from reporter.console.reading import Reader
+from reporter.console.throttle import Throttle
+from reporter.errors import RefusedError
+from reporter.messages import Message
+from reporter.service import jobs
+from reporter.service.context import Context
+from reporter.service.daemon import Service
+from reporter.settings.console import ConsoleSettings
+
+
+@dataclass
+class Console:
+    service: Service
+    settings: ConsoleSettings
+    """As they were at the start."""
+    throttle: Throttle
+    first_user: User
+    """Whom the first-run link logs in."""
+    first_secret: str
+    """Blank unless the service started with no users."""
+    actions_at_start: int
+    """The length of the ledger's log."""
+    editions: Memory = field(default_factory=lambda: Memory(3))
+    """The latest, and two that are being compared."""
+    reader: Reader = field(default_factory=Reader)
+
+
+def console() -> Console:
+    return current_app.extensions["console"]
+
+
+def context() -> Context:
+    if "context" not in g:
+        g.context = console().service.context(g.user.name)
+    return g.context
+
+
+def tell(text: str, **values: str | int) -> None:
+    """Shown at the top of the next page."""
+    flash(g.language.say(Message(text, values)))
+
+
+def found(find: Callable[..., Any], *arguments: Any) -> Any:
+    """What the service will not find is a page that does not exist."""
+    try:
+        return find(*arguments)
+    except RefusedError as error:
+        abort(404, str(error))
+
+
+def refused(error: RefusedError, page: Callable[[], str]) -> ResponseReturnValue:
+    """The form's own page again, with the cause and with all that was typed."""
+    g.refusal = str(error)
+    return page(), 422
+
+
+def new_key() -> str:
+    """Each showing of a form has its own, so that sending it twice makes one job."""
+    return secrets.token_urlsafe(16)
+
+
+def queued(kind: str, **arguments: Any) -> ResponseReturnValue:
+    job = jobs.submit(context(), request.form["key"], kind, arguments)
+    return redirect(url_for("jobs.show", number=job.id), 303)

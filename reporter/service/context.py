@@ -1,0 +1,52 @@
+"""What every service function is given: where, under which settings, and for whom."""
+
+import datetime as dt
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+from reporter.archive.disk import locked
+from reporter.archive.ledger import Actor, Ledger
+from reporter.errors import RefusedError
+from reporter.messages import Progress, printable_line, quiet
+from reporter.settings import Settings
+from reporter.workspace import Workspace
+
+MAKING, SENDING = "making an edition", "sending"
+LONGEST_REASON = 1000
+
+
+@dataclass(frozen=True)
+class Context:
+    workspace: Workspace
+    settings: Settings
+    who: str
+    """The name that the log gets."""
+    progress: Progress = quiet
+    fixed_time: dt.datetime | None = None
+    """Stands in for the clock."""
+
+    @property
+    def ledger(self) -> Ledger:
+        return Ledger(self.workspace)
+
+    @property
+    def actor(self) -> Actor:
+        return Actor(self.who, self.fixed_time)
+
+    def now(self) -> dt.datetime:
+        return self.actor.now()
+
+    def alone(self, work: str) -> AbstractContextManager[None]:
+        """Wait until nobody else is at this work. Never to be nested for the same work."""
+        limit = self.settings.schedule.time_limit_minutes * 60
+        return locked(self.workspace, work, limit, self.progress)
+
+
+def checked_reason(text: str, required: bool = True) -> str:
+    """One printable line."""
+    line = printable_line(text)
+    if required and not line:
+        raise RefusedError("Give a reason: it goes into the log.")
+    if len(line) > LONGEST_REASON:
+        raise RefusedError(f"A reason may have {LONGEST_REASON} characters, not {len(line)}.")
+    return line
