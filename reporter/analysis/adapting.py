@@ -17,12 +17,12 @@ def options_like(kind: type[Options], settings: Section, **given: Any) -> Option
     return kind(**{name: getattr(settings, name) for name in names}, **given)
 
 
-def plain(value: Any) -> Any:
+def json_ready(value: Any) -> Any:
     """As JSON would have it, with None for what is missing or infinite."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+        return [json_ready(item) for item in value]
     if pd.isna(value) or (isinstance(value, float) and np.isinf(value)):
         return None
     if isinstance(value, pd.Period):

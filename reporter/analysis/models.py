@@ -1,9 +1,12 @@
 """The models that an edition runs, in the bulletin's order."""
 
-from reporter.analysis import bank_runs, covar, early_warning, payment_index, stress_test
-from reporter.analysis.result import Model
+from reporter.analysis.bank_runs.declaration import MODEL as BANK_RUNS
+from reporter.analysis.covar import MODEL as COVAR
+from reporter.analysis.declaration import Model
+from reporter.analysis.early_warning import MODEL as EARLY_WARNING
+from reporter.analysis.payment_index import MODEL as PAYMENT_INDEX
+from reporter.analysis.stress_test import MODEL as STRESS_TEST
 
 MODELS: dict[str, Model] = {
-    adapter.MODEL.name: adapter.MODEL
-    for adapter in (early_warning, stress_test, bank_runs, payment_index, covar)
+    model.name: model for model in (EARLY_WARNING, STRESS_TEST, BANK_RUNS, PAYMENT_INDEX, COVAR)
 }

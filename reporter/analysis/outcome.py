@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -63,6 +64,10 @@ class Analysis:
     files: tuple[SourceFile, ...]
     overrides: tuple[Override, ...] = ()
     peers: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Filled for each audience by ``redact``: ``model, indicator, value, level`` of the reader's
+    """Filled for each audience by ``copy_for``: ``model, indicator, value, level`` of the reader's
     own bank this month (else NaN and ""), then of all other banks ``banks``, the quartiles
     ``lower, median, upper`` and the counts ``normal, guarded, elevate, severe, no_data``."""
+
+    @cached_property
+    def system_levels(self) -> pd.DataFrame:
+        return self.levels[self.levels["bank"] == ""]

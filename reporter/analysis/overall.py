@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import NO_DATA, NORMAL, RANKS, SEVERE
+from reporter.analysis.declaration import Model
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN
 from reporter.analysis.outcome import Overall, Override
-from reporter.analysis.result import Model, ModelResult, level_rows
+from reporter.analysis.result import ModelResult, level_rows
 from reporter.messages import N_
 
 OVERALL = "overall"

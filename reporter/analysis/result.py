@@ -1,17 +1,14 @@
 """The one shape in which every model reports."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from bankrisk.levels import NO_DATA, level_names
 from reporter.messages import N_, Message
-
-if TYPE_CHECKING:
-    from reporter.analysis.inputs import Inputs
 
 LEVEL_COLUMNS = ["period", "model", "bank", "indicator", "value", "level", "note"]
 Status = Literal["ok", "absent", "failed"]
@@ -29,10 +26,8 @@ class ModelResult:
     - ``levels`` has ``LEVEL_COLUMNS``, for the whole history. ``bank`` is "" for the system and
       ``indicator`` is "" on a summary row. ``note`` is one fixed ``N_`` sentence, never naming a
       bank, and every ``no_data`` has one.
-    - ``tables`` are flat frames of str, float, int, bool and datetime64, with ``period`` as
-      YYYY-MM text. A bank is named only by its code, in a column ``bank`` or ``*_bank``; a group
-      only in a column ``group``; an event only in a column ``event``.
-    - ``facts`` is plain JSON about the system, and names no bank, group or event.
+    - ``tables`` and ``facts`` are as the model declares them. Facts are plain JSON about the
+      system, and name no bank, group or event.
     """
 
     model: str
@@ -47,59 +42,6 @@ class ModelResult:
     provisional: bool = False
     reason: Message | None = None
     """Why it is absent or failed. A failure's reason is for the full audience only."""
-
-
-@dataclass(frozen=True)
-class Measure:
-    """What the ``value`` of a row of levels is, and how it is printed."""
-
-    label: str
-    decimals: int = 2
-    percent: bool = False
-    suffix: str = ""
-    """A symbol printed after the number, such as "σ"."""
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """A result table that the workbook shows, perhaps under a native chart."""
-
-    table: str
-    title: str
-    x: str = ""
-    series: tuple[str, ...] = ()
-    split: str = ""
-    """One chart for each value of this column."""
-    chart: Literal["line", "column", "scatter"] = "line"
-    percent: tuple[str, ...] = ()
-    """Columns of fractions, shown as percentages."""
-
-
-@dataclass(frozen=True)
-class Model:
-    """An adapter's declaration. All its words are ``N_`` English."""
-
-    name: str
-    title: str
-    needs: str
-    """One line saying what input it needs."""
-    tables: tuple[str, ...]
-    """The input tables that it reads; an unreadable file in one of them holds it up."""
-    run: Callable[["Inputs"], ModelResult]
-    system_measure: Measure
-    bank_measure: Measure | None = None
-    indicators: Mapping[str, Measure] = field(default_factory=dict)
-    bank_ceiling: str = "severe"
-    """The highest level that it can give a bank by itself."""
-    overall_ceiling: str = "severe"
-    impact_table: str = ""
-    """A table of ``bank, impact, affected_bank`` that orders the watchlist, largest first."""
-    sheets: tuple[Sheet, ...] = ()
-    labels: Mapping[str, str] = field(default_factory=dict)
-    """Words for the column names and coded values of its tables."""
-    restrict: Callable[[ModelResult, int], ModelResult] | None = None
-    """For restricted audiences: blanks each figure of the system that is the size of fewer than
-    that many flagged banks, since one bank's share would name it."""
 
 
 def without_level(

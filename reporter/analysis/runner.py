@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from reporter.analysis.declaration import Model
 from reporter.analysis.freshness import freshness
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
-from reporter.analysis.result import Model, ModelResult, held_up, without_level
+from reporter.analysis.result import ModelResult, held_up, without_level
 from reporter.analysis.watchlist import bank_table, group_table, watchlist
 from reporter.intake.dataset import Dataset, Fault
 from reporter.messages import N_, Message, Progress, quiet
@@ -78,7 +79,7 @@ def analyse(
 
 
 def _run(model: Model, inputs: Inputs) -> ModelResult:
-    if unreadable := inputs.dataset.unreadable() & set(model.tables):
+    if unreadable := inputs.dataset.unreadable() & set(model.reads):
         return held_up(model.name, inputs.period, unreadable)
     try:
         result = model.run(inputs)

@@ -8,9 +8,9 @@ from flask import g, render_template
 from markupsafe import Markup
 
 from reporter.analysis.overall import OVERALL
+from reporter.analysis.rows import Row, Rows
 from reporter.console.finished import StoredEdition
 from reporter.publish.edition_info import HEATMAP_MONTHS
-from reporter.publish.rows import Row, Rows
 from reporter.service.calendar import months_between, shifted
 
 # A month without a row is grey, never green.

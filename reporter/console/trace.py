@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from reporter.analysis.columns import Table
 from reporter.analysis.models import MODELS
-from reporter.analysis.result import Sheet
+from reporter.analysis.rows import Rows
 from reporter.console.finished import StoredEdition
 from reporter.intake.dataset import SourceFile
-from reporter.publish.rows import Rows
 
 # The columns in which a result table may name the indicator that a row is about.
 _INDICATOR_COLUMNS = ("indicator", "part", "scenario")
@@ -17,7 +17,7 @@ MOST_ROWS = 12
 
 @dataclass(frozen=True)
 class Evidence:
-    sheet: Sheet
+    table: Table
     file: str
     rows: Rows
     columns: list[str]
@@ -29,9 +29,9 @@ def evidence(
     edition: StoredEdition, period: str, model: str, indicator: str, bank: str
 ) -> list[Evidence]:
     found = []
-    for sheet in MODELS[model].sheets:
-        name = edition.files_of[model].get(sheet.table)
-        if name is None or not _bears_on(edition, name, period, indicator, bank):
+    for table in MODELS[model].tables:
+        name = edition.files_of[model].get(table.name)
+        if name is None or not table.title or not _bears_on(edition, name, period, indicator, bank):
             continue
         rows = edition.table(name)
         for column, wanted in (("period", period), ("bank", bank)):
@@ -42,7 +42,7 @@ def evidence(
         if columns:
             shown = Rows(rows.head(MOST_ROWS))
             numeric = list(rows.select_dtypes("number"))
-            found.append(Evidence(sheet, f"tables/{name}.csv", shown, columns, numeric, len(rows)))
+            found.append(Evidence(table, f"tables/{name}.csv", shown, columns, numeric, len(rows)))
     return found
 
 
@@ -51,7 +51,7 @@ def input_files(edition: StoredEdition, period: str, model: str) -> list[SourceF
     read = [
         file
         for file in edition.analysis.files
-        if file.table in MODELS[model].tables and file.first <= period
+        if file.table in MODELS[model].reads and file.first <= period
     ]
     return sorted(read, key=lambda file: min(file.last, period))[::-1]
 

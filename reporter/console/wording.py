@@ -17,7 +17,7 @@ from reporter.console.current import console, new_key
 from reporter.console.finished import StoredEdition
 from reporter.language import Language
 from reporter.messages import N_
-from reporter.publish.workbook.words import COLUMNS, measure
+from reporter.publish.workbook.words import measure
 from reporter.settings.section import LanguageCode
 
 LANGUAGES = get_args(LanguageCode)
@@ -83,14 +83,13 @@ def title_of(model: str) -> str:
 
 def label_of(model: str, name: str) -> str:
     """The word for an indicator, a column or a coded value; a user's own name as it is."""
-    indicators, labels = MODELS[model].indicators, COLUMNS | dict(MODELS[model].labels)
-    known = indicators[name].label if name in indicators else labels.get(name)
-    return g.language.gettext(known) if known else name
+    known = MODELS[model].label(name)
+    return name if known == name else g.language.gettext(known)
 
 
 def written(value: float | None, model: str, indicator: str = "", bank: str = "") -> str:
     """A level's value, printed as it was judged."""
-    how = measure(model, indicator, bool(bank))
+    how = measure(model, indicator, bool(bank)).format
     digits = (g.language.percent if how.percent else g.language.number)(value, how.decimals)
     return digits if value is None else digits + how.suffix
 

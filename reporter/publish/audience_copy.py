@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from reporter.analysis.outcome import Analysis
+from reporter.audience import FULL, Audience
 from reporter.language import Language
 from reporter.publish.edition_info import EditionInfo
 from reporter.settings import Settings
@@ -16,9 +17,9 @@ class AudienceCopy:
     info: EditionInfo
     settings: Settings
     language: Language
-    audience: str = "full"
+    audience: Audience = FULL
 
     @property
     def bank(self) -> str:
         """The code of a ``bank:CODE`` audience, else ""."""
-        return self.audience.partition(":")[2]
+        return self.audience.bank

@@ -58,11 +58,5 @@ def bulletin_html(copy: AudienceCopy) -> tuple[str, dict[str, bytes]]:
         return path
 
     sandbox = environment(copy)
-    sandbox.globals |= {
-        "chart": chart,
-        "lines": charts.Lines,
-        "bars": charts.Bars,
-        "scatter": charts.Scatter,
-        "network": charts.Network,
-    }
+    sandbox.globals["chart"] = chart
     return _TRAILING_SPACE.sub("", render(sandbox, "bulletin/bulletin.html")), drawn

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from pathlib import Path, PurePath
 
 from reporter.analysis.outcome import Analysis
-from reporter.language import Language
 from reporter.messages import Progress, quiet
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import render_bulletin
@@ -13,7 +12,7 @@ from reporter.publish.findings import FINDINGS, findings_bytes
 from reporter.publish.leaks import LeakSearch
 from reporter.publish.mail import render_mail
 from reporter.publish.names import copy_files
-from reporter.publish.redaction import redact
+from reporter.publish.redaction import copy_for
 from reporter.publish.tables import write_tables
 from reporter.publish.workbook import render_workbook
 from reporter.settings import Settings
@@ -37,9 +36,7 @@ def publish(
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
     for audience, language in dict.fromkeys(copies):
         progress(f"Bulletin and workbook ({audience}, {language})")
-        copy = AudienceCopy(
-            *redact(analysis, info, settings, audience), Language(language), audience
-        )
+        copy = copy_for(audience, language, analysis, info, settings)
         files = _render(copy) if audience == "full" else _render_restricted(copy, analysis)
         for name, content in files.items():
             (folder / name).parent.mkdir(exist_ok=True)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from urllib.parse import quote
 
+from reporter.audience import Audience
+
 
 @dataclass(frozen=True)
 class CopyFiles:
@@ -15,7 +17,7 @@ class CopyFiles:
 
 def audience_folder(audience: str) -> str:
     """A bank's code is the user's text, so it is escaped until it can only be one folder."""
-    kind, _, code = audience.partition(":")
+    kind, code = Audience(audience).kind, Audience(audience).bank
     return f"{kind}-{quote(code, safe='').replace('.', '%2E')}" if code else kind
 
 

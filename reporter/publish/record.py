@@ -7,7 +7,7 @@ import pandas as pd
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, RANKS, level_names
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
-from reporter.publish.rows import Rows
+from reporter.analysis.rows import Rows
 
 LEAD_MONTHS = 3
 # A raised level this close to an event of the system is a warning or its wake, not a false alarm.

@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import LEVEL_COLUMNS
 
 # Users' scripts rely on these, so they are written even when their model did not run.
-FIXED_COLUMNS = {
+FIXED_COLUMNS = {  # TRANSITION: each moves to its table's ``fixed``.
     "levels": " ".join(LEVEL_COLUMNS),
     "early_warning": "period indicator value trend gap sigma threshold signal level",
     "early_warning_evaluation": "indicator trend k a b c d power loss first_signal",
-    "bank_runs": "period bank growth probability signal level",
     "payment_index": "period liquidity interbank interconnectedness index level",
     "covar": "date bank return var covar delta_covar",
     "stress_test": "scenario bank currency bucket counterbalancing inflow outflow net shortfall",
@@ -37,9 +37,11 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     tables = _shared_tables(analysis)
     for model, result in analysis.results.items():
         tables |= {file_stem(analysis, model, name): rows for name, rows in result.tables.items()}
-    for name, columns in FIXED_COLUMNS.items():
+    fixed = {name: tuple(columns.split()) for name, columns in FIXED_COLUMNS.items()}  # TRANSITION
+    fixed |= {t.name: t.fixed for name in analysis.results for t in MODELS[name].tables if t.fixed}
+    for name, columns in fixed.items():
         rows = tables.get(name, pd.DataFrame())
-        tables[name] = rows.reindex(columns=list(dict.fromkeys([*columns.split(), *rows])))
+        tables[name] = rows.reindex(columns=list(dict.fromkeys([*columns, *rows])))
     return tables
 
 

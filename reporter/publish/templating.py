@@ -1,7 +1,9 @@
 """The sandbox in which templates run, and the words and formats that they are given."""
 
+import textwrap
 import traceback
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -11,16 +13,14 @@ from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
 from bankrisk.levels import LEVELS, RANKS, as_printed
+from reporter.analysis.columns import TEXT, Column
+from reporter.analysis.rows import Rows, declared_column
 from reporter.errors import FailedError
-from reporter.language import BLANK
-from reporter.messages import N_
-from reporter.publish import comments, theme
+from reporter.publish import charts, comments, theme
 from reporter.publish.audience_copy import AudienceCopy
-from reporter.publish.rows import Rows
+from reporter.publish.cells import Cells
 from reporter.publish.views import EditionView
 from reporter.workspace import bundled
-
-_UNITS = ("", N_("thousand"), N_("million"), N_("billion"), N_("trillion"))
 
 
 class _Compiled(jinja2.BytecodeCache):
@@ -59,10 +59,14 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
     sandbox.policies["ext.i18n.trimmed"] = True
     sandbox.install_gettext_translations(language, newstyle=True)  # type: ignore[attr-defined]
     names = dict(zip(copy.analysis.banks["bank"], copy.analysis.banks["name"], strict=True))
+    cells = Cells(language, copy.settings.data, names)
     filters: dict[str, Callable[..., Any]] = {
         "number": language.number,
         "percent": language.percent,
-        "amount": lambda value: _amount(value, copy),
+        "amount": cells.amount,
+        "chance": cells.chance,
+        "paragraph": _paragraph,
+        "for_each": lambda panel, column: _for_each(panel, column, cells),
         "printed": lambda value, decimals=2: float(as_printed(value, decimals)),
         "month": language.month,
         "day": language.day,
@@ -73,7 +77,7 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
         "t": language.gettext,
         "say": language.say,
         "joined": lambda words: Markup(language.joined(map(Markup.escape, words))),
-        "bank_name": lambda code: names.get(code, code),
+        "bank_name": cells.bank_name,
         "markdown": comments.as_html,
         "tint": theme.tint,
         "ink_on": theme.ink_on,
@@ -83,6 +87,11 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
     sandbox.globals |= {
         "e": EditionView(copy),
         "rows": Rows,
+        "lines": charts.Lines,
+        "bars": charts.Bars,
+        "scatter": charts.Scatter,
+        "network": charts.Network,
+        "cells": cells,
         "LEVELS": LEVELS,
         "COLOURS": theme.LEVEL_COLOURS
         | {"ink": theme.INK, "muted": theme.MUTED, "rule": theme.RULE},
@@ -123,16 +132,19 @@ def _override(templates: Mapping[str, bytes], name: str) -> tuple[str, str, None
     return None
 
 
-def _amount(value: Any, copy: AudienceCopy) -> str:
-    """With three or four digits where the unit is known, as in "IDR 1.25 trillion"."""
-    if value is None:
-        return BLANK
-    if value == 0:
-        return "0"
-    data, language = copy.settings.data, copy.language
-    unit = _UNITS.index(data.unit)
-    while data.unit and abs(value) >= 1000 and unit < len(_UNITS) - 1:
-        value, unit = value / 1000, unit + 1
-    decimals = 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2
-    parts = (data.currency, language.number(value, decimals), language.gettext(_UNITS[unit]))
-    return "\N{NO-BREAK SPACE}".join(part for part in parts if part)
+def _paragraph(text: str) -> Markup:
+    """For ``{% filter paragraph %}`` around sentences of which none may apply."""
+    return Markup("<p>{}</p>").format(text) if text.strip() else Markup()
+
+
+def _for_each(panel: Any, name: str, cells: Cells) -> list[Any]:
+    """One panel for each value of a column, with that value for its title."""
+    column = declared_column(panel.rows, name) or Column(name, TEXT)
+    return [
+        replace(
+            panel,
+            rows=panel.rows.where(**{name: value}),
+            title=textwrap.shorten(cells.written(value, column), 32, placeholder="…"),
+        )
+        for value in panel.rows.unique(name)
+    ]

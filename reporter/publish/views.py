@@ -5,79 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from bankrisk.levels import LEVELS, RANKS
+from bankrisk.levels import RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL, SIGNALS_ALONE
-from reporter.analysis.result import Measure
+from reporter.analysis.rows import Row, Rows
+from reporter.analysis.view import NO_LEVEL, ModelView, level_in
 from reporter.intake.faults import digest
 from reporter.messages import N_
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import HEATMAP_MONTHS, Comment
 from reporter.publish.record import event_record
-from reporter.publish.rows import Row, Rows
 
 CONFIDENTIAL = N_("Confidential")
-
-
-class ModelView:
-    """``level`` is the model's own, so that its text stays true; ``shown`` follows an override."""
-
-    def __init__(self, name: str, edition: "EditionView") -> None:
-        copy = edition._copy
-        self._model, self._result = MODELS[name], copy.analysis.results[name]
-        self._language = copy.language
-        self.name, self.title = name, copy.language.gettext(self._model.title)
-        self.period, self.previous_period = edition.period, edition.previous_period
-        self.status, self.reason = self._result.status, self._result.reason
-        self.facts, self.method = self._result.facts, self._result.method
-        self.caveats, self.provisional = self._result.caveats, self._result.provisional
-        self.data_date = self._result.data_date
-        self.settings = (
-            getattr(copy.settings, name).model_dump() if name in dict(copy.settings) else {}
-        )
-        self.signals_only = self._model.bank_ceiling != LEVELS[-1]
-        self.history = edition.system.where(model=name, indicator="")
-        now, before = (
-            level_in(self.history, month) for month in (self.period, self.previous_period)
-        )
-        self.level, self.value, self.note = now["computed"], now["value"], now["note"]
-        self.previous, self.previous_value = before["computed"], before["value"]
-        self.shown, self.previous_shown = now["level"], before["level"]
-
-    @cached_property
-    def levels(self) -> Rows:
-        return Rows(self._result.levels)
-
-    @cached_property
-    def banks(self) -> Rows:
-        """Each bank's own summary row this month, the worst first."""
-        rows = self._result.levels
-        rows = rows[rows["period"] == self.period]
-        rows = rows[(rows["bank"] != "") & (rows["indicator"] == "")]
-        return Rows(rows.assign(rank=rows["level"].map(RANKS))).sort("rank", reverse=True)
-
-    def table(self, name: str) -> Rows:
-        return Rows(self._result.tables.get(name, ()))
-
-    def label(self, name: str) -> str:
-        """The word for an indicator, a column or a coded value; a user's own name as it is."""
-        measure = self._model.indicators.get(name)
-        known = measure.label if measure else self._model.labels.get(name)
-        return self._language.gettext(known) if known else name
-
-    def measure(self, bank: bool = False) -> str:
-        return self._language.gettext(self._measure("", bank).label)
-
-    def written(self, value: float | None, indicator: str = "", bank: bool = False) -> str:
-        """A level's value, printed as it was judged."""
-        measure = self._measure(indicator, bank)
-        write = self._language.percent if measure.percent else self._language.number
-        return write(value, measure.decimals) + ("" if value is None else measure.suffix)
-
-    def _measure(self, indicator: str, bank: bool) -> Measure:
-        if indicator:
-            return self._model.indicators.get(indicator, Measure(indicator))
-        return (self._model.bank_measure if bank else None) or self._model.system_measure
 
 
 class EditionView:
@@ -94,7 +33,7 @@ class EditionView:
         self.late_tables, self.what_if = info.late_tables, info.what_if
         self.snapshot = info.snapshot
         self.language, self.bank = copy.language.code, copy.bank
-        self.audience = copy.audience.partition(":")[0]
+        self.audience = copy.audience.kind
         self.report, self.data = report.model_dump(), copy.settings.data.model_dump()
         self.classification = report.classification or copy.language.gettext(CONFIDENTIAL)
         self.overall, self.faults = analysis.overall, analysis.faults
@@ -108,10 +47,12 @@ class EditionView:
         self.freshness = Rows(analysis.freshness)
         self.events = Rows(analysis.events)
         self.peers = Rows(analysis.peers)
-        levels = analysis.levels
-        self.system = Rows(levels[levels["bank"] == ""])
+        self.system = Rows(analysis.system_levels)
         self.history = self.system.where(model=OVERALL)
-        self.models = [ModelView(name, self) for name in analysis.results]
+        self.models = [
+            model.view(model, analysis, copy.settings, copy.language, copy.audience)
+            for model in (MODELS[name] for name in analysis.results)
+        ]
         first = self.history.without(level="no_data").min("period") or self.period
         months = pd.period_range(end=self.period, periods=HEATMAP_MONTHS, freq="M").astype(str)
         self.months = [month for month in months if month >= first]
@@ -151,20 +92,7 @@ class EditionView:
     def strip(self, rows: Rows, months: int = HEATMAP_MONTHS) -> list[Row]:
         """One row of levels for each of the last months, grey where there is none."""
         found = {row["period"]: row for row in rows.since(self.months[0])}
-        return [found.get(month, _NO_LEVEL) for month in self.months[-months:]]
+        return [found.get(month, NO_LEVEL) for month in self.months[-months:]]
 
     def at(self, rows: Rows, period: str) -> Row:
         return level_in(rows, period)
-
-
-_NO_LEVEL: Row = {
-    "level": "no_data",
-    "computed": "no_data",
-    "value": None,
-    "note": "",
-    "driver": "",
-}
-
-
-def level_in(rows: Rows, period: str) -> Row:
-    return rows.where(period=period).first or _NO_LEVEL

@@ -2,8 +2,6 @@
 
 import textwrap
 from dataclasses import dataclass
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import tomli_w
@@ -64,25 +62,21 @@ class Calibration:
 def calibrate(
     workspace: Workspace, period: str | None = None, progress: Progress = quiet
 ) -> Calibration:
-    """Ask each model that has a ``calibration`` module, on the data up to the month."""
+    """Ask each model that can be calibrated, on the data up to the month."""
     settings = load_settings(workspace)
     dataset = load_dataset(workspace, settings, progress)
-    models = {
-        name: model
-        for name, model in MODELS.items()
-        if find_spec(f"reporter.analysis.{name}.calibration")
-    }
+    models = {name: model for name, model in MODELS.items() if model.calibrate}
     # Thresholds fitted to part of the history would stay in force long after the file is mended.
-    used = {"events", "macro", "payments"}.union(*(model.tables for model in models.values()))
+    used = {"events", "macro", "payments"}.union(*(model.reads for model in models.values()))
     if unread := [f for f in dataset.faults if f.severity == "error" and f.table in used]:
         raise RefusedError("\n".join(["Calibration needs the whole history.", *map(str, unread)]))
     period = period or latest_complete_period(dataset)
     if period is None:
         raise RefusedError("The data hold no complete month. `reporter check` says what is there.")
     inputs, proposals = Inputs(dataset, settings, period), []
-    for name, model in models.items():
+    for model in models.values():
         progress(model.title)
-        if proposal := import_module(f"reporter.analysis.{name}.calibration").propose(inputs):
+        if model.calibrate and (proposal := model.calibrate(inputs)):
             proposals.append(proposal)
     if not proposals:
         needs = (f"{model.title}: {model.needs}" for model in models.values())

@@ -86,7 +86,7 @@ def _readiness(
     name: str, result: ModelResult | None, period: str | None, dataset: Dataset
 ) -> Readiness:
     model = MODELS[name]
-    if unread := sorted(dataset.unreadable() & set(model.tables)):
+    if unread := sorted(dataset.unreadable() & set(model.reads)):
         detail = f"A file of {', '.join(unread)} could not be read."
         return Readiness(name, model.title, "failed", detail)
     if result is None or result.status == "absent":
@@ -98,8 +98,8 @@ def _readiness(
     now = rows[(rows["period"] == period) & (rows["bank"] == "") & (rows["indicator"] == "")]
     if now.empty or now["level"].iloc[0] == "no_data":
         return Readiness(name, model.title, "no level", " ".join(now["note"]))
-    used = [table for table in model.tables if table in dataset.tables]
-    logged = "transactions" in model.tables and "log_payments" in dataset.tables
+    used = [table for table in model.reads if table in dataset.tables]
+    logged = "transactions" in model.reads and "log_payments" in dataset.tables
     return Readiness(
         name, model.title, "ready", f"Runs on {', '.join(used + ['transactions'] * logged)}."
     )

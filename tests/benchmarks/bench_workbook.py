@@ -6,10 +6,8 @@ import tempfile
 from pathlib import Path
 
 from reporter.analysis.runner import analyse
-from reporter.language import Language
-from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import EditionInfo
-from reporter.publish.redaction import redact
+from reporter.publish.redaction import copy_for
 from reporter.publish.tables import result_tables, write_tables
 from reporter.publish.workbook import render_workbook
 from reporter.settings import Settings
@@ -23,7 +21,7 @@ def run():
     settings, info = Settings(), EditionInfo(PERIOD, 1, dt.datetime(2024, 7, 10))
     analysis = analyse(simulate(banks=113, months=216, listed=16), settings, PERIOD)
     with measured("Workbook, 113 banks x 216 months, every sheet") as result:
-        copy = AudienceCopy(*redact(analysis, info, settings, "full"), Language("en"))
+        copy = copy_for("full", "en", analysis, info, settings)
         size = len(render_workbook(copy))
     result.remark = f"{size / 1e6:.1f} MB"
     yield result
@@ -32,7 +30,7 @@ def run():
     result.remark = f"{len(analysis.levels):,} rows"
     yield result
     with measured("Redaction for the anonymous audience") as result:
-        redact(analysis, info, settings, "anonymous")
+        copy_for("anonymous", "en", analysis, info, settings)
     yield result
     with tempfile.TemporaryDirectory() as folder:
         with measured("Result tables") as result:

@@ -11,17 +11,15 @@ from markupsafe import Markup
 from pypdf import PdfReader
 
 from reporter.analysis.outcome import Override
+from reporter.analysis.rows import Rows
 from reporter.analysis.runner import combine, run_models
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault
-from reporter.language import Language
 from reporter.messages import Message
-from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html, render_bulletin
 from reporter.publish.edition_info import Comment, EditionInfo, LevelChange
 from reporter.publish.mail import render_mail
-from reporter.publish.redaction import redact
-from reporter.publish.rows import Rows
+from reporter.publish.redaction import copy_for
 from reporter.publish.templating import environment
 from reporter.settings import Settings
 from reporter.simulation import simulate
@@ -52,7 +50,7 @@ def made(name="one model", language="en", audience="full", overrides=(), report=
     settings = SETTINGS.model_copy(update={"report": SETTINGS.report.model_copy(update=report)})
     analysis = combine(dataset, settings, period, results, overrides)
     info = replace(EditionInfo(period, 1, CUT_OFF), **info)
-    return AudienceCopy(*redact(analysis, info, settings, audience), Language(language), audience)
+    return copy_for(audience, language, analysis, info, settings)
 
 
 def words(copy):

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from markupsafe import escape
 
+from reporter.analysis.rows import Rows
 from reporter.language import Language
 from reporter.publish.charts import Bars, Lines, Network, Reader, Scatter, draw
-from reporter.publish.rows import Rows
 
 MONTHS = pd.period_range("2020-01", periods=14, freq="M").astype(str)
 

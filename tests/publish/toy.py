@@ -10,35 +10,58 @@ import pandas as pd
 import pytest
 
 from bankrisk.levels import RANKS
+from reporter.analysis.columns import (
+    BANK,
+    CODE,
+    NUMBER,
+    PERCENT,
+    Chart,
+    Column,
+    Table,
+    number,
+    shared,
+)
+from reporter.analysis.declaration import Model, Role
+from reporter.analysis.disclosure import ALWAYS
 from reporter.analysis.models import MODELS
-from reporter.analysis.result import Measure, Model, ModelResult, Sheet, level_rows
+from reporter.analysis.result import ModelResult, level_rows
 from reporter.analysis.runner import combine
 from reporter.intake.dataset import Dataset
-from reporter.language import Language
-from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import EditionInfo
-from reporter.publish.redaction import redact
+from reporter.publish.redaction import copy_for
 from reporter.publish.workbook import render_workbook
 from reporter.settings import Settings
 
 PERIOD = "2024-06"
 MONTHS = pd.period_range(end=PERIOD, periods=30, freq="M")
 INFO = EditionInfo(PERIOD, 1, dt.datetime(2024, 7, 10, 7, tzinfo=dt.UTC))
+SHARE, COVER = Column("Share", PERCENT, ALWAYS), Column("Cover", NUMBER, ALWAYS)
 TOY = Model(
     name="toy",
     title="Toy",
     needs="Needs nothing.",
-    tables=(),
+    role=Role.PRESSURE,
+    reads=(),
     run=lambda inputs: ModelResult("toy"),
-    system_measure=Measure("Toy share", 1, percent=True),
-    bank_measure=Measure("Toy cover"),
-    indicators={"part": Measure("Toy part", 3, suffix="σ")},
+    system_measure=Column("Toy share", PERCENT, ALWAYS),
+    bank_measure=Column("Toy cover", NUMBER, ALWAYS),
+    indicators={"part": Column("Toy part", number(3, "σ"), ALWAYS)},
     impact_table="toy_impact",
-    sheets=(
-        Sheet("toy_history", "Toy history", "period", ("share",), "side", percent=("share",)),
-        Sheet("toy_banks", "Toy banks"),
+    tables=(
+        Table(
+            "toy_history",
+            "Toy history",
+            shared("period")
+            | {"share": SHARE, "side": Column("Side", CODE, ALWAYS, {"in": "Inflow"})},
+            Chart("period", ("share",), split="side"),
+        ),
+        Table("toy_banks", "Toy banks", shared("bank", "group", "level") | {"cover": COVER}),
+        Table(
+            "toy_impact",
+            "",
+            shared("bank") | {"impact": SHARE, "affected_bank": Column("Hurt", BANK, ALWAYS)},
+        ),
     ),
-    labels={"share": "Share", "side": "Side", "in": "Inflow", "cover": "Cover"},
 )
 # Code, name, group, size, this month's level.
 BANKS = [
@@ -91,9 +114,8 @@ def toy_analysis(banks=BANKS, overrides=(), events=None, born=None, tables=None,
     return combine(Dataset(inputs), Settings(), PERIOD, results, overrides)
 
 
-def copy_for(analysis, audience="full", language="en", info=INFO, **settings):
-    stripped = redact(analysis, info, Settings.model_validate(settings), audience)
-    return AudienceCopy(*stripped, Language(language), audience)
+def copy_of(analysis, audience="full", language="en", info=INFO, **settings):
+    return copy_for(audience, language, analysis, info, Settings.model_validate(settings))
 
 
 def opened(copy):

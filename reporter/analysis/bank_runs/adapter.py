@@ -5,13 +5,17 @@ import pandas as pd
 import bankrisk
 from bankrisk.levels import NO_DATA, RANKS
 from reporter.analysis.adapting import flat, options_like
-from reporter.analysis.bank_runs import sources, words
+from reporter.analysis.bank_runs import sources
 from reporter.analysis.bank_runs.facts import caveats, facts
+from reporter.analysis.bank_runs.tables import REASONS, RULE_NOTES
 from reporter.analysis.inputs import LOW_COVERAGE, PARTIAL_COVERAGE, Inputs
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult, level_rows, without_level
 from reporter.messages import N_, Message
 
 NAME = "bank_runs"
+TOO_FEW_JUDGED = N_("Too few banks have both last month’s deposits and enough history.")
+SOME_UNJUDGED = N_("Provisional: the deposits of some banks cannot be judged.")
+UNKNOWN_COVARIATE = N_("The settings name a column that the data lack.")
 
 
 def run(inputs: Inputs) -> ModelResult:
@@ -23,7 +27,7 @@ def run(inputs: Inputs) -> ModelResult:
     if unknown := [name for name in settings.covariates if name not in covariates]:
         text = N_("The settings name covariates that balance_sheets and macro lack: %(names)s.")
         reason = Message(text, {"names": ", ".join(unknown)})
-        return without_level(NAME, inputs.period, "failed", reason, words.UNKNOWN_COVARIATE)
+        return without_level(NAME, inputs.period, "failed", reason, UNKNOWN_COVARIATE)
     absent_months = inputs.settings.data.absent_months
     register = inputs.register
     found = bankrisk.bank_runs(
@@ -51,7 +55,7 @@ def run(inputs: Inputs) -> ModelResult:
         caveats=caveats(tables, inputs),
         method=settings.method,
         data_date=f"{filed.max():%Y-%m-%d}",
-        provisional=system["note"].iloc[-1] in (PARTIAL_COVERAGE, words.SOME_UNJUDGED),
+        provisional=system["note"].iloc[-1] in (PARTIAL_COVERAGE, SOME_UNJUDGED),
     )
 
 
@@ -62,8 +66,8 @@ def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     rules = inputs.settings.data
     unjudged = (notes == LOW_COVERAGE) & (reported >= rules.minimum_coverage)
     partly = (notes == PARTIAL_COVERAGE) & (reported >= rules.provisional_coverage)
-    notes = notes.mask(unjudged | ((ranks == NO_DATA) & (notes == "")), words.TOO_FEW_JUDGED)
-    notes = notes.mask(partly, words.SOME_UNJUDGED)
+    notes = notes.mask(unjudged | ((ranks == NO_DATA) & (notes == "")), TOO_FEW_JUDGED)
+    notes = notes.mask(partly, SOME_UNJUDGED)
     return level_rows(NAME, ranks, system["share"].where(ranks != NO_DATA), notes)
 
 
@@ -73,7 +77,7 @@ def _bank_rows(months: pd.DataFrame, table: pd.DataFrame, inputs: Inputs) -> pd.
         inputs.register.codes.get_indexer(months["bank"]),
     )
     unfiled = pd.Series(inputs.return_notes.to_numpy()[cells], dtype="str")
-    notes = table["rule"].map(words.RULE_NOTES).fillna(table["reason"].map(words.REASONS))
+    notes = table["rule"].map(RULE_NOTES).fillna(table["reason"].map(REASONS))
     rows = table.assign(
         model=NAME,
         indicator="",

@@ -1,26 +1,51 @@
 """What the bulletin says of the system. Facts name no bank."""
 
-from collections.abc import Mapping
-from typing import Any
-
-import pandas as pd
+from typing import Annotated, Any, TypedDict
 
 from bankrisk.methods.bank_runs.levels import broad_count
-from reporter.analysis.adapting import plain
+from reporter.analysis.adapting import json_ready
+from reporter.analysis.disclosure import ALWAYS, Rebuilt, Tables
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message
 
-Tables = Mapping[str, pd.DataFrame]
+
+def _this_month(tables: Tables) -> Any:
+    return json_ready(dict(tables["bank_runs_system"].iloc[-1]))
 
 
-def facts(tables: Tables, inputs: Inputs) -> dict[str, Any]:
+def _last_month(tables: Tables) -> Any:
+    system = tables["bank_runs_system"]
+    return json_ready(dict(system.iloc[-2])) if len(system) > 1 else None
+
+
+class BankRunsFacts(TypedDict):
+    now: Annotated[dict[str, Any], Rebuilt(_this_month)]
+    """This month's row of ``bank_runs_system``."""
+    before: Annotated[dict[str, Any] | None, Rebuilt(_last_month)]
+    broad: Annotated[int, ALWAYS]
+    """How many banks must signal for the system to be guarded."""
+    unjudged: Annotated[int, ALWAYS]
+    large_falls: Annotated[int, ALWAYS]
+    borrowed: Annotated[int, ALWAYS]
+    """How many banks are judged by their peers' parameters."""
+    persistent: Annotated[int, ALWAYS]
+    usual_signals: Annotated[float | None, ALWAYS]
+    first_judged: Annotated[str | None, ALWAYS]
+    months_judged: Annotated[int, ALWAYS]
+    months_raised: Annotated[int, ALWAYS]
+    has_events: Annotated[bool, ALWAYS]
+    daily: Annotated[bool, ALWAYS]
+
+
+def facts(tables: Tables, inputs: Inputs) -> BankRunsFacts:
     system = tables["bank_runs_system"]
     months, rules = tables["bank_runs"], inputs.settings.bank_runs
     now = months[months["period"] == str(inputs.period)]
     judged = system[system["level"] != "no_data"]
     earlier = judged[judged["period"] != str(inputs.period)]
     return {
-        **latest_months(system),
+        "now": _this_month(tables),
+        "before": _last_month(tables),
         "broad": broad_count(
             int(system["banks"].iloc[-1]), rules.breadth_share, rules.breadth_banks
         ),
@@ -35,11 +60,6 @@ def facts(tables: Tables, inputs: Inputs) -> dict[str, Any]:
         "has_events": len(inputs.table("events")) > 0,
         "daily": "bank_runs_days" in tables,
     }
-
-
-def latest_months(system: pd.DataFrame) -> dict[str, Any]:
-    before = plain(dict(system.iloc[-2])) if len(system) > 1 else None
-    return {"now": plain(dict(system.iloc[-1])), "before": before}
 
 
 def caveats(tables: Tables, inputs: Inputs) -> tuple[Message, ...]:

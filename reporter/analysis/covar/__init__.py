@@ -2,7 +2,7 @@
 
 from reporter.analysis.covar.adapter import NAME, run
 from reporter.analysis.covar.words import LABELS
-from reporter.analysis.result import Measure, Model, Sheet
+from reporter.analysis.transition import Measure, Model, Sheet
 from reporter.messages import N_
 
 _RISKS = ("var", "covar", "delta_covar", "var_tail", "covar_tail", "delta_covar_tail")

@@ -7,7 +7,7 @@ import pandas as pd
 
 import bankrisk
 from bankrisk.levels import GUARDED, LEVELS, NO_DATA, NORMAL, SEVERE
-from reporter.analysis.adapting import plain
+from reporter.analysis.adapting import json_ready
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message
 from reporter.settings.covar import CovarSettings
@@ -33,14 +33,16 @@ def facts(
     return {
         "quantile": settings.tail_quantile if settings.method == "paper" else settings.quantile,
         "note": str(now["note"]),
-        "delta_covar": plain(now["delta_covar"]),
-        "usual": plain(now["usual"]),
-        "ratio": plain(now["ratio"]),
-        "previous_ratio": plain(system["ratio"].where(system["rank"] != NO_DATA).shift().iloc[-1]),
+        "delta_covar": json_ready(now["delta_covar"]),
+        "usual": json_ready(now["usual"]),
+        "ratio": json_ready(now["ratio"]),
+        "previous_ratio": json_ready(
+            system["ratio"].where(system["rank"] != NO_DATA).shift().iloc[-1]
+        ),
         "last_as_high": str(higher[-1]) if len(higher) else "",
         "next_level": LEVELS[rank + 1] if next_ratio else "",
         "next_ratio": next_ratio,
-        "next_delta_covar": plain(next_ratio * now["usual"]) if next_ratio else None,
+        "next_delta_covar": json_ready(next_ratio * now["usual"]) if next_ratio else None,
         "banks": int(now["banks"]),
         "banks_raised": int(this_month["level"].isin(LEVELS[GUARDED:]).sum()),
         "weighting": str(now["weighting"]),
@@ -109,7 +111,7 @@ def _mean_coefficients(coefficients: pd.DataFrame) -> list[dict[str, Any]]:
     lagged = coefficients[coefficients["lag"] > 0]
     means = lagged.groupby(["variable", "equation"], sort=False)["coefficient"].mean().unstack()
     return [
-        {"variable": name, **{k: plain(v) for k, v in row.items()}}
+        {"variable": name, **{k: json_ready(v) for k, v in row.items()}}
         for name, row in means.iterrows()
     ]
 

@@ -2,7 +2,8 @@
 
 from reporter.analysis.early_warning import words
 from reporter.analysis.early_warning.adapter import run
-from reporter.analysis.result import Measure, Model, Sheet
+from reporter.analysis.early_warning.calibration import propose
+from reporter.analysis.transition import Measure, Model, Sheet
 from reporter.messages import N_
 
 _VOTES = Measure(N_("Indicators signalling (overlaps count once)"), decimals=0, percent=True)
@@ -14,6 +15,7 @@ MODEL = Model(
     # An unreadable file of rates, payments or events costs candidates and the record, not the vote.
     tables=("system", "balance_sheets", "banks"),
     run=run,
+    calibrate=propose,
     system_measure=_VOTES,
     bank_measure=_VOTES,
     indicators={name: Measure(label, suffix="σ") for name, label in words.INDICATORS.items()},

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from reporter.analysis.adapting import plain
+from reporter.analysis.adapting import json_ready
 from reporter.analysis.early_warning import words
 from reporter.analysis.early_warning.series import Series
 from reporter.analysis.early_warning.system import System, judge_system
@@ -44,7 +44,7 @@ def propose(inputs: Inputs) -> Proposal | None:
         "leave_one_out": result.leave_one_out.to_dict("records"),
     }
     proposed = [each for name in system.indicators for each in _indicator(name, system, settings)]
-    return Proposal(words.NAME, tuple(proposed), tuple(notes), plain(figures))
+    return Proposal(words.NAME, tuple(proposed), tuple(notes), json_ready(figures))
 
 
 def _indicator(name: str, system: System, settings: EarlyWarningSettings) -> Iterator[Proposed]:

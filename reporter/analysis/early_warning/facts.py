@@ -9,7 +9,7 @@ from bankrisk.levels import GUARDED, LEVELS, NO_DATA, RANKS, SEVERE
 from bankrisk.methods.early_warning.model import calendar_of
 from bankrisk.methods.early_warning.search import scored
 from bankrisk.methods.early_warning.signals import cut_offs, votes_needed
-from reporter.analysis.adapting import plain
+from reporter.analysis.adapting import json_ready
 from reporter.analysis.early_warning.banks import Banks
 from reporter.analysis.early_warning.system import System
 from reporter.analysis.early_warning.tables import unit_of
@@ -35,7 +35,7 @@ def result_facts(
         "record": _record(inputs, system, options),
         "banks": banks and _banks(inputs, banks),
     }
-    return plain(facts)
+    return json_ready(facts)
 
 
 def _reading(row: Any, system: System, options: EarlyWarningOptions) -> dict[str, Any]:

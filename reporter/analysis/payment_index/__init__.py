@@ -2,7 +2,8 @@
 
 from reporter.analysis.payment_index import words
 from reporter.analysis.payment_index.adapter import NAME, run
-from reporter.analysis.result import Measure, Model, Sheet
+from reporter.analysis.payment_index.calibration import propose
+from reporter.analysis.transition import Measure, Model, Sheet
 from reporter.messages import N_
 
 MODEL = Model(
@@ -11,6 +12,7 @@ MODEL = Model(
     needs=words.NEEDS,
     tables=("payments", "payment_components", "transactions", "macro"),
     run=run,
+    calibrate=propose,
     system_measure=Measure(N_("Payment index")),
     indicators={
         name: Measure(label, decimals=1 if name == "operational_index" else 2)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bankrisk.levels import as_printed
 from bankrisk.methods.payment_index.options import PARTS, PaymentIndexOptions
-from reporter.analysis.adapting import plain
+from reporter.analysis.adapting import json_ready
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index.history import history, options_from
 from reporter.analysis.payment_index.record import calm_months, system_events
@@ -56,7 +56,7 @@ def propose(inputs: Inputs) -> Proposal | None:
             f"{len(events)}.",
             "These proposals use hindsight and rest on each other. Adopt them together.",
         ),
-        plain({"months": len(months), "events": len(events), "regression": fit, **record}),
+        json_ready({"months": len(months), "events": len(events), "regression": fit, **record}),
     )
 
 

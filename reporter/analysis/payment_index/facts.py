@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import as_printed
-from reporter.analysis.adapting import plain
+from reporter.analysis.adapting import json_ready
 from reporter.analysis.payment_index.history import History
 
 
@@ -23,7 +23,7 @@ def month_facts(past: History, tables: dict[str, pd.DataFrame]) -> dict[str, Any
     judged = monthly[monthly["level"] != "no_data"]
     network = tables.get("payment_network", pd.DataFrame({"period": []}))
     network = network[network["period"] == str(period)]
-    return plain(
+    return json_ready(
         {
             **now,
             "previous_index": before["index"],

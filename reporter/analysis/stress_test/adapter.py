@@ -2,7 +2,7 @@
 
 from bankrisk.methods.stress_test.options import AssumptionError
 from reporter.analysis.inputs import PARTIAL_COVERAGE, Inputs
-from reporter.analysis.result import Measure, Model, ModelResult, without_level
+from reporter.analysis.result import ModelResult, without_level
 from reporter.analysis.stress_test.history import INDICATORS, NAME, history_of
 from reporter.analysis.stress_test.labels import LABELS, SHEETS
 from reporter.analysis.stress_test.report import caveats_of, facts_of, tables_of
@@ -10,6 +10,7 @@ from reporter.analysis.stress_test.restriction import restrict
 from reporter.analysis.stress_test.running import apply_scenarios
 from reporter.analysis.stress_test.scenarios import scenarios_of
 from reporter.analysis.stress_test.sources import sources_of
+from reporter.analysis.transition import Measure, Model
 from reporter.messages import N_, Message
 
 UNUSABLE = N_("An instrument or a scenario cannot be applied as it is written.")

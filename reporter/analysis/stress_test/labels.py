@@ -1,6 +1,6 @@
 """Words for the stress test's columns and codes, and the tables that the workbook shows."""
 
-from reporter.analysis.result import Sheet
+from reporter.analysis.transition import Sheet
 from reporter.messages import N_
 
 SHEETS = (

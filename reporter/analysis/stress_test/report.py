@@ -7,7 +7,7 @@ import pandas as pd
 from bankrisk import StressScenario, StressTestResult
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, level_names
 from bankrisk.methods.stress_test.options import ADVERSE, monthly_path
-from reporter.analysis.adapting import flat, plain
+from reporter.analysis.adapting import flat, json_ready
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.stress_test.history import History, record_of
 from reporter.analysis.stress_test.running import Tested, unknown_banks, unknown_instruments
@@ -71,15 +71,17 @@ def facts_of(latest: Tested, history: History, tables: dict[str, pd.DataFrame]) 
         "banks": int(now["banks"]),
         "banks_short": int(now["banks_short"]),
         "banks_guarded": int(now["banks_guarded"]),
-        "share_short": plain(now["share_short"]),
-        "share_guarded": plain(now["share_guarded"]),
+        "share_short": json_ready(now["share_short"]),
+        "share_guarded": json_ready(now["share_guarded"]),
         "systemic_short": bool(now["banks"] and now["systemic_short"]),
         "worst_scenario": worst_name,
-        "median_cover": plain(binding["cover"].median()),
-        "median_survival_days": plain(binding.loc[short, "survival_days"].median()),
-        "median_exhausting_run_off": plain(exhausting.median()),
-        "low_exhausting_run_off": plain(exhausting.quantile(0.1)),
-        "residual_share": plain(fitted.loc[fitted["horizon"] == "long", "residual_share"].median()),
+        "median_cover": json_ready(binding["cover"].median()),
+        "median_survival_days": json_ready(binding.loc[short, "survival_days"].median()),
+        "median_exhausting_run_off": json_ready(exhausting.median()),
+        "low_exhausting_run_off": json_ready(exhausting.quantile(0.1)),
+        "residual_share": json_ready(
+            fitted.loc[fitted["horizon"] == "long", "residual_share"].median()
+        ),
         "months_judged": len(judged),
         "months_raised": int((judged["rank"] >= GUARDED).sum()),
         "bank_months": int((ranks > NO_DATA).sum()),

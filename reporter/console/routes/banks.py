@@ -6,6 +6,7 @@ from flask import Blueprint, Response, abort, render_template, request
 
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
+from reporter.analysis.rows import Row, Rows
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
 from reporter.console.finished import StoredEdition, finished, latest_name
@@ -13,7 +14,6 @@ from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
 from reporter.publish.edition_info import HEATMAP_MONTHS
-from reporter.publish.rows import Row, Rows
 from reporter.publish.workbook.words import measure
 from reporter.service.calendar import months_between
 
@@ -74,7 +74,7 @@ def chart(name: str, model: str) -> Response:
     if model not in MODELS:
         abort(404)
     rows = Rows(edition.levels_of(code)).where(model=model, indicator="")
-    lines = Lines(rows, "period", {"value": ""}, percent=measure(model, "", True).percent)
+    lines = Lines(rows, "period", {"value": ""}, percent=measure(model, "", True).format.percent)
     return picture(edition, ("bank", code, model), lambda: lines, 110, 42)
 
 

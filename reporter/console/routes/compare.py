@@ -6,6 +6,7 @@ from typing import Any
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
+from reporter.analysis.rows import Rows
 from reporter.archive.editions import list_editions
 from reporter.archive.levels import changed_levels
 from reporter.archive.levels import summary_levels as summary
@@ -13,7 +14,6 @@ from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, VIEWER
 from reporter.console.current import context, queued
 from reporter.console.finished import StoredEdition, finished
-from reporter.publish.rows import Rows
 from reporter.service.jobs import list_jobs
 from reporter.service.what_if import list_what_ifs
 

@@ -5,12 +5,12 @@ from typing import Any
 import pandas as pd
 from flask import Blueprint, Response, abort, render_template, request
 
+from reporter.analysis.rows import Rows
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
 from reporter.console.finished import StoredEdition, finished, latest_name
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines, Network
-from reporter.publish.rows import Rows
 from reporter.service.calendar import shifted
 
 routes = Blueprint("daily", __name__)

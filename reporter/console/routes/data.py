@@ -5,6 +5,7 @@ import re
 from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from reporter.analysis.rows import Rows
 from reporter.console import reading, uploads
 from reporter.console.access import needs
 from reporter.console.accounts import ANALYST, VIEWER
@@ -13,7 +14,6 @@ from reporter.errors import FailedError, RefusedError
 from reporter.intake.faults import KINDS
 from reporter.intake.listing import shown
 from reporter.messages import N_
-from reporter.publish.rows import Rows
 from reporter.service.periods import inputs_stamp
 
 routes = Blueprint("data", __name__)

@@ -4,6 +4,7 @@ from flask import Blueprint, abort, render_template, request
 
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
+from reporter.analysis.rows import Row, Rows
 from reporter.console import trace, uploads
 from reporter.console.access import needs
 from reporter.console.accounts import VIEWER
@@ -12,7 +13,6 @@ from reporter.console.finished import StoredEdition, finished
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.sentences import sentences
 from reporter.errors import FailedError
-from reporter.publish.rows import Row, Rows
 from reporter.service.calendar import last_due, shifted
 from reporter.service.status import status
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import PolyCollection
 
+from reporter.analysis.rows import Rows, numbers
 from reporter.publish.charts.calendar import in_years, time_axis
 from reporter.publish.charts.canvas import Cell, padded, plain, shortened, widest
-from reporter.publish.rows import Rows, numbers
 from reporter.publish.theme import INK, MUTED
 
 

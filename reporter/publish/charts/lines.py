@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from bankrisk.levels import LEVELS
+from reporter.analysis.rows import Rows, numbers
 from reporter.messages import N_
 from reporter.publish.charts.calendar import HALF_MONTH, in_years, time_axis
 from reporter.publish.charts.canvas import Cell, padded, plain, shortened, widest
-from reporter.publish.rows import Rows, numbers
 from reporter.publish.theme import INK, LEVEL_COLOURS, MUTED, SERIES_COLOURS, tint
 
 EVENT = N_("Recorded event")

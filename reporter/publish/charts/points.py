@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import FancyArrowPatch
 
+from reporter.analysis.rows import Rows, numbers
 from reporter.publish.charts.canvas import LINE, Cell, padded, plain, shortened, widest
-from reporter.publish.rows import Rows, numbers
 from reporter.publish.theme import MUTED, SERIES_COLOURS, tint
 
 

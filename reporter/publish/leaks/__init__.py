@@ -87,7 +87,7 @@ class LeakSearch:
             if comment.language in ("", self._copy.language.code):
                 place = f"the comment on {comment.section}"
                 texts += [(place, comment.text), (place, comment.author)]
-        ours = {key for model in MODELS.values() for key in model.labels} | set(catalogue("id"))
+        ours = {key for model in MODELS.values() for key in model.codes()} | set(catalogue("id"))
         for place, text in dict.fromkeys(texts):
             if text not in ours:
                 yield from ((place, term) for term in self._terms.in_data(text))

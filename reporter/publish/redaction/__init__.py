@@ -10,48 +10,53 @@ from pydantic import BaseModel
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import ModelResult
-from reporter.errors import RefusedError
-from reporter.messages import N_, Message
+from reporter.audience import FULL, Audience
+from reporter.language import Language
+from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction.clearance import Clearance
+from reporter.publish.redaction.declared import disclosed_result
 from reporter.publish.redaction.peers import peer_table
 from reporter.settings import ANALYSIS_SECTIONS, Settings
 
-WITHHELD = N_("The details are in the full edition.")
 
-
-def redact(
-    analysis: Analysis, info: EditionInfo, settings: Settings, audience: str
-) -> tuple[Analysis, EditionInfo, Settings]:
-    """Every frame keeps its columns. Each audience also gains ``Analysis.peers``."""
-    kind, _, bank = audience.partition(":")
-    if audience not in ("full", "anonymous") and not (kind == "bank" and bank):
-        raise RefusedError(f'"{audience}" is not an audience: use full, anonymous or bank:CODE.')
-    if audience == "full":
-        return replace(analysis, peers=peer_table(analysis, "", None)), info, settings
+def copy_for(
+    audience: str, language: str, analysis: Analysis, info: EditionInfo, settings: Settings
+) -> AudienceCopy:
+    """Each audience also gains ``Analysis.peers``."""
+    reader = Audience(audience)
+    if reader == FULL:
+        analysis = replace(analysis, peers=peer_table(analysis, "", None))
+        return AudienceCopy(analysis, info, settings, Language(language))
     rules = settings.report.audiences
-    analysis = replace(analysis, peers=peer_table(analysis, bank, rules))
-    clearance = Clearance(analysis, bank, rules)
-    hidden = set(analysis.banks["bank"]) - {bank}
-    return (
+    analysis = replace(analysis, peers=peer_table(analysis, reader.bank, rules))
+    clearance = Clearance(analysis, reader.bank, rules)
+    return AudienceCopy(
         _analysis(analysis, clearance),
-        _info(info, audience, clearance),
-        _settings(settings, hidden),
+        _info(info, reader, clearance),
+        _settings(settings, set(analysis.banks["bank"]) - {reader.bank}),
+        Language(language),
+        reader,
     )
 
 
 def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
-    results = {name: _result(result, clearance) for name, result in analysis.results.items()}
+    results = {
+        name: disclosed_result(MODELS[name], result, clearance)
+        for name, result in analysis.results.items()
+    }
     # Built field by field, so that a new field is withheld until it is thought about here.
     return Analysis(
         period=analysis.period,
         results=results,
-        levels=_with_values_of(results, clearance.rows(analysis.levels)),
+        levels=_with_values_of(results, clearance.rows(analysis.levels).reset_index(drop=True)),
         overall=analysis.overall,
-        banks=clearance.rows(analysis.banks),
-        watchlist=clearance.rows(analysis.watchlist.assign(affected_bank="")),
-        groups=clearance.rows(analysis.groups.assign(largest=float("nan"))),
-        events=clearance.rows(analysis.events),
+        banks=clearance.rows(analysis.banks).reset_index(drop=True),
+        watchlist=clearance.rows(analysis.watchlist.assign(affected_bank="")).reset_index(
+            drop=True
+        ),
+        groups=clearance.rows(analysis.groups.assign(largest=float("nan"))).reset_index(drop=True),
+        events=clearance.rows(analysis.events).reset_index(drop=True),
         freshness=analysis.freshness,
         faults=(),
         files=(),
@@ -61,22 +66,6 @@ def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
             if override.bank in clearance.banks
         ),
         peers=analysis.peers,
-    )
-
-
-def _result(result: ModelResult, clearance: Clearance) -> ModelResult:
-    restrict = MODELS[result.model].restrict
-    if restrict and result.status == "ok":
-        result = restrict(result, clearance.fewest_banks)
-    reason = result.reason
-    if reason and (result.status == "failed" or not clearance.messages([reason])):
-        reason = Message(WITHHELD)
-    return replace(
-        result,
-        levels=clearance.rows(result.levels),
-        tables={name: clearance.rows(table) for name, table in result.tables.items()},
-        caveats=clearance.messages(result.caveats),
-        reason=reason,
     )
 
 

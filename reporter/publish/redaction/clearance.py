@@ -42,7 +42,7 @@ class Clearance:
         } - {""}
 
     def rows(self, table: pd.DataFrame) -> pd.DataFrame:
-        """The rows that name no other bank, withheld group or other bank's event."""
+        """The rows that name no other bank, withheld group or other's event, by their index."""
         for column in bank_columns(table):
             table = table[table[column].isna() | table[column].isin(self.banks)]
         if "group" in table:
@@ -52,7 +52,7 @@ class Clearance:
             table = table[shown]
         if "event" in table:
             table = self._with_cleared_events(table)
-        return table.reset_index(drop=True)
+        return table
 
     def messages(self, messages: Iterable[Message]) -> tuple[Message, ...]:
         return tuple(

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from reporter.analysis.declaration import Model
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
-from reporter.analysis.result import Model
 from reporter.messages import N_
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.workbook import banks, heatmaps, records, summary
@@ -93,9 +93,9 @@ def _model_sheets(book: Book, model: Model, system: pd.DataFrame, values: Page) 
     page = _page(book, model.title, about[result.status])
     page.sheet.set_tab_color(book.styles.colour)
     listed = [
-        model_table(book, model, sheet)
-        for sheet in model.sheets
-        if len(result.tables.get(sheet.table, ()))
+        model_table(book, model, table)
+        for table in model.tables
+        if table.title and len(result.tables.get(table.name, ()))
     ]
     model_sheet(book, page, model, system, values, listed)
     return page

@@ -9,7 +9,7 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
 from reporter.publish.workbook.book import Book
-from reporter.publish.workbook.columns import Column
+from reporter.publish.workbook.columns import SheetColumn
 from reporter.publish.workbook.heatmaps import bank_keys
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.words import measure, measures_of, model_title
@@ -51,7 +51,7 @@ def banks_by_model(
             kind = measure(name, "", of_bank=True)
             columns += [
                 make.levels(model_title(name), rows["level"], rows["computed"]),
-                make.numbers(kind.label, rows["value"], kind.decimals, kind.percent),
+                make.numbers(kind.label, rows["value"], kind.format.decimals, kind.format.percent),
             ]
     note = now["note"].fillna(N_("No model covers this bank."))
     columns.append(make.words(N_("Note"), note, wrap=True))
@@ -110,7 +110,7 @@ def peers(book: Book, page: Page) -> None:
     make, rows = book.columns, book.analysis.peers
     kinds = measures_of(rows, of_bank=True)
 
-    def figures(title: str, column: str) -> Column:
+    def figures(title: str, column: str) -> SheetColumn:
         return make.measured(title, rows[column], kinds, range(len(rows)))
 
     own = [make.levels(N_("Your level"), rows["level"]), figures(N_("Your value"), "value")]
@@ -127,7 +127,7 @@ def peers(book: Book, page: Page) -> None:
     page.listing(columns, keys=2)
 
 
-def level_counts(book: Book, rows: pd.DataFrame) -> list[Column]:
+def level_counts(book: Book, rows: pd.DataFrame) -> list[SheetColumn]:
     return [
         book.columns.numbers(book.language.level(level).capitalize(), rows[level])
         for level in (*LEVELS, "no_data")
@@ -144,7 +144,7 @@ def _ceilings(book: Book, month: pd.DataFrame) -> list[str]:
     ]
 
 
-def _drivers(book: Book, models: pd.Series) -> Column:
+def _drivers(book: Book, models: pd.Series) -> SheetColumn:
     return book.columns.text(N_("Driver"), models, lambda name: book.say(model_title(name)))
 
 

@@ -14,7 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 import numpy as np
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from reporter.publish.workbook.columns import Column, Value
+from reporter.publish.workbook.columns import SheetColumn, Value
 
 _CELLS_AT_ONCE = 200_000
 # Excel reads `_x0041_` in text as the letter A.
@@ -26,7 +26,7 @@ class Body:
     """The last rows of a sheet, from column A."""
 
     first_row: int
-    columns: Sequence[Column]
+    columns: Sequence[SheetColumn]
     heights: Mapping[int, float]
     """Of the rows with wrapped text, which LibreOffice does not fit by itself."""
 

@@ -32,29 +32,31 @@ class Span:
 
 
 def table_charts(book: Book, table: Listed) -> Iterator[Chart]:
-    sheet, rows = table.sheet, table.rows
-    series = [name for name in sheet.series if name in rows and rows[name].notna().any()]
-    if not series or sheet.x not in rows:
+    plan, rows = table.declared.chart, table.rows
+    if plan is None:
+        return
+    series = [name for name in plan.series if name in rows and rows[name].notna().any()]
+    if not series or plan.x not in rows:
         return
     runs = [np.arange(len(rows))]
-    if sheet.split:
-        runs = sorted(rows.groupby(sheet.split).indices.values(), key=lambda run: run[0])
-    dated = table.columns[sheet.x].styles[0] in (book.styles.month, book.styles.day)
+    if plan.split:
+        runs = sorted(rows.groupby(plan.split).indices.values(), key=lambda run: run[0])
+    dated = table.columns[plan.x].styles[0] in (book.styles.month, book.styles.day)
     for run in runs[:MOST_SPLITS]:
-        part = table.columns[sheet.split].cell(run[0])[0] if sheet.split else ""
+        part = table.columns[plan.split].cell(run[0])[0] if plan.split else ""
         title = f"{part}\n{table.page.title}" if part else table.page.title
-        if sheet.chart == "column" and not dated and len(run) > _MOST_CATEGORIES:
+        if plan.kind == "column" and not dated and len(run) > _MOST_CATEGORIES:
             title += f" ({_MOST_CATEGORIES} / {book.language.number(len(run), 0)})"
             run = run[:_MOST_CATEGORIES]
-        x, *lines = (_span(table, name, run) for name in (sheet.x, *series))
+        x, *lines = (_span(table, name, run) for name in (plan.x, *series))
         # A line through several rows for each date would be a scribble.
-        if sheet.chart == "line" and len(set(x.values)) < len(run):
+        if plan.kind == "line" and len(set(x.values)) < len(run):
             continue
         lines = [line for line in lines if any(isinstance(v, float) for v in line.values)]
         # Nothing but zeros would read as calm, when the other figures may only be withheld.
         if any(any(line.values) for line in lines):
-            percent = (sheet.x in sheet.percent, series[0] in sheet.percent)
-            yield chart(book, title, sheet.chart, x, lines, dated, percent)
+            percent = (_is_percent(table, plan.x), _is_percent(table, series[0]))
+            yield chart(book, title, plan.kind, x, lines, dated, percent)
 
 
 def chart(
@@ -92,6 +94,11 @@ def chart(
     drawn.set_chartarea({"border": {"color": RULE}})
     drawn.show_blanks_as("gap")
     return drawn
+
+
+def _is_percent(table: Listed, name: str) -> bool:
+    column = table.declared.column(name)
+    return column is not None and column.format.percent
 
 
 def _span(table: Listed, name: str, run: np.ndarray) -> Span:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reporter.analysis.result import Measure
+from reporter.analysis.columns import Column, Format
 from reporter.language import Language
 from reporter.messages import N_
 from reporter.publish.workbook.styles import Styles, number_pattern
@@ -21,7 +21,7 @@ _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     """Row ``n`` shows ``values[codes[n]]`` in ``styles[codes[n]]``; a float title is a month."""
 
     title: str | float
@@ -60,7 +60,7 @@ class Columns:
 
     def text(
         self, title: str, cells: Any, word: Callable[[str], str] = str, wrap: bool = False
-    ) -> Column:
+    ) -> SheetColumn:
         """Text that is too long for the widest column wraps even without ``wrap``."""
         codes, distinct = pd.factorize(pd.Series(cells, dtype=object))
         values = [safe_text(word(str(text))) or None if text != "" else None for text in distinct]
@@ -70,23 +70,23 @@ class Columns:
         ]
         return replace(self._column(title, codes, values, 0, max(widths)), styles=styles)
 
-    def words(self, title: str, cells: Any, wrap: bool = False) -> Column:
+    def words(self, title: str, cells: Any, wrap: bool = False) -> SheetColumn:
         """Text that is ours, and so is translated."""
         return self.text(title, cells, self._language.gettext, wrap)
 
-    def looked_up(self, title: str, keys: Any, texts: pd.Series) -> Column:
+    def looked_up(self, title: str, keys: Any, texts: pd.Series) -> SheetColumn:
         """``texts`` by its index; blank for a key that is not there."""
         column = self.text(title, texts)
         return replace(column, codes=np.append(column.codes, -1)[texts.index.get_indexer(keys)])
 
-    def mixed(self, title: str, cells: Iterable[str | float]) -> Column:
+    def mixed(self, title: str, cells: Iterable[str | float]) -> SheetColumn:
         values = [safe_text(cell) or None if isinstance(cell, str) else cell for cell in cells]
         return self._column(title, np.arange(len(values)), values, self._styles.wrapped, _WIDEST)
 
-    def flags(self, title: str, cells: Any) -> Column:
+    def flags(self, title: str, cells: Any) -> SheetColumn:
         return self.words(title, pd.Series(cells).map({True: N_("yes"), False: N_("no")}))
 
-    def linked(self, column: Column, targets: Sequence[str]) -> Column:
+    def linked(self, column: SheetColumn, targets: Sequence[str]) -> SheetColumn:
         """A blank target leaves its cell plain."""
         rows = range(len(column.codes))
         return replace(
@@ -97,33 +97,37 @@ class Columns:
             links={row: targets[row] for row in rows if targets[row]},
         )
 
-    def dates(self, title: str, cells: Any, months: bool = False) -> Column:
+    def dates(self, title: str, cells: Any, months: bool = False) -> SheetColumn:
         codes, distinct = pd.factorize(pd.Series(cells))
         style = self._styles.month if months else self._styles.day
         return self._column(title, codes, _finite(serials(distinct)), style, 9 if months else 11)
 
     def numbers(
         self, title: str, cells: Any, decimals: int | None = None, percent: bool = False
-    ) -> Column:
+    ) -> SheetColumn:
         codes, distinct = pd.factorize(pd.Series(cells).to_numpy(dtype=float, na_value=np.nan))
         shown = distinct[np.isfinite(distinct)] * (100 if percent else 1)
         if decimals is None:
             decimals = _percent_decimals(shown) if percent else _fitting_decimals(shown)
-        measure = Measure(title, decimals, percent)
+        measure = Format("percent" if percent else "number", decimals)
         style, width = self._styles.number(number_pattern(measure)), digits(distinct, measure)
         return self._column(title, codes, _finite(distinct), style, width, "right")
 
-    def measured(self, title: str, cells: Any, measures: Sequence[Measure], which: Any) -> Column:
+    def measured(
+        self, title: str, cells: Any, measures: Sequence[Column], which: Any
+    ) -> SheetColumn:
         """Numbers of mixed kinds: row ``n`` is printed as ``measures[which[n]]``."""
         numbers = np.asarray(cells, dtype=float)
-        looks = [self._styles.number(number_pattern(m)) for m in measures]
+        looks = [self._styles.number(number_pattern(m.format)) for m in measures]
         which = np.asarray(which, dtype=int)
         styles = np.array(looks, dtype=int)[which].tolist()
-        width = max((digits(numbers[which == n], m) for n, m in enumerate(measures)), default=0)
+        width = max(
+            (digits(numbers[which == n], m.format) for n, m in enumerate(measures)), default=0
+        )
         column = self._column(title, np.arange(len(numbers)), _finite(numbers), 0, width, "right")
         return replace(column, styles=styles)
 
-    def levels(self, title: str, levels: Any, computed: Any = None) -> Column:
+    def levels(self, title: str, levels: Any, computed: Any = None) -> SheetColumn:
         """Words on their colours. After an override, the computed level follows in brackets."""
         shown = pd.Series(levels, dtype=object).fillna("").to_numpy()
         before = shown if computed is None else pd.Series(computed, dtype=object).fillna("")
@@ -143,13 +147,13 @@ class Columns:
         style: int,
         characters: float,
         align: str = "left",
-    ) -> Column:
+    ) -> SheetColumn:
         title = safe_text(self._language.gettext(title)) if title else ""
         # Bold, on at most three lines, and clear of the filter's button.
         heading = 1.1 * max([len(title) / 2.4, *map(len, title.split())]) + 3.5
         width = min(max(characters + 3, heading, 8), _WIDEST)
         # A missing value has the code -1, and so takes the blank at the end.
-        return Column(title, codes, [*values, None], [style] * (len(values) + 1), width, align)
+        return SheetColumn(title, codes, [*values, None], [style] * (len(values) + 1), width, align)
 
 
 def both_levels(word: Callable[[str], str], level: str, computed: str) -> str:
@@ -182,7 +186,7 @@ def _fitting_decimals(numbers: np.ndarray) -> int:
     return 0 if usual >= 1000 else 1 if usual >= 100 else 2 if usual >= 0.1 else 4
 
 
-def digits(numbers: np.ndarray, measure: Measure) -> int:
+def digits(numbers: np.ndarray, measure: Format) -> int:
     """The width of the widest, since a number that does not fit shows as ####."""
     largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0) * (100 if measure.percent else 1)
     return len(f"-{largest:,.{measure.decimals}f}{measure.suffix}") + measure.percent

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import RANKS
+from reporter.analysis.columns import Column
 from reporter.analysis.overall import OVERALL
-from reporter.analysis.result import Measure
 from reporter.messages import N_
 from reporter.publish.workbook import limits
 from reporter.publish.workbook.book import Book
-from reporter.publish.workbook.columns import Column, Value, both_levels, digits, serials
+from reporter.publish.workbook.columns import SheetColumn, Value, both_levels, digits, serials
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.styles import number_pattern
 from reporter.publish.workbook.words import measures_of, model_title
@@ -56,7 +56,7 @@ def system_heatmap(book: Book, page: Page, system: pd.DataFrame, with_values: bo
 
 
 def bank_heatmap(
-    book: Book, page: Page, rows: pd.DataFrame, banks: pd.DataFrame, kind: Measure | None
+    book: Book, page: Page, rows: pd.DataFrame, banks: pd.DataFrame, kind: Column | None
 ) -> dict[str, str]:
     """One model's summary ``rows``, with their values if of a ``kind``. Returns links by bank."""
     banks = banks[banks["bank"].isin(rows["bank"].unique())]
@@ -77,7 +77,7 @@ def bank_heatmap(
     return page.targets(banks["bank"])
 
 
-def bank_keys(book: Book, banks: pd.DataFrame) -> list[Column]:
+def bank_keys(book: Book, banks: pd.DataFrame) -> list[SheetColumn]:
     """Code, name and group, less any of them that would say nothing."""
     keys = [book.columns.text(N_("Bank"), banks["bank"])]
     if (banks["name"] != banks["bank"]).any():
@@ -88,7 +88,7 @@ def bank_keys(book: Book, banks: pd.DataFrame) -> list[Column]:
 
 
 def _write(
-    book: Book, page: Page, keys: list[Column], months: list[Column], notes: list[str]
+    book: Book, page: Page, keys: list[SheetColumn], months: list[SheetColumn], notes: list[str]
 ) -> None:
     printed = 24 if 24 * months[0].width <= _PRINTED_WIDTH else 12
     if len(months) > printed:
@@ -110,8 +110,8 @@ def _month_columns(
     line: np.ndarray,
     lines: int,
     months: pd.Index,
-    measures: Sequence[Measure],
-) -> list[Column]:
+    measures: Sequence[Column],
+) -> list[SheetColumn]:
     """With ``measures`` (one a line), a cell is its number, shown behind the level's letter."""
     kinds = list(dict.fromkeys(measures))
     kind = np.array([kinds.index(m) for m in measures])[line] if kinds else np.zeros(len(rows), int)
@@ -127,30 +127,30 @@ def _month_columns(
     grid = np.full((len(months), lines), -1)
     own = len(looks) + np.cumsum(known) - 1
     grid[months.get_indexer(rows["period"]), line] = np.where(known, own, look)
-    widest = [digits(numbers[known & (kind == n)], each) for n, each in enumerate(kinds)]
+    widest = [digits(numbers[known & (kind == n)], each.format) for n, each in enumerate(kinds)]
     width = max(4.5, max(map(len, letters)) + max(widest, default=0) + 1.5)
     return [
-        Column(month, codes, values, shown, width, "center")
+        SheetColumn(month, codes, values, shown, width, "center")
         for month, codes in zip(serials(months).tolist(), grid, strict=True)
     ]
 
 
 def _look(
-    book: Book, shape: tuple[int, ...], kinds: Sequence[Measure]
+    book: Book, shape: tuple[int, ...], kinds: Sequence[Column]
 ) -> Callable[[int], tuple[str, int]]:
     def look(key: int) -> tuple[str, int]:
         level, computed, kind, known = map(int, np.unravel_index(key, shape))
         letter = both_levels(book.language.letter, _NAMES[level], _NAMES[computed])
         if not known:
             return letter, book.styles.level(_NAMES[level])
-        pattern = number_pattern(kinds[kind], letter)
+        pattern = number_pattern(kinds[kind].format, letter)
         return letter, book.styles.level(_NAMES[level], pattern)
 
     return look
 
 
-def _emphasised(column: Column, rows: pd.Series, style: int) -> Column:
+def _emphasised(column: SheetColumn, rows: pd.Series, style: int) -> SheetColumn:
     cells = [column.cell(row) for row in range(len(rows))]
     styles = [style if strong else cell[1] for cell, strong in zip(cells, rows, strict=True)]
     values = [cell[0] for cell in cells]
-    return Column(column.title, np.arange(len(rows)), values, styles, column.width + 2)
+    return SheetColumn(column.title, np.arange(len(rows)), values, styles, column.width + 2)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 from xlsxwriter.chart import Chart
 
-from reporter.analysis.result import Model
+from reporter.analysis.declaration import Model
 from reporter.messages import N_
 from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.charts import MOST_SPLITS, Span, chart, table_charts
@@ -54,12 +54,12 @@ def model_sheet(
         links = [table.page.target() for table in tables]
         page.table([make.linked(titles, links), counts], stretch=False)
     for table in tables:
-        if table.sheet.series and table.sheet.split:
-            parts = table.rows[table.sheet.split].nunique()
+        if table.declared.chart and table.declared.chart.split:
+            parts = table.rows[table.declared.chart.split].nunique()
             if parts > MOST_SPLITS:
                 cut = N_("%(table)s: the first %(shown)s of %(total)s are charted below.")
                 page.paragraph(
-                    book.say(cut, table=table.sheet.title, shown=MOST_SPLITS, total=parts)
+                    book.say(cut, table=table.declared.title, shown=MOST_SPLITS, total=parts)
                 )
     charts = _history(book, model, system, values, int(lines.index[0]))
     _place(page, charts + [drawn for table in tables for drawn in table_charts(book, table)])
@@ -82,7 +82,7 @@ def _history(
 
     months = span(values.first_row - 1, serials(figures.index).tolist())
     series = span(values.first_row + line, figures.tolist())
-    return [chart(book, series.name, "line", months, [series], True, (False, kind.percent))]
+    return [chart(book, series.name, "line", months, [series], True, (False, kind.format.percent))]
 
 
 def _place(page: Page, charts: Sequence[Chart]) -> None:

@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
 from reporter.publish.workbook.bulk import Body
-from reporter.publish.workbook.columns import Column, Value, room, safe_text
+from reporter.publish.workbook.columns import SheetColumn, Value, room, safe_text
 from reporter.publish.workbook.styles import Styles
 
 LINE = 13.5
@@ -70,7 +70,9 @@ class Page:
     def paragraph(self, text: str) -> None:
         self._across(text, self._styles.prose)
 
-    def table(self, columns: Sequence[Column], header: bool = True, stretch: bool = True) -> None:
+    def table(
+        self, columns: Sequence[SheetColumn], header: bool = True, stretch: bool = True
+    ) -> None:
         """A short table. With ``stretch``, its last column runs to the edge of the page."""
         last = len(self.widths) - 1 if stretch else len(columns) - 1
         if header:
@@ -80,7 +82,9 @@ class Page:
             links = [column.links.get(row, "") for column in columns]
             self._row([column.cell(row) for column in columns], last, links)
 
-    def listing(self, columns: Sequence[Column], notes: Sequence[str] = (), keys: int = 1) -> None:
+    def listing(
+        self, columns: Sequence[SheetColumn], notes: Sequence[str] = (), keys: int = 1
+    ) -> None:
         """The sheet's one table, with filters. Its header and ``keys`` columns stay in view."""
         widths = [column.width for column in columns]
         self.begin([*widths, *[12] * math.ceil(max(90 - sum(widths), 0) / 12)], notes)
@@ -98,7 +102,7 @@ class Page:
             self.body = Body(self.row, columns, self._wrapped_heights(columns))
             self.row += count
 
-    def _wrapped_heights(self, columns: Sequence[Column]) -> dict[int, float]:
+    def _wrapped_heights(self, columns: Sequence[SheetColumn]) -> dict[int, float]:
         lines = np.ones(len(columns[0].codes), dtype=int)
         wrapped = self._styles.wrapped
         for column in columns:
@@ -114,8 +118,8 @@ class Page:
         heights = np.minimum(LINE * lines[rows] + 3, _TALLEST_ROW)
         return dict(zip(rows.tolist(), heights.tolist(), strict=True))
 
-    def _titles(self, columns: Sequence[Column]) -> list[tuple[Value, int]]:
-        def style(column: Column) -> int:
+    def _titles(self, columns: Sequence[SheetColumn]) -> list[tuple[Value, int]]:
+        def style(column: SheetColumn) -> int:
             if isinstance(column.title, str):
                 return self._styles.header(column.align, "@")
             return self._styles.header(column.align, self._styles.month_pattern, _upright(column))
@@ -159,7 +163,7 @@ class Page:
         self.row += 1
 
 
-def _upright(column: Column) -> bool:
+def _upright(column: SheetColumn) -> bool:
     return not isinstance(column.title, str) and column.width < _MONTH_WIDTH
 
 

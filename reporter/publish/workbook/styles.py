@@ -5,7 +5,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 
-from reporter.analysis.result import Measure
+from reporter.analysis import columns
 from reporter.publish.theme import INK, LEVEL_COLOURS, MUTED, PAPER, RULE, ink_on, tint
 
 LINK = "#0B57A4"
@@ -84,7 +84,7 @@ class Styles:
         )
 
 
-def number_pattern(measure: Measure, prefix: str = "") -> str:
+def number_pattern(measure: columns.Format, prefix: str = "") -> str:
     """``prefix`` is shown before the number, which stays a number."""
     digits = "#,##0" + ("." + "0" * measure.decimals if measure.decimals else "")
     digits += ("%" if measure.percent else "") + (f'"{measure.suffix}"' if measure.suffix else "")

@@ -12,7 +12,7 @@ from reporter.messages import N_
 from reporter.publish.comments import as_text
 from reporter.publish.redaction.peers import banks_this_month
 from reporter.publish.workbook.book import Book
-from reporter.publish.workbook.columns import Column
+from reporter.publish.workbook.columns import SheetColumn
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.words import measure, measures_of, model_title
 
@@ -56,7 +56,7 @@ def contents(book: Book, page: Page) -> None:
     page.table([replace(names, styles=styles), about])
 
 
-def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Column]:
+def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[SheetColumn]:
     """This month's and last month's level and value, and the note, of each of ``lines``."""
     make, period = book.columns, pd.Period(book.analysis.period, "M")
     now, before = (
@@ -162,7 +162,7 @@ def _banks(book: Book, page: Page, watchlist: str) -> None:
         page.link(f"→ {book.say(N_('Watchlist'))}", watchlist)
 
 
-def _subjects(book: Book, rows: pd.DataFrame) -> list[Column]:
+def _subjects(book: Book, rows: pd.DataFrame) -> list[SheetColumn]:
     names = book.analysis.banks.set_index("bank")["name"].to_dict()
     banks = [names.get(bank, bank) or book.say(N_("System")) for bank in rows["bank"]]
     return [

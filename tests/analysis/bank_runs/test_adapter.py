@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from bankrisk import BankRunsOptions
-from reporter.analysis.bank_runs import MODEL, words
+from reporter.analysis.bank_runs.adapter import SOME_UNJUDGED, TOO_FEW_JUDGED
+from reporter.analysis.bank_runs.declaration import MODEL
 from reporter.analysis.bank_runs.sources import holiday_dates
 from reporter.analysis.inputs import (
     LOW_COVERAGE,
@@ -23,6 +24,7 @@ from reporter.settings import Settings, parse_settings
 from reporter.settings.bank_runs import BankRunsSettings
 from reporter.simulation import simulate
 from tests.bankrisk.bank_runs.panels import calm, deposits_from
+from tests.wording import copy_with
 
 
 def run(dataset, period="2015-12", **settings):
@@ -68,8 +70,8 @@ def test_the_system_is_grey_without_its_large_banks_and_says_why():
     deposits["C"] /= 2
     result = run(dataset_of(deposits))
     assert level(result, "", "2015-11") == ("no_data", LOW_COVERAGE)
-    assert level(result, "", "2015-12") == ("no_data", words.TOO_FEW_JUDGED)
-    assert level(result, "", "2015-07") == ("normal", words.SOME_UNJUDGED)
+    assert level(result, "", "2015-12") == ("no_data", TOO_FEW_JUDGED)
+    assert level(result, "", "2015-07") == ("normal", SOME_UNJUDGED)
     assert result.tables["bank_runs_system"]["level"].iloc[-1] == "no_data"
 
 
@@ -77,15 +79,16 @@ def test_the_system_is_grey_without_its_large_banks_and_says_why():
 def test_restricted_copies_lose_a_share_held_by_few_banks(running, shown):
     rates = calm()
     rates.loc["2015-12", list(running)] = -0.3
-    full = run(dataset_of(deposits_from(rates)))
-    result = MODEL.restrict(full, 3)
+    dataset = dataset_of(deposits_from(rates))
+    copy = copy_with(MODEL, dataset, Settings(), "2015-12", "anonymous")
+    result, full = copy.analysis.results["bank_runs"], run(dataset).levels.query("bank == ''")
     shares = [
         result.facts["now"]["share"],
         result.tables["bank_runs_system"]["share"].iloc[-1],
         result.levels.query("bank == ''")["value"].iloc[-1],
     ]
     assert list(pd.notna(shares)) == [shown] * 3
-    assert result.levels["level"].equals(full.levels["level"])
+    assert result.levels["level"].equals(full["level"])
 
 
 def test_settings_reach_the_model():
@@ -180,10 +183,9 @@ def test_the_result_has_the_shape_that_redaction_trusts(simulated, method, perio
     result = run(simulated, period, method=method, max_lag=1)
     assert "SB0" not in json.dumps(result.facts, allow_nan=False)
     assert (result.levels.query("level == 'no_data'")["note"] != "").all()
-    shared = {"period", "date", "bank", "group", "event", "level"}
-    for table in result.tables.values():
+    for name, table in result.tables.items():
         assert not any(dtype == np.dtype(object) for dtype in table.dtypes)
-        assert {name for name in table if not name.startswith("phi_")} <= shared | {*MODEL.labels}
+        assert [column for column in table if not MODEL.table(name).column(column)] == []
         assert not table.drop(columns="bank", errors="ignore").isin(["SB01"]).any(axis=None)
 
 

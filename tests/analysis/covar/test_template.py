@@ -6,11 +6,9 @@ import pytest
 
 from reporter.analysis import runner
 from reporter.analysis.covar import MODEL
-from reporter.language import Language
-from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
 from reporter.publish.edition_info import EditionInfo
-from reporter.publish.redaction import redact
+from reporter.publish.redaction import copy_for
 from reporter.settings import Settings
 from tests.analysis.covar.test_adapter import BIG, PRICES, SMALL, dataset, until
 from tests.bankrisk.covar.markets import stormy
@@ -27,8 +25,8 @@ def text(monkeypatch):
         settings = Settings(covar={"draws": 20} | rules)
         analysis = runner.analyse(data, settings, "2005-12")
         info = EditionInfo("2005-12", 1, dt.datetime(2006, 1, 10, tzinfo=dt.UTC))
-        copy = redact(analysis, info, settings, audience)
-        html, _ = bulletin_html(AudienceCopy(*copy, Language(language), audience))
+        copy = copy_for(audience, language, analysis, info, settings)
+        html, _ = bulletin_html(copy)
         words = " ".join(re.sub(r"<style.*?</style>|<[^>]*>", " ", html, flags=re.S).split())
         assert not re.search(r"\b(nan|None|NaT)\b", words)
         return words

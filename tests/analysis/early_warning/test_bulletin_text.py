@@ -7,12 +7,10 @@ import pytest
 
 from reporter.analysis.runner import analyse
 from reporter.intake.dataset import Dataset
-from reporter.language import Language
 from reporter.publish import charts
-from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
 from reporter.publish.edition_info import EditionInfo
-from reporter.publish.redaction import redact
+from reporter.publish.redaction import copy_for
 from reporter.settings import parse_settings
 
 ENDS = pd.date_range("2010-01-31", "2016-12-31", freq="ME", unit="us")
@@ -34,9 +32,7 @@ def text(monkeypatch, only_model):
         settings = parse_settings(toml)
         analysis = analyse(Dataset(tables), settings, period)
         info = EditionInfo(period, 1, dt.datetime(2020, 1, 1, tzinfo=dt.UTC))
-        copy = AudienceCopy(
-            *redact(analysis, info, settings, audience), Language(language), audience
-        )
+        copy = copy_for(audience, language, analysis, info, settings)
         words = " ".join(re.sub(r"<[^>]+>", " ", bulletin_html(copy)[0]).split())
         assert not re.search(r"\b(nan|None|NaT)\b|%\(|[a-z]{2}\.[A-Z]", words)
         return words

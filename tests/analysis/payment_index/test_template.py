@@ -7,11 +7,9 @@ import pytest
 from reporter.analysis import runner
 from reporter.analysis.payment_index import MODEL
 from reporter.intake.dataset import Dataset
-from reporter.language import Language
-from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
 from reporter.publish.edition_info import EditionInfo
-from reporter.publish.redaction import redact
+from reporter.publish.redaction import copy_for
 from reporter.settings import Settings
 
 
@@ -24,8 +22,8 @@ def text(monkeypatch):
         settings = Settings(payment_index=rules)
         analysis = runner.analyse(Dataset(tables), settings, period)
         info = EditionInfo(period, 1, dt.datetime(2024, 7, 10, tzinfo=dt.UTC))
-        copy = redact(analysis, info, settings, audience)
-        html, _ = bulletin_html(AudienceCopy(*copy, Language(language), audience))
+        copy = copy_for(audience, language, analysis, info, settings)
+        html, _ = bulletin_html(copy)
         words = " ".join(
             re.sub(r"<style.*?</style>|</?(b|span)\b[^>]*>", "", html, flags=re.S).split()
         )

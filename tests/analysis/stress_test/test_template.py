@@ -8,10 +8,9 @@ import pytest
 from reporter.analysis.runner import combine
 from reporter.intake.dataset import Dataset
 from reporter.language import Language
-from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
 from reporter.publish.edition_info import EditionInfo
-from reporter.publish.redaction import redact
+from reporter.publish.redaction import copy_for
 from reporter.settings import parse_settings
 
 RUN = '[stress_test.scenarios."<b>run</b>".rates]\noutflow = 100\ncounterbalancing = 90\n'
@@ -52,7 +51,7 @@ def test_the_bulletin_says_what_the_stress_test_found(run, tables, case, sentenc
     results, settings = {"stress_test": run(tables, toml, period)}, parse_settings(toml)
     analysis = combine(Dataset(tables), settings, period, results)
     info = EditionInfo(period, 1, dt.datetime(2024, 7, 10, tzinfo=dt.UTC))
-    copy = AudienceCopy(*redact(analysis, info, settings, audience), language, audience)
+    copy = copy_for(audience, language.code, analysis, info, settings)
     text = " ".join(re.sub(r"<[^>]+>", "", bulletin_html(copy)[0]).split())
     assert [sentence for sentence in sentences if sentence not in text] == []
     assert not re.search(r"\bnan\b", text)

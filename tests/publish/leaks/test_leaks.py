@@ -13,7 +13,7 @@ from reporter.messages import Message
 from reporter.publish.edition_info import Comment
 from reporter.publish.leaks import LeakSearch
 from reporter.publish.workbook import render_workbook
-from tests.publish.toy import BANKS, INFO, copy_for, toy_analysis, toy_model  # noqa: F401
+from tests.publish.toy import BANKS, INFO, copy_of, toy_analysis, toy_model  # noqa: F401
 
 MORE = [("B12", "Bank Indonesia", "", 1, "normal"), ("A", "PT Bank Élang Tbk", "", 1, "normal")]
 
@@ -24,7 +24,7 @@ def analysis():
 
 
 def search(analysis, audience="anonymous", **options):
-    return LeakSearch(analysis, copy_for(analysis, audience, **options))
+    return LeakSearch(analysis, copy_of(analysis, audience, **options))
 
 
 def commented(analysis, text):
@@ -105,7 +105,7 @@ def test_a_model_that_breaks_the_rules_is_caught_whatever_the_code(code):
 
 
 def test_data_that_was_never_stripped_is_caught(analysis):
-    copy = replace(copy_for(analysis), audience="anonymous")
+    copy = replace(copy_of(analysis), audience="anonymous")
     with pytest.raises(FailedError, match="levels"):
         LeakSearch(analysis, copy).check_data()
     with pytest.raises(FailedError, match=r"heatmap\.xlsx"):
@@ -120,7 +120,7 @@ def test_a_currency_a_group_or_a_cell_address_may_look_like_a_code():
         [*banks, ("A1", "Bank 2", "C", 1, "normal")],
         tables={"flows": pd.DataFrame({"currency": ["ALL"]})},
     )
-    copy = copy_for(analysis, "anonymous")
+    copy = copy_of(analysis, "anonymous")
     assert set(copy.analysis.groups["group"]) == {"C", "12"}
     LeakSearch(analysis, copy).check_data()
     LeakSearch(analysis, copy).check_files({PurePath("heatmap.xlsx"): render_workbook(copy)})
@@ -136,7 +136,7 @@ def test_a_currency_excuses_its_code_in_tables_but_not_in_a_comment():
 
 def test_a_group_that_is_named_after_a_bank_is_a_hit():
     banks = [(code, name, "Citigroup and others", *rest) for code, name, _, *rest in BANKS]
-    copy = copy_for(toy_analysis(banks), "anonymous")
+    copy = copy_of(toy_analysis(banks), "anonymous")
     with pytest.raises(FailedError, match="Citigroup"):
         search(toy_analysis(banks)).check_files({PurePath("a.xlsx"): render_workbook(copy)})
 

@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
-from reporter.errors import RefusedError
 from reporter.intake.dataset import Fault, SourceFile
 from reporter.messages import Message
 from reporter.publish.edition_info import Comment, LevelChange
 from reporter.publish.redaction.groups import shown_groups
 from reporter.settings.audiences import AudienceSettings
-from tests.publish.toy import BANKS, INFO, TOY, copy_for, toy_analysis, toy_model  # noqa: F401
+from tests.publish.toy import BANKS, INFO, TOY, copy_of, toy_analysis, toy_model  # noqa: F401
 
 
 def frames(analysis):
@@ -40,14 +39,14 @@ def system(**groups):
 
 
 def groups_shown(banks, audience="anonymous"):
-    analysis = copy_for(toy_analysis(banks), audience).analysis
+    analysis = copy_of(toy_analysis(banks), audience).analysis
     return set(analysis.groups["group"])
 
 
 @pytest.mark.parametrize(("audience", "own"), [("anonymous", set()), ("bank:ALL", {"ALL"})])
 def test_every_frame_keeps_its_columns_and_names_no_other_bank(audience, own):
-    full = frames(copy_for(toy_analysis()).analysis)
-    stripped = frames(copy_for(toy_analysis(), audience).analysis)
+    full = frames(copy_of(toy_analysis()).analysis)
+    stripped = frames(copy_of(toy_analysis(), audience).analysis)
     others = {text for bank in BANKS if bank[0] not in own for text in bank[:2]}
     for name, rows in stripped.items():
         assert list(rows) == list(full[name])
@@ -100,26 +99,26 @@ def test_a_group_is_withheld_for_the_months_in_which_it_was_small():
     rows = pd.concat([months.assign(group="A"), months.assign(group="B", banks=3)])
     banks = system(A=[1, 1, 1], B=[1, 1, 1])
     analysis = toy_analysis(banks, born={"A0": "2024-05"}, tables={"flows": rows})
-    kept = copy_for(analysis, "anonymous").analysis.results["toy"].tables["flows"]
+    kept = copy_of(analysis, "anonymous").analysis.results["toy"].tables["flows"]
     assert list(kept["group"] + kept["period"]) == ["A2024-05", "B2024-05", "B2024-06"]
 
 
 def test_a_row_that_counts_three_banks_is_withheld_from_one_of_them():
     rows = pd.DataFrame({"group": ["A", "B"], "banks": 3})
     analysis = toy_analysis(system(A=[1, 1, 1, 1], B=[1, 1, 1]), tables={"flows": rows})
-    kept = copy_for(analysis, "bank:A0").analysis.results["toy"].tables["flows"]
+    kept = copy_of(analysis, "bank:A0").analysis.results["toy"].tables["flows"]
     assert list(kept["group"]) == ["B"]
 
 
 def test_faults_and_file_names_are_withheld():
     fault = Fault("error", "cell", Message("Zebra."), "prices", "data/zebra.csv")
     files = (SourceFile(fault.file, "prices", "0"),)
-    seen = copy_for(replace(toy_analysis(), faults=(fault,), files=files), "bank:C").analysis
+    seen = copy_of(replace(toy_analysis(), faults=(fault,), files=files), "bank:C").analysis
     assert (seen.faults, seen.files) == ((), ())
 
 
 def test_peers_are_the_other_banks_without_their_extremes():
-    peers = copy_for(toy_analysis(), "bank:12").analysis.peers.set_index("model").loc["toy"]
+    peers = copy_of(toy_analysis(), "bank:12").analysis.peers.set_index("model").loc["toy"]
     assert (peers["value"], peers["level"]) == (1 + 236 / 7, "severe")
     assert peers[["banks", "normal", "guarded", "severe", "no_data"]].tolist() == [7, 5, 1, 0, 1]
     others = [1 + cell / 7 for cell in (232, 233, 234, 235, 237, 239)]
@@ -128,10 +127,10 @@ def test_peers_are_the_other_banks_without_their_extremes():
 
 
 def test_few_peers_have_counts_only_and_fewer_have_nothing():
-    assert copy_for(toy_analysis(BANKS[:5]), "bank:C").analysis.peers["median"].isna().all()
-    assert copy_for(toy_analysis(BANKS[:3]), "bank:C").analysis.peers.empty
-    assert copy_for(toy_analysis(system(A=[1, -1, -1, -1])), "bank:A0").analysis.peers.empty
-    assert list(copy_for(toy_analysis(system(A=[-1, -1]))).analysis.peers["severe"]) == [2, 2]
+    assert copy_of(toy_analysis(BANKS[:5]), "bank:C").analysis.peers["median"].isna().all()
+    assert copy_of(toy_analysis(BANKS[:3]), "bank:C").analysis.peers.empty
+    assert copy_of(toy_analysis(system(A=[1, -1, -1, -1])), "bank:A0").analysis.peers.empty
+    assert list(copy_of(toy_analysis(system(A=[-1, -1]))).analysis.peers["severe"]) == [2, 2]
 
 
 def test_an_event_goes_by_its_month_until_it_is_cleared():
@@ -144,10 +143,10 @@ def test_an_event_goes_by_its_month_until_it_is_cleared():
     record = pd.DataFrame({"start": [e[0][:7] for e in events], "event": [e[1] for e in events]})
     analysis = toy_analysis(events=events, tables={"record": record})
     report = {"audiences": {"cleared_events": ["Pandemic", "Run in Solo"]}}
-    seen = copy_for(analysis, "anonymous", report=report).analysis
+    seen = copy_of(analysis, "anonymous", report=report).analysis
     for rows in (seen.events, seen.results["toy"].tables["record"]):
         assert list(rows["event"]) == ["2022-03", "2023-01", "Pandemic"]
-    assert list(copy_for(analysis, "bank:C").analysis.events["event"])[2:] == ["2023-05", "2023-09"]
+    assert list(copy_of(analysis, "bank:C").analysis.events["event"])[2:] == ["2023-05", "2023-09"]
 
 
 def test_free_text_reaches_only_those_it_is_cleared_for():
@@ -167,14 +166,14 @@ def test_free_text_reaches_only_those_it_is_cleared_for():
             LevelChange("2024-06", "toy", b, "normal", "severe") for b in ("", "C", "12")
         ),
     )
-    copy = copy_for(analysis, "bank:C", info=info)
+    copy = copy_of(analysis, "bank:C", info=info)
     assert copy.analysis.results["toy"].caveats == caveats[:2]
     assert "12" not in str(copy.analysis.results["toy"].reason)
     seen = [(o.bank, o.reason, o.author) for o in copy.analysis.overrides]
     assert seen == [("", "", ""), ("C", "", "")]
     assert copy.info.comments == (Comment("summary", "2", cleared=("bank:C",)),)
     assert (copy.info.reason, [c.bank for c in copy.info.changes]) == ("", ["", "C"])
-    assert [c.text for c in copy_for(analysis, "anonymous", info=info).info.comments] == ["1"]
+    assert [c.text for c in copy_of(analysis, "anonymous", info=info).info.comments] == ["1"]
 
 
 def test_a_caveat_about_a_withheld_group_or_event_is_withheld():
@@ -184,11 +183,11 @@ def test_a_caveat_about_a_withheld_group_or_event_is_withheld():
         events=[("2023-01-31", "Fall", "")],
         caveats=caveats,
     )
-    assert copy_for(analysis, "anonymous").analysis.results["toy"].caveats == caveats[:1]
+    assert copy_of(analysis, "anonymous").analysis.results["toy"].caveats == caveats[:1]
 
 
 def test_settings_lose_recipients_sources_and_other_banks_codes():
-    settings = copy_for(
+    settings = copy_of(
         toy_analysis(),
         "bank:C",
         recipients=[{"email": "risk@zebra.example", "audience": "bank:008"}],
@@ -210,13 +209,13 @@ def test_a_figure_that_its_model_withholds_leaves_the_combined_levels():
 
     MODELS["toy"] = replace(TOY, restrict=restrict)
     for audience, fewest in (("anonymous", 3), ("bank:C", 4)):
-        analysis = copy_for(toy_analysis(), audience).analysis
+        analysis = copy_of(toy_analysis(), audience).analysis
         assert analysis.levels.query("model == 'toy'")["value"].isna().all()
         assert analysis.results["toy"].facts == {"fewest": fewest}
-    assert copy_for(toy_analysis()).analysis.levels.query("model == 'toy'")["value"].notna().any()
+    assert copy_of(toy_analysis()).analysis.levels.query("model == 'toy'")["value"].notna().any()
 
 
 @pytest.mark.parametrize("audience", ["Full", "bank:", "bank", "public", ""])
 def test_an_unknown_audience_is_refused(audience):
-    with pytest.raises(RefusedError, match="not an audience"):
-        copy_for(toy_analysis(), audience)
+    with pytest.raises(ValueError, match="not an audience"):
+        copy_of(toy_analysis(), audience)

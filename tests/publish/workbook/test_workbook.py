@@ -11,7 +11,6 @@ from python_calamine import CalamineWorkbook
 
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
-from reporter.analysis.result import Sheet
 from reporter.intake.dataset import Fault, SourceFile
 from reporter.messages import Message
 from reporter.publish.edition_info import Comment, LevelChange
@@ -22,7 +21,7 @@ from tests.publish.toy import (
     INFO,
     TOY,
     all_text,
-    copy_for,
+    copy_of,
     listing,
     opened,
     toy_analysis,
@@ -41,7 +40,7 @@ def by(rows, heading):
 
 
 def test_a_heatmap_cell_has_its_levels_letter_and_colour():
-    book = opened(copy_for(toy_analysis()))
+    book = opened(copy_of(toy_analysis()))
     model = listing(book["System heatmap"])[1]
     assert [model[month].value for month in (JUNE, MAY, APRIL)] == ["E", "G", "–"]
     expected = [LEVEL_COLOURS[level] for level in ("elevate", "guarded", "no_data")]
@@ -54,7 +53,7 @@ def test_a_heatmap_cell_has_its_levels_letter_and_colour():
 def test_a_long_name_makes_its_row_taller_and_no_other():
     long = "BANK OF CHINA LTD JHB BRANCH (T/A BANK OF CHINA JHB BRANCH)"
     banks = [*BANKS, ("BOC", long, "Small", 1, "normal")]
-    sheet = opened(copy_for(toy_analysis(banks)))["Banks by month"]
+    sheet = opened(copy_of(toy_analysis(banks)))["Banks by month"]
     rows = by(listing(sheet), "Bank")
     height = {code: sheet.row_dimensions[row["Bank"].row].height for code, row in rows.items()}
     assert height["BOC"] >= 27
@@ -62,7 +61,7 @@ def test_a_long_name_makes_its_row_taller_and_no_other():
 
 
 def test_a_number_in_a_heatmap_is_unrounded_and_shown_behind_its_letter():
-    book = opened(copy_for(toy_analysis()))
+    book = opened(copy_of(toy_analysis()))
     _, model, part = listing(book["System values"])
     assert model[JUNE].value == 29 / 170
     assert model[JUNE].number_format == '"E "#,##0.0%;"E "-#,##0.0%'
@@ -73,14 +72,14 @@ def test_a_number_in_a_heatmap_is_unrounded_and_shown_behind_its_letter():
 
 
 def test_a_month_before_a_bank_existed_is_blank_and_not_green():
-    book = opened(copy_for(toy_analysis(born={"008": "2024-05"})))
+    book = opened(copy_of(toy_analysis(born={"008": "2024-05"})))
     row = by(listing(book["Banks by month"]), "Bank")["008"]
     assert (row[MAY].value, row[APRIL].value, row[APRIL].fill.fill_type) == ("N", None, None)
 
 
 def test_a_second_reader_finds_every_level_in_the_long_form():
     analysis = toy_analysis()
-    content = io.BytesIO(render_workbook(copy_for(analysis)))
+    content = io.BytesIO(render_workbook(copy_of(analysis)))
     rows = CalamineWorkbook.from_filelike(content).get_sheet_by_name("All levels").to_python()
     start = next(n for n, row in enumerate(rows) if row[0] == "Month")
     assert len(rows) - start - 1 == len(analysis.levels)
@@ -93,7 +92,7 @@ def test_an_override_prints_both_levels_wherever_it_shows():
         Override("2024-06", "overall", "severe", "Queues at branches", author="Head of unit"),
         Override("2024-06", "toy", "elevate", "Rumour", bank="C"),
     ]
-    book = opened(copy_for(toy_analysis(overrides=overrides)))
+    book = opened(copy_of(toy_analysis(overrides=overrides)))
     assert listing(book["System heatmap"])[0][JUNE].value == "S (E)"
     assert by(listing(book["Banks – Toy"]), "Bank")["C"][JUNE].number_format.startswith('"E (N) "')
     cell = by(listing(book["Banks by model"]), "Bank")["C"]["Toy"]
@@ -106,15 +105,15 @@ def test_an_override_prints_both_levels_wherever_it_shows():
 
 def test_every_sheet_is_marked_when_simulated_or_a_what_if_and_only_then():
     what_if = replace(INFO, what_if=True)
-    for sheet in opened(copy_for(toy_analysis(), info=what_if, data={"simulated": True})):
+    for sheet in opened(copy_of(toy_analysis(), info=what_if, data={"simulated": True})):
         for mark in ("SIMULATED", "WHAT-IF"):
             assert mark in sheet["A2"].value
             assert mark in sheet.oddHeader.center.text
-    assert not any("SIMULATED" in all_text(sheet) for sheet in opened(copy_for(toy_analysis())))
+    assert not any("SIMULATED" in all_text(sheet) for sheet in opened(copy_of(toy_analysis())))
 
 
 def test_links_lead_to_the_row_that_they_name():
-    book = opened(copy_for(toy_analysis()))
+    book = opened(copy_of(toy_analysis()))
 
     def followed(cell):
         sheet, address = cell.hyperlink.location.rsplit("!", 1)
@@ -128,7 +127,7 @@ def test_links_lead_to_the_row_that_they_name():
 
 
 def test_sheets_are_visible_and_ready_to_filter_and_print_and_nothing_runs_or_calls_out():
-    copy = copy_for(toy_analysis())
+    copy = copy_of(toy_analysis())
     book = opened(copy)
     for sheet in book:
         assert sheet.sheet_state == "visible"
@@ -144,7 +143,7 @@ def test_sheets_are_visible_and_ready_to_filter_and_print_and_nothing_runs_or_ca
 
 
 def test_a_chart_refers_to_the_cells_of_its_own_series():
-    book = opened(copy_for(toy_analysis()))
+    book = opened(copy_of(toy_analysis()))
     history, inflow, outflow = (chart.series[0] for chart in book["Toy"]._charts)
 
     def cells(reference):
@@ -173,7 +172,7 @@ def test_a_chart_refers_to_the_cells_of_its_own_series():
 def test_users_text_stays_text_in_short_and_long_tables(text):
     analysis = toy_analysis([("X", text, text, 1, "severe"), *BANKS])
     info = replace(INFO, reason=text)
-    content = render_workbook(copy_for(analysis, info=info, report={"institution": text}))
+    content = render_workbook(copy_of(analysis, info=info, report={"institution": text}))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for name in ("Summary", "Watchlist", "Banks by month", "Groups", "All levels"):
         cells = [cell for row in book.get_sheet_by_name(name).to_python() for cell in row]
@@ -184,7 +183,7 @@ def test_users_text_stays_text_in_short_and_long_tables(text):
 
 def test_users_text_is_no_code_in_a_page_header_and_no_reference_in_a_chart():
     history = toy_analysis().results["toy"].tables["toy_history"].replace({"in": "A!B1"})
-    copy = copy_for(toy_analysis(tables={"toy_history": history}), report={"classification": "R&D"})
+    copy = copy_of(toy_analysis(tables={"toy_history": history}), report={"classification": "R&D"})
     package = zipfile.ZipFile(io.BytesIO(render_workbook(copy)))
     assert b"R&amp;&amp;D" in package.read("xl/worksheets/sheet1.xml")
     assert not re.search(b"<c:f>[^<]*B1", package.read("xl/charts/chart2.xml"))
@@ -201,7 +200,7 @@ def test_values_that_excel_lacks_become_blanks_or_signs():
             "words": ["a\x00b", "x" * 40_000, None],
         }
     )
-    rows = listing(opened(copy_for(toy_analysis(tables={"toy_banks": awkward})))["Toy banks"])
+    rows = listing(opened(copy_of(toy_analysis(tables={"toy_banks": awkward})))["Toy banks"])
     first, second, third = ([cell.value for cell in row.values()] for row in rows)
     assert first == ["∞", 1, dt.datetime(2024, 6, 28), JUNE, "yes", "a b"]
     assert second[:5] == ["−∞", None, None, None, "no"]
@@ -211,8 +210,9 @@ def test_values_that_excel_lacks_become_blanks_or_signs():
 
 def test_any_titles_give_valid_and_distinct_sheet_names():
     titles = ["Cover [a/b]: *all* of it, at great length", "SUMMARY", "History", "it's"]
-    MODELS["toy"] = replace(TOY, sheets=tuple(Sheet("toy_banks", t) for t in [*titles, titles[0]]))
-    names = opened(copy_for(toy_analysis())).sheetnames
+    tables = tuple(replace(TOY.tables[1], title=title) for title in [*titles, titles[0]])
+    MODELS["toy"] = replace(TOY, tables=tables)
+    names = opened(copy_of(toy_analysis())).sheetnames
     assert len({name.lower() for name in names}) == len(names) > 15
     assert max(map(len, names)) <= 31
     assert "History" not in names
@@ -222,7 +222,7 @@ def test_a_cut_sheet_keeps_the_latest_months_and_says_where_the_rest_is(monkeypa
     monkeypatch.setattr(limits, "LEVEL_ROWS", 40)
     monkeypatch.setattr(limits, "TABLE_ROWS", 5)
     monkeypatch.setattr(limits, "HEATMAP_CELLS", 8 * 25)
-    book = opened(copy_for(toy_analysis()))
+    book = opened(copy_of(toy_analysis()))
     rows = listing(book["All levels"])
     assert {row["Month"].value for row in rows if row["Bank"].value} == {JUNE, MAY}
     assert "122 of 570 rows. All are in tables/levels.csv" in all_text(book["All levels"])
@@ -241,7 +241,7 @@ def test_faults_files_comments_and_corrections_are_shown_in_the_full_copy_only()
     change = LevelChange("2024-05", "toy", "008", "severe", "normal")
     info = replace(INFO, reason="Late", changes=(change,), comments=(Comment("toy", "*Hm*."),))
     full, anonymous = (
-        "\n".join(map(all_text, opened(copy_for(analysis, audience, info=info))))
+        "\n".join(map(all_text, opened(copy_of(analysis, audience, info=info))))
         for audience in ("full", "anonymous")
     )
     for text in ("Not a number.", "data/secret.csv", "f" * 64, "Late\n", "Hm.", "Zebra Savings"):
@@ -253,13 +253,13 @@ def test_faults_files_comments_and_corrections_are_shown_in_the_full_copy_only()
 
 def test_the_summary_counts_all_banks_for_every_audience():
     for audience in ("full", "anonymous", "bank:12"):
-        rows = opened(copy_for(toy_analysis(), audience))["Summary"].iter_rows(values_only=True)
+        rows = opened(copy_of(toy_analysis(), audience))["Summary"].iter_rows(values_only=True)
         counts = {row[0]: row[1] for row in rows if isinstance(row[1], int)}
         assert counts == {"severe": 1, "elevate": 0, "guarded": 1, "normal": 5, "no data": 1}
 
 
 def test_an_open_bank_that_no_model_covers_is_grey_and_counted():
-    book = opened(copy_for(toy_analysis(born={"008": "2030-01"})))
+    book = opened(copy_of(toy_analysis(born={"008": "2030-01"})))
     assert by(listing(book["Banks by model"]), "Bank")["008"]["Overall"].value == "no data"
     assert listing(book["Peers"])[0]["No data"].value == 2
 
@@ -274,13 +274,13 @@ def test_a_withheld_figure_is_explained_and_never_charted_as_a_flat_zero():
     MODELS["toy"] = replace(TOY, restrict=restrict)
     analysis = toy_analysis()
     analysis = replace(analysis, levels=analysis.levels.assign(value=0.0))
-    book = opened(copy_for(analysis, "anonymous"))
+    book = opened(copy_of(analysis, "anonymous"))
     assert "could point to one bank" in all_text(book["Summary"])
     assert book["Toy"]._charts == []
 
 
 def test_the_indonesian_workbook_has_local_words_letters_and_months():
-    book = opened(copy_for(toy_analysis(), language="id"))
+    book = opened(copy_of(toy_analysis(), language="id"))
     assert book.sheetnames[:2] == ["Daftar isi", "Ringkasan"]
     header, overall, *_ = book.worksheets[2][book.worksheets[2].auto_filter.ref]
     assert [cell.value for cell in overall[2:4]] == ["S", "W"]
@@ -288,8 +288,8 @@ def test_the_indonesian_workbook_has_local_words_letters_and_months():
 
 
 def test_the_bytes_depend_on_the_cut_off_and_not_on_the_clock():
-    content = render_workbook(copy_for(toy_analysis()))
-    assert content == render_workbook(copy_for(toy_analysis()))
+    content = render_workbook(copy_of(toy_analysis()))
+    assert content == render_workbook(copy_of(toy_analysis()))
     package = zipfile.ZipFile(io.BytesIO(content))
     assert {entry.date_time[0] for entry in package.infolist()} == {1980}
     times = re.findall(rb"\d{4}-\d\d-\d\dT[\d:]+", package.read("docProps/core.xml"))

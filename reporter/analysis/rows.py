@@ -1,19 +1,29 @@
 """A table as templates see it. A DataFrame would let a template read and write files."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from reporter.analysis.columns import Column, Columns, find
+from reporter.language import BLANK
+
 Row = dict[str, Any]
+GridCell = tuple[str, str | float | None]
+"""Its text, and its fill: a level, a shade from 0 to 1, or nothing."""
+Grid = tuple[list[str], list[tuple[str, list[GridCell]]]]
+"""The heads and the labelled lines that the ``grid`` macro draws."""
 
 
 class Rows:
     """Iterates as dicts, with None for a blank. An empty table has every column."""
 
-    def __init__(self, data: pd.DataFrame | Iterable[Mapping[str, Any]] = ()) -> None:
+    def __init__(
+        self, data: pd.DataFrame | Iterable[Mapping[str, Any]] = (), declared: Columns | None = None
+    ) -> None:
+        self._declared = declared or {}
         self._frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(list(data))
 
     def __len__(self) -> int:
@@ -21,7 +31,7 @@ class Rows:
 
     def __iter__(self) -> Iterator[Row]:
         for record in self._frame.to_dict("records"):
-            yield {name: _plain(value) for name, value in record.items()}
+            yield {name: _cell(value) for name, value in record.items()}
 
     @property
     def first(self) -> Row | None:
@@ -64,39 +74,68 @@ class Rows:
     def sort(self, *columns: str, reverse: bool = False) -> "Rows":
         if not self:
             return self
-        return Rows(self._frame.sort_values(list(columns), ascending=not reverse, kind="stable"))
+        return self._like(
+            self._frame.sort_values(list(columns), ascending=not reverse, kind="stable")
+        )
 
     def head(self, count: int) -> "Rows":
-        return Rows(self._frame.head(count))
+        return self._like(self._frame.head(count))
 
     def tail(self, count: int) -> "Rows":
-        return Rows(self._frame.tail(count))
+        return self._like(self._frame.tail(count))
 
     def column(self, column: str) -> list[Any]:
-        return [_plain(value) for value in self._series(column)]
+        return [_cell(value) for value in self._series(column)]
 
     def unique(self, column: str) -> list[Any]:
         """In order of first appearance."""
-        return [_plain(value) for value in self._series(column).dropna().unique()]
+        return [_cell(value) for value in self._series(column).dropna().unique()]
 
     def sum(self, column: str) -> Any:
-        return _plain(self._series(column).sum(min_count=1))
+        return _cell(self._series(column).sum(min_count=1))
 
     def max(self, column: str) -> Any:
-        return _plain(self._series(column).max())
+        return _cell(self._series(column).max())
 
     def min(self, column: str) -> Any:
-        return _plain(self._series(column).min())
+        return _cell(self._series(column).min())
 
     def total(self, by: str | list[str], *columns: str) -> "Rows":
         """The columns summed for each value of ``by``."""
         if not self:
             return self
         sums = self._frame.groupby(by, sort=False)[list(columns)].sum(min_count=1)
-        return Rows(sums.reset_index())
+        return self._like(sums.reset_index())
 
     def scaled(self, factor: float, *columns: str) -> "Rows":
-        return Rows(self._frame.assign(**{name: self._series(name) * factor for name in columns}))
+        return self._like(
+            self._frame.assign(**{name: self._series(name) * factor for name in columns})
+        )
+
+    def in_order(self, column: str, values: Sequence[Any]) -> "Rows":
+        """Sorted as ``values`` are, with any other value last."""
+        places = self._series(column).map({value: n for n, value in enumerate(values)})
+        return self._like(self._frame.iloc[np.argsort(places.to_numpy(float), kind="stable")])
+
+    def with_column(self, name: str, cell: Callable[[Row], Any]) -> "Rows":
+        return self._like(self._frame.assign(**{name: [cell(row) for row in self]}))
+
+    def grid(
+        self,
+        lines: Mapping[Any, str],
+        heads: Mapping[Any, str],
+        by: tuple[str, str],
+        cell: Callable[[Row], GridCell],
+    ) -> Grid:
+        """``lines`` and ``heads`` give the label for each value of the two columns ``by``."""
+        cells = {(row[by[0]], row[by[1]]): cell(row) for row in self.where(**{by[0]: list(lines)})}
+        return list(heads.values()), [
+            (label, [cells.get((line, head), (BLANK, None)) for head in heads])
+            for line, label in lines.items()
+        ]
+
+    def _like(self, frame: pd.DataFrame) -> "Rows":
+        return Rows(frame, self._declared)
 
     def _series(self, column: str) -> pd.Series:
         return self._frame[column] if self else pd.Series(dtype=object)
@@ -106,7 +145,11 @@ class Rows:
         return cells.isin(value) if isinstance(value, list | tuple) else cells == value
 
     def _kept(self, mask: pd.Series) -> "Rows":
-        return Rows(self._frame[mask]) if self else self
+        return self._like(self._frame[mask]) if self else self
+
+
+def declared_column(rows: Rows, name: str) -> Column | None:
+    return find(rows._declared, name)
 
 
 def numbers(rows: Rows, column: str) -> np.ndarray:
@@ -115,7 +158,7 @@ def numbers(rows: Rows, column: str) -> np.ndarray:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _plain(value: Any) -> Any:
+def _cell(value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
     if value is pd.NaT or value is pd.NA or (isinstance(value, float) and math.isnan(value)):

@@ -1,0 +1,73 @@
+"""How levels stood around known events. Every model's record, and the overall one, comes from here.
+
+Like ``bankrisk.methods``, it is importable and not promised.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bankrisk.levels import ELEVATE, NO_DATA
+
+_MEASURES = ["before", "during", "months_judged", "months_raised", "lead", "onset", "outcome"]
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    events: pd.DataFrame
+    """The events, with these columns added.
+
+    ``before`` and ``during`` are the highest ranks. ``months_judged`` and ``months_raised`` count
+    the event's own months. ``lead`` is the months from the first alarm to the start, and so zero or
+    less for an alarm during the event; ``onset`` is the first month of the event with an alarm.
+    ``outcome`` is ``warned`` (an alarm before it), ``late`` (only during it), ``missed``, or
+    ``not_judged`` (no level in any of those months).
+    """
+    calm: pd.DataFrame
+    """Like the ranks: whether there is a level, away from its bank's events and the system's."""
+
+
+def track_record(
+    ranks: pd.DataFrame,
+    events: pd.DataFrame,
+    *,
+    lead_months: int,
+    aftermath_months: int = 0,
+    alarm: int = ELEVATE,
+) -> TrackRecord:
+    """``ranks`` is months × banks, with "" for the system. ``events`` has ``start, end, bank``.
+
+    An alarm is a rank of ``alarm`` or worse. It warns of an event in the ``lead_months`` before its
+    start. It is no false alarm from then until ``aftermath_months`` after the end.
+    """
+    months, cells = pd.PeriodIndex(ranks.index).asi8, ranks.to_numpy(dtype=int)
+    calm, rows = cells > NO_DATA, []
+    for start, end, bank in zip(events["start"], events["end"], events["bank"], strict=True):
+        since = months - start.ordinal
+        length = 0 if pd.isna(end) else max(end.ordinal - start.ordinal, 0)
+        near = (since >= -lead_months) & (since <= length + aftermath_months)
+        calm[np.ix_(near, (ranks.columns == bank) | (not bank))] = False
+        own = ranks[bank].to_numpy(dtype=int) if bank in ranks else np.full(len(months), NO_DATA)
+        before, during = near & (since < 0), (since >= 0) & (since <= length)
+        peaks = [int(own[span].max(initial=NO_DATA)) for span in (before, during)]
+        alarms = since[(before | during) & (own >= alarm)]
+        inside = alarms[alarms >= 0]
+        rows.append(
+            (
+                *peaks,
+                int((own[during] > NO_DATA).sum()),
+                len(inside),
+                float(-alarms[0]) if len(alarms) else np.nan,
+                start + int(inside[0]) if len(inside) else None,
+                _outcome(*peaks, alarm=alarm),
+            )
+        )
+    measures = pd.DataFrame(rows, events.index, _MEASURES)
+    return TrackRecord(events.join(measures), pd.DataFrame(calm, ranks.index, ranks.columns))
+
+
+def _outcome(before: int, during: int, *, alarm: int) -> str:
+    if max(before, during) == NO_DATA:
+        return "not_judged"
+    return "warned" if before >= alarm else "late" if during >= alarm else "missed"

@@ -1,0 +1,102 @@
+"""What the run model's template is given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from bankrisk.levels import LEVELS
+from reporter.analysis.bank_runs.facts import BankRunsFacts
+from reporter.analysis.rows import Grid, Row, Rows
+from reporter.analysis.view import ModelView
+
+
+@dataclass(frozen=True)
+class BankStory:
+    months: Rows
+    now: Row
+    note: str
+    has_usual: bool
+    change: float | None
+    """In deposits, since the last usable return."""
+    daily_signal: Row | None
+    """The latest of this month."""
+    past: Row
+
+
+class BankRunsView(ModelView):
+    facts: BankRunsFacts
+
+    @property
+    def system(self) -> Rows:
+        first = self.facts["first_judged"]
+        return self.table("bank_runs_system").since(first).tail(120) if first else Rows()
+
+    @property
+    def compares_signals(self) -> bool:
+        """Whether last month's count of signals is worth giving beside this month's."""
+        now, before = self.facts["now"], self.facts["before"] or {"level": "no_data"}
+        return before["level"] != "no_data" and bool(before["signals"] or now["signals"])
+
+    @property
+    def signal_count(self) -> Literal["unknown", "none", "usual", "many"]:
+        signals, usual = self.facts["now"]["signals"], self.facts["usual_signals"]
+        if self.level == "no_data" or usual is None:
+            return "unknown"
+        return "many" if signals > 2 * usual + 1 else "usual" if signals else "none"
+
+    @cached_property
+    def flagged(self) -> Rows:
+        """The worst and largest first."""
+        rows = self.table("bank_runs").where(period=self.period, level=LEVELS[1:])
+        return rows.sort("deposits", reverse=True).in_order("level", LEVELS[::-1])
+
+    @property
+    def leading(self) -> Rows:
+        """The last three years of the banks that head the list."""
+        banks = [] if self.restricted else self.flagged.head(3).column("bank")
+        months = self.table("bank_runs").where(bank=banks).since(self._shifted(-35))
+        return months.in_order("bank", banks)
+
+    @cached_property
+    def groups(self) -> Rows:
+        return self.table("bank_runs_groups").where(period=self.period).sort("share", reverse=True)
+
+    @property
+    def group_shares(self) -> Grid:
+        shares = self.table("bank_runs_groups").since(self._shifted(-5))
+        return shares.grid(
+            lines={group: group for group in self.groups.head(8).column("group")},
+            heads={
+                month: self._language.month(month, "MMM yyyy") for month in shares.unique("period")
+            },
+            by=("group", "period"),
+            cell=lambda row: (self._language.percent(row["share"]), None),
+        )
+
+    @cached_property
+    def persistent(self) -> Rows:
+        """Banks that have signalled, the most persistent first; the first few with their months."""
+        banks = self.table("bank_runs_banks").above("signals", 0)
+        banks = banks.sort("persistent", "signals", reverse=True)
+        signals = self.table("bank_runs").where(signal=True, bank=banks.head(12).column("bank"))
+
+        def latest(row: Row) -> str:
+            months = signals.where(bank=row["bank"]).tail(4).column("period")
+            return ", ".join(self._language.month(month, "MMM yyyy") for month in months)
+
+        return banks.with_column("dates", latest)
+
+    def story(self, bank: str) -> BankStory | None:
+        months = self.table("bank_runs").where(bank=bank)
+        if not (now := months.where(period=self.period).first):
+            return None
+        over_a_gap = now["growth"] is None and now["rule"] in ("gap_fall", "large_bank")
+        return BankStory(
+            months=months.tail(48),
+            now=now,
+            note="".join(self.banks.where(bank=bank).column("note")),
+            has_usual=None not in (now["growth"], now.get("usual")),
+            change=-now["fall"] if over_a_gap else now["growth"],
+            daily_signal=self.table("bank_runs_days").where(bank=bank).since(self.period).last,
+            past=self.table("bank_runs_banks").where(bank=bank).first or {},
+        )

@@ -1,0 +1,95 @@
+"""All that the service knows of a model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import TypedDict
+
+from reporter.analysis.columns import SHARED_COLUMNS, Column, Columns, Table, find
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.proposal import Proposal
+from reporter.analysis.result import ModelResult
+from reporter.analysis.view import ModelView
+from reporter.settings.section import Section
+
+
+class Role(Enum):
+    """What a model's level says, and so how far it can raise a bank and the overall level."""
+
+    PRESSURE = "pressure"
+    """Money is leaving."""
+    VULNERABILITY = "vulnerability"
+    """It would hurt if money left."""
+    FORECAST = "forecast"
+    """Trouble has followed such signals before."""
+    MARKET = "market"
+    """Share prices show strain in the system; one bank's swings are too frequent to act on."""
+
+
+class NoFacts(TypedDict):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """All its words are ``N_`` English. Its template is ``bulletin/models/NAME.html``."""
+
+    name: str
+    title: str
+    needs: str
+    """One line saying what input it needs."""
+    role: Role
+    settings: type[Section] = Section
+    """Its table in ``reporter.toml``."""
+    reads: tuple[str, ...]
+    """Its input tables; an unreadable file in one of them holds it up."""
+    run: Callable[[Inputs], ModelResult]
+    calibrate: Callable[[Inputs], Proposal | None] | None = None
+    system_measure: Column
+    """What the ``value`` of the system's level is."""
+    bank_measure: Column | None = None
+    indicators: Columns = field(default_factory=dict)
+    tables: tuple[Table, ...] = ()
+    impact_table: str = ""
+    """A table of ``bank, impact, affected_bank`` that orders the watchlist, largest first."""
+    facts: type = NoFacts
+    """A ``TypedDict`` that is stored with the edition. Each field is ``Annotated`` with a rule of
+    ``disclosure.py``, or is such a record itself; a restricted copy gets ``None`` for any other."""
+    view: type[ModelView] = ModelView
+    """What its template is given as ``m``."""
+    words: Mapping[str, str] = field(default_factory=dict)
+    """For the coded values of its facts."""
+    restrict: Callable[[ModelResult, int], ModelResult] | None = None  # TRANSITION
+
+    @property
+    def bank_ceiling(self) -> str:
+        """The highest level that it can give a bank by itself."""
+        return "guarded" if self.role in (Role.FORECAST, Role.MARKET) else "severe"
+
+    @property
+    def overall_ceiling(self) -> str:
+        return "elevate" if self.role is Role.FORECAST else "severe"
+
+    def table(self, name: str) -> Table | None:
+        return next((table for table in self.tables if table.name == name), None)
+
+    def measure(self, indicator: str = "", of_bank: bool = False) -> Column:
+        """What the ``value`` of a row of levels is. A user's own indicator goes by its name."""
+        if indicator:
+            column = find(self.indicators, indicator) or Column(indicator)
+            return Column(column.label or indicator, column.format, column.disclose)
+        return (self.bank_measure if of_bank else None) or self.system_measure
+
+    def label(self, name: str) -> str:
+        """The first word for an indicator, a column or a code, else the name itself.
+
+        A column and a code may share a name, so ask the ``Column`` wherever it is known.
+        """
+        tables = [self.indicators, *(table.columns for table in self.tables), SHARED_COLUMNS]
+        labels = (columns[name].label for columns in tables if name in columns)
+        return next(labels, None) or self.codes().get(name, name)
+
+    def codes(self) -> dict[str, str]:
+        """The words for all its coded values."""
+        columns = (column for table in self.tables for column in table.columns.values())
+        return {code: word for c in columns for code, word in c.words.items()} | dict(self.words)

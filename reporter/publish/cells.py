@@ -1,0 +1,100 @@
+"""A value of a result table as a reader sees it, and the columns that a template asks for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from markupsafe import Markup
+
+from reporter.analysis.columns import Column, Format
+from reporter.analysis.rows import Rows, declared_column
+from reporter.language import BLANK, Language
+from reporter.messages import N_
+from reporter.settings.data import DataSettings
+
+_UNITS = ("", N_("thousand"), N_("million"), N_("billion"), N_("trillion"))
+_DECIMALS = {"number": 2, "signed": 2, "percent": 1}
+_LONGEST_NAME = 44
+
+
+@dataclass(frozen=True)
+class Cells:
+    language: Language
+    data: DataSettings
+    bank_names: Mapping[str, str]
+
+    def written(self, value: Any, column: Column) -> str:
+        language, how = self.language, column.format
+        if value is None or value == "":
+            return BLANK
+        match how.kind:
+            case "number" | "signed" | "count":
+                return language.number(value, how.decimals, how.kind == "signed") + how.suffix
+            case "mixed":
+                size = abs(value)
+                return language.number(value, 0 if size >= 1000 else 4 if 0 < size < 0.1 else 2)
+            case "percent":
+                return language.percent(value, how.decimals)
+            case "chance":
+                return self.chance(value)
+            case "amount":
+                return self.amount(value)
+            case "month":
+                return language.month(value, "MMM yyyy")
+            case "day":
+                return language.day(value, "d MMM yyyy")
+            case "level":
+                return Markup('<span class="badge {}">{}</span>').format(
+                    value, language.level(value)
+                )
+            case "bank":
+                name = self.bank_name(value)
+                return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+            case "flag":
+                return language.gettext(N_("yes") if value else N_("no"))
+            case "label" if value in column.words:
+                return language.gettext(column.words[value])
+            case "note":
+                return language.gettext(value)
+        return value if isinstance(value, str) else str(value)
+
+    def bank_name(self, code: str) -> str:
+        return self.bank_names.get(code, code)
+
+    def chance(self, probability: float) -> str:
+        """Never 0% or 100%: no model is that sure."""
+        percent, word = self.language.percent, self.language.gettext
+        if probability > 0.99:
+            return word(N_("over %(share)s")) % {"share": percent(0.99, 0)}
+        if probability < 0.0005:
+            return word(N_("under %(share)s")) % {"share": percent(0.001)}
+        return percent(probability)
+
+    def amount(self, value: float | None) -> str:
+        """With three or four digits where the unit is known, as in "IDR 1.25 trillion"."""
+        if not value:
+            return BLANK if value is None else "0"
+        unit = _UNITS.index(self.data.unit)
+        while self.data.unit and abs(value) >= 1000 and unit < len(_UNITS) - 1:
+            value, unit = value / 1000, unit + 1
+        digits = self.language.number(
+            value, 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2
+        )
+        parts = (self.data.currency, digits, self.language.gettext(_UNITS[unit]))
+        return "\N{NO-BREAK SPACE}".join(part for part in parts if part)
+
+    def columns(self, rows: Rows, wanted: Sequence[Any], m: Any = None) -> list[tuple[str, Column]]:
+        """A bare name is printed as it is declared, and left out if it holds no value."""
+        found = []
+        for entry in wanted:
+            if not isinstance(entry, str):
+                name, heading, kind, decimals = (*entry, _DECIMALS.get(entry[2], 0))[:4]
+                words = (
+                    {code: m.word(code) for code in rows.unique(name)} if kind == "label" else {}
+                )
+                found.append((name, Column(heading, Format(kind, decimals), words=words)))
+            elif rows.has(entry):
+                column = declared_column(rows, entry) or Column(entry)
+                heading = self.language.gettext(column.label or entry)
+                found.append((entry, Column(heading, column.format, words=column.words)))
+        return found
