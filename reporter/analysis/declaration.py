@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import TypedDict
 
+from reporter.analysis.calibration.proposal import Proposal
 from reporter.analysis.columns import SHARED_COLUMNS, Column, Columns, Table, find
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.proposal import Proposal
 from reporter.analysis.result import ModelResult
 from reporter.analysis.view import ModelView
 from reporter.settings.section import Section

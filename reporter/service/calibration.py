@@ -6,10 +6,10 @@ from typing import Any
 
 import tomli_w
 
+from reporter.analysis.calibration.proposal import Proposal, Proposed
 from reporter.analysis.freshness import latest_complete_period
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import MODELS
-from reporter.analysis.proposal import Proposal, Proposed
 from reporter.errors import RefusedError
 from reporter.intake.load import load_dataset
 from reporter.messages import Progress, quiet

@@ -4,9 +4,9 @@ import tomllib
 import pytest
 from typer.testing import CliRunner
 
+from reporter.analysis.calibration.proposal import Proposal, Proposed
 from reporter.analysis.early_warning import MODEL
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.proposal import Proposal, Proposed
 from reporter.cli import app
 from reporter.errors import RefusedError
 from reporter.intake.load import load_dataset

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from reporter.analysis.adapting import json_ready
+from reporter.analysis.calibration.proposal import Proposal, Proposed
 from reporter.analysis.early_warning import words
 from reporter.analysis.early_warning.series import Series
 from reporter.analysis.early_warning.system import System, judge_system
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.proposal import Proposal, Proposed
 from reporter.settings.early_warning import EarlyWarningSettings
 
 

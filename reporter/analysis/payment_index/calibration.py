@@ -9,10 +9,10 @@ import pandas as pd
 from bankrisk.levels import as_printed
 from bankrisk.methods.payment_index.options import PARTS, PaymentIndexOptions
 from reporter.analysis.adapting import json_ready
+from reporter.analysis.calibration.proposal import Proposal, Proposed
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index.history import history, options_from
 from reporter.analysis.payment_index.record import calm_months, system_events
-from reporter.analysis.proposal import Proposal, Proposed
 
 # A coin's loss is 0.5; an index that does little better is not worth tuning.
 _USEFUL_LOSS = 0.35

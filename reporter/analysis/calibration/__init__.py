@@ -1,0 +1,1 @@
+"""Settings proposed from a workspace's own history."""
