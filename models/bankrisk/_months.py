@@ -38,7 +38,7 @@ def monthly_grid(given: pd.DataFrame, name: str) -> pd.DataFrame:
 def by_bank(
     given: pd.Series | pd.DataFrame | None,
     name: str,
-    months: pd.PeriodIndex,
+    months: pd.Index,
     banks: pd.Index,
     blank: str | float,
 ) -> np.ndarray:

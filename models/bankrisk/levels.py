@@ -14,7 +14,8 @@ def as_printed(values: ArrayLike, decimals: int) -> NDArray[np.float64]:
     """Round halves away from zero, as a reader would, whatever their binary form."""
     numbers = np.asarray(values, dtype=float)
     scale = 10.0**decimals
-    return np.sign(numbers) * np.floor(np.abs(numbers) * scale + 0.5 + 1e-9) / scale + 0.0
+    size = np.floor(np.abs(numbers) * scale + 0.5 + 1e-9) / scale
+    return np.asarray(np.sign(numbers) * size + 0.0)
 
 
 def grade(values: ArrayLike, thresholds: Sequence[float], decimals: int = 2) -> NDArray[np.int8]:
@@ -30,4 +31,4 @@ def rising(thresholds: Sequence[float]) -> bool:
 
 
 def level_names(ranks: ArrayLike) -> NDArray[np.object_]:
-    return np.array([*LEVELS, "no_data"], dtype=object)[np.asarray(ranks, dtype=int)]
+    return np.array([*LEVELS, "no_data"], dtype=object).take(np.asarray(ranks, dtype=np.intp))

@@ -40,5 +40,5 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
         if column.dtype.kind == "O":
             # Formatting each of a million periods takes seconds; there are few distinct ones.
             codes, values = pd.factorize(column)
-            texts[name] = pd.array([*map(str, values), ""], dtype="str").take(codes)
+            texts[str(name)] = pd.array([*map(str, values), ""], dtype="str").take(codes)
     return table.assign(**texts)

@@ -140,8 +140,7 @@ def _stored_as(dataset: Dataset) -> dict[str, str]:
 
 def _calendars(dataset: Dataset) -> dict[str, _Calendar]:
     banks = dataset.table("banks")
-    closed = pd.Series(pd.to_datetime(banks.get("closed", [pd.NaT] * len(banks))))
-    closed.index = pd.Index(banks["bank"])
+    closed = pd.to_datetime(banks.set_index("bank").reindex(columns=["closed"])["closed"])
     return {
         name: _Calendar(dataset.tables[stored], closed)
         for name, stored in _stored_as(dataset).items()

@@ -84,7 +84,7 @@ class Inputs:
         """``is_open``, and the month in which a bank closed with no acquirer, as if it failed."""
         acquired = self.register.codes.isin(self.register.mergers()["bank"])
         last = pd.PeriodIndex(self.register.closed().reindex(self.register.codes), freq="M")
-        return self.is_open | ((self.months.asi8[:, None] == last.asi8) & ~acquired)
+        return self.is_open.mask((self.months.asi8[:, None] == last.asi8) & ~acquired, True)
 
     @cached_property
     def returns(self) -> pd.DataFrame:
@@ -130,7 +130,7 @@ class Inputs:
         month = np.arange(len(self.months), dtype=float)[:, None]
         filed = pd.DataFrame(np.where(self._pivot("repeated").notna(), month, np.nan))
         gap = filed - filed.ffill().shift()
-        step = np.minimum(gap, gap.ffill().shift())
+        step = pd.DataFrame(np.minimum(gap, gap.ffill().shift()))
         due = (filed + step.where(step >= 3, 1)).ffill()
         return np.asarray(month < due.to_numpy())
 
@@ -177,7 +177,7 @@ class Inputs:
     def _cells(self) -> tuple[np.ndarray, np.ndarray]:
         return (
             self.months.get_indexer(pd.PeriodIndex(self.returns["period"], freq="M")),
-            self.register.codes.get_indexer(self.returns["bank"]),
+            self.register.codes.get_indexer(pd.Index(self.returns["bank"])),
         )
 
     def _pivot(self, column: str) -> pd.DataFrame:
@@ -189,7 +189,7 @@ class Inputs:
     def _as_known(self, observed: pd.Series, column: str, grace: int) -> pd.Series:
         """Delay by the publication lag, then carry forward for the series' own recent step."""
         lag = self.settings.data.publication_lags.get(column, 0)
-        dated = pd.Series(observed.index.asi8, observed.index, dtype=float)
+        dated = pd.Series(pd.PeriodIndex(observed.index).asi8.astype(float), observed.index)
         step = dated.diff().rolling(3, min_periods=1).min().fillna(1)
         until = dated + lag + step - 1 + grace
         known = pd.DataFrame({"value": observed, "until": until}).set_axis(observed.index + lag)

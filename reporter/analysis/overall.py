@@ -85,12 +85,13 @@ def _system_ranks(
 
 
 def _capped(ranks: pd.DataFrame, models: Mapping[str, Model]) -> pd.DataFrame:
-    return ranks.clip(upper=[RANKS[models[name].overall_ceiling] for name in ranks], axis=1)
+    ceilings = pd.Series({name: RANKS[models[name].overall_ceiling] for name in ranks.columns})
+    return ranks.clip(upper=ceilings, axis=1)
 
 
 def _missing(ranks: pd.DataFrame, results: Mapping[str, ModelResult]) -> pd.DataFrame:
     usual = (ranks > NO_DATA).astype(int).rolling(USUAL_MONTHS + 1, min_periods=1).max() > 0
-    failed = np.array([results[name].status == "failed" for name in ranks])
+    failed = np.array([results[name].status == "failed" for name in ranks.columns])
     return (ranks == NO_DATA) & (usual | failed)
 
 
@@ -126,7 +127,7 @@ def _bank_rows(
     month, months = pd.factorize(rows["period"], sort=True)
     bank, banks = pd.factorize(rows["bank"], sort=True)
     note, notes = pd.factorize(rows["note"])
-    cell = (pd.Index(names).get_indexer(rows["model"]), month, bank)
+    cell = (pd.Index(names).get_indexer(pd.Index(rows["model"])), month, bank)
     ranks = np.full((len(names), len(months), len(banks)), _NO_ROW, dtype=np.int8)
     ranks[cell] = rows["level"].map(RANKS).to_numpy(dtype=np.int8)
     causes = np.zeros(ranks.shape, dtype=np.int16)

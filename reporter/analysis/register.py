@@ -1,5 +1,6 @@
 """Who each bank is, month by month."""
 
+import numpy as np
 import pandas as pd
 
 
@@ -9,7 +10,7 @@ class Register:
     def __init__(self, table: pd.DataFrame, codes: pd.Index, months: pd.PeriodIndex) -> None:
         self.codes = codes
         self._months = months
-        rows = table.assign(since=table.get("since", pd.NaT))
+        rows = table if "since" in table else table.assign(since=np.datetime64("NaT", "s"))
         self._rows = rows.sort_values("since", na_position="first", kind="stable")
 
     def groups(self) -> pd.DataFrame:
@@ -25,7 +26,7 @@ class Register:
         left = self._last("closed")
         mergers = self._last("merged_into").index.difference(left.index)
         left = pd.concat([left, self._last("since").reindex(mergers).dropna()])
-        return pd.to_datetime(left).dt.to_period("M")
+        return pd.Series(pd.to_datetime(left)).dt.to_period("M")
 
     def mergers(self) -> pd.DataFrame:
         """``period, bank, merged_into``; the period is NaT where the table gives no date."""
@@ -54,7 +55,7 @@ class Register:
     def _last(self, column: str) -> pd.Series:
         return self._stated(column).drop_duplicates("bank", keep="last").set_index("bank")[column]
 
-    def _history(self, column: str, blank: object) -> pd.DataFrame:
+    def _history(self, column: str, blank: str | bool) -> pd.DataFrame:
         grid = pd.DataFrame(blank, self._months, self.codes, dtype=object).to_numpy(copy=True)
         rows = self._stated(column)
         for bank, since, value in zip(rows["bank"], rows["since"], rows[column], strict=True):

@@ -80,7 +80,7 @@ def level_rows(
 
     grid = wide(ranks)
 
-    def flat(data: pd.Series | pd.DataFrame, fill: object) -> np.ndarray:
+    def flat(data: pd.Series | pd.DataFrame, fill: str | float) -> np.ndarray:
         return wide(data).reindex(index=grid.index, columns=grid.columns, fill_value=fill).values
 
     rank = grid.to_numpy(dtype=int)

@@ -31,7 +31,7 @@ class Rows:
 
     def __iter__(self) -> Iterator[Row]:
         for record in self._frame.to_dict("records"):
-            yield {name: _cell(value) for name, value in record.items()}
+            yield {str(name): _cell(value) for name, value in record.items()}
 
     @property
     def first(self) -> Row | None:

@@ -73,8 +73,8 @@ def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
 
 def _bank_rows(months: pd.DataFrame, table: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     cells = (
-        inputs.months.get_indexer(months["period"]),
-        inputs.register.codes.get_indexer(months["bank"]),
+        inputs.months.get_indexer(pd.Index(months["period"])),
+        inputs.register.codes.get_indexer(pd.Index(months["bank"])),
     )
     unfiled = pd.Series(inputs.return_notes.to_numpy()[cells], dtype="str")
     notes = table["rule"].map(RULE_NOTES).fillna(table["reason"].map(REASONS))

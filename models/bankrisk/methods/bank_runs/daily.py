@@ -33,7 +33,7 @@ def filter_days(
 ) -> Days:
     deposits = deposits.where(np.isfinite(deposits) & (deposits >= 0))
     growth = _daily_growth(deposits).dropna(how="all")
-    days = growth.index
+    days = pd.DatetimeIndex(growth.index)
     fall = (1 - deposits / deposits.rolling(PEAK_WINDOW).max()).loc[days]
     clock = Clock(
         years=days.year.to_numpy(),
@@ -59,7 +59,8 @@ def filter_days(
 
 def _daily_growth(deposits: pd.DataFrame) -> pd.DataFrame:
     before = deposits.ffill().shift()
-    filed = (deposits * 0).add(deposits.index.to_julian_date().to_numpy(), axis="index")
+    days = pd.DatetimeIndex(deposits.index).to_julian_date()
+    filed = (deposits * 0).add(days.to_numpy(), axis="index")
     recent = filed - filed.ffill().shift() <= LONGEST_STEP
     # A balance that is only carried over, as on a holiday, is no observation.
     return (deposits / before - 1).where(recent & (before > 0) & (deposits != before))

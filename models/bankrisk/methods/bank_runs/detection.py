@@ -16,7 +16,7 @@ from bankrisk.methods.bank_runs.levels import bank_ranks, reaches, replaced_by_d
 from bankrisk.methods.bank_runs.options import BankRunsOptions
 from bankrisk.methods.bank_runs.paper import fit_banks
 from bankrisk.methods.bank_runs.real_time import Clock, filter_in_real_time
-from bankrisk.methods.bank_runs.record import track_record
+from bankrisk.methods.bank_runs.record import rule_record
 from bankrisk.methods.bank_runs.result import BankRunsResult
 from bankrisk.methods.bank_runs.seasons import monthly_calendar
 
@@ -96,7 +96,8 @@ def bank_runs(
         speaks = growth.rate.notna() | deepest.notna()
         highest = within.probability.reindex(grid.index).where(speaks)
         probability = np.fmax(probability, highest.to_numpy())
-        days, signal, fall = within.table, signal | deepest.notna(), np.fmax(fall, deepest)
+        days, signal = within.table, signal | deepest.notna()
+        fall = wide(np.fmax(fall.to_numpy(), deepest.to_numpy()))
 
     judged = np.isfinite(probability)
     season = found.details.get("season", np.zeros(grid.shape))
@@ -130,7 +131,7 @@ def bank_runs(
         "plain": reaches(-growth.rate, options.plain_fall),
     }
     known = event_months(events, grid.index[-1])
-    record = track_record(fired, wide(judged), group, known, options)
+    record = rule_record(fired, wide(judged), group, known, options)
     return BankRunsResult(
         months=months,
         system=system_months(growth, ranks, signal, judged, important, options),
@@ -147,7 +148,7 @@ def bank_runs(
 def _default_form(
     growth: Growth, groups: pd.DataFrame, holidays: pd.DatetimeIndex, options: BankRunsOptions
 ) -> _Signals:
-    months, rate = growth.rate.index, growth.rate.to_numpy()
+    months, rate = pd.PeriodIndex(growth.rate.index), growth.rate.to_numpy()
     clock = Clock(
         years=months.year.to_numpy(),
         calendar=monthly_calendar(months, holidays),

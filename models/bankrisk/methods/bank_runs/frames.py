@@ -11,7 +11,7 @@ def daily_grid(daily: pd.DataFrame, monthly: pd.DataFrame) -> pd.DataFrame:
         raise ValueError("daily must be indexed by date, with one row a day")
     days = daily.index.tz_localize(None).normalize()
     rows = daily.astype(float).set_axis(days).sort_index().reindex(columns=monthly.columns)
-    return rows[rows.index <= monthly.index[-1].end_time]
+    return rows.truncate(after=monthly.index[-1].end_time)
 
 
 def monthly_figure(given: pd.Series | pd.DataFrame, name: str, like: pd.DataFrame) -> pd.DataFrame:

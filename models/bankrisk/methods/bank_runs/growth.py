@@ -41,9 +41,10 @@ def deposit_growth(
     A bank with no acquirer is still judged in the month that it closes, if it filed or was large.
     """
     leaves = pd.PeriodIndex(closed.reindex(deposits.columns), freq="M")
-    is_open = leaves.isna() | (deposits.index.asi8[:, None] < leaves.asi8)
+    months = pd.PeriodIndex(deposits.index).asi8[:, None]
+    is_open = leaves.isna() | (months < leaves.asi8)
     acquired = merged_into.reindex(deposits.columns).fillna("").to_numpy() != ""
-    closing = (deposits.index.asi8[:, None] == leaves.asi8) & ~acquired
+    closing = (months == leaves.asi8) & ~acquired
     given = deposits.where(is_open | closing)
     usable = given.where(np.isfinite(given) & (given >= 0))
     own = usable.ffill(limit=options.absent_months).shift()
@@ -87,5 +88,5 @@ def _absorbed(last: pd.DataFrame, closed: pd.Series, merged_into: pd.Series) -> 
         month = closed.get(bank)
         if bank in last and acquirer in last and pd.notna(month) and month in last.index:
             cell = last.index.get_loc(month), last.columns.get_loc(acquirer)
-            absorbed[cell] += np.nan_to_num(last.at[month, bank])
+            absorbed[cell] += last[bank].fillna(0).to_numpy()[cell[0]]
     return absorbed

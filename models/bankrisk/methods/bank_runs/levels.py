@@ -43,7 +43,7 @@ def reaches(values: ArrayLike, threshold: float) -> np.ndarray:
 def replaced_by_debt(growth: Growth, debt: pd.DataFrame, share: float) -> np.ndarray:
     """Where deposits turned into long-term debt: a bank in a run can seldom borrow long."""
     lost = -growth.rate * growth.base
-    return (share > 0) & (lost > 0).to_numpy() & reaches(debt.diff() / lost, share)
+    return np.asarray((lost > 0) & reaches(debt.diff() / lost, share) & (share > 0))
 
 
 def bank_ranks(

@@ -68,7 +68,8 @@ def _criterion(y: Array, x: Array, order: int, options: BankRunsOptions) -> tupl
 
 def _has_lags(y: Array, lags: int) -> np.ndarray:
     padded = np.concatenate([np.full(lags, np.nan), y])
-    return np.isfinite(np.lib.stride_tricks.sliding_window_view(padded, lags + 1)).all(axis=1)
+    windows = np.lib.stride_tricks.sliding_window_view(padded, lags + 1)
+    return np.asarray(np.isfinite(windows).all(axis=1))
 
 
 def _row(bank: str, fit: SwitchingFit, state: int, covariates: list[str]) -> dict[str, object]:

@@ -120,11 +120,11 @@ def _borrow(
     # New banks swing far more than old ones, so a bank's own record soon takes over the scale.
     banks = np.flatnonzero(young.any(axis=0))
     past = pd.DataFrame(logs[:, banks]).shift().rolling(clock.window, min_periods=1)
-    swings = pd.DataFrame(logs[:, banks]).sub(past.median()).abs().shift()
-    swings = swings.rolling(clock.window, min_periods=1)
+    surprises = pd.DataFrame(logs[:, banks]).sub(past.median()).abs().shift()
+    swings = surprises.rolling(clock.window, min_periods=1)
     own = (swings.median() / _MEDIAN_SURPRISE).fillna(0).to_numpy()
     count = swings.count().fillna(0).to_numpy()
     lent = parameters[SCALE][:, banks]
     blend = np.sqrt((BORROWED_PERIODS * lent**2 + count * own**2) / (BORROWED_PERIODS + count))
     parameters[SCALE][:, banks] = np.where(young[:, banks], blend, lent)
-    return young
+    return np.asarray(young)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bankrisk.levels import GUARDED, NO_DATA
 from bankrisk.methods.bank_runs.options import BankRunsOptions
+from bankrisk.track_record import track_record
 
 EVENT_COLUMNS = ["event", "bank", "start", "rule", "outcome", "lead"]
 
@@ -17,7 +19,7 @@ class Record:
     events: pd.DataFrame
 
 
-def track_record(
+def rule_record(
     fired: dict[str, np.ndarray],
     judged: pd.DataFrame,
     groups: pd.DataFrame,
@@ -29,29 +31,33 @@ def track_record(
     An event's window runs from ``lead_months`` before it to its end, and at least to the month
     after its start. A signal outside every window of its bank, and of the system, is false.
     """
-    months, scored = judged.index.asi8, judged.to_numpy()
+    scored = judged.to_numpy()
     fired = {rule: cells & scored for rule, cells in fired.items()}
-    excused = np.zeros(scored.shape, dtype=bool)
-    rows = []
-    for name, bank, start, end in events[["event", "bank", "start", "end"]].to_numpy():
-        last = max(start.ordinal + 1, start.ordinal if pd.isna(end) else end.ordinal)
-        window = (months >= start.ordinal - options.lead_months) & (months <= last)
-        if not bank:
-            excused[window] = True
-        elif bank in judged:
-            column = judged.columns.get_loc(bank)
-            excused[window, column] = True
-            for rule, cells in fired.items():
-                hits = months[window & cells[:, column]]
-                outcome = _outcome(len(hits) > 0, scored[window, column].any(), last > months[-1])
-                lead = start.ordinal - hits[0] if len(hits) else np.nan
-                rows.append((name, bank, start, rule, outcome, lead))
-    outcomes = pd.DataFrame(rows, columns=EVENT_COLUMNS).astype({"lead": float})
+    ends = [
+        max(start + 1, start if pd.isna(end) else end)
+        for start, end in events[["start", "end"]].to_numpy()
+    ]
+    events = events.assign(end=ends, order=range(len(events)))
+    records = {
+        rule: track_record(
+            pd.DataFrame(np.where(scored, cells, NO_DATA), judged.index, judged.columns),
+            events,
+            lead_months=options.lead_months,
+            alarm=GUARDED,
+        )
+        for rule, cells in fired.items()
+    }
+    outcomes = pd.concat(record.events.assign(rule=rule) for rule, record in records.items())
+    outcomes = outcomes[outcomes["bank"].isin(judged.columns)].sort_values("order", kind="stable")
+    still_open = (outcomes["outcome"] == "missed") & (outcomes["end"] > judged.index[-1])
+    outcome = outcomes["outcome"].replace(["warned", "late"], "caught").mask(still_open, "open")
+    outcomes = outcomes.assign(outcome=outcome)[EVENT_COLUMNS].astype({"lead": float})
+    calm = records["filter"].calm.to_numpy()
 
     def counts(cells: np.ndarray, among: np.ndarray) -> dict[str, float]:
         total, signals = int(among.sum()), int((cells & among).sum())
         # With no event on record, nothing says that a signal was false.
-        false = float((cells & among & ~excused).sum()) if len(events) else np.nan
+        false = float((cells & among & calm).sum()) if len(events) else np.nan
         return {
             "bank_months": total,
             "signals": signals,
@@ -75,12 +81,8 @@ def track_record(
     ]
     rules = [{"rule": rule, **counts(fired[rule], scored), **catches(rule)} for rule in fired]
     columns = ["group", "banks", *counts(scored, scored)]
-    return Record(pd.DataFrame(rules), pd.DataFrame(by_group, columns=columns), outcomes)
-
-
-def _outcome(hit: bool, watched: bool, still_open: bool) -> str:
-    if hit:
-        return "caught"
-    if not watched:
-        return "not_judged"
-    return "open" if still_open else "missed"
+    return Record(
+        pd.DataFrame(rules),
+        pd.DataFrame(by_group, columns=columns),
+        outcomes.reset_index(drop=True),
+    )

@@ -41,7 +41,7 @@ def monthly_calendar(months: pd.PeriodIndex, holidays: pd.DatetimeIndex) -> Arra
 def daily_calendar(days: pd.DatetimeIndex, holidays: pd.DatetimeIndex) -> Array:
     """Regressors: the holiday, a month's first and last working day, weekdays, and pay days."""
     out = np.diff(_cash_out(days, holidays), prepend=np.nan)
-    working = pd.DatetimeIndex(days, freq=None)
+    working = pd.DatetimeIndex(days.to_numpy())
     columns = [
         np.nan_to_num(out),
         working == working - pd.Timedelta(days=1) + pd.offsets.BMonthEnd(),
@@ -55,7 +55,7 @@ def daily_calendar(days: pd.DatetimeIndex, holidays: pd.DatetimeIndex) -> Array:
 def _cash_out(dates: pd.DatetimeIndex, holidays: pd.DatetimeIndex) -> Array:
     """1 on a holiday, falling in a straight line to 0 on either side."""
     since = (dates.normalize().to_numpy()[:, None] - holidays.to_numpy()) / np.timedelta64(1, "D")
-    return np.interp(since, [-DAYS_BEFORE, 0, DAYS_AFTER], [0, 1, 0]).sum(axis=1)
+    return np.asarray(np.interp(since, [-DAYS_BEFORE, 0, DAYS_AFTER], [0, 1, 0]).sum(axis=1))
 
 
 def fit_pattern(growth: Array, calendar: Array, dof: float, least_scale: float) -> Pattern:
@@ -107,4 +107,4 @@ def _median(values: Array) -> Array:
     """``np.nanmedian`` down the columns, which is ten times as slow on short ones."""
     ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
     middle = np.stack([(count - 1) // 2, count // 2])
-    return np.take_along_axis(ordered, middle, axis=0).mean(axis=0)
+    return np.asarray(np.take_along_axis(ordered, middle, axis=0).mean(axis=0))

@@ -7,7 +7,7 @@ import pandas as pd
 def streaks(signal: np.ndarray) -> np.ndarray:
     """For how many months running each bank has signalled."""
     count = signal.cumsum(axis=0)
-    return count - np.maximum.accumulate(np.where(signal, 0, count), axis=0)
+    return np.asarray(count - np.maximum.accumulate(np.where(signal, 0, count), axis=0))
 
 
 def by_bank(months: pd.DataFrame) -> pd.DataFrame:
@@ -51,5 +51,5 @@ def by_group(months: pd.DataFrame, base: np.ndarray) -> pd.DataFrame:
     )
     kept = 1 + table["growth"].unstack()
     quarter = (kept * kept.shift(1) * kept.shift(2) - 1).stack()
-    table = table.assign(quarter_growth=quarter).reset_index()
+    table = table.join(pd.Series(quarter, name="quarter_growth")).reset_index()
     return table[table["group"] != ""].reset_index(drop=True)
