@@ -1,9 +1,31 @@
 """The two kinds of error that a user sees as a message instead of a traceback."""
 
+from reporter.messages import Message, Verbatim, join_messages
 
-class RefusedError(Exception):
+
+class MessageError(Exception):
+    """``RefusedError(N_("There is no user %(name)s."), name=name)``. ``str()`` is the English.
+
+    Further positional arguments are further lines. A line or value that is a ``Message``, or
+    one of these errors, is translated with the sentence. Any other is printed as ``str()`` has it.
+    """
+
+    def __init__(self, text: str | Message, /, *lines: object, **values: object) -> None:
+        if isinstance(text, str):
+            text = Message(text, {name: as_value(value) for name, value in values.items()})
+        self.message = join_messages([text, *map(as_value, lines)]) if lines else text
+        super().__init__(self.message)
+
+
+class RefusedError(MessageError):
     """Input, settings or usage that we will not guess at. Exit status 2."""
 
 
-class FailedError(Exception):
+class FailedError(MessageError):
     """Work that was rightly asked for and could not be done. Exit status 1."""
+
+
+def as_value(value: object) -> Message | int | str:
+    if isinstance(value, MessageError):
+        return value.message
+    return value if isinstance(value, Message | int) else Verbatim(value)

@@ -1,18 +1,20 @@
 """Words, numbers and dates in a reader's language."""
 
 import datetime as dt
+import gettext
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
 from babel import dates, lists, numbers
+from babel.messages.plurals import get_plural
 from babel.messages.pofile import read_po
 
 from bankrisk.levels import as_printed
-from reporter.messages import N_, Message
+from reporter.messages import N_, Message, Verbatim
 from reporter.workspace import bundled
 
 BLANK = "–"
@@ -42,6 +44,15 @@ def catalogue(code: str) -> dict[str, str | tuple[str, ...]]:
     return merged
 
 
+@cache
+def plural_rule(code: str) -> Callable[[int], int]:
+    """Which of a translation's forms a count takes: by ``Plural-Forms``, or else by Babel."""
+    for path in sorted(bundled("templates", "translations", code).glob("*.po")):
+        if stated := re.search(r"Plural-Forms:.*plural=([^;]+);", path.read_text("utf-8")):
+            return gettext.c2py(stated[1])
+    return gettext.c2py(get_plural(code).plural_expr)
+
+
 class Language:
     """Also serves as the translations object of Jinja's i18n extension."""
 
@@ -55,13 +66,18 @@ class Language:
         return found if isinstance(found, str) else found[0]
 
     def ngettext(self, singular: str, plural: str, count: int) -> str:
-        found = self._catalogue.get(singular, (singular, plural))
-        return found if isinstance(found, str) else found[0 if count == 1 else -1]
+        found = self._catalogue.get(singular, singular if count == 1 else plural)
+        return found if isinstance(found, str) else found[plural_rule(self.code)(int(count))]
 
     def say(self, message: Message) -> str:
         """Translate a message, with its floats, months and ``N_`` words in local form."""
+        singular, _, plural = message.text.partition("\0")
+        if plural:
+            text = self.ngettext(singular, plural, int(str(message.values["count"])))
+        else:
+            text = self.gettext(singular)
         values = {name: self._local(value) for name, value in message.values.items()}
-        return str(Message(self.gettext(message.text), values))
+        return text % values if values else text
 
     def level(self, level: str) -> str:
         return self.gettext(LEVEL_WORDS[level])
@@ -102,9 +118,11 @@ class Language:
         # The one British abbreviation with four letters crowds the heatmap's columns.
         return re.sub(r"\bSept\b", "Sep", text)
 
-    def _local(self, value: str | int | float) -> str:
+    def _local(self, value: str | int | float | Message) -> str:
+        if isinstance(value, Message):
+            return self.say(value)
         if isinstance(value, float):
             return self.number(value)
-        if isinstance(value, int):
+        if isinstance(value, int | Verbatim):
             return str(value)
         return self.month(value) if _PERIOD.fullmatch(value) else self.gettext(value)

@@ -1,6 +1,6 @@
 """Sentences that code raises and a document later prints in its own language."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 Progress = Callable[[str], None]
@@ -13,6 +13,20 @@ def quiet(step: str) -> None:
 def N_(text: str) -> str:
     """Mark an English sentence for the translation catalogues."""
     return text
+
+
+def Nn_(singular: str, plural: str) -> str:
+    """Mark a sentence whose form depends on the message's value ``count``.
+
+    Both forms travel as one text, parted by a null as in gettext's own files.
+    """
+    return f"{singular}\0{plural}"
+
+
+class Verbatim(str):
+    """A message's value that is never translated or reformatted, such as a user's own text."""
+
+    __slots__ = ()
 
 
 def printable_line(text: str) -> str:
@@ -28,8 +42,21 @@ class Message:
     """
 
     text: str
-    values: Mapping[str, str | int | float] = field(default_factory=dict)
+    values: Mapping[str, "str | int | float | Message"] = field(default_factory=dict)
     bank: str = ""
 
+    def __post_init__(self) -> None:
+        # A message inside another comes back from JSON as a dictionary.
+        values = {n: Message(**v) if isinstance(v, dict) else v for n, v in self.values.items()}
+        object.__setattr__(self, "values", values)
+
     def __str__(self) -> str:
-        return self.text % self.values if self.values else self.text
+        singular, _, plural = self.text.partition("\0")
+        text = plural if plural and self.values["count"] != 1 else singular
+        return text % self.values if self.values else text
+
+
+def join_messages(parts: Iterable[Message | str | int], between: str = "\n") -> Message:
+    """Several messages as one. A part that is not a ``Message`` is printed as it is."""
+    values = {str(n): p if isinstance(p, Message) else Verbatim(p) for n, p in enumerate(parts)}
+    return Message(between.join(f"%({name})s" for name in values), values)

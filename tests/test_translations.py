@@ -9,6 +9,7 @@ from babel.messages.extract import DEFAULT_KEYWORDS, extract_from_file
 from babel.messages.pofile import read_po
 
 ROOT = Path(__file__).resolve().parents[1]
+KEYWORDS = DEFAULT_KEYWORDS | {"Nn_": (1, 2)}
 JINJA = {"extensions": "jinja2.ext.do", "trimmed": "true", "newstyle_gettext": "true"}
 
 
@@ -21,7 +22,7 @@ def sentences():
     found = {}
     for method, path in sources:
         options = JINJA | {"silent": "false"}
-        for _, text, _, _ in extract_from_file(method, path, DEFAULT_KEYWORDS, options=options):
+        for _, text, _, _ in extract_from_file(method, path, KEYWORDS, options=options):
             found[text if isinstance(text, str) else text[0]] = path.relative_to(ROOT)
     return found
 
