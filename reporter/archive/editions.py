@@ -13,7 +13,7 @@ from typing import Literal
 from reporter.archive.disk import PARTIAL, flush
 from reporter.archive.formats import digest
 from reporter.archive.ledger import Actor, Ledger, record
-from reporter.archive.manifest import Manifest, Sealed
+from reporter.archive.manifest import EditionFiles, Manifest
 from reporter.archive.store import Store
 from reporter.errors import RefusedError
 
@@ -42,8 +42,8 @@ class Edition:
     folder: Path
 
     @property
-    def files(self) -> Sealed:
-        return Sealed(self.folder, self.seal)
+    def files(self) -> EditionFiles:
+        return EditionFiles(self.folder, self.seal)
 
     @property
     def unsigned(self) -> bool:

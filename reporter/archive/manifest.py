@@ -65,7 +65,7 @@ class Manifest:
 
 
 @dataclass(frozen=True)
-class Sealed:
+class EditionFiles:
     """An edition's folder, and the hash that its manifest had when it was made."""
 
     folder: Path

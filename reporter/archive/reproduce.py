@@ -10,7 +10,7 @@ import pandas as pd
 
 from reporter.archive.build import render
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
-from reporter.archive.manifest import Sealed, TamperedError
+from reporter.archive.manifest import EditionFiles, TamperedError
 from reporter.archive.results import analyse_snapshot
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
@@ -32,7 +32,9 @@ class Reproduction:
     """Those that have changed: then, and now."""
 
 
-def rebuild(workspace: Workspace, files: Sealed, folder: Path, progress: Progress) -> Reproduction:
+def rebuild(
+    workspace: Workspace, files: EditionFiles, folder: Path, progress: Progress
+) -> Reproduction:
     """Every model runs again: a result from the cache would prove nothing."""
     store, manifest = Store(workspace), files.manifest()
     snapshot = load_snapshot(store, manifest.snapshot)
@@ -57,7 +59,7 @@ def rebuild(workspace: Workspace, files: Sealed, folder: Path, progress: Progres
     return Reproduction(verdict, differences, files.damage(), moved)
 
 
-def _table_difference(files: Sealed, folder: Path, name: str) -> str:
+def _table_difference(files: EditionFiles, folder: Path, name: str) -> str:
     """A later version may add columns and reword notes. It may change nothing else."""
     if not (folder / name).exists():
         return "is no longer written"

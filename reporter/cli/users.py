@@ -16,7 +16,7 @@ _ROLES = "viewer, analyst or approver."
 
 def users(as_json: JsonOption = False, workspace: WorkspaceOption = HERE) -> None:
     """List the console's users and API tokens."""
-    from reporter.console import accounts
+    from reporter.service import accounts
     from reporter.service.calendar import local_text
 
     context = open_context(workspace)
@@ -41,7 +41,7 @@ def add_user(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from reporter.console import accounts
+    from reporter.service import accounts
 
     accounts.add_user(open_context(workspace), name, role, _password())
     typer.echo(f"Added {name} as {role}.")
@@ -56,7 +56,7 @@ def change_user(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Change a user's role or password."""
-    from reporter.console import accounts
+    from reporter.service import accounts
 
     if role is None and not password:
         raise RefusedError("Give --role ROLE or --password.")
@@ -71,7 +71,7 @@ def change_user(
 
 def remove_user(name: Name, workspace: WorkspaceOption = HERE) -> None:
     """Remove a user, with their logins and tokens."""
-    from reporter.console import accounts
+    from reporter.service import accounts
 
     accounts.remove_user(open_context(workspace), name)
     typer.echo(f"Removed {name}.")
@@ -89,14 +89,14 @@ def add_token(
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Make an API token and print it, once."""
-    from reporter.console import accounts
+    from reporter.service import accounts
 
     typer.echo(accounts.add_token(open_context(workspace), name, user, role, days))
 
 
 def remove_token(name: Name, workspace: WorkspaceOption = HERE) -> None:
     """Withdraw an API token."""
-    from reporter.console import accounts
+    from reporter.service import accounts
 
     accounts.remove_token(open_context(workspace), name)
     typer.echo(f"Removed the token {name}.")

@@ -9,10 +9,10 @@ from flask.typing import ResponseReturnValue
 from flask_login import LoginManager, UserMixin, current_user
 from flask_wtf.csrf import CSRFProtect
 
-from reporter.console import accounts
-from reporter.console.accounts import User
 from reporter.console.current import console
 from reporter.messages import N_
+from reporter.service import accounts
+from reporter.service.accounts import User
 
 ANYONE = "anyone"
 API = "/api/"

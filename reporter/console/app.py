@@ -11,13 +11,14 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.routing import BaseConverter
 
 from reporter.archive.formats import digest
-from reporter.console import access, accounts, wording
+from reporter.console import access, wording
 from reporter.console.current import Console, console
 from reporter.console.finished import EDITION_NAME, MONTH
 from reporter.console.routes.assets import style_hash
 from reporter.console.throttle import Throttle
 from reporter.errors import FailedError, RefusedError
 from reporter.messages import N_
+from reporter.service import accounts
 from reporter.service.daemon import Service
 from reporter.workspace import bundled
 

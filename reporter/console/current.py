@@ -8,13 +8,13 @@ from typing import Any
 from flask import abort, current_app, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from reporter.console.accounts import User
-from reporter.console.memory import Memory
+from reporter.archive.cache import Cache
 from reporter.console.reading import Reader
 from reporter.console.throttle import Throttle
 from reporter.errors import RefusedError
 from reporter.messages import Message
 from reporter.service import jobs
+from reporter.service.accounts import User
 from reporter.service.context import Context
 from reporter.service.daemon import Service
 from reporter.settings.console import ConsoleSettings
@@ -32,7 +32,7 @@ class Console:
     """Blank unless the service started with no users."""
     actions_at_start: int
     """The length of the ledger's log."""
-    editions: Memory = field(default_factory=lambda: Memory(3))
+    editions: Cache = field(default_factory=lambda: Cache(3))
     """The latest, and two that are being compared."""
     reader: Reader = field(default_factory=Reader)
 

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
-from reporter.console.finished import StoredEdition
+from reporter.archive.stored_edition import StoredEdition
 from reporter.publish.edition_info import HEATMAP_MONTHS
 from reporter.service.calendar import months_between, shifted
 
@@ -33,7 +33,7 @@ def history(edition: StoredEdition, bank: str) -> dict[tuple[str, str], dict[str
             found.setdefault((row["model"], row["indicator"]), {})[row["period"]] = row
         return found
 
-    return edition.kept.recall(("history", bank), gathered)
+    return edition.cache.get(("history", bank), gathered)
 
 
 def level_at(
@@ -58,7 +58,7 @@ def heatmap(edition: StoredEdition, bank: str = "", last: str = "") -> Markup:
             render_template("heatmap.html", edition=edition, bank=bank, lines=lines, **given)
         )
 
-    return edition.kept.recall(("heatmap", bank, last, g.language.code), drawn)
+    return edition.cache.get(("heatmap", bank, last, g.language.code), drawn)
 
 
 def _lines(edition: StoredEdition, bank: str, months: list[str]) -> list[Line]:

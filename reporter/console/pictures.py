@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import Response, abort, g
 
-from reporter.console.finished import StoredEdition
+from reporter.archive.stored_edition import StoredEdition
 from reporter.publish.charts import Reader, draw
 
 # In millimetres; a browser shows them at about one and a half times that.
@@ -27,5 +27,5 @@ def picture(
             abort(404)
         return draw([made], Reader(g.language, ()), 1, height, width, outlines=True)
 
-    svg = edition.kept.recall(("picture", key, g.language.code), drawn)
+    svg = edition.cache.get(("picture", key, g.language.code), drawn)
     return Response(svg, mimetype="image/svg+xml", headers={"Content-Security-Policy": _POLICY})

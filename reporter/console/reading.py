@@ -14,7 +14,7 @@ from typing import Any
 import pandas as pd
 
 from reporter.analysis import freshness
-from reporter.console.memory import Memory
+from reporter.archive.cache import Cache
 from reporter.intake.dataset import Fault, SourceFile
 from reporter.intake.faults import digest
 from reporter.intake.load import load_dataset
@@ -52,7 +52,7 @@ class Outlook:
 
 class Reader:
     def __init__(self) -> None:
-        self._results, self._stop = Memory(32), threading.Event()
+        self._results, self._stop = Cache(32), threading.Event()
         self._queue = ThreadPoolExecutor(1)
 
     def result(
@@ -60,7 +60,7 @@ class Reader:
     ) -> Any:
         """None while it is at work. ``stamp`` must change whenever the inputs do."""
         key = (stamp, work, arguments)
-        future = self._results.recall(
+        future = self._results.get(
             key, lambda: self._queue.submit(run_limited, work, context, *arguments, stop=self._stop)
         )
         if not wait([future], PATIENCE_SECONDS).done:

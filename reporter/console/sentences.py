@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import g
 
-from reporter.console.finished import StoredEdition
+from reporter.archive.stored_edition import StoredEdition
 from reporter.errors import FailedError
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.templating import environment
@@ -39,7 +39,7 @@ def sentences(edition: StoredEdition) -> Sentences:
             log.exception("Today's templates cannot word %s", edition.name)
             return Sentences()
 
-    return edition.kept.recall(("sentences", g.language.code), worded)
+    return edition.cache.get(("sentences", g.language.code), worded)
 
 
 def _worded(copy: AudienceCopy) -> Sentences:

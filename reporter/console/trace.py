@@ -7,7 +7,7 @@ import pandas as pd
 from reporter.analysis.columns import Table
 from reporter.analysis.models import MODELS
 from reporter.analysis.rows import Rows
-from reporter.console.finished import StoredEdition
+from reporter.archive.stored_edition import StoredEdition
 from reporter.intake.dataset import SourceFile
 
 # The columns in which a result table may name the indicator that a row is about.

@@ -13,8 +13,8 @@ from flask import Flask, Response, g, request, url_for
 from bankrisk.levels import LEVELS, RANKS
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
+from reporter.archive.stored_edition import StoredEdition
 from reporter.console.current import console, new_key
-from reporter.console.finished import StoredEdition
 from reporter.language import Language
 from reporter.messages import N_
 from reporter.publish.workbook.words import measure
@@ -96,7 +96,7 @@ def written(value: float | None, model: str, indicator: str = "", bank: str = ""
 
 def _kept(edition: StoredEdition, *key: Hashable, caller: Callable[[], str]) -> str:
     """``{% call kept(edition, key) %}``, for a part that depends on no user and no ledger."""
-    return edition.kept.recall(("part", key, g.language.code), caller)
+    return edition.cache.get(("part", key, g.language.code), caller)
 
 
 def _spoken(method: str) -> Callable[..., str]:

@@ -19,9 +19,9 @@ from reporter.delivery.deliveries import (
     mark_edition_sent,
     save,
 )
+from reporter.delivery.documents import copy_to_folder, documents, edition_mail, shared_folder
 from reporter.delivery.message import message_id
 from reporter.delivery.outcomes import DeferredError, RejectedError, ServerError, UnknownError
-from reporter.delivery.parcels import copy_to_folder, documents, edition_mail, shared_folder
 from reporter.delivery.smtp import check_mail, send_mail
 from reporter.messages import Progress, quiet
 from reporter.settings import Settings

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from reporter.archive.editions import find_edition, list_editions
 from reporter.archive.ledger import record
-from reporter.archive.manifest import MANIFEST, Sealed
+from reporter.archive.manifest import MANIFEST, EditionFiles
 from reporter.errors import RefusedError
 from reporter.service.context import Context
 from reporter.workspace import checked_period
@@ -19,13 +19,13 @@ if TYPE_CHECKING:
 WHAT_IF = "what-if"
 
 
-def edition_files(context: Context, name: str) -> Sealed:
+def edition_files(context: Context, name: str) -> EditionFiles:
     """The files of "2024-06" (its latest revision), "2024-06/r2", or a what-if by its name."""
     if name.startswith(f"{WHAT_IF}/"):
         rows = context.ledger.rows("SELECT seal FROM what_ifs WHERE name = ?", name)
         if not rows:
             raise RefusedError(f"There is no {name}.")
-        return Sealed(context.workspace.outputs / name, rows[0]["seal"])
+        return EditionFiles(context.workspace.outputs / name, rows[0]["seal"])
     named = re.fullmatch(r"(.*)/r([0-9]{1,6})", name)
     period, revision = (named[1], int(named[2])) if named else (name, None)
     return find_edition(context.ledger, checked_period(period), revision).files

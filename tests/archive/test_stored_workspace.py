@@ -8,8 +8,7 @@ import pytest
 
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
-from reporter.console import accounts
-from reporter.service import history, making, review
+from reporter.service import accounts, history, making, review
 from reporter.service.context import Context
 from reporter.service.status import status
 from reporter.service.tick import tick

@@ -2,8 +2,7 @@ import hashlib
 
 import pytest
 
-from reporter.console import accounts
-from reporter.service import jobs
+from reporter.service import accounts, jobs
 
 REGENERATE = "/api/v1/editions/2024-06/regenerate"
 

@@ -4,8 +4,8 @@ import pytest
 from typer.testing import CliRunner
 
 from reporter.cli import app
-from reporter.console import accounts
 from reporter.errors import RefusedError
+from reporter.service import accounts
 from tests.console.visiting import PASSWORD
 
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from reporter.console import uploads
 from reporter.errors import RefusedError
+from reporter.service import uploads
 from tests.console.visiting import HEADER, PERIOD, R1, SEVERE, components
 
 CORRECTION = components({PERIOD: SEVERE, "2024-07": 0.3})

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from reporter.console import accounts
 from reporter.console.server import is_exposed
 from reporter.console.throttle import Throttle
+from reporter.service import accounts
 from reporter.settings.console import ConsoleSettings
 from tests.console.visiting import PASSWORD, R1, Site, start_workspace
 

@@ -11,7 +11,7 @@ from reporter.analysis import runner
 from reporter.analysis.models import MODELS
 from reporter.archive.editions import find_edition
 from reporter.archive.store import Store
-from reporter.console.finished import StoredEdition
+from reporter.archive.stored_edition import StoredEdition
 from reporter.service import making
 from reporter.service.daemon import Service
 from reporter.simulation import simulate

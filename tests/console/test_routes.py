@@ -2,7 +2,7 @@
 
 import pytest
 
-from reporter.console.accounts import ROLES, TOKEN_ROLES
+from reporter.service.accounts import ROLES, TOKEN_ROLES
 from tests.console.visiting import PERIOD, R1
 
 # Written apart from the code, so that opening a route takes two decisions.

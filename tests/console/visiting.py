@@ -9,9 +9,8 @@ from html.parser import HTMLParser
 import tomli_w
 from jinja2 import BytecodeCache
 
-from reporter.console import accounts
 from reporter.console.app import create_app
-from reporter.service import jobs
+from reporter.service import accounts, jobs
 from reporter.service.calendar import months_between
 from reporter.service.daemon import Service
 from reporter.workspace import Workspace

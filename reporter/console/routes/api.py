@@ -8,10 +8,10 @@ from flask.typing import ResponseReturnValue
 from reporter.archive.editions import Edition, find_edition, list_editions
 from reporter.console import downloads
 from reporter.console.access import needs
-from reporter.console.accounts import ANALYST, VIEWER
 from reporter.console.current import context, found, new_key
 from reporter.errors import RefusedError
 from reporter.service import jobs
+from reporter.service.accounts import ANALYST, VIEWER
 
 routes = Blueprint("api", __name__, url_prefix="/api/v1")
 _EDITION = "period revision state level provisional made_at made_by reason approved_at approved_by"

@@ -8,10 +8,10 @@ from flask import Blueprint, Response, abort
 from markupsafe import Markup
 
 from reporter.console.access import needs
-from reporter.console.accounts import VIEWER
 from reporter.console.current import console
 from reporter.publish import theme
 from reporter.publish.fonts import font_files
+from reporter.service.accounts import VIEWER
 from reporter.workspace import bundled
 
 routes = Blueprint("assets", __name__)

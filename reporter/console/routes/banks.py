@@ -7,14 +7,15 @@ from flask import Blueprint, Response, abort, render_template, request
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
+from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
-from reporter.console.accounts import VIEWER
-from reporter.console.finished import StoredEdition, finished, latest_name
+from reporter.console.finished import finished, latest_name
 from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
 from reporter.publish.edition_info import HEATMAP_MONTHS
 from reporter.publish.workbook.words import measure
+from reporter.service.accounts import VIEWER
 from reporter.service.calendar import months_between
 
 routes = Blueprint("banks", __name__)
@@ -28,7 +29,7 @@ def index() -> str:
     if not name:
         return render_template("empty.html")
     edition, wanted = finished(name), request.args.get("find", "").strip().casefold()
-    banks = edition.kept.recall("banks", lambda: _this_month(edition))
+    banks = edition.cache.get("banks", lambda: _this_month(edition))
     hits = [b for b in banks if wanted in f"{b['bank']} {b['name']} {b['group']}".casefold()]
     start = max(0, request.args.get("start", 0, type=int))
     judging = {model for bank in banks for model in bank["levels"]}

@@ -10,10 +10,11 @@ from reporter.analysis.rows import Rows
 from reporter.archive.editions import list_editions
 from reporter.archive.levels import changed_levels
 from reporter.archive.levels import summary_levels as summary
+from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
-from reporter.console.accounts import ANALYST, VIEWER
 from reporter.console.current import context, queued
-from reporter.console.finished import StoredEdition, finished
+from reporter.console.finished import finished
+from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.jobs import list_jobs
 from reporter.service.what_if import list_what_ifs
 
@@ -74,5 +75,5 @@ def difference(first: str, second: str) -> Difference:
         for result in done[-1:]
         for change in (*result["levels"], *result["history"])
     }
-    levels, history = after.kept.recall(("changes", before.name), changes)
+    levels, history = after.cache.get(("changes", before.name), changes)
     return Difference(before, after, levels, history, done[-1] if done else None, causes)

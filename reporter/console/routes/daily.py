@@ -6,11 +6,12 @@ import pandas as pd
 from flask import Blueprint, Response, abort, render_template, request
 
 from reporter.analysis.rows import Rows
+from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
-from reporter.console.accounts import VIEWER
-from reporter.console.finished import StoredEdition, finished, latest_name
+from reporter.console.finished import finished, latest_name
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines, Network
+from reporter.service.accounts import VIEWER
 from reporter.service.calendar import shifted
 
 routes = Blueprint("daily", __name__)
@@ -27,7 +28,7 @@ def show() -> str:
     if not name:
         return render_template("empty.html")
     edition, span = finished(name), _span()
-    figures = edition.kept.recall(("daily", span), lambda: _figures(edition, span))
+    figures = edition.cache.get(("daily", span), lambda: _figures(edition, span))
     return render_template(
         "daily.html", edition=edition, model=MODEL, span=span, spans=sorted(SPANS), **figures
     )
@@ -83,4 +84,4 @@ def _days(edition: StoredEdition, span: int) -> pd.DataFrame:
 
 def _links(edition: StoredEdition) -> Rows:
     rows = Rows(edition.table("payment_links"))
-    return edition.kept.recall("links", lambda: rows.sort("amount", reverse=True))
+    return edition.cache.get("links", lambda: rows.sort("amount", reverse=True))

@@ -6,14 +6,15 @@ from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from reporter.analysis.rows import Rows
-from reporter.console import reading, uploads
+from reporter.console import reading
 from reporter.console.access import needs
-from reporter.console.accounts import ANALYST, VIEWER
 from reporter.console.current import console, context, found, refused, tell
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.faults import KINDS
 from reporter.intake.listing import shown
 from reporter.messages import N_
+from reporter.service import uploads
+from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.periods import inputs_stamp
 
 routes = Blueprint("data", __name__)

@@ -10,11 +10,11 @@ from reporter.archive.editions import Edition, list_editions
 from reporter.archive.manifest import Manifest
 from reporter.console import downloads
 from reporter.console.access import needs
-from reporter.console.accounts import ANALYST, VIEWER
 from reporter.console.current import context, found, queued
 from reporter.console.finished import finished
 from reporter.delivery.deliveries import list_deliveries
 from reporter.publish.names import CopyFiles, copy_files
+from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.history import edition_files
 from reporter.service.what_if import list_what_ifs
 

@@ -5,11 +5,11 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
-from reporter.console.accounts import VIEWER
 from reporter.console.current import context, found
 from reporter.console.routes.compare import difference
 from reporter.errors import FailedError
 from reporter.messages import N_
+from reporter.service.accounts import VIEWER
 from reporter.service.history import edition_files
 from reporter.service.jobs import Job, find_job, list_jobs
 

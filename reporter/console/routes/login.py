@@ -8,11 +8,11 @@ from flask import Blueprint, g, redirect, render_template, request, session, url
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user
 
-from reporter.console import accounts
 from reporter.console.access import ANYONE, Login, needs
-from reporter.console.accounts import VIEWER, User
 from reporter.console.current import console, context
 from reporter.messages import N_
+from reporter.service import accounts
+from reporter.service.accounts import VIEWER, User
 
 log = logging.getLogger(__name__)
 routes = Blueprint("login", __name__)

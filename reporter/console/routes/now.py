@@ -5,14 +5,16 @@ from flask import Blueprint, abort, render_template, request
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
-from reporter.console import trace, uploads
+from reporter.archive.stored_edition import StoredEdition
+from reporter.console import trace
 from reporter.console.access import needs
-from reporter.console.accounts import VIEWER
 from reporter.console.current import console, context
-from reporter.console.finished import StoredEdition, finished
+from reporter.console.finished import finished
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.sentences import sentences
 from reporter.errors import FailedError
+from reporter.service import uploads
+from reporter.service.accounts import VIEWER
 from reporter.service.calendar import last_due, shifted
 from reporter.service.status import status
 
@@ -87,4 +89,4 @@ def level(name: str, period: str, model: str) -> str:
 
 def _watchlist(edition: StoredEdition) -> list[Row]:
     rows = Rows(edition.analysis.watchlist)
-    return edition.kept.recall("watchlist", lambda: list(rows.without(change="left")))
+    return edition.cache.get("watchlist", lambda: list(rows.without(change="left")))

@@ -10,10 +10,10 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
-from reporter.console.accounts import ANALYST
 from reporter.console.current import context, queued, refused
 from reporter.errors import RefusedError
 from reporter.messages import N_
+from reporter.service.accounts import ANALYST
 from reporter.service.calendar import months_between, shifted
 from reporter.service.jobs import list_jobs
 from reporter.service.what_if import what_if_settings

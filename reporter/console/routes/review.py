@@ -9,7 +9,6 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import find_edition, list_editions
 from reporter.console.access import needs
-from reporter.console.accounts import ANALYST, APPROVER, VIEWER
 from reporter.console.current import context, found, queued, refused, tell
 from reporter.console.finished import finished
 from reporter.delivery.addressees import addressees
@@ -18,6 +17,7 @@ from reporter.delivery.deliveries import list_deliveries
 from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.service import advice, review, signoff
+from reporter.service.accounts import ANALYST, APPROVER, VIEWER
 from reporter.workspace import checked_period
 
 routes = Blueprint("review", __name__)

@@ -8,14 +8,14 @@ from typing import Any, TypeVar
 Value = TypeVar("Value")
 
 
-class Memory:
+class Cache:
     """Unlike ``lru_cache``, it has twenty readers wait for one result, not make twenty."""
 
     def __init__(self, size: int) -> None:
         self._size, self._lock = size, threading.Lock()
         self._slots: OrderedDict[Hashable, tuple[threading.Lock, list[Any]]] = OrderedDict()
 
-    def recall(self, key: Hashable, make: Callable[[], Value]) -> Value:
+    def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """A failure is not kept."""
         with self._lock:
             making, kept = self._slots.setdefault(key, (threading.Lock(), []))

@@ -1,0 +1,123 @@
+"""A finished edition, read back from its verified files. No model runs."""
+
+import io
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from reporter.analysis.outcome import Analysis, Overall
+from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
+from reporter.archive.cache import Cache
+from reporter.archive.formats import check_format
+from reporter.archive.manifest import EditionFiles
+from reporter.archive.snapshot import load_snapshot
+from reporter.archive.store import Store
+from reporter.errors import FailedError
+from reporter.messages import Message
+from reporter.publish.edition_info import EditionInfo
+from reporter.publish.findings import FINDINGS, FORMAT
+
+# The tables put an apostrophe before whatever a spreadsheet would take for a formula.
+_GUARD = re.compile(r"""(^|[;\t\r\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
+
+
+class StoredEdition:
+    def __init__(self, name: str, files: EditionFiles, store: Store) -> None:
+        self.name, self.files, self.manifest = name, files, files.manifest()
+        self.period = self.manifest.period
+        if FINDINGS not in self.manifest.outputs:
+            raise FailedError(f"{name} has no {FINDINGS}. Regenerate it to see it here.")
+        record = check_format(json.loads(files.read(FINDINGS)), FORMAT, f"{name}/{FINDINGS}")
+        snapshot = load_snapshot(store, self.manifest.snapshot)
+        self.settings = snapshot.settings
+        self.info = EditionInfo(
+            self.period,
+            self.manifest.revision,
+            snapshot.taken,
+            late_tables=snapshot.late_tables,
+            what_if=self.manifest.what_if,
+            comments=snapshot.comments,
+            templates=snapshot.templates,
+        )
+        self.cache = Cache(256)
+        """Whatever pages derive from it: an edition never changes."""
+        self.columns: dict[str, dict[str, str]] = record["columns"]
+        self.files_of = {name: model["tables"] for name, model in record["models"].items()}
+        self._tables = Cache(len(self.columns))
+        levels = self.table("levels")
+        self.analysis = Analysis(
+            period=self.period,
+            results={n: self._result(n, model, levels) for n, model in record["models"].items()},
+            levels=levels,
+            overall=Overall(**record["overall"]),
+            banks=self.table("banks"),
+            watchlist=self.table("watchlist"),
+            groups=self.table("groups"),
+            events=pd.DataFrame(record["events"]),
+            freshness=pd.DataFrame(record["freshness"]),
+            faults=snapshot.dataset.faults,
+            files=snapshot.dataset.files,
+            overrides=snapshot.overrides,
+        )
+        banks = self.analysis.banks
+        self.bank_names: dict[str, str] = dict(zip(banks["bank"], banks["name"], strict=True))
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Empty if the edition has none of that name."""
+        if name not in self.columns:
+            return pd.DataFrame()
+        return self._tables.get(name, lambda: self._read(name))
+
+    def levels_of(self, bank: str) -> pd.DataFrame:
+        """The whole history of one bank, or with "" of the system."""
+        levels = self.analysis.levels
+        rows = self.cache.get("rows by bank", lambda: levels.groupby("bank").indices)
+        return levels.iloc[rows.get(bank, [])]
+
+    def _read(self, name: str) -> pd.DataFrame:
+        kinds = self.columns[name]
+        texts = [column for column, kind in kinds.items() if kind == "text"]
+        rows = pd.read_csv(
+            io.BytesIO(self.files.read(f"tables/{name}.csv")),
+            header=0,
+            names=list(kinds),
+            usecols=range(len(kinds)),
+            dtype=dict.fromkeys(texts, "str"),
+            keep_default_na=False,
+            na_values={column: [""] for column in kinds if column not in texts},
+            parse_dates=[column for column, kind in kinds.items() if kind == "date"],
+        )
+        for column in texts:
+            guarded = [text for text in rows[column].unique() if _GUARD.search(text)]
+            if guarded:
+                rows[column] = rows[column].replace({t: _GUARD.sub(r"\1", t) for t in guarded})
+        return rows
+
+    def _result(self, name: str, model: dict[str, Any], levels: pd.DataFrame) -> ModelResult:
+        own = levels[levels["model"] == name]
+        fields: dict[str, Any] = model | {
+            "levels": own.assign(level=own["computed"])[LEVEL_COLUMNS],
+            "tables": _Tables(self, model["tables"]),
+            "caveats": tuple(Message(**caveat) for caveat in model["caveats"]),
+            "reason": model["reason"] and Message(**model["reason"]),
+        }
+        return ModelResult(name, **fields)
+
+
+class _Tables(Mapping[str, pd.DataFrame]):
+    """A model's tables, each read when it is first asked for."""
+
+    def __init__(self, edition: StoredEdition, files: Mapping[str, str]) -> None:
+        self._edition, self._files = edition, files
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self._edition.table(self._files[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
