@@ -17,7 +17,7 @@ from reporter.archive.versions import versions
 from reporter.errors import FailedError
 from reporter.messages import Progress
 from reporter.publish.edition_info import HEATMAP_MONTHS, EditionInfo, LevelChange
-from reporter.publish.names import copy_files
+from reporter.publish.formats import copy_files
 from reporter.workspace import Workspace
 
 

@@ -9,7 +9,7 @@ from reporter.archive.manifest import TamperedError
 from reporter.delivery.addressees import Addressee
 from reporter.delivery.message import compose
 from reporter.delivery.outcomes import DeferredError, RejectedError
-from reporter.publish.names import audience_folder, copy_files
+from reporter.publish.formats import audience_folder, copy_files
 from reporter.settings import Settings
 
 

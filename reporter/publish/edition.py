@@ -6,15 +6,12 @@ from pathlib import Path, PurePath
 from reporter.analysis.outcome import Analysis
 from reporter.messages import Progress, quiet
 from reporter.publish.audience_copy import AudienceCopy
-from reporter.publish.bulletin import render_bulletin
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, findings_bytes
+from reporter.publish.formats import FORMATS, copy_files
 from reporter.publish.leaks import LeakSearch
-from reporter.publish.mail import render_mail
-from reporter.publish.names import copy_files
 from reporter.publish.redaction import copy_for
 from reporter.publish.tables import write_tables
-from reporter.publish.workbook import render_workbook
 from reporter.settings import Settings
 
 
@@ -53,10 +50,4 @@ def _render_restricted(copy: AudienceCopy, unredacted: Analysis) -> dict[PurePat
 
 def _render(copy: AudienceCopy) -> dict[PurePath, bytes]:
     names = copy_files(copy.analysis.period, copy.audience, copy.language.code)
-    text, html = render_mail(copy)
-    return {
-        names.bulletin: render_bulletin(copy),
-        names.workbook: render_workbook(copy),
-        names.mail_text: text.encode(),
-        names.mail_html: html.encode(),
-    }
+    return {names[name]: output.write(copy) for name, output in FORMATS.items()}

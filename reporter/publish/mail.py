@@ -4,7 +4,10 @@ from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.templating import environment, render
 
 
-def render_mail(copy: AudienceCopy) -> tuple[str, str]:
-    """The text, whose first line is the subject, and the HTML."""
-    sandbox = environment(copy)
-    return render(sandbox, "mail/mail.txt"), render(sandbox, "mail/mail.html")
+def mail_text(copy: AudienceCopy) -> bytes:
+    """Its first line is the subject."""
+    return render(environment(copy), "mail/mail.txt").encode()
+
+
+def mail_html(copy: AudienceCopy) -> bytes:
+    return render(environment(copy), "mail/mail.html").encode()

@@ -20,7 +20,7 @@ from reporter.messages import Message
 from reporter.publish import edition
 from reporter.publish.edition import publish
 from reporter.publish.edition_info import Comment, LevelChange
-from reporter.publish.names import copy_files
+from reporter.publish.formats import copy_files
 from reporter.publish.theme import LEVEL_COLOURS
 from reporter.settings import Settings
 from reporter.simulation import simulate

@@ -13,7 +13,7 @@ from importlib import import_module
 from itertools import count
 from pathlib import Path
 
-from reporter.publish.names import copy_files
+from reporter.publish.formats import copy_files
 
 # Under a FILE_LIMIT it is the largest file of all, so that a limit can stop it alone.
 PDF_BYTES = 1_000_000 if "FILE_LIMIT" in os.environ else 5000

@@ -13,7 +13,7 @@ from reporter.console.access import needs
 from reporter.console.current import context, found, queued
 from reporter.console.finished import finished
 from reporter.delivery.deliveries import list_deliveries
-from reporter.publish.names import CopyFiles, copy_files
+from reporter.publish.formats import CopyFiles, copy_files
 from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.history import edition_files
 from reporter.service.what_if import list_what_ifs

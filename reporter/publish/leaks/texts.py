@@ -13,6 +13,8 @@ from zipfile import ZipFile
 from pypdf import PdfReader
 from pypdf.generic import IndirectObject, StreamObject, TextStringObject
 
+from reporter.publish.formats import FORMATS
+
 # Elements and attributes of a workbook that hold words. The rest hold numbers and cell addresses.
 _WORKBOOK_TEXT = re.compile(r"t|text|author|f|(odd|even|first)(Header|Footer)")
 _WORKBOOK_LABELS = re.compile(r"display|tooltip|descr|title|prompt|error|formatCode")
@@ -25,15 +27,15 @@ _LAYOUT = frozenset({"style", "width", "height", "color", "bgcolor", "colspan", 
 
 def texts_in(name: PurePath, content: bytes) -> Iterator[tuple[str, str]]:
     """(where, text). A kind of file that cannot be searched is an error."""
-    readers = {".pdf": _pdf, ".xlsx": _workbook, ".html": _html, ".txt": _plain}
+    readers = {PurePath(output.file_name).suffix: output.read for output in FORMATS.values()}
     return readers[name.suffix](content)
 
 
-def _plain(content: bytes) -> Iterator[tuple[str, str]]:
+def plain_texts(content: bytes) -> Iterator[tuple[str, str]]:
     yield "text", content.decode()
 
 
-def _pdf(content: bytes) -> Iterator[tuple[str, str]]:
+def pdf_texts(content: bytes) -> Iterator[tuple[str, str]]:
     reader = PdfReader(io.BytesIO(content))
     for number, page in enumerate(reader.pages, 1):
         yield f"page {number}", page.extract_text()
@@ -59,7 +61,7 @@ def _pdf(content: bytes) -> Iterator[tuple[str, str]]:
             waiting += [(key, each) for each in item]
 
 
-def _workbook(content: bytes) -> Iterator[tuple[str, str]]:
+def workbook_texts(content: bytes) -> Iterator[tuple[str, str]]:
     with ZipFile(io.BytesIO(content)) as package:
         for part in package.namelist():
             if part.endswith((".xml", ".rels")):
@@ -106,7 +108,7 @@ class _Html(HTMLParser):
         self.unseen.append(data)
 
 
-def _html(content: bytes) -> Iterator[tuple[str, str]]:
+def html_texts(content: bytes) -> Iterator[tuple[str, str]]:
     parser = _Html()
     parser.feed(content.decode())
     parser.close()
