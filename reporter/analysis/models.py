@@ -3,7 +3,7 @@
 from reporter.analysis.bank_runs.declaration import MODEL as BANK_RUNS
 from reporter.analysis.covar import MODEL as COVAR
 from reporter.analysis.declaration import Model
-from reporter.analysis.early_warning import MODEL as EARLY_WARNING
+from reporter.analysis.early_warning.declaration import MODEL as EARLY_WARNING
 from reporter.analysis.payment_index import MODEL as PAYMENT_INDEX
 from reporter.analysis.stress_test import MODEL as STRESS_TEST
 

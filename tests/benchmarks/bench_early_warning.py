@@ -4,7 +4,7 @@ import numpy as np
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 from bankrisk import one_sided_hp
-from reporter.analysis.early_warning import MODEL
+from reporter.analysis.early_warning.declaration import MODEL
 from reporter.analysis.inputs import Inputs
 from reporter.settings import Settings
 from reporter.simulation import simulate

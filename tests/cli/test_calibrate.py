@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from reporter.analysis.calibration.proposal import Proposal, Proposed
-from reporter.analysis.early_warning import MODEL
+from reporter.analysis.early_warning.declaration import MODEL
 from reporter.analysis.inputs import Inputs
 from reporter.cli import app
 from reporter.errors import RefusedError

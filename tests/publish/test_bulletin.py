@@ -11,7 +11,6 @@ from markupsafe import Markup
 from pypdf import PdfReader
 
 from reporter.analysis.outcome import Override
-from reporter.analysis.rows import Rows
 from reporter.analysis.runner import combine, run_models
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault
@@ -20,7 +19,6 @@ from reporter.publish.bulletin import bulletin_html, render_bulletin
 from reporter.publish.edition_info import Comment, EditionInfo, LevelChange
 from reporter.publish.mail import render_mail
 from reporter.publish.redaction import copy_for
-from reporter.publish.templating import environment
 from reporter.settings import Settings
 from reporter.simulation import simulate
 
@@ -152,19 +150,6 @@ def test_page_one_says_when_the_level_rests_on_only_some_models():
 def test_a_line_that_just_fits_is_not_broken_after_its_first_word():
     ours = {"rules.html": b"<table><tr><td>Fits exactly.\n  </td></tr></table>"}
     assert "<td>Fits exactly.</td>" in bulletin_html(made(templates=ours))[0]
-
-
-def test_a_warning_that_is_always_on_gets_no_credit():
-    # 13 months before an event and 8 calm ones, all signalled: 0.5 * 8 / 21, against 0.5 * 13 / 21.
-    always = {"a": 13, "b": 8, "c": 0, "d": 0, "loss": 4 / 21, "silent_loss": 6.5 / 21}
-    event = {"bank": "", "indicator": "", "months": 13, "hits": 13}
-    event |= {"start": "2008-10", "first_signal": "2007-09"}
-    facts = {"record": always | {"months": 21, "recent": 0}, "banks": None}
-    sandbox = environment(made())
-    model = {"facts": facts, "settings": {"mu": 0.5}, "method": "default"}
-    model["table"] = lambda name: Rows([event])
-    text = sandbox.get_template("bulletin/models/early_warning.html").module.record(model)
-    assert "no better than always signalling (a loss of 0.190 against 0.190)" in text
 
 
 def test_a_what_if_says_so():

@@ -1,105 +1,148 @@
-"""What the bulletin's sentences are made from."""
+"""What the bulletin says of the system. Facts name no bank."""
 
-from typing import Any
+from typing import Annotated, Any, TypedDict, TypeVar
 
-import numpy as np
+import pandas as pd
 
 from bankrisk import EarlyWarningOptions
 from bankrisk.levels import GUARDED, LEVELS, NO_DATA, RANKS, SEVERE
+from bankrisk.methods.early_warning.indicators import configured
 from bankrisk.methods.early_warning.model import calendar_of
 from bankrisk.methods.early_warning.search import scored
 from bankrisk.methods.early_warning.signals import cut_offs, votes_needed
 from reporter.analysis.adapting import json_ready
-from reporter.analysis.early_warning.banks import Banks
-from reporter.analysis.early_warning.system import System
-from reporter.analysis.early_warning.tables import unit_of
+from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, Tables
+from reporter.analysis.early_warning.tables import enough_banks
 from reporter.analysis.inputs import Inputs
+from reporter.analysis.rows import Row, Rows
+
+T = TypeVar("T")
+Shown = Annotated[T, ALWAYS]
 
 
-def result_facts(
-    inputs: Inputs, system: System, banks: Banks | None, options: EarlyWarningOptions
-) -> dict[str, Any]:
-    levels = system.result.levels
-    voters = system.history[
-        (system.history["period"] == inputs.period) & (system.history["level"] != "no_data")
-    ]
-    voters = [row for row in voters.itertuples() if system.indicators[row.indicator].votes]
-    signalled = levels.index[(levels["level"].map(RANKS) >= GUARDED) & ~levels["held"]]
-    closest = max(voters, key=lambda r: r.score - system.indicators[r.indicator].k, default=None)
-    facts = {
-        "held": levels["held"].iloc[-1],
-        "last_signal": str(signalled[-1]) if len(signalled) else None,
-        "held_until": str(signalled[-1] + options.hold_months) if len(signalled) else None,
-        "foremost": closest and _reading(closest, system, options),
-        "next": _next_level(system, voters, options),
-        "record": _record(inputs, system, options),
-        "banks": banks and _banks(inputs, banks),
+def _voters_shown(facts: Any, reader: Reader) -> bool:
+    return bool(enough_banks(reader.tables["early_warning_latest"].query("votes"), reader).all())
+
+
+class Reading(TypedDict):
+    value: Shown[float]
+    trend: Shown[float]
+    threshold: Shown[float]
+    score: Shown[float]
+    indicator: Shown[str]
+    stress: Shown[str]
+    k: Shown[float]
+    unit: Shown[str]
+    signal: Shown[bool]
+
+
+class Move(Reading):
+    sigmas: Shown[float]
+    distance: Shown[float]
+    at: Shown[float]
+
+
+class NextLevel(TypedDict):
+    level: Shown[str]
+    votes: Shown[int]
+    moves: Shown[list[Move]]
+    """The smallest that would add the votes needed; empty if the level is out of reach."""
+
+
+class Record(TypedDict):
+    a: Shown[int]
+    b: Shown[int]
+    c: Shown[int]
+    d: Shown[int]
+    power: Shown[float | None]
+    loss: Shown[float]
+    silent_loss: Shown[float]
+    months: Shown[int]
+    raised: Shown[int]
+    recent: Shown[int]
+    """False alarms that an event may yet follow."""
+
+
+class BankCounts(TypedDict):
+    judged: int
+    raised: int
+    usual_share: float | None
+    events: int
+    warned: int
+
+
+class EarlyWarningFacts(TypedDict):
+    held: Shown[bool]
+    last_signal: Shown[str | None]
+    held_until: Shown[str | None]
+    foremost: Annotated[Reading | None, _voters_shown]
+    next: Annotated[NextLevel | None, _voters_shown]
+    record: Record
+    # Withheld: a count such as "all of them" reveals each bank's level.
+    banks: Annotated[BankCounts | None, NEVER]
+
+
+def facts(
+    tables: Tables,
+    levels: pd.DataFrame,
+    banks: BankCounts | None,
+    inputs: Inputs,
+    options: EarlyWarningOptions,
+) -> EarlyWarningFacts:
+    voters = Rows(tables["early_warning_latest"]).where(votes=True).without(level="no_data")
+    foremost = max(voters, key=lambda row: row["score"] - row["k"], default=None)
+    last = max(
+        levels.index[(levels["level"].map(RANKS) >= GUARDED) & ~levels["held"]], default=None
+    )
+    ranks = levels["rank"].to_numpy()
+    raised, judged = ranks >= GUARDED, ranks != NO_DATA
+    calendar = calendar_of(inputs.months, inputs.system_events, options)
+    recent = (raised & calendar.calm)[-options.window_months :].sum()
+    months = {"months": judged.sum(), "raised": raised.sum(), "recent": recent}
+    return {
+        "held": bool(levels["held"].iloc[-1]),
+        "last_signal": str(last) if last else None,
+        "held_until": str(last + options.hold_months) if last else None,
+        "foremost": _reading(foremost) if foremost else None,
+        "next": _next_level(levels.iloc[-1], voters, options),
+        "record": json_ready(scored(calendar.count(raised, judged), options) | months),
+        "banks": banks,
     }
-    return json_ready(facts)
 
 
-def _reading(row: Any, system: System, options: EarlyWarningOptions) -> dict[str, Any]:
-    indicator = system.indicators[row.indicator]
-    figures = {name: getattr(row, name) for name in ("value", "trend", "threshold", "score")}
-    return figures | {
-        "indicator": indicator.name,
-        "stress": indicator.stress,
-        "k": indicator.k,
-        "unit": unit_of(indicator, options),
-        "signal": row.signal,
-    }
+def _reading(row: Row, **more: float) -> Any:
+    return json_ready({name: row[name] for name in Reading.__annotations__} | more)
 
 
-def _next_level(
-    system: System, voters: list[Any], options: EarlyWarningOptions
-) -> dict[str, Any] | None:
-    """The further votes that the next level needs, and the moves that would soonest cast them."""
-    now = system.levels.iloc[-1]
+def _next_level(now: pd.Series, voters: Rows, options: EarlyWarningOptions) -> NextLevel | None:
     if now["rank"] in (NO_DATA, SEVERE):
         return None
-    target = now["rank"] + 1
-    cast = {system.indicators[r.indicator].ballot for r in voters if RANKS[r.level] >= target}
-    moves: dict[str, dict[str, Any]] = {}
+    target, indicators = now["rank"] + 1, {each.name: each for each in configured(options)}
+    cast = {indicators[row["indicator"]].ballot for row in voters.where(level=LEVELS[target:])}
+    moves: dict[str, Move] = {}
     for row in voters:
-        indicator = system.indicators[row.indicator]
-        too_young = target > GUARDED and row.sigma_months < options.firm_months
-        if indicator.ballot in cast or too_young:
+        each = indicators[row["indicator"]]
+        if each.ballot in cast or (target > GUARDED and row["sigma_months"] < options.firm_months):
             continue
-        sigmas = cut_offs(indicator, options)[target - 1] - row.score
-        if sigmas < moves.get(indicator.ballot, {"sigmas": np.inf})["sigmas"]:
-            moves[indicator.ballot] = _reading(row, system, options) | {
-                "sigmas": sigmas,
-                "distance": sigmas * row.sigma,
-                "at": row.value + indicator.sign * sigmas * row.sigma,
-            }
+        sigmas = cut_offs(each, options)[target - 1] - row["score"]
+        if each.ballot not in moves or sigmas < moves[each.ballot]["sigmas"]:
+            distance = sigmas * row["sigma"]
+            at = row["value"] + each.sign * distance
+            moves[each.ballot] = _reading(row, sigmas=sigmas, distance=distance, at=at)
     needed = int(votes_needed(now["votes"], options)) - len(cast)
     nearest = sorted(moves.values(), key=lambda move: move["sigmas"])[:needed]
     reachable = len(nearest) == needed
     return {"level": LEVELS[target], "votes": needed, "moves": nearest if reachable else []}
 
 
-def _record(inputs: Inputs, system: System, options: EarlyWarningOptions) -> dict[str, Any]:
-    """The model's level, guarded or worse, as a signal of the system's events."""
-    events = inputs.system_events
-    calendar = calendar_of(inputs.months, zip(events["start"], events["end"], strict=True), options)
-    ranks = system.levels["rank"].to_numpy()
-    raised, judged = ranks >= GUARDED, ranks != NO_DATA
-    return scored(calendar.count(raised, judged), options) | {
-        "months": judged.sum(),
-        "raised": raised.sum(),
-        # An event may yet follow these.
-        "recent": (raised & calendar.calm)[-options.window_months :].sum(),
-    }
-
-
-def _banks(inputs: Inputs, banks: Banks) -> dict[str, Any]:
-    now = banks.levels[banks.levels["period"] == str(inputs.period)]
-    ranks = now["level"].map(RANKS)
-    judged = banks.events[banks.events["months"] > 0] if len(banks.events) else None
+def bank_counts(ranks: pd.DataFrame, levels: pd.DataFrame, tables: Tables) -> BankCounts:
+    now = levels.loc[levels["period"] == str(ranks.index[-1]), "level"].map(RANKS)
+    ever = ranks.to_numpy()[ranks != NO_DATA]
+    events = Rows(tables.get("early_warning_events", ())).without(bank="").above("months", 0)
     return {
-        "judged": (ranks != NO_DATA).sum(),
-        "raised": (ranks >= GUARDED).sum(),
-        "usual_share": banks.raised_share,
-        "events": 0 if judged is None else len(judged),
-        "warned": 0 if judged is None else (judged["hits"] > 0).sum(),
+        "judged": int((now != NO_DATA).sum()),
+        "raised": int((now >= GUARDED).sum()),
+        "usual_share": float((ever >= GUARDED).mean()) if len(ever) else None,
+        "events": len(events),
+        "warned": len(events.above("hits", 0)),
     }

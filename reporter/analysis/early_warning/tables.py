@@ -1,91 +1,118 @@
-"""The result tables, flat and with months as text."""
+"""The early-warning model's result tables."""
 
 import pandas as pd
 
-from bankrisk import EarlyWarningOptions
-from bankrisk.methods.early_warning.indicators import AMOUNTS, SPREADS, Indicator
-from reporter.analysis.adapting import flat
-from reporter.analysis.early_warning.banks import Banks
-from reporter.analysis.early_warning.system import System
-from reporter.analysis.inputs import Inputs
+from reporter.analysis import columns as c
+from reporter.analysis.columns import Chart, Column, Table, shared
+from reporter.analysis.disclosure import ALWAYS, Reader, Rule
+from reporter.messages import N_
 
-_HISTORY = ["period", "indicator", "value", "trend", "gap", "sigma", "threshold", "signal", "level"]
-_READING = [*_HISTORY[2:], "score", "distance"]
-_EVENT = ["start", "event", "bank", "indicator", "months", "hits", "first_signal", "lead_months"]
-_RESULT = ["power", "loss", "first_signal"]
+INDICATORS = {
+    "ldr_change": N_("Loans / deposits, yearly change"),
+    "funding_gap_change": N_("Funding gap, yearly change"),
+    "liquidity_creation_change": N_("Liquidity creation, yearly change"),
+    "inverse_nsfr_change": N_("Inverse NSFR, yearly change"),
+    "short_term_liquidity": N_("Short-term liquidity"),
+    "ldr": N_("Loans / deposits"),
+    "funding_gap": N_("Funding gap"),
+    "liquidity_creation": N_("Liquidity creation"),
+    "inverse_nsfr": N_("Inverse NSFR"),
+    "liquid_to_deposits": N_("Liquid assets / deposits"),
+    "liquid_to_non_core": N_("Liquid assets / non-core deposits"),
+    "deposit_spread": N_("Deposit rate less policy rate"),
+    "overnight_spread": N_("Overnight rate less policy rate"),
+    "overnight_range": N_("Overnight high less low"),
+    "three_month_spread": N_("Three-month rate less foreign rate"),
+    "interbank_volume": N_("Interbank lending"),
+    "rtgs_balance": N_("Settlement balances"),
+    "rtgs_turnover": N_("Outgoing payments / balances"),
+    "queue": N_("Largest queue of the month"),
+}
+_TRENDS = {
+    "hp": N_("HP filter"),
+    "hp_slow": N_("Slow HP filter"),
+    "moving_average": N_("Moving average"),
+}
+_UNITS = {
+    "percent": N_("Percent"),
+    "points": N_("Percentage points"),
+    "amount": N_("Amount"),
+    "own": N_("As in the input"),
+}
+_SIDES = {"high": N_("above trend"), "low": N_("below trend")}
+_TIMINGS = {
+    "leading": N_("Leading"),
+    "near_term": N_("Near-term"),
+    "coincident": N_("Coincident"),
+    "silent": N_("No signal"),
+    "not_judged": N_("Too early to judge"),
+}
 
 
-def result_tables(
-    inputs: Inputs, system: System, banks: Banks | None, options: EarlyWarningOptions
-) -> dict[str, pd.DataFrame]:
-    evaluation = system.result.evaluation
-    first = ["indicator", "trend", "k", *"abcd", *_RESULT]
-    tables = {
-        "early_warning": system.history[[*_HISTORY, "score"]],
-        "early_warning_evaluation": evaluation[[*first, *evaluation.columns.drop(first)]],
-        "early_warning_latest": _latest(system, inputs.period, options),
-        "early_warning_events": _events(inputs, system, banks),
+def enough_banks(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    """The system's figure for an indicator that only one or two banks report would be theirs."""
+    banks = reader.tables.get("early_warning_banks", rows[:0])["indicator"].value_counts()
+    return ~rows["indicator"].isin(banks.index[reader.too_few(banks)])
+
+
+def _reading(rule: Rule) -> dict[str, Column]:
+    return {
+        "value": Column(N_("Value"), c.MIXED, rule),
+        "trend": Column(N_("Trend"), c.MIXED, rule),
+        "gap": Column(N_("Gap from trend"), c.MIXED, rule),
+        "sigma": Column(N_("Usual gap (σ)"), c.MIXED, rule),
+        "threshold": Column(N_("Signal threshold"), c.MIXED, rule),
+        "distance": Column(N_("Distance to next level"), c.MIXED, rule),
     }
-    if len(evaluation):
-        tables["early_warning_selection"] = _selection(system)
-        tables["early_warning_smoothing"] = _smoothing(evaluation)
-        tables["early_warning_leave_one_out"] = system.result.leave_one_out
-    if banks:
-        tables["early_warning_banks"] = banks.latest[["bank", "indicator", "votes", *_READING]]
-    fixed = ("early_warning", "early_warning_evaluation")
-    return {name: flat(table) for name, table in tables.items() if len(table) or name in fixed}
 
 
-def unit_of(indicator: Indicator, options: EarlyWarningOptions) -> str:
-    if indicator.change and options.method == "paper":
-        return "percent"
-    if indicator.source in options.extra:
-        return "own"
-    if indicator.source in AMOUNTS:
-        return "amount"
-    return "points" if indicator.change or indicator.source in SPREADS else "percent"
+_COLUMNS = shared("period", "bank", "event", "level", "note") | {
+    "indicator": Column(N_("Indicator"), c.CODE, ALWAYS, INDICATORS),
+    "votes": Column(N_("Has a vote"), c.FLAG, ALWAYS),
+    "stress": Column(N_("Stress when"), c.CODE, ALWAYS, _SIDES),
+    "unit": Column(N_("Unit"), c.CODE, ALWAYS, _UNITS),
+    "trend": Column(N_("Trend"), c.CODE, ALWAYS, _TRENDS),
+    "trend_kind": Column(N_("Kind of trend"), c.CODE, ALWAYS, _TRENDS),
+    "k": Column(N_("k (σ)"), c.NUMBER, ALWAYS),
+    "signal": Column(N_("Signal"), c.FLAG, ALWAYS),
+    "score": Column(N_("Gap towards stress, in σ"), c.NUMBER, ALWAYS),
+    "sigma_months": Column(N_("Months behind σ"), c.COUNT, ALWAYS),
+    "a": Column(N_("Right signals (A)"), c.COUNT, ALWAYS),
+    "b": Column(N_("False alarms (B)"), c.COUNT, ALWAYS),
+    "c": Column(N_("Missed months (C)"), c.COUNT, ALWAYS),
+    "d": Column(N_("Rightly quiet (D)"), c.COUNT, ALWAYS),
+    "power": Column(N_("Predictive power"), c.NUMBER, ALWAYS),
+    "loss": Column(N_("Loss (L)"), c.number(3), ALWAYS),
+    "silent_loss": Column(N_("Loss if never signalling"), c.number(3), ALWAYS),
+    "auroc": Column(N_("AUROC"), c.NUMBER, ALWAYS),
+    "first_signal": Column(N_("First signal"), c.MONTH, ALWAYS),
+    "lead_months": Column(N_("Lead, months"), c.number(1), ALWAYS),
+    "timing": Column(N_("Class"), c.CODE, ALWAYS, _TIMINGS),
+    "in_use": Column(N_("In use"), c.FLAG, ALWAYS),
+    "best": Column(N_("Best rule"), c.FLAG, ALWAYS),
+    "enough_power": Column(N_("Enough power"), c.FLAG, ALWAYS),
+    "unseen_power": Column(N_("Power, leave-one-out"), c.NUMBER, ALWAYS),
+    "unseen_loss": Column(N_("Loss, leave-one-out"), c.number(3), ALWAYS),
+    "slow_power": Column(N_("Power, slow trend"), c.NUMBER, ALWAYS),
+    "slow_loss": Column(N_("Loss, slow trend"), c.number(3), ALWAYS),
+    "slow_first_signal": Column(N_("First signal, slow trend"), c.MONTH, ALWAYS),
+    "events": Column(N_("Events"), c.COUNT, ALWAYS),
+    "start": Column(N_("Month of the event"), c.MONTH, ALWAYS),
+    "months": Column(N_("Months judged before it"), c.COUNT, ALWAYS),
+    "hits": Column(N_("Months signalled before it"), c.COUNT, ALWAYS),
+}
+_SYSTEM = _COLUMNS | _reading(enough_banks)
+HISTORY = ("period", "indicator", "value", "trend", "gap", "sigma", "threshold", "signal", "level")
+RULES = ("indicator", "trend", "k", *"abcd", "power", "loss", "first_signal")
+_CHART = Chart("period", ("value", "trend", "threshold"), split="indicator")
 
-
-def _latest(system: System, period: pd.Period, options: EarlyWarningOptions) -> pd.DataFrame:
-    """The month's reading of every indicator, with its rule."""
-    rules = pd.DataFrame(
-        {
-            "indicator": name,
-            "votes": each.votes,
-            "stress": each.stress,
-            "unit": unit_of(each, options),
-            "trend_kind": each.trend,
-            "k": each.k,
-        }
-        for name, each in system.indicators.items()
-    )
-    now = system.history[system.history["period"] == period]
-    rows = rules.merge(now[["indicator", *_READING, "sigma_months", "note"]])
-    rows["distance"] = rows["distance"].mask(rows["level"] == "no_data")
-    return rows
-
-
-def _events(inputs: Inputs, system: System, banks: Banks | None) -> pd.DataFrame:
-    names = inputs.system_events.drop_duplicates("start")
-    parts = [system.result.episodes.merge(names, on="start")]
-    parts += [banks.events] if banks and len(banks.events) else []
-    return pd.concat([flat(part[[*_EVENT, "timing"]]) for part in parts])
-
-
-def _selection(system: System) -> pd.DataFrame:
-    """The paper's Table 5: each candidate at its best rule."""
-    evaluation, unseen = system.result.evaluation, system.result.leave_one_out
-    best = evaluation[evaluation["best"]].drop(columns=["best", "in_use"])
-    best.insert(1, "stress", [system.indicators[name].stress for name in best["indicator"]])
-    unseen = unseen.set_index("indicator")[["power", "loss"]].add_prefix("unseen_")
-    return best.join(unseen, on="indicator")
-
-
-def _smoothing(evaluation: pd.DataFrame) -> pd.DataFrame:
-    """The paper's Table 6: each candidate at the k in use, under both values of λ."""
-    in_use = evaluation[evaluation["in_use"] & evaluation["power"].notna()]
-    table = in_use[["indicator", "k"]]
-    for trend, prefix in (("hp", ""), ("hp_slow", "slow_")):
-        rows = evaluation[evaluation["trend"] == trend].set_index(["indicator", "k"])
-        table = table.join(rows[_RESULT].add_prefix(prefix), on=["indicator", "k"])
-    return table
+TABLES = (
+    Table("early_warning_latest", N_("Indicators this month"), _SYSTEM),
+    Table("early_warning", N_("Indicators and their trends"), _SYSTEM, _CHART, fixed=HISTORY),
+    Table("early_warning_banks", N_("Indicators by bank"), _COLUMNS | _reading(ALWAYS)),
+    Table("early_warning_events", N_("Signals before each event"), _COLUMNS),
+    Table("early_warning_selection", N_("Best rule for each indicator"), _COLUMNS),
+    Table("early_warning_smoothing", N_("Two values of λ"), _COLUMNS),
+    Table("early_warning_evaluation", N_("Every rule tried"), _COLUMNS, fixed=RULES),
+    Table("early_warning_leave_one_out", N_("Leave-one-out"), _COLUMNS),
+)

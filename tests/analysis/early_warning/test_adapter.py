@@ -1,4 +1,5 @@
 import json
+from typing import get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -7,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bankrisk.methods.early_warning.indicators import CANDIDATES, WEIGHTS
-from reporter.analysis.early_warning import MODEL, words
+from reporter.analysis.early_warning import adapter, facts
+from reporter.analysis.early_warning.declaration import MODEL
+from reporter.analysis.early_warning.tables import INDICATORS
 from reporter.analysis.inputs import (
     LOW_COVERAGE,
     MISSING_RETURN,
@@ -110,12 +113,34 @@ def test_the_result_keeps_the_contract_that_redaction_trusts(whole):
     assert [*whole.tables["early_warning"]][:9] == history.split()
     evaluation = "indicator trend k a b c d power loss first_signal"
     assert [*whole.tables["early_warning_evaluation"]][:10] == evaluation.split()
-    assert {*whole.tables["early_warning"]["indicator"]} == {*words.INDICATORS, "car", "rate_rise"}
+    assert {*whole.tables["early_warning"]["indicator"]} == {*INDICATORS, "car", "rate_rise"}
+
+
+def test_every_column_code_and_fact_is_declared(ragged):
+    events = pd.DataFrame({"date": ENDS[[55, 80, 80]], "name": "Run", "bank": ["", "", "SB02"]})
+    result = run(ragged | {"events": events}, toml=OWN + "[early_warning]\nhold_months = 0")
+    assert {*result.tables} == {table.name for table in MODEL.tables}
+    for table in MODEL.tables:
+        for name, cells in result.tables[table.name].items():
+            column = table.columns[name]
+            if column.format.kind == "label":
+                assert {*cells} <= {*column.words, "", "car", "rate_rise"}
+            assert column.format.numeric == (cells.dtype.kind in "if"), name
+    found = result.facts
+    for record, values in (
+        (facts.EarlyWarningFacts, found),
+        (facts.Reading, found["foremost"]),
+        (facts.NextLevel, found["next"]),
+        (facts.Move, found["next"]["moves"][0]),
+        (facts.Record, found["record"]),
+        (facts.BankCounts, found["banks"]),
+    ):
+        assert {*values} == {*get_type_hints(record)}
 
 
 def test_settings_and_words_name_the_librarys_candidates_and_weights():
     names = tuple(each.name for each in CANDIDATES)
-    assert names == early_warning.CANDIDATES == tuple(words.INDICATORS)
+    assert names == early_warning.CANDIDATES == tuple(INDICATORS)
     assert tuple(each.name for each in CANDIDATES if each.votes) == names[:5]
     assert early_warning.WeightSet.__args__ == tuple(WEIGHTS)
     assert {*early_warning.Item.__args__} <= {*ITEMS}
@@ -193,8 +218,8 @@ def test_a_ratio_that_many_banks_leave_blank_does_not_grey_out_the_rest():
     result = run({"balance_sheets": sheets.assign(equity=sheets["equity"].mask(blank))})
     assert rows_of(result, "", "inverse_nsfr_change").loc[LAST, "level"] == "no_data"
     assert rows_of(result).loc[LAST, "level"] != "no_data"
-    assert rows_of(result).loc[LAST, "note"] == words.FEWER_VOTES
-    assert [caveat.text for caveat in result.caveats] == [words.PROVISIONAL]
+    assert rows_of(result).loc[LAST, "note"] == adapter.FEWER_VOTES
+    assert [caveat.text for caveat in result.caveats] == [adapter.PROVISIONAL]
 
 
 def test_a_bank_is_judged_on_its_own_returns_as_a_system_would_be():
@@ -207,7 +232,7 @@ def test_a_bank_is_judged_on_its_own_returns_as_a_system_would_be():
 
 def test_a_stale_system_table_is_grey_and_says_how_old_it_is():
     result = run({"system": returns(A=(1, 0.8)).drop(columns="bank")[:-2]})
-    assert [*rows_of(result).loc[LAST, ["level", "note"]]] == ["no_data", words.NO_FIGURE]
+    assert [*rows_of(result).loc[LAST, ["level", "note"]]] == ["no_data", adapter.NO_FIGURE]
     assert result.data_date == "2016-10-31"
 
 
@@ -221,7 +246,7 @@ def test_a_column_of_the_users_own_can_vote_and_a_missing_one_is_reported():
     toml = '[early_warning.indicators]\nvix = { stress = "high" }\nted = { stress = "high" }'
     result = run({"macro": pd.DataFrame({"date": ENDS, "vix": fear})}, toml=toml)
     assert rows_of(result, "", "vix").loc[LAST, "level"] == "severe" == rows_of(result).level[LAST]
-    assert [(c.text, c.values["indicator"]) for c in result.caveats] == [(words.NOT_FOUND, "ted")]
+    assert [(c.text, c.values["indicator"]) for c in result.caveats] == [(adapter.NOT_FOUND, "ted")]
 
 
 def test_a_payment_log_alone_gives_the_queue_at_its_monthly_peak():
@@ -273,7 +298,7 @@ def real(real_workspace, name, period):
 
 def test_indonesia_is_not_green_when_the_crisis_breaks(real_workspace):
     result = real(real_workspace, "indonesia", "2008-10")
-    assert [*rows_of(result).loc["2008-10", ["level", "note"]]] == ["guarded", words.HELD]
+    assert [*rows_of(result).loc["2008-10", ["level", "note"]]] == ["guarded", adapter.HELD]
     assert (rows_of(result, "", "ldr_change")["level"]["2007-09":"2008-09"] != "normal").sum() == 12
     assert result.facts["held_until"] == "2009-02"
 

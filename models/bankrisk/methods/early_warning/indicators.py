@@ -181,3 +181,13 @@ def source_series(figures: Mapping[str, Array], options: EarlyWarningOptions) ->
     for name, column in (AMOUNTS | {name: name for name in options.extra}).items():
         series[name] = weighted(figures, {column: 1})
     return {name: values for name, values in series.items() if np.isfinite(values).any()}
+
+
+def unit_of(indicator: Indicator, options: EarlyWarningOptions) -> str:
+    if indicator.change and options.method == "paper":
+        return "percent"
+    if indicator.source in options.extra:
+        return "own"
+    if indicator.source in AMOUNTS:
+        return "amount"
+    return "points" if indicator.change or indicator.source in SPREADS else "percent"

@@ -80,9 +80,9 @@ def early_warning(
     if absent := [name for name in added if name not in columns]:
         raise ValueError(f"figures has no column of numbers for {', '.join(absent)}")
     if isinstance(events, pd.DataFrame):
-        known = event_months(events, figures.index[-1]).query("bank == ''")
-        events = zip(known["start"], known["end"], strict=True)
-    return assess(source_series(columns, options), {}, figures.index, events, options)
+        events = event_months(events, figures.index[-1]).query("bank == ''")
+    months = pd.PeriodIndex(figures.index)
+    return assess(source_series(columns, options), {}, months, events, options)
 
 
 def assess(
@@ -167,13 +167,13 @@ def indicator_columns(
 def calendar_of(
     months: pd.PeriodIndex, events: Iterable[Any], options: EarlyWarningOptions
 ) -> Calendar:
+    if isinstance(events, pd.DataFrame):
+        events = zip(events["start"], events["end"], strict=True)
     ends: dict[int, int] = {}
     for event in [events] if isinstance(events, str) else events:
         first, last = event if isinstance(event, tuple | list) else (event, event)
-        start, end = (
-            pd.Period(month, "M").ordinal - months[0].ordinal
-            for month in (first, first if pd.isna(last) else last)
-        )
+        span = [pd.Period(month, "M") for month in (first, first if pd.isna(last) else last)]
+        start, end = (pd.PeriodIndex(span).asi8 - months[0].ordinal).tolist()
         if end < start:
             raise ValueError(f"an event ends in {last}, before it begins in {first}")
         ends[start] = max(end, ends.get(start, end))

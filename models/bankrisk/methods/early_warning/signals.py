@@ -109,7 +109,7 @@ def vote(
 
 def _yearly_change(source: Array, comparable: Array, options: EarlyWarningOptions) -> Array:
     """In points. The paper's percent growth explodes where a ratio passes through zero."""
-    change = comparable - _lagged(comparable, YEAR, np.nan)
+    change: Array = comparable - _lagged(comparable, YEAR, np.nan)
     change[np.abs(change) < _ROUNDING * np.abs(source)] = 0
     if options.method == "paper":
         # On the base's size, so that a negative ratio which falls has negative growth.

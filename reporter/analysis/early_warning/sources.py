@@ -1,7 +1,8 @@
-"""The series behind the indicators, for each bank and for the system, like with like."""
+"""The series behind the indicators, for each bank and for the system."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +37,7 @@ class Source:
 
 
 def options_from(settings: EarlyWarningSettings) -> EarlyWarningOptions:
-    def stated(field: str) -> dict:
+    def stated(field: str) -> dict[str, Any]:
         values = {name: getattr(own, field) for name, own in settings.indicators.items()}
         return {name: value for name, value in values.items() if value is not None}
 
@@ -51,7 +52,7 @@ def options_from(settings: EarlyWarningSettings) -> EarlyWarningOptions:
     )
 
 
-class Series:
+class Sources:
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs
         self._settings = inputs.settings.early_warning
@@ -76,7 +77,7 @@ class Series:
     def _from_returns(self) -> dict[str, Source]:
         """Each ratio of the banks' sums until the ``system`` table gives it, then that table's."""
         ratios, stated = balance_sheet_ratios(self.options), self._inputs.system.filter(ITEMS)
-        items = {item: values.to_numpy(dtype=float) for item, values in stated.items()}
+        items = {str(item): values.to_numpy(dtype=float) for item, values in stated.items()}
         sources = {}
         for name, weights in ratios.items():
             given = self._whole(percent(*(weighted(items, side) for side in weights)))
@@ -170,10 +171,10 @@ class Series:
         rows = inputs.register.mergers().dropna()
         positions = (
             inputs.months.get_indexer(pd.PeriodIndex(rows["period"], freq="M")),
-            inputs.register.codes.get_indexer(rows["bank"]),
-            inputs.register.codes.get_indexer(rows["merged_into"]),
+            inputs.register.codes.get_indexer(pd.Index(rows["bank"])),
+            inputs.register.codes.get_indexer(pd.Index(rows["merged_into"])),
         )
-        return [merger for merger in zip(*positions, strict=True) if min(merger) >= 0]
+        return [merger for merger in np.transpose(positions).tolist() if min(merger) >= 0]
 
 
 def _spliced(earlier: Source, later: Source) -> Source:

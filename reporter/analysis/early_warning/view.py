@@ -1,0 +1,82 @@
+"""What the early-warning template is given."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+from bankrisk.levels import as_printed
+from reporter.analysis.early_warning.facts import EarlyWarningFacts
+from reporter.analysis.rows import Row, Rows
+from reporter.analysis.view import ModelView
+
+
+class EarlyWarningView(ModelView):
+    facts: EarlyWarningFacts
+
+    @cached_property
+    def voters(self) -> Rows:
+        return self.table("early_warning_latest").where(votes=True)
+
+    @cached_property
+    def watched(self) -> Rows:
+        """The indicators with no vote."""
+        return self.table("early_warning_latest").where(votes=False)
+
+    def tally(self, indicators: Rows) -> Row:
+        judged = indicators.without(level="no_data")
+        signals = judged.where(signal=True).sort("score").column("indicator")
+        case = ("one" if len(judged) == 1 else "some") if signals else "none"
+        return {
+            "case": case if judged else "unknown",
+            "signals": len(signals),
+            "all": len(judged),
+            "name": self.label(signals[-1]) if signals else "",
+        }
+
+    @property
+    def most_stressed(self) -> Rows:
+        rows = self.watched.known("score").sort("score", reverse=True)
+        return rows.head(self.settings["annex_charts"])
+
+    @property
+    def smoothing(self) -> Rows:
+        """The paper compares the indicators that vote, and the levels of its four changes."""
+        ratios = ["ldr", "funding_gap", "liquidity_creation", "inverse_nsfr"]
+        compared = self.voters.column("indicator") + ratios
+        return self.table("early_warning_smoothing").where(indicator=compared)
+
+    @property
+    def events(self) -> Rows:
+        return self.table("early_warning_events").where(bank="", indicator="")
+
+    @property
+    def rival(self) -> Row:
+        """The better of always and never signalling, and whether the model beat it."""
+        r = self.facts["record"]
+        always = (1 - self.settings["mu"]) * (r["b"] + r["d"]) / (r["a"] + r["b"] + r["c"] + r["d"])
+        loss = min(always, r["silent_loss"])
+        beaten = bool(as_printed(r["loss"], 3) < as_printed(loss, 3))
+        return {"always": always < r["silent_loss"], "loss": loss, "beaten": beaten}
+
+    def readings(self, bank: str) -> Rows:
+        """A bank's indicators that vote, each with the system's ``unit`` and ``stress``."""
+        rules = {row["indicator"]: row for row in self.voters}
+        own = self.table("early_warning_banks").where(bank=bank, votes=True)
+        return Rows(rules.get(row["indicator"], {"unit": "own", "stress": ""}) | row for row in own)
+
+    def panels(
+        self, indicators: Rows, chart: Callable[..., object], money: str, **style: object
+    ) -> list[object]:
+        """A ``chart`` of each indicator's last twenty years."""
+        history = self.table("early_warning").since(self._shifted(-239))
+        units = {unit: self.word(unit) for unit in ("percent", "points")} | {"amount": money}
+        return [
+            chart(
+                history.where(indicator=name),
+                title=self.label(name),
+                unit=units.get(unit, ""),
+                **style,
+            )
+            for name, unit in zip(
+                indicators.column("indicator"), indicators.column("unit"), strict=True
+            )
+        ]
