@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from reporter.analysis.declaration import Model
 from reporter.analysis.result import ModelResult
 from reporter.intake.dataset import Fault, SourceFile
 
@@ -40,6 +41,8 @@ class Overall:
 @dataclass(frozen=True)
 class Analysis:
     period: str
+    models: Mapping[str, Model]
+    """The declarations that the results are read by."""
     results: Mapping[str, ModelResult]
     """Every model, in the bulletin's order, whatever its status."""
     levels: pd.DataFrame

@@ -53,6 +53,7 @@ def combine(
     signals = [name for name, model in MODELS.items() if model.bank_ceiling == "guarded"]
     return Analysis(
         period=period,
+        models={name: MODELS[name] for name in results},
         results=results,
         levels=levels,
         overall=headline(levels, results, MODELS, period),

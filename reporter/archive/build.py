@@ -96,7 +96,7 @@ def render(
     folder.mkdir(parents=True, exist_ok=True)
     publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress)
     for copy in snapshot.copies:
-        for name in vars(copy_files(snapshot.period, *copy)).values():
+        for name in copy_files(snapshot.period, *copy).values():
             if not (folder / name).is_file() or not (folder / name).stat().st_size:
                 raise FailedError(f"{name} came out empty, so no edition was made.")
     files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis, Overall
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
 from reporter.archive.cache import Cache
@@ -50,6 +51,7 @@ class StoredEdition:
         levels = self.table("levels")
         self.analysis = Analysis(
             period=self.period,
+            models={name: MODELS[name] for name in record["models"] if name in MODELS},
             results={n: self._result(n, model, levels) for n, model in record["models"].items()},
             levels=levels,
             overall=Overall(**record["overall"]),

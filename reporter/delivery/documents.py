@@ -56,7 +56,7 @@ def copy_to_folder(edition: Edition, to: Addressee, root: Path) -> None:
 
 
 def _read(edition: Edition, to: Addressee, *parts: str) -> dict[str, bytes]:
-    names = [getattr(copy_files(edition.period, to.audience, to.language), part) for part in parts]
+    names = [copy_files(edition.period, to.audience, to.language)[part] for part in parts]
     try:
         if [to.audience, to.language] not in edition.files.manifest().copies:
             raise RejectedError(

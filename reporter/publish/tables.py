@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import LEVEL_COLUMNS
 
@@ -36,7 +35,9 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     for model, result in analysis.results.items():
         tables |= {file_stem(analysis, model, name): rows for name, rows in result.tables.items()}
     fixed = {name: tuple(columns.split()) for name, columns in FIXED_COLUMNS.items()}  # TRANSITION
-    fixed |= {t.name: t.fixed for name in analysis.results for t in MODELS[name].tables if t.fixed}
+    fixed |= {
+        t.name: t.fixed for model in analysis.models.values() for t in model.tables if t.fixed
+    }
     for name, columns in fixed.items():
         rows = tables.get(name, pd.DataFrame())
         tables[name] = rows.reindex(columns=list(dict.fromkeys([*columns, *rows])))

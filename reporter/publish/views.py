@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from bankrisk.levels import RANKS
-from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL, SIGNALS_ALONE
 from reporter.analysis.rows import Row, Rows
 from reporter.analysis.view import NO_LEVEL, ModelView, level_in
@@ -51,7 +50,7 @@ class EditionView:
         self.history = self.system.where(model=OVERALL)
         self.models = [
             model.view(model, analysis, copy.settings, copy.language, copy.audience)
-            for model in (MODELS[name] for name in analysis.results)
+            for model in analysis.models.values()
         ]
         first = self.history.without(level="no_data").min("period") or self.period
         months = pd.period_range(end=self.period, periods=HEATMAP_MONTHS, freq="M").astype(str)

@@ -1,7 +1,6 @@
 import pytest
 
 from reporter.console import reading
-from reporter.publish import edition
 from reporter.service import making
 from reporter.service.daemon import Service
 from tests.console.visiting import Site, add_users, copy_of, start_workspace
@@ -10,8 +9,10 @@ from tests.service.mailbox import Mailbox
 
 def plain_documents(patch):
     """All of an edition is real but its PDF and workbook, which take seconds."""
-    for name in ("render_bulletin", "render_workbook"):
-        patch.setattr(edition, name, lambda copy: repr(copy.info).encode())
+    for name in ("bulletin", "workbook"):
+        patch.setattr(
+            f"reporter.publish.{name}.render_{name}", lambda copy: repr(copy.info).encode()
+        )
 
 
 @pytest.fixture(scope="session")

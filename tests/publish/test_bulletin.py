@@ -17,7 +17,7 @@ from reporter.intake.dataset import Dataset, Fault
 from reporter.messages import Message
 from reporter.publish.bulletin import bulletin_html, render_bulletin
 from reporter.publish.edition_info import Comment, EditionInfo, LevelChange
-from reporter.publish.mail import render_mail
+from reporter.publish.mail import mail_text
 from reporter.publish.redaction import copy_for
 from reporter.settings import Settings
 from reporter.simulation import simulate
@@ -76,7 +76,7 @@ def pages(copy):
 )
 def test_no_sentence_has_a_hole_in_it(name, language, audience):
     copy = made(name, language, audience)
-    text = words(copy) + render_mail(copy)[0]
+    text = words(copy) + mail_text(copy).decode()
     holes = r"\b(nan|NaN|None|inf|NaT)\b|%\(|[a-z]{2}\.[A-Z][a-z]|\b(of|at|from|to|is) –"
     assert not [text[hit.start() - 40 : hit.end() + 20] for hit in re.finditer(holes, text)]
 
@@ -100,16 +100,18 @@ def test_an_override_prints_both_levels_and_its_reason():
     copy = made(overrides=[Override(END, "overall", "normal", "A test of the system")])
     sentence = f"set to normal by an override; the computed level is {computed}. Reason: A test of"
     assert sentence in words(copy).partition("Contents")[0]
-    assert sentence in render_mail(copy)[0]
+    assert sentence in mail_text(copy).decode()
 
 
 def test_a_correction_says_what_changed_and_an_unsent_draft_replaces_nothing():
     change = LevelChange(END, "overall", "", "normal", "severe")
-    subject, body = render_mail(made(revision=3, corrects=1, changes=(change,)))[0].split("\n", 1)
+    subject, body = (
+        mail_text(made(revision=3, corrects=1, changes=(change,))).decode().split("\n", 1)
+    )
     assert subject == "[Simulated data] Liquidity bulletin, June 2024 (Revision 3)"
     assert "replaces revision 1" in body
     assert "Overall level, June 2024: was normal, now severe." in body
-    assert "replaces" not in render_mail(made(revision=2))[0]
+    assert "replaces" not in mail_text(made(revision=2)).decode()
 
 
 def test_a_comment_is_markdown_that_brings_in_nothing():

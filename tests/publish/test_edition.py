@@ -17,7 +17,6 @@ from reporter.analysis.runner import analyse
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.messages import Message
-from reporter.publish import edition
 from reporter.publish.edition import publish
 from reporter.publish.edition_info import Comment, LevelChange
 from reporter.publish.formats import copy_files
@@ -69,7 +68,7 @@ def folder(analysis, tmp_path_factory):
 @pytest.fixture(scope="module")
 def full(folder):
     files = copy_files(PERIOD, "full", "en")
-    return PdfReader(folder / files.bulletin), openpyxl.load_workbook(folder / files.workbook)
+    return PdfReader(folder / files["bulletin"]), openpyxl.load_workbook(folder / files["workbook"])
 
 
 @pytest.fixture(scope="module")
@@ -184,15 +183,20 @@ def test_the_bulletin_shows_the_levels_in_the_tables(full, levels, analysis):
 @pytest.mark.parametrize(("audience", "language"), [("anonymous", "id"), ("bank:C", "en")])
 def test_no_restricted_file_holds_another_banks_name_or_code(folder, analysis, audience, language):
     files = copy_files(PERIOD, audience, language)
-    reader, package = PdfReader(folder / files.bulletin), zipfile.ZipFile(folder / files.workbook)
+    reader, package = (
+        PdfReader(folder / files["bulletin"]),
+        zipfile.ZipFile(folder / files["workbook"]),
+    )
     texts = [page.extract_text() for page in reader.pages]
     texts += [str(reader.metadata), str(reader.outline), str(reader.named_destinations)]
     texts += [package.read(part).decode() for part in package.namelist()]
-    texts += [(folder / name).read_text("utf-8") for name in (files.mail_text, files.mail_html)]
+    texts += [
+        (folder / name).read_text("utf-8") for name in (files["mail_text"], files["mail_html"])
+    ]
     text = squeezed(html.unescape("\n".join(texts)))
     own = {"SimulatedBank01"} if audience == "bank:C" else set()
     assert set(re.findall(r"SimulatedBank\d\d|SB\d\d|=1\+1|Simulatedcrisis|>24988</t", text)) == own
-    book = CalamineWorkbook.from_path(folder / files.workbook)
+    book = CalamineWorkbook.from_path(folder / files["workbook"])
     sheets = [book.get_sheet_by_name(name).to_python() for name in book.sheet_names]
     cells = {cell for sheet in sheets for row in sheet for cell in row}
     # The text "1" is also a list of one significant lag.
@@ -205,8 +209,8 @@ def test_a_name_like_a_formula_or_markup_is_plain_text_everywhere(folder, full):
     assert squeezed(AWKWARD) in page_text(pdf, 0)
     cell = listing(book["Watchlist"])[0]["Name"]
     assert (cell.value, cell.data_type) == (AWKWARD, "s")
-    assert AWKWARD in (folder / files.mail_text).read_text("utf-8")
-    markup = (folder / files.mail_html).read_text("utf-8")
+    assert AWKWARD in (folder / files["mail_text"]).read_text("utf-8")
+    markup = (folder / files["mail_html"]).read_text("utf-8")
     assert html.escape(AWKWARD) in markup
     assert "<b>x</b>" not in markup
     assert f"SB07,'{AWKWARD}," in (folder / "tables/banks.csv").read_text("utf-8")
@@ -215,7 +219,7 @@ def test_a_name_like_a_formula_or_markup_is_plain_text_everywhere(folder, full):
 def test_tables_workbook_and_mail_are_the_same_bytes_whatever_else_is_made(
     analysis, folder, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(edition, "render_bulletin", lambda copy: b"")
+    monkeypatch.setattr("reporter.publish.bulletin.render_bulletin", lambda copy: b"")
     publish(analysis, NOTED, SETTINGS, [("full", "en")], tmp_path)
     written = [path for path in tmp_path.rglob("*.*") if path.suffix != ".pdf"]
     assert sum(path.parent.name == "full" for path in written) == 3

@@ -29,13 +29,13 @@ def plain_publish(analysis, info, settings, copies, folder, progress):
         names = copy_files(info.period, audience, language)
         facts = f"{audience} {language} {analysis.overall.level} {info!r}"
         subject = f"{settings.report.institution}Bulletin {info.period} r{info.revision}"
-        (folder / names.bulletin).parent.mkdir(exist_ok=True)
-        (folder / names.mail_text).write_text(
+        (folder / names["bulletin"]).parent.mkdir(exist_ok=True)
+        (folder / names["mail_text"]).write_text(
             "\n".join([subject, "", "Summary", *changes]), "utf-8"
         )
-        (folder / names.mail_html).write_text("<p>Summary</p>", "utf-8")
-        (folder / names.workbook).write_text(f"XLSX {facts}", "utf-8")
-        (folder / names.bulletin).write_text(f"PDF {facts}".ljust(PDF_BYTES), "utf-8")
+        (folder / names["mail_html"]).write_text("<p>Summary</p>", "utf-8")
+        (folder / names["workbook"]).write_text(f"XLSX {facts}", "utf-8")
+        (folder / names["bulletin"]).write_text(f"PDF {facts}".ljust(PDF_BYTES), "utf-8")
 
 
 def plain_renderer():

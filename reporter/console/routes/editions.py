@@ -1,6 +1,7 @@
 """Editions: every month and revision, with its files, deliveries and history."""
 
 from itertools import groupby
+from pathlib import PurePosixPath
 
 import tomli_w
 from flask import Blueprint, Response, g, render_template, request
@@ -13,7 +14,7 @@ from reporter.console.access import needs
 from reporter.console.current import context, found, queued
 from reporter.console.finished import finished
 from reporter.delivery.deliveries import list_deliveries
-from reporter.publish.formats import CopyFiles, copy_files
+from reporter.publish.formats import copy_files
 from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.history import edition_files
 from reporter.service.what_if import list_what_ifs
@@ -30,7 +31,7 @@ def entry_of(name: str) -> Edition | None:
 
 
 @routes.app_template_global()
-def own_copy(manifest: Manifest) -> CopyFiles:
+def own_copy(manifest: Manifest) -> dict[str, PurePosixPath]:
     """The full copy, in the reader's language if there is one."""
     languages = [language for audience, language in manifest.copies if audience == "full"]
     language = g.language.code if g.language.code in languages else languages[0]

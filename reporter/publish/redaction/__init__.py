@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import ModelResult
 from reporter.audience import FULL, Audience
@@ -42,12 +41,13 @@ def copy_for(
 
 def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
     results = {
-        name: disclosed_result(MODELS[name], result, clearance)
+        name: disclosed_result(analysis.models[name], result, clearance)
         for name, result in analysis.results.items()
     }
     # Built field by field, so that a new field is withheld until it is thought about here.
     return Analysis(
         period=analysis.period,
+        models=analysis.models,
         results=results,
         levels=_with_values_of(results, clearance.rows(analysis.levels).reset_index(drop=True)),
         overall=analysis.overall,
