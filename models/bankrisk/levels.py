@@ -25,10 +25,5 @@ def grade(values: ArrayLike, thresholds: Sequence[float], decimals: int = 2) -> 
     return np.where(np.isnan(printed), NO_DATA, ranks).astype(np.int8)
 
 
-def rising(thresholds: Sequence[float]) -> bool:
-    """Whether these will do for guarded, elevate and severe."""
-    return len(thresholds) == 3 and thresholds[0] < thresholds[1] < thresholds[2]
-
-
 def level_names(ranks: ArrayLike) -> NDArray[np.object_]:
     return np.array([*LEVELS, "no_data"], dtype=object).take(np.asarray(ranks, dtype=np.intp))

@@ -6,7 +6,20 @@ from reporter.analysis.declaration import Model
 from reporter.analysis.early_warning.declaration import MODEL as EARLY_WARNING
 from reporter.analysis.payment_index import MODEL as PAYMENT_INDEX
 from reporter.analysis.stress_test import MODEL as STRESS_TEST
+from reporter.settings import add_section, remove_section
 
 MODELS: dict[str, Model] = {
     model.name: model for model in (EARLY_WARNING, STRESS_TEST, BANK_RUNS, PAYMENT_INDEX, COVAR)
 }
+
+
+def add_model(model: Model) -> None:
+    """Run it after the others, with its section in the settings. Load the settings afterwards."""
+    add_section(model.name, model.settings)
+    MODELS[model.name] = model
+
+
+def remove_model(name: str) -> None:
+    """Undo ``add_model``."""
+    remove_section(name)
+    del MODELS[name]

@@ -19,7 +19,7 @@ from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.messages import Message
 from reporter.publish.edition_info import Comment
-from reporter.settings import CONTENT_SECTIONS, Settings
+from reporter.settings import ANALYSIS_SECTIONS, Settings
 
 FORMAT = 1
 Copy = tuple[str, str]
@@ -33,7 +33,7 @@ class Snapshot:
     dataset: Dataset
     """Cut at the month's end."""
     settings: Settings
-    """Only the ``CONTENT_SECTIONS`` are stored."""
+    """Only ``report`` and the ``ANALYSIS_SECTIONS`` are stored."""
     templates: Mapping[str, bytes]
     comments: tuple[Comment, ...]
     overrides: tuple[Override, ...]
@@ -65,7 +65,10 @@ def review_identity(comments: Iterable[Comment], overrides: Iterable[Override]) 
 
 def content_of(settings: Settings, exclude_defaults: bool = False) -> dict[str, Any]:
     return settings.model_dump(
-        mode="json", by_alias=True, include=set(CONTENT_SECTIONS), exclude_defaults=exclude_defaults
+        mode="json",
+        by_alias=True,
+        include={*ANALYSIS_SECTIONS, "report"},
+        exclude_defaults=exclude_defaults,
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from reporter.errors import RefusedError
 from reporter.settings.bank_runs import BankRunsSettings
@@ -17,15 +18,12 @@ from reporter.settings.early_warning import EarlyWarningSettings
 from reporter.settings.intake import IntakeSettings, Source
 from reporter.settings.payment_index import PaymentIndexSettings
 from reporter.settings.report import ReportSettings
-from reporter.settings.section import Section
+from reporter.settings.section import ModelSection, Section
 from reporter.settings.service import DeliverySettings, Recipient, ScheduleSettings
 from reporter.settings.stress_test import StressTestSettings
 from reporter.workspace import Workspace
 
 SETTINGS_PATH = "config/reporter.toml"
-# A change in these changes numbers; `report` changes only the look; the rest changes neither.
-ANALYSIS_SECTIONS = ("data", "early_warning", "stress_test", "bank_runs", "payment_index", "covar")
-CONTENT_SECTIONS = (*ANALYSIS_SECTIONS, "report")
 
 
 class Settings(Section):
@@ -39,11 +37,35 @@ class Settings(Section):
     console: ConsoleSettings = Field(default_factory=ConsoleSettings)
     intake: IntakeSettings = Field(default_factory=IntakeSettings)
     sources: tuple[Source, ...] = ()
+    # The shipped models are named here, since their declarations import pandas.
     early_warning: EarlyWarningSettings = Field(default_factory=EarlyWarningSettings)
     stress_test: StressTestSettings = Field(default_factory=StressTestSettings)
     bank_runs: BankRunsSettings = Field(default_factory=BankRunsSettings)
     payment_index: PaymentIndexSettings = Field(default_factory=PaymentIndexSettings)
     covar: CovarSettings = Field(default_factory=CovarSettings)
+
+
+# A change in these changes numbers; `report` changes only the look; the rest changes neither.
+ANALYSIS_SECTIONS = ["data"] + [
+    name
+    for name, field in Settings.model_fields.items()
+    if isinstance(field.annotation, type) and issubclass(field.annotation, ModelSection)
+]
+
+
+def add_section(name: str, section: type[Section]) -> None:
+    """For a model that is not shipped. Settings that were loaded before do not have it."""
+    if name in Settings.model_fields:
+        raise ValueError(f"The settings already have [{name}].")
+    Settings.model_fields[name] = FieldInfo(annotation=section, default_factory=section)
+    Settings.model_rebuild(force=True)
+    ANALYSIS_SECTIONS.append(name)
+
+
+def remove_section(name: str) -> None:
+    ANALYSIS_SECTIONS.remove(name)
+    del Settings.model_fields[name]
+    Settings.model_rebuild(force=True)
 
 
 def load_settings(workspace: Workspace) -> Settings:

@@ -1,12 +1,14 @@
 import difflib
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import Field, PositiveFloat, field_validator, model_validator
+from annotated_types import Ge, MinLen
+from pydantic import Field, field_validator
 
-from reporter.settings.section import Method, Section
+from bankrisk.methods.early_warning.options import EarlyWarningParameters, Trend
+from bankrisk.options import PositiveShare
+from reporter.settings.section import Limits, ModelSection, Section
 
-Trend = Literal["hp", "hp_slow", "moving_average"]
 WeightSet = Literal[
     "liquidity_creation",
     "required_funding",
@@ -83,57 +85,23 @@ class IndicatorSettings(Section):
     """For your own indicator: judge the column's twelve-month change, not its level."""
 
 
-class EarlyWarningSettings(Section):
+class EarlyWarningSettings(ModelSection, EarlyWarningParameters):
     """The early-warning indicators."""
 
-    method: Method = "default"
-    """`default` works in real time; `paper` follows the publication, look-ahead and all."""
-    trend: Trend = "hp"
-    """`hp`, `hp_slow` or `moving_average`, for each indicator that sets none."""
-    smoothing: PositiveFloat = 14_400
-    """λ of the one-sided `hp` trend."""
-    slow_smoothing: PositiveFloat = 129_600
-    """λ of the one-sided `hp_slow` trend."""
-    average_months: int = Field(36, ge=2)
-    """The length of the backward `moving_average` trend."""
-    min_months: int = Field(24, ge=3)
-    """The earlier gaps that an indicator needs for a σ, and so for a level."""
-    firm_months: int = Field(36, ge=0)
-    """An indicator is at most guarded until its σ rests on this many gaps."""
-    steps: tuple[Sigmas, Sigmas] = (0.5, 1.0)
-    """How far beyond k, in σ, elevate and severe begin."""
-    vote_share: float = Field(0.5, gt=0, le=1)
-    """The model takes the highest level that this share of the available votes reach."""
-    hold_months: int = Field(6, ge=0)
-    """For how long the model stays guarded after the votes last reached that level."""
     banks: bool = True
     """Whether to judge each bank as well as the system."""
-    min_reporting: float = Field(0.5, gt=0, le=1)
+    min_reporting: PositiveShare = 0.5
     """No system ratio is formed in a month when the banks that reported hold a smaller share."""
-    window_months: int = Field(13, ge=1)
-    """The months before an event in which a signal is right."""
-    aftermath_months: int = Field(6, ge=0)
-    """The months after an event that, with its own, are left out of the default form's counts."""
-    mu: float = Field(0.5, ge=0, le=1)
-    """The weight of a missed month in the loss; a false alarm has the rest."""
-    min_power: float = Field(0.67, ge=0, le=1)
-    """The share of the months before events that a proposed rule must signal."""
-    k_grid: tuple[Sigmas, ...] = Field((1.0, 1.25, 1.5, 1.75, 2.0), min_length=1)
-    """The thresholds that the evaluation and `reporter calibrate` try."""
     annex_charts: int = Field(3, ge=0, le=18)
     """How many of the candidates without a vote the bulletin charts, the most stressed first."""
-    weights: dict[WeightSet, dict[Item, float]] = Field(default_factory=dict)
-    """Item weights in place of the paper's, as in `{ required_funding = { other_assets = 1 } }`.
-    The sets are `liquidity_creation`, `required_funding`, `available_funding`,
-    `non_core_deposits` and `short_term_liabilities`."""
     indicators: dict[str, IndicatorSettings] = Field(default_factory=dict)
 
-    @field_validator("steps")
-    @classmethod
-    def _rising(cls, steps: tuple[float, float]) -> tuple[float, float]:
-        if steps[0] >= steps[1]:
-            raise ValueError("severe must begin further out than elevate")
-        return steps
+    limits: ClassVar[Limits] = {
+        "firm_months": Annotated[int, Ge(0)],
+        "steps": tuple[Sigmas, Sigmas],
+        "k_grid": Annotated[tuple[Sigmas, ...], MinLen(1)],
+        "weights": dict[WeightSet, dict[Item, float]],
+    }
 
     @field_validator("indicators")
     @classmethod
@@ -156,11 +124,8 @@ class EarlyWarningSettings(Section):
                 )
         return named
 
-    @model_validator(mode="after")
-    def _someone_votes(self) -> Self:
+    def _rules(self) -> dict[str, bool]:
         votes = dict.fromkeys(CANDIDATES[:5], True)
         for name, own in self.indicators.items():
             votes[name] = votes.get(name, name not in CANDIDATES) if own.vote is None else own.vote
-        if not any(votes.values()):
-            raise ValueError("at least one indicator must vote")
-        return self
+        return super()._rules() | {"at least one indicator must vote": any(votes.values())}

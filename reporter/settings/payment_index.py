@@ -1,21 +1,13 @@
 import datetime as dt
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from reporter.settings.section import Method, Month, Section, Thresholds
+from bankrisk.methods.payment_index.options import PaymentIndexParameters, Weights
+from bankrisk.options import Share
+from reporter.settings.section import ModelSection, Month, Section
 
-
-def _whole(shares: tuple[float, float, float]) -> tuple[float, float, float]:
-    if abs(sum(shares) - 1) > 1e-6:
-        raise ValueError(f"the three shares must add up to 1, not {sum(shares):g}")
-    return shares
-
-
-Shares = Annotated[
-    tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat], AfterValidator(_whole)
-]
 LogField = Literal["submitted", "settled", "sender", "receiver", "amount", "kind"]
 
 
@@ -63,36 +55,14 @@ class PaymentLogSettings(Section):
         return self
 
 
-class PaymentIndexSettings(Section):
+class PaymentIndexSettings(ModelSection, PaymentIndexParameters):
     """The payment-system index."""
 
-    method: Method = "default"
-    """`default` works in real time; `paper` follows the publication, look-ahead and all."""
     base: tuple[Month, ...] = ()
     """The first and last month of a fixed base that holds a crisis. Empty: all months so far."""
-    min_months: int = Field(24, ge=3)
-    """The months of history needed to scale an indicator, or to judge it on its past."""
-    weights: Shares = (0.6, 0.3, 0.1)
-    """Of liquidity, interbank and interconnectedness."""
-    min_weight: float = Field(0.5, gt=0, le=1)
-    """There is no index when the parts at hand carry less of the weight than this."""
-    thresholds: Thresholds = (0.33, 0.51, 0.64)
-    """Guarded, elevate and severe, for given components or a fixed base."""
-    sigma_thresholds: Thresholds = (1.5, 2.5, 3.5)
-    """The same in robust standard deviations above the past median, for all other cases."""
-    links_raise_pressure: bool = True
-    """More lending links mean more pressure, as in the paper's table. Its text says less."""
-    earlier_weights: Shares = (0.4, 0.3, 0.3)
-    """Of the three parts in the earlier index of z-scores."""
-    earlier_thresholds: Thresholds = (0.64, 1.03, 1.42)
-    """Guarded, elevate and severe on the earlier index."""
-    rtgs_weight: float = Field(0.8, ge=0, le=1)
-    """Of RTGS downtime in the operational index; clearing has the rest."""
-    downtime_thresholds: Thresholds = (2.0, 3.0, 4.0)
-    """Guarded, elevate and severe on the operational index, in hours on the worst day."""
-    throughput_guideline: Shares = (0.3, 0.3, 0.4)
+    throughput_guideline: Weights = (0.3, 0.3, 0.4)
     """The share of a day's value that should settle in each of the three zones."""
-    min_days_share: float = Field(0.75, ge=0, le=1)
+    min_days_share: Share = 0.75
     """A month is provisional when it has less than this share of its usual number of days."""
     aftermath_months: int = Field(6, ge=0)
     """Months after an event that count neither as stress nor as calm in the track record."""

@@ -93,7 +93,7 @@ def _tables(section: type[BaseModel], path: str = "", header: str = "") -> Itera
 def _docstrings(section: type[BaseModel]) -> dict[str, str]:
     """The text under each field. pydantic can read it too, but does so at every start."""
     found = {}
-    for base in reversed(section.__mro__[: section.__mro__.index(BaseModel)]):
+    for base in reversed([base for base in section.__mro__ if base not in BaseModel.__mro__]):
         source = ast.parse(inspect.getsource(base))
         for statements in pairwise(ast.iter_child_nodes(source.body[0])):
             match statements:

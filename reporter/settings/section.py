@@ -1,9 +1,26 @@
 """What every settings section shares."""
 
-from itertools import pairwise
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from dataclasses import MISSING, fields
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    TypeAdapter,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from bankrisk.errors import require
+from bankrisk.options import Options
+
+Month = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
+LanguageCode = Literal["en", "id"]
+Limits = Mapping[str, Any]
 
 
 class Section(BaseModel):
@@ -12,13 +29,27 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-def _rising(values: tuple[float, float, float]) -> tuple[float, float, float]:
-    if any(low >= high for low, high in pairwise(values)):
-        raise ValueError("the thresholds for guarded, elevate and severe must rise")
-    return values
+class ModelSection(Section, Options):
+    """Put before the library's options among a class's bases, it makes settings of them."""
 
+    limits: ClassVar[Limits] = {}
+    """A further type that an option must fit, where the service is stricter than the library."""
 
-Month = Annotated[str, StringConstraints(pattern=r"^\d{4}-(0[1-9]|1[0-2])$")]
-Thresholds = Annotated[tuple[float, float, float], AfterValidator(_rising)]
-Method = Literal["default", "paper"]
-LanguageCode = Literal["en", "id"]
+    def __init_subclass__(cls) -> None:
+        # pydantic finds inherited defaults among class attributes, where a factory leaves none.
+        for option in fields(cls):
+            if option.default_factory is not MISSING:
+                setattr(cls, option.name, Field(default_factory=option.default_factory))
+        super().__init_subclass__()
+
+    @field_validator("*")
+    @classmethod
+    def _within_limits(cls, value: object, info: ValidationInfo) -> object:
+        if info.field_name in cls.limits:
+            TypeAdapter(cls.limits[info.field_name]).validate_python(value)
+        return value
+
+    @model_validator(mode="after")
+    def _follows_rules(self) -> Self:
+        require(self._rules())
+        return self

@@ -31,9 +31,60 @@ def test_options_and_results_are_frozen_keyword_only_and_documented(name):
     kind = getattr(bankrisk, name)
     assert kind.__dataclass_params__.frozen
     assert all(field.kw_only for field in fields(kind))
-    body = ast.parse(inspect.getsource(kind)).body[0].body
-    for line, following in zip(body, [*body[1:], None], strict=True):
-        assert isinstance(following, ast.Expr) or not isinstance(line, ast.AnnAssign)
+    for base in kind.__mro__[:-1]:
+        body = ast.parse(inspect.getsource(base)).body[0].body
+        for line, following in zip(body, [*body[1:], None], strict=True):
+            assert isinstance(following, ast.Expr) or not isinstance(line, ast.AnnAssign)
+
+
+@pytest.mark.parametrize(
+    ("kind", "given"),
+    [
+        (
+            "BankRuns",
+            {"min_months": np.int64(12), "max_lag": 13, "seasons": 0, "stay": np.float32(0.5)},
+        ),
+        (
+            "BankRuns",
+            {"min_months": 24.0, "degrees_of_freedom": np.inf, "method": np.str_("paper")},
+        ),
+        ("Covar", {"thresholds": np.array([1, 2, 3]), "bank_thresholds": [1, 2, np.inf]}),
+        ("Covar", {"min_weeks": 10, "refit_months": 5, "seed": None}),
+        ("EarlyWarning", {"k_grid": range(1, 3), "votes": {"ldr": np.True_}, "k": {"ldr": 1.234}}),
+        ("EarlyWarning", {"extra": {"vix": "high"}, "extra_changes": {"vix"}}),
+        ("PaymentIndex", {"base": [MONTHS[0], "2016-1"], "weights": pd.Series([1, 0, 0])}),
+        (
+            "StressTest",
+            {
+                "scenarios": [
+                    bankrisk.StressScenario(
+                        name="own", car=np.arange(3), inflation=np.float32(1), sets_level=True
+                    )
+                ]
+            },
+        ),
+    ],
+)
+def test_options_keep_lists_arrays_and_numpy_numbers_as_given(kind, given):
+    options = getattr(bankrisk, f"{kind}Options")(**given)
+    assert all(getattr(options, name) is value for name, value in given.items())
+
+
+@pytest.mark.parametrize("value", ["0.5", None, np.nan, [0.5], 1])
+def test_an_option_that_is_no_fraction_is_refused_by_name(value):
+    with pytest.raises(ValueError, match="signal_fall must"):
+        bankrisk.BankRunsOptions(signal_fall=value)
+
+
+def test_the_options_load_without_numpy():
+    script = (
+        f"import sys, bankrisk; [getattr(bankrisk, n + 'Options')() for n in {[*MODELS.values()]}];"
+        "print(*{'numpy', 'pandas'} & {*sys.modules})"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.split() == []
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -8,8 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from bankrisk.methods.payment_index.indicators import Indicator
-from bankrisk.methods.payment_index.options import PARTS, Triple
+from bankrisk.methods.payment_index.options import PARTS
 from bankrisk.methods.payment_index.scaling import Scale
+from bankrisk.options import Triple
 
 Floats = NDArray[np.float64]
 # What turns a median, or a mean, absolute deviation into σ for normal data.

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from bankrisk.methods.stress_test.options import BUCKET_MONTHS, BUCKETS, ONE_MONTH, Array, Flags
+from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.methods.stress_test.options import BUCKET_MONTHS, BUCKETS, ONE_MONTH
 from bankrisk.methods.stress_test.panel import Panel
 from bankrisk.methods.stress_test.rates import STAND_IN, Rates
 

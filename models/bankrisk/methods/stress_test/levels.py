@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, grade
+from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.ladder import MOST_COVER, Ladder
-from bankrisk.methods.stress_test.options import THREE_MONTHS, Array, Flags, StressTestOptions
+from bankrisk.methods.stress_test.options import THREE_MONTHS, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel
 
 REASONS = ("", "missing", "repeated", "excluded", "incomplete", "unlisted", "too_short")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bankrisk._months import by_bank, by_month
 from bankrisk.levels import NO_DATA, level_names
+from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.catalogue import SIDES, checked_catalogue
 from bankrisk.methods.stress_test.ladder import build_ladder
 from bankrisk.methods.stress_test.levels import (
@@ -22,9 +23,7 @@ from bankrisk.methods.stress_test.options import (
     BUCKET_MONTHS,
     HORIZONS,
     THREE_MONTHS,
-    Array,
     AssumptionError,
-    Flags,
     StressTestOptions,
 )
 from bankrisk.methods.stress_test.panel import Panel, build_panel

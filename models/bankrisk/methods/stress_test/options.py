@@ -1,17 +1,25 @@
 """What the analyst chooses: the scenarios, and how rates are estimated and judged."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
-import numpy as np
-from numpy.typing import NDArray
+from annotated_types import Ge, Gt, Le, Lt
+from pydantic import AfterValidator, InstanceOf
 
 from bankrisk.errors import require
-from bankrisk.levels import rising
+from bankrisk.options import (
+    Count,
+    Options,
+    Share,
+    ShareThresholds,
+    Triple,
+)
 
-Array = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+if TYPE_CHECKING:
+    from bankrisk.methods.stress_test.arrays import Array
+
 Base = Literal["idiosyncratic", "market_wide", "macro", "basel_lcr"]
 Path = float | Sequence[float]
 
@@ -61,18 +69,18 @@ class StressScenario:
 
     def __post_init__(self) -> None:
         paths = [self.gdp_growth, self.inflation, self.car, *self.bank_car.values()]
-        steps = [np.atleast_1d(np.asarray(path, dtype=float)) for path in paths]
+        steps = [_steps(path) for path in paths]
         faults = {
             f"base must be one of {', '.join(get_args(Base))}": self.base not in get_args(Base),
             "it has no name": not self.name,
             "months must be at least 1": self.months < 1,
             "a path needs a number for each of its months": not all(
-                step.size and np.isfinite(step).all() for step in steps
+                step and all(map(math.isfinite, step)) for step in steps
             ),
             'paths of growth, inflation and capital need base = "macro"': self.base != "macro"
-            and any(step.any() for step in steps),
+            and any(map(any, steps)),
             "yield_shock is a rise in basis points: write 300 for three points": not (
-                self.yield_shock == 0 or SMALLEST_YIELD_SHOCK <= self.yield_shock < np.inf
+                self.yield_shock == 0 or SMALLEST_YIELD_SHOCK <= self.yield_shock < math.inf
             ),
             "rates are in percent, from 0 to 100": not all(
                 0 <= rate <= 100 for rate in self.rates.values()
@@ -83,8 +91,16 @@ class StressScenario:
                 raise AssumptionError(f'scenario "{self.name}": {cause}')
 
 
-def monthly_path(path: Path, months: int) -> Array:
+def _steps(path: Path) -> list[float]:
+    if isinstance(path, Sequence) or getattr(path, "ndim", 0):
+        return [math.nan if step is None else float(step) for step in path]  # type: ignore[union-attr]
+    return _steps([path])
+
+
+def monthly_path(path: Path, months: int) -> "Array":
     """The change in each of the twelve months ahead."""
+    import numpy as np
+
     ahead = np.arange(1, BUCKET_MONTHS[-1] + 1)
     steps = np.asarray(path, dtype=float)
     if steps.ndim == 0:
@@ -100,63 +116,58 @@ STANDARD_SCENARIOS = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class StressTestOptions:
-    """Options of ``stress_test``. Shares are fractions."""
+def _falling(covers: Triple) -> Triple:
+    require({"guarded, elevate and severe must fall": covers[0] > covers[1] > covers[2]})
+    return covers
 
-    method: Literal["default", "paper"] = "default"
-    """``paper`` estimates on the whole sample, and reports unwinsorised classical regressions."""
-    scenarios: Sequence[StressScenario] = STANDARD_SCENARIOS
-    """By default ``idiosyncratic``, ``market_wide`` and ``macro``, and Basel as a yardstick."""
-    tail: float = 0.05
+
+@dataclass(frozen=True, kw_only=True)
+class StressTestParameters(Options):
+    """The options that the service's settings share."""
+
+    tail: Annotated[float, Gt(0), Le(0.5)] = 0.05
     """The lower quantile of past changes, and of residuals, that is taken as the stress."""
-    min_months: int = 24
+    min_months: Annotated[int, Ge(6)] = 24
     """Months of history needed for a tail, a bank's own or a pool's, and for a regression."""
-    tiny_balance: float = 0.01
-    """A balance under this share of a pool's mean stays out of the pool's tail."""
-    largest: int = 5
-    """How many of the largest banks count as systemic in a month when none is marked."""
-    day_share: float = 0.2
-    """The share of a month's run-off that leaves on the first day."""
-    winsorise: float = 0.01
-    """The share of growth rates pulled in at each end before a regression."""
-    significance: float = 0.05
+    tiny_balance: Share = 0.01
+    """A balance under this share of the mean in a pool of banks stays out of the pool's tail."""
+    largest: Count = 5
+    """How many of the largest banks count as systemic when none is marked."""
+    day_share: Share = 0.2
+    """The share of a month's run-off that is assumed to leave on the first day."""
+    winsorise: Annotated[float, Ge(0), Lt(0.5)] = 0.01
+    """The share of growth rates pulled in at each end before a regression; 0 for none."""
+    significance: Share = 0.05
     """The p-value under which a lag counts as significant."""
     projection: Literal["short", "medium", "long"] = "short"
     """The horizon whose regressions are projected in a macro scenario."""
-    tail_exponent: float = 0.5
-    """Over m months the residual's tail adds up to m to this power: 1 repeats it every month."""
-    coupons_per_year: int = 2
+    tail_exponent: Share = 0.5
+    """Over m months the residual's tail adds up to m to this power; 1 repeats it every month."""
+    coupons_per_year: Count = 2
     """How often bonds that are repriced by present value pay their coupon."""
-    fire_sale_yield: float = 10.0
-    """Basis points added to yields for each 1% of the banks' bonds in a currency that is sold."""
-    material: float = 0.05
+    fire_sale_yield: Annotated[float, Ge(0)] = 10
+    """Second round: basis points added to yields for each 1% of the banks' bonds that is sold."""
+    material: Share = 0.05
     """The share of a bank's funding from which a currency, or a gap in its return, counts."""
-    cover_thresholds: tuple[float, float, float] = (1.2, 1.0, 0.8)
+    cover_thresholds: Annotated[Triple, AfterValidator(_falling)] = (1.2, 1.0, 0.8)
     """The one-month cover at or under which a bank is guarded, elevate and severe."""
-    share_thresholds: tuple[float, float, float] = (0.05, 0.15, 0.30)
+    share_thresholds: ShareThresholds = (0.05, 0.15, 0.30)
     """The asset share of short banks from which the system is guarded, elevate and severe."""
 
-    def __post_init__(self) -> None:
+
+@dataclass(frozen=True, kw_only=True)
+class StressTestOptions(StressTestParameters):
+    """Options of ``stress_test``. Shares are fractions.
+
+    The ``paper`` method estimates on the whole sample, with unwinsorised classical regressions.
+    """
+
+    scenarios: Sequence[InstanceOf[StressScenario]] = STANDARD_SCENARIOS
+    """By default ``idiosyncratic``, ``market_wide`` and ``macro``, and Basel as a yardstick."""
+
+    def _rules(self) -> dict[str, bool]:
         names = [scenario.name for scenario in self.scenarios]
-        given = vars(self)
-        shares = ("tiny_balance", "day_share", "significance", "tail_exponent", "material")
-        counts = ("largest", "coupons_per_year")
-        rules = {
-            'method must be "default" or "paper"': self.method in ("default", "paper"),
-            "projection must be short, medium or long": self.projection in HORIZONS,
+        return {
             "scenarios must have different names": len(set(names)) == len(names),
             "a scenario must set the levels": any(one.sets_level for one in self.scenarios),
-            "tail must lie between 0 and 0.5": 0 < self.tail <= 0.5,
-            "winsorise must lie between 0 and 0.5": 0 <= self.winsorise < 0.5,
-            "min_months must be at least 6": self.min_months >= 6,
-            "fire_sale_yield cannot be negative": self.fire_sale_yield >= 0,
-            "cover_thresholds must fall": rising(self.cover_thresholds[::-1]),
-            "share_thresholds must be fractions that rise": (
-                rising(self.share_thresholds)
-                and all(0 < share <= 1 for share in self.share_thresholds)
-            ),
-            **{f"{name} must lie between 0 and 1": 0 <= given[name] <= 1 for name in shares},
-            **{f"{name} must be at least 1": given[name] >= 1 for name in counts},
         }
-        require(rules)

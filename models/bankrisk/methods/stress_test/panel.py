@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from bankrisk._months import by_bank
 from bankrisk.errors import NotEstimableError
+from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.catalogue import SIDES
-from bankrisk.methods.stress_test.options import Array, AssumptionError, Flags
+from bankrisk.methods.stress_test.options import AssumptionError
 
 _KEYS = ["date", "bank", "instrument", "currency"]
 # Rows are placed a million at a time, so that a large table is never copied whole.

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk.methods.stress_test.options import Array, Flags, StressTestOptions
+from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.methods.stress_test.options import StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel, growth
 
 # Months read at a time, which bounds the memory used.

@@ -8,10 +8,10 @@ import pandas as pd
 
 from bankrisk._kernels import on_all_cores
 from bankrisk.errors import NotEstimableError
+from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.options import (
     ADVERSE,
     HORIZONS,
-    Array,
     StressScenario,
     StressTestOptions,
     monthly_path,

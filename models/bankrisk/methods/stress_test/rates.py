@@ -5,13 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.bonds import price_losses
-from bankrisk.methods.stress_test.options import (
-    BUCKET_MONTHS,
-    Array,
-    StressScenario,
-    StressTestOptions,
-)
+from bankrisk.methods.stress_test.options import BUCKET_MONTHS, StressScenario, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel
 
 SOURCES = (

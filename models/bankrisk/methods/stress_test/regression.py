@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.options import Array
+from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.percentiles import lower_quantile
 
 OWN, CAPITAL = "amount", "car"

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.bonds import price_losses
 from bankrisk.methods.stress_test.ladder import Ladder, flows, shortfall_of
-from bankrisk.methods.stress_test.options import ONE_MONTH, Array, StressTestOptions
+from bankrisk.methods.stress_test.options import ONE_MONTH, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel
 from bankrisk.methods.stress_test.rates import Rates
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from bankrisk._kernels import on_all_cores
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.options import HORIZONS, Array, StressTestOptions
+from bankrisk.methods.stress_test.arrays import Array
+from bankrisk.methods.stress_test.options import HORIZONS, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel, growth
 from bankrisk.methods.stress_test.regression import Fit, fit_panel, p_values
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA
+from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.ladder import Ladder, flows
 from bankrisk.methods.stress_test.levels import Returns, Verdict, judge_banks, share_of
 from bankrisk.methods.stress_test.options import (
@@ -15,8 +16,6 @@ from bankrisk.methods.stress_test.options import (
     BUCKET_MONTHS,
     BUCKETS,
     ONE_MONTH,
-    Array,
-    Flags,
     StressTestOptions,
     monthly_path,
 )
