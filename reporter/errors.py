@@ -10,10 +10,11 @@ class MessageError(Exception):
     one of these errors, is translated with the sentence. Any other is printed as ``str()`` has it.
     """
 
-    def __init__(self, text: str | Message, /, *lines: object, **values: object) -> None:
-        if isinstance(text, str):
+    def __init__(self, text: object, /, *lines: object, **values: object) -> None:
+        if isinstance(text, str) and not isinstance(text, Verbatim):
             text = Message(text, {name: as_value(value) for name, value in values.items()})
-        self.message = join_messages([text, *map(as_value, lines)]) if lines else text
+        alone = text if isinstance(text, Message) and not lines else None
+        self.message: Message = alone or join_messages(map(as_value, (text, *lines)))
         super().__init__(self.message)
 
 

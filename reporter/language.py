@@ -28,6 +28,9 @@ LEVEL_WORDS = {
 # British order and spelling of dates; Babel's plain "en" is American.
 _LOCALES = {"en": "en_GB"}
 _PERIOD = re.compile(r"\d{4}-(0[1-9]|1[0-2])")
+# Places that hold users' text, which a stored message cannot mark as ``Verbatim``.
+_USERS_TEXT = {"bank", "name", "names", "file", "old_file", "sheet", "cell", "column", "label"}
+_USERS_TEXT |= {"series", "key", "written", "meant", "units", "address", "user", "code", "error"}
 
 
 @cache
@@ -76,7 +79,7 @@ class Language:
             text = self.ngettext(singular, plural, int(str(message.values["count"])))
         else:
             text = self.gettext(singular)
-        values = {name: self._local(value) for name, value in message.values.items()}
+        values = {name: self._local(name, value) for name, value in message.values.items()}
         return text % values if values else text
 
     def level(self, level: str) -> str:
@@ -118,11 +121,11 @@ class Language:
         # The one British abbreviation with four letters crowds the heatmap's columns.
         return re.sub(r"\bSept\b", "Sep", text)
 
-    def _local(self, value: str | int | float | Message) -> str:
+    def _local(self, name: str, value: str | int | float | Message) -> str:
         if isinstance(value, Message):
             return self.say(value)
         if isinstance(value, float):
             return self.number(value)
-        if isinstance(value, int | Verbatim):
+        if isinstance(value, int | Verbatim) or name in _USERS_TEXT:
             return str(value)
         return self.month(value) if _PERIOD.fullmatch(value) else self.gettext(value)

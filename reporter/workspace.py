@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reporter.errors import RefusedError
+from reporter.messages import N_
+
+MONTH = "(?:19|20|21)[0-9]{2}-(?:0[1-9]|1[0-2])"
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,10 @@ class Workspace:
 
 
 def checked_period(text: str) -> str:
-    if not re.fullmatch(r"(19|20|21)[0-9]{2}-(0[1-9]|1[0-2])", text):
-        raise RefusedError(f'"{text}" is not a month. Write it as YYYY-MM, such as 2024-06.')
+    if not re.fullmatch(MONTH, text):
+        raise RefusedError(
+            N_('"%(text)s" is not a month. Write it as YYYY-MM, such as 2024-06.'), text=text
+        )
     return text
 
 

@@ -15,7 +15,7 @@ from reporter.archive.snapshot import Snapshot, load_snapshot, save_snapshot
 from reporter.archive.store import Store
 from reporter.archive.versions import versions
 from reporter.errors import FailedError
-from reporter.messages import Progress
+from reporter.messages import N_, Progress
 from reporter.publish.edition_info import HEATMAP_MONTHS, EditionInfo, LevelChange
 from reporter.publish.formats import copy_files
 from reporter.workspace import Workspace
@@ -33,7 +33,7 @@ def build_edition(
     corrects: int = 0,
     what_if: bool = False,
 ) -> Manifest:
-    """Store the snapshot and build from it as it reads back, which is where a rebuild starts.
+    """Store the snapshot, then build from the stored copy, exactly as a reproduction will.
 
     Changes are listed against ``earlier``. ``corrects`` is the revision that readers hold, if any.
     """
@@ -98,7 +98,7 @@ def render(
     for copy in snapshot.copies:
         for name in copy_files(snapshot.period, *copy).values():
             if not (folder / name).is_file() or not (folder / name).stat().st_size:
-                raise FailedError(f"{name} came out empty, so no edition was made.")
+                raise FailedError(N_("%(name)s came out empty, so no edition was made."), name=name)
     files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
     return {name: digest(files[name].read_bytes()) for name in sorted(files)}
 
@@ -109,8 +109,12 @@ def _refuse_shared_folders(snapshot: Snapshot) -> None:
     for audience, _ in snapshot.copies:
         if (other := seen.setdefault(audience.casefold(), audience)) != audience:
             raise FailedError(
-                f"The audiences {other} and {audience} differ only in case, so their copies "
-                "could be confused. Give one of the banks another code."
+                N_(
+                    "The audiences %(other)s and %(audience)s differ only in case, so their "
+                    "copies could be confused. Give one of the banks another code."
+                ),
+                other=other,
+                audience=audience,
             )
 
 
@@ -118,7 +122,7 @@ def _changes(before: pd.DataFrame, after: pd.DataFrame, period: str) -> list[dic
     changed = changed_levels(before, after)
     recent = changed["period"] > str(pd.Period(period, "M") - HEATMAP_MONTHS)
     shown = changed[(changed["period"] == period) | (recent & (changed["bank"] == ""))]
-    return shown.to_dict("records")
+    return [dict(zip(shown.columns, row, strict=True)) for row in shown.to_numpy()]
 
 
 def _models(analysis: Analysis, levels: pd.DataFrame) -> dict[str, dict[str, str]]:

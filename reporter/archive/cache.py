@@ -1,4 +1,4 @@
-"""Keeping the results of slow reading, for many threads."""
+"""A least-recently-used cache that threads can share."""
 
 import threading
 from collections import OrderedDict
@@ -9,7 +9,7 @@ Value = TypeVar("Value")
 
 
 class Cache:
-    """Unlike ``lru_cache``, it has twenty readers wait for one result, not make twenty."""
+    """Unlike ``lru_cache``, it makes a value once, however many threads ask at a time."""
 
     def __init__(self, size: int) -> None:
         self._size, self._lock = size, threading.Lock()
@@ -25,7 +25,8 @@ class Cache:
         with making:
             if not kept:
                 kept.append(make())
-            return kept[0]
+            value: Value = kept[0]
+            return value
 
     def forget(self, key: Hashable) -> None:
         with self._lock:

@@ -1,14 +1,17 @@
-"""Writing that survives a crash, and locks that do not."""
+"""Writing that survives a crash, and locks that a crash releases."""
 
 import errno
+import io
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from reporter.errors import FailedError
-from reporter.messages import Progress, quiet
+from reporter.messages import N_, Progress, quiet
 from reporter.workspace import Workspace
 
 PARTIAL = ".partial-"
@@ -19,12 +22,13 @@ def partial_path(folder: Path) -> Path:
     return folder / f"{PARTIAL}{uuid.uuid4().hex[:12]}"
 
 
-def write_whole(path: Path, data: bytes) -> None:
-    """The file is either whole or as it was."""
+def write_whole(path: Path, data: bytes | IO[bytes]) -> None:
+    """Write atomically: a reader finds the old file or the whole new one."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = partial_path(path.parent)
     try:
-        partial.write_bytes(data)
+        with partial.open("wb") as file:
+            shutil.copyfileobj(io.BytesIO(data) if isinstance(data, bytes) else data, file)
         flush(partial)
         partial.replace(path)
     finally:
@@ -56,7 +60,7 @@ def _sync(path: Path, mode: int) -> None:
 def locked(
     workspace: Workspace, work: str, wait_seconds: float, progress: Progress = quiet
 ) -> Iterator[None]:
-    """Be the only one at this work. The system frees the lock however its holder ends."""
+    """Hold the lock named ``work``. The system frees it however this process ends."""
     from filelock import FileLock, Timeout
 
     folder = workspace.state / "locks"
@@ -69,7 +73,9 @@ def locked(
             progress(f"Waiting for another process that is {work}")
             lock.acquire(timeout=wait_seconds)
     except Timeout:
-        raise FailedError(f"Another process is {work} in {workspace.root}.") from None
+        raise FailedError(
+            N_("Another process is %(work)s in %(root)s."), work=work, root=workspace.root
+        ) from None
     try:
         yield
     finally:

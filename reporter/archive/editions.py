@@ -1,4 +1,4 @@
-"""The ledger's editions, and how a finished folder becomes one whatever crashes."""
+"""The ledger's editions, and the crash-safe steps that add one."""
 
 import datetime as dt
 import json
@@ -16,8 +16,9 @@ from reporter.archive.ledger import Actor, Ledger, record
 from reporter.archive.manifest import EditionFiles, Manifest
 from reporter.archive.store import Store
 from reporter.errors import RefusedError
+from reporter.messages import N_
 
-_FORGOTTEN = "outputs/ has an earlier revision that the ledger does not know, which may have gone"
+_UNRECORDED = "outputs/ has an earlier revision that the ledger does not know, which may have gone"
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,19 @@ def find_edition(ledger: Ledger, period: str, revision: int | None = None) -> Ed
     """The month's latest revision, unless one is named."""
     editions = [e for e in list_editions(ledger, period) if e.period == period]
     if not editions:
-        raise RefusedError(f"{period} has no edition. `reporter run --period {period}` makes one.")
+        raise RefusedError(
+            N_("%(period)s has no edition. `reporter run --period %(period)s` makes one."),
+            period=period,
+        )
     for edition in reversed(editions):
         if revision in (None, edition.revision):
             return edition
-    raise RefusedError(f"{period} has no revision {revision}. The latest is {editions[-1]}.")
+    raise RefusedError(
+        N_("%(period)s has no revision %(revision)s. The latest is %(latest)s."),
+        period=period,
+        revision=revision,
+        latest=editions[-1],
+    )
 
 
 def next_revision(ledger: Ledger, period: str) -> int:
@@ -85,12 +94,12 @@ def place_edition(
     authors: Iterable[str],
     request: str | None,
 ) -> Edition:
-    """Announce it, rename it, confirm it. ``recover`` settles a crash between any two."""
+    """Add its row, rename its folder, mark it a draft. ``recover`` mends a crash in between."""
     for path in (*built.rglob("*"), built):
         flush(path)
     key = (manifest.period, manifest.revision)
     known = [0, *(edition.revision for edition in list_editions(ledger, manifest.period))]
-    hold = manifest.hold() or ("" if manifest.revision - 1 in known else _FORGOTTEN)
+    hold = manifest.hold() or ("" if manifest.revision - 1 in known else _UNRECORDED)
     with ledger.writing() as db:
         db.execute(
             "INSERT INTO editions VALUES (?, ?, 'placing', ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
@@ -112,13 +121,13 @@ def place_edition(
     built.rename(folder)
     flush(folder.parent)
     flush(folder.parent.parent)
-    _settle(ledger)
+    _finish_placing(ledger)
     return find_edition(ledger, *key)
 
 
 def recover(ledger: Ledger) -> None:
-    """Finish or forget what a crash left. Only for the holder of the lock on making editions."""
-    _settle(ledger)
+    """Finish or delete what a crash left. Needs the MAKING lock."""
+    _finish_placing(ledger)
     for folder in ledger.workspace.outputs.glob(f"{PARTIAL}*"):
         shutil.rmtree(folder)
     for file in Store(ledger.workspace).folder.glob(f"*/{PARTIAL}*"):
@@ -145,7 +154,7 @@ def supersede(
     return earlier
 
 
-def _settle(ledger: Ledger) -> None:
+def _finish_placing(ledger: Ledger) -> None:
     for edition in _select(ledger, "state = 'placing'"):
         key = (edition.period, edition.revision)
         with ledger.writing() as db:

@@ -5,6 +5,7 @@ import json
 from typing import Any
 
 from reporter.errors import FailedError
+from reporter.messages import N_
 
 
 def digest(data: bytes) -> str:
@@ -29,6 +30,11 @@ def check_format(record: dict[str, Any], known: int, what: str) -> dict[str, Any
 
 def newer_format(what: str, found: int, known: int) -> FailedError:
     return FailedError(
-        f"{what} has format {found}, and this version reads up to {known}. "
-        "Upgrade Liquidity Reporter."
+        N_(
+            "%(what)s has format %(found)s, and this version reads up to %(known)s. "
+            "Upgrade Liquidity Reporter."
+        ),
+        what=what,
+        found=found,
+        known=known,
     )

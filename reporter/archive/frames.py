@@ -31,7 +31,9 @@ def frame_bytes(frame: pd.DataFrame) -> bytes:
         values = values.astype(values.dtype.newbyteorder("<"), copy=False)
         columns.append(column | {"stored": values.dtype.str})
         buffers.append(values.tobytes())
-    header = json.dumps({"format": FORMAT, "rows": len(frame), "columns": columns}, default=plain)
+    header = json.dumps(
+        {"format": FORMAT, "rows": len(frame), "columns": columns}, default=json_value
+    )
     return b"".join([header.encode(), b"\n", *buffers])
 
 
@@ -49,7 +51,7 @@ def read_frame(data: bytes) -> pd.DataFrame:
     return pd.DataFrame(columns, index=pd.RangeIndex(header["rows"]), copy=False)
 
 
-def plain(value: object) -> object:
+def json_value(value: object) -> object:
     """What JSON should hold for a NumPy number or array."""
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from reporter.archive.formats import newer_format
 from reporter.errors import FailedError
+from reporter.messages import N_
 from reporter.workspace import Workspace
 
 # The ledger's version is the number of steps applied. Add a step; never edit one.
@@ -117,7 +118,7 @@ class Ledger:
 
     def fact(self, name: str) -> str:
         rows = self.rows("SELECT value FROM facts WHERE name = ?", name)
-        return rows[0]["value"] if rows else ""
+        return str(rows[0]["value"]) if rows else ""
 
     def set_fact(self, name: str, value: str) -> None:
         with self.writing() as db:
@@ -137,7 +138,7 @@ class Ledger:
                     self._migrate(db)
                 yield db
         except sqlite3.Error as error:
-            raise FailedError(f"{self.path}: {error}.") from error
+            raise FailedError(N_("%(path)s: %(error)s."), path=self.path, error=error) from error
 
     def _migrate(self, db: sqlite3.Connection) -> None:
         db.execute("BEGIN IMMEDIATE")
@@ -175,4 +176,4 @@ def record(
 
 
 def _version(db: sqlite3.Connection) -> int:
-    return db.execute("PRAGMA user_version").fetchone()[0]
+    return int(db.execute("PRAGMA user_version").fetchone()[0])

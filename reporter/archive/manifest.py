@@ -1,12 +1,14 @@
-"""An edition's own account of itself, and reading its files only as they were issued."""
+"""An edition's manifest, and reading its files checked against the manifest's hashes."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from reporter.archive.formats import check_format, digest, json_bytes
 from reporter.errors import FailedError, RefusedError
+from reporter.messages import N_
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -52,7 +54,7 @@ class Manifest:
         ]
 
     def hold(self) -> str:
-        """Why a person must see it before it goes, even where approval is off; or ""."""
+        """Why it needs approval even where approval is off; or ""."""
         failed = [name for name, model in self.models.items() if model["status"] == "failed"]
         if failed:
             return f"a model failed ({', '.join(failed)})"
@@ -79,33 +81,35 @@ class EditionFiles:
         """Only a name in the manifest is ever opened."""
         hashes = self.manifest().outputs | {MANIFEST: self.seal}
         if name not in hashes:
-            raise RefusedError(f"The edition has no file {name!r}.")
+            raise RefusedError(N_("The edition has no file %(name)s."), name=repr(name))
         return self._checked(name, hashes[name])
 
     def damage(self) -> list[str]:
-        """What is not as it was issued."""
+        """A sentence for each file that is missing or altered."""
+        return list(map(str, self._damage()))
+
+    def _damage(self) -> Iterator[TamperedError]:
         try:
-            outputs = self.manifest().outputs
+            for name, expected in self.manifest().outputs.items():
+                try:
+                    self._checked(name, expected)
+                except TamperedError as error:
+                    yield error
         except TamperedError as error:
-            return [str(error)]
-        found = []
-        for name, expected in outputs.items():
-            try:
-                self._checked(name, expected)
-            except TamperedError as error:
-                found.append(str(error))
-        return found
+            yield error
 
     def verify(self) -> None:
-        if damage := self.damage():
-            raise TamperedError("\n".join(damage))
+        if damage := list(self._damage()):
+            raise TamperedError(*damage)
 
     def _checked(self, name: str, expected: str) -> bytes:
         path = self.folder / name
         try:
             data = path.read_bytes()
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
-            raise TamperedError(f"{path} is missing.") from None
+            raise TamperedError(N_("%(path)s is missing."), path=path) from None
         if digest(data) != expected:
-            raise TamperedError(f"{path} has been altered since the edition was made.")
+            raise TamperedError(
+                N_("%(path)s has been altered since the edition was made."), path=path
+            )
         return data

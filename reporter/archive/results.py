@@ -14,7 +14,7 @@ from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import ModelResult
 from reporter.archive.disk import write_whole
 from reporter.archive.formats import json_digest
-from reporter.archive.frames import frame_bytes, plain, read_frame
+from reporter.archive.frames import frame_bytes, json_value, read_frame
 from reporter.archive.snapshot import Snapshot, content_of
 from reporter.archive.versions import versions
 from reporter.messages import Message, Progress, quiet
@@ -95,7 +95,7 @@ def _pack(results: Results) -> bytes:
                 "caveats": [vars(caveat) for caveat in result.caveats],
                 "reason": result.reason and vars(result.reason),
             }
-        archive.writestr("index.json", json.dumps(index, default=plain))
+        archive.writestr("index.json", json.dumps(index, default=json_value))
     return buffer.getvalue()
 
 

@@ -13,11 +13,11 @@ from pydantic import ValidationError
 
 from reporter.analysis.outcome import Override
 from reporter.archive.formats import check_format, digest, json_bytes, json_digest
-from reporter.archive.frames import frame_bytes, plain, read_frame
+from reporter.archive.frames import frame_bytes, json_value, read_frame
 from reporter.archive.store import Store
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
-from reporter.messages import Message
+from reporter.messages import N_, Message
 from reporter.publish.edition_info import Comment
 from reporter.settings import ANALYSIS_SECTIONS, Settings
 
@@ -89,7 +89,9 @@ def save_snapshot(store: Store, snapshot: Snapshot) -> str:
         "taken": snapshot.taken.isoformat(),
         "timezone": str(snapshot.taken.tzinfo),
         "tables": {name: _in_parts(table, store.put) for name, table in dataset.tables.items()},
-        "faults": store.put(json.dumps(list(map(asdict, dataset.faults)), default=plain).encode()),
+        "faults": store.put(
+            json.dumps(list(map(asdict, dataset.faults)), default=json_value).encode()
+        ),
         "files": [asdict(file) for file in dataset.files],
         "settings": content_of(snapshot.settings),
         "templates": {name: store.put(data) for name, data in snapshot.templates.items()},
@@ -110,7 +112,9 @@ def load_snapshot(
     try:
         settings = Settings.model_validate(record["settings"])
     except ValidationError as error:
-        raise FailedError(f"This version cannot use the snapshot's settings: {error}") from error
+        raise FailedError(
+            N_("This version cannot use the snapshot's settings: %(error)s"), error=error
+        ) from error
     tables = tables or {
         table: pd.concat([read_frame(store.get(part)) for part in parts], ignore_index=True)
         for table, parts in record["tables"].items()

@@ -6,6 +6,7 @@ from pathlib import Path
 from reporter.archive.disk import write_whole
 from reporter.archive.formats import digest
 from reporter.errors import FailedError
+from reporter.messages import N_
 from reporter.workspace import Workspace
 
 
@@ -23,7 +24,9 @@ class Store:
     def get(self, name: str) -> bytes:
         data = self._read(name)
         if data is None or digest(data) != name:
-            raise FailedError(f"{self._path(name)} is missing or damaged. Restore it from backup.")
+            raise FailedError(
+                N_("%(path)s is missing or damaged. Restore it from backup."), path=self._path(name)
+            )
         return data
 
     def _read(self, name: str) -> bytes | None:

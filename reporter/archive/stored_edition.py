@@ -17,7 +17,7 @@ from reporter.archive.manifest import EditionFiles
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
 from reporter.errors import FailedError
-from reporter.messages import Message
+from reporter.messages import N_, Message
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, FORMAT
 
@@ -30,7 +30,11 @@ class StoredEdition:
         self.name, self.files, self.manifest = name, files, files.manifest()
         self.period = self.manifest.period
         if FINDINGS not in self.manifest.outputs:
-            raise FailedError(f"{name} has no {FINDINGS}. Regenerate it to see it here.")
+            raise FailedError(
+                N_("%(name)s has no %(file)s. Regenerate it to see it here."),
+                name=name,
+                file=FINDINGS,
+            )
         record = check_format(json.loads(files.read(FINDINGS)), FORMAT, f"{name}/{FINDINGS}")
         snapshot = load_snapshot(store, self.manifest.snapshot)
         self.settings = snapshot.settings

@@ -58,7 +58,7 @@ def _aligned(name: str, old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFr
     if name in TABLES:
         named = TABLES[name].keys
     else:
-        named = tuple(c for c in old if c == "date" or pd.api.types.is_string_dtype(old[c]))
+        named = tuple(str(c) for c in old if c == "date" or pd.api.types.is_string_dtype(old[c]))
     keys = [key for key in named if key in old and key in new]
 
     def keyed(table: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ import typer
 
 from reporter.cli import calibrate, data, editions, scenario, schedule, serve, signoff, start, users
 from reporter.cli.common import HERE, WorkspaceOption
-from reporter.errors import FailedError, RefusedError
+from reporter.errors import MessageError, RefusedError
 
 _PANELS = {
     "Start": (start,),
@@ -64,6 +64,6 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="reporter")
-    except (RefusedError, FailedError, OSError) as error:
+    except (MessageError, OSError) as error:
         typer.echo(f"error: {error}", err=True)
         sys.exit(2 if isinstance(error, RefusedError) else 1)

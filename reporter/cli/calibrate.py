@@ -1,6 +1,5 @@
 """``reporter calibrate``."""
 
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -36,4 +35,4 @@ def calibrate(
         typer.echo(found.toml(), nl=False)
 
 
-COMMANDS: dict[str, Callable] = {"calibrate": calibrate}
+COMMANDS = {"calibrate": calibrate}

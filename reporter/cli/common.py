@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from reporter.errors import RefusedError
-from reporter.messages import Progress
+from reporter.messages import N_, Progress
 from reporter.workspace import Workspace
 
 HERE = Path()
@@ -26,8 +26,11 @@ def open_workspace(folder: Path) -> Workspace:
     workspace = Workspace(folder.resolve())
     if not workspace.data.is_dir():
         raise RefusedError(
-            f"{workspace.root} has no data folder. Give --workspace DIR, "
-            "or make a workspace with `reporter init` or `reporter demo`."
+            N_(
+                "%(root)s has no data folder. Give --workspace DIR, or make a workspace "
+                "with `reporter init` or `reporter demo`."
+            ),
+            root=workspace.root,
         )
     if not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111 (Path.home can raise)
         # With nowhere to keep them, fonts would be indexed and loops compiled at every start.

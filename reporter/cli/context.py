@@ -42,7 +42,7 @@ def describe_made(made: "Made") -> dict[str, Any]:
         "models": manifest.models,
         "late_tables": manifest.late_tables,
         "changes": manifest.changes,
-        "warnings": [*manifest.failures(), *made.unserved],
+        "warnings": [*manifest.failures(), *made.undeliverable],
         "files": list(manifest.outputs),
     }
 

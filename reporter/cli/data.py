@@ -1,7 +1,6 @@
 """``read`` and ``check``: the data as they are understood, and what is wrong with them."""
 
 import sys
-from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -18,6 +17,7 @@ from reporter.cli.common import (
     showing_progress,
 )
 from reporter.errors import RefusedError
+from reporter.messages import N_, Message
 from reporter.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -47,26 +47,36 @@ def read(
     from reporter.settings.intake import Source
 
     if not file.is_file():
-        raise RefusedError(f"{file}: there is no such file.")
+        raise RefusedError(N_("%(file)s: there is no such file."), file=file)
     if table and table not in TABLES:
-        raise RefusedError(f'"{table}" is not a table. Choose from {", ".join(TABLES)}.')
-    home = _home_of(file, workspace)
+        raise RefusedError(
+            N_('"%(table)s" is not a table. Choose from %(names)s.'),
+            table=table,
+            names=", ".join(TABLES),
+        )
+    home = _workspace_of(file, workspace)
     settings, located = load_settings(home), locate(file, home.data)
     if table:
         sources = (*settings.sources, Source.model_validate({"file": "*", "table": table}))
         settings = settings.model_copy(update={"sources": sources})
     if is_log(located, settings):
-        raise RefusedError(f"{file} is a payment log, which `reporter check` reads and reports on.")
+        raise RefusedError(
+            N_("%(file)s is a payment log, which `reporter check` reads and reports on."), file=file
+        )
     reading = read_file(located, settings, any_table=True)
     rows, revisions = listing(reading)
     faults = [
         Fault(found.severity, found.kind, found.message, name, str(file), found.place)
         for name, found in reading.problems
     ]
-    if errors := [str(fault) for fault in faults if fault.severity == "error"]:
+    if errors := [fault for fault in faults if fault.severity == "error"]:
         draft = draft_sources([reading], settings)
-        advice = ["", "A draft for config/reporter.toml:", "", draft.strip()] if draft else []
-        raise RefusedError("\n".join(errors + advice))
+        advice = (
+            ["", Message(N_("A draft for config/reporter.toml:")), "", draft.strip()]
+            if draft
+            else []
+        )
+        raise RefusedError(*errors, *advice)
     faults += revision_faults(revisions, settings.intake)
     for fault in faults:
         typer.echo(f"{fault.severity}: {fault}", err=True)
@@ -78,7 +88,7 @@ def read(
         sys.stdout.write(as_csv(rows))
 
 
-def _home_of(file: Path, asked: Path) -> Workspace:
+def _workspace_of(file: Path, asked: Path) -> Workspace:
     """The workspace whose settings apply: the one asked for, else the one that the file is in."""
     inside = [folder.parent for folder in file.absolute().parents if folder.name == "data"]
     homes = [Workspace(root.absolute()) for root in ([] if asked != HERE else inside)]
@@ -118,7 +128,7 @@ def check(
         _print_report(checked, every)
     if errors:
         files = dict.fromkeys(f.file or f.table for f in checked.faults if f.severity == "error")
-        raise RefusedError(f"not read: {', '.join(files)}")
+        raise RefusedError(N_("not read: %(names)s"), names=", ".join(files))
     if any(model.state == "failed" for model in checked.models):
         raise typer.Exit(1)
 
@@ -145,7 +155,7 @@ def _print_report(checked: "Checked", every: bool) -> None:
                     row["last"] and ("yes" if row["current"] else "stale"),
                     row["rows"],
                     row["banks"] or "",
-                    _some(row["columns"]),
+                    _first_few(row["columns"]),
                 )
                 for row in checked.coverage.to_dict("records")
             ),
@@ -170,7 +180,7 @@ def _print_report(checked: "Checked", every: bool) -> None:
         typer.echo(checked.draft)
 
 
-def _some(names: list[str], most: int = 6) -> str:
+def _first_few(names: list[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
@@ -187,4 +197,4 @@ def _as_json(fault: "Fault") -> dict[str, str]:
     }
 
 
-COMMANDS: dict[str, Callable] = {"read": read, "check": check}
+COMMANDS = {"read": read, "check": check}

@@ -1,7 +1,6 @@
 """``reporter scenario``."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +17,7 @@ from reporter.cli.common import (
     warn,
 )
 from reporter.errors import RefusedError
+from reporter.messages import N_
 from reporter.workspace import checked_period
 
 if TYPE_CHECKING:
@@ -80,11 +80,17 @@ def scenario(
 
 
 def _path(key: str, text: str) -> float | list[float]:
+    option = key.replace("_", "-")
     try:
         steps = [float(step) for step in text.split(",")]
     except ValueError as error:
         raise RefusedError(
-            f'--{key.replace("_", "-")} "{text}": give the change {_PATH}'
+            N_(
+                '--%(option)s "%(text)s": give the change in points: one number, or one for '
+                "each month, such as -2,-5,-8."
+            ),
+            option=option,
+            text=text,
         ) from error
     return steps if len(steps) > 1 else steps[0]
 
@@ -94,7 +100,9 @@ def _rate(text: str) -> tuple[str, float]:
     try:
         return name, float(percent if name else "")
     except ValueError as error:
-        raise RefusedError(f'--rate "{text}": write NAME=PERCENT, such as outflow=10.') from error
+        raise RefusedError(
+            N_('--rate "%(text)s": write NAME=PERCENT, such as outflow=10.'), text=text
+        ) from error
 
 
 def _print(trial: "Trial", top: int) -> None:
@@ -144,4 +152,4 @@ def _print(trial: "Trial", top: int) -> None:
     show("Rates assumed at one month", one_month, rates | {"rate": ("run-off or haircut", ".1%")})
 
 
-COMMANDS: dict[str, Callable] = {"scenario": scenario}
+COMMANDS = {"scenario": scenario}

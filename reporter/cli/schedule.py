@@ -18,6 +18,7 @@ from reporter.cli.common import (
 )
 from reporter.cli.context import DryRunOption, open_context, print_deliveries
 from reporter.errors import RefusedError
+from reporter.messages import N_
 from reporter.workspace import checked_period
 
 
@@ -78,13 +79,13 @@ def tick(
 ) -> None:
     """Make one pass of the scheduler: make what is due, and send what may go."""
     from reporter.service import tick as service
-    from reporter.service.daemon import watched_tick
+    from reporter.service.daemon import tick_with_time_limit
 
     with showing_progress() as progress:
         context = open_context(workspace, progress)
         if now is not None:
             context = replace(context, fixed_time=_moment(now, context.settings.schedule.zone))
-        events = service.tick(context, dry_run=True) if dry_run else watched_tick(context)
+        events = service.tick(context, dry_run=True) if dry_run else tick_with_time_limit(context)
     if as_json:
         print_json([asdict(event) for event in events])
     elif events:
@@ -128,7 +129,9 @@ def _moment(text: str, zone: dt.tzinfo) -> dt.datetime:
     except ValueError:
         moment = None
     if moment is None or not 1901 <= moment.year <= 2199:
-        raise RefusedError(f'"{text}" is not a time. Write it as 2024-07-10T07:00+07:00.')
+        raise RefusedError(
+            N_('"%(text)s" is not a time. Write it as 2024-07-10T07:00+07:00.'), text=text
+        )
     return moment if moment.tzinfo else moment.replace(tzinfo=zone)
 
 

@@ -24,6 +24,7 @@ from reporter.cli.context import (
     print_deliveries,
 )
 from reporter.errors import RefusedError
+from reporter.messages import N_
 from reporter.workspace import checked_period
 
 RemoveOption = Annotated[bool, typer.Option("--remove", help="Take it away.")]
@@ -52,16 +53,18 @@ def comment(
 
     context = open_context(workspace)
     if sum(map(bool, (text, file, remove))) > 1:
-        raise RefusedError("Give one of TEXT, --file and --remove.")
+        raise RefusedError(N_("Give one of TEXT, --file and --remove."))
     try:
         text = file.read_text(encoding="utf-8-sig") if file else text
     except UnicodeDecodeError as error:
-        raise RefusedError(f"{file}: not UTF-8 text. Save it again as UTF-8.") from error
+        raise RefusedError(
+            N_("%(file)s: not UTF-8 text. Save it again as UTF-8."), file=file
+        ) from error
     if text.strip() or remove:
         review.set_comment(context, period, section, text, language, clear_for or ())
         typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
     elif file or clear_for:
-        raise RefusedError("The comment has no text.")
+        raise RefusedError(N_("The comment has no text."))
     comments = review.comments(context, checked_period(period))
     if as_json:
         print_json([asdict(comment) for comment in comments])
@@ -92,7 +95,7 @@ def override(
 
     context = open_context(workspace)
     if bool(level) == remove and (level or reason):
-        raise RefusedError("Give either a LEVEL or --remove.")
+        raise RefusedError(N_("Give either a LEVEL or --remove."))
     if level or remove:
         review.set_override(context, period, model, level or None, reason, bank)
         typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
@@ -116,7 +119,7 @@ def approve(
 
     context = open_context(workspace)
     edition = signoff.approve(context, period, revision, reason)
-    if advice.left_out(context, edition):
+    if advice.lacks_latest_review(context, edition):
         warn(
             f"A comment or override was changed after {edition} was made, and is not in it. "
             f"`reporter run --period {period}` makes a revision that has it."
@@ -148,7 +151,7 @@ def send(
     from reporter.service import signoff
 
     if dry_run:
-        edition, objections = signoff.rehearse(open_context(workspace), period, revision)
+        edition, objections = signoff.preview_send(open_context(workspace), period, revision)
         if as_json:
             print_json([to._asdict() | {"objection": why} for to, why in objections.items()])
         else:

@@ -9,6 +9,7 @@ import typer
 from reporter.cli.common import HERE, JsonOption, WorkspaceOption, print_json, print_table
 from reporter.cli.context import open_context
 from reporter.errors import RefusedError
+from reporter.messages import N_
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 _ROLES = "viewer, analyst or approver."
@@ -59,7 +60,7 @@ def change_user(
     from reporter.service import accounts
 
     if role is None and not password:
-        raise RefusedError("Give --role ROLE or --password.")
+        raise RefusedError(N_("Give --role ROLE or --password."))
     context = open_context(workspace)
     if role is not None:
         accounts.set_role(context, name, role)
@@ -105,7 +106,7 @@ def remove_token(name: Name, workspace: WorkspaceOption = HERE) -> None:
 def _password() -> str:
     """Never an argument, which other users of the machine could read."""
     if sys.stdin.isatty():
-        return typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+        return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
     return sys.stdin.readline().rstrip("\r\n")
 
 

@@ -23,7 +23,7 @@ View = TypeVar("View", bound=Callable[..., ResponseReturnValue])
 
 
 @dataclass(eq=False)
-class Login(UserMixin):
+class Login(UserMixin):  # type: ignore[misc]  # Flask-Login has no types.
     id: str
     user: User
 

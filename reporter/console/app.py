@@ -12,15 +12,15 @@ from werkzeug.routing import BaseConverter
 
 from reporter.archive.formats import digest
 from reporter.console import access, wording
-from reporter.console.current import Console, console
-from reporter.console.finished import EDITION_NAME, MONTH
+from reporter.console.current import Console, console, explain
+from reporter.console.finished import EDITION_NAME
 from reporter.console.routes.assets import style_hash
 from reporter.console.throttle import Throttle
-from reporter.errors import FailedError, RefusedError
+from reporter.errors import FailedError, MessageError, RefusedError
 from reporter.messages import N_
 from reporter.service import accounts
 from reporter.service.daemon import Service
-from reporter.workspace import bundled
+from reporter.workspace import MONTH, bundled
 
 log = logging.getLogger(__name__)
 
@@ -81,8 +81,8 @@ def create_app(service: Service, operator: str) -> Flask:
     for name in ROUTES.split():
         app.register_blueprint(import_module(f"reporter.console.routes.{name}").routes)
     app.after_request(_with_headers)
-    for kind in (HTTPException, RefusedError, FailedError):
-        app.register_error_handler(kind, _explained)
+    app.register_error_handler(HTTPException, _error_page)
+    app.register_error_handler(MessageError, _error_page)
     return app
 
 
@@ -95,14 +95,14 @@ def _with_headers(response: Response) -> Response:
     return response
 
 
-def _explained(error: Exception) -> ResponseReturnValue:
+def _error_page(error: HTTPException | MessageError) -> ResponseReturnValue:
     headers = {}
     if isinstance(error, HTTPException):
         status, text = error.code or 500, error.description or ""
         text = STALE_FORM if isinstance(error, CSRFError) else text
         headers = {name: value for name, value in error.get_headers() if name == "Allow"}
     else:
-        status, text = 422 if isinstance(error, RefusedError) else 500, str(error)
+        status, text = 422 if isinstance(error, RefusedError) else 500, explain(error)
     if isinstance(error, FailedError):
         log.error("%s", error)
         # It may name the workspace's folder.

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from flask import abort, current_app, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -11,13 +11,15 @@ from flask.typing import ResponseReturnValue
 from reporter.archive.cache import Cache
 from reporter.console.reading import Reader
 from reporter.console.throttle import Throttle
-from reporter.errors import RefusedError
+from reporter.errors import MessageError, RefusedError
 from reporter.messages import Message
 from reporter.service import jobs
 from reporter.service.accounts import User
 from reporter.service.context import Context
 from reporter.service.daemon import Service
 from reporter.settings.console import ConsoleSettings
+
+Found = TypeVar("Found")
 
 
 @dataclass
@@ -27,7 +29,7 @@ class Console:
     """As they were at the start."""
     throttle: Throttle
     first_user: User
-    """Whom the first-run link logs in."""
+    """The user that the first-run link logs in."""
     first_secret: str
     """Blank unless the service started with no users."""
     actions_at_start: int
@@ -38,31 +40,38 @@ class Console:
 
 
 def console() -> Console:
-    return current_app.extensions["console"]
+    state: Console = current_app.extensions["console"]
+    return state
 
 
 def context() -> Context:
     if "context" not in g:
         g.context = console().service.context(g.user.name)
-    return g.context
+    current: Context = g.context
+    return current
 
 
-def tell(text: str, **values: str | int) -> None:
+def notify(text: str, **values: str | int) -> None:
     """Shown at the top of the next page."""
     flash(g.language.say(Message(text, values)))
 
 
-def found(find: Callable[..., Any], *arguments: Any) -> Any:
-    """What the service will not find is a page that does not exist."""
+def explain(error: MessageError) -> str:
+    """In the reader's language. The API always answers in English."""
+    return str(error if request.blueprint == "api" else g.language.say(error.message))
+
+
+def or_404(find: Callable[..., Found], *arguments: object) -> Found:
+    """Call ``find``, and answer 404 if it refuses."""
     try:
         return find(*arguments)
     except RefusedError as error:
-        abort(404, str(error))
+        abort(404, explain(error))
 
 
 def refused(error: RefusedError, page: Callable[[], str]) -> ResponseReturnValue:
     """The form's own page again, with the cause and with all that was typed."""
-    g.refusal = str(error)
+    g.refusal = explain(error)
     return page(), 422
 
 

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 
 from flask import Response, abort, send_file
 
-from reporter.console.current import context, found
+from reporter.console.current import context, or_404
 from reporter.messages import N_
 from reporter.service.history import edition_files
 
@@ -27,7 +27,7 @@ CHANGED = N_("This input file has been changed or removed since the edition was 
 
 def output_file(edition: str, name: str, inline: bool = False) -> Response:
     """Only a name in the manifest is ever opened."""
-    content = found(found(edition_files, context(), edition).read, name)
+    content = or_404(or_404(edition_files, context(), edition).read, name)
     path = PurePosixPath(name)
     inline = inline and path.suffix in _POLICIES
     # Files of two revisions or audiences must not be mistaken for each other once saved.
@@ -40,12 +40,12 @@ def output_file(edition: str, name: str, inline: bool = False) -> Response:
     )
     if inline:
         response.headers["Content-Security-Policy"] = _POLICIES[path.suffix]
-    return _unkept(response)
+    return _uncached(response)
 
 
 def input_file(edition: str, name: str) -> Response:
     """Only a name in the manifest, and only while it has the content that the edition read."""
-    inputs = found(edition_files, context(), edition).manifest().inputs
+    inputs = or_404(edition_files, context(), edition).manifest().inputs
     if name not in inputs:
         abort(404)
     path = context().workspace.root / name
@@ -56,9 +56,9 @@ def input_file(edition: str, name: str) -> Response:
         same = False
     if not same:
         abort(410, CHANGED)
-    return _unkept(send_file(path, "application/octet-stream", as_attachment=True))
+    return _uncached(send_file(path, "application/octet-stream", as_attachment=True))
 
 
-def _unkept(response: Response) -> Response:
+def _uncached(response: Response) -> Response:
     response.headers["Cache-Control"] = "no-store"
     return response

@@ -7,10 +7,10 @@ from flask import abort
 from reporter.archive.editions import list_editions
 from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
-from reporter.console.current import console, context, found
+from reporter.console.current import console, context, or_404
 from reporter.service.history import edition_files
+from reporter.workspace import MONTH
 
-MONTH = "(?:19|20|21)[0-9]{2}-(?:0[1-9]|1[0-2])"
 EDITION_NAME = f"(?:{MONTH}/r[1-9][0-9]{{0,5}}|what-if/{MONTH}-[0-9a-f]+)"
 
 
@@ -24,5 +24,5 @@ def finished(name: str) -> StoredEdition:
     """``name`` is "2024-06/r2", or a what-if's."""
     if not re.fullmatch(EDITION_NAME, name):
         abort(404)
-    files, store = found(edition_files, context(), name), Store(context().workspace)
+    files, store = or_404(edition_files, context(), name), Store(context().workspace)
     return console().editions.get((name, files.seal), lambda: StoredEdition(name, files, store))

@@ -1,4 +1,4 @@
-"""Charts of a finished edition, drawn with the bulletin's kit and kept."""
+"""Charts of a finished edition, drawn with the bulletin's kit and cached."""
 
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -21,7 +21,6 @@ def picture(
     height: float = HEIGHT,
 ) -> Response:
     def drawn() -> bytes:
-
         made = panel()
         if made.empty:
             abort(404)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -20,10 +19,10 @@ from reporter.intake.faults import digest
 from reporter.intake.load import load_dataset
 from reporter.intake.preview import Preview, preview_upload
 from reporter.service.context import Context
-from reporter.service.worker import run_limited
+from reporter.service.worker import Result, run_limited
 
 ROWS_SHOWN = 200
-PATIENCE_SECONDS = 0.2
+WAIT_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class Inventory:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class UploadSummary:
     """A preview cut down to what a page can show."""
 
     preview: Preview
@@ -56,14 +55,14 @@ class Reader:
         self._queue = ThreadPoolExecutor(1)
 
     def result(
-        self, stamp: str, work: Callable[..., Any], context: Context, *arguments: Any
-    ) -> Any:
-        """None while it is at work. ``stamp`` must change whenever the inputs do."""
+        self, stamp: str, work: Callable[..., Result], context: Context, *arguments: object
+    ) -> Result | None:
+        """None until it is ready. ``stamp`` must change whenever the inputs do."""
         key = (stamp, work, arguments)
         future = self._results.get(
             key, lambda: self._queue.submit(run_limited, work, context, *arguments, stop=self._stop)
         )
-        if not wait([future], PATIENCE_SECONDS).done:
+        if not wait([future], WAIT_SECONDS).done:
             return None
         if future.exception():
             self._results.forget(key)
@@ -88,7 +87,7 @@ def inventory(context: Context) -> Inventory:
     )
 
 
-def outlook(context: Context, path: Path) -> Outlook:
+def summarise_upload(context: Context, path: Path) -> UploadSummary:
     whole = preview_upload(context.workspace, context.settings, path, path.name)
     rows, (faults, left_out) = whole.understood, digest(whole.faults, per_kind=5)
     series = rows.groupby("series", sort=False).agg(
@@ -101,7 +100,7 @@ def outlook(context: Context, path: Path) -> Outlook:
     shown = replace(
         whole, understood=rows.head(ROWS_SHOWN), changed=changed.head(ROWS_SHOWN), faults=faults
     )
-    return Outlook(
+    return UploadSummary(
         shown,
         len(rows),
         len(changed),

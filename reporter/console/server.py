@@ -9,6 +9,7 @@ from waitress import create_server
 
 from reporter.console.access import EVERY_ADDRESS, bracketed, largest_request
 from reporter.errors import FailedError
+from reporter.messages import N_
 from reporter.settings.console import ConsoleSettings
 
 THREADS = 8
@@ -36,7 +37,12 @@ def listen(app: Flask, settings: ConsoleSettings, port: int) -> tuple[Any, str]:
             **(proxy if settings.tls_proxy else {}),
         )
     except (OSError, ValueError) as error:
-        raise FailedError(f"Cannot listen on {settings.host}:{port}: {error}") from error
+        raise FailedError(
+            N_("Cannot listen on %(host)s:%(port)s: %(error)s"),
+            host=settings.host,
+            port=port,
+            error=error,
+        ) from error
     # A name such as localhost can give several sockets.
     port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
     host = "localhost" if settings.host in EVERY_ADDRESS else bracketed(settings.host)

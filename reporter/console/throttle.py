@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 # Several people may share an address.
-NAMES_AN_ADDRESS = 4
+USERS_PER_ADDRESS = 4
 
 
 class Throttle:
@@ -24,7 +24,7 @@ class Throttle:
             self._tries = [tried for tried in self._tries if tried[0] > now - self._seconds]
             by_name = sum(tried[1] == name.casefold() for tried in self._tries)
             by_address = sum(tried[2] == address for tried in self._tries)
-            if by_name >= self._most or by_address >= NAMES_AN_ADDRESS * self._most:
+            if by_name >= self._most or by_address >= USERS_PER_ADDRESS * self._most:
                 return False
             self._tries.append((now, name.casefold(), address))
             return True

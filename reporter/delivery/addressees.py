@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from reporter.archive.ledger import Ledger
+from reporter.audience import Audience
 from reporter.settings import Settings
 
 
@@ -12,8 +13,12 @@ class Addressee(NamedTuple):
     audience: str
     language: str
 
+    @property
+    def bank(self) -> str:
+        return Audience(self.audience).bank
 
-def listed(settings: Settings) -> list[Addressee]:
+
+def configured_addressees(settings: Settings) -> list[Addressee]:
     return [
         *(Addressee("mail", r.email.lower(), r.audience, r.language) for r in settings.recipients),
         *(Addressee("folder", f.path, f.audience, f.language) for f in settings.delivery.folders),
@@ -21,11 +26,11 @@ def listed(settings: Settings) -> list[Addressee]:
 
 
 def addressees(ledger: Ledger, settings: Settings, period: str) -> list[Addressee]:
-    """Those in the settings, and whoever else holds a revision and so is owed its correction.
+    """Those in the settings, and whoever else was sent a revision and must get its correction.
 
     For an address in both, the settings say what it may now see.
     """
-    current = listed(settings)
+    current = configured_addressees(settings)
     holders = ledger.rows(
         "SELECT channel, address, audience, language FROM deliveries AS d WHERE period = ? "
         "AND revision = (SELECT max(revision) FROM deliveries WHERE period = d.period "

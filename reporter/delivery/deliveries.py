@@ -7,9 +7,10 @@ from typing import Literal
 from reporter.archive.editions import supersede
 from reporter.archive.ledger import Actor, Ledger, record
 from reporter.delivery.addressees import Addressee
+from reporter.messages import N_
 
 State = Literal["pending", "sending", "sent", "failed", "unknown", "cancelled"]
-INTERRUPTED = "The process ended while the server was taking the mail."
+INTERRUPTED = N_("The process ended while the server was taking the mail.")
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def log_delivery(
 
 
 def mark_edition_sent(db: sqlite3.Connection, actor: Actor, delivery: Delivery) -> None:
-    """At its first arrival. The revision that readers held until then is superseded."""
+    """Once one delivery has arrived. The revision sent before it is superseded."""
     key = (delivery.period, delivery.revision)
     db.execute("UPDATE editions SET state = 'sent' WHERE period = ? AND revision = ?", key)
     supersede(db, actor, *key, ("sent",), f"r{delivery.revision} was sent")

@@ -1,4 +1,4 @@
-"""What one addressee gets: a mail, or files in a folder. Every byte is checked as it is read."""
+"""What one addressee gets: a mail, or files in a folder. Each file is verified when read."""
 
 import datetime as dt
 from pathlib import Path
@@ -9,6 +9,7 @@ from reporter.archive.manifest import TamperedError
 from reporter.delivery.addressees import Addressee
 from reporter.delivery.message import compose
 from reporter.delivery.outcomes import DeferredError, RejectedError
+from reporter.messages import N_
 from reporter.publish.formats import audience_folder, copy_files
 from reporter.settings import Settings
 
@@ -40,7 +41,7 @@ def shared_folder(root: Path, to: Addressee) -> Path:
     """It is never created: an unmounted share would then fill a local folder that nobody reads."""
     folder = root / to.address
     if not folder.is_dir():
-        raise DeferredError(f"The folder {folder} is not there.")
+        raise DeferredError(N_("The folder %(folder)s is not there."), folder=folder)
     return folder
 
 
@@ -52,7 +53,7 @@ def copy_to_folder(edition: Edition, to: Addressee, root: Path) -> None:
         for name, content in files.items():
             write_whole(folder / audience_folder(to.audience) / name, content)
     except OSError as error:
-        raise DeferredError(str(error)) from error
+        raise DeferredError(error) from error
 
 
 def _read(edition: Edition, to: Addressee, *parts: str) -> dict[str, bytes]:
@@ -60,11 +61,18 @@ def _read(edition: Edition, to: Addressee, *parts: str) -> dict[str, bytes]:
     try:
         if [to.audience, to.language] not in edition.files.manifest().copies:
             raise RejectedError(
-                f"{edition} has no copy for {to.audience} in {to.language}. `reporter run --period "
-                f"{edition.period}` makes a revision that has one, or says why it cannot."
+                N_(
+                    "%(edition)s has no copy for %(audience)s in %(language)s. `reporter "
+                    "run --period %(period)s` makes a revision that has one, or says why it "
+                    "cannot."
+                ),
+                edition=edition,
+                audience=to.audience,
+                language=to.language,
+                period=edition.period,
             )
         return {name.name: edition.files.read(name.as_posix()) for name in names}
     except TamperedError as error:
-        raise RejectedError(str(error)) from error
+        raise RejectedError(error) from error
     except OSError as error:
-        raise DeferredError(str(error)) from error
+        raise DeferredError(error) from error

@@ -8,7 +8,7 @@ from reporter.archive.disk import locked
 from reporter.archive.ledger import Actor, Ledger, utc_text
 from reporter.delivery.alerts import Alert, open_alerts
 from reporter.delivery.message import compose, message_id
-from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
+from reporter.delivery.outcomes import DeliveryError
 from reporter.delivery.smtp import send_mail
 from reporter.settings import Settings
 
@@ -27,7 +27,7 @@ def tell_operators(ledger: Ledger, settings: Settings, actor: Actor) -> None:
                 continue
             try:
                 mail_alerts(ledger, settings, actor, operator, alerts)
-            except (DeferredError, RejectedError, UnknownError) as error:
+            except DeliveryError as error:
                 log.error("The operator %s could not be alerted: %s", operator, error)
                 # A wrong password tried every minute would lock the account.
                 wait = dt.timedelta(minutes=delivery.retry_minutes)

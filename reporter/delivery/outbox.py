@@ -1,4 +1,4 @@
-"""Queueing an edition for its addressees, and working the queue off."""
+"""Queueing an edition for its addressees, and delivering what is queued."""
 
 import datetime as dt
 import sqlite3
@@ -21,20 +21,20 @@ from reporter.delivery.deliveries import (
 )
 from reporter.delivery.documents import copy_to_folder, documents, edition_mail, shared_folder
 from reporter.delivery.message import message_id
-from reporter.delivery.outcomes import DeferredError, RejectedError, ServerError, UnknownError
+from reporter.delivery.outcomes import DeferredError, DeliveryError, ServerError, UnknownError
 from reporter.delivery.smtp import check_mail, send_mail
 from reporter.messages import Progress, quiet
 from reporter.settings import Settings
 
 LONGEST_WAIT_MINUTES = 360
 # Servers that greylist defer the first attempts as a matter of course.
-PATIENT_ATTEMPTS = 4
-# Held from a mail's handing over until that is recorded. A shutdown waits for it.
+ATTEMPTS_BEFORE_ALERT = 4
+# Held from handing a mail to the server until the answer is recorded. A shutdown waits for it.
 IN_FLIGHT = threading.Lock()
 
 
 class Outbox:
-    """Only for the holder of the lock on sending, except ``objection``."""
+    """Every method but ``objection`` needs the SENDING lock."""
 
     def __init__(
         self, ledger: Ledger, settings: Settings, actor: Actor, progress: Progress = quiet
@@ -43,8 +43,8 @@ class Outbox:
         self._root = ledger.workspace.root
         self._server_fault: ServerError | None = None
 
-    def queue(self, db: sqlite3.Connection, edition: Edition, owed: list[Addressee]) -> None:
-        """Add the rows that the edition lacks. Earlier revisions go to nobody more."""
+    def queue(self, db: sqlite3.Connection, edition: Edition, recipients: list[Addressee]) -> None:
+        """Add the deliveries that the edition lacks, and cancel those of earlier revisions."""
         key, now = (edition.period, edition.revision), self.actor.stamp()
         db.execute(
             "UPDATE deliveries SET state = 'cancelled', detail = 'Superseded.' "
@@ -54,7 +54,7 @@ class Outbox:
         db.executemany(
             "INSERT OR IGNORE INTO deliveries "
             "VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, 'pending', 0, ?, ?, '')",
-            [(*key, *to, self._identifier(edition, to), now, now) for to in owed],
+            [(*key, *to, self._identifier(edition, to), now, now) for to in recipients],
         )
 
     def requeue(self, db: sqlite3.Connection, delivery: Delivery, why: str) -> None:
@@ -63,7 +63,7 @@ class Outbox:
         log_delivery(db, self.actor, "retried", replace(again, detail=""), why)
 
     def settle_interrupted(self) -> list[Delivery]:
-        """With the lock in hand, a row that says "sending" was left by a process that died."""
+        """Under the lock, a row that says "sending" was left by a process that died."""
         cause = UnknownError(INTERRUPTED)
         interrupted = list_deliveries(self.ledger, state="sending")
         return [self._finish(delivery, cause, wait=False) for delivery in interrupted]
@@ -73,11 +73,11 @@ class Outbox:
         edition = find_edition(self.ledger, delivery.period, delivery.revision)
         if edition.state == "superseded":
             return self._cancel(delivery, "Superseded.")
-        owed = addressees(self.ledger, self.settings, delivery.period)
-        if delivery.to not in owed:
-            # A reader whose audience or language was changed is still owed the edition.
+        recipients = addressees(self.ledger, self.settings, delivery.period)
+        if delivery.to not in recipients:
+            # A reader whose audience or language was changed must still get the edition.
             with self.ledger.writing() as db:
-                self.queue(db, edition, [to for to in owed if to.address == delivery.address])
+                self.queue(db, edition, [to for to in recipients if to.address == delivery.address])
             return self._cancel(delivery, "No longer in the settings.")
         self.progress(f"Sending {delivery}")
         delivery = replace(delivery, attempts=delivery.attempts + 1)
@@ -87,7 +87,7 @@ class Outbox:
             else:
                 copy_to_folder(edition, delivery.to, self._root)
                 self._finish(delivery, None)
-        except (DeferredError, RejectedError, UnknownError) as error:
+        except DeliveryError as error:
             return self._finish(delivery, error)
         return replace(delivery, state="sent", detail="")
 
@@ -101,7 +101,7 @@ class Outbox:
             else:
                 documents(edition, to)
                 shared_folder(self._root, to)
-        except (DeferredError, RejectedError) as error:
+        except DeliveryError as error:
             return str(error)
         return ""
 
@@ -161,7 +161,7 @@ class Outbox:
             "failed": f"{delivery} was not delivered.",
             "unknown": f"{delivery} may or may not have been delivered.",
         }
-        if delivery.attempts >= PATIENT_ATTEMPTS and not isinstance(error, ServerError):
+        if delivery.attempts >= ATTEMPTS_BEFORE_ALERT and not isinstance(error, ServerError):
             summaries["pending"] = f"{delivery} has not arrived yet, and is still being tried."
         if delivery.state in summaries:
             detail = f"{delivery.detail} `reporter retry {delivery.id} --reason TEXT` tries again."

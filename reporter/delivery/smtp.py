@@ -1,4 +1,4 @@
-"""One mail to one address, with every way it can end told apart."""
+"""One mail to one address, raising a different error for each way it can fail."""
 
 import os
 import smtplib
@@ -10,19 +10,24 @@ from pathlib import Path
 
 from reporter.delivery.message import header_text
 from reporter.delivery.outcomes import DeferredError, RejectedError, ServerError, UnknownError
+from reporter.messages import N_, Message, Verbatim
 from reporter.settings.service import DeliverySettings, SmtpSettings
 
-NO_SENDER = "No mail can go until sender is set under [delivery.smtp] in config/reporter.toml."
+NO_SENDER = N_("No mail can go until sender is set under [delivery.smtp] in config/reporter.toml.")
 
 
 def check_mail(delivery: DeliverySettings, address: str, mail: bytes) -> None:
-    """The objections that need no server."""
+    """The checks that need no server."""
     if not delivery.allows(address):
-        raise RejectedError("The address is outside delivery.allowed_domains.")
+        raise RejectedError(N_("The address is outside delivery.allowed_domains."))
     if len(mail) > delivery.smtp.max_megabytes * 1e6:
         raise RejectedError(
-            f"The mail is {len(mail) / 1e6:.3g} MB with its attachments, and "
-            f"delivery.smtp.max_megabytes is {delivery.smtp.max_megabytes:g}."
+            N_(
+                "The mail is %(size)s MB with its attachments, and "
+                "delivery.smtp.max_megabytes is %(most)s."
+            ),
+            size=f"{len(mail) / 1e6:.3g}",
+            most=f"{delivery.smtp.max_megabytes:g}",
         )
     if not delivery.smtp.sender:
         raise ServerError(NO_SENDER)
@@ -44,16 +49,24 @@ def send_mail(
             _accept(*server.mail(str(smtp.sender), size))
             _accept(*server.rcpt(address))
         except OSError as error:
-            raise ServerError(f"{_name(smtp)}: {_cause(error)}") from None
+            raise ServerError(
+                N_("%(server)s: %(cause)s"), server=_name(smtp), cause=_cause(error)
+            ) from None
         with handing_over():
             try:
                 answer = server.data(mail)
             except smtplib.SMTPDataError as error:
                 answer = (error.smtp_code, _as_bytes(error.smtp_error))
             except OSError as error:
-                raise UnknownError(f"No answer from {_name(smtp)}: {_cause(error)}") from None
+                raise UnknownError(
+                    N_("No answer from %(server)s: %(cause)s"),
+                    server=_name(smtp),
+                    cause=_cause(error),
+                ) from None
             if not 200 <= answer[0] < 600:
-                raise UnknownError(f"The answer from {_name(smtp)} made no sense.")
+                raise UnknownError(
+                    N_("The answer from %(server)s made no sense."), server=_name(smtp)
+                )
             _accept(*answer)
         # The mail is taken, however the server says goodbye.
         with suppress(OSError):
@@ -66,7 +79,9 @@ def _connect(smtp: SmtpSettings, root: Path) -> smtplib.SMTP:
     try:
         trust = ssl.create_default_context(cafile=root / smtp.ca_file if smtp.ca_file else None)
     except OSError as error:
-        raise ServerError(f"delivery.smtp.ca_file cannot be used: {_cause(error)}") from None
+        raise ServerError(
+            N_("delivery.smtp.ca_file cannot be used: %(cause)s"), cause=_cause(error)
+        ) from None
     place = (smtp.host, smtp.port, socket.gethostname())
     server: smtplib.SMTP | None = None
     try:
@@ -82,39 +97,42 @@ def _connect(smtp: SmtpSettings, root: Path) -> smtplib.SMTP:
     except (OSError, UnicodeError) as error:
         if server:
             server.close()
-        cause = _cause(error)
+        cause: str | Message = _cause(error)
         if isinstance(error, smtplib.SMTPAuthenticationError):
             # The server's own words may repeat what it was sent.
-            cause = f"the login as {smtp.username} was refused ({error.smtp_code})"
-        raise ServerError(f"{_name(smtp)}: {cause}") from None
+            text = N_("the login as %(user)s was refused (%(code)s)")
+            cause = Message(text, {"user": smtp.username, "code": error.smtp_code})
+        raise ServerError(N_("%(server)s: %(cause)s"), server=_name(smtp), cause=cause) from None
     return server
 
 
 def _password(smtp: SmtpSettings, root: Path) -> str:
     if smtp.password_file:
-        source = "delivery.smtp.password_file"
+        source: str | Message = "delivery.smtp.password_file"
         try:
             password = (root / smtp.password_file).read_text("utf-8-sig", "replace").strip("\r\n")
         except OSError as error:
-            raise ServerError(f"{source} cannot be read: {error.strerror}.") from None
+            raise ServerError(
+                N_("%(source)s cannot be read: %(cause)s."), source=source, cause=error.strerror
+            ) from None
     else:
-        source = "the environment variable named by delivery.smtp.password_env"
+        source = Message(N_("the environment variable named by delivery.smtp.password_env"))
         password = os.environ.get(smtp.password_env, "")
     if not password:
-        raise ServerError(f"There is no password in {source}.")
+        raise ServerError(N_("There is no password in %(source)s."), source=source)
     if not password.isascii():
-        raise ServerError(f"The password in {source} must be ASCII.")
+        raise ServerError(N_("The password in %(source)s must be ASCII."), source=source)
     return password
 
 
 def _accept(code: int, words: bytes) -> None:
     answer = f"{code} {header_text(words.decode(errors='replace'))}"
     if code == 530:
-        raise ServerError(f"The server wants a login or TLS: {answer}")
+        raise ServerError(N_("The server wants a login or TLS: %(answer)s"), answer=answer)
     if code >= 500:
-        raise RejectedError(answer)
+        raise RejectedError(Verbatim(answer))
     if not 200 <= code < 300:
-        raise DeferredError(answer)
+        raise DeferredError(Verbatim(answer))
 
 
 def _name(smtp: SmtpSettings) -> str:

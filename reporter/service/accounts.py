@@ -15,10 +15,10 @@ from werkzeug.security import check_password_hash, generate_password_hash
 from reporter.archive.formats import digest
 from reporter.archive.ledger import record, utc_text
 from reporter.errors import RefusedError
-from reporter.messages import N_
-from reporter.service.context import Context
+from reporter.messages import N_, Message
+from reporter.service.context import SCHEDULER, Context
 
-# Each may do all that those before it may.
+# Each role includes the rights of those before it.
 ROLES = VIEWER, ANALYST, APPROVER = N_("viewer"), N_("analyst"), N_("approver")
 # Approving and sending are for people.
 TOKEN_ROLES = (VIEWER, ANALYST)
@@ -50,19 +50,13 @@ def list_users(context: Context) -> list[User]:
 
 
 def add_user(context: Context, name: str, role: str, password: str) -> None:
-    from reporter.service.tick import SCHEDULER
-
-    row = (
-        _checked_name(name),
-        _checked_role(role, ROLES),
-        _hashed(password),
-        context.actor.stamp(),
-    )
+    row = (_checked_name(name), _checked_role(role, ROLES), _hashed(password))
+    now = context.actor.stamp()
     if name.casefold() == SCHEDULER:
-        raise RefusedError(f'"{SCHEDULER}" is the service\'s own name in the log.')
+        raise RefusedError(N_('"%(name)s" is the service\'s own name in the log.'), name=SCHEDULER)
     with context.ledger.writing() as db:
-        if not db.execute("INSERT OR IGNORE INTO users VALUES (?, ?, ?, ?)", row).rowcount:
-            raise RefusedError(f"There is a user {name} already.")
+        if not db.execute("INSERT OR IGNORE INTO users VALUES (?, ?, ?, ?)", (*row, now)).rowcount:
+            raise RefusedError(N_("There is a user %(name)s already."), name=name)
         db.execute("DELETE FROM logins WHERE user IS NULL")
         record(db, context.actor, "added user", detail=f"{name}, {role}")
 
@@ -96,7 +90,7 @@ def remove_user(context: Context, name: str) -> None:
 def user_with_password(context: Context, name: str, password: str) -> User | None:
     """An unknown name takes as long as a wrong password."""
     rows = context.ledger.rows("SELECT * FROM users WHERE name = ?", name)
-    right = check_password_hash(rows[0]["password"] if rows else _nobodys_password(), password)
+    right = check_password_hash(rows[0]["password"] if rows else _dummy_hash(), password)
     return User(rows[0]["name"], rows[0]["role"]) if rows and right else None
 
 
@@ -106,17 +100,20 @@ def list_tokens(context: Context) -> list[Token]:
 
 
 def add_token(context: Context, name: str, user_name: str, role: str, days: int) -> str:
-    """The token itself, which cannot be shown again."""
+    """Returns the secret, which cannot be shown again."""
     _checked_name(name)
     _checked_role(role, TOKEN_ROLES)
     secret, until = f"lr_{secrets.token_urlsafe(32)}", _after(context, dt.timedelta(days=days))
     with context.ledger.writing() as db:
         user = _user(db, user_name)
         if not user.may(role):
-            raise RefusedError(f"A token cannot do more than its user, who is a {user.role}.")
+            raise RefusedError(
+                N_("A token cannot do more than its user, who is a %(role)s."),
+                role=Message(user.role),
+            )
         row = (name, user.name, role, digest(secret.encode()), until)
         if not db.execute("INSERT OR IGNORE INTO tokens VALUES (?, ?, ?, ?, ?)", row).rowcount:
-            raise RefusedError(f"There is a token {name} already.")
+            raise RefusedError(N_("There is a token %(name)s already."), name=name)
         record(db, context.actor, "added token", detail=f"{name}, for {user.name}, {role}")
     return secret
 
@@ -124,7 +121,9 @@ def add_token(context: Context, name: str, user_name: str, role: str, days: int)
 def remove_token(context: Context, name: str) -> None:
     with context.ledger.writing() as db:
         if not db.execute("DELETE FROM tokens WHERE name = ?", (name,)).rowcount:
-            raise RefusedError(f"There is no token {name}. `reporter users` shows them.")
+            raise RefusedError(
+                N_("There is no token %(name)s. `reporter users` shows them."), name=name
+            )
         record(db, context.actor, "removed token", detail=name)
 
 
@@ -171,32 +170,41 @@ def end_login(context: Context, secret: str) -> None:
 def _user(db: sqlite3.Connection, name: str) -> User:
     row = db.execute("SELECT name, role FROM users WHERE name = ?", (name,)).fetchone()
     if row is None:
-        raise RefusedError(f"There is no user {name}. `reporter users` shows them.")
+        raise RefusedError(N_("There is no user %(name)s. `reporter users` shows them."), name=name)
     return User(**row)
 
 
 def _checked_name(name: str) -> str:
     if not _NAME.fullmatch(name):
-        raise RefusedError(f"{name!r} cannot be a name. Use up to 64 letters, digits and . _ @ -")
+        raise RefusedError(
+            N_("%(name)s cannot be a name. Use up to 64 letters, digits and . _ @ -"),
+            name=repr(name),
+        )
     return name
 
 
 def _checked_role(role: str, allowed: tuple[str, ...]) -> str:
     if role not in allowed:
-        raise RefusedError(f"The role cannot be {role!r}. Choose from {', '.join(allowed)}.")
+        raise RefusedError(
+            N_("The role cannot be %(role)s. Choose from %(names)s."),
+            role=repr(role),
+            names=", ".join(allowed),
+        )
     return role
 
 
 def _hashed(password: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
         raise RefusedError(
-            f"A password needs from {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} characters."
+            N_("A password needs from %(least)s to %(most)s characters."),
+            least=SHORTEST_PASSWORD,
+            most=LONGEST_PASSWORD,
         )
     return generate_password_hash(password)
 
 
 @cache
-def _nobodys_password() -> str:
+def _dummy_hash() -> str:
     return generate_password_hash(secrets.token_hex())
 
 

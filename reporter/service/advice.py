@@ -2,7 +2,7 @@
 
 from reporter.archive.editions import Edition
 from reporter.archive.snapshot import review_identity
-from reporter.delivery.addressees import Addressee, addressees, listed
+from reporter.delivery.addressees import Addressee, addressees, configured_addressees
 from reporter.delivery.deliveries import list_deliveries
 from reporter.service import review
 from reporter.service.calendar import due_at, local_text
@@ -10,7 +10,7 @@ from reporter.service.context import Context
 from reporter.service.periods import first_period
 
 
-def left_out(context: Context, edition: Edition) -> bool:
+def lacks_latest_review(context: Context, edition: Edition) -> bool:
     """Whether a comment or an override has changed since this revision was made."""
     period, made = edition.period, edition.files.manifest().identity
     now = review_identity(review.comments(context, period), review.overrides(context, period))
@@ -19,12 +19,8 @@ def left_out(context: Context, edition: Edition) -> bool:
 
 def former_readers(context: Context, edition: Edition) -> list[Addressee]:
     """Those who have left the settings, and get the correction of what they were sent."""
-    current = listed(context.settings)
-    return [
-        to
-        for to in addressees(context.ledger, context.settings, edition.period)
-        if to not in current
-    ]
+    everyone = addressees(context.ledger, context.settings, edition.period)
+    return [to for to in everyone if to not in configured_addressees(context.settings)]
 
 
 def next_step(context: Context, edition: Edition) -> str:

@@ -11,13 +11,14 @@ from reporter.service.context import Context
 from reporter.service.periods import due_periods, known_periods
 from reporter.service.signoff import needs_approval
 
-# These kinds stay open exactly as long as ``_wanted`` finds their cause.
+# These kinds stay open exactly as long as ``_alerts_due`` finds their cause.
 _DERIVED = ("late", "failed", "draft", "calendar")
-Wanted = dict[tuple[str, str], tuple[str, str]]
+# An alert's summary and detail, by its kind and subject.
+Alerts = dict[tuple[str, str], tuple[str, str]]
 
 
 def review_alerts(context: Context) -> None:
-    wanted = _wanted(context)
+    wanted = _alerts_due(context)
     current = {(a.kind, a.about): (a.summary, a.detail) for a in open_alerts(context.ledger)}
     deliveries = list_deliveries(context.ledger)
     queued = {(delivery.period, delivery.revision) for delivery in deliveries}
@@ -46,8 +47,8 @@ def clear(context: Context, kind: str, about: str = "") -> None:
             clear_alert(db, context.actor, kind, about)
 
 
-def _wanted(context: Context) -> Wanted:
-    wanted: Wanted = {}
+def _alerts_due(context: Context) -> Alerts:
+    wanted: Alerts = {}
     schedule, due, periods = context.settings.schedule, due_periods(context), known_periods(context)
     issued = revisions_held(context.ledger)
     latest = {edition.period: edition for edition in list_editions(context.ledger)}
@@ -63,7 +64,7 @@ def _wanted(context: Context) -> Wanted:
     for name, edition in latest.items():
         scheduled = name in periods and periods[name].has_edition
         causes = _causes(edition, name in issued)
-        if name in due[-1:] and _forgotten(context, edition):
+        if name in due[-1:] and _is_overdue(context, edition):
             causes.append("it is overdue, and has gone to nobody")
         waits = edition.state == "draft" or needs_approval(context, edition)
         if waits and (scheduled or name in issued) and causes:
@@ -74,7 +75,7 @@ def _wanted(context: Context) -> Wanted:
     return wanted
 
 
-def _forgotten(context: Context, edition: Edition) -> bool:
+def _is_overdue(context: Context, edition: Edition) -> bool:
     """A month whose readers have had nothing, days after it could have been signed off."""
     ledger, settings, period = context.ledger, context.settings, edition.period
     if not edition.unsigned or period in revisions_held(ledger):

@@ -12,7 +12,7 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import MODELS
 from reporter.errors import RefusedError
 from reporter.intake.load import load_dataset
-from reporter.messages import Progress, quiet
+from reporter.messages import N_, Message, Progress, join_messages, quiet
 from reporter.settings import SETTINGS_PATH, load_settings, parse_settings
 from reporter.workspace import Workspace
 
@@ -69,18 +69,22 @@ def calibrate(
     # Thresholds fitted to part of the history would stay in force long after the file is mended.
     used = {"events", "macro", "payments"}.union(*(model.reads for model in models.values()))
     if unread := [f for f in dataset.faults if f.severity == "error" and f.table in used]:
-        raise RefusedError("\n".join(["Calibration needs the whole history.", *map(str, unread)]))
+        raise RefusedError(N_("Calibration needs the whole history."), *unread)
     period = period or latest_complete_period(dataset)
     if period is None:
-        raise RefusedError("The data hold no complete month. `reporter check` says what is there.")
+        raise RefusedError(
+            N_("The data hold no complete month. `reporter check` says what is there.")
+        )
     inputs, proposals = Inputs(dataset, settings, period), []
     for model in models.values():
         progress(model.title)
         if model.calibrate and (proposal := model.calibrate(inputs)):
             proposals.append(proposal)
     if not proposals:
-        needs = (f"{model.title}: {model.needs}" for model in models.values())
-        raise RefusedError("\n".join([f"There is nothing to calibrate up to {period}.", *needs]))
+        needs = (join_messages(map(Message, (m.title, m.needs)), ": ") for m in models.values())
+        raise RefusedError(
+            N_("There is nothing to calibrate up to %(period)s."), *needs, period=period
+        )
     calibration = Calibration(period, tuple(proposals), settings.data.simulated)
     # What is offered for pasting must load.
     parse_settings(calibration.toml(), "the proposal")

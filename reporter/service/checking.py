@@ -109,13 +109,13 @@ def _coverage(dataset: Dataset, period: str | None) -> pd.DataFrame:
     """All that is there, with ``current`` judged at the latest complete month."""
     ends = [f"{table['date'].max():%Y-%m}" for table in dataset.tables.values() if "date" in table]
     dated = freshness(dataset, max(ends, default="2000-01")).set_index("table")
-    current = freshness(dataset, period).set_index("table")["current"] if period else {}
+    current = dict(freshness(dataset, period)[["table", "current"]].to_numpy()) if period else {}
     rows = []
     for name, spec in TABLES.items():
         if name in dataset.tables or name in dated.index:
             table = dataset.table(name)
             row = {"table": name, "first": "", "last": "", "rows": len(table), "frequency": ""}
-            row |= dated.loc[name].to_dict() if name in dated.index else {}
+            row |= {str(k): v for k, v in dated.loc[name].items()} if name in dated.index else {}
             row["current"] = bool(current.get(name, name not in dated.index))
             row["banks"] = len(set(table["bank"].unique()) - {""}) if "bank" in table else 0
             rows.append(row | {"columns": [column for column in table if column not in spec.keys]})

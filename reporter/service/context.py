@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from reporter.archive.disk import locked
 from reporter.archive.ledger import Actor, Ledger
 from reporter.errors import RefusedError
-from reporter.messages import Progress, printable_line, quiet
+from reporter.messages import N_, Progress, printable_line, quiet
 from reporter.settings import Settings
 from reporter.workspace import Workspace
 
 MAKING, SENDING = "making an edition", "sending"
+SCHEDULER = "scheduler"
 LONGEST_REASON = 1000
 
 
@@ -36,8 +37,8 @@ class Context:
     def now(self) -> dt.datetime:
         return self.actor.now()
 
-    def alone(self, work: str) -> AbstractContextManager[None]:
-        """Wait until nobody else is at this work. Never to be nested for the same work."""
+    def lock(self, work: str) -> AbstractContextManager[None]:
+        """Wait for the lock named ``work`` and hold it. It cannot be taken twice."""
         limit = self.settings.schedule.time_limit_minutes * 60
         return locked(self.workspace, work, limit, self.progress)
 
@@ -46,7 +47,11 @@ def checked_reason(text: str, required: bool = True) -> str:
     """One printable line."""
     line = printable_line(text)
     if required and not line:
-        raise RefusedError("Give a reason: it goes into the log.")
+        raise RefusedError(N_("Give a reason: it goes into the log."))
     if len(line) > LONGEST_REASON:
-        raise RefusedError(f"A reason may have {LONGEST_REASON} characters, not {len(line)}.")
+        raise RefusedError(
+            N_("A reason may have %(most)s characters, not %(length)s."),
+            most=LONGEST_REASON,
+            length=len(line),
+        )
     return line

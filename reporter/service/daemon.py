@@ -1,4 +1,4 @@
-"""The long-running service: it wakes the scheduler, works off jobs, and knows its own health."""
+"""The long-running service: it wakes the scheduler, runs queued jobs, and reports its health."""
 
 import datetime as dt
 import logging
@@ -12,12 +12,13 @@ from functools import partial
 from reporter.archive.disk import locked
 from reporter.delivery.alerts import Alert
 from reporter.delivery.operators import mail_alerts, tell_operators
-from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
-from reporter.errors import FailedError, RefusedError
+from reporter.delivery.outcomes import DeliveryError
+from reporter.errors import FailedError, MessageError, RefusedError
+from reporter.messages import N_
 from reporter.service import jobs
 from reporter.service.attention import clear, warn_operator
-from reporter.service.context import Context
-from reporter.service.tick import SCHEDULER, Event, tick
+from reporter.service.context import SCHEDULER, Context
+from reporter.service.tick import Event, tick
 from reporter.service.worker import StoppedError, run_limited
 from reporter.settings import Settings, load_settings
 from reporter.workspace import Workspace
@@ -29,7 +30,7 @@ JOB_POLL_SECONDS = 0.5
 MISSED_POLLS, SLACK_SECONDS = 3, 5
 
 
-def watched_tick(
+def tick_with_time_limit(
     context: Context, stop: threading.Event | None = None, alert: bool = True
 ) -> list[Event]:
     """A pass under the time limit. If it does not finish, the operator hears of it."""
@@ -53,7 +54,7 @@ def _alert_without_ledger(context: Context, summary: str) -> None:
     for operator in context.settings.delivery.operators:
         try:
             mail_alerts(context.ledger, context.settings, context.actor, operator, unrecorded)
-        except (DeferredError, RejectedError, UnknownError) as error:
+        except DeliveryError as error:
             log.error("The operator %s could not be alerted: %s", operator, error)
 
 
@@ -67,7 +68,7 @@ class Service:
         self._reloading, self._stop = threading.Lock(), threading.Event()
         self._last_pass, self._fault = time.monotonic(), ""
         self._next_pass = 0.0
-        self._standing: list[Event] = []
+        self._logged: list[Event] = []
 
     @property
     def settings(self) -> Settings:
@@ -78,7 +79,7 @@ class Service:
                 try:
                     if stamp is None or not stamp[1]:
                         # The defaults would quietly undo the recipients and every threshold.
-                        raise RefusedError("config/reporter.toml is gone or empty.")
+                        raise RefusedError(N_("config/reporter.toml is gone or empty."))
                     self._settings, self._settings_fault = load_settings(self.workspace), ""
                     log.info("Settings reloaded")
                 except RefusedError as error:
@@ -90,7 +91,7 @@ class Service:
         return Context(self.workspace, self.settings, who)
 
     def trouble(self) -> str:
-        """Why the service is unhealthy, or "". It gives nothing away, so anyone may read it."""
+        """Why the service is unhealthy, or "". It holds no data, so anyone may read it."""
         schedule = self.settings.schedule
         allowed = schedule.time_limit_minutes * 60 + MISSED_POLLS * schedule.poll_seconds
         if time.monotonic() - self._last_pass > allowed + SLACK_SECONDS:
@@ -106,7 +107,7 @@ class Service:
         # It only wakes us, and the ledger says what is due; so a wake-up that is skipped
         # because the last is still at work is no loss, and not worth a warning.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        for work in (self._pass_if_due, self._work_off_jobs):
+        for work in (self._pass_if_due, self._run_jobs):
             scheduler.add_job(
                 work,
                 "interval",
@@ -129,19 +130,19 @@ class Service:
         self._next_pass = time.monotonic() + context.settings.schedule.poll_seconds
         try:
             self._report_settings(context)
-            events = watched_tick(context, self._stop, alert=not self._fault)
+            events = tick_with_time_limit(context, self._stop, alert=not self._fault)
         except StoppedError:
             return
-        except (FailedError, RefusedError, OSError) as error:
+        except (MessageError, OSError) as error:
             self._fault = "The scheduler's last pass did not finish."
             log.error("%s %s", self._fault, error)
             return
         self._last_pass, self._fault = time.monotonic(), ""
         for event in events:
-            if event not in self._standing:
+            if event not in self._logged:
                 level = logging.ERROR if event.failed else logging.INFO
                 log.log(level, "%s %s: %s", event.period, event.action, event.detail)
-        self._standing = events
+        self._logged = events
 
     def _report_settings(self, context: Context) -> None:
         try:
@@ -154,7 +155,7 @@ class Service:
             # The pass meets the same fault, and raises the alarm.
             log.error("%s", error)
 
-    def _work_off_jobs(self) -> None:
+    def _run_jobs(self) -> None:
         try:
             while not self._stop.is_set() and (job := jobs.start_next(self.context(SCHEDULER))):
                 self._perform(job)
@@ -170,9 +171,9 @@ class Service:
         log.info("Job %s (%s) started for %r", job.id, job.kind, job.who)
         try:
             result = run_limited(jobs.perform, reporting, job, stop=self._stop)
-        except (FailedError, RefusedError) as error:
+        except MessageError as error:
             log.error("Job %s failed: %s", job.id, error)
-            jobs.finish(context, job, error=str(error))
+            jobs.finish(context, job, error=error.message)
         else:
             jobs.finish(context, job, result)
 

@@ -32,8 +32,8 @@ def ready_editions(context: Context, due: list[str], periods: dict[str, Period])
     return ready
 
 
-def pass_over(context: Context, edition: Edition, due: list[str]) -> None:
-    """With nobody to send to. The first recipient gets the month last due, not all before it."""
+def skip_sending(context: Context, edition: Edition, due: list[str]) -> None:
+    """Note that nobody was there to get it, so a new recipient is not sent every old month."""
     if edition.state == "approved" and edition.period not in due[-1:]:
         with context.ledger.writing() as db:
             why = "There was nobody to send to."

@@ -12,6 +12,7 @@ from reporter.archive.snapshot import data_digest, load_snapshot
 from reporter.archive.store import Store
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset
+from reporter.messages import N_
 from reporter.service.calendar import cut_off_at, local_text, shifted
 from reporter.service.context import Context
 from reporter.service.making import make, make_unless_identical, making, take_snapshot
@@ -40,10 +41,8 @@ def make_due(context: Context, dataset: Dataset, period: str, dry_run: bool) -> 
         return Period(period, "made", without)
     with making(context):
         # Taken again: a comment may have been written while this waited for the lock.
-        snapshot, editions = (
-            take_snapshot(context, dataset, period),
-            list_editions(context.ledger, period),
-        )
+        snapshot = take_snapshot(context, dataset, period)
+        editions = list_editions(context.ledger, period)
         # What a person has approved, or someone has altered, is not quietly replaced.
         if not editions or (editions[-1].state == "draft" and not editions[-1].files.damage()):
             make_unless_identical(context, snapshot)
@@ -51,7 +50,7 @@ def make_due(context: Context, dataset: Dataset, period: str, dry_run: bool) -> 
 
 
 def _unread(dataset: Dataset) -> str:
-    """Else the operator chases a file that has come. Its name could be a bank's, so is left out."""
+    """Tells a late file from an unreadable one. It names no file: that could name a bank."""
     tables = ", ".join(sorted(filter(None, dataset.unreadable())))
     return f" A file of {tables} cannot be read: `reporter check` says why." if tables else ""
 
@@ -69,7 +68,11 @@ def levels_revised(context: Context, dataset: Dataset, edition: Edition) -> int:
     for name, result in analysis.results.items():
         # A broken file is no reason to tell the board that it was misinformed.
         if result.status == "failed" and manifest.models.get(name, {}).get("status") != "failed":
-            raise FailedError(f"The model {name} fails on today's data. {result.reason}")
+            raise FailedError(
+                N_("The model %(name)s fails on today's data. %(reason)s"),
+                name=name,
+                reason=result.reason,
+            )
     changes = changed_levels(issued_levels(store, manifest), summary_levels(analysis))
     return int((changes["period"] == edition.period).sum())
 

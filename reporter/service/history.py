@@ -9,6 +9,7 @@ from reporter.archive.editions import find_edition, list_editions
 from reporter.archive.ledger import record
 from reporter.archive.manifest import MANIFEST, EditionFiles
 from reporter.errors import RefusedError
+from reporter.messages import N_
 from reporter.service.context import Context
 from reporter.workspace import checked_period
 
@@ -24,7 +25,7 @@ def edition_files(context: Context, name: str) -> EditionFiles:
     if name.startswith(f"{WHAT_IF}/"):
         rows = context.ledger.rows("SELECT seal FROM what_ifs WHERE name = ?", name)
         if not rows:
-            raise RefusedError(f"There is no {name}.")
+            raise RefusedError(N_("There is no %(name)s."), name=name)
         return EditionFiles(context.workspace.outputs / name, rows[0]["seal"])
     named = re.fullmatch(r"(.*)/r([0-9]{1,6})", name)
     period, revision = (named[1], int(named[2])) if named else (name, None)
@@ -43,7 +44,9 @@ def compare(context: Context, before: str, after: str | None = None) -> "Compari
         key = (first.period, first.revision)
         earlier = [e for e in list_editions(context.ledger) if (e.period, e.revision) < key]
         if not earlier:
-            raise RefusedError(f"There is no edition before {before} to compare it with.")
+            raise RefusedError(
+                N_("There is no edition before %(before)s to compare it with."), before=before
+            )
         pair = [earlier[-1].files.manifest(), first]
     else:
         pair = sorted([first, edition_files(context, after).manifest()], key=lambda m: m.period)
@@ -58,7 +61,7 @@ def reproduce(
 
     edition = find_edition(context.ledger, checked_period(period), revision)
     if into and into.exists():
-        raise RefusedError(f"{into} exists. Name a new folder.")
+        raise RefusedError(N_("%(into)s exists. Name a new folder."), into=into)
     with tempfile.TemporaryDirectory() as scratch:
         outcome = rebuild(context.workspace, edition.files, into or Path(scratch), context.progress)
     if into and outcome.verdict == "identical":

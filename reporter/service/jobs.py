@@ -1,13 +1,15 @@
-"""Slow requests, queued in the ledger so that a restart loses none. ``serve`` works them off."""
+"""Slow requests, queued in the ledger so that a restart loses none. ``serve`` runs them."""
 
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from reporter.archive.ledger import record
 from reporter.errors import RefusedError
+from reporter.messages import N_, Message
 from reporter.service.context import Context, checked_reason
+from reporter.settings.section import LanguageCode
 from reporter.workspace import checked_period
 
 # The arguments that each kind must have.
@@ -43,11 +45,17 @@ class Job:
 def submit(context: Context, key: str, kind: str, arguments: Mapping[str, Any]) -> Job:
     """A request that repeats a ``key`` gets the first one's job, so a double click does one."""
     if kind not in KINDS:
-        raise RefusedError(f"{kind!r} is not a kind of job. Choose from {', '.join(KINDS)}.")
+        raise RefusedError(
+            N_("%(kind)s is not a kind of job. Choose from %(names)s."),
+            kind=repr(kind),
+            names=", ".join(KINDS),
+        )
     if missing := [name for name in KINDS[kind] if name not in arguments]:
-        raise RefusedError(f"A {kind} job needs {', '.join(missing)}.")
+        raise RefusedError(
+            N_("A %(kind)s job needs %(names)s."), kind=kind, names=", ".join(missing)
+        )
     if not 0 < len(key) <= 200:
-        raise RefusedError("A job's key must have from 1 to 200 characters.")
+        raise RefusedError(N_("A job's key must have from 1 to 200 characters."))
     if arguments.get("period") is not None:
         checked_period(str(arguments["period"]))
     why = checked_reason(str(arguments.get("reason", "")), required="reason" in KINDS[kind])
@@ -55,14 +63,15 @@ def submit(context: Context, key: str, kind: str, arguments: Mapping[str, Any]) 
     with context.ledger.writing() as db:
         row = db.execute("SELECT kind, arguments, who FROM jobs WHERE key = ?", (key,)).fetchone()
         if row and tuple(row) != request:
-            raise RefusedError("That key was used for another request.")
+            raise RefusedError(N_("That key was used for another request."))
         if not row:
             (waiting,) = db.execute(
                 "SELECT count(*) FROM jobs WHERE finished_at IS NULL"
             ).fetchone()
             if waiting >= context.settings.schedule.queue_length:
                 raise RefusedError(
-                    f"{waiting} jobs are waiting already. Try again when one is done."
+                    N_("%(waiting)s jobs are waiting already. Try again when one is done."),
+                    waiting=waiting,
                 )
             db.execute(
                 "INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, 'queued', '', '{}', '', 0, ?, NULL)",
@@ -75,7 +84,7 @@ def submit(context: Context, key: str, kind: str, arguments: Mapping[str, Any]) 
 def find_job(context: Context, job_id: int) -> Job:
     jobs = _select(context, "id = ?", job_id) if 0 < job_id < 2**63 else []
     if not jobs:
-        raise RefusedError(f"There is no job {job_id}.")
+        raise RefusedError(N_("There is no job %(id)s."), id=job_id)
     return jobs[0]
 
 
@@ -85,10 +94,11 @@ def list_jobs(context: Context, unfinished: bool = False) -> list[Job]:
 
 
 def start_next(context: Context) -> Job | None:
-    """For the one service of the workspace, to which a "running" job is one that was cut short."""
+    """Only one service runs, so a job still marked "running" was cut short and starts again."""
     for job in list_jobs(context, unfinished=True):
         if job.starts >= MOST_STARTS:
-            finish(context, job, error=f"The service stopped {job.starts} times while doing this.")
+            text = N_("The service stopped %(count)s times while doing this.")
+            finish(context, job, error=Message(text, {"count": job.starts}))
             continue
         with context.ledger.writing() as db:
             db.execute(
@@ -104,15 +114,28 @@ def note_progress(context: Context, job: Job, step: str) -> None:
 
 
 def finish(
-    context: Context, job: Job, result: Mapping[str, Any] | None = None, error: str = ""
+    context: Context,
+    job: Job,
+    result: Mapping[str, Any] | None = None,
+    error: Message | None = None,
 ) -> None:
+    """The job keeps its error in English, and the ledger a translation for each language."""
+    from reporter.language import Language
+
+    if error:
+        for code in get_args(LanguageCode):
+            context.ledger.set_fact(f"job {job.id} error {code}", Language(code).say(error))
     state = "failed" if error else "done"
     with context.ledger.writing() as db:
         db.execute(
             "UPDATE jobs SET state = ?, progress = '', result = ?, error = ?, finished_at = ? "
             "WHERE id = ?",
-            (state, json.dumps(result or {}), error, context.actor.stamp(), job.id),
+            (state, json.dumps(result or {}), str(error or ""), context.actor.stamp(), job.id),
         )
+
+
+def error_text(context: Context, job: Job, language: str) -> str:
+    return context.ledger.fact(f"job {job.id} error {language}") or job.error
 
 
 def perform(context: Context, job: Job) -> dict[str, Any]:
@@ -142,7 +165,7 @@ def perform(context: Context, job: Job) -> dict[str, Any]:
             )
             return {"deliveries": [asdict(delivery) for delivery in sent]}
     if job.starts > 1:
-        raise RefusedError("The service stopped during this retry. Check the delivery's state.")
+        raise RefusedError(N_("The service stopped during this retry. Check the delivery's state."))
     return asdict(signoff.retry(context, given["delivery"], given["reason"]))
 
 

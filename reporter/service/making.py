@@ -24,6 +24,7 @@ from reporter.delivery.deliveries import revisions_held
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
+from reporter.messages import N_
 from reporter.service import review
 from reporter.service.audiences import copies, unknown_banks
 from reporter.service.calendar import months_between, shifted
@@ -31,7 +32,7 @@ from reporter.service.context import MAKING, Context, checked_reason
 from reporter.workspace import checked_period
 
 # What editors and file managers leave in a folder is no reason for a revision.
-_LITTER = re.compile(r"\..*|.*~|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_SYSTEM_FILE = re.compile(r"\..*|.*~|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Made:
     edition: Edition
     new: bool
     """False when an identical one was there already."""
-    unserved: tuple[str, ...] = ()
+    undeliverable: tuple[str, ...] = ()
     """Why an addressee has no copy in it."""
 
 
@@ -50,7 +51,8 @@ def run(context: Context, period: str | None = None) -> Made:
     with making(context):
         snapshot = todays_snapshot(context, period)
         return replace(
-            make_unless_identical(context, snapshot), unserved=_unserved(context, snapshot)
+            make_unless_identical(context, snapshot),
+            undeliverable=_undeliverable(context, snapshot),
         )
 
 
@@ -62,13 +64,17 @@ def regenerate(context: Context, period: str, reason: str, request: str | None =
             if request is not None and edition.request == request:
                 return Made(edition, new=False)
         snapshot = todays_snapshot(context, period)
-        return Made(make(context, snapshot, reason, request), True, _unserved(context, snapshot))
+        return Made(
+            make(context, snapshot, reason, request), True, _undeliverable(context, snapshot)
+        )
 
 
 def backfill(context: Context, first: str, last: str) -> Iterator[Made]:
     """An edition for each month that has none. Those that exist are left as they are."""
     if checked_period(first) > checked_period(last):
-        raise RefusedError(f"{first} is after {last}. Give the earlier month first.")
+        raise RefusedError(
+            N_("%(first)s is after %(last)s. Give the earlier month first."), first=first, last=last
+        )
     dataset = read_data(context)
     _check_covered(dataset, first)
     _check_covered(dataset, last)
@@ -84,7 +90,7 @@ def backfill(context: Context, first: str, last: str) -> Iterator[Made]:
 @contextmanager
 def making(context: Context) -> Iterator[None]:
     """The lock under which snapshots are stored and editions made."""
-    with context.alone(MAKING):
+    with context.lock(MAKING):
         recover(context.ledger)
         yield
 
@@ -167,7 +173,9 @@ def building(context: Context) -> Iterator[Path]:
     try:
         yield folder
     except OSError as error:
-        raise FailedError(f"The edition could not be written: {error}.") from error
+        raise FailedError(
+            N_("The edition could not be written: %(error)s."), error=error
+        ) from error
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
@@ -180,31 +188,32 @@ def _readable_manifest(editions: list[Edition]) -> Manifest | None:
         return None
 
 
-def _unserved(context: Context, snapshot: Snapshot) -> tuple[str, ...]:
+def _undeliverable(context: Context, snapshot: Snapshot) -> tuple[str, ...]:
     return tuple(map(str, unknown_banks(context, snapshot.dataset, snapshot.period)))
 
 
 def _templates(folder: Path) -> dict[str, bytes]:
     files = {path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
-    shown = (name for name in files if not any(map(_LITTER.fullmatch, name.parts)))
+    shown = (name for name in files if not any(map(_SYSTEM_FILE.fullmatch, name.parts)))
     return {name.as_posix(): files[name].read_bytes() for name in sorted(shown, key=Path.as_posix)}
 
 
 def _latest_month(dataset: Dataset) -> str:
     period = freshness.latest_complete_period(dataset)
     if period is None:
-        raise _refusal(dataset, "No month is complete in data/. `reporter check` says why.")
+        raise _refusal(dataset, N_("No month is complete in data/. `reporter check` says why."))
     return period
 
 
 def _check_covered(dataset: Dataset, period: str) -> None:
     span = freshness.months_covered(dataset)
     if span is None:
-        raise _refusal(dataset, "data/ has no dated figures. `reporter check` says what is needed.")
+        text = N_("data/ has no dated figures. `reporter check` says what is needed.")
+        raise _refusal(dataset, text)
     if not span[0] <= period <= span[1]:
-        raise _refusal(dataset, f"The data run from {span[0]} to {span[1]}, not to {period}.")
+        text = N_("The data run from %(first)s to %(last)s, not to %(period)s.")
+        raise _refusal(dataset, text, first=span[0], last=span[1], period=period)
 
 
-def _refusal(dataset: Dataset, text: str) -> RefusedError:
-    unreadable = [str(fault) for fault in dataset.faults if fault.severity == "error"]
-    return RefusedError("\n".join([text, *unreadable]))
+def _refusal(dataset: Dataset, text: str, **values: str) -> RefusedError:
+    return RefusedError(text, *(f for f in dataset.faults if f.severity == "error"), **values)

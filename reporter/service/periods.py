@@ -63,9 +63,8 @@ def due_periods(context: Context) -> list[str]:
 def inputs_stamp(context: Context) -> str:
     """Changes when an input file, a template or a setting does; far cheaper than reading them."""
     files = []
-    for path in sorted(
-        [*context.workspace.data.rglob("*"), *context.workspace.templates.rglob("*")]
-    ):
+    folders = (context.workspace.data, context.workspace.templates)
+    for path in sorted(path for folder in folders for path in folder.rglob("*")):
         try:
             found = path.stat()
         except FileNotFoundError:

@@ -11,11 +11,12 @@ from reporter.archive.editions import find_edition
 from reporter.archive.ledger import record
 from reporter.archive.levels import KEYS, issued_levels
 from reporter.archive.store import Store
+from reporter.audience import FULL, Audience
 from reporter.errors import RefusedError
+from reporter.messages import N_, Message
 from reporter.publish.edition_info import Comment
 from reporter.service.context import Context, checked_reason
 from reporter.settings.section import LanguageCode
-from reporter.settings.service import checked_audience
 from reporter.workspace import checked_period
 
 SECTIONS = ("summary", "watchlist", *MODELS)
@@ -43,16 +44,20 @@ def set_comment(
     cleared: Sequence[str] = (),
 ) -> None:
     """Replace the section's comment, and its clearances with it. Blank text removes it."""
-    key = (checked_period(period), _one_of(section, SECTIONS, "section"), language)
+    key = (checked_period(period), _one_of(section, SECTIONS, N_("section")), language)
     if language:
-        _one_of(language, get_args(LanguageCode), "language")
+        _one_of(language, get_args(LanguageCode), N_("language"))
     text = "\n".join(text.splitlines()).strip()
     if len(text) > LONGEST_COMMENT:
-        raise RefusedError(f"A comment may have {LONGEST_COMMENT} characters, not {len(text)}.")
+        raise RefusedError(
+            N_("A comment may have %(most)s characters, not %(length)s."),
+            most=LONGEST_COMMENT,
+            length=len(text),
+        )
     try:
-        audiences = sorted(set(map(checked_audience, cleared)) - {"full"})
+        audiences = sorted(set(map(Audience, cleared)) - {FULL})
     except ValueError as error:
-        raise RefusedError(f"{error}.") from error
+        raise RefusedError(N_("%(error)s."), error=error) from error
     where = f"{section} ({language})" if language else section
     with context.ledger.writing() as db:
         removed = db.execute(
@@ -77,15 +82,20 @@ def set_override(
     context: Context, period: str, model: str, level: str | None, reason: str, bank: str = ""
 ) -> None:
     """Put a level in place of one in the month's edition. ``None`` removes the override."""
-    key = (checked_period(period), _one_of(model, ("overall", *MODELS), "model"), bank)
+    key = (checked_period(period), _one_of(model, ("overall", *MODELS), N_("model")), bank)
     reason = checked_reason(reason)
-    subject = f"{model} for {f'bank {bank}' if bank else 'the system'}"
+    text = N_("%(name)s for bank %(bank)s") if bank else N_("%(name)s for the system")
+    subject = Message(text, {"name": model, "bank": bank})
     if level is not None:
-        _one_of(level, LEVELS, "level")
+        _one_of(level, LEVELS, N_("level"))
         edition = find_edition(context.ledger, period)
         rows = issued_levels(Store(context.workspace), edition.files.manifest())
         if not (rows[KEYS] == list(key)).all(axis=1).any():
-            raise RefusedError(f"{edition} has no level of {subject}, so none can be overridden.")
+            raise RefusedError(
+                N_("%(edition)s has no level of %(subject)s, so none can be overridden."),
+                edition=edition,
+                subject=subject,
+            )
     with context.ledger.writing() as db:
         removed = db.execute(
             "DELETE FROM overrides WHERE period = ? AND model = ? AND bank = ?", key
@@ -95,12 +105,19 @@ def set_override(
             db.execute("INSERT INTO overrides VALUES (?, ?, ?, ?, ?, ?)", row)
             record(db, context.actor, "overrode", period, why=reason, detail=f"{subject}: {level}")
         elif removed:
-            record(db, context.actor, "removed override", period, why=reason, detail=subject)
+            record(db, context.actor, "removed override", period, why=reason, detail=str(subject))
         else:
-            raise RefusedError(f"{period} has no override of {subject}.")
+            raise RefusedError(
+                N_("%(period)s has no override of %(subject)s."), period=period, subject=subject
+            )
 
 
 def _one_of(name: str, known: Sequence[str], kind: str) -> str:
     if name not in known:
-        raise RefusedError(f"{name!r} is not a {kind}. Choose from {', '.join(known)}.")
+        raise RefusedError(
+            N_("%(name)s is not a %(kind)s. Choose from %(names)s."),
+            name=repr(name),
+            kind=Message(kind),
+            names=", ".join(known),
+        )
     return name

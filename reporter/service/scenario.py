@@ -26,7 +26,7 @@ from reporter.analysis.stress_test.scenarios import changed, scenarios_of
 from reporter.analysis.stress_test.sources import Source, sources_of
 from reporter.errors import RefusedError
 from reporter.intake.load import load_dataset
-from reporter.messages import Progress, quiet
+from reporter.messages import N_, Message, Progress, join_messages, quiet
 from reporter.settings import load_settings
 from reporter.settings.stress_test import ScenarioSettings
 from reporter.workspace import Workspace
@@ -52,12 +52,12 @@ class Trial:
     warnings: tuple[str, ...]
 
     def json(self) -> dict[str, Any]:
-        def plain(value: object) -> object:
+        def json_value(value: object) -> object:
             if isinstance(value, pd.DataFrame):
                 return json.loads(value.to_json(orient="records", double_precision=15))
             return value
 
-        return {"version": 1} | {name: plain(value) for name, value in vars(self).items()}
+        return {"version": 1} | {name: json_value(value) for name, value in vars(self).items()}
 
 
 def read_changes(file: Path) -> dict[str, Any]:
@@ -65,9 +65,11 @@ def read_changes(file: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(file.read_text(encoding="utf-8-sig"))
     except OSError as error:
-        raise RefusedError(f"{file}: {error.strerror}.") from error
+        raise RefusedError(N_("%(file)s: %(cause)s."), file=file, cause=error.strerror) from error
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
-        raise RefusedError(f"{file}: not TOML in UTF-8: {error}.") from error
+        raise RefusedError(
+            N_("%(file)s: not TOML in UTF-8: %(error)s."), file=file, error=error
+        ) from error
 
 
 def try_scenario(
@@ -81,30 +83,40 @@ def try_scenario(
     stated = _checked(changes)
     settings = load_settings(workspace)
     dataset = load_dataset(workspace, settings, progress)
-    if unread := [f for f in dataset.faults if f.severity == "error" and f.table in MODEL.tables]:
-        raise RefusedError("\n".join(["The stress test needs these files.", *map(str, unread)]))
+    if unread := [f for f in dataset.faults if f.severity == "error" and f.table in MODEL.reads]:
+        raise RefusedError(N_("The stress test needs these files."), *unread)
     period = period or latest_complete_period(dataset)
     if period is None:
-        raise RefusedError("The data hold no complete month. `reporter check` says what is there.")
+        raise RefusedError(
+            N_("The data hold no complete month. `reporter check` says what is there.")
+        )
     inputs = Inputs(dataset, settings, period)
     sources = sources_of(inputs)
     if not sources:
-        raise RefusedError(f"The stress test cannot run for {period}. {MODEL.needs}")
+        raise RefusedError(
+            N_("The stress test cannot run for %(period)s. %(needs)s"),
+            period=period,
+            needs=Message(MODEL.needs),
+        )
     progress(MODEL.title)
     try:
         known = scenarios_of(settings.stress_test, inputs.table("scenarios"))
         tried = _chosen(known, name, stated)
-        _refuse_strangers(tried, inputs, sources[-1])
+        _refuse_unknown_names(tried, inputs, sources[-1])
         others = [replace(one, sets_level=False) for one in known if one.name != tried.name]
         tested = apply_scenarios(inputs, sources[-1], [tried, *others])
     except AssumptionError as error:
-        raise RefusedError(f"{error}.") from error
+        raise RefusedError(N_("%(error)s."), error=error) from error
 
     history = history_of(inputs, [tested])
     tables = tables_of(inputs, tested.result, history)
     now = history.system.iloc[-1]
     if not now["banks"]:
-        raise RefusedError(f"No bank can be tested on this scenario in {period}. {now['note']}")
+        raise RefusedError(
+            N_("No bank can be tested on this scenario in %(period)s. %(note)s"),
+            period=period,
+            note=now["note"],
+        )
 
     def own(table: str) -> pd.DataFrame:
         return tables[table][tables[table]["scenario"] == tried.name]
@@ -135,7 +147,9 @@ def _checked(changes: Mapping[str, Any]) -> dict[str, Any]:
             else fault["msg"]
             for fault in error.errors()
         }
-        raise RefusedError("\n".join(f"{key}: {text}." for key, text in faults.items())) from error
+        raise RefusedError(
+            join_messages(f"{key}: {text}." for key, text in faults.items())
+        ) from error
 
 
 def _chosen(
@@ -144,17 +158,24 @@ def _chosen(
     by_name = {scenario.name: scenario for scenario in known}
     if name not in by_name and (name or not stated):
         raise RefusedError(
-            f"Name one of {', '.join(by_name)}, or describe a new scenario with options such as "
-            "--gdp-growth -5."
+            N_(
+                "Name one of %(names)s, or describe a new scenario with options such as "
+                "--gdp-growth -5."
+            ),
+            names=", ".join(by_name),
         )
     start = by_name.get(name or "")
     label = TRIAL if stated or start is None else start.name
     return replace(changed(start, label, stated), name=label, sets_level=True)
 
 
-def _refuse_strangers(scenario: StressScenario, inputs: Inputs, source: Source) -> None:
+def _refuse_unknown_names(scenario: StressScenario, inputs: Inputs, source: Source) -> None:
     if names := unknown_instruments(scenario, source):
         there = ", ".join(source.instruments["instrument"])
-        raise RefusedError(f"No instrument is named {', '.join(names)}. There are: {there}.")
+        raise RefusedError(
+            N_("No instrument is named %(names)s. There are: %(there)s."),
+            names=", ".join(names),
+            there=there,
+        )
     if codes := unknown_banks(scenario, inputs):
-        raise RefusedError(f"No bank has the code {', '.join(codes)}.")
+        raise RefusedError(N_("No bank has the code %(names)s."), names=", ".join(codes))

@@ -15,9 +15,10 @@ from reporter.delivery.deliveries import (
 )
 from reporter.delivery.message import compose, message_id
 from reporter.delivery.outbox import Outbox
-from reporter.delivery.outcomes import DeferredError, RejectedError, UnknownError
+from reporter.delivery.outcomes import DeliveryError
 from reporter.delivery.smtp import NO_SENDER, send_mail
 from reporter.errors import FailedError, RefusedError
+from reporter.messages import N_, Message
 from reporter.service.context import SENDING, Context, checked_reason
 from reporter.settings.service import checked_address
 from reporter.workspace import checked_period
@@ -31,14 +32,20 @@ def approve(
     reason = checked_reason(reason, required=False)
     latest = find_edition(context.ledger, period)
     if edition.revision != latest.revision:
-        raise RefusedError(f"{edition} has been followed by {latest}. Read and approve that one.")
+        raise RefusedError(
+            N_("%(edition)s has been followed by %(latest)s. Read and approve that one."),
+            edition=edition,
+            latest=latest,
+        )
     edition.files.verify()
     if not edition.unsigned:
         return edition
     involved = {name.casefold() for name in (edition.made_by, *edition.authors)}
     if context.settings.delivery.second_person and context.who.casefold() in involved:
         raise RefusedError(
-            f"{context.who} had a hand in {edition}, so someone else must approve it."
+            N_("%(who)s had a hand in %(edition)s, so someone else must approve it."),
+            who=context.who,
+            edition=edition,
         )
     with context.ledger.writing() as db:
         changed = db.execute(
@@ -47,7 +54,7 @@ def approve(
             (context.actor.stamp(), context.who, period, edition.revision, edition.state),
         )
         if not changed.rowcount:
-            raise _overtaken(edition)
+            raise _changed_meanwhile(edition)
         record(db, context.actor, "approved", period, edition.revision, reason, edition.seal)
         clear_alert(db, context.actor, "draft", period)
     return find_edition(context.ledger, period, edition.revision)
@@ -62,14 +69,14 @@ def send(
     as long as what has followed it is only a draft.
     """
     reason = checked_reason(reason, required=False)
-    with context.alone(SENDING):
+    with context.lock(SENDING):
         outbox = open_outbox(context)
         outbox.settle_interrupted()
-        edition, owed = _sendable(context, period, revision)
+        edition, recipients = _sendable(context, period, revision)
         release(context, edition, reason)
         with context.ledger.writing() as db:
             for delivery in _deliveries(context, edition):
-                if delivery.state in ("failed", "cancelled") and delivery.to in owed:
+                if delivery.state in ("failed", "cancelled") and delivery.to in recipients:
                     outbox.requeue(db, delivery, reason)
                 elif delivery.state == "failed":
                     save(db, context.actor, replace(delivery, state="cancelled"))
@@ -79,30 +86,32 @@ def send(
     return _deliveries(context, edition)
 
 
-def rehearse(
+def preview_send(
     context: Context, period: str, revision: int | None = None
 ) -> tuple[Edition, dict[Addressee, str]]:
     """Whom ``send`` would write to, each with what would stop it or "". Changes nothing."""
-    edition, owed = _sendable(context, period, revision)
+    edition, recipients = _sendable(context, period, revision)
     edition.files.verify()
     done = [
         d.to for d in _deliveries(context, edition) if d.state in ("sending", "sent", "unknown")
     ]
     return edition, {
-        to: open_outbox(context).objection(edition, to) for to in owed if to not in done
+        to: open_outbox(context).objection(edition, to) for to in recipients if to not in done
     }
 
 
 def retry(context: Context, delivery_id: int, reason: str) -> Delivery:
     """Try one delivery again, even one whose first mail may have arrived."""
     reason = checked_reason(reason)
-    with context.alone(SENDING):
+    with context.lock(SENDING):
         outbox = open_outbox(context)
-        delivery = _unsettled(context, delivery_id)
+        delivery = _undelivered(context, delivery_id)
         if any(
             d.revision > delivery.revision for d in list_deliveries(context.ledger, delivery.period)
         ):
-            raise RefusedError(f"{delivery} has been overtaken by a later revision.")
+            raise RefusedError(
+                N_("%(delivery)s has been overtaken by a later revision."), delivery=delivery
+            )
         edition = find_edition(context.ledger, delivery.period, delivery.revision)
         if obstacle := needs_approval(context, edition):
             raise RefusedError(obstacle)
@@ -114,19 +123,19 @@ def retry(context: Context, delivery_id: int, reason: str) -> Delivery:
 def dismiss(context: Context, delivery_id: int, reason: str) -> None:
     """Stop the alert about a failed or unknown delivery. Its state stays on record."""
     reason = checked_reason(reason)
-    with context.alone(SENDING):
-        delivery = _unsettled(context, delivery_id)
+    with context.lock(SENDING):
+        delivery = _undelivered(context, delivery_id)
         with context.ledger.writing() as db:
             clear_alert(db, context.actor, "delivery", str(delivery.id))
             log_delivery(db, context.actor, "dismissed", delivery, reason)
 
 
 def send_test_mail(context: Context, address: str) -> None:
-    """A mail with no figures in it, by the way that editions take."""
+    """A mail with no figures in it, sent the same way as editions."""
     try:
         checked_address(address)
     except ValueError as error:
-        raise RefusedError(f"{error}.") from error
+        raise RefusedError(N_("%(error)s."), error=error) from error
     delivery = context.settings.delivery
     if not delivery.smtp.sender:
         raise RefusedError(NO_SENDER)
@@ -140,23 +149,25 @@ def send_test_mail(context: Context, address: str) -> None:
     )
     try:
         send_mail(delivery, context.workspace.root, address, mail)
-    except (DeferredError, RejectedError, UnknownError) as error:
-        raise FailedError(f"The test mail to {address} failed. {error}") from error
+    except DeliveryError as error:
+        raise FailedError(
+            N_("The test mail to %(address)s failed. %(error)s"), address=address, error=error
+        ) from error
     with context.ledger.writing() as db:
         record(db, context.actor, "sent test mail", detail=address)
 
 
 def release(context: Context, edition: Edition, reason: str = "") -> None:
-    """Queue an edition that may go. Only under the lock on sending."""
+    """Queue an edition that may go. Needs the SENDING lock."""
     edition.files.verify()
-    owed = addressees(context.ledger, context.settings, edition.period)
+    recipients = addressees(context.ledger, context.settings, edition.period)
     key = (edition.period, edition.revision)
     with context.ledger.writing() as db:
         (state,) = db.execute(
             "SELECT state FROM editions WHERE period = ? AND revision = ?", key
         ).fetchone()
         if state == "superseded":
-            raise _overtaken(edition)
+            raise _changed_meanwhile(edition)
         if state == "draft":
             db.execute(
                 "UPDATE editions SET state = 'approved' WHERE period = ? AND revision = ?", key
@@ -165,16 +176,18 @@ def release(context: Context, edition: Edition, reason: str = "") -> None:
             clear_alert(db, context.actor, "draft", edition.period)
         elif reason:
             record(db, context.actor, "released", *key, reason, edition.seal)
-        open_outbox(context).queue(db, edition, owed)
+        open_outbox(context).queue(db, edition, recipients)
 
 
-def needs_approval(context: Context, edition: Edition) -> str:
-    """Why it may not go as it stands, or ""."""
+def needs_approval(context: Context, edition: Edition) -> Message | None:
+    """Why it may not be sent yet, if it may not."""
     if not edition.unsigned:
-        return ""
+        return None
     if edition.hold:
-        return f"{edition} is held for a person: {edition.hold}."
-    return f"{edition} is not approved." if context.settings.delivery.approval else ""
+        text = N_("%(edition)s is held for a person: %(cause)s.")
+        return Message(text, {"edition": str(edition), "cause": edition.hold})
+    unapproved = Message(N_("%(edition)s is not approved."), {"edition": str(edition)})
+    return unapproved if context.settings.delivery.approval else None
 
 
 def open_outbox(context: Context) -> Outbox:
@@ -187,22 +200,35 @@ def _sendable(
     edition = find_edition(context.ledger, checked_period(period))
     held = revisions_held(context.ledger).get(period) if edition.state == "draft" else None
     if revision not in (None, edition.revision, held):
-        raise RefusedError(f"The latest revision is {edition}, not r{revision}.")
+        raise RefusedError(
+            N_("The latest revision is %(edition)s, not r%(revision)s."),
+            edition=edition,
+            revision=revision,
+        )
     edition = find_edition(context.ledger, period, revision or edition.revision)
     first = context.settings.schedule.first_period
     if first and period < first:
-        raise RefusedError(f"{period} is before schedule.first_period, {first}, so it is not sent.")
-    if obstacle := needs_approval(context, edition):
-        other = f" `--revision {held}` sends r{held} to those who still lack it." if held else ""
-        raise RefusedError(f"{obstacle} Read it, then run `reporter approve {period}`.{other}")
-    owed = addressees(context.ledger, context.settings, period)
-    if not owed:
         raise RefusedError(
-            "There is nobody to send to. Add [[recipients]] to config/reporter.toml."
+            N_("%(period)s is before schedule.first_period, %(first)s, so it is not sent."),
+            period=period,
+            first=first,
         )
-    if not context.settings.delivery.smtp.sender and any(to.channel == "mail" for to in owed):
+    if obstacle := needs_approval(context, edition):
+        text = N_("%(obstacle)s Read it, then run `reporter approve %(period)s`.")
+        if held:
+            text = N_(
+                "%(obstacle)s Read it, then run `reporter approve %(period)s`. "
+                "`--revision %(held)s` sends r%(held)s to those who still lack it."
+            )
+        raise RefusedError(text, obstacle=obstacle, period=period, held=held)
+    recipients = addressees(context.ledger, context.settings, period)
+    if not recipients:
+        raise RefusedError(
+            N_("There is nobody to send to. Add [[recipients]] to config/reporter.toml.")
+        )
+    if not context.settings.delivery.smtp.sender and any(to.channel == "mail" for to in recipients):
         raise RefusedError(NO_SENDER)
-    return edition, owed
+    return edition, recipients
 
 
 def _deliveries(context: Context, edition: Edition) -> list[Delivery]:
@@ -210,15 +236,21 @@ def _deliveries(context: Context, edition: Edition) -> list[Delivery]:
     return [delivery for delivery in deliveries if delivery.revision == edition.revision]
 
 
-def _unsettled(context: Context, delivery_id: int) -> Delivery:
+def _undelivered(context: Context, delivery_id: int) -> Delivery:
     open_outbox(context).settle_interrupted()
     delivery = next((d for d in list_deliveries(context.ledger) if d.id == delivery_id), None)
     if delivery is None:
-        raise RefusedError(f"There is no delivery {delivery_id}. `reporter status` lists them.")
+        raise RefusedError(
+            N_("There is no delivery %(id)s. `reporter status` lists them."), id=delivery_id
+        )
     if delivery.state in ("sent", "cancelled"):
-        raise RefusedError(f"{delivery} was {delivery.state}.")
+        raise RefusedError(
+            N_("%(delivery)s was %(state)s."), delivery=delivery, state=Message(delivery.state)
+        )
     return delivery
 
 
-def _overtaken(edition: Edition) -> RefusedError:
-    return RefusedError(f"{edition} changed a moment ago. See `reporter status`.")
+def _changed_meanwhile(edition: Edition) -> RefusedError:
+    return RefusedError(
+        N_("%(edition)s changed a moment ago. See `reporter status`."), edition=edition
+    )

@@ -2,6 +2,7 @@
 
 from reporter.errors import RefusedError
 from reporter.intake.schema import TABLES
+from reporter.messages import N_
 from reporter.settings import load_settings
 from reporter.settings.reference import commented_toml
 from reporter.workspace import Workspace
@@ -32,8 +33,11 @@ def init_demo(workspace: Workspace) -> None:
         if workspace.data.is_dir() and load_settings(workspace).data.simulated:
             return
         raise RefusedError(
-            f"{workspace.root} is not empty and is not a demo. Name a new folder, "
-            "so that simulated figures cannot mix with real ones."
+            N_(
+                "%(root)s is not empty and is not a demo. Name a new folder, so that "
+                "simulated figures cannot mix with real ones."
+            ),
+            root=workspace.root,
         )
     dataset = simulate()
     write_workspace(dataset, workspace, simulate_log(dataset))

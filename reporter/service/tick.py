@@ -12,11 +12,11 @@ from reporter.archive.ledger import utc_text
 from reporter.delivery.addressees import addressees
 from reporter.delivery.deliveries import Delivery
 from reporter.delivery.operators import tell_operators
-from reporter.errors import FailedError, RefusedError
+from reporter.errors import MessageError
 from reporter.service import signoff
 from reporter.service.attention import clear, review_alerts, warn_operator
-from reporter.service.context import MAKING, SENDING, Context
-from reporter.service.dispatch import pass_over, pending_deliveries, ready_editions
+from reporter.service.context import MAKING, SCHEDULER, SENDING, Context
+from reporter.service.dispatch import pending_deliveries, ready_editions, skip_sending
 from reporter.service.periods import (
     Period,
     due_periods,
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from reporter.intake.dataset import Dataset
 
 log = logging.getLogger(__name__)
-SCHEDULER = "scheduler"
 
 
 @dataclass(frozen=True)
@@ -46,9 +45,9 @@ def tick(context: Context, dry_run: bool = False) -> list[Event]:
     context = replace(context, who=SCHEDULER)
     if dry_run:
         return _Pass(context, dry_run).run()
-    with context.alone("running the schedule"):
+    with context.lock("running the schedule"):
         if needs_recovery(context.ledger):
-            with context.alone(MAKING):
+            with context.lock(MAKING):
                 recover(context.ledger)
         note_start(context)
         events = _Pass(context, dry_run).run()
@@ -89,9 +88,9 @@ class _Pass:
         """In order: a month that waits or fails holds up those after it."""
         for name in self.due:
             period = self.periods.get(name)
-            if period is None or not (period.has_edition or self._resting(period)):
+            if period is None or not (period.has_edition or self._can_wait(period)):
                 period = self._make(name)
-                self._note(period)
+                self._save(period)
             if period.state == "waiting":
                 self.events.append(Event(name, "waiting", period.detail))
                 return
@@ -130,31 +129,31 @@ class _Pass:
     def send(self) -> None:
         context = self.context
         if self.dry_run:
-            self._rehearse()
+            self._list_sends()
             return
-        with context.alone(SENDING):
+        with context.lock(SENDING):
             for delivery in self.outbox.settle_interrupted():
                 self._report(delivery)
             for edition in ready_editions(context, self.due, self.periods):
                 if not addressees(context.ledger, context.settings, edition.period):
-                    pass_over(context, edition, self.due)
+                    skip_sending(context, edition, self.due)
                     continue
                 try:
                     signoff.release(context, edition)
-                except (FailedError, RefusedError) as error:
+                except MessageError as error:
                     self.events.append(Event(edition.period, "not sent", str(error), failed=True))
                     summary = f"{edition} was not sent: it is no longer as it was made."
                     warn_operator(context, "altered", str(edition), summary, str(error))
             refused = {event.period for event in self.events if event.action == "not sent"}
             for period in list(self.periods.values()):
                 if period.state == "made" and period.period not in refused:
-                    self._note(replace(period, state="done"))
+                    self._save(replace(period, state="done"))
             for delivery in pending_deliveries(context):
                 self._report(self.outbox.deliver(delivery))
 
     def _make(self, name: str) -> Period:
         context, before = self.context, list_editions(self.context.ledger, name)
-        if _taken_in_hand(before):
+        if _any_approved(before):
             return Period(name, "made")
         try:
             from reporter.service.due import make_due
@@ -184,14 +183,16 @@ class _Pass:
             action = "would revise" if self.dry_run else "revised"
             self.events.append(Event(edition.period, action, reason))
 
-    def _rehearse(self) -> None:
+    def _list_sends(self) -> None:
         context = self.context
         names = [edition.period for edition in ready_editions(context, self.due, self.periods)]
         if not context.settings.delivery.approval:
             names += [event.period for event in self.events if event.action == "would make"]
-        owed = [(n, to) for n in names for to in addressees(context.ledger, context.settings, n)]
-        owed += [(delivery.period, delivery.to) for delivery in pending_deliveries(context)]
-        self.events += [Event(name, "would send", to.address) for name, to in owed]
+        recipients = [
+            (n, to) for n in names for to in addressees(context.ledger, context.settings, n)
+        ]
+        recipients += [(delivery.period, delivery.to) for delivery in pending_deliveries(context)]
+        self.events += [Event(name, "would send", to.address) for name, to in recipients]
 
     def _report(self, delivery: Delivery) -> None:
         action = "deferred" if delivery.state == "pending" else delivery.state
@@ -199,28 +200,28 @@ class _Pass:
         failed = delivery.state not in ("sent", "cancelled")
         self.events.append(Event(delivery.period, action, detail, failed))
 
-    def _resting(self, period: Period) -> bool:
-        """Nothing has changed since it was last tried, and no person has seen to it."""
+    def _can_wait(self, period: Period) -> bool:
+        """Nothing has changed since it was last tried, and nobody has approved a revision."""
         if period.stamp != self.stamp or self.context.actor.stamp() >= period.until:
             return False
-        return not _taken_in_hand(list_editions(self.context.ledger, period.period))
+        return not _any_approved(list_editions(self.context.ledger, period.period))
 
     def _retry_time(self) -> str:
         wait = dt.timedelta(minutes=self.context.settings.schedule.retry_minutes)
         return utc_text(self.context.now() + wait)
 
-    def _note(self, period: Period) -> None:
+    def _save(self, period: Period) -> None:
         self.periods[period.period] = period
         if not self.dry_run:
             save_period(self.context, period)
 
 
-def _taken_in_hand(editions: list[Edition]) -> bool:
+def _any_approved(editions: list[Edition]) -> bool:
     return any(edition.state in ("approved", "sent") for edition in editions)
 
 
 def _cause(error: Exception) -> str:
-    if isinstance(error, FailedError | RefusedError | OSError):
+    if isinstance(error, MessageError | OSError):
         return str(error)
     log.error("The scheduler met an unexpected error", exc_info=error)
     return f"{type(error).__name__}: {error}"

@@ -12,6 +12,7 @@ import tomli_w
 from reporter.archive.formats import digest
 from reporter.archive.ledger import record
 from reporter.errors import RefusedError
+from reporter.messages import N_
 from reporter.service.context import Context, checked_reason
 from reporter.service.history import WHAT_IF
 from reporter.settings import ANALYSIS_SECTIONS, Settings, parse_settings
@@ -41,7 +42,9 @@ def list_what_ifs(context: Context) -> list[WhatIf]:
 def what_if_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """``changes`` is shaped like the settings file, and holds only the models' sections."""
     if not isinstance(changes, Mapping) or not changes or set(changes) - set(ANALYSIS_SECTIONS):
-        raise RefusedError(f"A what-if changes settings of {', '.join(ANALYSIS_SECTIONS)}.")
+        raise RefusedError(
+            N_("A what-if changes settings of %(names)s."), names=", ".join(ANALYSIS_SECTIONS)
+        )
     stated = settings.model_dump(
         mode="json",
         by_alias=True,
@@ -53,9 +56,9 @@ def what_if_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings
         # Through TOML, so that faults are worded as they are for the settings file.
         changed = parse_settings(tomli_w.dumps(_merged(stated, changes)), "The what-if")
     except TypeError as error:
-        raise RefusedError(f"The what-if: {error}.") from error
+        raise RefusedError(N_("The what-if: %(error)s."), error=error) from error
     if changed.data.simulated != settings.data.simulated:
-        raise RefusedError("A what-if cannot change whether the data are simulated.")
+        raise RefusedError(N_("A what-if cannot change whether the data are simulated."))
     return settings.model_copy(update={name: getattr(changed, name) for name in ANALYSIS_SECTIONS})
 
 
@@ -91,15 +94,9 @@ def make_what_if(
             if folder.exists():
                 shutil.rmtree(folder)  # Left by a crash, and never recorded.
             built.rename(folder)
-            facts = (
-                name,
-                period,
-                digest(manifest.to_bytes()),
-                manifest.level,
-                context.actor.stamp(),
-            )
+            facts = (name, period, digest(manifest.to_bytes()), manifest.level)
             with context.ledger.writing() as db:
-                row = (*facts, context.who, reason, json.dumps(changes))
+                row = (*facts, context.actor.stamp(), context.who, reason, json.dumps(changes))
                 db.execute("INSERT INTO what_ifs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
                 record(db, context.actor, "made what-if", period, why=reason, detail=name)
     return next(made for made in list_what_ifs(context) if made.name == name)

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from reporter.delivery.outbox import IN_FLIGHT
 from reporter.errors import FailedError, RefusedError
-from reporter.messages import quiet
+from reporter.messages import N_, quiet
 from reporter.service.context import Context
 
 log = logging.getLogger(__name__)
@@ -48,16 +48,21 @@ def run_limited(
     try:
         while not (stop and stop.is_set()):
             if time.monotonic() > deadline:
-                raise FailedError(f"Stopped at the time limit of {minutes:g} minutes.")
+                raise FailedError(
+                    N_("Stopped at the time limit of %(minutes)s minutes."), minutes=f"{minutes:g}"
+                )
             if not ours.poll(0.1):
                 continue
             try:
                 kind, content = ours.recv()
             except (EOFError, ConnectionError):
                 process.join()
-                raise FailedError(f"The worker died, with status {process.exitcode}.") from None
+                raise FailedError(
+                    N_("The worker died, with status %(exitcode)s."), exitcode=process.exitcode
+                ) from None
             if kind == "result":
-                return content
+                result: Result = content
+                return result
             if kind == "error":
                 raise content
             if kind == "log":
@@ -72,19 +77,19 @@ def run_limited(
         process.join()
 
 
-class _Line(logging.Handler):
+class _PipeHandler(logging.Handler):
     """The worker's end of the pipe, for its log, its progress and its result."""
 
     def __init__(self, pipe: Connection) -> None:
         super().__init__()
-        self._pipe, self._one_at_a_time = pipe, threading.Lock()
+        self._pipe, self._sending = pipe, threading.Lock()
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.say("log", (record.levelno, self.format(record)))
+        self.send("log", (record.levelno, self.format(record)))
 
-    def say(self, kind: str, content: object) -> None:
+    def send(self, kind: str, content: object) -> None:
         # With nobody listening, ``_end_when_abandoned`` is about to end this process.
-        with self._one_at_a_time, suppress(OSError):
+        with self._sending, suppress(OSError):
             self._pipe.send((kind, content))
 
 
@@ -102,19 +107,21 @@ def _work(
     # This one needs no interpreter lock: it ends even an orphan that is stuck in compiled code.
     seconds = context.settings.schedule.time_limit_minutes * 60 + GRACE_SECONDS
     faulthandler.dump_traceback_later(seconds, exit=True, file=2)
-    line = _Line(pipe)
-    logging.getLogger("reporter").addHandler(line)
+    parent = _PipeHandler(pipe)
+    logging.getLogger("reporter").addHandler(parent)
     logging.getLogger("reporter").setLevel(level)
     try:
-        reporting = replace(context, progress=lambda step: line.say("progress", step))
-        line.say("result", work(reporting, *arguments))
+        reporting = replace(context, progress=lambda step: parent.send("progress", step))
+        parent.send("result", work(reporting, *arguments))
     except RefusedError as error:
-        line.say("error", RefusedError(str(error)))
+        parent.send("error", RefusedError(error))
     except (FailedError, OSError) as error:
-        line.say("error", FailedError(str(error)))
+        parent.send("error", FailedError(error))
     except Exception as error:
         log.exception("The worker met an unexpected error")
-        line.say("error", FailedError(f"{type(error).__name__}: {error}"))
+        parent.send(
+            "error", FailedError(N_("%(kind)s: %(error)s"), kind=type(error).__name__, error=error)
+        )
 
 
 def _end_when_abandoned(pipe: Connection) -> None:

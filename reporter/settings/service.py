@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from reporter.audience import Audience
 from reporter.settings.section import LanguageCode, Month, Section
 
 _DOMAIN = r"[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?(\.[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?)*"
@@ -17,14 +18,8 @@ def checked_address(text: str) -> str:
     return text
 
 
-def checked_audience(text: str) -> str:
-    if not (re.fullmatch(r"full|anonymous|bank:\S(.*\S)?", text) and text.isprintable()):
-        raise ValueError(f'{text!r} is not an audience: write "full", "anonymous" or "bank:CODE"')
-    return text
-
-
 Address = Annotated[str, AfterValidator(checked_address)]
-Audience = Annotated[str, AfterValidator(checked_audience)]
+AudienceName = Annotated[str, AfterValidator(Audience)]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
@@ -134,7 +129,7 @@ class Folder(Section):
 
     path: str = Field(min_length=1)
     """It must exist. A relative path starts at the workspace."""
-    audience: Audience = "full"
+    audience: AudienceName = "full"
     """`full`, `anonymous` or `bank:CODE`."""
     language: LanguageCode = "en"
     """`en` or `id`."""
@@ -185,7 +180,7 @@ class Recipient(Section):
     """One address."""
     name: str = Field(default="", max_length=100)
     """The name shown beside it."""
-    audience: Audience = "full"
+    audience: AudienceName = "full"
     """`full`, `anonymous` or `bank:CODE`."""
     language: LanguageCode = "en"
     """`en` or `id`."""

@@ -3,6 +3,7 @@
 import pytest
 
 from reporter.archive.editions import list_editions
+from reporter.messages import Message
 from reporter.service import jobs, making, review
 from reporter.service.what_if import list_what_ifs
 from tests.console.visiting import BOARD, PERIOD, SEVERE, components
@@ -54,7 +55,9 @@ def test_the_queue_is_limited_and_a_refused_form_keeps_what_was_typed(site):
 def test_a_failed_job_says_why(site):
     analyst = site.visitor("analyst")
     page = analyst.submit(analyst.open("/regenerate"), "/regenerate", period="2020-01", reason="x")
-    jobs.finish(site.context, jobs.start_next(site.context), error="The data run from 2023-01.")
+    jobs.finish(
+        site.context, jobs.start_next(site.context), error=Message("The data run from 2023-01.")
+    )
     assert "That was not done. The data run from 2023-01." in analyst.open(page.path).text
 
 

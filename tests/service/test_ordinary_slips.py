@@ -129,7 +129,7 @@ def test_a_mistyped_bank_is_named_when_the_edition_is_made_and_gets_no_copy(rig)
     rig.configure(recipients=[{"email": DEPUTY, "audience": f"bank:{code}"} for code in codes])
     made = making.run(rig.context())
     assert made.edition.files.manifest().copies == [["full", "en"], ["bank:008", "en"]]
-    assert made.unserved == (
+    assert made.undeliverable == (
         f'{DEPUTY} can be sent nothing: no bank has the code "8". Is "bank:008" meant?',
         f'{DEPUTY} can be sent nothing: no bank has the code "GONE".',
     )
@@ -167,10 +167,10 @@ def test_a_file_managers_litter_makes_no_revision(rig):
 def test_an_override_that_came_after_the_revision_is_noticed(rig):
     review.set_comment(rig.context(), JUNE, "summary", "Calm.")
     first = making.run(rig.context()).edition
-    assert not advice.left_out(rig.context(), first)
+    assert not advice.lacks_latest_review(rig.context(), first)
     review.set_override(rig.context(), JUNE, "overall", "severe", "An outage")
-    assert advice.left_out(rig.context(), first)
-    assert not advice.left_out(rig.context(), making.run(rig.context()).edition)
+    assert advice.lacks_latest_review(rig.context(), first)
+    assert not advice.lacks_latest_review(rig.context(), making.run(rig.context()).edition)
 
 
 @pytest.mark.parametrize(

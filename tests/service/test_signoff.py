@@ -148,7 +148,7 @@ def test_a_dry_run_finds_the_objections_and_touches_nothing(rig):
     rig.configure(delivery={"approval": False, "allowed_domains": ["example.org"]})
     making.run(rig.context())
     before = rig.context().ledger.path.read_bytes()
-    _, objections = signoff.rehearse(rig.context(), JUNE)
+    _, objections = signoff.preview_send(rig.context(), JUNE)
     assert [bool(why) for why in objections.values()] == [False, True]
     assert (rig.mailbox.connections, rig.context().ledger.path.read_bytes()) == (0, before)
 

@@ -8,8 +8,9 @@ from flask.typing import ResponseReturnValue
 from reporter.archive.editions import Edition, find_edition, list_editions
 from reporter.console import downloads
 from reporter.console.access import needs
-from reporter.console.current import context, found, new_key
+from reporter.console.current import context, new_key, or_404
 from reporter.errors import RefusedError
+from reporter.messages import N_
 from reporter.service import jobs
 from reporter.service.accounts import ANALYST, VIEWER
 
@@ -29,7 +30,7 @@ def editions() -> ResponseReturnValue:
 @routes.get("/editions/<month:period>/r<int:revision>")
 @needs(VIEWER)
 def edition(period: str, revision: int | None = None) -> ResponseReturnValue:
-    entry = found(find_edition, context().ledger, period, revision)
+    entry = or_404(find_edition, context().ledger, period, revision)
     manifest = entry.files.manifest()
     files = {
         name: {"sha256": sha256, "url": url_for("api.file", name=str(entry), file=name)}
@@ -50,7 +51,7 @@ def file(name: str, file: str) -> Response:
 def regenerate(period: str) -> ResponseReturnValue:
     body = request.get_json()
     if not isinstance(body, dict) or set(body) != {"reason"} or not isinstance(body["reason"], str):
-        raise RefusedError('The body must be {"reason": "why"}.')
+        raise RefusedError(N_('The body must be {"reason": "why"}.'))
     key = f"api:{context().who}:{request.headers.get('Idempotency-Key') or new_key()}"
     job = jobs.submit(context(), key, "regenerate", {"period": period, "reason": body["reason"]})
     return _job(job), 202, {"Location": url_for("api.job", number=job.id)}
@@ -59,7 +60,7 @@ def regenerate(period: str) -> ResponseReturnValue:
 @routes.get("/jobs/<int:number>")
 @needs(VIEWER)
 def job(number: int) -> ResponseReturnValue:
-    return _job(found(jobs.find_job, context(), number))
+    return _job(or_404(jobs.find_job, context(), number))
 
 
 def _edition(entry: Edition) -> dict[str, Any]:

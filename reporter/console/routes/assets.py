@@ -40,7 +40,7 @@ def font(name: str) -> Response:
 
 @routes.app_template_global()
 def style_sheet() -> Markup:
-    """Pages for strangers carry it within them."""
+    """Pages that need no login have it inline."""
     return _style_sheet(console().service.settings.report.colour)
 
 

@@ -8,8 +8,8 @@ from flask.typing import ResponseReturnValue
 from reporter.analysis.rows import Rows
 from reporter.console import reading
 from reporter.console.access import needs
-from reporter.console.current import console, context, found, refused, tell
-from reporter.errors import FailedError, RefusedError
+from reporter.console.current import console, context, explain, notify, or_404, refused
+from reporter.errors import MessageError, RefusedError
 from reporter.intake.faults import KINDS
 from reporter.intake.listing import shown
 from reporter.messages import N_
@@ -20,7 +20,7 @@ from reporter.service.periods import inputs_stamp
 routes = Blueprint("data", __name__)
 routes.add_app_template_global(Rows, "rows")
 routes.add_app_template_global(lambda kind: KINDS.get(kind, kind), "fault_title")
-MOVED_ON = N_("The data or the settings changed while you were looking. Check it again.")
+DATA_CHANGED = N_("The data or the settings changed while you were looking. Check it again.")
 UNREAD = N_("This file cannot be accepted as it stands.")
 RECENT_UPLOADS = 10
 
@@ -39,8 +39,8 @@ def show() -> str:
     try:
         inventory = console().reader.result(inputs_stamp(context()), reading.inventory, context())
         failure = ""
-    except (FailedError, RefusedError) as error:
-        inventory, failure = None, str(error)
+    except MessageError as error:
+        inventory, failure = None, explain(error)
     accepted = [action for action in context().ledger.actions() if action.action == "uploaded"]
     return render_template(
         "data.html",
@@ -67,13 +67,13 @@ def receive() -> ResponseReturnValue:
 @routes.get("/data/uploads/<key>")
 @needs(ANALYST)
 def preview(key: str) -> str:
-    upload, stamp = found(uploads.find_upload, context(), key), inputs_stamp(context())
+    upload, stamp = or_404(uploads.find_upload, context(), key), inputs_stamp(context())
     try:
-        outlook, failure = _outlook(upload, stamp), ""
-    except (FailedError, RefusedError) as error:
-        outlook, failure = None, str(error)
+        summary, failure = _summary(upload, stamp), ""
+    except MessageError as error:
+        summary, failure = None, explain(error)
     return render_template(
-        "upload.html", upload=upload, outlook=outlook, failure=failure, stamp=stamp
+        "upload.html", upload=upload, summary=summary, failure=failure, stamp=stamp
     )
 
 
@@ -81,31 +81,31 @@ def preview(key: str) -> str:
 @needs(ANALYST)
 def accept(key: str) -> ResponseReturnValue:
     """What is accepted is what was shown, against the data as they then were."""
-    with context().alone(uploads.UPLOADING):
+    with context().lock(uploads.UPLOADING):
         try:
             upload = uploads.find_upload(context(), key)
         except RefusedError:
-            tell(uploads.GONE)  # The second half of a double click.
+            notify(uploads.GONE)  # The second half of a double click.
             return redirect(url_for("data.show"), 303)
         stamp = inputs_stamp(context())
-        outlook = _outlook(upload, stamp) if request.form["stamp"] == stamp else None
-        if outlook is None or not outlook.preview.acceptable:
-            return refused(RefusedError(UNREAD if outlook else MOVED_ON), lambda: preview(key))
+        summary = _summary(upload, stamp) if request.form["stamp"] == stamp else None
+        if summary is None or not summary.preview.acceptable:
+            return refused(RefusedError(UNREAD if summary else DATA_CHANGED), lambda: preview(key))
         name = uploads.accept(context(), upload)
-    tell(N_("Accepted as %(file)s. Regenerate a month to use it."), file=name)
+    notify(N_("Accepted as %(file)s. Regenerate a month to use it."), file=name)
     return redirect(url_for("data.show"), 303)
 
 
 @routes.post("/data/uploads/<key>/discard")
 @needs(ANALYST)
 def discard(key: str) -> ResponseReturnValue:
-    with context().alone(uploads.UPLOADING):
+    with context().lock(uploads.UPLOADING):
         for upload in uploads.waiting(context()):
             if upload.key == key:
                 uploads.discard(upload)
-                tell(N_("The upload is discarded."))
+                notify(N_("The upload is discarded."))
     return redirect(url_for("data.show"), 303)
 
 
-def _outlook(upload: uploads.Upload, stamp: str) -> reading.Outlook | None:
-    return console().reader.result(stamp, reading.outlook, context(), upload.path)
+def _summary(upload: uploads.Upload, stamp: str) -> reading.UploadSummary | None:
+    return console().reader.result(stamp, reading.summarise_upload, context(), upload.path)

@@ -11,7 +11,7 @@ from reporter.archive.editions import Edition, list_editions
 from reporter.archive.manifest import Manifest
 from reporter.console import downloads
 from reporter.console.access import needs
-from reporter.console.current import context, found, queued
+from reporter.console.current import context, or_404, queued
 from reporter.console.finished import finished
 from reporter.delivery.deliveries import list_deliveries
 from reporter.publish.formats import copy_files
@@ -54,7 +54,7 @@ def index() -> str:
 @needs(VIEWER)
 def show(name: str) -> str:
     """It needs only the manifest, so that it opens when a table is damaged."""
-    ledger, manifest = context().ledger, found(edition_files, context(), name).manifest()
+    ledger, manifest = context().ledger, or_404(edition_files, context(), name).manifest()
     revisions = list_editions(ledger, manifest.period)
     deliveries = list_deliveries(ledger, manifest.period)
     return render_template(

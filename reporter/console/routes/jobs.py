@@ -1,17 +1,17 @@
 """Watching a queued job, and what came of it."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, g, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
-from reporter.console.current import context, found
+from reporter.console.current import context, explain, or_404
 from reporter.console.routes.compare import difference
 from reporter.errors import FailedError
 from reporter.messages import N_
 from reporter.service.accounts import VIEWER
 from reporter.service.history import edition_files
-from reporter.service.jobs import Job, find_job, list_jobs
+from reporter.service.jobs import Job, error_text, find_job, list_jobs
 
 routes = Blueprint("jobs", __name__)
 TITLES = {
@@ -33,7 +33,7 @@ def job_title(job: Job) -> str:
 @routes.get("/jobs/<int:number>")
 @needs(VIEWER)
 def show(number: int) -> ResponseReturnValue:
-    job = found(find_job, context(), number)
+    job = or_404(find_job, context(), number)
     if job.kind == "compare" and job.state == "done":
         return redirect(url_for("compare.show", **job.arguments), 303)
     made, earlier = _made(job)
@@ -41,11 +41,12 @@ def show(number: int) -> ResponseReturnValue:
         changes, damage = difference(earlier, made) if earlier else None, ""
     except FailedError as error:
         # Damage to the earlier revision is a usual reason for making this one.
-        changes, damage = None, str(error)
+        changes, damage = None, explain(error)
     ahead = [other for other in list_jobs(context(), unfinished=True) if other.id < job.id]
     return render_template(
         "job.html",
         job=job,
+        error=error_text(context(), job, g.language.code),
         ahead=len(ahead),
         made=made,
         warnings=edition_files(context(), made).manifest().failures() if made else [],
@@ -55,7 +56,7 @@ def show(number: int) -> ResponseReturnValue:
 
 
 def _made(job: Job) -> tuple[str, str]:
-    """The names of what it made, and of the month's revision to hold that against."""
+    """The names of what it made, and of the month's revision to compare that with."""
     if job.state != "done" or job.kind not in ("run", "regenerate", "what_if"):
         return "", ""
     result = job.result

@@ -1,4 +1,4 @@
-"""All that a stranger can reach: the health check and the login."""
+"""The routes that need no login: the health check and the login."""
 
 import logging
 import re

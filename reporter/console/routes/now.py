@@ -8,7 +8,7 @@ from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console import trace
 from reporter.console.access import needs
-from reporter.console.current import console, context
+from reporter.console.current import console, context, explain
 from reporter.console.finished import finished
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.sentences import sentences
@@ -36,7 +36,7 @@ def show() -> str:
             edition = finished(str(standing.editions[-1]))
             sentences(edition)
         except FailedError as error:
-            edition, damage = None, str(error)
+            edition, damage = None, explain(error)
     urgent = {alert.about for alert in standing.alerts if alert.kind == "draft"}
     urgent |= {entry.period for entry in standing.editions if entry.state == "sent"}
     # Drafts of months long past, as a backfill leaves them, wait for nobody.

@@ -3,6 +3,7 @@
 import json
 import math
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 from flask import Blueprint, render_template, request
@@ -87,7 +88,7 @@ def _changes() -> dict[str, Any]:
     try:
         changes = tomllib.loads(request.form.get("settings", ""))
     except tomllib.TOMLDecodeError as error:
-        raise RefusedError(f"TOML: {error}.") from error
+        raise RefusedError(N_("TOML: %(error)s."), error=error) from error
     for name in THRESHOLDS:
         given = [_number(text) for text in request.form.getlist(name)]
         if given and given != _stated(name):
@@ -98,7 +99,7 @@ def _changes() -> dict[str, Any]:
     if not changes:
         raise RefusedError(NO_CHANGE)
     # A job is stored as JSON, which has no dates.
-    return json.loads(json.dumps(changes, default=str))
+    return dict(json.loads(json.dumps(changes, default=str)))
 
 
 def _stated(name: str) -> list[float]:
@@ -107,13 +108,10 @@ def _stated(name: str) -> list[float]:
 
 
 def _number(text: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        raise RefusedError(NOT_A_NUMBER) from None
-    if not math.isfinite(number):
-        raise RefusedError(NOT_A_NUMBER)
-    return number
+    with suppress(ValueError):
+        if math.isfinite(number := float(text)):
+            return number
+    raise RefusedError(NOT_A_NUMBER)
 
 
 def _put(changes: dict[str, Any], name: str, value: object) -> None:
@@ -121,7 +119,7 @@ def _put(changes: dict[str, Any], name: str, value: object) -> None:
     for table in tables:
         changes = changes.setdefault(table, {})
         if not isinstance(changes, dict):
-            raise RefusedError(f"TOML: {table} must be a table.")
+            raise RefusedError(N_("TOML: %(table)s must be a table."), table=table)
     if setting in changes:
-        raise RefusedError(f"{name} is given twice: in its box, and as TOML.")
+        raise RefusedError(N_("%(name)s is given twice: in its box, and as TOML."), name=name)
     changes[setting] = value

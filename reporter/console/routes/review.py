@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import find_edition, list_editions
 from reporter.console.access import needs
-from reporter.console.current import context, found, queued, refused, tell
+from reporter.console.current import context, notify, or_404, queued, refused
 from reporter.console.finished import finished
 from reporter.delivery.addressees import addressees
 from reporter.delivery.alerts import open_alerts
@@ -35,15 +35,15 @@ def latest() -> ResponseReturnValue:
     if not editions:
         return render_template("empty.html")
     period = request.args.get("period") or editions[-1].period
-    return redirect(url_for("review.show", period=found(checked_period, period)), 303)
+    return redirect(url_for("review.show", period=or_404(checked_period, period)), 303)
 
 
 @routes.get("/review/<month:period>")
 @needs(VIEWER)
 def show(period: str) -> str:
-    ledger, entry = context().ledger, found(find_edition, context().ledger, period)
+    ledger, entry = context().ledger, or_404(find_edition, context().ledger, period)
     deliveries = list_deliveries(ledger, period)
-    owed = addressees(ledger, context().settings, period)
+    recipients = addressees(ledger, context().settings, period)
     own = [d for d in deliveries if d.revision == entry.revision]
     reached = [d.to for d in own if d.state not in ("pending", "failed", "cancelled")]
     return render_template(
@@ -54,12 +54,12 @@ def show(period: str) -> str:
         sections=review.SECTIONS,
         comments=review.comments(context(), period),
         overrides=[o for o in review.overrides(context(), period) if o.period == period],
-        behind=advice.left_out(context(), entry),
+        behind=advice.lacks_latest_review(context(), entry),
         uploaded=any(a.action == "uploaded" and a.at >= entry.made_at for a in ledger.actions()),
         blocked=signoff.needs_approval(context(), entry),
-        audiences=sorted({"anonymous", *(to.audience for to in owed)} - {"full"}),
-        owed=owed,
-        unreached=[to for to in owed if to not in reached],
+        audiences=sorted({"anonymous", *(to.audience for to in recipients)} - {"full"}),
+        recipients=recipients,
+        unreached=[to for to in recipients if to not in reached],
         deliveries=deliveries[::-1],
         alerted={alert.about for alert in open_alerts(ledger) if alert.kind == "delivery"},
     )
@@ -70,7 +70,7 @@ def _from_review(action: Action) -> Callable[..., ResponseReturnValue]:
 
     @wraps(action)
     def acted(period: str, **more: Any) -> ResponseReturnValue:
-        found(find_edition, context().ledger, period)
+        or_404(find_edition, context().ledger, period)
         try:
             return action(period, **more) or redirect(url_for("review.show", period=period), 303)
         except RefusedError as error:
@@ -92,7 +92,7 @@ def comment(period: str) -> None:
     if "new" in form and not text:
         raise RefusedError(N_("Write the comment first."))
     review.set_comment(context(), period, section, text, language, cleared)
-    tell(N_("The comment is saved.") if text else N_("The comment is removed."))
+    notify(N_("The comment is saved.") if text else N_("The comment is removed."))
 
 
 @routes.post("/review/<month:period>/override")
@@ -104,7 +104,7 @@ def override(period: str) -> None:
     review.set_override(
         context(), period, form["model"], level, form["reason"], form.get("bank", "")
     )
-    tell(N_("The override is saved.") if level else N_("The override is removed."))
+    notify(N_("The override is saved.") if level else N_("The override is removed."))
 
 
 @routes.post("/review/<month:period>/r<int(max=999999):revision>/approve")
@@ -114,19 +114,19 @@ def approve(period: str, revision: int) -> None:
     entry = find_edition(context().ledger, period)
     if (
         entry.revision == revision
-        and advice.left_out(context(), entry)
+        and advice.lacks_latest_review(context(), entry)
         and "anyway" not in request.form
     ):
         raise RefusedError(UNSEEN)
     signoff.approve(context(), period, revision, request.form.get("remark", ""))
-    tell(N_("Revision %(number)s is approved."), number=revision)
+    notify(N_("Revision %(number)s is approved."), number=revision)
 
 
 @routes.post("/review/<month:period>/r<int(max=999999):revision>/send")
 @needs(APPROVER)
 @_from_review
 def send(period: str, revision: int) -> ResponseReturnValue:
-    signoff.rehearse(context(), period, revision)
+    signoff.preview_send(context(), period, revision)
     return queued("send", period=period, revision=revision)
 
 
@@ -142,4 +142,4 @@ def retry(period: str, delivery: int) -> ResponseReturnValue:
 @_from_review
 def dismiss(period: str, delivery: int) -> None:
     signoff.dismiss(context(), delivery, request.form["reason"])
-    tell(N_("The alert is dismissed."))
+    notify(N_("The alert is dismissed."))
