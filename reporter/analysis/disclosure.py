@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 Tables = Mapping[str, pd.DataFrame]
@@ -24,10 +25,13 @@ class Reader:
     """The model's tables, whole."""
     disclosed: Tables
     """The tables as the reader gets them, for the rules of facts and of levels."""
+    group_is_shown: Callable[[pd.DataFrame, int], np.ndarray]
+    """Whether each row's group is shown in its month, and in this many months before."""
 
     def too_few(self, banks: Any) -> Any:
         """For a count, or a column of counts. No bank at all identifies nobody."""
-        return (banks > 0) & (banks < self.fewest)
+        # A count that is missing is too few.
+        return ((banks == 0) | (banks >= self.fewest)) ^ True
 
 
 Rule = Callable[[Any, Reader], "bool | pd.Series[bool]"]
@@ -45,6 +49,11 @@ def NEVER(record: Any, reader: Reader) -> bool:
 def across_banks(count: str) -> Rule:
     """Shown where the column or fact ``count`` says that enough banks lie behind the figure."""
     return lambda record, reader: reader.too_few(record[count]) ^ True
+
+
+def group_change(months: int) -> Rule:
+    """For a group's change over some months: a change from a withheld month gives it away."""
+    return lambda rows, reader: pd.Series(reader.group_is_shown(rows, months), rows.index)
 
 
 def as_in(table: str, column: str) -> Rule:

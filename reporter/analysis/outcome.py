@@ -70,6 +70,8 @@ class Analysis:
     """Filled for each audience by ``copy_for``: ``model, indicator, value, level`` of the reader's
     own bank this month (else NaN and ""), then of all other banks ``banks``, the quartiles
     ``lower, median, upper`` and the counts ``normal, guarded, elevate, severe, no_data``."""
+    members: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """``period, bank, group, size`` of each month's open banks. Only redaction reads it."""
 
     @cached_property
     def system_levels(self) -> pd.DataFrame:

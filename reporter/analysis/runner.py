@@ -12,7 +12,7 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
 from reporter.analysis.result import ModelResult, held_up, without_level
-from reporter.analysis.watchlist import bank_table, group_table, watchlist
+from reporter.analysis.watchlist import bank_table, group_table, member_table, watchlist
 from reporter.intake.dataset import Dataset, Fault
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.settings import SETTINGS_PATH, Settings
@@ -65,6 +65,7 @@ def combine(
         faults=(*inputs.dataset.faults, *_idle_lags(inputs)),
         files=inputs.dataset.files,
         overrides=overrides,
+        members=member_table(inputs),
     )
 
 

@@ -21,6 +21,18 @@ def bank_table(inputs: Inputs) -> pd.DataFrame:
     return inputs.register.current().assign(share=shares.to_numpy(dtype=float), closed=closed)
 
 
+def member_table(inputs: Inputs) -> pd.DataFrame:
+    month, bank = np.nonzero(inputs.is_open.to_numpy(dtype=bool))
+    return pd.DataFrame(
+        {
+            "period": inputs.months.astype(str).take(month),
+            "bank": inputs.register.codes.take(bank),
+            "group": inputs.register.groups().to_numpy()[month, bank],
+            "size": inputs.weights.to_numpy(dtype=float)[month, bank],
+        }
+    )
+
+
 def watchlist(
     levels: pd.DataFrame,
     banks: pd.DataFrame,

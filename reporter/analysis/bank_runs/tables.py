@@ -17,7 +17,7 @@ from reporter.analysis.columns import (
     percent,
     shared,
 )
-from reporter.analysis.disclosure import ALWAYS, NEVER, across_banks
+from reporter.analysis.disclosure import ALWAYS, NEVER, across_banks, group_change
 from reporter.messages import N_
 
 REASONS = {
@@ -145,8 +145,8 @@ TABLES = (
         | _COUNTS
         | {
             "share": Column(N_("Share of deposits"), PERCENT, ALWAYS),
-            "growth": _SIGNAL["growth"],
-            "quarter_growth": Column(N_("Change over three months"), PERCENT, ALWAYS),
+            "growth": Column(N_("Change in deposits"), PERCENT, group_change(1)),
+            "quarter_growth": Column(N_("Change over three months"), PERCENT, group_change(3)),
         },
         Chart("period", ("share",), split="group"),
     ),

@@ -102,6 +102,7 @@ def _frames(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 def _cells(rows: pd.DataFrame) -> Iterator[str]:
     for name, column in rows.items():
+        yield str(name)
         if column.dtype.kind == "O" and name not in _DIMENSIONS:
             yield from (cell for cell in column.unique() if isinstance(cell, str))
 
@@ -110,7 +111,8 @@ def _strings(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, Mapping):
+        yield from map(str, value)
         yield from _strings([item for key, item in value.items() if key not in _DIMENSIONS])
-    elif isinstance(value, list | tuple):
+    elif isinstance(value, list | tuple | set | frozenset):
         for item in value:
             yield from _strings(item)

@@ -15,26 +15,39 @@ from typing import Literal
 from reporter.language import LEVEL_WORDS, Language, catalogue
 from reporter.workspace import bundled
 
+# Thai, Lao, Tibetan, Burmese, Khmer, Japanese and Chinese put no space between words, and Korean
+# none before a particle. Each of their characters is a token.
+_UNSPACED = (
+    "\u0e00-\u109f\u1100-\u11ff\u1780-\u17ff\u3005-\u3007\u3041-\u30fa\u30fc-\u31ff\u3400-\u9fff"
+    "\uac00-\ud7ff\U00020000-\U0003ffff"
+)
+_LETTER = rf"[^\W_{_UNSPACED}]"
 # A date or a formatted number is one token, so that no part of it is taken for a code.
 _TOKEN = re.compile(
     r"(?:\d{4}-\d\d(?:-\d\d)?|\d\d:\d\d|\d{1,3}(?:[.,]\d{3})+(?:[.,]\d+)?|\d+\.\d+|\d{1,3},\d\d?)"
-    r"(?![^\W_])%?|\d+%|[^\W_]+"
+    rf"(?!{_LETTER})%?|\d+%|{_LETTER}+|[{_UNSPACED}]"
 )
-_INVISIBLE = re.compile("[\u00ad\u200b-\u200d\u2060\ufeff\u0300-\u036f]")
+_ACCENT = re.compile("[\u0300-\u036f]")
+_INVISIBLE = re.compile(
+    "[\u00ad\u061c\u115f\u1160\u180b-\u180f\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufe0f"
+    "\ufeff\U000e0000-\U000e0fff]"
+)
+_UNSPACED_LEGAL_FORMS = re.compile("(股份)?有限(责任)?公司|株式会社|주식회사|จำกัด|มหาชน")
 _LEGAL_FORMS = frozenset(
     {"pt", "tbk", "persero", "the", "ltd", "limited", "inc", "plc", "corp", "co", "ag", "sa", "nv"}
 )
-_BEFORE_CODE = re.compile(r"\b(?:[Bb]anks?|BANK|[Cc]ode|[Kk]ode)[ :#-]+$")
-_SHORTEST_TELLING_NUMBER = 5
+_BEFORE_CODE = re.compile(r"(?<![A-Za-z])(?:[Bb]anks?|BANK|[Cc]ode|[Kk]ode)[ :#-]+$")
+_SHORTEST_DISTINCT_NUMBER = 5
 Kind = Literal["name", "code", "allowed"]
 
 
 def tokens(text: str) -> list[str]:
-    return _TOKEN.findall(_plain(text))
+    return _TOKEN.findall(_normalised(text))
 
 
-def _plain(text: str) -> str:
-    return _INVISIBLE.sub("", unicodedata.normalize("NFKD", text))
+def _normalised(text: str, invisible: str = "") -> str:
+    text = _ACCENT.sub("", unicodedata.normalize("NFKD", text))
+    return unicodedata.normalize("NFC", _INVISIBLE.sub(invisible, text))
 
 
 @dataclass(frozen=True)
@@ -105,7 +118,11 @@ class Terms:
         self._starts.update(key[:length] for length in range(1, len(key) + 1))
 
     def _found(self, text: str, from_user: bool) -> Iterator[str]:
-        text = _plain(text)
+        # A character of no width may stand inside a name, or for the space beside it.
+        for reading in dict.fromkeys([_normalised(text), _normalised(text, " ")]):
+            yield from self._found_in(reading, from_user)
+
+    def _found_in(self, text: str, from_user: bool) -> Iterator[str]:
         found = list(_TOKEN.finditer(text))
         words = [match[0] for match in found]
         start = 0
@@ -135,14 +152,17 @@ class Terms:
 def _name_forms(name: str) -> set[tuple[str, ...]]:
     """The name, and the name without its legal form."""
     whole = tuple(tokens(name))
-    bare = tuple(word for word in whole if word.casefold() not in _LEGAL_FORMS)
+    words = tokens(_UNSPACED_LEGAL_FORMS.sub(" ", name))
+    bare = tuple(word for word in words if word.casefold() not in _LEGAL_FORMS)
     return {whole, bare} if len(bare) > 1 or not all(map(_is_ordinary, bare)) else {whole}
 
 
 def _is_ordinary(word: str) -> bool:
+    if re.match(f"[{_UNSPACED}]", word):
+        return False
     if not any(character.isalpha() for character in word):
         padded = word.startswith("0") and len(word) > 2
-        return not word.isdigit() or (len(word) < _SHORTEST_TELLING_NUMBER and not padded)
+        return not word.isdigit() or (len(word) < _SHORTEST_DISTINCT_NUMBER and not padded)
     own = _own_wording()
     # A row of a heatmap comes out of a PDF as one word.
     return len(word) == 1 or word.casefold() in own.words or set(word) <= own.letters

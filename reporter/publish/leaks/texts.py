@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 from pathlib import PurePath
 from typing import Any
@@ -10,8 +10,9 @@ from urllib.parse import unquote
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+import tinycss2
 from pypdf import PdfReader
-from pypdf.generic import IndirectObject, StreamObject, TextStringObject
+from pypdf.generic import IndirectObject, NameObject, StreamObject, TextStringObject
 
 from reporter.publish.formats import FORMATS
 
@@ -23,12 +24,19 @@ _HEADER_CODE = re.compile(r"&(\d+|[A-Z])")
 # Checksums, serial numbers and the name of the colour profile.
 _PDF_MACHINERY = frozenset({"/ID", "/Headers", "/OutputIntents"})
 _LAYOUT = frozenset({"style", "width", "height", "color", "bgcolor", "colspan", "charset"})
+_INLINE = frozenset({"a", "b", "em", "i", "small", "span", "strong", "sub", "sup", "u", "wbr"})
+_GARBLED = re.compile("[\x00-\x08\x0e-\x1f]")
+
+
+class UnreadableError(Exception):
+    """The text of a file cannot be had, so nothing can be said of what it names."""
 
 
 def texts_in(name: PurePath, content: bytes) -> Iterator[tuple[str, str]]:
-    """(where, text). A kind of file that cannot be searched is an error."""
-    readers = {PurePath(output.file_name).suffix: output.read for output in FORMATS.values()}
-    return readers[name.suffix](content)
+    """(where, text)."""
+    if name.suffix not in _READERS:
+        raise UnreadableError("there is no reader for this kind of file")
+    return _READERS[name.suffix](content)
 
 
 def plain_texts(content: bytes) -> Iterator[tuple[str, str]]:
@@ -37,8 +45,6 @@ def plain_texts(content: bytes) -> Iterator[tuple[str, str]]:
 
 def pdf_texts(content: bytes) -> Iterator[tuple[str, str]]:
     reader = PdfReader(io.BytesIO(content))
-    for number, page in enumerate(reader.pages, 1):
-        yield f"page {number}", page.extract_text()
     # Bookmarks, notes, links, descriptions of pictures and properties are all strings in objects.
     seen: set[int] = set()
     waiting: list[tuple[str, Any]] = [("", reader.trailer)]
@@ -51,6 +57,9 @@ def pdf_texts(content: bytes) -> Iterator[tuple[str, str]]:
         elif isinstance(item, TextStringObject):
             yield f"metadata {key}", unquote(item)
         elif isinstance(item, dict):
+            if item.get("/Subtype") == "/Type0":
+                # A font that lacks a glyph gets its own encoding, which pypdf reads byte by byte.
+                item[NameObject("/Encoding")] = NameObject("/Identity-H")
             if isinstance(item, StreamObject) and key == "/Metadata":
                 root = ElementTree.fromstring(item.get_data())
                 yield from (("metadata", text) for text in root.itertext())
@@ -59,6 +68,16 @@ def pdf_texts(content: bytes) -> Iterator[tuple[str, str]]:
             waiting += [pair for pair in item.items() if pair[0] not in _PDF_MACHINERY]
         elif isinstance(item, list):
             waiting += [(key, each) for each in item]
+    for number, page in enumerate(reader.pages, 1):
+        text = page.extract_text()
+        if _GARBLED.search(text):
+            raise UnreadableError(f"the text of page {number} comes out garbled")
+        yield f"page {number}", text
+
+
+def svg_texts(content: bytes) -> Iterator[tuple[str, str]]:
+    labels = ElementTree.fromstring(content).iterfind(".//{*}text")
+    yield "text", "\n".join("".join(label.itertext()) for label in labels)
 
 
 def workbook_texts(content: bytes) -> Iterator[tuple[str, str]]:
@@ -93,16 +112,23 @@ class _Html(HTMLParser):
         super().__init__()
         self.shown: list[str] = []
         self.unseen: list[str] = []
+        self.styles: list[str] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.handle_endtag(tag)
+        self.styles += [value for name, value in attrs if value and name == "style"]
         self.unseen += [
             unquote(value)
             for name, value in attrs
             if value and name not in _LAYOUT and not value.startswith("data:")
         ]
 
+    def handle_endtag(self, tag: str) -> None:
+        if tag not in _INLINE:
+            self.shown.append("\n")
+
     def handle_data(self, data: str) -> None:
-        self.shown.append(data)
+        (self.styles if self.cdata_elem == "style" else self.shown).append(data)
 
     def handle_comment(self, data: str) -> None:
         self.unseen.append(data)
@@ -112,5 +138,25 @@ def html_texts(content: bytes) -> Iterator[tuple[str, str]]:
     parser = _Html()
     parser.feed(content.decode())
     parser.close()
-    yield "text", "\n".join(parser.shown)
+    # A tag may stand inside a name, or for the space beside it.
+    yield from (("text", gap.join(parser.shown)) for gap in ("", "\n"))
+    for style in parser.styles:
+        yield from (("style", text) for text in _css(tinycss2.parse_component_value_list(style)))
     yield from (("markup", text) for text in parser.unseen)
+
+
+def _css(tokens: Iterable[Any]) -> Iterator[str]:
+    """A stylesheet can print text too. Its colours and lengths are left out."""
+    for token in tokens:
+        if token.type in ("string", "comment", "ident"):
+            yield token.value
+        yield from _css(getattr(token, "content", None) or getattr(token, "arguments", ()))
+
+
+_READERS = {
+    ".pdf": pdf_texts,
+    ".svg": svg_texts,
+    ".xlsx": workbook_texts,
+    ".html": html_texts,
+    ".txt": plain_texts,
+}

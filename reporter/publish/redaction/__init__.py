@@ -1,12 +1,16 @@
-"""Strip an edition of all that an audience may not see, before anything is rendered."""
+"""Strip an edition of all that an audience may not see, before anything is rendered.
+
+A copy is built from what is named here or declared. Anything new is withheld until it is.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 from pydantic import BaseModel
 
+from reporter.analysis.edition_tables import EDITION_TABLES
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import ModelResult
 from reporter.audience import FULL, Audience
@@ -14,9 +18,16 @@ from reporter.language import Language
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction.clearance import Clearance
-from reporter.publish.redaction.declared import disclosed_result
+from reporter.publish.redaction.declared import disclosed_result, disclosed_table, keeping
 from reporter.publish.redaction.peers import peer_table
-from reporter.settings import ANALYSIS_SECTIONS, Settings
+from reporter.settings import CONTENT_SECTIONS, Settings
+
+# The settings that hold free text and reach every audience.
+_PUBLIC_TEXT = frozenset(
+    {"institution", "classification", "colour", "logo", "currency", "publication_lags"}
+    | {"indicators", "column", "scenarios", "level_scenarios", "lcr_words", "rates", "covariates"}
+    | {"base", "stability_index", "zones", "loan_kinds", "timezone", "state_variables"}
+)
 
 
 def copy_for(
@@ -30,10 +41,11 @@ def copy_for(
     rules = settings.report.audiences
     analysis = replace(analysis, peers=peer_table(analysis, reader.bank, rules))
     clearance = Clearance(analysis, reader.bank, rules)
+    sections = {name: _setting(getattr(settings, name), reader.bank) for name in CONTENT_SECTIONS}
     return AudienceCopy(
         _analysis(analysis, clearance),
         _info(info, reader, clearance),
-        _settings(settings, set(analysis.banks["bank"]) - {reader.bank}),
+        type(settings)().model_copy(update=sections),
         Language(language),
         reader,
     )
@@ -44,28 +56,29 @@ def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
         name: disclosed_result(analysis.models[name], result, clearance)
         for name, result in analysis.results.items()
     }
-    # Built field by field, so that a new field is withheld until it is thought about here.
-    return Analysis(
-        period=analysis.period,
-        models=analysis.models,
+    # A bank keeps its own row of the watchlist, whichever bank it would hurt.
+    whole = vars(analysis) | {"watchlist": analysis.watchlist.assign(affected_bank="")}
+    reader = clearance.reader({}, month=analysis.period)
+    tables = {
+        name: disclosed_table(table, whole[name], clearance, reader)
+        for name, table in EDITION_TABLES.items()
+    }
+    tables["levels"] = _with_values_of(results, tables["levels"])
+    return keeping(
+        analysis,
+        "period models",
         results=results,
-        levels=_with_values_of(results, clearance.rows(analysis.levels).reset_index(drop=True)),
-        overall=analysis.overall,
-        banks=clearance.rows(analysis.banks).reset_index(drop=True),
-        watchlist=clearance.rows(analysis.watchlist.assign(affected_bank="")).reset_index(
-            drop=True
+        overall=keeping(
+            analysis.overall, "level previous drivers raised judged missing provisional"
         ),
-        groups=clearance.rows(analysis.groups.assign(largest=float("nan"))).reset_index(drop=True),
-        events=clearance.rows(analysis.events).reset_index(drop=True),
-        freshness=analysis.freshness,
         faults=(),
         files=(),
         overrides=tuple(
-            replace(override, reason="", author="")
+            keeping(override, "period model level bank", reason="")
             for override in analysis.overrides
             if override.bank in clearance.banks
         ),
-        peers=analysis.peers,
+        **tables,
     )
 
 
@@ -79,37 +92,39 @@ def _with_values_of(results: Mapping[str, ModelResult], levels: pd.DataFrame) ->
 
 
 def _info(info: EditionInfo, audience: str, clearance: Clearance) -> EditionInfo:
-    return replace(
+    return keeping(
         info,
-        reason="",
-        changes=tuple(change for change in info.changes if change.bank in clearance.banks),
+        "period revision cut_off corrects late_tables what_if templates snapshot",
+        changes=tuple(
+            keeping(change, "period model bank before after")
+            for change in info.changes
+            if change.bank in clearance.banks
+        ),
         comments=tuple(
-            replace(comment, cleared=(audience,))
+            keeping(comment, "section text author language", cleared=(audience,))
             for comment in info.comments
             if audience in comment.cleared
         ),
     )
 
 
-def _settings(settings: Settings, hidden: set[str]) -> Settings:
-    """Recipients, sources, the mail server and the console go back to their defaults."""
-    kept = {name: _without(getattr(settings, name), hidden) for name in ANALYSIS_SECTIONS}
-    rules = settings.report.audiences.model_copy(update={"cleared_events": ()})
-    report = settings.report.model_copy(update={"audiences": rules})
-    return Settings().model_copy(update=kept | {"report": report})
-
-
-def _without(value: Any, hidden: set[str]) -> Any:
-    """A setting, less every entry that is, is keyed by or is about another bank's code."""
-
-    def names_bank(entry: Any) -> bool:
-        code = getattr(entry, "bank", entry)
-        return isinstance(code, str) and code in hidden
-
-    if isinstance(value, BaseModel):
-        return value.model_copy(update={name: _without(item, hidden) for name, item in value})
+def _setting(value: Any, bank: str) -> Any:
+    """Numbers and choices stay. Free text may name a bank, so it goes back to its default."""
     if isinstance(value, dict):
-        return {key: _without(item, hidden) for key, item in value.items() if key not in hidden}
-    if isinstance(value, tuple | list):
-        return type(value)(_without(item, hidden) for item in value if not names_bank(item))
-    return value
+        return {key: _setting(item, bank) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(_setting(item, bank) for item in value)
+    if not isinstance(value, BaseModel):
+        return value
+    kept = {}
+    for name, field in type(value).model_fields.items():
+        item = getattr(value, name)
+        if name in _PUBLIC_TEXT or not _holds_text(field.annotation):
+            kept[name] = _setting(item, bank)
+        elif isinstance(item, dict) and bank in item:
+            kept[name] = {bank: _setting(item[bank], bank)}
+    return value.model_construct(**kept)
+
+
+def _holds_text(annotation: object) -> bool:
+    return annotation is str or any(map(_holds_text, get_args(annotation)))

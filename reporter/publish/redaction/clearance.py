@@ -1,16 +1,16 @@
 """What one restricted audience may see of any table or sentence."""
 
 from collections.abc import Hashable, Iterable
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from reporter.analysis.disclosure import Reader, Tables
 from reporter.analysis.outcome import Analysis
-from reporter.analysis.overall import OVERALL
 from reporter.messages import Message
-from reporter.publish.redaction.groups import shown_groups
+from reporter.publish.redaction.groups import group_months
 from reporter.settings.audiences import AudienceSettings
 
 
@@ -27,13 +27,10 @@ class Clearance:
         self._rules = rules
         # A bank can take itself out of any total.
         self.fewest_banks = rules.min_banks + bool(bank)
-        self._period = analysis.period
-        self._others = analysis.banks[analysis.banks["bank"] != bank]
         self._own_groups = analysis.banks["group"][analysis.banks["bank"] == bank].tolist()
-        levels = analysis.levels
-        self._judged = levels[(levels["model"] == OVERALL) & (levels["bank"] != "")]
-        self.groups = self._groups_now()
-        self._groups_among = cache(self._groups_among_banks)
+        months = group_months(analysis, bank, rules)
+        self._withheld_months = months.index[~months]
+        self.groups = {group for period, group in months.index[months] if period == analysis.period}
         events = analysis.events[analysis.events["bank"].isin(self.banks)]
         self._event_months = events.groupby("event")["period"].agg(list).to_dict()
         self._withheld = {
@@ -41,12 +38,17 @@ class Clearance:
             *(set(analysis.events["event"]) - set(rules.cleared_events)),
         } - {""}
 
-    def rows(self, table: pd.DataFrame) -> pd.DataFrame:
+    def reader(self, tables: Tables, month: str = "") -> Reader:
+        """``month`` is that of tables with no date in them. Blank: they sum up all months."""
+        shown = partial(self._group_is_shown, month=month)
+        return Reader(self.fewest_banks, self.bank, tables, {}, shown)
+
+    def rows(self, table: pd.DataFrame, reader: Reader) -> pd.DataFrame:
         """The rows that name no other bank, withheld group or other's event, by their index."""
         for column in bank_columns(table):
             table = table[table[column].isna() | table[column].isin(self.banks)]
         if "group" in table:
-            shown = self._group_is_shown(table)
+            shown = reader.group_is_shown(table, 0)
             if self.bank and "bank" in table:
                 shown |= (table["bank"] == self.bank).to_numpy()
             table = table[shown]
@@ -61,24 +63,17 @@ class Clearance:
             if message.bank in self.banks and self._withheld.isdisjoint(message.values.values())
         )
 
-    def _groups_now(self) -> frozenset[str]:
-        now = self._judged[self._judged["period"] == self._period].set_index("bank")["level"]
-        members = self._others[~self._others["closed"]]
-        return shown_groups(members.assign(level=members["bank"].map(now)), self._rules)
-
-    def _groups_among_banks(self, banks: frozenset[str]) -> frozenset[str]:
-        members = self._others[self._others["bank"].isin(banks)]
-        return self.groups & shown_groups(members.assign(level=""), self._rules)
-
-    def _group_is_shown(self, table: pd.DataFrame) -> np.ndarray:
-        """A group that is large enough today may have been one bank ten years ago."""
+    def _group_is_shown(self, table: pd.DataFrame, months_back: int, month: str) -> np.ndarray:
         groups = table["group"].fillna("")
         shown = groups.isin(self.groups).to_numpy(copy=True)
-        if "period" in table:
-            present = self._judged.groupby("period")["bank"].agg(frozenset).to_dict()
-            for period, rows in table.groupby("period").indices.items():
-                then = self._groups_among(present.get(period, frozenset()))
-                shown[rows] = groups.iloc[rows].isin(then)
+        if dates := [name for name in ("period", "date") if name in table]:
+            periods = pd.PeriodIndex(table[dates[0]], freq="M")
+            for back in range(months_back + 1):
+                months = pd.MultiIndex.from_arrays([(periods - back).astype(str), groups])
+                shown &= ~months.isin(self._withheld_months)
+        elif not month:
+            # A total over all months, less an earlier edition's, gives the month between them.
+            shown &= ~groups.isin(self._withheld_months.get_level_values("group")).to_numpy()
         if "banks" in table:
             fewest = self._rules.min_banks + groups.isin(self._own_groups)
             shown &= (table["banks"] >= fewest).to_numpy()

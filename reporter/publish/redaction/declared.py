@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, cast, get_args, get_type_hints, is_typeddict
+from typing import Any, TypeVar, cast, get_args, get_type_hints, is_typeddict
 
 import numpy as np
 import pandas as pd
@@ -15,31 +15,38 @@ from reporter.messages import N_, Message
 from reporter.publish.redaction.clearance import Clearance
 
 WITHHELD = N_("The details are in the full edition.")
+Record = TypeVar("Record")
+
+
+def keeping(record: Record, fields: str, /, **changed: object) -> Record:
+    """A dataclass with only the fields named. Any other is at its default, or is an error."""
+    return type(record)(**{name: getattr(record, name) for name in fields.split()}, **changed)
 
 
 def disclosed_result(model: Model, result: ModelResult, clearance: Clearance) -> ModelResult:
     reason = result.reason
     if reason and (result.status == "failed" or not clearance.messages([reason])):
         reason = Message(WITHHELD)
+    reader = clearance.reader(result.tables)
     if model.restrict:  # TRANSITION
         result = model.restrict(result, clearance.fewest_banks)
         return replace(
             result,
-            levels=clearance.rows(result.levels).reset_index(drop=True),
-            tables={n: clearance.rows(t).reset_index(drop=True) for n, t in result.tables.items()},
+            levels=clearance.rows(result.levels, reader).reset_index(drop=True),
+            tables={n: clearance.rows(t, reader).reset_index(drop=True) for n, t in result.tables.items()},
             caveats=clearance.messages(result.caveats),
             reason=reason,
         )
-    reader = Reader(clearance.fewest_banks, clearance.bank, result.tables, {})
     tables = {
         name: disclosed_table(table, rows, clearance, reader)
         for name, rows in result.tables.items()
         if (table := model.table(name))
     }
     reader = replace(reader, disclosed=tables)
-    return replace(
+    return keeping(
         result,
-        levels=_levels(model, clearance.rows(result.levels[LEVEL_COLUMNS]), reader),
+        "model status method data_date provisional",
+        levels=_levels(model, clearance.rows(result.levels[LEVEL_COLUMNS], reader), reader),
         tables=tables,
         facts=_facts(model.facts, result.facts, reader),
         caveats=clearance.messages(result.caveats),
@@ -52,7 +59,7 @@ def disclosed_table(
 ) -> pd.DataFrame:
     """A withheld column is blank. One that is not declared goes, since its name may be a bank's."""
     whole = whole.reset_index(drop=True)
-    rows = clearance.rows(whole)
+    rows = clearance.rows(whole, reader)
     rows = rows[_shown(table.rows, whole, reader)[rows.index]]
     columns = {
         name: _blanked(rows[name], _shown(column.disclose, whole, reader)[rows.index])
@@ -63,7 +70,8 @@ def disclosed_table(
 
 
 def _shown(rule: Rule, rows: pd.DataFrame, reader: Reader) -> np.ndarray:
-    return np.broadcast_to(np.asarray(len(rows) and rule(rows, reader), dtype=bool), len(rows))
+    """A rule that gives no answer for a row withholds it."""
+    return np.broadcast_to(np.asarray(len(rows) and rule(rows, reader)) == 1, len(rows))
 
 
 def _blanked(cells: pd.Series, shown: np.ndarray) -> pd.Series:
@@ -92,7 +100,7 @@ def _facts(record: type, facts: Mapping[str, Any], reader: Reader) -> dict[str, 
             return None
         if not (inner := _record_in(hint)):
             return value if rule else None
-        if isinstance(value, list):
+        if isinstance(value, list | tuple):
             return [_facts(inner, item, reader) for item in value]
         return _facts(inner, value, reader)
 

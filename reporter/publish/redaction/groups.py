@@ -1,42 +1,90 @@
-"""Which groups of banks can be described without describing one bank."""
+"""Which groups of banks can be described, month by month, without describing one bank."""
 
+from dataclasses import dataclass
+
+import numpy as np
 import pandas as pd
 
-from bankrisk.levels import NO_DATA, RANKS
+from bankrisk.levels import GUARDED, NO_DATA, RANKS
+from reporter.analysis.outcome import Analysis
+from reporter.analysis.overall import OVERALL
 from reporter.settings.audiences import AudienceSettings
 
 
-def hides_its_members(members: pd.DataFrame, rules: AudienceSettings) -> bool:
-    """``members`` has a row a bank, with its ``share`` and ``level``."""
-    shares = members["share"]
-    return (
-        len(members) >= rules.min_banks
-        and not shares.max() > rules.dominance * shares.sum()
-        and not all_flagged(members["level"], rules)
-    )
+@dataclass(frozen=True)
+class Members:
+    """One month's open banks, less the reader's own, which it can subtract."""
+
+    groups: np.ndarray
+    sizes: np.ndarray
+    judged: np.ndarray
+    """Banks × verdicts: the overall level's, then each model's."""
+    flagged: np.ndarray
+
+    def hide_one_another(self, among: np.ndarray, rules: AudienceSettings) -> bool:
+        sizes, judged = self.sizes[among], self.judged[among].sum(axis=0)
+        # Who belongs to a group is public, so "all three signal" names three banks.
+        exposed = (judged < rules.min_banks) | (self.flagged[among].sum(axis=0) == judged)
+        return bool(
+            len(sizes) >= rules.min_banks
+            and sizes.max() <= rules.dominance * sizes.sum()
+            and not (exposed & (judged > 0)).any()
+        )
+
+    def shown_groups(self, rules: AudienceSettings) -> set[str]:
+        """The system less the groups shown is a figure too.
+
+        The smallest groups are therefore withheld until the banks left over hide one another.
+        """
+        safe = [
+            (among.sum(), self.sizes[among].sum(), str(group))
+            for group in set(self.groups) - {""}
+            if self.hide_one_another(among := self.groups == group, rules)
+        ]
+        shown = [group for *_, group in sorted(safe, reverse=True)]
+        while shown:
+            rest = ~np.isin(self.groups, shown)
+            if not rest.any() or self.hide_one_another(rest, rules):
+                break
+            shown.pop()
+        return set(shown)
 
 
-def shown_groups(members: pd.DataFrame, rules: AudienceSettings) -> frozenset[str]:
-    """``members`` also has ``group``, and leaves out the reader's bank, which it can subtract.
+def group_months(analysis: Analysis, reader: str, rules: AudienceSettings) -> pd.Series:
+    """Whether a group is shown, by ``period, group``, for each month in which it had members.
 
-    The system less the groups shown is a figure too. The smallest groups are therefore withheld
-    until the banks that are left over hide one another.
+    A month is judged on its own members, sizes and levels, so later editions decide it alike.
     """
-    safe = [
-        (len(banks), banks["share"].sum(), str(group))
-        for group, banks in members.groupby("group")
-        if group and hides_its_members(banks, rules)
-    ]
-    shown = [group for *_, group in sorted(safe, reverse=True)]
-    while shown:
-        rest = members[~members["group"].isin(shown)]
-        if rest.empty or hides_its_members(rest, rules):
-            break
-        shown.pop()
-    return frozenset(shown)
+    members = analysis.members
+    grouped = members[members["group"] != ""]
+    months = pd.MultiIndex.from_frame(grouped[["period", "group"]].drop_duplicates())
+    members = members[members["bank"] != reader]
+    shown: set[tuple[object, str]] = set()
+    if len(months):
+        judged, flagged = _verdicts(analysis, members, rules)
+        groups, sizes = members["group"].to_numpy(str), members["size"].fillna(0).to_numpy()
+        for period, rows in members.groupby("period").indices.items():
+            month = Members(groups[rows], sizes[rows], judged[rows], flagged[rows])
+            shown |= {(period, group) for group in month.shown_groups(rules)}
+    return pd.Series([month in shown for month in months], months, dtype=bool)
 
 
-def all_flagged(levels: pd.Series, rules: AudienceSettings) -> bool:
-    """Who belongs to a group is public, so "all three are severe" names three banks."""
-    judged = [RANKS[level] for level in levels.unique() if RANKS.get(level, NO_DATA) > NO_DATA]
-    return bool(judged) and min(judged) >= RANKS[rules.sensitive_level]
+def _verdicts(
+    analysis: Analysis, members: pd.DataFrame, rules: AudienceSettings
+) -> tuple[np.ndarray, np.ndarray]:
+    """``judged`` and ``flagged``, for the rows of ``members``."""
+    levels = analysis.levels
+    levels = levels[(levels["bank"] != "") & (levels["indicator"] == "")]
+    keys = pd.MultiIndex.from_frame(members[["period", "bank"]])
+    judged, flagged = [], []
+    for name, rows in levels.set_index(["period", "bank"]).groupby("model"):
+        # An override lowers a level, but leaves the signal in the model's own tables.
+        worst = np.maximum(rows["level"].map(RANKS), rows["computed"].map(RANKS))
+        ranks = pd.Series(worst).reindex(keys, fill_value=NO_DATA).to_numpy()
+        tables = () if name == OVERALL else analysis.results[str(name)].tables.values()
+        # Figures by group rest on the banks judged, however many other members there are.
+        by_group = name == OVERALL or any("group" in t and "bank" not in t for t in tables)
+        judged.append((ranks > NO_DATA) | (not by_group))
+        flagged.append(ranks >= (RANKS[rules.sensitive_level] if name == OVERALL else GUARDED))
+    shape = (len(judged), len(members))
+    return np.reshape(judged, shape).T, np.reshape(flagged, shape).T

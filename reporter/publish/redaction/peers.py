@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import LEVELS
+from bankrisk.levels import LEVELS, NO_DATA, RANKS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
-from reporter.publish.redaction.groups import all_flagged
 from reporter.settings.audiences import AudienceSettings
 
 _COUNTS = (*LEVELS, "no_data")
@@ -31,7 +30,7 @@ def peer_table(analysis: Analysis, bank: str, rules: AudienceSettings | None) ->
     lines = banks_this_month(analysis).groupby(["model", "indicator"], sort=False)
     for (model, indicator), judged in lines:
         own, peers = judged[judged["bank"] == bank], judged[judged["bank"] != bank]
-        if rules and (len(peers) < rules.min_banks or all_flagged(peers["level"], rules)):
+        if rules and (len(peers) < rules.min_banks or _all_flagged(peers["level"], rules)):
             continue
         values = peers["value"][np.isfinite(peers["value"])]
         # Of fewer banks, a quartile would give away the lowest or the highest figure.
@@ -41,3 +40,8 @@ def peer_table(analysis: Analysis, bank: str, rules: AudienceSettings | None) ->
         counts = [int((peers["level"] == name).sum()) for name in _COUNTS]
         rows.append((model, indicator, value, level, len(peers), *quartiles, *counts))
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _all_flagged(levels: pd.Series, rules: AudienceSettings) -> bool:
+    judged = [RANKS[level] for level in levels.unique() if RANKS[level] > NO_DATA]
+    return bool(judged) and min(judged) >= RANKS[rules.sensitive_level]

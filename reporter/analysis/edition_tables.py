@@ -1,0 +1,78 @@
+"""The tables that an edition makes from all models' results, by their names in ``Analysis``."""
+
+from bankrisk.levels import LEVELS
+from reporter.analysis.columns import (
+    BANK,
+    CODE,
+    COUNT,
+    DAY,
+    FLAG,
+    LEVEL,
+    MIXED,
+    MONTH,
+    NOTE,
+    PERCENT,
+    TEXT,
+    Column,
+    Table,
+    shared,
+)
+from reporter.analysis.disclosure import ALWAYS, NEVER
+from reporter.language import LEVEL_WORDS
+from reporter.messages import N_
+
+_MEASURE = shared("level") | {
+    "model": Column(N_("Model"), CODE, ALWAYS),
+    "indicator": Column(N_("Indicator"), CODE, ALWAYS),
+    # Blank wherever the model's own declaration withholds it.
+    "value": Column(N_("Value"), MIXED, ALWAYS),
+}
+_DRIVER = Column(N_("Driver"), CODE, ALWAYS)
+_SHARE = Column(N_("Share of system"), PERCENT, ALWAYS)
+_COUNTS = {"banks": Column(N_("Banks"), COUNT, ALWAYS)} | {
+    level: Column(LEVEL_WORDS[level], COUNT, ALWAYS) for level in (*LEVELS, "no_data")
+}
+_COLUMNS = {
+    "levels": shared("period", "bank", "note")
+    | _MEASURE
+    | {"computed": Column(N_("Level computed"), LEVEL, ALWAYS), "driver": _DRIVER},
+    "banks": shared("bank", "group")
+    | {
+        "name": Column(N_("Name"), TEXT, ALWAYS),
+        "systemic": Column(N_("Systemic"), FLAG, ALWAYS),
+        "share": _SHARE,
+        "closed": Column(N_("Closed"), FLAG, ALWAYS),
+    },
+    "watchlist": shared("bank", "level", "note")
+    | {
+        "previous": Column(N_("Last month"), LEVEL, ALWAYS),
+        "last_level": Column(N_("Last known level"), LEVEL, ALWAYS),
+        "driver": _DRIVER,
+        "change": Column(N_("On the list"), CODE, ALWAYS),
+        "months_listed": Column(N_("Months on the list"), COUNT, ALWAYS),
+        "share": _SHARE,
+        "impact": Column(N_("Impact"), PERCENT, ALWAYS),
+        "affected_bank": Column(N_("Would hurt most"), BANK, NEVER),
+        "on_signals": Column(N_("On signals alone"), FLAG, ALWAYS),
+    },
+    "groups": shared("group")
+    | _COUNTS
+    | {"share": _SHARE, "largest": Column(N_("Largest member"), PERCENT, NEVER)},
+    "events": shared("period", "event", "bank") | {"end": Column(N_("Final month"), MONTH, ALWAYS)},
+    "freshness": {
+        "table": Column(N_("Table"), TEXT, ALWAYS),
+        "first": Column(N_("First date"), DAY, ALWAYS),
+        "last": Column(N_("Last date"), DAY, ALWAYS),
+        "rows": Column(N_("Rows"), COUNT, ALWAYS),
+        "frequency": Column(N_("Frequency"), NOTE, ALWAYS),
+        "current": Column(N_("Up to date"), FLAG, ALWAYS),
+    },
+    "peers": _MEASURE
+    | _COUNTS
+    | {
+        "lower": Column(N_("Lower quartile"), MIXED, ALWAYS),
+        "median": Column(N_("Median"), MIXED, ALWAYS),
+        "upper": Column(N_("Upper quartile"), MIXED, ALWAYS),
+    },
+}
+EDITION_TABLES = {name: Table(name, "", columns) for name, columns in _COLUMNS.items()}
