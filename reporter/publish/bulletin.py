@@ -4,6 +4,7 @@ import gc
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import PurePath
 from typing import Any
 
 from reporter.errors import FailedError
@@ -21,6 +22,13 @@ def render_bulletin(copy: AudienceCopy) -> bytes:
     with _one_collection():
         html, drawn = bulletin_html(copy)
         return write_pdf(html, {**copy.info.templates, **drawn})
+
+
+def bulletin_sources(copy: AudienceCopy) -> dict[PurePath, bytes]:
+    """What the PDF is made from, since not all that is printed can be read back from it."""
+    html, drawn = bulletin_html(copy)
+    files = {"bulletin.html": html.encode(), **drawn}
+    return {PurePath(name): content for name, content in files.items()}
 
 
 @contextmanager

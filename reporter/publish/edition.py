@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 from reporter.analysis.outcome import Analysis
 from reporter.messages import Progress, quiet
 from reporter.publish.audience_copy import AudienceCopy
+from reporter.publish.bulletin import bulletin_sources
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, findings_bytes
 from reporter.publish.formats import FORMATS, copy_files
@@ -43,6 +44,7 @@ def publish(
 def _render_restricted(copy: AudienceCopy, unredacted: Analysis) -> dict[PurePath, bytes]:
     search = LeakSearch(unredacted, copy)
     search.check_data()
+    search.check_files(bulletin_sources(copy))
     files = _render(copy)
     search.check_files(files)
     return files

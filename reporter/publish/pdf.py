@@ -1,6 +1,7 @@
 """HTML into PDF/A, from nothing but the resources that it is handed."""
 
 import hashlib
+import io
 import logging
 import mimetypes
 import threading
@@ -48,6 +49,8 @@ def write_pdf(html: str, resources: Mapping[str, bytes]) -> bytes:
     from weasyprint.urls import FatalURLFetchingError
 
     fonts = {f"fonts/{name}.ttf": path.read_bytes() for name, path in font_files().items()}
+    if harfbuzz_subset is None:
+        fonts = {name: _without_ligatures(font) for name, font in fonts.items()}
     errors, log = _Errors(), logging.getLogger("weasyprint")
     log.addHandler(errors)
     try:
@@ -65,6 +68,16 @@ def write_pdf(html: str, resources: Mapping[str, bytes]) -> bytes:
     if errors.found:
         raise FailedError(f"The bulletin could not be made: {'; '.join(errors.found)}")
     return bytes(pdf)
+
+
+def _without_ligatures(content: bytes) -> bytes:
+    """A font that is embedded whole has no text for its ligatures, so "ft" could not be found."""
+    from fontTools.ttLib import TTFont
+
+    font, file = TTFont(io.BytesIO(content), recalcTimestamp=False), io.BytesIO()
+    del font["GSUB"]
+    font.save(file)
+    return file.getvalue()
 
 
 def _fetcher(resources: Mapping[str, bytes]) -> Any:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -15,6 +16,7 @@ from reporter.analysis.columns import (
     CODE,
     NUMBER,
     PERCENT,
+    TEXT,
     Chart,
     Column,
     Table,
@@ -82,12 +84,17 @@ def toy_model():
         yield
 
 
-def toy_analysis(banks=BANKS, overrides=(), events=None, born=None, tables=None, **result):
-    """All banks were normal until this month. ``born`` gives a bank's first month."""
+def toy_analysis(banks=BANKS, overrides=(), events=None, born=None, tables=None, past=(), **result):
+    """All banks were normal until this month. ``born`` gives a bank's first month.
+
+    ``past`` are exceptions, as (month, bank, level).
+    """
     register = pd.DataFrame(banks, columns=["bank", "name", "group", "total_assets", "level"])
     codes = register["bank"].tolist()
     ranks = pd.DataFrame(0, MONTHS, codes)
     ranks.iloc[-1] = register["level"].map(RANKS).to_numpy()
+    for month, bank, level in past:
+        ranks.loc[month, bank] = RANKS[level]
     cover = pd.DataFrame(1 + np.arange(ranks.size).reshape(ranks.shape) / 7, MONTHS, codes)
     keep = pd.DataFrame({code: (born or {}).get(code, "2000-01") <= MONTHS for code in codes})
     system = pd.Series([0] * 27 + [-1, 1, 2], MONTHS)
@@ -105,13 +112,25 @@ def toy_analysis(banks=BANKS, overrides=(), events=None, born=None, tables=None,
         "toy_banks": register[["bank", "group", "level"]].assign(cover=cover.iloc[-1].to_numpy()),
         "toy_impact": pd.DataFrame({"bank": codes, "impact": 0.01, "affected_bank": codes[::-1]}),
     } | (tables or {})
-    returns = register[["bank", "total_assets"]].assign(date=pd.Timestamp("2024-06-30"))
+    dates = pd.DataFrame({"date": MONTHS.to_timestamp(how="end").normalize()})
+    returns = register[["bank", "total_assets"]].merge(dates, how="cross")
+    # A return that repeats the last one would count as missing.
+    returns["total_assets"] *= np.tile(np.linspace(0.5, 1, len(MONTHS)), len(codes))
     inputs = {"banks": register[["bank", "name", "group"]], "balance_sheets": returns}
     if events is not None:
         rows = pd.DataFrame(events, columns=["date", "name", "bank"])
         inputs["events"] = rows.assign(date=pd.to_datetime(rows["date"]))
     results = {"toy": ModelResult("toy", levels=pd.concat(levels), tables=tables, **result)}
     return combine(Dataset(inputs), Settings(), PERIOD, results, overrides)
+
+
+def declare(tables=(), **changes):
+    """Gives the toy model more tables, or other facts, until the test ends."""
+    MODELS["toy"] = replace(TOY, tables=(*TOY.tables, *tables), **changes)
+
+
+def public_table(name, *columns):
+    return Table(name, "", {column: Column(column, TEXT, ALWAYS) for column in columns})
 
 
 def copy_of(analysis, audience="full", language="en", info=INFO, **settings):

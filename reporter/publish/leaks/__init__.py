@@ -10,6 +10,7 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.errors import FailedError
 from reporter.language import catalogue
+from reporter.messages import Message
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.leaks.terms import Terms
 from reporter.publish.leaks.texts import texts_in
@@ -110,6 +111,8 @@ def _cells(rows: pd.DataFrame) -> Iterator[str]:
 def _strings(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
+    elif isinstance(value, Message):
+        yield from _strings(value.values)
     elif isinstance(value, Mapping):
         yield from map(str, value)
         yield from _strings([item for key, item in value.items() if key not in _DIMENSIONS])

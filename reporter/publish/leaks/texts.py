@@ -14,6 +14,8 @@ import tinycss2
 from pypdf import PdfReader
 from pypdf.generic import IndirectObject, NameObject, StreamObject, TextStringObject
 
+from reporter.errors import FailedError
+from reporter.messages import N_
 from reporter.publish.formats import FORMATS
 
 # Elements and attributes of a workbook that hold words. The rest hold numbers and cell addresses.
@@ -28,15 +30,14 @@ _INLINE = frozenset({"a", "b", "em", "i", "small", "span", "strong", "sub", "sup
 _GARBLED = re.compile("[\x00-\x08\x0e-\x1f]")
 
 
-class UnreadableError(Exception):
-    """The text of a file cannot be had, so nothing can be said of what it names."""
-
-
 def texts_in(name: PurePath, content: bytes) -> Iterator[tuple[str, str]]:
-    """(where, text)."""
-    if name.suffix not in _READERS:
-        raise UnreadableError("there is no reader for this kind of file")
-    return _READERS[name.suffix](content)
+    """(where, text). A file whose text cannot be had is an error: it might name anyone."""
+    readers = {PurePath(output.file_name).suffix: output.read for output in FORMATS.values()}
+    reader = {".svg": svg_texts, **readers}.get(name.suffix)
+    if reader is None:
+        text = N_("%(file)s cannot be searched for banks, so the edition was not issued.")
+        raise FailedError(text, file=name.name)
+    return reader(content)
 
 
 def plain_texts(content: bytes) -> Iterator[tuple[str, str]]:
@@ -71,7 +72,11 @@ def pdf_texts(content: bytes) -> Iterator[tuple[str, str]]:
     for number, page in enumerate(reader.pages, 1):
         text = page.extract_text()
         if _GARBLED.search(text):
-            raise UnreadableError(f"the text of page {number} comes out garbled")
+            fault = N_(
+                "Page %(page)s of a restricted bulletin cannot be read back to be searched for "
+                "banks, so the edition was not issued. Check your templates' fonts and characters."
+            )
+            raise FailedError(fault, page=number)
         yield f"page {number}", text
 
 
@@ -151,12 +156,3 @@ def _css(tokens: Iterable[Any]) -> Iterator[str]:
         if token.type in ("string", "comment", "ident"):
             yield token.value
         yield from _css(getattr(token, "content", None) or getattr(token, "arguments", ()))
-
-
-_READERS = {
-    ".pdf": pdf_texts,
-    ".svg": svg_texts,
-    ".xlsx": workbook_texts,
-    ".html": html_texts,
-    ".txt": plain_texts,
-}

@@ -57,10 +57,12 @@ class Clearance:
         return table
 
     def messages(self, messages: Iterable[Message]) -> tuple[Message, ...]:
-        return tuple(
-            message
-            for message in messages
-            if message.bank in self.banks and self._withheld.isdisjoint(message.values.values())
+        return tuple(filter(self._may_read, messages))
+
+    def _may_read(self, message: Message) -> bool:
+        return message.bank in self.banks and all(
+            self._may_read(value) if isinstance(value, Message) else value not in self._withheld
+            for value in message.values.values()
         )
 
     def _group_is_shown(self, table: pd.DataFrame, months_back: int, month: str) -> np.ndarray:

@@ -33,7 +33,10 @@ def disclosed_result(model: Model, result: ModelResult, clearance: Clearance) ->
         return replace(
             result,
             levels=clearance.rows(result.levels, reader).reset_index(drop=True),
-            tables={n: clearance.rows(t, reader).reset_index(drop=True) for n, t in result.tables.items()},
+            tables={
+                n: clearance.rows(t, reader).reset_index(drop=True)
+                for n, t in result.tables.items()
+            },
             caveats=clearance.messages(result.caveats),
             reason=reason,
         )

@@ -1,19 +1,35 @@
 import io
 from dataclasses import replace
 from pathlib import PurePath
+from typing import Annotated, TypedDict
 
 import pandas as pd
 import pytest
 import xlsxwriter
 from pypdf import PdfWriter
 from pypdf.annotations import Text
+from pypdf.generic import NameObject
 
+from reporter.analysis.disclosure import ALWAYS
+from reporter.audience import Audience
 from reporter.errors import FailedError
 from reporter.messages import Message
+from reporter.publish import edition
 from reporter.publish.edition_info import Comment
 from reporter.publish.leaks import LeakSearch
+from reporter.publish.leaks.texts import pdf_texts
+from reporter.publish.pdf import write_pdf
 from reporter.publish.workbook import render_workbook
-from tests.publish.toy import BANKS, INFO, copy_of, toy_analysis, toy_model  # noqa: F401
+from reporter.settings import Settings
+from tests.publish.toy import (
+    BANKS,
+    INFO,
+    copy_of,
+    declare,
+    public_table,
+    toy_analysis,
+    toy_model,  # noqa: F401
+)
 
 MORE = [("B12", "Bank Indonesia", "", 1, "normal"), ("A", "PT Bank Élang Tbk", "", 1, "normal")]
 
@@ -48,6 +64,12 @@ def commented(analysis, text):
         ("Bank C fell", "C"),
         ("bank ALL fell", "ALL"),
         ("B12", "B12"),
+        ("fell\u200bBMRI\u200bfell", "BMRI"),
+        ("BM\u200eR\u2063I", "BMRI"),
+        ("本月BMRI存款", "BMRI"),
+        ("ธนาคาร24988ลดลง", "24988"),
+        ("Citigroup은", "Citigroup"),
+        ("本月Bank C下降", "C"),
     ],
 )
 def test_a_name_or_code_is_found_in_a_finished_file(analysis, text, bank):
@@ -94,18 +116,26 @@ def test_an_innocent_comment_passes(analysis):
 
 @pytest.mark.parametrize("code", ["C", "ALL", "12", "NA"])
 def test_a_model_that_breaks_the_rules_is_caught_whatever_the_code(code):
-    breaches = {
-        "facts": {"worst": [{"who": code}]},
-        "caveats": (Message("%(who)s is late.", {"who": code}),),
-        "tables": {"worst": pd.DataFrame({"who": [code]})},
-    }
-    for part, breach in breaches.items():
+    class Facts(TypedDict):
+        worst: Annotated[list, ALWAYS]
+
+    declare([public_table("worst", "*")], facts=Facts)
+    late = Message("%(who)s is late.", {"who": code})
+    breaches = [
+        ("facts", {"worst": [{"who": code}]}),
+        ("facts", {"worst": [{code: 0.5}]}),
+        ("caveats", (late,)),
+        ("caveats", (Message("Note: %(note)s", {"note": late}),)),
+        ("tables", {"worst": pd.DataFrame({"who": [code]})}),
+        ("tables", {"worst": pd.DataFrame({code: [0.5]})}),
+    ]
+    for part, breach in breaches:
         with pytest.raises(FailedError, match=f'"{code}"'):
             search(toy_analysis(**{part: breach})).check_data()
 
 
 def test_data_that_was_never_stripped_is_caught(analysis):
-    copy = replace(copy_of(analysis), audience="anonymous")
+    copy = replace(copy_of(analysis), audience=Audience("anonymous"))
     with pytest.raises(FailedError, match="levels"):
         LeakSearch(analysis, copy).check_data()
     with pytest.raises(FailedError, match=r"heatmap\.xlsx"):
@@ -113,6 +143,7 @@ def test_data_that_was_never_stripped_is_caught(analysis):
 
 
 def test_a_currency_a_group_or_a_cell_address_may_look_like_a_code():
+    declare([public_table("flows", "currency")])
     banks = [
         (code, name, {"Large": "C", "Small": "12"}[g], *rest) for code, name, g, *rest in BANKS
     ]
@@ -128,6 +159,7 @@ def test_a_currency_a_group_or_a_cell_address_may_look_like_a_code():
 
 
 def test_a_currency_excuses_its_code_in_tables_but_not_in_a_comment():
+    declare([public_table("flows", "currency")])
     analysis = toy_analysis(tables={"flows": pd.DataFrame({"currency": ["BMRI"]})})
     search(analysis).check_files({PurePath("mail.txt"): b"Amounts in BMRI"})
     with pytest.raises(FailedError, match="BMRI"):
@@ -196,6 +228,10 @@ HIDING_PLACES = {
     "link": lambda x: workbook_with(lambda b, s: s.write_url("A1", "internal:A2", None, "a", x)),
     "html entity": lambda x: html_with(f"&#{ord(x[0])};{x[1:]}"),
     "html tags": lambda x: html_with(f"<b>{x[:4]}</b>{x[4:]}"),
+    "css content": lambda x: html_with(
+        f'<style>p::after {{ color: #024988; content: "\\{ord(x[0]):x} {x[1:]}" }}</style>'
+    ),
+    "svg label": lambda x: {PurePath("1.svg"): f'<svg><text x="24988">{x}</text></svg>'.encode()},
     "html comment": lambda x: html_with(f"<!-- {x} -->"),
     "html attribute": lambda x: html_with(f'<img alt="{x}">'),
 }
@@ -207,3 +243,60 @@ def test_comments_and_metadata_are_searched(analysis, place):
     anonymous.check_files(HIDING_PLACES[place]("Harmless"))
     with pytest.raises(FailedError, match="Citigroup"):
         anonymous.check_files(HIDING_PLACES[place]("Citigroup"))
+
+
+@pytest.mark.parametrize(
+    ("name", "naming", "innocent"),
+    [
+        ("示例商业银行股份有限公司", "本月示例商业\n银行存款下降", "本月商业银行存款下降"),
+        ("株式会社サンプル銀行", "今月はｻﾝﾌﾟﾙ銀行の預金が減少", "今月は銀行の預金が減少"),
+        ("주식회사 예시은행", "이달 예시은행의 예금", "이달 은행의 예금"),
+        ("ธนาคารตัวอย่าง จำกัด (มหาชน)", "ของธนาคาร\u200bตัวอย่างลดลง", "ของธนาคารลดลง"),
+        ("ທະນາຄານຕົວຢ່າງ", "ຂອງທະນາຄານຕົວຢ່າງຫຼຸດລົງ", "ຂອງທະນາຄານຫຼຸດລົງ"),
+        ("ធនាគារគំរូ", "របស់ធនាគារគំរូបានធ្លាក់", "របស់ធនាគារបានធ្លាក់"),
+        ("နမူနာဘဏ်", "ယခုလနမူနာဘဏ်တွင်", "ယခုလဘဏ်တွင်"),
+    ],
+)
+def test_a_name_is_found_in_a_script_without_spaces(name, naming, innocent):
+    analysis = toy_analysis([*BANKS, ("X9", name, "", 1, "normal")])
+    commented(analysis, innocent).check_data()
+    with pytest.raises(FailedError, match=name[:4]):
+        commented(analysis, naming).check_data()
+    with pytest.raises(FailedError, match=name[:4]):
+        search(analysis).check_files({PurePath("mail.txt"): naming.encode()})
+
+
+def printed(text):
+    font = "@font-face { font-family: Ours; src: url(fonts/sans.ttf) } p { font-family: Ours }"
+    return write_pdf(f"<title>Title</title><style>{font}</style><p>{text}", {})
+
+
+def test_a_character_with_no_glyph_hides_no_code_and_stops_no_innocent_copy(analysis):
+    search(analysis).check_files({PurePath("a.pdf"): printed("\uf0b7 Deposits fell")})
+    with pytest.raises(FailedError, match='page 1: "BMRI"'):
+        search(analysis).check_files({PurePath("a.pdf"): printed("\uf0b7 BMRI fell")})
+
+
+def test_ligatures_are_read_back_from_fonts_that_are_embedded_whole(monkeypatch):
+    monkeypatch.setattr("weasyprint.text.ffi.harfbuzz_subset", None)
+    assert dict(pdf_texts(printed("Thrift office")))["page 1"] == "Thrift office"
+
+
+def test_a_pdf_whose_text_cannot_be_read_back_is_refused(analysis):
+    writer, file = PdfWriter(clone_from=io.BytesIO(printed("BMRI fell"))), io.BytesIO()
+    for font in writer.pages[0]["/Resources"]["/Font"].values():
+        del font.get_object()[NameObject("/ToUnicode")]
+    writer.write(file)
+    with pytest.raises(FailedError, match="cannot be read back"):
+        search(analysis).check_files({PurePath("a.pdf"): file.getvalue()})
+
+
+def test_a_file_with_no_reader_is_refused(analysis):
+    with pytest.raises(FailedError, match=r"a\.odt cannot be searched"):
+        search(analysis).check_files({PurePath("a.odt"): b""})
+
+
+def test_a_code_in_a_template_is_found_before_the_pdf_is_made(analysis, tmp_path):
+    info = replace(INFO, templates={"bulletin/bulletin.html": "<p>\uf0b7 BMRI</p>".encode()})
+    with pytest.raises(FailedError, match=r'bulletin\.html, text: "BMRI"'):
+        edition.publish(analysis, info, Settings(), [("anonymous", "en")], tmp_path)
