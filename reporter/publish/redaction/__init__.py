@@ -20,13 +20,14 @@ from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction.clearance import Clearance
 from reporter.publish.redaction.declared import disclosed_result, disclosed_table, keeping
 from reporter.publish.redaction.peers import peer_table
-from reporter.settings import CONTENT_SECTIONS, Settings
+from reporter.settings import ANALYSIS_SECTIONS, Settings
 
 # The settings that hold free text and reach every audience.
 _PUBLIC_TEXT = frozenset(
     {"institution", "classification", "colour", "logo", "currency", "publication_lags"}
     | {"indicators", "column", "scenarios", "level_scenarios", "lcr_words", "rates", "covariates"}
     | {"base", "stability_index", "zones", "loan_kinds", "timezone", "state_variables"}
+    | {"weights", "holiday_dates", "columns", "time_format"}
 )
 
 
@@ -41,11 +42,12 @@ def copy_for(
     rules = settings.report.audiences
     analysis = replace(analysis, peers=peer_table(analysis, reader.bank, rules))
     clearance = Clearance(analysis, reader.bank, rules)
-    sections = {name: _setting(getattr(settings, name), reader.bank) for name in CONTENT_SECTIONS}
+    names = [*ANALYSIS_SECTIONS, "report"]
+    sections = {name: _setting(getattr(settings, name), reader.bank) for name in names}
     return AudienceCopy(
         _analysis(analysis, clearance),
         _info(info, reader, clearance),
-        type(settings)().model_copy(update=sections),
+        Settings().model_copy(update=sections),
         Language(language),
         reader,
     )
@@ -127,4 +129,6 @@ def _setting(value: Any, bank: str) -> Any:
 
 
 def _holds_text(annotation: object) -> bool:
-    return annotation is str or any(map(_holds_text, get_args(annotation)))
+    if isinstance(annotation, type):
+        return not issubclass(annotation, int | float | BaseModel | None)
+    return any(map(_holds_text, get_args(annotation)))
