@@ -25,9 +25,9 @@ def _voters_shown(facts: Any, reader: Reader) -> bool:
 
 
 class Reading(TypedDict):
-    value: Shown[float]
-    trend: Shown[float]
-    threshold: Shown[float]
+    value: Annotated[float | None, _voters_shown]
+    trend: Annotated[float | None, _voters_shown]
+    threshold: Annotated[float | None, _voters_shown]
     score: Shown[float]
     indicator: Shown[str]
     stress: Shown[str]
@@ -75,7 +75,7 @@ class EarlyWarningFacts(TypedDict):
     held: Shown[bool]
     last_signal: Shown[str | None]
     held_until: Shown[str | None]
-    foremost: Annotated[Reading | None, _voters_shown]
+    foremost: Reading | None
     next: Annotated[NextLevel | None, _voters_shown]
     record: Record
     # Withheld: a count such as "all of them" reveals each bank's level.

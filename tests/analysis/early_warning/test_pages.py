@@ -51,7 +51,7 @@ def test_a_restricted_copy_has_no_ratio_of_one_or_two_banks_and_no_count_of_bank
     for name in ("early_warning", "early_warning_latest"):
         figures = result.tables[name][["value", "trend", "gap", "sigma", "threshold"]]
         assert {*figures.notna().any()} == {shown}
-    assert bool(result.facts["foremost"]) == bool(result.facts["next"]) == shown
+    assert bool(result.facts["foremost"]["value"]) == bool(result.facts["next"]) == shown
     assert result.facts["banks"] is None
 
 

@@ -1,4 +1,4 @@
-"""Like with like: what entries, exits, mergers and late returns do to a ratio."""
+"""What entries, exits, mergers and late returns do to a ratio."""
 
 from collections.abc import Sequence
 
@@ -67,5 +67,5 @@ def _moved(late: Array, others_before: Array, others_now: Array) -> Array:
     change = (_ratio(others_now) - _ratio(others_before)) / 100
     if np.isnan(change):
         return late
-    growth: float = others_now[1].sum() / others_before[1].sum()
-    return growth * np.stack([late[0] + change * late[1], late[1]])
+    growth = others_now[1].sum() / others_before[1].sum()
+    return np.stack([growth * (late[0] + change * late[1]), growth * late[1]])
