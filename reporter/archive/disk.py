@@ -73,9 +73,8 @@ def locked(
             progress(f"Waiting for another process that is {work}")
             lock.acquire(timeout=wait_seconds)
     except Timeout:
-        raise FailedError(
-            N_("Another process is %(work)s in %(root)s."), work=work, root=workspace.root
-        ) from None
+        failure = N_("Another process is %(work)s in %(root)s.")
+        raise FailedError(failure, work=work, root=workspace.root) from None
     try:
         yield
     finally:

@@ -64,19 +64,13 @@ def find_edition(ledger: Ledger, period: str, revision: int | None = None) -> Ed
     """The month's latest revision, unless one is named."""
     editions = [e for e in list_editions(ledger, period) if e.period == period]
     if not editions:
-        raise RefusedError(
-            N_("%(period)s has no edition. `reporter run --period %(period)s` makes one."),
-            period=period,
-        )
+        refusal = N_("%(period)s has no edition. `reporter run --period %(period)s` makes one.")
+        raise RefusedError(refusal, period=period)
     for edition in reversed(editions):
         if revision in (None, edition.revision):
             return edition
-    raise RefusedError(
-        N_("%(period)s has no revision %(revision)s. The latest is %(latest)s."),
-        period=period,
-        revision=revision,
-        latest=editions[-1],
-    )
+    refusal = N_("%(period)s has no revision %(revision)s. The latest is %(latest)s.")
+    raise RefusedError(refusal, period=period, revision=revision, latest=editions[-1])
 
 
 def next_revision(ledger: Ledger, period: str) -> int:

@@ -109,7 +109,6 @@ class EditionFiles:
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
             raise TamperedError(N_("%(path)s is missing."), path=path) from None
         if digest(data) != expected:
-            raise TamperedError(
-                N_("%(path)s has been altered since the edition was made."), path=path
-            )
+            failure = N_("%(path)s has been altered since the edition was made.")
+            raise TamperedError(failure, path=path)
         return data

@@ -24,9 +24,8 @@ class Store:
     def get(self, name: str) -> bytes:
         data = self._read(name)
         if data is None or digest(data) != name:
-            raise FailedError(
-                N_("%(path)s is missing or damaged. Restore it from backup."), path=self._path(name)
-            )
+            failure = N_("%(path)s is missing or damaged. Restore it from backup.")
+            raise FailedError(failure, path=self._path(name))
         return data
 
     def _read(self, name: str) -> bytes | None:

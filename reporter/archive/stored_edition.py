@@ -30,11 +30,8 @@ class StoredEdition:
         self.name, self.files, self.manifest = name, files, files.manifest()
         self.period = self.manifest.period
         if FINDINGS not in self.manifest.outputs:
-            raise FailedError(
-                N_("%(name)s has no %(file)s. Regenerate it to see it here."),
-                name=name,
-                file=FINDINGS,
-            )
+            failure = N_("%(name)s has no %(file)s. Regenerate it to see it here.")
+            raise FailedError(failure, name=name, file=FINDINGS)
         record = check_format(json.loads(files.read(FINDINGS)), FORMAT, f"{name}/{FINDINGS}")
         snapshot = load_snapshot(store, self.manifest.snapshot)
         self.settings = snapshot.settings

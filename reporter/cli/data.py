@@ -49,20 +49,16 @@ def read(
     if not file.is_file():
         raise RefusedError(N_("%(file)s: there is no such file."), file=file)
     if table and table not in TABLES:
-        raise RefusedError(
-            N_('"%(table)s" is not a table. Choose from %(names)s.'),
-            table=table,
-            names=", ".join(TABLES),
-        )
+        refusal = N_('"%(table)s" is not a table. Choose from %(names)s.')
+        raise RefusedError(refusal, table=table, names=", ".join(TABLES))
     home = _workspace_of(file, workspace)
     settings, located = load_settings(home), locate(file, home.data)
     if table:
         sources = (*settings.sources, Source.model_validate({"file": "*", "table": table}))
         settings = settings.model_copy(update={"sources": sources})
     if is_log(located, settings):
-        raise RefusedError(
-            N_("%(file)s is a payment log, which `reporter check` reads and reports on."), file=file
-        )
+        refusal = N_("%(file)s is a payment log, which `reporter check` reads and reports on.")
+        raise RefusedError(refusal, file=file)
     reading = read_file(located, settings, any_table=True)
     rows, revisions = listing(reading)
     faults = [
@@ -138,9 +134,8 @@ def _print_report(checked: "Checked", every: bool) -> None:
 
     typer.echo("The settings are in order.")
     if checked.period:
-        waiting = f" The next waits for {', '.join(checked.waiting_for)}." * bool(
-            checked.waiting_for
-        )
+        tables = ", ".join(checked.waiting_for)
+        waiting = f" The next waits for {tables}." if tables else ""
         typer.echo(f"The latest complete month is {checked.period}.{waiting}\n")
     else:
         typer.echo("No month is complete yet. Put input files in data/.\n")

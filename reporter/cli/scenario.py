@@ -100,9 +100,8 @@ def _rate(text: str) -> tuple[str, float]:
     try:
         return name, float(percent if name else "")
     except ValueError as error:
-        raise RefusedError(
-            N_('--rate "%(text)s": write NAME=PERCENT, such as outflow=10.'), text=text
-        ) from error
+        refusal = N_('--rate "%(text)s": write NAME=PERCENT, such as outflow=10.')
+        raise RefusedError(refusal, text=text) from error
 
 
 def _print(trial: "Trial", top: int) -> None:

@@ -129,9 +129,8 @@ def _moment(text: str, zone: dt.tzinfo) -> dt.datetime:
     except ValueError:
         moment = None
     if moment is None or not 1901 <= moment.year <= 2199:
-        raise RefusedError(
-            N_('"%(text)s" is not a time. Write it as 2024-07-10T07:00+07:00.'), text=text
-        )
+        refusal = N_('"%(text)s" is not a time. Write it as 2024-07-10T07:00+07:00.')
+        raise RefusedError(refusal, text=text)
     return moment if moment.tzinfo else moment.replace(tzinfo=zone)
 
 

@@ -57,9 +57,8 @@ def comment(
     try:
         text = file.read_text(encoding="utf-8-sig") if file else text
     except UnicodeDecodeError as error:
-        raise RefusedError(
-            N_("%(file)s: not UTF-8 text. Save it again as UTF-8."), file=file
-        ) from error
+        refusal = N_("%(file)s: not UTF-8 text. Save it again as UTF-8.")
+        raise RefusedError(refusal, file=file) from error
     if text.strip() or remove:
         review.set_comment(context, period, section, text, language, clear_for or ())
         typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)

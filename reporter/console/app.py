@@ -12,8 +12,7 @@ from werkzeug.routing import BaseConverter
 
 from reporter.archive.formats import digest
 from reporter.console import access, wording
-from reporter.console.current import Console, console, explain
-from reporter.console.finished import EDITION_NAME
+from reporter.console.current import EDITION_NAME, Console, console, explain
 from reporter.console.routes.assets import style_hash
 from reporter.console.throttle import Throttle
 from reporter.errors import FailedError, MessageError, RefusedError

@@ -1,5 +1,6 @@
 """What a request can reach: the service, the user’s context, and the reader's language."""
 
+import re
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,6 +10,9 @@ from flask import abort, current_app, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from reporter.archive.cache import Cache
+from reporter.archive.editions import list_editions
+from reporter.archive.store import Store
+from reporter.archive.stored_edition import StoredEdition
 from reporter.console.reading import Reader
 from reporter.console.throttle import Throttle
 from reporter.errors import MessageError, RefusedError
@@ -17,8 +21,11 @@ from reporter.service import jobs
 from reporter.service.accounts import User
 from reporter.service.context import Context
 from reporter.service.daemon import Service
+from reporter.service.history import edition_files
 from reporter.settings.console import ConsoleSettings
+from reporter.workspace import MONTH
 
+EDITION_NAME = f"(?:{MONTH}/r[1-9][0-9]{{0,5}}|what-if/{MONTH}-[0-9a-f]+)"
 Found = TypeVar("Found")
 
 
@@ -73,6 +80,20 @@ def refused(error: RefusedError, page: Callable[[], str]) -> ResponseReturnValue
     """The form's own page again, with the cause and with all that was typed."""
     g.refusal = explain(error)
     return page(), 422
+
+
+def latest_name() -> str:
+    """Of the latest month's latest revision; blank before the first edition."""
+    editions = list_editions(context().ledger)
+    return str(editions[-1]) if editions else ""
+
+
+def stored_edition(name: str) -> StoredEdition:
+    """``name`` is "2024-06/r2", or a what-if's."""
+    if not re.fullmatch(EDITION_NAME, name):
+        abort(404)
+    files, store = or_404(edition_files, context(), name), Store(context().workspace)
+    return console().editions.get((name, files.seal), lambda: StoredEdition(name, files, store))
 
 
 def new_key() -> str:

@@ -37,12 +37,8 @@ def listen(app: Flask, settings: ConsoleSettings, port: int) -> tuple[Any, str]:
             **(proxy if settings.tls_proxy else {}),
         )
     except (OSError, ValueError) as error:
-        raise FailedError(
-            N_("Cannot listen on %(host)s:%(port)s: %(error)s"),
-            host=settings.host,
-            port=port,
-            error=error,
-        ) from error
+        failure = N_("Cannot listen on %(host)s:%(port)s: %(error)s")
+        raise FailedError(failure, host=settings.host, port=port, error=error) from error
     # A name such as localhost can give several sockets.
     port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
     host = "localhost" if settings.host in EVERY_ADDRESS else bracketed(settings.host)

@@ -25,10 +25,7 @@ def tell_operators(ledger: Ledger, settings: Settings, actor: Actor) -> None:
             alerts = [alert for alert in open_alerts(ledger) if operator not in alert.told]
             if not alerts:
                 continue
-            try:
-                mail_alerts(ledger, settings, actor, operator, alerts)
-            except DeliveryError as error:
-                log.error("The operator %s could not be alerted: %s", operator, error)
+            if not mail_alerts(ledger, settings, actor, operator, alerts):
                 # A wrong password tried every minute would lock the account.
                 wait = dt.timedelta(minutes=delivery.retry_minutes)
                 ledger.set_fact("alerts_wait_until", utc_text(actor.now() + wait))
@@ -40,7 +37,8 @@ def tell_operators(ledger: Ledger, settings: Settings, actor: Actor) -> None:
 
 def mail_alerts(
     ledger: Ledger, settings: Settings, actor: Actor, operator: str, alerts: list[Alert]
-) -> None:
+) -> bool:
+    """Whether the server took the mail."""
     smtp, root = settings.delivery.smtp, ledger.workspace.root
     lines = [alert.summary for alert in alerts]
     # Subjects show on locked screens, so this one gives no level.
@@ -53,4 +51,9 @@ def mail_alerts(
         identifier=message_id(smtp, operator, [(a.id, a.at, a.summary) for a in alerts]),
         date=actor.now(),
     )
-    send_mail(settings.delivery, root, operator, mail)
+    try:
+        send_mail(settings.delivery, root, operator, mail)
+    except DeliveryError as error:
+        log.error("The operator %s could not be alerted: %s", operator, error)
+        return False
+    return True

@@ -49,24 +49,19 @@ def send_mail(
             _accept(*server.mail(str(smtp.sender), size))
             _accept(*server.rcpt(address))
         except OSError as error:
-            raise ServerError(
-                N_("%(server)s: %(cause)s"), server=_name(smtp), cause=_cause(error)
-            ) from None
+            failure = N_("%(server)s: %(cause)s")
+            raise ServerError(failure, server=_name(smtp), cause=_cause(error)) from None
         with handing_over():
             try:
                 answer = server.data(mail)
             except smtplib.SMTPDataError as error:
                 answer = (error.smtp_code, _as_bytes(error.smtp_error))
             except OSError as error:
-                raise UnknownError(
-                    N_("No answer from %(server)s: %(cause)s"),
-                    server=_name(smtp),
-                    cause=_cause(error),
-                ) from None
+                failure = N_("No answer from %(server)s: %(cause)s")
+                raise UnknownError(failure, server=_name(smtp), cause=_cause(error)) from None
             if not 200 <= answer[0] < 600:
-                raise UnknownError(
-                    N_("The answer from %(server)s made no sense."), server=_name(smtp)
-                )
+                failure = N_("The answer from %(server)s made no sense.")
+                raise UnknownError(failure, server=_name(smtp))
             _accept(*answer)
         # The mail is taken, however the server says goodbye.
         with suppress(OSError):
@@ -79,9 +74,8 @@ def _connect(smtp: SmtpSettings, root: Path) -> smtplib.SMTP:
     try:
         trust = ssl.create_default_context(cafile=root / smtp.ca_file if smtp.ca_file else None)
     except OSError as error:
-        raise ServerError(
-            N_("delivery.smtp.ca_file cannot be used: %(cause)s"), cause=_cause(error)
-        ) from None
+        failure = N_("delivery.smtp.ca_file cannot be used: %(cause)s")
+        raise ServerError(failure, cause=_cause(error)) from None
     place = (smtp.host, smtp.port, socket.gethostname())
     server: smtplib.SMTP | None = None
     try:
@@ -112,9 +106,8 @@ def _password(smtp: SmtpSettings, root: Path) -> str:
         try:
             password = (root / smtp.password_file).read_text("utf-8-sig", "replace").strip("\r\n")
         except OSError as error:
-            raise ServerError(
-                N_("%(source)s cannot be read: %(cause)s."), source=source, cause=error.strerror
-            ) from None
+            failure = N_("%(source)s cannot be read: %(cause)s.")
+            raise ServerError(failure, source=source, cause=error.strerror) from None
     else:
         source = Message(N_("the environment variable named by delivery.smtp.password_env"))
         password = os.environ.get(smtp.password_env, "")

@@ -107,10 +107,8 @@ def add_token(context: Context, name: str, user_name: str, role: str, days: int)
     with context.ledger.writing() as db:
         user = _user(db, user_name)
         if not user.may(role):
-            raise RefusedError(
-                N_("A token cannot do more than its user, who is a %(role)s."),
-                role=Message(user.role),
-            )
+            refusal = N_("A token cannot do more than its user, who is a %(role)s.")
+            raise RefusedError(refusal, role=Message(user.role))
         row = (name, user.name, role, digest(secret.encode()), until)
         if not db.execute("INSERT OR IGNORE INTO tokens VALUES (?, ?, ?, ?, ?)", row).rowcount:
             raise RefusedError(N_("There is a token %(name)s already."), name=name)
@@ -121,9 +119,8 @@ def add_token(context: Context, name: str, user_name: str, role: str, days: int)
 def remove_token(context: Context, name: str) -> None:
     with context.ledger.writing() as db:
         if not db.execute("DELETE FROM tokens WHERE name = ?", (name,)).rowcount:
-            raise RefusedError(
-                N_("There is no token %(name)s. `reporter users` shows them."), name=name
-            )
+            refusal = N_("There is no token %(name)s. `reporter users` shows them.")
+            raise RefusedError(refusal, name=name)
         record(db, context.actor, "removed token", detail=name)
 
 
@@ -176,30 +173,22 @@ def _user(db: sqlite3.Connection, name: str) -> User:
 
 def _checked_name(name: str) -> str:
     if not _NAME.fullmatch(name):
-        raise RefusedError(
-            N_("%(name)s cannot be a name. Use up to 64 letters, digits and . _ @ -"),
-            name=repr(name),
-        )
+        refusal = N_("%(name)s cannot be a name. Use up to 64 letters, digits and . _ @ -")
+        raise RefusedError(refusal, name=repr(name))
     return name
 
 
 def _checked_role(role: str, allowed: tuple[str, ...]) -> str:
     if role not in allowed:
-        raise RefusedError(
-            N_("The role cannot be %(role)s. Choose from %(names)s."),
-            role=repr(role),
-            names=", ".join(allowed),
-        )
+        refusal = N_("The role cannot be %(role)s. Choose from %(names)s.")
+        raise RefusedError(refusal, role=repr(role), names=", ".join(allowed))
     return role
 
 
 def _hashed(password: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise RefusedError(
-            N_("A password needs from %(least)s to %(most)s characters."),
-            least=SHORTEST_PASSWORD,
-            most=LONGEST_PASSWORD,
-        )
+        refusal = N_("A password needs from %(least)s to %(most)s characters.")
+        raise RefusedError(refusal, least=SHORTEST_PASSWORD, most=LONGEST_PASSWORD)
     return generate_password_hash(password)
 
 

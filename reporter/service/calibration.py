@@ -1,6 +1,7 @@
 """Settings proposed from a workspace's own history. Nothing here changes a setting."""
 
 import textwrap
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,32 +64,40 @@ def calibrate(
     workspace: Workspace, period: str | None = None, progress: Progress = quiet
 ) -> Calibration:
     """Ask each model that can be calibrated, on the data up to the month."""
-    settings = load_settings(workspace)
-    dataset = load_dataset(workspace, settings, progress)
     models = {name: model for name, model in MODELS.items() if model.calibrate}
     # Thresholds fitted to part of the history would stay in force long after the file is mended.
     used = {"events", "macro", "payments"}.union(*(model.reads for model in models.values()))
-    if unread := [f for f in dataset.faults if f.severity == "error" and f.table in used]:
-        raise RefusedError(N_("Calibration needs the whole history."), *unread)
-    period = period or latest_complete_period(dataset)
-    if period is None:
-        raise RefusedError(
-            N_("The data hold no complete month. `reporter check` says what is there.")
-        )
-    inputs, proposals = Inputs(dataset, settings, period), []
+    refusal = N_("Calibration needs the whole history.")
+    inputs, proposals = read_inputs(workspace, period, used, refusal, progress), []
+    period = str(inputs.period)
     for model in models.values():
         progress(model.title)
         if model.calibrate and (proposal := model.calibrate(inputs)):
             proposals.append(proposal)
     if not proposals:
         needs = (join_messages(map(Message, (m.title, m.needs)), ": ") for m in models.values())
-        raise RefusedError(
-            N_("There is nothing to calibrate up to %(period)s."), *needs, period=period
-        )
-    calibration = Calibration(period, tuple(proposals), settings.data.simulated)
+        refusal = N_("There is nothing to calibrate up to %(period)s.")
+        raise RefusedError(refusal, *needs, period=period)
+    calibration = Calibration(period, tuple(proposals), inputs.settings.data.simulated)
     # What is offered for pasting must load.
     parse_settings(calibration.toml(), "the proposal")
     return calibration
+
+
+def read_inputs(
+    workspace: Workspace, period: str | None, needed: Container[str], why: str, progress: Progress
+) -> Inputs:
+    """Today's data up to the month. Refused with ``why`` if a needed table is unreadable."""
+    settings = load_settings(workspace)
+    dataset = load_dataset(workspace, settings, progress)
+    if unread := [f for f in dataset.faults if f.severity == "error" and f.table in needed]:
+        raise RefusedError(why, *unread)
+    period = period or latest_complete_period(dataset)
+    if period is None:
+        raise RefusedError(
+            N_("The data hold no complete month. `reporter check` says what is there.")
+        )
+    return Inputs(dataset, settings, period)
 
 
 def _table(path: tuple[str, ...], settings: list[Proposed]) -> list[str]:

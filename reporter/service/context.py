@@ -49,9 +49,6 @@ def checked_reason(text: str, required: bool = True) -> str:
     if required and not line:
         raise RefusedError(N_("Give a reason: it goes into the log."))
     if len(line) > LONGEST_REASON:
-        raise RefusedError(
-            N_("A reason may have %(most)s characters, not %(length)s."),
-            most=LONGEST_REASON,
-            length=len(line),
-        )
+        refusal = N_("A reason may have %(most)s characters, not %(length)s.")
+        raise RefusedError(refusal, most=LONGEST_REASON, length=len(line))
     return line

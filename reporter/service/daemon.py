@@ -12,7 +12,6 @@ from functools import partial
 from reporter.archive.disk import locked
 from reporter.delivery.alerts import Alert
 from reporter.delivery.operators import mail_alerts, tell_operators
-from reporter.delivery.outcomes import DeliveryError
 from reporter.errors import FailedError, MessageError, RefusedError
 from reporter.messages import N_
 from reporter.service import jobs
@@ -43,19 +42,15 @@ def tick_with_time_limit(
             tell_operators(context.ledger, context.settings, context.actor)
         except (FailedError, OSError):
             if alert:
-                _alert_without_ledger(
-                    context, f"{summary} The ledger cannot be written: is the disk full?"
-                )
+                _alert_without_ledger(context, summary)
         raise
 
 
 def _alert_without_ledger(context: Context, summary: str) -> None:
+    summary += " The ledger cannot be written: is the disk full?"
     unrecorded = [Alert(0, "stopped", "", context.actor.stamp()[:10], summary, "", [])]
     for operator in context.settings.delivery.operators:
-        try:
-            mail_alerts(context.ledger, context.settings, context.actor, operator, unrecorded)
-        except DeliveryError as error:
-            log.error("The operator %s could not be alerted: %s", operator, error)
+        mail_alerts(context.ledger, context.settings, context.actor, operator, unrecorded)
 
 
 class Service:

@@ -68,11 +68,8 @@ def levels_revised(context: Context, dataset: Dataset, edition: Edition) -> int:
     for name, result in analysis.results.items():
         # A broken file is no reason to tell the board that it was misinformed.
         if result.status == "failed" and manifest.models.get(name, {}).get("status") != "failed":
-            raise FailedError(
-                N_("The model %(name)s fails on today's data. %(reason)s"),
-                name=name,
-                reason=result.reason,
-            )
+            failure = N_("The model %(name)s fails on today's data. %(reason)s")
+            raise FailedError(failure, name=name, reason=result.reason)
     changes = changed_levels(issued_levels(store, manifest), summary_levels(analysis))
     return int((changes["period"] == edition.period).sum())
 

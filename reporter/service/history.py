@@ -44,9 +44,8 @@ def compare(context: Context, before: str, after: str | None = None) -> "Compari
         key = (first.period, first.revision)
         earlier = [e for e in list_editions(context.ledger) if (e.period, e.revision) < key]
         if not earlier:
-            raise RefusedError(
-                N_("There is no edition before %(before)s to compare it with."), before=before
-            )
+            refusal = N_("There is no edition before %(before)s to compare it with.")
+            raise RefusedError(refusal, before=before)
         pair = [earlier[-1].files.manifest(), first]
     else:
         pair = sorted([first, edition_files(context, after).manifest()], key=lambda m: m.period)

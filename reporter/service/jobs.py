@@ -45,15 +45,11 @@ class Job:
 def submit(context: Context, key: str, kind: str, arguments: Mapping[str, Any]) -> Job:
     """A request that repeats a ``key`` gets the first one's job, so a double click does one."""
     if kind not in KINDS:
-        raise RefusedError(
-            N_("%(kind)s is not a kind of job. Choose from %(names)s."),
-            kind=repr(kind),
-            names=", ".join(KINDS),
-        )
+        refusal = N_("%(kind)s is not a kind of job. Choose from %(names)s.")
+        raise RefusedError(refusal, kind=repr(kind), names=", ".join(KINDS))
     if missing := [name for name in KINDS[kind] if name not in arguments]:
-        raise RefusedError(
-            N_("A %(kind)s job needs %(names)s."), kind=kind, names=", ".join(missing)
-        )
+        refusal = N_("A %(kind)s job needs %(names)s.")
+        raise RefusedError(refusal, kind=kind, names=", ".join(missing))
     if not 0 < len(key) <= 200:
         raise RefusedError(N_("A job's key must have from 1 to 200 characters."))
     if arguments.get("period") is not None:
@@ -69,10 +65,8 @@ def submit(context: Context, key: str, kind: str, arguments: Mapping[str, Any]) 
                 "SELECT count(*) FROM jobs WHERE finished_at IS NULL"
             ).fetchone()
             if waiting >= context.settings.schedule.queue_length:
-                raise RefusedError(
-                    N_("%(waiting)s jobs are waiting already. Try again when one is done."),
-                    waiting=waiting,
-                )
+                refusal = N_("%(waiting)s jobs are waiting already. Try again when one is done.")
+                raise RefusedError(refusal, waiting=waiting)
             db.execute(
                 "INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, 'queued', '', '{}', '', 0, ?, NULL)",
                 (key, *request, context.actor.stamp()),

@@ -72,9 +72,8 @@ def regenerate(context: Context, period: str, reason: str, request: str | None =
 def backfill(context: Context, first: str, last: str) -> Iterator[Made]:
     """An edition for each month that has none. Those that exist are left as they are."""
     if checked_period(first) > checked_period(last):
-        raise RefusedError(
-            N_("%(first)s is after %(last)s. Give the earlier month first."), first=first, last=last
-        )
+        refusal = N_("%(first)s is after %(last)s. Give the earlier month first.")
+        raise RefusedError(refusal, first=first, last=last)
     dataset = read_data(context)
     _check_covered(dataset, first)
     _check_covered(dataset, last)
@@ -173,9 +172,8 @@ def building(context: Context) -> Iterator[Path]:
     try:
         yield folder
     except OSError as error:
-        raise FailedError(
-            N_("The edition could not be written: %(error)s."), error=error
-        ) from error
+        failure = N_("The edition could not be written: %(error)s.")
+        raise FailedError(failure, error=error) from error
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

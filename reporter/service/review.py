@@ -49,11 +49,8 @@ def set_comment(
         _one_of(language, get_args(LanguageCode), N_("language"))
     text = "\n".join(text.splitlines()).strip()
     if len(text) > LONGEST_COMMENT:
-        raise RefusedError(
-            N_("A comment may have %(most)s characters, not %(length)s."),
-            most=LONGEST_COMMENT,
-            length=len(text),
-        )
+        refusal = N_("A comment may have %(most)s characters, not %(length)s.")
+        raise RefusedError(refusal, most=LONGEST_COMMENT, length=len(text))
     try:
         audiences = sorted(set(map(Audience, cleared)) - {FULL})
     except ValueError as error:
@@ -91,11 +88,8 @@ def set_override(
         edition = find_edition(context.ledger, period)
         rows = issued_levels(Store(context.workspace), edition.files.manifest())
         if not (rows[KEYS] == list(key)).all(axis=1).any():
-            raise RefusedError(
-                N_("%(edition)s has no level of %(subject)s, so none can be overridden."),
-                edition=edition,
-                subject=subject,
-            )
+            refusal = N_("%(edition)s has no level of %(subject)s, so none can be overridden.")
+            raise RefusedError(refusal, edition=edition, subject=subject)
     with context.ledger.writing() as db:
         removed = db.execute(
             "DELETE FROM overrides WHERE period = ? AND model = ? AND bank = ?", key
@@ -107,17 +101,12 @@ def set_override(
         elif removed:
             record(db, context.actor, "removed override", period, why=reason, detail=str(subject))
         else:
-            raise RefusedError(
-                N_("%(period)s has no override of %(subject)s."), period=period, subject=subject
-            )
+            refusal = N_("%(period)s has no override of %(subject)s.")
+            raise RefusedError(refusal, period=period, subject=subject)
 
 
 def _one_of(name: str, known: Sequence[str], kind: str) -> str:
     if name not in known:
-        raise RefusedError(
-            N_("%(name)s is not a %(kind)s. Choose from %(names)s."),
-            name=repr(name),
-            kind=Message(kind),
-            names=", ".join(known),
-        )
+        refusal = N_("%(name)s is not a %(kind)s. Choose from %(names)s.")
+        raise RefusedError(refusal, name=repr(name), kind=Message(kind), names=", ".join(known))
     return name

@@ -12,7 +12,6 @@ from pydantic import ValidationError
 
 from bankrisk import StressScenario
 from bankrisk.methods.stress_test.options import AssumptionError
-from reporter.analysis.freshness import latest_complete_period
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.stress_test import MODEL
 from reporter.analysis.stress_test.history import history_of
@@ -25,9 +24,8 @@ from reporter.analysis.stress_test.running import (
 from reporter.analysis.stress_test.scenarios import changed, scenarios_of
 from reporter.analysis.stress_test.sources import Source, sources_of
 from reporter.errors import RefusedError
-from reporter.intake.load import load_dataset
 from reporter.messages import N_, Message, Progress, join_messages, quiet
-from reporter.settings import load_settings
+from reporter.service.calibration import read_inputs
 from reporter.settings.stress_test import ScenarioSettings
 from reporter.workspace import Workspace
 
@@ -67,9 +65,8 @@ def read_changes(file: Path) -> dict[str, Any]:
     except OSError as error:
         raise RefusedError(N_("%(file)s: %(cause)s."), file=file, cause=error.strerror) from error
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
-        raise RefusedError(
-            N_("%(file)s: not TOML in UTF-8: %(error)s."), file=file, error=error
-        ) from error
+        refusal = N_("%(file)s: not TOML in UTF-8: %(error)s.")
+        raise RefusedError(refusal, file=file, error=error) from error
 
 
 def try_scenario(
@@ -81,23 +78,13 @@ def try_scenario(
 ) -> Trial:
     """Run a named scenario, a changed copy of it, or with no name a new one."""
     stated = _checked(changes)
-    settings = load_settings(workspace)
-    dataset = load_dataset(workspace, settings, progress)
-    if unread := [f for f in dataset.faults if f.severity == "error" and f.table in MODEL.reads]:
-        raise RefusedError(N_("The stress test needs these files."), *unread)
-    period = period or latest_complete_period(dataset)
-    if period is None:
-        raise RefusedError(
-            N_("The data hold no complete month. `reporter check` says what is there.")
-        )
-    inputs = Inputs(dataset, settings, period)
+    refusal = N_("The stress test needs these files.")
+    inputs = read_inputs(workspace, period, MODEL.reads, refusal, progress)
+    period, settings = str(inputs.period), inputs.settings
     sources = sources_of(inputs)
     if not sources:
-        raise RefusedError(
-            N_("The stress test cannot run for %(period)s. %(needs)s"),
-            period=period,
-            needs=Message(MODEL.needs),
-        )
+        refusal = N_("The stress test cannot run for %(period)s. %(needs)s")
+        raise RefusedError(refusal, period=period, needs=Message(MODEL.needs))
     progress(MODEL.title)
     try:
         known = scenarios_of(settings.stress_test, inputs.table("scenarios"))
@@ -112,11 +99,8 @@ def try_scenario(
     tables = tables_of(inputs, tested.result, history)
     now = history.system.iloc[-1]
     if not now["banks"]:
-        raise RefusedError(
-            N_("No bank can be tested on this scenario in %(period)s. %(note)s"),
-            period=period,
-            note=now["note"],
-        )
+        refusal = N_("No bank can be tested on this scenario in %(period)s. %(note)s")
+        raise RefusedError(refusal, period=period, note=now["note"])
 
     def own(table: str) -> pd.DataFrame:
         return tables[table][tables[table]["scenario"] == tried.name]
@@ -172,10 +156,7 @@ def _chosen(
 def _refuse_unknown_names(scenario: StressScenario, inputs: Inputs, source: Source) -> None:
     if names := unknown_instruments(scenario, source):
         there = ", ".join(source.instruments["instrument"])
-        raise RefusedError(
-            N_("No instrument is named %(names)s. There are: %(there)s."),
-            names=", ".join(names),
-            there=there,
-        )
+        refusal = N_("No instrument is named %(names)s. There are: %(there)s.")
+        raise RefusedError(refusal, names=", ".join(names), there=there)
     if codes := unknown_banks(scenario, inputs):
         raise RefusedError(N_("No bank has the code %(names)s."), names=", ".join(codes))

@@ -32,21 +32,15 @@ def approve(
     reason = checked_reason(reason, required=False)
     latest = find_edition(context.ledger, period)
     if edition.revision != latest.revision:
-        raise RefusedError(
-            N_("%(edition)s has been followed by %(latest)s. Read and approve that one."),
-            edition=edition,
-            latest=latest,
-        )
+        refusal = N_("%(edition)s has been followed by %(latest)s. Read and approve that one.")
+        raise RefusedError(refusal, edition=edition, latest=latest)
     edition.files.verify()
     if not edition.unsigned:
         return edition
     involved = {name.casefold() for name in (edition.made_by, *edition.authors)}
     if context.settings.delivery.second_person and context.who.casefold() in involved:
-        raise RefusedError(
-            N_("%(who)s had a hand in %(edition)s, so someone else must approve it."),
-            who=context.who,
-            edition=edition,
-        )
+        refusal = N_("%(who)s had a hand in %(edition)s, so someone else must approve it.")
+        raise RefusedError(refusal, who=context.who, edition=edition)
     with context.ledger.writing() as db:
         changed = db.execute(
             "UPDATE editions SET state = 'approved', approved_at = ?, approved_by = ? "
@@ -106,12 +100,10 @@ def retry(context: Context, delivery_id: int, reason: str) -> Delivery:
     with context.lock(SENDING):
         outbox = open_outbox(context)
         delivery = _undelivered(context, delivery_id)
-        if any(
-            d.revision > delivery.revision for d in list_deliveries(context.ledger, delivery.period)
-        ):
-            raise RefusedError(
-                N_("%(delivery)s has been overtaken by a later revision."), delivery=delivery
-            )
+        month = list_deliveries(context.ledger, delivery.period)
+        if any(other.revision > delivery.revision for other in month):
+            refusal = N_("%(delivery)s has been overtaken by a later revision.")
+            raise RefusedError(refusal, delivery=delivery)
         edition = find_edition(context.ledger, delivery.period, delivery.revision)
         if obstacle := needs_approval(context, edition):
             raise RefusedError(obstacle)
@@ -150,9 +142,8 @@ def send_test_mail(context: Context, address: str) -> None:
     try:
         send_mail(delivery, context.workspace.root, address, mail)
     except DeliveryError as error:
-        raise FailedError(
-            N_("The test mail to %(address)s failed. %(error)s"), address=address, error=error
-        ) from error
+        failure = N_("The test mail to %(address)s failed. %(error)s")
+        raise FailedError(failure, address=address, error=error) from error
     with context.ledger.writing() as db:
         record(db, context.actor, "sent test mail", detail=address)
 
@@ -200,19 +191,13 @@ def _sendable(
     edition = find_edition(context.ledger, checked_period(period))
     held = revisions_held(context.ledger).get(period) if edition.state == "draft" else None
     if revision not in (None, edition.revision, held):
-        raise RefusedError(
-            N_("The latest revision is %(edition)s, not r%(revision)s."),
-            edition=edition,
-            revision=revision,
-        )
+        refusal = N_("The latest revision is %(edition)s, not r%(revision)s.")
+        raise RefusedError(refusal, edition=edition, revision=revision)
     edition = find_edition(context.ledger, period, revision or edition.revision)
     first = context.settings.schedule.first_period
     if first and period < first:
-        raise RefusedError(
-            N_("%(period)s is before schedule.first_period, %(first)s, so it is not sent."),
-            period=period,
-            first=first,
-        )
+        refusal = N_("%(period)s is before schedule.first_period, %(first)s, so it is not sent.")
+        raise RefusedError(refusal, period=period, first=first)
     if obstacle := needs_approval(context, edition):
         text = N_("%(obstacle)s Read it, then run `reporter approve %(period)s`.")
         if held:
@@ -240,13 +225,11 @@ def _undelivered(context: Context, delivery_id: int) -> Delivery:
     open_outbox(context).settle_interrupted()
     delivery = next((d for d in list_deliveries(context.ledger) if d.id == delivery_id), None)
     if delivery is None:
-        raise RefusedError(
-            N_("There is no delivery %(id)s. `reporter status` lists them."), id=delivery_id
-        )
+        refusal = N_("There is no delivery %(id)s. `reporter status` lists them.")
+        raise RefusedError(refusal, id=delivery_id)
     if delivery.state in ("sent", "cancelled"):
-        raise RefusedError(
-            N_("%(delivery)s was %(state)s."), delivery=delivery, state=Message(delivery.state)
-        )
+        refusal = N_("%(delivery)s was %(state)s.")
+        raise RefusedError(refusal, delivery=delivery, state=Message(delivery.state))
     return delivery
 
 

@@ -42,9 +42,8 @@ def list_what_ifs(context: Context) -> list[WhatIf]:
 def what_if_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """``changes`` is shaped like the settings file, and holds only the models' sections."""
     if not isinstance(changes, Mapping) or not changes or set(changes) - set(ANALYSIS_SECTIONS):
-        raise RefusedError(
-            N_("A what-if changes settings of %(names)s."), names=", ".join(ANALYSIS_SECTIONS)
-        )
+        refusal = N_("A what-if changes settings of %(names)s.")
+        raise RefusedError(refusal, names=", ".join(ANALYSIS_SECTIONS))
     stated = settings.model_dump(
         mode="json",
         by_alias=True,

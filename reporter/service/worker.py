@@ -48,18 +48,16 @@ def run_limited(
     try:
         while not (stop and stop.is_set()):
             if time.monotonic() > deadline:
-                raise FailedError(
-                    N_("Stopped at the time limit of %(minutes)s minutes."), minutes=f"{minutes:g}"
-                )
+                failure = N_("Stopped at the time limit of %(minutes)s minutes.")
+                raise FailedError(failure, minutes=f"{minutes:g}")
             if not ours.poll(0.1):
                 continue
             try:
                 kind, content = ours.recv()
             except (EOFError, ConnectionError):
                 process.join()
-                raise FailedError(
-                    N_("The worker died, with status %(exitcode)s."), exitcode=process.exitcode
-                ) from None
+                failure = N_("The worker died, with status %(exitcode)s.")
+                raise FailedError(failure, exitcode=process.exitcode) from None
             if kind == "result":
                 result: Result = content
                 return result

@@ -9,7 +9,7 @@ from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
-from reporter.console.finished import finished, latest_name
+from reporter.console.current import latest_name, stored_edition
 from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
@@ -28,7 +28,7 @@ def index() -> str:
     name = request.args.get("edition") or latest_name()
     if not name:
         return render_template("empty.html")
-    edition, wanted = finished(name), request.args.get("find", "").strip().casefold()
+    edition, wanted = stored_edition(name), request.args.get("find", "").strip().casefold()
     banks = edition.cache.get("banks", lambda: _this_month(edition))
     hits = [b for b in banks if wanted in f"{b['bank']} {b['name']} {b['group']}".casefold()]
     start = max(0, request.args.get("start", 0, type=int))
@@ -80,7 +80,7 @@ def chart(name: str, model: str) -> Response:
 
 
 def _bank(name: str) -> tuple[StoredEdition, str]:
-    edition, code = finished(name), request.args["code"]
+    edition, code = stored_edition(name), request.args["code"]
     if code not in edition.bank_names:
         abort(404)
     return edition, code

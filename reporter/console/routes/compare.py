@@ -12,8 +12,7 @@ from reporter.archive.levels import changed_levels
 from reporter.archive.levels import summary_levels as summary
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
-from reporter.console.current import context, queued
-from reporter.console.finished import finished
+from reporter.console.current import context, queued, stored_edition
 from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.jobs import list_jobs
 from reporter.service.what_if import list_what_ifs
@@ -49,12 +48,12 @@ def show() -> str:
 @routes.post("/compare")
 @needs(ANALYST)
 def explain() -> ResponseReturnValue:
-    names = {side: finished(request.form[side]).name for side in ("before", "after")}
+    names = {side: stored_edition(request.form[side]).name for side in ("before", "after")}
     return queued("compare", **names)
 
 
 def difference(first: str, second: str) -> Difference:
-    before, after = sorted(map(finished, (first, second)), key=lambda edition: edition.period)
+    before, after = sorted(map(stored_edition, (first, second)), key=lambda edition: edition.period)
 
     def changes() -> tuple[Rows, Rows]:
         old, new = summary(before.analysis), summary(after.analysis)

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, abort, render_template, request
 from reporter.analysis.rows import Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
-from reporter.console.finished import finished, latest_name
+from reporter.console.current import latest_name, stored_edition
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines, Network
 from reporter.service.accounts import VIEWER
@@ -27,7 +27,7 @@ def show() -> str:
     name = request.args.get("edition") or latest_name()
     if not name:
         return render_template("empty.html")
-    edition, span = finished(name), _span()
+    edition, span = stored_edition(name), _span()
     figures = edition.cache.get(("daily", span), lambda: _figures(edition, span))
     return render_template(
         "daily.html", edition=edition, model=MODEL, span=span, spans=sorted(SPANS), **figures
@@ -37,7 +37,7 @@ def show() -> str:
 @routes.get("/editions/<edition:name>/daily/<indicator>.svg")
 @needs(VIEWER)
 def chart(name: str, indicator: str) -> Response:
-    edition, span = finished(name), _span()
+    edition, span = stored_edition(name), _span()
     days = _days(edition, span)
     if indicator not in days.columns[1:]:
         abort(404)
@@ -48,7 +48,7 @@ def chart(name: str, indicator: str) -> Response:
 @routes.get("/editions/<edition:name>/network.svg")
 @needs(VIEWER)
 def network(name: str) -> Response:
-    edition = finished(name)
+    edition = stored_edition(name)
 
     def panel() -> Network:
         core = Rows(edition.table("payment_banks")).where(core=True).column("bank")

@@ -11,8 +11,7 @@ from reporter.archive.editions import Edition, list_editions
 from reporter.archive.manifest import Manifest
 from reporter.console import downloads
 from reporter.console.access import needs
-from reporter.console.current import context, or_404, queued
-from reporter.console.finished import finished
+from reporter.console.current import context, or_404, queued, stored_edition
 from reporter.delivery.deliveries import list_deliveries
 from reporter.publish.formats import copy_files
 from reporter.service.accounts import ANALYST, VIEWER
@@ -72,7 +71,7 @@ def show(name: str) -> str:
 @routes.get("/editions/<edition:name>/heatmap")
 @needs(VIEWER)
 def levels(name: str) -> str:
-    return render_template("levels.html", edition=finished(name))
+    return render_template("levels.html", edition=stored_edition(name))
 
 
 @routes.get("/editions/<edition:name>/files/<path:file>")

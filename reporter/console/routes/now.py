@@ -8,8 +8,7 @@ from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console import trace
 from reporter.console.access import needs
-from reporter.console.current import console, context, explain
-from reporter.console.finished import finished
+from reporter.console.current import console, context, explain, stored_edition
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.sentences import sentences
 from reporter.errors import FailedError
@@ -33,7 +32,7 @@ def show() -> str:
     latest = {entry.period: entry for entry in standing.editions}
     if latest:
         try:
-            edition = finished(str(standing.editions[-1]))
+            edition = stored_edition(str(standing.editions[-1]))
             sentences(edition)
         except FailedError as error:
             edition, damage = None, explain(error)
@@ -57,7 +56,7 @@ def show() -> str:
 @routes.get("/editions/<edition:name>/levels/<month:period>/<model>")
 @needs(VIEWER)
 def level(name: str, period: str, model: str) -> str:
-    edition = finished(name)
+    edition = stored_edition(name)
     indicator, bank = request.args.get("indicator", ""), request.args.get("bank", "")
     models = [other for other in edition.analysis.results if other in MODELS]
     if model not in (OVERALL, *models) or (bank and bank not in edition.bank_names):

@@ -9,8 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import find_edition, list_editions
 from reporter.console.access import needs
-from reporter.console.current import context, notify, or_404, queued, refused
-from reporter.console.finished import finished
+from reporter.console.current import context, notify, or_404, queued, refused, stored_edition
 from reporter.delivery.addressees import addressees
 from reporter.delivery.alerts import open_alerts
 from reporter.delivery.deliveries import list_deliveries
@@ -49,7 +48,7 @@ def show(period: str) -> str:
     return render_template(
         "review.html",
         entry=entry,
-        edition=finished(str(entry)),
+        edition=stored_edition(str(entry)),
         months=sorted({edition.period for edition in list_editions(ledger)}, reverse=True),
         sections=review.SECTIONS,
         comments=review.comments(context(), period),
