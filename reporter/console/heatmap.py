@@ -9,12 +9,10 @@ from markupsafe import Markup
 
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
+from reporter.analysis.view import NO_LEVEL
 from reporter.archive.stored_edition import StoredEdition
 from reporter.publish.edition_info import HEATMAP_MONTHS
 from reporter.service.calendar import months_between, shifted
-
-# A month without a row is grey, never green.
-NO_LEVEL: Row = {"level": "no_data", "computed": "no_data", "value": None, "note": "", "driver": ""}
 
 
 @dataclass(frozen=True)

@@ -9,26 +9,23 @@ from flask import g
 from reporter.archive.stored_edition import StoredEdition
 from reporter.errors import FailedError
 from reporter.publish.audience_copy import AudienceCopy
-from reporter.publish.templating import environment
+from reporter.publish.sentences import Sentences, frame_sentences
+from reporter.publish.templating import environment, macros
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Sentences:
-    overall_level: str = ""
-    headline: str = ""
-    breadth: str = ""
-    caveats: list[str] = field(default_factory=list)
+class EditionSentences(Sentences):
     findings: dict[str, str] = field(default_factory=dict)
     """By model, the weightiest first."""
     rules: dict[str, str] = field(default_factory=dict)
 
 
-def sentences(edition: StoredEdition) -> Sentences:
+def sentences(edition: StoredEdition) -> EditionSentences:
     """All blank if today's templates cannot word it: pages then point to its bulletin."""
 
-    def worded() -> Sentences:
+    def worded() -> EditionSentences:
         try:
             return _worded(
                 AudienceCopy(edition.analysis, edition.info, edition.settings, g.language)
@@ -37,26 +34,16 @@ def sentences(edition: StoredEdition) -> Sentences:
             raise
         except Exception:
             log.exception("Today's templates cannot word %s", edition.name)
-            return Sentences()
+            return EditionSentences()
 
     return edition.cache.get(("sentences", g.language.code), worded)
 
 
-def _worded(copy: AudienceCopy) -> Sentences:
+def _worded(copy: AudienceCopy) -> EditionSentences:
     sandbox = environment(copy)
     view: Any = sandbox.globals["e"]
-
-    def macros(name: str) -> Any:
-        return sandbox.get_template(f"bulletin/{name}.html").module
-
-    say, caveats = macros("sentences"), list[str]()
-    say.gather_caveats(caveats)
-    ran = [model for model in view.models if model.status == "ok"]
-    return Sentences(
-        overall_level=say.overall_level(),
-        headline=say.headline(),
-        breadth=say.breadth(),
-        caveats=caveats,
-        findings={model.name: say.finding(model) for model in view.by_weight},
-        rules={model.name: macros(f"models/{model.name}").rules(model) for model in ran},
+    return EditionSentences(
+        **vars(frame_sentences(sandbox)),
+        findings={m.name: macros(sandbox, "sentences").finding(m) for m in view.by_weight},
+        rules={m.name: macros(sandbox, f"models/{m.name}").rules(m) for m in view.ran},
     )

@@ -1,14 +1,15 @@
 """From one level back to the rows of results, and the input files, that lie behind it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
+from flask import g
 
-from reporter.analysis.columns import Table
-from reporter.analysis.models import MODELS
+from reporter.analysis.columns import CODE, FLAG, MIXED, Column, Table
 from reporter.analysis.rows import Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.intake.dataset import SourceFile
+from reporter.publish.cells import Cells
 
 # The columns in which a result table may name the indicator that a row is about.
 _INDICATOR_COLUMNS = ("indicator", "part", "scenario")
@@ -20,8 +21,7 @@ class Evidence:
     table: Table
     file: str
     rows: Rows
-    columns: list[str]
-    numeric: list[str]
+    columns: dict[str, Column]
     count: int
 
 
@@ -29,7 +29,7 @@ def evidence(
     edition: StoredEdition, period: str, model: str, indicator: str, bank: str
 ) -> list[Evidence]:
     found = []
-    for table in MODELS[model].tables:
+    for table in edition.analysis.models[model].tables:
         name = edition.files_of[model].get(table.name)
         if name is None or not table.title or not _bears_on(edition, name, period, indicator, bank):
             continue
@@ -38,11 +38,26 @@ def evidence(
             rows = rows[rows[column] == wanted].drop(columns=column) if column in rows else rows
         if indicator and indicator not in rows:
             rows = _naming(rows, indicator)
-        columns = [c for c in rows if (rows[c].notna() & (rows[c] != "")).any()]
-        if columns:
-            shown = Rows(rows.head(MOST_ROWS))
-            numeric = list(rows.select_dtypes("number"))
-            found.append(Evidence(table, f"tables/{name}.csv", shown, columns, numeric, len(rows)))
+        known = [str(c) for c in rows if (rows[c].notna() & (rows[c] != "")).any()]
+        if known:
+            declared = columns_of(edition, model, table.name)
+            shown, columns = Rows(rows.head(MOST_ROWS)), {key: declared[key] for key in known}
+            found.append(Evidence(table, f"tables/{name}.csv", shown, columns, len(rows)))
+    return found
+
+
+def cells(edition: StoredEdition) -> Cells:
+    return Cells(g.language, edition.settings.data, edition.bank_names)
+
+
+def columns_of(edition: StoredEdition, model: str, table: str) -> dict[str, Column]:
+    """As declared. An older edition may hold others, which are printed by the kind stored."""
+    declared, found = edition.analysis.models[model].table(table), {}
+    for name, kind in edition.columns.get(edition.files_of[model].get(table, ""), {}).items():
+        column = (declared and declared.column(name)) or Column(name, MIXED)
+        if column.format is MIXED and kind not in ("float", "int"):
+            column = replace(column, format=FLAG if kind == "bool" else CODE)
+        found[name] = replace(column, label=g.language.gettext(column.label or name))
     return found
 
 
@@ -51,7 +66,7 @@ def input_files(edition: StoredEdition, period: str, model: str) -> list[SourceF
     read = [
         file
         for file in edition.analysis.files
-        if file.table in MODELS[model].reads and file.first <= period
+        if file.table in edition.analysis.models[model].reads and file.first <= period
     ]
     return sorted(read, key=lambda file: min(file.last, period))[::-1]
 

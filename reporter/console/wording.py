@@ -1,23 +1,26 @@
 """The reader's language, and what every template is given."""
 
 import datetime as dt
-import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Mapping
 from functools import cache
 from typing import Any, get_args
 from urllib.parse import urlencode
 
 import jinja2
 from flask import Flask, Response, g, request, url_for
+from jinja2.runtime import Context
 
-from bankrisk.levels import LEVELS, RANKS
+from bankrisk.levels import LEVELS
+from reporter.analysis.columns import Column
+from reporter.analysis.declaration import Model
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.current import console, new_key
 from reporter.language import Language
 from reporter.messages import N_
-from reporter.publish.workbook.words import measure
+from reporter.publish.cells import measure
+from reporter.publish.facts.headline import drivers
 from reporter.settings.section import LanguageCode
 
 LANGUAGES = get_args(LanguageCode)
@@ -39,7 +42,7 @@ language_of = cache(Language)
 def install(app: Flask) -> None:
     app.jinja_options = {
         "undefined": jinja2.StrictUndefined,
-        "extensions": ["jinja2.ext.i18n", "jinja2.ext.do"],
+        "extensions": ["jinja2.ext.i18n"],
         "trim_blocks": True,
         "lstrip_blocks": True,
     }
@@ -57,17 +60,16 @@ def install(app: Flask) -> None:
     environment.filters |= spoken | {
         "t": _spoken("gettext"),
         "time": _local_time,
-        "title_of": jinja2.pass_context(lambda _, model: title_of(model)),
-        "decimals": _decimals,
-        "rank": RANKS.__getitem__,
+        "title_of": _title_of,
     }
     environment.globals |= {
         "LEVELS": LEVELS,
         "MODELS": MODELS,
         "new_key": new_key,
-        "label_of": label_of,
-        "measure": measure,
-        "written": written,
+        "label_of": _label_of,
+        "measure": _measure,
+        "written": _written,
+        "drivers_of": _drivers_of,
         "kept": _kept,
         "in_language": _this_page_in,
         "house": lambda: console().service.settings,
@@ -76,21 +78,44 @@ def install(app: Flask) -> None:
     app.after_request(_remember_language)
 
 
-def title_of(model: str) -> str:
-    title = MODELS[model].title if model in MODELS else model
-    return g.language.gettext(OVERALL_TITLE if model == OVERALL else title)
+def _models(page: Context) -> Mapping[str, Model]:
+    """Those of the page's edition, before today's."""
+    edition = page.get("edition")
+    return {**MODELS, **edition.analysis.models} if isinstance(edition, StoredEdition) else MODELS
 
 
-def label_of(model: str, name: str) -> str:
-    """The word for an indicator, a column or a coded value; a user's own name as it is."""
-    known = MODELS[model].label(name)
-    return name if known == name else g.language.gettext(known)
+@jinja2.pass_context
+def _title_of(page: Context, name: str) -> str:
+    model, language = _models(page).get(name), _language()
+    return language.gettext(OVERALL_TITLE if name == OVERALL else model.title if model else name)
 
 
-def written(value: float | None, model: str, indicator: str = "", bank: str = "") -> str:
+@jinja2.pass_context
+def _measure(page: Context, model: str, indicator: str, of_bank: bool) -> Column:
+    return measure(_models(page), model, indicator, of_bank)
+
+
+@jinja2.pass_context
+def _label_of(page: Context, model: str, indicator: str) -> str:
+    """A user's own indicator goes by its name."""
+    label = _measure(page, model, indicator, False).label
+    return label if label == indicator else _language().gettext(label)
+
+
+@jinja2.pass_context
+def _drivers_of(page: Context, period: str, bank: str) -> str:
+    edition: StoredEdition = page["edition"]
+    found = edition.cache.get(("drivers", period), lambda: drivers(edition.analysis, period))
+    return ", ".join(_title_of(page, name) for name in found.get(bank, ()))
+
+
+@jinja2.pass_context
+def _written(
+    page: Context, value: float | None, model: str, indicator: str = "", bank: str = ""
+) -> str:
     """A level's value, printed as it was judged."""
-    how = measure(model, indicator, bool(bank)).format
-    digits = (g.language.percent if how.percent else g.language.number)(value, how.decimals)
+    how, language = _measure(page, model, indicator, bool(bank)).format, _language()
+    digits = (language.percent if how.percent else language.number)(value, how.decimals)
     return digits if value is None else digits + how.suffix
 
 
@@ -104,12 +129,9 @@ def _spoken(method: str) -> Callable[..., str]:
     return jinja2.pass_context(lambda _, *given: getattr(g.language, method)(*given))
 
 
-def _decimals(figures: Iterable[Any], small: int = 2) -> int:
-    """How many suit a whole column of numbers of unknown kind."""
-    known = [abs(x) for x in figures if isinstance(x, int | float) and math.isfinite(x)]
-    if all(x % 1 == 0 for x in known) or max(known) >= 1000:
-        return 0
-    return 2 if max(known) >= 10 else small
+def _language() -> Language:
+    language: Language = g.language
+    return language
 
 
 def _local_time(utc: str) -> str:

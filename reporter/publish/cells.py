@@ -6,7 +6,9 @@ from typing import Any
 
 from markupsafe import Markup
 
-from reporter.analysis.columns import Column, Format
+from reporter.analysis.columns import COUNT, Column, Format
+from reporter.analysis.declaration import Model
+from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Rows, declared_column
 from reporter.language import BLANK, Language
 from reporter.messages import N_
@@ -15,6 +17,7 @@ from reporter.settings.data import DataSettings
 _UNITS = ("", N_("thousand"), N_("million"), N_("billion"), N_("trillion"))
 _DECIMALS = {"number": 2, "signed": 2, "percent": 1}
 _LONGEST_NAME = 44
+_BREADTH = Column(N_("Models above normal"), COUNT)
 
 
 @dataclass(frozen=True)
@@ -98,3 +101,25 @@ class Cells:
                 heading = self.language.gettext(column.label or entry)
                 found.append((entry, Column(heading, column.format, words=column.words)))
         return found
+
+    def spelled_out(self, rows: Rows, wanted: Sequence[Any]) -> tuple[Rows, list[Any]]:
+        """The same table with no bare names, for a ``table`` macro that takes none."""
+        columns = []
+        for entry in wanted:
+            if not isinstance(entry, str):
+                columns.append(entry)
+                continue
+            for name, column in self.columns(rows, [entry]):
+                kind = column.format.kind
+                if kind in ("chance", "mixed", "label") or column.format.suffix:
+                    rows, kind = self._as_text(rows, name, column), "text"
+                columns.append((name, column.label, kind, column.format.decimals))
+        return rows, columns
+
+    def _as_text(self, rows: Rows, name: str, column: Column) -> Rows:
+        return rows.with_column(name, lambda row: self.written(row[name], column))
+
+
+def measure(models: Mapping[str, Model], name: str, indicator: str, of_bank: bool) -> Column:
+    """What the ``value`` of a row of levels is."""
+    return _BREADTH if name == OVERALL else models[name].measure(indicator, of_bank)

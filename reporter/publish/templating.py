@@ -15,11 +15,13 @@ from markupsafe import Markup
 from bankrisk.levels import LEVELS, RANKS, as_printed
 from reporter.analysis.columns import TEXT, Column
 from reporter.analysis.rows import Rows, declared_column
+from reporter.analysis.view import ModelView
 from reporter.errors import FailedError
 from reporter.publish import charts, comments, theme
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.cells import Cells
-from reporter.publish.views import EditionView
+from reporter.publish.facts.headline import movement
+from reporter.publish.views import SEVERITIES, EditionView
 from reporter.workspace import bundled
 
 
@@ -59,7 +61,7 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
     sandbox.policies["ext.i18n.trimmed"] = True
     sandbox.install_gettext_translations(language, newstyle=True)  # type: ignore[attr-defined]
     names = dict(zip(copy.analysis.banks["bank"], copy.analysis.banks["name"], strict=True))
-    cells = Cells(language, copy.settings.data, names)
+    cells, view = Cells(language, copy.settings.data, names), EditionView(copy)
     filters: dict[str, Callable[..., Any]] = {
         "number": language.number,
         "percent": language.percent,
@@ -73,6 +75,8 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
         "shift": lambda period, months: str(pd.Period(period, "M") + months),
         "level": language.level,
         "letter": language.letter,
+        "title_of": lambda name: view.model(name).title,
+        "movement": movement,
         "rank": RANKS.__getitem__,
         "t": language.gettext,
         "say": language.say,
@@ -85,13 +89,16 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
     sandbox.filters |= {name: _at_run_time(function) for name, function in filters.items()}
     data = copy.settings.data
     sandbox.globals |= {
-        "e": EditionView(copy),
+        "e": view,
         "rows": Rows,
         "lines": charts.Lines,
         "bars": charts.Bars,
         "scatter": charts.Scatter,
         "network": charts.Network,
         "cells": cells,
+        "caveats": lambda: worded_caveats(sandbox),
+        "annexes_of": lambda models: _annexes(sandbox, models),
+        "SEVERITIES": SEVERITIES,
         "LEVELS": LEVELS,
         "COLOURS": theme.LEVEL_COLOURS
         | {"ink": theme.INK, "muted": theme.MUTED, "rule": theme.RULE},
@@ -117,6 +124,26 @@ def render(sandbox: SandboxedEnvironment, name: str) -> str:
         raise FailedError(f"{place}: {type(error).__name__}: {error}") from error
 
 
+def macros(sandbox: jinja2.Environment, name: str) -> Any:
+    return sandbox.get_template(f"bulletin/{name}.html").module
+
+
+def worded_caveats(sandbox: jinja2.Environment) -> list[str]:
+    e: Any = sandbox.globals["e"]
+    say = macros(sandbox, "sentences")
+    if hasattr(say, "caveat"):
+        return [say.caveat(*caveat) for caveat in e.caveats]
+    # A workspace's older sentences.html chooses the caveats itself.
+    found: list[str] = []
+    say.gather_caveats(found)
+    return [Markup.escape(caveat) for caveat in found]
+
+
+def _annexes(sandbox: jinja2.Environment, models: list[ModelView]) -> list[tuple[ModelView, str]]:
+    written = [(m, macros(sandbox, f"models/{m.name}").annex(m)) for m in models]
+    return [(m, annex) for m, annex in written if annex.strip()]
+
+
 def _at_run_time(function: Callable[..., Any]) -> Callable[..., Any]:
     """Jinja would work out ``"severe"|level`` as it compiles, in the first copy's language."""
     return jinja2.pass_context(lambda context, *values, **named: function(*values, **named))
@@ -126,9 +153,12 @@ def _override(templates: Mapping[str, bytes], name: str) -> tuple[str, str, None
     for path in (name, name.rpartition("/")[2]):
         if path in templates and not name.startswith("default/"):
             try:
-                return templates[path].decode("utf-8-sig"), f"templates/{path}", None
+                source = templates[path].decode("utf-8-sig")
             except UnicodeDecodeError:
                 raise FailedError(f"templates/{path}: not UTF-8. Save it again as UTF-8.") from None
+            if name == "bulletin/parts.html" and "cells.columns" not in source:
+                source += bundled("templates", "bulletin", "older_parts.html").read_text("utf-8")
+            return source, f"templates/{path}", None
     return None
 
 

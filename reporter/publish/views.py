@@ -1,21 +1,25 @@
 """An edition's facts as templates see them: plain values and ``Rows``, never a DataFrame."""
 
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
-from bankrisk.levels import RANKS
-from reporter.analysis.overall import OVERALL, SIGNALS_ALONE
+from bankrisk.levels import LEVELS, RANKS
+from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
 from reporter.analysis.view import NO_LEVEL, ModelView, level_in
 from reporter.intake.faults import digest
 from reporter.messages import N_
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import HEATMAP_MONTHS, Comment
-from reporter.publish.record import event_record
+from reporter.publish.facts.caveats import Caveat, caveats
+from reporter.publish.facts.changes import Change, changes
+from reporter.publish.facts.headline import Headline, drivers, headline
+from reporter.publish.facts.record import Record, event_record
+from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 
 CONFIDENTIAL = N_("Confidential")
+SEVERITIES = {"error": N_("Not read"), "warning": N_("Queried"), "note": N_("Noted")}
 
 
 class EditionView:
@@ -41,8 +45,8 @@ class EditionView:
         self.has_overrides = bool(analysis.overrides)
         self.provisional = analysis.overall.provisional or bool(info.late_tables)
         self.banks, self.groups = Rows(analysis.banks), Rows(analysis.groups)
-        listed = analysis.watchlist
-        self.watchlist = Rows(listed.assign(note=listed["note"].replace(SIGNALS_ALONE, "")))
+        self.watchlist = Rows(without_routine_notes(analysis.watchlist))
+        self.watch = Watchlist(self.watchlist, report.watchlist_rows)
         self.freshness = Rows(analysis.freshness)
         self.events = Rows(analysis.events)
         self.peers = Rows(analysis.peers)
@@ -52,6 +56,7 @@ class EditionView:
             model.view(model, analysis, copy.settings, copy.language, copy.audience)
             for model in analysis.models.values()
         ]
+        self.ran = [model for model in self.models if model.status == "ok"]
         first = self.history.without(level="no_data").min("period") or self.period
         months = pd.period_range(end=self.period, periods=HEATMAP_MONTHS, freq="M").astype(str)
         self.months = [month for month in months if month >= first]
@@ -78,8 +83,52 @@ class EditionView:
         return Rows(levels[(levels["bank"] != "") & (levels["indicator"] == "")])
 
     @cached_property
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         return event_record(self._copy.analysis)
+
+    @cached_property
+    def headline(self) -> Headline:
+        now = level_in(self.history, self.period)
+        return headline(self.overall, now, next(iter(self.by_weight), None))
+
+    @cached_property
+    def drivers(self) -> dict[str, str]:
+        """This month's by bank, as titles."""
+        found = drivers(self._copy.analysis, self.period)
+        return {
+            bank: ", ".join(self.model(n).title for n in names) for bank, names in found.items()
+        }
+
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        return list(caveats(self, self._copy.language))
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        return [change for model in self.ran for change in changes(model, self.system)]
+
+    @property
+    def peer_counts(self) -> list[str]:
+        """Such as "3 guarded", for each level that a bank has."""
+        counts, say = self.peers.where(model=OVERALL).first or {}, self._copy.language
+        return [f"{say.number(counts[n], 0)} {say.level(n)}" for n in LEVELS if counts.get(n)]
+
+    @property
+    def group_columns(self) -> list[tuple[str, str, str]]:
+        say = self._copy.language
+        share = ("share", say.gettext(N_("Share of system")), "percent")
+        return [
+            ("group", say.gettext(N_("Group")), "text"),
+            ("banks", say.gettext(N_("Banks")), "count"),
+            *([share] if self.groups.has("share") else []),
+            *((level, say.level(level).capitalize(), "count") for level in (*LEVELS, "no_data")),
+        ]
+
+    @property
+    def brief_comment(self) -> bool:
+        """Page 1 must stay one page, so a long comment goes on page 2."""
+        texts = [comment.text for comment in self.comments("summary")]
+        return len(texts) == 1 and len(texts[0]) < 450 and texts[0].count("\n") < 4
 
     def comments(self, section: str) -> list[Comment]:
         return [

@@ -6,17 +6,24 @@ from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from markupsafe import Markup
 
+from bankrisk.levels import LEVELS
 from reporter.analysis import runner
 from reporter.analysis.models import MODELS
 from reporter.archive.editions import find_edition
 from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
+from reporter.intake.dataset import Dataset
+from reporter.publish.templating import environment, render
 from reporter.service import making
 from reporter.service.daemon import Service
+from reporter.settings import Settings
 from reporter.simulation import simulate
 from tests.console.conftest import plain_documents
 from tests.console.visiting import PERIOD, R1, Site, add_users, configure, start_workspace
+from tests.publish.toy import all_text, copy_of, listing, opened
+from tests.wording import readable
 
 CODE, NAME = "=1/../008", "=1+1 <b>x</b>"
 PAGES = ("/", "/editions", "/regenerate", "/review", "/data", "/daily", "/banks")
@@ -141,8 +148,9 @@ def test_the_numbers_behind_a_banks_level_are_its_own_of_that_month(banking):
 
 def test_a_kept_part_is_never_shown_for_another_month_or_language(site):
     viewer, address = site.visitor("viewer"), f"{R1}/levels/%s/payment_index?lang=%s"
-    cases = [("2024-05", "en", "0.4000"), ("2024-06", "en", "0.2000"), ("2024-06", "id", "0,2000")]
-    assert all(number in viewer.open(address % (month, code)).text for month, code, number in cases)
+    cases = [("2024-05", "en", "0.40"), ("2024-06", "en", "0.20"), ("2024-06", "id", "0,20")]
+    for month, code, number in cases:
+        assert number in viewer.open(address % (month, code)).html.partition("<h3>")[2]
 
 
 def test_the_findings_are_those_that_were_mailed(banking):
@@ -152,6 +160,59 @@ def test_the_findings_are_those_that_were_mailed(banking):
     )
     sentences = [" ".join(re.sub("<.*?>", "", f).split()) for f in findings[1].split("</li>")[:-1]]
     assert len(sentences) == 3 and all(s in " ".join(mail.split()) for s in sentences)
+
+
+@pytest.fixture(scope="module")
+def outputs(banking):
+    """The same edition as the bulletin's text and as a workbook."""
+    tables = simulate(banks=6, months=60, listed=3).tables
+    dataset = Dataset({name: rows for name, rows in tables.items() if not name.startswith("log_")})
+    copy = copy_of(runner.analyse(dataset, Settings(), PERIOD))
+    sandbox = environment(copy)
+    sandbox.globals["chart"] = lambda *_: ""
+    return readable(render(sandbox, "bulletin/bulletin.html").partition("<body>")[2]), opened(copy)
+
+
+def test_a_bank_has_the_same_drivers_in_every_output(banking, outputs):
+    bulletin, book = outputs
+    raised = [
+        {
+            r["bank"]
+            for r in issued(banking, "levels")
+            if (r["period"], r["model"], r["indicator"]) == (PERIOD, model, "")
+            and r["level"] in LEVELS[1:]
+        }
+        for model in ("bank_runs", "stress_test")
+    ]
+    code = max(set.intersection(*raised))
+    (row,) = (row for row in listing(book["Watchlist"]) if row["Bank"].value == code)
+    drivers = row["Driver"].value
+    assert set(drivers.split(", ")) == {MODELS["bank_runs"].title, MODELS["stress_test"].title}
+    assert f"{row['Name'].value} | {row['Level'].value} | {drivers} |" in bulletin
+    for page in (f"{R1}/bank?code={code}", f"{R1}/levels/{PERIOD}/overall?bank={code}", "/"):
+        assert drivers in banking.visitor("viewer").open(page).text
+
+
+def test_the_watchlist_is_counted_alike_in_every_output(banking, outputs):
+    bulletin, book = outputs
+    count = re.search(r"^The watchlist has .*", bulletin, re.M)[0]
+    assert count in all_text(book["Watchlist"])
+    assert count in banking.visitor("viewer").open("/").text
+
+
+def test_cover_has_the_bulletins_two_decimals(banking):
+    page = banking.visitor("viewer").open(f"{R1}/levels/{PERIOD}/stress_test?bank=SB03")
+    numbers = re.findall(r"\d\.\d+", Markup(page.html.partition("<h3>")[2]).striptags())
+    covers = [row["cover"] for row in issued(banking, "stress_banks") if row["bank"] == "SB03"]
+    assert covers and {f"{float(cover):.2f}" for cover in covers} <= set(numbers)
+
+
+def test_a_code_is_printed_in_its_columns_words_though_another_column_has_that_name(banking):
+    rule = next(row for row in issued(banking, "bank_runs_system") if row["rule"] == "share")
+    page = banking.visitor("viewer").open(f"{R1}/levels/{rule['period']}/bank_runs")
+    word = MODELS["bank_runs"].table("bank_runs_system").column("rule").words["share"]
+    assert word != MODELS["bank_runs"].label("share")
+    assert f"<dd>{word}</dd>" in page.html
 
 
 def test_a_banks_name_is_plain_text_and_can_be_searched(banking):
@@ -168,13 +229,9 @@ def test_bank_codes_that_look_like_numbers_stay_as_they_are(site):
 
 def test_the_daily_page_has_the_days_and_the_lending_links(banking):
     text, last = banking.visitor("viewer").open("/daily").text, issued(banking, "payment_daily")[-1]
-    assert (
-        f"Queued payments {float(last['queue']):,.{0 if float(last['queue']) >= 1000 else 2}f}"
-        in text
-    )
-    assert (
-        "Simulated Bank 02 Simulated Bank 03 75 2 Simulated Bank 03 Simulated Bank 04 20 1" in text
-    )
+    queue = re.search(r"Queued payments ([\d,.]+)", text)[1]
+    assert float(queue.replace(",", "")) == pytest.approx(float(last["queue"]), abs=0.5)
+    assert re.search(r"02 Simulated Bank 03 75\.0+ 2 Simulated Bank 03 \D+04 20\.0+ 1", text)
 
 
 def test_a_model_without_input_is_grey_and_an_old_edition_says_that_it_is_old(site):

@@ -16,7 +16,7 @@ from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault
 from reporter.messages import Message
 from reporter.publish.bulletin import bulletin_html, render_bulletin
-from reporter.publish.edition_info import Comment, EditionInfo, LevelChange
+from reporter.publish.edition_info import Comment, EditionInfo
 from reporter.publish.mail import mail_text
 from reporter.publish.redaction import copy_for
 from reporter.settings import Settings
@@ -81,37 +81,9 @@ def test_no_sentence_has_a_hole_in_it(name, language, audience):
     assert not [text[hit.start() - 40 : hit.end() + 20] for hit in re.finditer(holes, text)]
 
 
-def test_a_failed_model_makes_the_level_a_floor_and_is_on_page_one():
-    front = words(made("failed")).partition("Contents")[0]
-    assert "Systemic risk (CoVaR) failed and has no level." in front
-    assert "1 input file could not be read." in front
-    assert "Liquidity risk is normal" not in front
-
-
 def test_with_no_level_nothing_is_called_normal():
     front = words(made("nothing")).partition("Contents")[0]
-    assert "No overall level can be given this month." in front
     assert "normal" not in front.lower()
-
-
-def test_an_override_prints_both_levels_and_its_reason():
-    computed = made().analysis.overall.level
-    assert computed != "normal"
-    copy = made(overrides=[Override(END, "overall", "normal", "A test of the system")])
-    sentence = f"set to normal by an override; the computed level is {computed}. Reason: A test of"
-    assert sentence in words(copy).partition("Contents")[0]
-    assert sentence in mail_text(copy).decode()
-
-
-def test_a_correction_says_what_changed_and_an_unsent_draft_replaces_nothing():
-    change = LevelChange(END, "overall", "", "normal", "severe")
-    subject, body = (
-        mail_text(made(revision=3, corrects=1, changes=(change,))).decode().split("\n", 1)
-    )
-    assert subject == "[Simulated data] Liquidity bulletin, June 2024 (Revision 3)"
-    assert "replaces revision 1" in body
-    assert "Overall level, June 2024: was normal, now severe." in body
-    assert "replaces" not in mail_text(made(revision=2)).decode()
 
 
 def test_a_comment_is_markdown_that_brings_in_nothing():
@@ -142,20 +114,9 @@ def test_page_one_stays_one_page_at_its_fullest():
     assert "DAFTAR ISI" in pages(copy)[0][1]
 
 
-def test_page_one_says_when_the_level_rests_on_only_some_models():
-    assert "Only one model has a level." in words(made()).partition("Contents")[0]
-    front = words(made("crisis")).partition("Contents")[0]
-    assert "Only" not in front
-    assert "5 models" in front
-
-
 def test_a_line_that_just_fits_is_not_broken_after_its_first_word():
     ours = {"rules.html": b"<table><tr><td>Fits exactly.\n  </td></tr></table>"}
     assert "<td>Fits exactly.</td>" in bulletin_html(made(templates=ours))[0]
-
-
-def test_a_what_if_says_so():
-    assert "What-if: not for issue" in words(made(what_if=True))
 
 
 def test_a_template_is_overridden_by_name_and_can_reach_the_original():

@@ -4,7 +4,6 @@ import math
 
 from flask import Blueprint, Response, abort, render_template, request
 
-from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
@@ -14,7 +13,6 @@ from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
 from reporter.publish.edition_info import HEATMAP_MONTHS
-from reporter.publish.workbook.words import measure
 from reporter.service.accounts import VIEWER
 from reporter.service.calendar import months_between
 
@@ -41,7 +39,7 @@ def index() -> str:
         count=len(hits),
         start=start,
         a_page=A_PAGE,
-        models=[model for model in (OVERALL, *MODELS) if model in judging],
+        models=[model for model in (OVERALL, *edition.analysis.models) if model in judging],
     )
 
 
@@ -61,7 +59,7 @@ def show(name: str) -> str:
         edition=edition,
         bank=Rows(edition.analysis.banks).where(bank=code).first,
         listed=Rows(edition.analysis.watchlist).where(bank=code).without(change="left").first,
-        models=[model for model in MODELS if (model, "") in known],
+        models=[model for model in edition.analysis.models if (model, "") in known],
         charted={m for (m, _), rows in known.items() if any(map(_finite, rows.values()))},
         ends=ends[::-1],
         last=last,
@@ -72,10 +70,11 @@ def show(name: str) -> str:
 @needs(VIEWER)
 def chart(name: str, model: str) -> Response:
     edition, code = _bank(name)
-    if model not in MODELS:
+    if model not in edition.analysis.models:
         abort(404)
     rows = Rows(edition.levels_of(code)).where(model=model, indicator="")
-    lines = Lines(rows, "period", {"value": ""}, percent=measure(model, "", True).format.percent)
+    percent = edition.analysis.models[model].measure(of_bank=True).format.percent
+    lines = Lines(rows, "period", {"value": ""}, percent=percent)
     return picture(edition, ("bank", code, model), lambda: lines, 110, 42)
 
 

@@ -2,7 +2,6 @@
 
 from flask import Blueprint, abort, render_template, request
 
-from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
@@ -12,6 +11,7 @@ from reporter.console.current import console, context, explain, stored_edition
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.sentences import sentences
 from reporter.errors import FailedError
+from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 from reporter.service import uploads
 from reporter.service.accounts import VIEWER
 from reporter.service.calendar import last_due, shifted
@@ -23,6 +23,8 @@ routes.add_app_template_global(level_at)
 routes.add_app_template_global(sentences)
 routes.add_app_template_global(shifted)
 routes.add_app_template_global(trace.evidence, "evidence_for")
+routes.add_app_template_global(trace.cells)
+routes.add_app_template_global(trace.columns_of)
 
 
 @routes.get("/")
@@ -58,7 +60,7 @@ def show() -> str:
 def level(name: str, period: str, model: str) -> str:
     edition = stored_edition(name)
     indicator, bank = request.args.get("indicator", ""), request.args.get("bank", "")
-    models = [other for other in edition.analysis.results if other in MODELS]
+    models = edition.analysis.models
     if model not in (OVERALL, *models) or (bank and bank not in edition.bank_names):
         abort(404)
     known = history(edition, bank)
@@ -87,5 +89,5 @@ def level(name: str, period: str, model: str) -> str:
 
 
 def _watchlist(edition: StoredEdition) -> list[Row]:
-    rows = Rows(edition.analysis.watchlist)
-    return edition.cache.get("watchlist", lambda: list(rows.without(change="left")))
+    rows = Rows(without_routine_notes(edition.analysis.watchlist))
+    return list(Watchlist(rows, edition.settings.report.watchlist_rows).brief)

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from reporter.analysis.declaration import Model
-from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
 from reporter.publish.audience_copy import AudienceCopy
@@ -12,7 +11,6 @@ from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.model_tables import model_table
 from reporter.publish.workbook.models import model_sheet
 from reporter.publish.workbook.page import Page
-from reporter.publish.workbook.words import measure, model_title
 
 
 def render_workbook(copy: AudienceCopy) -> bytes:
@@ -32,8 +30,8 @@ def render_workbook(copy: AudienceCopy) -> bytes:
     if len(by_bank):
         targets["watchlist"] = _bank_sheets(book, by_bank).target()
     _group_sheets(book)
-    for name in copy.analysis.results:
-        targets[name] = _model_sheets(book, MODELS[name], system, values).target()
+    for name, model in copy.analysis.models.items():
+        targets[name] = _model_sheets(book, model, system, values).target()
     about = N_("How recent each input is, and what was wrong with it.")
     records.data_quality(book, _page(book, N_("Data quality"), about))
     about = N_("What this edition was made from.")
@@ -56,12 +54,12 @@ def _bank_sheets(book: Book, levels: pd.DataFrame) -> Page:
     by_model = _page(book, N_("Banks by model"), about)
     history: dict[str, str] = {}
     for name, rows in levels.groupby("model", sort=False):
-        kind = None if name == OVERALL else measure(str(name), "", of_bank=True)
+        kind = None if name == OVERALL else book.measure(str(name), "", of_bank=True)
         if kind is None:
             page = _page(book, N_("Banks by month"), N_("Each bank’s overall level."))
         else:
             page = book.page(
-                book.say(N_("Banks – %(model)s"), model=model_title(str(name))),
+                book.say(N_("Banks – %(model)s"), model=book.model_title(str(name))),
                 book.say(N_("Each bank’s level, and its number: %(measure)s."), measure=kind.label),
             )
         links = heatmaps.bank_heatmap(book, page, rows, order, kind)

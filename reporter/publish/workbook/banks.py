@@ -1,18 +1,17 @@
 """This month's banks: by model, on the watchlist, by group, and beside their peers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
 from bankrisk.levels import LEVELS, RANKS
-from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
-from reporter.publish.workbook.book import Book
+from reporter.publish.facts.watchlist import without_routine_notes
+from reporter.publish.workbook.book import Book, plain_text
 from reporter.publish.workbook.columns import SheetColumn
 from reporter.publish.workbook.heatmaps import bank_keys
 from reporter.publish.workbook.page import Page
-from reporter.publish.workbook.words import measure, measures_of, model_title
 
 _CHANGES = {"entered": N_("entered"), "stayed": N_("stayed"), "left": N_("left the list")}
 
@@ -40,28 +39,28 @@ def banks_by_model(
         make.linked(code, [history.get(bank, "") for bank in codes]),
         *keys,
         make.flags(N_("Systemic"), banks["systemic"]),
-        make.numbers(N_("Share of system"), banks["share"], percent=True),
+        make.numbers(N_("Share of system"), banks["share"], 2, percent=True),
         make.levels(N_("Overall"), now["level"].fillna("no_data"), now["computed"]),
         make.levels(N_("Last month"), before["level"], before["computed"]),
-        _drivers(book, now["driver"]),
+        _drivers(book, codes),
     ]
     for name in book.analysis.results:
         rows = _month(month, period, name).reindex(codes)
         if rows["level"].notna().any():
-            kind = measure(name, "", of_bank=True)
+            kind = book.measure(name, "", of_bank=True)
             columns += [
-                make.levels(model_title(name), rows["level"], rows["computed"]),
+                make.levels(book.model_title(name), rows["level"], rows["computed"]),
                 make.numbers(kind.label, rows["value"], kind.format.decimals, kind.format.percent),
             ]
     note = now["note"].fillna(N_("No model covers this bank."))
     columns.append(make.words(N_("Note"), note, wrap=True))
-    page.listing(columns, _ceilings(book, month), keys=min(len(keys) + 1, 2))
+    page.listing(columns, [plain_text(book.sentences.overall_rule)], keys=min(len(keys) + 1, 2))
     return page.targets(codes)
 
 
 def watchlist(book: Book, page: Page, summary: pd.DataFrame, detail: Mapping[str, str]) -> None:
     make, period = book.columns, book.analysis.period
-    rows = book.analysis.watchlist
+    rows = without_routine_notes(book.analysis.watchlist)
     register = book.analysis.banks.set_index("bank")
     code, *keys = bank_keys(book, register.reindex(rows["bank"]).reset_index())
     now = _month(summary, period, OVERALL).reindex(rows["bank"])
@@ -72,24 +71,23 @@ def watchlist(book: Book, page: Page, summary: pd.DataFrame, detail: Mapping[str
         make.levels(N_("Level"), rows["level"], now["computed"]),
         make.levels(N_("Last month"), rows["previous"], before["computed"]),
         make.levels(N_("Last known level"), rows["last_level"]),
-        _drivers(book, rows["driver"]),
+        _drivers(book, rows["bank"]),
         make.words(N_("On the list"), rows["change"].map(_CHANGES)),
         make.numbers(N_("Months on the list"), rows["months_listed"]),
-        make.numbers(N_("Share of system"), rows["share"], percent=True),
+        make.numbers(N_("Share of system"), rows["share"], 2, percent=True),
     ]
     if rows["impact"].notna().any():
-        columns.append(make.numbers(N_("Impact"), rows["impact"], 2, percent=True))
+        columns.append(make.numbers(N_("Impact"), rows["impact"], 1, percent=True))
     if (rows["affected_bank"] != "").any():
         hurt = rows["affected_bank"].map(register["name"])
         columns.append(make.text(N_("Would hurt most"), hurt))
-    nobody = (
-        N_("Your bank is not on the watchlist.")
-        if book.copy.bank
-        else N_("No bank is on the watchlist.")
-    )
+    if book.copy.bank:
+        notes = [] if len(rows) else [book.say(N_("Your bank is not on the watchlist."))]
+    else:
+        notes = [plain_text(book.sentences.watchlist)]
     page.listing(
         [*columns, make.words(N_("Note"), rows["note"], wrap=True)],
-        [] if len(rows) else [book.say(nobody)],
+        notes,
         keys=min(len(keys) + 1, 2),
     )
 
@@ -99,7 +97,7 @@ def groups(book: Book, page: Page) -> None:
     columns = [
         make.text(N_("Group"), rows["group"]),
         make.numbers(N_("Banks"), rows["banks"]),
-        make.numbers(N_("Share of system"), rows["share"], percent=True),
+        make.numbers(N_("Share of system"), rows["share"], 1, percent=True),
         *level_counts(book, rows),
     ]
     withheld = N_("A group that could point to one bank is withheld, so groups need not add up.")
@@ -108,14 +106,14 @@ def groups(book: Book, page: Page) -> None:
 
 def peers(book: Book, page: Page) -> None:
     make, rows = book.columns, book.analysis.peers
-    kinds = measures_of(rows, of_bank=True)
+    kinds = book.measures_of(rows, of_bank=True)
 
     def figures(title: str, column: str) -> SheetColumn:
         return make.measured(title, rows[column], kinds, range(len(rows)))
 
     own = [make.levels(N_("Your level"), rows["level"]), figures(N_("Your value"), "value")]
     columns = [
-        make.words(N_("Model"), rows["model"].map(model_title)),
+        make.words(N_("Model"), rows["model"].map(book.model_title)),
         make.words(N_("Indicator"), [kind.label for kind in kinds]),
         *(own if book.copy.bank else []),
         make.numbers(N_("Other banks") if book.copy.bank else N_("Banks"), rows["banks"]),
@@ -134,18 +132,8 @@ def level_counts(book: Book, rows: pd.DataFrame) -> list[SheetColumn]:
     ]
 
 
-def _ceilings(book: Book, month: pd.DataFrame) -> list[str]:
-    """Why a bank can be severe in one column and guarded overall."""
-    capped = N_("%(model)s alone makes a bank at most %(level)s.")
-    return [
-        book.say(capped, model=MODELS[name].title, level=book.language.level(ceiling))
-        for name in month["model"].unique()
-        if name != OVERALL and (ceiling := MODELS[name].bank_ceiling) != LEVELS[-1]
-    ]
-
-
-def _drivers(book: Book, models: pd.Series) -> SheetColumn:
-    return book.columns.text(N_("Driver"), models, lambda name: book.say(model_title(name)))
+def _drivers(book: Book, banks: Iterable[str]) -> SheetColumn:
+    return book.columns.text(N_("Driver"), [book.view.drivers.get(bank, "") for bank in banks])
 
 
 def _month(summary: pd.DataFrame, period: str, model: str) -> pd.DataFrame:

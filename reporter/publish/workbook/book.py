@@ -4,10 +4,18 @@ import datetime as dt
 import io
 import re
 
+import pandas as pd
+from markupsafe import Markup
 from xlsxwriter import Workbook
 
+from reporter.analysis.columns import Column
+from reporter.analysis.overall import OVERALL
 from reporter.messages import N_, Message
 from reporter.publish.audience_copy import AudienceCopy
+from reporter.publish.cells import measure
+from reporter.publish.sentences import frame_sentences
+from reporter.publish.templating import environment
+from reporter.publish.views import EditionView
 from reporter.publish.workbook.bulk import with_bodies
 from reporter.publish.workbook.columns import Columns, safe_text
 from reporter.publish.workbook.page import Page
@@ -16,6 +24,10 @@ from reporter.publish.workbook.styles import Styles
 PRODUCT = "Liquidity Reporter"
 _A4 = 9
 _LONGEST_NAME = 31
+
+
+def plain_text(*html: str) -> str:
+    return Markup(" ".join(html)).striptags()
 
 
 class Book:
@@ -28,14 +40,11 @@ class Book:
         self.workbook = Workbook(self._file, {"in_memory": True})
         self.styles = Styles(self.workbook, copy.settings.report.colour, copy.language.code)
         self.columns = Columns(self.styles, copy.language)
-        report, info = copy.settings.report, copy.info
+        info = copy.info
         self.title = self.say(N_("Liquidity heatmap, %(month)s"), month=info.period)
-        self._classification = report.classification or self.say(N_("Confidential"))
-        marks = {
-            N_("SIMULATED DATA"): copy.settings.data.simulated,
-            N_("WHAT-IF: NOT AN OFFICIAL EDITION"): info.what_if,
-        }
-        self._mark = " · ".join(self.say(mark) for mark, applies in marks.items() if applies)
+        self.view, self.sentences = EditionView(copy), frame_sentences(environment(copy))
+        self._classification = self.view.classification
+        self._mark = plain_text(self.sentences.marks).upper()
         self._edition = self.say(
             N_("%(month)s · data cut-off %(day)s")
             if info.what_if
@@ -48,6 +57,16 @@ class Book:
     def say(self, text: str, **values: str | int | float) -> str:
         return self.language.say(Message(text, values))
 
+    def model_title(self, name: str) -> str:
+        return N_("Overall") if name == OVERALL else self.analysis.models[name].title
+
+    def measure(self, model: str, indicator: str, of_bank: bool) -> Column:
+        return measure(self.analysis.models, model, indicator, of_bank)
+
+    def measures_of(self, lines: pd.DataFrame, of_bank: bool = False) -> list[Column]:
+        pairs = zip(lines["model"], lines["indicator"], strict=True)
+        return [self.measure(model, indicator, of_bank) for model, indicator in pairs]
+
     def page(self, title: str, about: str = "") -> Page:
         """Sheets stand in the order in which they are asked for, and the first is the contents."""
         sheet = self.workbook.add_worksheet(self._free_name(title))
@@ -57,8 +76,10 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.5, 0.5, 0.75, 0.7)
         # The space ends the font size, in case the text starts with a digit.
-        classification = safe_text(self._classification).replace("&", "&&")
-        sheet.set_header(f"&L&8 &A&C&8&B {self._mark}&R&8 {classification}")
+        classification, mark = (
+            safe_text(t).replace("&", "&&") for t in (self._classification, self._mark)
+        )
+        sheet.set_header(f"&L&8 &A&C&8&B {mark}&R&8 {classification}")
         sheet.set_footer(f"&L&8 {self._edition}&R&8 &P / &N")
         page = Page(sheet, self.styles, title, about)
         page.mark = self._mark

@@ -14,7 +14,6 @@ from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.columns import SheetColumn, Value, both_levels, digits, serials
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.styles import number_pattern
-from reporter.publish.workbook.words import measures_of, model_title
 
 _FEWEST_MONTHS = 24
 # In characters: 24 months of letters, or a year of numbers, on a page that can still be read.
@@ -38,7 +37,7 @@ def system_lines(book: Book, system: pd.DataFrame) -> pd.DataFrame:
 
 def system_heatmap(book: Book, page: Page, system: pd.DataFrame, with_values: bool) -> None:
     lines, months = system_lines(book, system), months_of(system)
-    measures = measures_of(lines)
+    measures = book.measures_of(lines)
     line = pd.MultiIndex.from_frame(lines).get_indexer(
         pd.MultiIndex.from_frame(system[["model", "indicator"]])
     )
@@ -47,7 +46,7 @@ def system_heatmap(book: Book, page: Page, system: pd.DataFrame, with_values: bo
         for kind, indicator in zip(measures, lines["indicator"], strict=True)
     ]
     keys = [
-        book.columns.words(N_("Model"), lines["model"].map(model_title)),
+        book.columns.words(N_("Model"), lines["model"].map(book.model_title)),
         book.columns.words(N_("Indicator"), labels),
     ]
     keys = [_emphasised(column, lines["indicator"] == "", book.styles.strong) for column in keys]

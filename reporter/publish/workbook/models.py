@@ -15,7 +15,6 @@ from reporter.publish.workbook.heatmaps import months_of, system_lines
 from reporter.publish.workbook.model_tables import Listed
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.summary import standing
-from reporter.publish.workbook.words import measures_of
 
 _WIDTHS = (42, 20, 20, 13, 13, 44)
 _CHART_ROWS, _ROW_PIXELS = 16, 20
@@ -36,14 +35,12 @@ def model_sheet(
     if result.data_date:
         notes.append(book.say(N_("Data to %(day)s."), day=book.language.day(result.data_date)))
     if result.method == "paper":
-        notes.append(
-            book.say(N_("Run in the paper’s form, which uses later data for past months."))
-        )
+        notes.append(book.say(N_("Paper form")))
     notes += [book.language.say(caveat) for caveat in result.caveats if not caveat.bank]
     page.begin(_WIDTHS, notes)
     lines = system_lines(book, system)
     lines = lines[lines["model"] == model.name]
-    names = make.words(N_("Indicator"), [kind.label for kind in measures_of(lines)], True)
+    names = make.words(N_("Indicator"), [kind.label for kind in book.measures_of(lines)], True)
     targets = [values.target(values.first_row + line) for line in lines.index]
     page.heading(book.language.month(book.analysis.period))
     page.table([make.linked(names, targets), *standing(book, system, lines)])

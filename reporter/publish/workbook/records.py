@@ -8,13 +8,12 @@ from typing import Any
 import pandas as pd
 
 from reporter.messages import N_
+from reporter.publish.views import SEVERITIES
 from reporter.publish.workbook import limits
-from reporter.publish.workbook.book import PRODUCT, Book
+from reporter.publish.workbook.book import PRODUCT, Book, plain_text
 from reporter.publish.workbook.page import Page
-from reporter.publish.workbook.words import measure, model_title
 from reporter.settings import ANALYSIS_SECTIONS, Settings
 
-_SEVERITIES = {"error": N_("not read"), "warning": N_("queried"), "note": N_("noted")}
 _FULL_ONLY = N_("Only the full edition lists these, since they can name banks.")
 
 
@@ -31,23 +30,17 @@ def data_quality(book: Book, page: Page) -> None:
         make.flags(N_("Up to date"), tables["current"]),
     ]
     page.table(columns, stretch=False)
-    said = [
-        (model_title(name), book.language.say(message))
-        for name, result in book.analysis.results.items()
-        for message in (result.reason, *result.caveats)
-        if message
-    ]
-    if said:
-        page.heading(book.say(N_("Caveats from the models")))
-        models, texts = zip(*said, strict=True)
-        page.table([make.words("", models, True), make.text("", texts, wrap=True)], header=False)
+    if book.sentences.caveats:
+        page.heading(book.say(N_("Read with care")))
+        caveats = [plain_text(caveat) for caveat in book.sentences.caveats]
+        page.table([make.text("", caveats, wrap=True)], header=False)
     page.heading(book.say(N_("Faults in the input files")))
     if book.copy.audience != "full":
         page.paragraph(book.say(_FULL_ONLY))
     elif book.analysis.faults:
         _faults(book, page)
     else:
-        page.paragraph(book.say(N_("No fault was found.")))
+        page.paragraph(book.say(N_("The checks found nothing to query in the input files.")))
 
 
 def provenance(book: Book, page: Page) -> None:
@@ -98,7 +91,7 @@ def all_levels(book: Book, page: Page) -> None:
         ["model", "indicator", "of_bank"], sort=False
     )
     line, keys = lines.ngroup().to_numpy(), lines.size().index
-    kinds = [measure(*key) for key in keys]
+    kinds = [book.measure(*key) for key in keys]
     register = book.analysis.banks.set_index("bank")
     bank = make.text(N_("Bank"), rows["bank"])
     about_bank = [
@@ -110,7 +103,7 @@ def all_levels(book: Book, page: Page) -> None:
     indicators = labels.where(keys.get_level_values("indicator") != "", "")
     columns = [
         make.dates(N_("Month"), rows["period"], months=True),
-        make.text(N_("Model"), rows["model"], lambda name: book.say(model_title(name))),
+        make.text(N_("Model"), rows["model"], lambda name: book.say(book.model_title(name))),
         *([bank, *about_bank] if len(register) else []),
         make.looked_up(N_("Indicator"), line, indicators),
         make.measured(N_("Value"), rows["value"], kinds, line),
@@ -123,13 +116,13 @@ def all_levels(book: Book, page: Page) -> None:
 
 def _faults(book: Book, page: Page) -> None:
     make, say = book.columns, book.language.say
-    faults = sorted(book.analysis.faults, key=lambda f: list(_SEVERITIES).index(f.severity))
+    faults = sorted(book.analysis.faults, key=lambda f: list(SEVERITIES).index(f.severity))
     if len(faults) > limits.FAULT_ROWS:
         cut = N_("The first %(shown)s of %(total)s faults; the command reporter check lists all.")
         page.paragraph(book.say(cut, shown=limits.FAULT_ROWS, total=len(faults)))
         faults = faults[: limits.FAULT_ROWS]
     columns = [
-        make.words(N_("Outcome"), [_SEVERITIES[fault.severity] for fault in faults]),
+        make.words(N_("Outcome"), [SEVERITIES[fault.severity] for fault in faults]),
         make.text(N_("File"), [fault.file or fault.table for fault in faults], wrap=True),
         make.text(N_("Place"), [f.place and say(f.place) for f in faults], wrap=True),
         make.dates(N_("Month"), [fault.period for fault in faults], months=True),

@@ -6,15 +6,13 @@ from dataclasses import replace
 import pandas as pd
 
 from bankrisk.levels import LEVELS
-from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
 from reporter.publish.comments import as_text
 from reporter.publish.redaction.peers import banks_this_month
-from reporter.publish.workbook.book import Book
+from reporter.publish.workbook.book import Book, plain_text
 from reporter.publish.workbook.columns import SheetColumn
 from reporter.publish.workbook.page import Page
-from reporter.publish.workbook.words import measure, measures_of, model_title
 
 _MEANINGS = {
     "normal": N_("No threshold is crossed."),
@@ -44,6 +42,7 @@ def contents(book: Book, page: Page) -> None:
             make.words(N_("Meaning"), [_MEANINGS[level] for level in levels], wrap=True),
         ]
     )
+    page.paragraph(plain_text(book.sentences.overall_rule))
     page.paragraph(" ".join(map(book.say, _NOTES)))
     if book.copy.audience != "full":
         page.paragraph(book.say(_LEFT_BLANK))
@@ -63,7 +62,7 @@ def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Shee
         lines.merge(system[system["period"] == str(month)], "left", ["model", "indicator"])
         for month in (period, period - 1)
     )
-    kinds = measures_of(lines)
+    kinds = book.measures_of(lines)
     withheld = now["value"].isna() & now["level"].isin(LEVELS) & (now["note"] == "")
     notes = now["note"].mask(withheld & (book.copy.audience != "full"), _LEFT_BLANK)
     return [
@@ -77,15 +76,17 @@ def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[Shee
 
 def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, str]) -> None:
     """``targets`` has a link for the overall level, each model and perhaps "watchlist"."""
-    make, analysis = book.columns, book.analysis
+    make, analysis, said = book.columns, book.analysis, book.sentences
     page.begin((22, 28, 17, 17, 12, 12, 14, 44))
-    page.heading(_headline(book))
-    page.paragraph(" ".join(_qualifications(book)))
+    page.heading(plain_text(said.headline))
+    page.paragraph(plain_text(said.breadth))
+    if book.view.provisional:
+        page.paragraph(book.say(N_("This edition is provisional.")))
     names = [OVERALL, *analysis.results]
     *figures, note = standing(book, system, pd.DataFrame({"model": names, "indicator": ""}))
     dates = ["", *(result.data_date for result in analysis.results.values())]
-    titles = make.words(N_("Model"), [model_title(name) for name in names])
-    measures = [measure(name, "", of_bank=False).label for name in names]
+    titles = make.words(N_("Model"), [book.model_title(name) for name in names])
+    measures = [book.measure(name, "", of_bank=False).label for name in names]
     page.table(
         [
             make.linked(titles, [targets[name] for name in names]),
@@ -95,6 +96,12 @@ def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, 
             note,
         ]
     )
+    if said.caveats:
+        page.heading(book.say(N_("Read with care")))
+    for caveat in said.caveats[:4]:
+        page.paragraph(plain_text(caveat))
+    if len(said.caveats) > 4:
+        page.paragraph(book.say(N_("All caveats are listed under Data quality.")))
     _banks(book, page, targets.get("watchlist", ""))
     _overrides(book, page)
     _revision(book, page)
@@ -107,37 +114,6 @@ def _audience(book: Book) -> str:
     if book.copy.audience == "full":
         return book.say(N_("This copy names banks. Do not pass it on."))
     return book.say(N_("This copy covers the system and its groups. It names no bank."))
-
-
-def _headline(book: Book) -> str:
-    overall = book.analysis.overall
-    floor = overall.missing and overall.level != "no_data"
-    text = N_("Overall level: at least %(level)s") if floor else N_("Overall level: %(level)s")
-    return book.say(text, level=book.language.level(overall.level))
-
-
-def _qualifications(book: Book) -> list[str]:
-    overall, late = book.analysis.overall, book.copy.info.late_tables
-    breadth = N_("Models above normal: %(raised)s of %(judged)s with a level.")
-    said = [book.say(breadth, raised=overall.raised, judged=overall.judged)]
-    lists = {
-        N_("Highest: %(models)s."): overall.drivers,
-        N_("Usually present, but without a level: %(models)s."): overall.missing,
-    }
-    for text, names in lists.items():
-        if names:
-            said.append(book.say(text, models=", ".join(book.say(model_title(n)) for n in names)))
-    capped = N_("%(model)s alone makes the overall level at most %(level)s.")
-    said += [
-        book.say(capped, model=MODELS[name].title, level=book.language.level(ceiling))
-        for name in overall.drivers
-        if (ceiling := MODELS[name].overall_ceiling) != LEVELS[-1]
-    ]
-    if late:
-        said.append(book.say(N_("Late tables: %(tables)s."), tables=", ".join(late)))
-    if late or overall.provisional:
-        said.append(book.say(N_("This edition is provisional.")))
-    return said
 
 
 def _banks(book: Book, page: Page, watchlist: str) -> None:
@@ -166,7 +142,7 @@ def _subjects(book: Book, rows: pd.DataFrame) -> list[SheetColumn]:
     names = book.analysis.banks.set_index("bank")["name"].to_dict()
     banks = [names.get(bank, bank) or book.say(N_("System")) for bank in rows["bank"]]
     return [
-        book.columns.words(N_("Model"), rows["model"].map(model_title), wrap=True),
+        book.columns.words(N_("Model"), rows["model"].map(book.model_title), wrap=True),
         book.columns.text(N_("Bank"), banks, wrap=True),
     ]
 
@@ -216,7 +192,7 @@ def _comments(book: Book, page: Page) -> None:
     if comments:
         page.heading(book.say(N_("Analysts’ comments")))
         titles = {"summary": N_("Summary"), "watchlist": N_("Watchlist")}
-        sections = [titles.get(c.section) or model_title(c.section) for c in comments]
+        sections = [titles.get(c.section) or book.model_title(c.section) for c in comments]
         texts = [" — ".join(filter(None, (as_text(c.text), c.author))) for c in comments]
         columns = [book.columns.words("", sections, True), book.columns.text("", texts, wrap=True)]
         page.table(columns, header=False)

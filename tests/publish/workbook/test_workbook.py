@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
+from reporter.analysis.columns import MONTH, Column
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
 from reporter.intake.dataset import Fault, SourceFile
@@ -200,6 +201,8 @@ def test_values_that_excel_lacks_become_blanks_or_signs():
             "words": ["a\x00b", "x" * 40_000, None],
         }
     )
+    declared = replace(TOY.tables[1], columns={"start": Column("Start", MONTH)})
+    MODELS["toy"] = replace(TOY, tables=(declared,))
     rows = listing(opened(copy_of(toy_analysis(tables={"toy_banks": awkward})))["Toy banks"])
     first, second, third = ([cell.value for cell in row.values()] for row in rows)
     assert first == ["∞", 1, dt.datetime(2024, 6, 28), JUNE, "yes", "a b"]

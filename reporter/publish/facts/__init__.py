@@ -1,0 +1,1 @@
+"""What the frame of the bulletin says, decided here and worded in its templates."""

@@ -1,0 +1,37 @@
+"""All that qualifies an edition's levels, the gravest first."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from reporter.analysis.outcome import Override
+from reporter.analysis.view import ModelView
+from reporter.language import Language
+
+if TYPE_CHECKING:
+    from reporter.publish.views import EditionView
+
+
+class Caveat(NamedTuple):
+    kind: Literal["failed", "no_level", "override", "late", "unread", "paper", "model"]
+    about: ModelView | Override | list[str]
+    """A list holds the names of tables, files or models."""
+    text: str = ""
+
+
+def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
+    yield from (Caveat("failed", m) for m in e.models if m.status == "failed")
+    yield from (Caveat("no_level", m) for m in e.ran if m.level == "no_data")
+    yield from (Caveat("override", o) for o in e.overrides if not o.bank)
+    if e.late_tables:
+        yield Caveat("late", list(e.late_tables))
+    if unread := sorted({fault.file for fault in e.faults if fault.severity == "error"}):
+        yield Caveat("unread", unread)
+    if paper := [m.name for m in e.ran if m.method == "paper"]:
+        yield Caveat("paper", paper)
+    for m in e.ran:
+        note = language.gettext(m.note)
+        repeated = note in map(language.say, m.caveats)
+        if m.provisional and note and not repeated and m.shown == m.level != "no_data":
+            yield Caveat("model", m, note)
+    for m in e.by_weight:
+        yield from (Caveat("model", m, language.say(caveat)) for caveat in m.caveats)

@@ -1,0 +1,67 @@
+"""The overall level: how it moved, how broad it is, and which models drive it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from bankrisk.levels import LEVELS, NORMAL, RANKS
+from reporter.analysis.outcome import Analysis, Overall
+from reporter.analysis.overall import OVERALL
+from reporter.analysis.rows import Row
+from reporter.analysis.view import ModelView
+
+Movement = Literal["new", "lost", "same", "rose", "eased"]
+
+
+def movement(level: str, before: str) -> Movement:
+    if before == "no_data":
+        return "new"
+    if level == "no_data":
+        return "lost"
+    return "same" if level == before else "rose" if RANKS[level] > RANKS[before] else "eased"
+
+
+@dataclass(frozen=True)
+class Headline:
+    movement: Movement
+    at_least: bool
+    """A missing model could have made the level worse."""
+    drivers: tuple[str, ...]
+    raised: Literal["none", "some", "all"]
+    capped: ModelView | None
+    """The worst model, if its ceiling keeps the overall level below its own."""
+    computed: str
+
+
+def headline(overall: Overall, now: Row, worst: ModelView | None) -> Headline:
+    move = "lost" if overall.level == "no_data" else movement(overall.level, overall.previous)
+    return Headline(
+        # With a model missing, a lower level does not show that risk has eased.
+        movement="new" if move == "eased" and overall.missing else move,
+        at_least=bool(overall.missing) and overall.level in LEVELS[:-1],
+        drivers=overall.drivers if now["level"] == now["computed"] else (),
+        raised="all" if overall.raised == overall.judged else "some" if overall.raised else "none",
+        capped=worst if worst and RANKS[worst.shown] > RANKS[now["computed"]] > NORMAL else None,
+        computed=now["computed"],
+    )
+
+
+def drivers(analysis: Analysis, period: str) -> dict[str, list[str]]:
+    """By bank: the model that sets its level, then the others that could have listed it outright.
+
+    For the system, under "": every model at the overall level.
+    """
+    rows = analysis.levels[analysis.levels["period"] == period]
+    rows = rows[rows["indicator"] == ""]
+    overall = rows[(rows["model"] == OVERALL) & (rows["driver"] != "")].set_index("bank")
+    found = {str(bank): [driver] for bank, driver in overall["driver"].items()}
+    for bank, name, level in rows[["bank", "model", "level"]].to_numpy():
+        model = analysis.models.get(name)
+        if model is None or bank not in found or name in found[bank] or RANKS[level] <= NORMAL:
+            continue
+        if bank:
+            drives = model.bank_ceiling == LEVELS[-1]
+        else:
+            drives = min(level, model.overall_ceiling, key=LEVELS.index) == overall["computed"][""]
+        if drives:
+            found[bank].append(name)
+    return found

@@ -1,0 +1,126 @@
+"""The frame's wording around made-up models, and workspaces' copies of its templates."""
+
+from dataclasses import replace
+
+import pytest
+
+from reporter.analysis.models import MODELS
+from reporter.analysis.outcome import Override
+from reporter.analysis.result import ModelResult
+from reporter.analysis.runner import combine
+from reporter.intake.dataset import Dataset
+from reporter.messages import Message
+from reporter.publish.bulletin import bulletin_html
+from reporter.publish.edition_info import LevelChange
+from reporter.publish.mail import mail_text
+from reporter.settings import Settings
+from reporter.workspace import bundled
+from tests.publish.toy import (
+    INFO,
+    PERIOD,
+    TOY,
+    all_text,
+    copy_of,
+    opened,
+    toy_analysis,
+    toy_model,  # noqa: F401
+)
+from tests.wording import readable
+
+SECTION = """{% from "bulletin/parts.html" import stands, table %}
+{% macro finding(m) %}{{ stands("Toy", m) }}.{% endmacro %}
+{% macro body(m) %}
+{{ table("", m.table("toy_history").tail(2), ["side", "share"], note=["One.", "", "Two."]) }}
+{% endmacro %}
+{% macro bank(m, code) %}{% endmacro %}
+""" + "".join(
+    f"{{% macro {part}(m) %}}{{% endmacro %}}" for part in ("distance", "record", "rules", "annex")
+)
+EVENTS = [("2023-01-15", "Panic", ""), ("2024-06-10", "Run", "12"), ("2019-01-01", "Early", "")]
+
+
+def made(analysis, audience="full", language="en", own=None, **info):
+    files = {name: text.encode() for name, text in {"toy.html": SECTION, **(own or {})}.items()}
+    return copy_of(analysis, audience, language, replace(INFO, templates=files, **info))
+
+
+def words(copy):
+    return readable(bulletin_html(copy)[0].partition("<body>")[2])
+
+
+def with_a_failed_model(level):
+    MODELS["other"] = replace(TOY, name="other", title="Other")
+    results = {
+        "toy": ModelResult("toy", levels=toy_analysis().results["toy"].levels.query("bank == ''")),
+        "other": ModelResult("other", status="failed", reason=Message("It broke.")),
+    }
+    overrides = [Override(month, "toy", level, "Seen") for month in ("2024-05", PERIOD)]
+    return combine(Dataset(), Settings(), PERIOD, results, overrides)
+
+
+@pytest.mark.parametrize(("audience", "language"), [("full", "en"), ("bank:12", "id")])
+def test_the_frame_reads_as_pinned(snapshot, audience, language):
+    assert words(made(toy_analysis(events=EVENTS), audience, language)) == snapshot
+
+
+def test_a_correction_with_every_kind_of_caveat_reads_as_pinned(snapshot):
+    overrides = [Override(PERIOD, "overall", "normal", "A drill")]
+    analysis = toy_analysis(overrides=overrides, method="paper", caveats=(Message("Thin data."),))
+    change = LevelChange(PERIOD, "overall", "", "normal", "severe")
+    copy = made(analysis, revision=3, corrects=1, changes=(change,), late_tables=("prices",))
+    assert mail_text(copy).decode() == snapshot
+
+
+def test_a_what_if_that_replaces_nothing_reads_as_pinned(snapshot):
+    assert mail_text(made(toy_analysis(), revision=2, what_if=True)).decode() == snapshot
+
+
+@pytest.mark.parametrize("level", ["guarded", "severe"])
+def test_a_missing_model_gives_one_headline_in_every_output(snapshot, level):
+    copy = made(with_a_failed_model(level))
+    mail, summary = mail_text(copy).decode(), all_text(opened(copy)["Summary"])
+    assert mail == snapshot
+    headline = mail.splitlines()[4].partition(".")[0]
+    assert headline in words(copy) and headline in summary
+    assert ("at least" in summary) == (level != "severe")
+
+
+def test_no_bulletin_template_has_a_do_tag_or_a_line_over_200_characters():
+    paths = [
+        *bundled("templates", "bulletin").rglob("*.html"),
+        *bundled("templates").glob("mail/*"),
+    ]
+    assert paths and not [
+        f"{path.name}:{number}"
+        for path in paths
+        for number, line in enumerate(path.read_text("utf-8").splitlines(), 1)
+        if len(line) > 200 or "{% do " in line.replace("{%-", "{%")
+    ]
+
+
+def test_a_section_that_gathers_the_caveats_itself_still_gets_them():
+    own = """{% import "bulletin/sentences.html" as say %}{% set caveats = [] %}
+    {% do say.gather_caveats(caveats) %}
+    <p>[{{ caveats[0] }}] {{ ran|length }} {{ urgent|length }}</p>"""
+    analysis = toy_analysis(caveats=(Message("Thin data."),))
+    assert "[Toy – Thin data.] 1 3" in words(made(analysis, own={"quality.html": own}))
+
+
+def test_sentences_that_choose_their_own_caveats_reach_every_output():
+    shipped = bundled("templates", "bulletin", "sentences.html").read_text("utf-8")
+    own = shipped.partition("{% macro caveat(")[0]
+    own += '{% macro gather_caveats(found) %}{% do found.append("A <b> B") %}{% endmacro %}'
+    copy = made(toy_analysis(), own={"sentences.html": own})
+    for text in (words(copy), mail_text(copy).decode(), all_text(opened(copy)["Summary"])):
+        assert "A <b> B" in text
+
+
+def test_a_table_macro_that_knows_no_bare_names_is_given_whole_columns():
+    shipped = bundled("templates", "bulletin", "parts.html").read_text("utf-8")
+    own = shipped.replace("cells.columns", "unused")
+    own += """{% macro table(title, rows, columns, m=none, note="", limit=40) %}
+    <p>{% for c in columns %}{{ c[1] }} {{ c[2] }}, {% endfor %}
+    {{ rows.first.side|default("") }} {{ note }}</p>
+    {% endmacro %}"""
+    text = words(made(toy_analysis(), own={"parts.html": own}))
+    assert "Side text, Share percent, Inflow One. Two." in text
