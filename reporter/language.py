@@ -44,6 +44,9 @@ def catalogue(code: str) -> dict[str, str | tuple[str, ...]]:
                 if key and entry.string:
                     text = entry.string
                     merged[key] = text if isinstance(text, str) else tuple(text)
+                    if entry.pluralizable:
+                        # A stored message may hold the plural alone, from before it had a singular.
+                        merged.setdefault(entry.id[1], text[-1])
     return merged
 
 

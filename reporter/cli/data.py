@@ -40,9 +40,9 @@ def read(
     from reporter.intake.dataset import Fault
     from reporter.intake.drafts import draft_sources
     from reporter.intake.listing import as_csv, listing, locate
+    from reporter.intake.load import is_log
     from reporter.intake.reading import read_file
     from reporter.intake.schema import TABLES
-    from reporter.intake.survey import is_log
     from reporter.settings import load_settings
     from reporter.settings.intake import Source
 

@@ -35,7 +35,7 @@ class Fault:
 
 @dataclass(frozen=True)
 class SourceFile:
-    """A file under ``data/``, and the months it speaks of (blank for an undated table)."""
+    """A file under ``data/``, and the months it covers (blank for an undated table)."""
 
     file: str
     table: str

@@ -1,4 +1,4 @@
-"""Drafts of the ``[[sources]]`` entries that would settle what files leave open."""
+"""Draft ``[[sources]]`` entries for files that need a setting to be read."""
 
 import json
 import re
@@ -24,7 +24,7 @@ _ADVICE = {
 
 
 def draft_sources(readings: Iterable[Reading], settings: Settings) -> str:
-    """Whatever the file does not settle is left as a comment, so that no guess is pasted in."""
+    """Guesses are commented out, so that none takes effect when the draft is pasted in."""
     drafts = (_draft(reading, settings) for reading in readings)
     return "\n".join(draft for draft in drafts if draft)
 
@@ -35,10 +35,10 @@ def _draft(reading: Reading, settings: Settings) -> str:
         asked = dict(problem.setting) | asked
     pieces = reading.pieces
     if "table" in asked:
-        anyhow = read_file(reading.input, settings, any_table=True)
-        for _, problem in anyhow.problems:
+        unassigned = read_file(reading.input, settings, any_table=True)
+        for _, problem in unassigned.problems:
             asked = dict(problem.setting) | asked
-        pieces = anyhow.pieces
+        pieces = unassigned.pieces
         labels = [label or name for piece in pieces for name, label in piece.labels.items()]
         has_bank = any("bank" in p.frame and (p.frame["bank"] != "").any() for p in pieces)
         asked["table"] = _likely_table(labels, has_bank)
@@ -76,7 +76,7 @@ def _likely_table(labels: list[str], has_bank: bool) -> str:
 
 
 def _pattern(name: str) -> str:
-    """So that the entry also covers next month's file."""
+    """Replace the month in a file's name with ``*``, so that next month's file matches too."""
     return re.sub(r"(?<=[^\W\d_][-_ ])\d{4}-?\d{2}(?=\.\w+$)", "*", name)
 
 

@@ -13,19 +13,8 @@ from reporter.intake.vocabulary import table_named
 from reporter.settings.intake import Source
 from reporter.workspace import Workspace
 
-EXTENSIONS = (
-    ".csv",
-    ".tsv",
-    ".tab",
-    ".txt",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-    ".parquet",
-    ".html",
-    ".htm",
-)
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+EXTENSIONS = (".csv", ".tsv", ".tab", ".txt", *WORKBOOKS, ".parquet", ".html", ".htm")
 # Left by editors, browsers and file managers.
 _PASSED_OVER = re.compile(
     r"[.~].*|__macosx|thumbs\.db|desktop\.ini|readme.*|.*(~|\.(tmp|bak|part|crdownload|lock))", re.I
@@ -77,8 +66,8 @@ class InputFile:
         return months.pop() if len(months) == 1 else ""
 
     @property
-    def rank(self) -> tuple:
-        """The higher wins. Neither times nor contents count, so the order is the same anywhere."""
+    def rank(self) -> tuple[int, tuple[int, ...], list[str], str]:
+        """A higher rank overrules a lower. It depends on names alone, so is the same anywhere."""
         upload = _UPLOAD.match(self.name)
         dates = [max(w.values())[:3] for name in self.names for w in dates_in(name)[0]]
         words = re.split(r"([0-9]+)", str(self.inside.with_suffix("")).casefold())

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from reporter.intake.cells.numbers import figure
+from reporter.intake.cells.numbers import parse_figure
 from reporter.intake.files import InputFile
-from reporter.intake.meaning.records import Piece, value_text
-from reporter.intake.overlap import in_long_form, merge, no_changes
+from reporter.intake.meaning.records import TablePiece, value_text
+from reporter.intake.merge import in_long_form, merge, revision_table
 from reporter.intake.reading import Reading
 from reporter.intake.schema import TABLES
-from reporter.intake.vocabulary import squeezed
+from reporter.intake.vocabulary import label_key
 
 COLUMNS = ["date", "bank", "series", "value"]
 
@@ -21,13 +21,13 @@ def locate(path: Path, data: Path | None) -> InputFile:
     path = path.absolute()
     if data and path.is_relative_to(data):
         return InputFile(path, path.relative_to(data).as_posix())
-    is_table = squeezed(path.parent.name) in map(squeezed, TABLES)
+    is_table = label_key(path.parent.name) in map(label_key, TABLES)
     return InputFile(path, f"{path.parent.name}/{path.name}" if is_table else path.name)
 
 
 def listing(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
     """``date, bank, series, value`` as text, and the values that a later sheet replaced."""
-    by_table: dict[str, list[tuple[str, Piece]]] = {}
+    by_table: dict[str, list[tuple[str, TablePiece]]] = {}
     for piece in reading.pieces:
         by_table.setdefault(piece.table, []).append((piece.sheet, piece))
     parts, changes = [pd.DataFrame(columns=COLUMNS)], []
@@ -40,8 +40,8 @@ def listing(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
         parts.append(
             rows.assign(date=np.where(rows["date"].isna(), "", dates), value=values)[COLUMNS]
         )
-        changes += [replaced] if len(replaced) else []
-    return pd.concat(parts, ignore_index=True), pd.concat(changes) if changes else no_changes()
+        changes += replaced
+    return pd.concat(parts, ignore_index=True), revision_table(changes)
 
 
 def shown(value: object) -> str:
@@ -54,7 +54,9 @@ def as_csv(rows: pd.DataFrame) -> str:
     """A text that a spreadsheet would run as a formula gets an apostrophe before it."""
 
     def guarded(column: pd.Series) -> pd.Series:
-        risky = [t for t in column.unique() if t.startswith(("=", "+", "-", "@")) and not figure(t)]
+        risky = [
+            t for t in column.unique() if t.startswith(("=", "+", "-", "@")) and not parse_figure(t)
+        ]
         return column.mask(column.isin(risky), "'" + column) if risky else column
 
     return rows.apply(guarded).to_csv(index=False, lineterminator="\n")

@@ -1,12 +1,166 @@
-"""Every file under ``data/``, as one dataset."""
+"""Every file of a workspace, read, put together and checked."""
 
-from reporter.intake.dataset import Dataset
-from reporter.intake.survey import survey
-from reporter.messages import Progress, quiet
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from reporter.intake.checks import check_tables, revision_faults
+from reporter.intake.dataset import Dataset, Fault, SourceFile
+from reporter.intake.faults import worst_first
+from reporter.intake.files import EXTENSIONS, WORKBOOKS, InputFile, input_files
+from reporter.intake.meaning.records import TablePiece
+from reporter.intake.merge import merge, revision_table, with_schema_types
+from reporter.intake.problems import excerpt, problem
+from reporter.intake.reading import Reading, read_file, source_for
+from reporter.intake.schema import ITEMS
+from reporter.intake.spellings import Spellings
+from reporter.messages import N_, Message, Progress, quiet
 from reporter.settings import Settings
 from reporter.workspace import Workspace
+
+UNASSIGNED = N_(
+    "The file belongs to no table and was not used. Start its name with a table's name, or give "
+    "it a table in config/reporter.toml."
+)
+NOT_DATA = N_("This kind of file cannot be read. Save it as CSV or xlsx.")
+MATCHED = N_('"%(written)s" was taken for %(meant)s.')
+TWO_UNITS = N_(
+    "Amounts are stated in different units (%(units)s). Set unit under [data] in "
+    "config/reporter.toml, and they will be converted to it."
+)
+_DOCUMENTS = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".toml", ".py", ".r")
+
+
+@dataclass(frozen=True)
+class Survey:
+    dataset: Dataset
+    readings: tuple[Reading, ...]
+    revisions: pd.DataFrame
+    """Every value that one file or sheet replaced in another, in ``merge.REVISION_COLUMNS``."""
 
 
 def load_dataset(workspace: Workspace, settings: Settings, progress: Progress = quiet) -> Dataset:
     """Never raises for a bad file: that is an ``error`` fault."""
     return survey(workspace, settings, progress).dataset
+
+
+def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet) -> Survey:
+    files = [file for file in input_files(workspace) if not is_skipped(file, settings)]
+    logs = [file for file in files if is_log(file, settings)]
+    readings = []
+    for n, file in enumerate(others := [file for file in files if not is_log(file, settings)]):
+        if n % (1 + len(others) // 20) == 0:
+            progress(f"Reading {file.file}")
+        readings.append(read_input(file, settings))
+    found = combine(readings, settings)
+    paths = [file.path for file in logs if not _is_blank_sheet(file)]
+    if not paths:
+        return found
+    from reporter.intake.payment_log import reduce_logs
+
+    own, log = found.dataset, reduce_logs(paths, workspace, settings, progress)
+    faults = worst_first((*own.faults, *log.faults))
+    return replace(
+        found, dataset=Dataset({**own.tables, **log.tables}, faults, own.files + log.files)
+    )
+
+
+def is_skipped(file: InputFile, settings: Settings) -> bool:
+    return source_for([s for s in file.sources(settings.sources) if not s.sheet], "") is None
+
+
+def is_log(file: InputFile, settings: Settings) -> bool:
+    tables = [source.table for source in file.sources(settings.sources) if source.table]
+    return (tables[-1] if tables else file.table) == "transactions"
+
+
+def _is_blank_sheet(file: InputFile) -> bool:
+    try:
+        small = file.path.suffix.lower() == ".csv" and file.path.stat().st_size < 1000
+        return small and len(file.path.read_bytes().strip().splitlines()) == 1
+    except OSError:
+        # The payment log's reader reports the error.
+        return False
+
+
+def read_input(file: InputFile, settings: Settings) -> Reading:
+    """As ``read_file``, but a file that feeds no table is only reported."""
+    suffix = file.inside.suffix.lower()
+    assigned = file.table or any(source.table for source in file.sources(settings.sources))
+    if assigned and suffix in _DOCUMENTS:
+        return Reading(file, problems=(("", problem("unassigned", NOT_DATA, severity="warning")),))
+    if assigned or suffix in WORKBOOKS:
+        reading = read_file(file, settings)
+        # A workbook's sheets may be named for tables.
+        if assigned or reading.pieces or any(table for table, _ in reading.problems):
+            return reading
+    if suffix not in EXTENSIONS:
+        return Reading(file)
+    unused = problem("unassigned", UNASSIGNED, None, {"table": ""}, "warning")
+    return Reading(file, problems=(("", unused),))
+
+
+def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
+    spellings = Spellings([piece for reading in readings for piece in reading.pieces])
+    pieces: dict[str, list[tuple[str, TablePiece]]] = {}
+    faults: list[Fault] = []
+    files: list[SourceFile] = []
+    for reading in readings:
+        name, spans = reading.input.file, _spans(reading)
+        for piece in reading.pieces:
+            piece, respelled = spellings.apply(piece)
+            pieces.setdefault(piece.table, []).append((name, piece))
+            faults += _spelling_faults(piece, respelled, name)
+        files += [SourceFile(name, table, reading.sha256, *span) for table, span in spans.items()]
+        for table, found in reading.problems:
+            # Dated, so that a fault in next month's file does not affect this month's edition.
+            period = spans[table][0] if table in spans else reading.input.period
+            faults.append(found.as_fault(table, name, period))
+    tables, changes = {}, []
+    for table, parts in sorted(pieces.items()):
+        merged, replaced = merge(table, parts)
+        tables[table] = with_schema_types(table, merged)
+        changes += replaced
+        faults += _unit_faults(table, parts)
+    revisions = revision_table(changes)
+    faults += revision_faults(revisions, settings.intake)
+    faults += check_tables(tables, settings.intake)
+    return Survey(Dataset(tables, worst_first(faults), tuple(files)), tuple(readings), revisions)
+
+
+def _months(frame: pd.DataFrame) -> tuple[str, str]:
+    if "date" not in frame:
+        return "", ""
+    return f"{frame['date'].min():%Y-%m}", f"{frame['date'].max():%Y-%m}"
+
+
+def _spans(reading: Reading) -> dict[str, tuple[str, str]]:
+    spans: dict[str, tuple[str, str]] = {}
+    for piece in reading.pieces:
+        months = (*spans.get(piece.table, ()), *_months(piece.frame))
+        spans[piece.table] = (min(months), max(months))
+    return spans
+
+
+def _spelling_faults(
+    piece: TablePiece, changes: list[tuple[str, str, str]], file: str
+) -> Iterator[Fault]:
+    for column, written, meant in changes:
+        first = _months(piece.frame[piece.frame[column] == meant])[0]
+        bank = meant if column in ("bank", "merged_into") else ""
+        message = Message(MATCHED, {"written": excerpt(written), "meant": excerpt(meant)}, bank)
+        yield Fault("note", "spelling", message, piece.table, file, period=first)
+
+
+def _unit_faults(table: str, parts: list[tuple[str, TablePiece]]) -> Iterator[Fault]:
+    """All balance-sheet items must share one unit; any other series must keep its own."""
+    units: dict[str, set[str]] = {}
+    for file, piece in sorted(parts, key=lambda part: _months(part[1].frame)[0]):
+        for name, unit in piece.units.items():
+            stated = units.setdefault("items" if name in ITEMS else name, set())
+            stated.add(unit)
+            if len(stated) > 1:
+                message = Message(TWO_UNITS, {"units": ", ".join(sorted(stated))})
+                yield Fault("error", "unit", message, table, file, period=_months(piece.frame)[0])
+                return

@@ -9,14 +9,12 @@ from reporter.intake.dataset import Fault
 from reporter.intake.drafts import draft_sources
 from reporter.intake.files import InputFile, input_files, upload_path
 from reporter.intake.listing import listing
-from reporter.intake.overlap import in_long_form
+from reporter.intake.load import combine, is_log, is_skipped, read_input
+from reporter.intake.merge import in_long_form
 from reporter.intake.reading import Reading
 from reporter.intake.schema import TABLES
-from reporter.intake.survey import is_log, is_skipped, put_together, read_input
 from reporter.settings import Settings
 from reporter.workspace import Workspace
-
-__all__ = ["Preview", "preview_upload", "upload_path"]
 
 
 @dataclass(frozen=True)
@@ -58,9 +56,9 @@ def preview_upload(workspace: Workspace, settings: Settings, path: Path, name: s
         for file in (input_files(workspace) if tables else ())
         if not is_log(file, settings)
         and not is_skipped(file, settings)
-        and _bears_on(file, tables, settings)
+        and _may_affect(file, tables, settings)
     ]
-    before, after = put_together(present, settings), put_together([*present, reading], settings)
+    before, after = combine(present, settings), combine([*present, reading], settings)
     known = {str(fault) for fault in before.dataset.faults}
     changed = after.revisions[after.revisions["file"] == candidate.file]
     return Preview(
@@ -77,7 +75,7 @@ def preview_upload(workspace: Workspace, settings: Settings, path: Path, name: s
     )
 
 
-def _bears_on(file: InputFile, tables: list[str], settings: Settings) -> bool:
+def _may_affect(file: InputFile, tables: list[str], settings: Settings) -> bool:
     return file.table in ("", "banks", "balance_sheets", *tables) or bool(
         file.sources(settings.sources)
     )

@@ -1,11 +1,15 @@
-"""What reading a file can raise: its place, its cause, and the setting that would settle it."""
+"""Problems met in reading a file: the place, the cause, and the setting that would fix it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from reporter.intake.dataset import Severity
+from reporter.intake.dataset import Fault, Severity
 from reporter.messages import N_, Message, printable_line
+from reporter.settings.intake import IntakeSettings
 
+BEYOND_LIMIT = N_(
+    "The file is beyond the limit %(name)s = %(limit)s. Split it, or raise the limit."
+)
 _LONGEST_QUOTE = 60
 
 
@@ -19,11 +23,16 @@ class Problem:
     """Lines for the draft of a ``[[sources]]`` entry."""
     period: str = ""
 
+    def as_fault(self, table: str, file: str, period: str = "") -> Fault:
+        """``period`` is the month to use if the problem has none of its own."""
+        period = self.period or period
+        return Fault(self.severity, self.kind, self.message, table, file, self.place, period)
+
 
 class UnreadableError(Exception):
-    def __init__(self, *problems: Problem) -> None:
-        super().__init__(" ".join(str(problem.message) for problem in problems))
-        self.problems = problems
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(str(problem.message))
+        self.problem = problem
 
 
 def problem(
@@ -32,7 +41,7 @@ def problem(
     place: Message | None = None,
     setting: Mapping[str, object] | None = None,
     severity: Severity = "error",
-    **values: str | int | float,
+    **values: str | float,
 ) -> Problem:
     return Problem(kind, Message(text, values), place, severity, setting or {})
 
@@ -42,25 +51,24 @@ def refusal(
     text: str,
     place: Message | None = None,
     setting: Mapping[str, object] | None = None,
-    **values: str | int | float,
+    **values: str | float,
 ) -> UnreadableError:
-    return UnreadableError(Problem(kind, Message(text, values), place, "error", setting or {}))
+    return UnreadableError(problem(kind, text, place, setting, "error", **values))
 
 
 def damaged(cause: object) -> UnreadableError:
     text = N_("The file is damaged, locked by a password or not a table (%(cause)s).")
-    return refusal("unreadable", text, cause=quoted(cause))
+    return refusal("unreadable", text, cause=excerpt(cause))
 
 
-def within_limit(found: float, limit: float, setting: str) -> None:
-    if found > limit:
-        text = N_(
-            "The file is beyond the limit %(name)s = %(limit)s. Split it, or raise the limit."
-        )
-        raise refusal("limit", text, name=f"intake.{setting}", limit=f"{limit:.15g}")
+def check_limits(limits: IntakeSettings, **sizes: float) -> None:
+    """Refuse the file if a size exceeds the setting of the same name, such as ``max_rows``."""
+    for name, size in sizes.items():
+        if size > (limit := getattr(limits, name)):
+            raise refusal("limit", BEYOND_LIMIT, name=f"intake.{name}", limit=f"{limit:.15g}")
 
 
-def quoted(cell: object) -> str:
+def excerpt(cell: object) -> str:
     """A cell as a message shows it: on one line, short, and with no control characters."""
     text = printable_line(str(cell)[:500])
     return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"

@@ -1,6 +1,6 @@
-"""A file's cells before they mean anything: a grid, and the blocks of columns found in it."""
+"""The types that a file passes through: a ``Sheet`` of cells, then ``Block``s of ``Field``s."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.cells.text import as_text
-from reporter.intake.problems import Problem, quoted
+from reporter.intake.problems import Problem, excerpt
 from reporter.messages import N_, Message
 
 
@@ -30,7 +30,7 @@ class Sheet:
 
     def place(self, row: int | None = None, column: int | None = None) -> Message | None:
         """Rows and columns count from 0."""
-        sheet = quoted(self.name)
+        sheet = excerpt(self.name)
         if row is None:
             return Message(N_('sheet "%(sheet)s"'), {"sheet": sheet}) if sheet else None
         if sheet:
@@ -74,19 +74,39 @@ class Field:
         return self.cells.dtype == np.float64
 
     @cached_property
-    def distinct(self) -> tuple[np.ndarray, list[object]]:
-        """Each cell's index into the list of different cells, which keeps the file's order."""
+    def _factorized(self) -> tuple[np.ndarray, list[object]]:
         codes, cells = pd.factorize(self.cells, use_na_sentinel=False)
         codes = codes.astype(np.int16 if len(cells) < 2**15 else np.int32)
         return codes, ["" if cell != cell else cell for cell in cells.tolist()]
 
+    @property
+    def distinct_cells(self) -> list[object]:
+        """Each different cell once, in the file's order, so that it is parsed only once."""
+        return self._factorized[1]
+
+    @property
+    def codes(self) -> np.ndarray:
+        """Each record's index into ``distinct_cells`` and ``texts``."""
+        return self._factorized[0]
+
+    @property
+    def blank(self) -> np.ndarray:
+        return ~self.matching(bool)
+
+    def matching(self, test: Callable[[str], object]) -> np.ndarray:
+        """Which records have a text that passes the test."""
+        return self.per_record([bool(test(text)) for text in self.texts])
+
     @cached_property
     def texts(self) -> list[str]:
-        return [as_text(cell) for cell in self.distinct[1]]
+        return [as_text(cell) for cell in self.distinct_cells]
 
-    def each(self, by_distinct: Sequence[object] | np.ndarray, dtype: type = bool) -> np.ndarray:
+    def per_record(
+        self, by_distinct: Sequence[object] | np.ndarray, dtype: type = bool
+    ) -> np.ndarray:
         """Spread one entry for each different cell over all the records."""
-        return np.asarray(by_distinct, dtype=dtype)[self.distinct[0]]
+        spread: np.ndarray = np.asarray(by_distinct, dtype=dtype)[self.codes]
+        return spread
 
     def position(self, record: int) -> tuple[int, int]:
         row, column = (

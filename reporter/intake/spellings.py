@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from reporter.intake.meaning.records import Piece, row_ids
+from reporter.intake.meaning.records import TablePiece, row_ids
 from reporter.intake.schema import TABLES
 from reporter.intake.vocabulary import words_of
 
@@ -25,22 +25,22 @@ _LISTS = {"bank": "banks", "instrument": "instruments"}
 
 
 class Spellings:
-    """A listed code is right as it stands. Of other spellings, the earliest is the true one."""
+    """Maps each spelling to the listed code, or failing that to the earliest spelling."""
 
-    def __init__(self, pieces: Sequence[Piece]) -> None:
-        self._true: dict[str, dict[str, str]] = {
-            thing: _true_spellings(thing, pieces) for thing in dict.fromkeys(_NAMES.values())
+    def __init__(self, pieces: Sequence[TablePiece]) -> None:
+        self._canonical: dict[str, dict[str, str]] = {
+            thing: _canonical_spellings(thing, pieces) for thing in dict.fromkeys(_NAMES.values())
         }
 
-    def apply(self, piece: Piece) -> tuple[Piece, list[tuple[str, str, str]]]:
-        """The piece in the true spellings, and each change as column, written and meant."""
+    def apply(self, piece: TablePiece) -> tuple[TablePiece, list[tuple[str, str, str]]]:
+        """The piece in the canonical spellings, and each change as column, written and meant."""
         frame, changes = piece.frame, []
         for column, thing in _NAMES.items():
-            if column in frame and (true := self._true[thing]):
-                written = sorted(true.keys() & set(frame[column].unique()))
-                changes += [(column, text, true[text]) for text in written]
+            if column in frame and (canonical := self._canonical[thing]):
+                written = sorted(canonical.keys() & set(frame[column].unique()))
+                changes += [(column, text, canonical[text]) for text in written]
                 frame = frame.assign(
-                    **{column: frame[column].replace({w: true[w] for w in written})}
+                    **{column: frame[column].replace({w: canonical[w] for w in written})}
                 )
         if not changes:
             return piece, []
@@ -52,7 +52,7 @@ class Spellings:
         return replace(piece, frame=frame), changes
 
 
-def _true_spellings(thing: str, pieces: Sequence[Piece]) -> dict[str, str]:
+def _canonical_spellings(thing: str, pieces: Sequence[TablePiece]) -> dict[str, str]:
     lists = [piece.frame for piece in pieces if piece.table == _LISTS.get(thing)]
     listed = {code for frame in lists for code in frame[thing].dropna()}
     known: dict[str, set[str]] = defaultdict(set)
@@ -60,22 +60,22 @@ def _true_spellings(thing: str, pieces: Sequence[Piece]) -> dict[str, str]:
         for column in frame.columns.intersection([thing, "name"]):
             for code, text in zip(frame[thing], frame[column], strict=True):
                 if pd.notna(text):
-                    known[_loosely(str(text))].add(code)
-    true = {}
+                    known[_match_key(str(text))].add(code)
+    canonical = {}
     for written in _in_order_of_appearance(thing, pieces):
         if written in listed:
             continue
         bare = _EXCHANGE.sub("", written) if thing == "bank" else written
-        codes = known.get(_loosely(written)) or known.get(_loosely(bare))
+        codes = known.get(_match_key(written)) or known.get(_match_key(bare))
         if not codes:
-            known[_loosely(written)].add(written)
+            known[_match_key(written)].add(written)
         elif len(codes) == 1 and written not in codes:
-            true[written] = min(codes)
-    return true
+            canonical[written] = min(codes)
+    return canonical
 
 
-def _in_order_of_appearance(thing: str, pieces: Sequence[Piece]) -> list[str]:
-    """Returns first, since they are the codes that other tables should follow."""
+def _in_order_of_appearance(thing: str, pieces: Sequence[TablePiece]) -> list[str]:
+    """Balance sheets come first, since other tables should follow their codes."""
     seen = []
     for piece in pieces:
         frame = piece.frame
@@ -87,7 +87,7 @@ def _in_order_of_appearance(thing: str, pieces: Sequence[Piece]) -> list[str]:
     return list(dict.fromkeys(str(text) for *_, text in sorted(seen, key=lambda one: one[:2])))
 
 
-def _loosely(text: str) -> str:
+def _match_key(text: str) -> str:
     words = words_of(re.sub(r"^(\d+)\.0$", r"\1", text))
     # The stops of 1.1 and 11 matter.
     glue = "." if all(word.isdigit() for word in words) else ""

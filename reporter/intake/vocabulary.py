@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from functools import cache, lru_cache
 
-from reporter.intake.cells.text import as_text, is_total, plain
+from reporter.intake.cells.text import as_text, is_total, normalise_text
 from reporter.intake.schema import AMOUNTS, TABLES
 from reporter.settings.intake import Source
 from reporter.workspace import bundled
@@ -41,18 +41,14 @@ _BESIDE_A_PRICE = ("open", "high", "low", "volume")
 _FOOTNOTES = re.compile(r"^(\d{1,2}|[a-z]|[ivx]{1,4})[.)] +|(?<![(\d])\s\d\)|\*+\)?$")
 
 
-def words_of(label: str) -> list[str]:
-    return list(_words_of(label))
-
-
 @lru_cache(maxsize=8192)
-def _words_of(label: str) -> tuple[str, ...]:
-    text = _FOOTNOTES.sub("", plain(label).casefold()).replace("%", " percent ")
+def words_of(label: str) -> tuple[str, ...]:
+    text = _FOOTNOTES.sub("", normalise_text(label).casefold()).replace("%", " percent ")
     bare = "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
     return tuple(re.findall(r"[^\W_]+", bare))
 
 
-def squeezed(label: str) -> str:
+def label_key(label: str) -> str:
     return "".join(words_of(label))
 
 
@@ -81,7 +77,7 @@ def in_percent(label: str) -> bool:
     return not _PERCENT.isdisjoint(words_of(label))
 
 
-def _without_units(words: list[str]) -> list[str]:
+def _without_units(words: tuple[str, ...]) -> list[str]:
     # Alone, "rupiah" is a part of a total; after "miliar" it is a unit.
     units = _UNIT_WORDS | ({"rupiah", "dollars"} if _SCALES.keys() & words else set())
     return [word for word in words if word not in units]
@@ -116,9 +112,9 @@ def _words_for(table: str) -> dict[str, str]:
     known: dict[str, str] = {}
     for section in ("keys", *sections.get(table, [table])):
         for name, aliases in _shipped().get(section, {}).items():
-            known |= dict.fromkeys(map(squeezed, (name, *aliases)), name)
+            known |= dict.fromkeys(map(label_key, (name, *aliases)), name)
     for spec in [TABLES[table]] if table else [TABLES["balance_sheets"], TABLES["macro"]]:
-        known |= {squeezed(name): name for name in spec.columns}
+        known |= {label_key(name): name for name in spec.columns}
     if table == "positions":
         known = {word: "amount" if name == "value" else name for word, name in known.items()}
     return known
@@ -134,13 +130,14 @@ class Vocabulary:
         source: Source | None = None,
     ) -> None:
         self.table = table
+        self.is_series = not table or TABLES[table].is_series
         self._known = _words_for(table) | {
-            squeezed(word): name for name, words in (added or {}).items() for word in words
+            label_key(word): name for name, words in (added or {}).items() for word in words
         }
         mapped = source.columns if source else {}
-        self._mapped = {squeezed(label): name or OMITTED for label, name in mapped.items()}
+        self._mapped = {label_key(label): name or OMITTED for label, name in mapped.items()}
         # The labels that the source maps and that the file has not yet shown.
-        self.unmet = {squeezed(label): label for label, name in mapped.items() if name}
+        self.unseen_labels = {label_key(label): label for label, name in mapped.items() if name}
         self._meanings: dict[str, str] = {}
 
     def meaning(self, cell: object) -> str:
@@ -153,8 +150,8 @@ class Vocabulary:
     def mapped(self, label: str) -> str:
         if not self._mapped:
             return ""
-        self.unmet.pop(squeezed(label), None)
-        return self._mapped.get(squeezed(label), "")
+        self.unseen_labels.pop(label_key(label), None)
+        return self._mapped.get(label_key(label), "")
 
     def series(self, cell: object) -> str:
         """The meaning, if it is a series and not a role."""
@@ -180,7 +177,9 @@ class Vocabulary:
         if not name:
             # "Dana Pihak Ketiga (DPK)", "Kredit / Loans", "Tanggal (dd/mm/yyyy)"
             label = re.sub(r"\([dmyhbt]{2,4}([-/.][dmyhbt]{2,4})*\)", "", label, flags=re.I)
-            parts = [part for part in re.split(r"[()/]", plain(label)) if not is_unit(part)]
+            parts = [
+                part for part in re.split(r"[()/]", normalise_text(label)) if not is_unit(part)
+            ]
             names = {self._phrase(part) for part in parts}
             name = names.pop() if len(names) == 1 else ""
         return "" if name in AMOUNTS and in_percent(label) else name

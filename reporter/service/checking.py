@@ -15,8 +15,8 @@ from reporter.analysis.runner import run_models
 from reporter.intake.dataset import Dataset, Fault
 from reporter.intake.drafts import draft_sources
 from reporter.intake.faults import worst_first
+from reporter.intake.load import Survey, survey
 from reporter.intake.schema import TABLES
-from reporter.intake.survey import Survey, survey
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.service.audiences import bank_readers, unknown_banks
 from reporter.service.context import Context

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.schema import ASSETS, LIABILITIES
-from reporter.simulation.cycle import Array, Cycle, fat_tails, wandering
+from reporter.simulation.cycle import Array, Cycle, ar1_noise, fat_tails
 from reporter.workspace import bundled
 
 GROUPS = ("Private", "Regional", "Foreign")
 FOREIGN_SHARE = 0.15
 # The monthly step in a class of depositor's share of a bank's funding.
-RESTLESSNESS = {"individual": 0.025, "interbank": 0.15}
+FUNDING_VOLATILITY = {"individual": 0.025, "interbank": 0.15}
 # Shares of a bank's deposits.
 FUNDING = {
     "demand_deposits": 0.26,
@@ -107,21 +107,21 @@ def _balance_sheets(
         parts = {
             item: share
             * rng.lognormal(0, 0.15, shape[1])
-            * np.exp(step * wandering(rng, shape, 0.9))
+            * np.exp(step * ar1_noise(rng, shape, 0.9))
             for item, share in shares.items()
         }
         scale = total * sum(shares.values()) / sum(parts.values())
         return {item: part * scale for item, part in parts.items()}
 
     items = split(deposits, FUNDING, 0.01)
-    habit = pd.DataFrame(deposits).ewm(halflife=4).mean().to_numpy()
-    capital = rng.uniform(0.12, 0.18, shape[1]) * np.exp(0.01 * wandering(rng, shape, 0.95))
-    assets = sum(items.values()) + habit * capital * (1 - 0.2 * cycle.stress[:, None])
-    items["fixed_assets"], items["other_assets"] = 0.02 * habit, 0.04 * habit
-    earning = assets - 0.06 * habit
-    appetite = np.where(fragile, 0.93, rng.uniform(0.74, 0.86, shape[1]))
-    appetite = appetite + 0.10 * cycle.boom[:, None] + 0.003 * wandering(rng, shape, 0.8)
-    loans = np.minimum(habit * appetite, 0.955 * earning)
+    past_deposits = pd.DataFrame(deposits).ewm(halflife=4).mean().to_numpy()
+    capital = rng.uniform(0.12, 0.18, shape[1]) * np.exp(0.01 * ar1_noise(rng, shape, 0.95))
+    assets = sum(items.values()) + past_deposits * capital * (1 - 0.2 * cycle.stress[:, None])
+    items["fixed_assets"], items["other_assets"] = 0.02 * past_deposits, 0.04 * past_deposits
+    earning = assets - 0.06 * past_deposits
+    loan_ratio = np.where(fragile, 0.93, rng.uniform(0.74, 0.86, shape[1]))
+    loan_ratio = loan_ratio + 0.10 * cycle.boom[:, None] + 0.003 * ar1_noise(rng, shape, 0.8)
+    loans = np.minimum(past_deposits * loan_ratio, 0.955 * earning)
     return items | split(loans, LOANS, 0.004) | split(earning - loans, BUFFER, 0.02)
 
 
@@ -139,7 +139,7 @@ def _positions(
     shape = (cells[0].max() + 1, cells[1].max() + 1)
     amounts = np.empty((len(sheets), len(series)))
     for item, members in series.groupby("item"):
-        for column, member in members.iterrows():
+        for column, member in zip(members.index, members.to_dict("records"), strict=True):
             share = 1.0
             if member["currency"] == "USD":
                 # Banks hold more foreign liquidity than their foreign funding alone would need.
@@ -148,9 +148,9 @@ def _positions(
             step = np.full(shape[1], 0.02)
             if member["side"] == "outflow":
                 # Wholesale money moves more than households', and most of all at fragile banks.
-                step[:] = RESTLESSNESS.get(member["counterparty"], 0.09)
+                step[:] = FUNDING_VOLATILITY.get(member["counterparty"], 0.09)
                 step *= np.where(fragile, 2.7, 1)
-            drift = np.exp(step * wandering(rng, shape, 0.93) + rng.normal(0, 0.15, shape[1]))
+            drift = np.exp(step * ar1_noise(rng, shape, 0.93) + rng.normal(0, 0.15, shape[1]))
             amounts[:, column] = share * drift[cells]
         parts = amounts[:, members.index]
         amounts[:, members.index] = parts * (sheets[item].to_numpy() / parts.sum(axis=1))[:, None]
@@ -159,8 +159,8 @@ def _positions(
         {
             "date": sheets["date"].array.repeat(len(series)),
             "bank": sheets["bank"].array.repeat(len(series)),
-            "instrument": pd.array(series["instrument"], dtype="str").take(which),
-            "currency": pd.array(series["currency"], dtype="str").take(which),
+            "instrument": series["instrument"].astype("str").array.take(which),
+            "currency": series["currency"].astype("str").array.take(which),
             "amount": amounts.round(3, out=amounts).ravel(),
         },
         copy=False,

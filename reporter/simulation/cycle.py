@@ -16,7 +16,7 @@ class Cycle:
     def __init__(self, months: pd.PeriodIndex) -> None:
         self.months = months
         self.ends = months.to_timestamp(how="end").normalize().as_unit("us")
-        self.days = pd.bdate_range(months[0].start_time, self.ends[-1], unit="us")
+        self.days = pd.bdate_range(months[0].start_time, self.ends[-1]).as_unit("us")
         self.breaks = (int(0.55 * len(months)), len(months) - 2)
         self.boom, self.stress = np.zeros((2, len(months)))
         for start, strength in zip(self.breaks, (1.0, 0.6), strict=True):
@@ -27,7 +27,7 @@ class Cycle:
             self.stress += strength * np.where(since < 0, 0, fading)
 
     def by_day(self, monthly: Array) -> Array:
-        return monthly[self.months.get_indexer(self.days.to_period("M"))]
+        return np.asarray(monthly[self.months.get_indexer(self.days.to_period("M"))])
 
 
 def fat_tails(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
@@ -35,7 +35,7 @@ def fat_tails(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
     return rng.standard_t(5, shape) * np.sqrt(3 / 5)
 
 
-def wandering(rng: np.random.Generator, shape: int | tuple[int, ...], memory: float) -> Array:
+def ar1_noise(rng: np.random.Generator, shape: int | tuple[int, ...], memory: float) -> Array:
     """An AR(1) down the first axis, with unit steps."""
     series = fat_tails(rng, shape)
     for step in range(1, len(series)):

@@ -4,16 +4,18 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.dataset import Dataset
-from reporter.simulation.cycle import Array, Cycle, wandering
+from reporter.simulation.cycle import Array, Cycle, ar1_noise
 
 
 def simulate_payments(cycle: Cycle, rng: np.random.Generator) -> pd.DataFrame:
     days = len(cycle.days)
-    strain = cycle.by_day(cycle.stress + 0.1 * cycle.boom)
+    daily_stress = cycle.by_day(cycle.stress + 0.1 * cycle.boom)
 
     def figure(usual: float, under_stress: float, noise: float) -> Array:
-        mood = cycle.by_day(0.6 * noise * wandering(rng, len(cycle.months), 0.7))
-        return usual * np.exp(under_stress * strain + mood + noise * wandering(rng, days, 0.3))
+        monthly_noise = cycle.by_day(0.6 * noise * ar1_noise(rng, len(cycle.months), 0.7))
+        return usual * np.exp(
+            under_stress * daily_stress + monthly_noise + noise * ar1_noise(rng, days, 0.3)
+        )
 
     def outages(chance: float) -> Array:
         return np.where(rng.random(days) < chance, rng.exponential(0.6, days), 0)
@@ -24,7 +26,7 @@ def simulate_payments(cycle: Cycle, rng: np.random.Generator) -> pd.DataFrame:
         "balance": figure(110_000, -0.10, 0.04),
         "placements": figure(160_000, -0.40, 0.08),
         "queue": figure(3_000, 0.75, 0.16),
-        "unsettled": np.where(rng.random(days) < 0.02 + 0.2 * strain, figure(60, 1, 0.5), 0),
+        "unsettled": np.where(rng.random(days) < 0.02 + 0.2 * daily_stress, figure(60, 1, 0.5), 0),
         "late_outgoing": outgoing * figure(0.36, 0.2, 0.04),
         "interbank_count": figure(130, -0.40, 0.09).round(),
         "interbank_volume": figure(9_000, -0.45, 0.10),

@@ -5,10 +5,12 @@ import pytest
 
 from reporter.intake.drafts import draft_sources
 from reporter.intake.faults import digest
-from reporter.intake.load import load_dataset
-from reporter.intake.preview import preview_upload, upload_path
+from reporter.intake.files import upload_path
+from reporter.intake.load import load_dataset, survey
+from reporter.intake.preview import preview_upload
 from reporter.intake.schema import TABLES
-from reporter.intake.survey import survey
+from reporter.language import Language
+from reporter.messages import Message
 from reporter.service.starter import init_workspace
 from reporter.settings import Settings, parse_settings
 from reporter.settings.intake import TableName
@@ -284,3 +286,21 @@ def test_a_repeated_label_is_mapped_by_its_number_and_a_mistyped_one_is_reported
     assert loans(dataset) == [3, 4]
     [(_, message)] = said(dataset, "left_out")
     assert '"Kaz"' in message
+
+
+@pytest.mark.parametrize(("bad", "more"), [(6, "1 more cell."), (7, "2 more cells.")])
+def test_bad_cells_beyond_the_first_five_are_counted(tmp_path, bad, more):
+    rows = "".join(f"2024-{month:02},x{month}\n" for month in range(1, bad + 1))
+    dataset = loaded(tmp_path, {"macro.csv": f"date,inflation\n{rows}2024-12,3.5\n"})
+    assert str(dataset.faults[-1].message).endswith(more)
+    assert "sel lainnya" in Language("id").say(dataset.faults[-1].message)
+
+
+def test_a_fault_stored_before_it_had_a_singular_is_still_translated():
+    stored = Message("The same goes for %(count)s more cells.", {"count": 2})
+    assert "2 sel lainnya" in Language("id").say(stored)
+
+
+def test_the_cause_of_damage_is_translated_with_its_sentence(tmp_path):
+    [fault] = loaded(tmp_path, {"macro.csv": b"%PDF-1.7"}).faults
+    assert "(bukan teks)" in Language("id").say(fault.message)

@@ -8,8 +8,8 @@ import random
 
 import pytest
 
-from reporter.intake.cells.dates import dates_in, readings
-from reporter.intake.cells.numbers import figure
+from reporter.intake.cells.dates import date_candidates, dates_in
+from reporter.intake.cells.numbers import parse_figure
 from tests.intake.forms import RefusedFileError, understood
 
 ITEMS = {"loans": "Kredit", "deposits": "DPK", "demand_deposits": "Giro", "equity": "Ekuitas"}
@@ -194,7 +194,7 @@ def test_no_grid_of_awkward_cells_crashes_the_reader(tmp_path):
     assert [seed for seed in range(400) if not survives(tmp_path, seed)] == []
 
 
-@pytest.mark.parametrize("parser", [figure, readings, dates_in])
+@pytest.mark.parametrize("parser", [parse_figure, date_candidates, dates_in])
 def test_no_text_crashes_or_hangs_a_parser(parser):
     rng = random.Random(1)
     bits = [*PIECES, *"0123456789.,-/ ():%eE'+*", "0000", "99999", "tw", "M", "Rp", "T00:00", "of"]

@@ -1,1 +1,1 @@
-"""What a single cell or column says: a number, a date, a word."""
+"""Parse single cells and columns: numbers, dates and text."""

@@ -1,10 +1,10 @@
-"""A column of dates. Day or month first is settled by all of them, or not at all."""
+"""Parse a column of dates. The whole column decides whether day or month comes first."""
 
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
-from reporter.intake.cells.dates import DAY, MONTH, QUARTER, YEAR, Stamp, readings
+from reporter.intake.cells.dates import DAY, MONTH, QUARTER, YEAR, Stamp, date_candidates
 from reporter.messages import N_
 
 AMBIGUOUS = N_(
@@ -20,30 +20,33 @@ NO_YEAR = N_('Nothing in the file says to which year "%(cell)s" belongs.')
 FISCAL = N_('"%(cell)s" looks like a financial year. Give the month in which it ends.')
 
 
-class DateDoubtError(Exception):
+class UnclearDateError(Exception):
     def __init__(self, text: str, cell: object) -> None:
         self.text, self.cell = text, cell
 
 
-def settle(
-    cells: Sequence[object], order: str | None, elsewhere: Callable[[], set[str]], series: bool
+def parse_dates(
+    cells: Sequence[object],
+    order: str | None,
+    orders_elsewhere: Callable[[], set[str]],
+    series: bool,
 ) -> list[Stamp | None]:
     """The stamps of distinct cells, in the file's order; None for a cell that is no date.
 
-    ``elsewhere`` gives the orders that the file's other dates allow. The dates of a ``series``
-    are expected at even steps.
+    ``orders_elsewhere`` gives the orders that the file's other dates allow. The dates of a
+    ``series`` are expected at even steps.
     """
-    read = [readings(cell) for cell in cells]
+    read = [date_candidates(cell) for cell in cells]
     doubtful = {cell: ways for cell, ways in zip(cells, read, strict=True) if _has_order(ways)}
     if doubtful:
-        order = _order(doubtful, order, elsewhere, series)
+        order = _order(doubtful, order, orders_elsewhere, series)
     stamps = [ways.get("", ways.get(order or "")) for ways in read]
-    _refuse_lookalikes(cells, stamps, bool(doubtful))
+    _refuse_misread_dates(cells, stamps, bool(doubtful))
     return stamps
 
 
 def orders_allowed(cells: Sequence[object]) -> set[str]:
-    ways = [set(found) for found in map(readings, cells) if _has_order(found)]
+    ways = [set(found) for found in map(date_candidates, cells) if _has_order(found)]
     return {"dmy", "mdy", "ymd"}.intersection(*ways)
 
 
@@ -54,37 +57,37 @@ def _has_order(ways: Mapping[str, Stamp]) -> bool:
 def _order(
     doubtful: Mapping[object, Mapping[str, Stamp]],
     given: str | None,
-    elsewhere: Callable[[], set[str]],
+    orders_elsewhere: Callable[[], set[str]],
     series: bool,
 ) -> str:
     possible = {given} if given else {"dmy", "mdy", "ymd"}
     for cell, ways in doubtful.items():
         possible &= set(ways)
         if not possible:
-            raise DateDoubtError(MIXED, cell)
+            raise UnclearDateError(MIXED, cell)
     if given:
         return given
     ways_of = {order: [ways[order] for ways in doubtful.values()] for order in sorted(possible)}
-    even = {order for order in possible if series and _even(ways_of[order])}
+    even = {order for order in possible if series and _evenly_spaced(ways_of[order])}
     first = next(iter(doubtful))
     if possible == {"ymd"} and ways_of["ymd"][0].span != DAY:
         # "24-Jun": as years and months the steps must be even, or they are days with no year.
         if not even or all(stamp.month == ways_of["ymd"][0].month for stamp in ways_of["ymd"]):
-            raise DateDoubtError(AMBIGUOUS, first)
+            raise UnclearDateError(AMBIGUOUS, first)
         return "ymd"
-    # A two-digit year comes first only if nothing else makes sense.
+    # Read a two-digit year first only when no other order fits.
     if len(possible) > 1 and even != {"ymd"}:
         possible.discard("ymd")
-    for narrower in (elsewhere, lambda: even):
+    for narrower in (orders_elsewhere, lambda: even):
         if len({tuple(ways_of[order]) for order in possible}) > 1:
             possible = possible & narrower() or possible
     if len({tuple(ways_of[order]) for order in possible}) > 1:
         differing = (c for c, ways in doubtful.items() if len({ways[o] for o in possible}) > 1)
-        raise DateDoubtError(AMBIGUOUS, next(differing))
+        raise UnclearDateError(AMBIGUOUS, next(differing))
     return min(possible)
 
 
-def _even(stamps: list[Stamp]) -> bool:
+def _evenly_spaced(stamps: list[Stamp]) -> bool:
     """Whether the dates look like a daily, weekly or monthly series."""
     days = sorted({stamp.end for stamp in stamps})
     if len(days) < 3:
@@ -93,28 +96,28 @@ def _even(stamps: list[Stamp]) -> bool:
     return all(day.day == 1 for day in days) or max(steps) <= max(5, 1.2 * min(steps))
 
 
-def _refuse_lookalikes(cells: Sequence[object], stamps: list[Stamp | None], text: bool) -> None:
+def _refuse_misread_dates(cells: Sequence[object], stamps: list[Stamp | None], text: bool) -> None:
     pairs = [(cell, stamp) for cell, stamp in zip(cells, stamps, strict=True) if stamp]
     typed = [cell for cell, _ in pairs if isinstance(cell, dt.date)]
     if text and typed and all(cell.day <= 12 for cell in typed):
-        written = [(cell, stamp) for cell, stamp in pairs if _has_order(readings(cell))]
+        written = [(cell, stamp) for cell, stamp in pairs if _has_order(date_candidates(cell))]
         order = [stamp[:3] for _, stamp in pairs]
         if all(s.day > 12 for _, s in written) and sorted(order) not in (order, order[::-1]):
-            raise DateDoubtError(SWAPPED, written[0][0])
+            raise UnclearDateError(SWAPPED, written[0][0])
     months = [(str(cell), s) for cell, s in pairs if s.span == MONTH and s.year]
     if len(months) > 1 and all(
         c[:4].isdigit() and s.month == (s.year + 1) % 100 for c, s in months
     ):
-        raise DateDoubtError(FISCAL, months[0][0])
+        raise UnclearDateError(FISCAL, months[0][0])
     # "Jan 26", "Jan 27", "Feb 02" are days, though each alone could be a month and year.
     short = [s for c, s in months if sum(map(str.isdigit, c)) == 2]
     alike = sum(a.month == b.month for a, b in pairwise(short))
     if len({s.month for s in short}) > 1 and 2 * alike > len(short):
-        raise DateDoubtError(NO_YEAR, months[0][0])
+        raise UnclearDateError(NO_YEAR, months[0][0])
 
 
 def as_periods(stamps: list[Stamp | None], alone: bool) -> list[Stamp | None]:
-    """Publishers date a month, quarter or year by its first day, on which it was not yet known.
+    """Turn first days into whole months, quarters or years, as many publishers mean them.
 
     With ``alone``, even a single first of the month stands for the month.
     """
@@ -132,13 +135,13 @@ def carry_years(cells: Sequence[object]) -> list[object]:
     carried: list[object] = []
     year, last, direction = 0, 0, 0
     for cell in cells:
-        stamp = readings(cell).get("")
+        stamp = date_candidates(cell).get("")
         if stamp and stamp.year:
             year, last = stamp.year, 0 if stamp.span == YEAR else stamp.month
         elif stamp and year:
             step = (stamp.month > last) - (stamp.month < last) if last else 0
             if step * direction < 0 or (last, stamp.month) == (12, 1):
-                raise DateDoubtError(NO_YEAR, cell)
+                raise UnclearDateError(NO_YEAR, cell)
             last, direction = stamp.month, direction or step
             cell = in_year(cell, year)
         carried.append(cell)
@@ -147,5 +150,5 @@ def carry_years(cells: Sequence[object]) -> list[object]:
 
 def in_year(cell: object, year: int) -> str:
     """A bare month or quarter, with its year."""
-    stamp = readings(cell)[""]
+    stamp = date_candidates(cell)[""]
     return f"{year}-Q{stamp.month // 3}" if stamp.span == QUARTER else f"{year}M{stamp.month:02}"

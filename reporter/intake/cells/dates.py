@@ -1,4 +1,4 @@
-"""One date as people write it, in English or Indonesian."""
+"""Parse one date as people write it, in English or Indonesian."""
 
 import calendar
 import datetime as dt
@@ -6,14 +6,14 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from reporter.intake.cells.text import as_text, plain
+from reporter.intake.cells.text import as_text, normalise_text
 
 DAY, MONTH, QUARTER, HALF, YEAR = 0, 1, 3, 6, 12
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 
 
 class Stamp(NamedTuple):
-    """``span`` is the months covered, of which ``month`` is the last. Year 0 is "not stated"."""
+    """A day, or a period of ``span`` months ending in ``month``. Year 0 means "not stated"."""
 
     year: int
     month: int
@@ -62,12 +62,8 @@ _IN_ENGLISH = {
     for word in words.split()
 }
 _OTHER_MONTH = re.compile(rf"\b({'|'.join(_IN_ENGLISH)})(?=\.?[-/ ]\d)")
-ROMAN = {
-    word: n
-    for n, word in enumerate(
-        ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"), 1
-    )
-}
+_NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+ROMAN = {numeral: n for n, numeral in enumerate(_NUMERALS, 1)}
 _SPANS = (
     dict.fromkeys(("q", "qtr", "quarter", "tw", "trw", "triwulan", "kuartal", "kw"), QUARTER)
     | dict.fromkeys(("h", "s", "semester"), HALF)
@@ -96,70 +92,70 @@ _SERIAL_ZERO = dt.date(1899, 12, 30)
 
 
 @lru_cache(maxsize=65_536, typed=True)
-def readings(cell: object) -> dict[str, Stamp]:
-    """Each way to read a cell, by the order that gives it; the key is "" if order is no matter."""
+def date_candidates(cell: object) -> dict[str, Stamp]:
+    """The dates that a cell could be, keyed by order ("dmy"), or by "" if it is unambiguous."""
     if isinstance(cell, dt.date):
         return _valid({"": Stamp(cell.year, cell.month, cell.day, DAY)})
     if isinstance(cell, str) and _ISO.fullmatch(cell):
-        return _valid(_numeric(cell.split("-")))
+        return _valid(_from_numbers(cell.split("-")))
     text = as_text(cell)
     if len(text) > 60:
         return {}
-    text = _TIME.sub("", _MARK.sub("", plain(text).lower()))
+    text = _TIME.sub("", _MARK.sub("", normalise_text(text).lower()))
     text = _OTHER_MONTH.sub(lambda word: _IN_ENGLISH[word[1]], _STOPPED_TIME.sub(r"\1", text))
     if week := _WEEK.fullmatch(text):
         return _sunday(int(week[1]), int(week[2]))
     if number := re.fullmatch(r"([0-9]{5})[.,][0-9]+|([0-9]+)(\.0)?", text):
-        return _valid(_coded(number[1] or number[2]))
+        return _valid(_from_digits(number[1] or number[2]))
     text = " ".join(_NOISE.sub(" ", text).split()).strip(", ")
     # As a number, 2024.1 may be January or October.
     if isinstance(cell, float) or not _SHAPE.fullmatch(text) or re.fullmatch(r"\d+[.,]\d", text):
         return {}
-    return _valid(_spelled(_TOKEN.findall(text)))
+    return _valid(_from_tokens(_TOKEN.findall(text)))
 
 
 def _sunday(year: int, week: int) -> dict[str, Stamp]:
     try:
-        return readings(dt.date.fromisocalendar(year, week, 7))
+        return date_candidates(dt.date.fromisocalendar(year, week, 7))
     except ValueError:
         return {}
 
 
-def _coded(digits: str) -> dict[str, Stamp]:
+def _from_digits(digits: str) -> dict[str, Stamp]:
     number = int(digits)
     match len(digits):
         case 4:
             return {"": Stamp(number, 12, 0, YEAR)} if number else {}
         case 5 if _SERIALS[0] <= number <= _SERIALS[1]:
-            return readings(_SERIAL_ZERO + dt.timedelta(number))
+            return date_candidates(_SERIAL_ZERO + dt.timedelta(number))
         case 6:
-            year_first = _valid(_numeric([digits[:4], digits[4:]]))
-            return year_first or _numeric([digits[:2], digits[2:]])
+            year_first = _valid(_from_numbers([digits[:4], digits[4:]]))
+            return year_first or _from_numbers([digits[:2], digits[2:]])
         case 8:
-            year_first = _valid(_numeric([digits[:4], digits[4:6], digits[6:]]))
-            return year_first or _numeric([digits[:2], digits[2:4], digits[4:]])
+            year_first = _valid(_from_numbers([digits[:4], digits[4:6], digits[6:]]))
+            return year_first or _from_numbers([digits[:2], digits[2:4], digits[4:]])
     return {}
 
 
-def _spelled(tokens: list[str]) -> dict[str, Stamp]:
+def _from_tokens(tokens: list[str]) -> dict[str, Stamp]:
     words = [token for token in tokens if token.isalpha()]
     numbers = [token for token in tokens if token.isdigit()]
     if not words:
-        return _numeric(numbers) if len(numbers) > 1 else _coded(numbers[0])
+        return _from_numbers(numbers) if len(numbers) > 1 else _from_digits(numbers[0])
     if len(words) == 1 and words[0] in MONTHS:
-        return _named(MONTHS[words[0]], numbers, leading=tokens[0].isdigit())
+        return _with_month_name(MONTHS[words[0]], numbers, leading=tokens[0].isdigit())
     # "2024-Q2", "2Q24", "Triwulan II 2024", "2024M06"
     for glued in ("q", "tw"):
         if words[0].removeprefix(glued) in ROMAN and words[0].startswith(glued):
             at = tokens.index(words[0])
-            return _spelled([*tokens[:at], glued, words[0][len(glued) :], *tokens[at + 1 :]])
+            return _from_tokens([*tokens[:at], glued, words[0][len(glued) :], *tokens[at + 1 :]])
     if words[0] not in _SPANS or any(word not in ROMAN for word in words[1:]):
         return {}
     span = _SPANS[words[0]]
     numbers = [str(ROMAN.get(token, token)) for token in tokens if token != words[0]]
     if len(numbers) == 1 and span == MONTH and len(numbers[0]) == 6:
-        return _coded(numbers[0])
-    # M02 is February, but M2 is money.
+        return _from_digits(numbers[0])
+    # M02 is February, but M2 is the money supply.
     if len(numbers) == 1 and (span == QUARTER or (span == MONTH and len(numbers[0]) == 2)):
         return {"": Stamp(0, span * int(numbers[0]), 0, span)}
     if len(numbers) != 2:
@@ -170,7 +166,7 @@ def _spelled(tokens: list[str]) -> dict[str, Stamp]:
     return {"": Stamp(_year(year), span * int(part), 0, span)}
 
 
-def _named(month: int, numbers: list[str], leading: bool) -> dict[str, Stamp]:
+def _with_month_name(month: int, numbers: list[str], leading: bool) -> dict[str, Stamp]:
     if not numbers:
         return {"": Stamp(0, month)}
     if len(numbers) == 1:
@@ -184,7 +180,7 @@ def _named(month: int, numbers: list[str], leading: bool) -> dict[str, Stamp]:
     return {"": Stamp(_year(year), month, int(day), DAY)}
 
 
-def _numeric(parts: list[str]) -> dict[str, Stamp]:
+def _from_numbers(parts: list[str]) -> dict[str, Stamp]:
     if len(parts) == 2:
         year, month = parts if len(parts[0]) == 4 else parts[::-1]
         return {"": Stamp(_year(year), int(month))} if len(year) == 4 >= 2 * len(month) else {}
@@ -218,13 +214,18 @@ def _valid(stamps: dict[str, Stamp]) -> dict[str, Stamp]:
     return {order: stamp for order, stamp in stamps.items() if exists(stamp)}
 
 
-def any_reading(cell: object) -> Stamp | None:
-    return next(iter(readings(cell).values()), None)
+def small_number(text: str) -> int:
+    """The value of one or two digits or of a Roman numeral, as months are numbered; else 0."""
+    return int(text) if len(text) < 3 and text.isdecimal() else ROMAN.get(text.lower(), 0)
+
+
+def any_date(cell: object) -> Stamp | None:
+    return next(iter(date_candidates(cell).values()), None)
 
 
 def dates_in(text: str) -> tuple[list[dict[str, Stamp]], str]:
     """The dates in a title or a name, longest first at each place, and the words left over."""
-    text = plain(text)[:300]
+    text = normalise_text(text)[:300]
     words = list(re.finditer(r"[0-9]+|[^\W\d_]+", text))
     found, rest, at, kept = [], "", 0, 0
     while at < len(words):
@@ -237,7 +238,7 @@ def dates_in(text: str) -> tuple[list[dict[str, Stamp]], str]:
             # Nor is the end of a reference a date: 42/POJK.03/2015.
             if re.search(r"/\w+[./]$", text[: words[at].start()]):
                 break
-            if stamps := readings(piece):
+            if stamps := date_candidates(piece):
                 found.append(stamps)
                 rest += text[kept : words[at].start()] + " "
                 kept, at = words[last].end(), last

@@ -1,4 +1,4 @@
-"""Figures as people write them. The decimal mark is settled by a column, never by one cell."""
+"""Parse numbers as people write them. A whole column decides the decimal mark."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reporter.intake.cells.text import Percent, is_missing, plain
+from reporter.intake.cells.text import Percent, is_missing, normalise_text
 
 _CURRENCY = r"(?:rp\.?|idr|usd|eur|gbp|jpy|zar|sgd|myr|rm|us\$|[$€£¥₹]|r(?= ))"
 _FIGURE = re.compile(
@@ -45,7 +45,7 @@ class Figure(NamedTuple):
     suffix: str = ""
 
 
-def figure(text: str) -> Figure | None:
+def parse_figure(text: str) -> Figure | None:
     if simple := SIMPLE.fullmatch(text):
         mark = simple.lastgroup
         return Figure(
@@ -54,7 +54,7 @@ def figure(text: str) -> Figure | None:
         )
     if len(text) > 80:
         return None
-    found = _FIGURE.fullmatch(_PROVISIONAL.sub("", plain(text).lower()))
+    found = _FIGURE.fullmatch(_PROVISIONAL.sub("", normalise_text(text).lower()))
     if not found:
         return None
     signs = [sign for sign in found["before"] + found["after"] if sign in "+-()"]
@@ -88,11 +88,12 @@ def is_spreadsheet_error(text: str) -> bool:
 
 
 class Figures:
-    """Distinct cells, read both ways. Each attribute has one entry for each cell."""
+    """Cells parsed with a decimal point and with a decimal comma, one array entry per cell."""
 
     def __init__(self, cells: Iterable[object]) -> None:
         self.cells = list(cells)
-        self.point, self.comma = np.full((2, len(self.cells)), np.nan)
+        self.point: np.ndarray = np.full(len(self.cells), np.nan)
+        self.comma: np.ndarray = self.point.copy()
         self.percent, self.broken, self.bad = np.zeros((3, len(self.cells)), dtype=bool)
         self.suffixes: set[str] = set()
         for at, cell in enumerate(self.cells):
@@ -111,17 +112,17 @@ class Figures:
             if not is_missing(text):
                 (self.broken if is_spreadsheet_error(text) else self.bad)[at] = True
 
-    def needing(self, mark: str) -> np.ndarray:
+    def valid_only_with(self, mark: str) -> np.ndarray:
         """Cells that are a number only with this decimal mark."""
-        return self.numeric & np.isnan(self.comma if mark == "." else self.point)
+        return np.where(self.numeric, np.isnan(self.values("," if mark == "." else ".")), False)
 
     @property
     def marks(self) -> set[str]:
-        return {mark for mark in ".," if self.needing(mark).any()}
+        return {mark for mark in ".," if self.valid_only_with(mark).any()}
 
     @property
     def ambiguous(self) -> np.ndarray:
-        return np.abs(self.point - self.comma) > 0
+        return (self.point < self.comma) | (self.point > self.comma)
 
     def smaller_reading(self) -> str:
         """The mark that makes the doubtful cells decimals, if one does."""
@@ -130,7 +131,7 @@ class Figures:
         return "." if by_point.all() else "" if by_point.any() else ","
 
     def grouped_thousands(self) -> bool:
-        """950 beside 1.250: a format that pads decimals with zeros would have written 950.000."""
+        """Whether 1.250 means thousands: if it were a decimal, 950 beside it would be 950.000."""
         written = np.array([isinstance(cell, str) for cell in self.cells], dtype=bool)
         whole = np.abs(self.point[written & (self.point == self.comma)])
         return self.ends_in_zero() and whole.any() and whole.max() < 1000
@@ -145,7 +146,7 @@ class Figures:
 
 def _read(cell: object) -> Figure | None:
     if isinstance(cell, str):
-        return figure(cell)
+        return parse_figure(cell)
     if isinstance(cell, float):
         return Figure(cell, cell) if math.isfinite(cell) else None
     return Figure(cell.shown, cell.shown, True) if isinstance(cell, Percent) else None

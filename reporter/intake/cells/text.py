@@ -39,7 +39,7 @@ _NOTE = re.compile(
 )
 
 
-def plain(text: str) -> str:
+def normalise_text(text: str) -> str:
     """Without footnote marks, typographic dashes, wide digits and odd spaces."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_TIDY))
@@ -58,11 +58,11 @@ def as_text(cell: object) -> str:
 
 
 def is_missing(text: str) -> bool:
-    return _MISSING.fullmatch(plain(text).lower()) is not None
+    return _MISSING.fullmatch(normalise_text(text).lower()) is not None
 
 
 def is_total(text: str, phrase: bool = True) -> bool:
-    return (_TOTAL_PHRASE if phrase else _TOTAL_WORD).fullmatch(plain(text)) is not None
+    return (_TOTAL_PHRASE if phrase else _TOTAL_WORD).fullmatch(normalise_text(text)) is not None
 
 
 def is_note(text: str) -> bool:

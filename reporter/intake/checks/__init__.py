@@ -1,6 +1,6 @@
-"""Queries about figures that were read and kept.
+"""Warnings about suspect figures. The figures themselves are kept.
 
-Each check dates its fault at the first month in which it could be seen, and looks no further.
+A fault is dated at the first month in which it could be seen, and uses no later data.
 """
 
 from collections.abc import Iterator, Mapping
@@ -41,5 +41,5 @@ def revision_faults(revisions: pd.DataFrame, rules: IntakeSettings) -> Iterator[
         rows = rows.assign(old=rows["old"].map(value_text), new=rows["new"].map(value_text))
         days = rows["date"].dt.strftime("%Y-%m-%d").fillna("")
         rows["figure"] = (rows["bank"] + " " + rows["series"] + " " + days).str.strip()
-        findings = Findings("revision", table, REVISED, rows, file=file)
+        findings = Findings("revision", str(table), REVISED, rows, file=str(file))
         yield from faults_of(findings, rules.faults_per_month)

@@ -1,8 +1,10 @@
 """What a check found, as a bounded number of faults."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,9 @@ from reporter.intake.dataset import Fault, Severity
 from reporter.messages import N_, Message
 
 MORE = N_("%(count)s more of the same kind in %(month)s.")
+
+
+_Values = TypeVar("_Values", pd.Series, pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -44,14 +49,14 @@ def faults_of(findings: Findings, most: int) -> Iterator[Fault]:
         # Rounded as they are printed.
         values = {n: round(row[n], 2) if isinstance(row[n], float) else row[n] for n in places}
         yield fault(Message(findings.text, values, row.get("bank", "")), row["month"])
-    for month, count in rows["month"].value_counts().sort_index().items():
+    for month, count in sorted(Counter[str](rows["month"]).items()):
         if count > most:
-            yield fault(Message(MORE, {"count": int(count - most), "month": month or "–"}), month)
+            yield fault(Message(MORE, {"count": count - most, "month": month or "–"}), month)
 
 
-def previous(rows: pd.DataFrame, values: pd.Series | pd.DataFrame, steps: int = 1) -> pd.Series:
+def previous(rows: pd.DataFrame, values: _Values) -> _Values:
     """Each bank's figure at its date before; tables are in order of date."""
-    return values.groupby(rows["bank"]).shift(steps) if "bank" in rows else values.shift(steps)
+    return values.groupby(rows["bank"]).shift() if "bank" in rows else values.shift()
 
 
 def keys_of(rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Months that are missing, seen when the figures resume. Until then a table is only late."""
+"""Missing months, reported once the figures resume. Until then a table is only late."""
 
 from collections.abc import Iterator, Mapping
 
@@ -44,7 +44,11 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
         if "bank" in rows:
             codes, banks = pd.factorize(rows["bank"])
             seen = pd.DataFrame({"bank": codes, "at": months}).drop_duplicates()
-            key, texts, seen = "bank", OF_BANK, seen.assign(bank=banks.take(seen["bank"]))
+            key, texts, seen = (
+                "bank",
+                OF_BANK,
+                seen.assign(bank=banks.take(seen["bank"].to_numpy())),
+            )
         else:
             names = [name for name in spec.numbers if name in rows]
             pairs = [(name, at) for name in names for at in np.unique(months[rows[name].notna()])]

@@ -59,11 +59,8 @@ def _findings(
 
     deposits = total(rows, "deposits")
     others = tuple(item for item in (*LIABILITIES, "equity") if item not in TOTALS["deposits"])
-    yield (
-        "unbalanced",
-        UNBALANCED,
-        apart(total(rows, "total_assets"), deposits + _sum(rows, others)),
-    )
+    funding = deposits + _sum(rows, others)
+    yield "unbalanced", UNBALANCED, apart(total(rows, "total_assets"), funding)
     parts = [apart(rows[n], _sum(rows, TOTALS[n])).assign(item=n) for n in TOTALS if n in rows]
     if parts:
         yield "unbalanced", PARTS, pd.concat(parts)

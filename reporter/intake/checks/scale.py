@@ -32,7 +32,7 @@ _SIZES = {
     "prices": ("price", "market_cap"),
     "payments": ("outgoing", "balance"),
 }
-# An item this small beside the bank's largest swings a thousandfold by itself.
+# Items below this share of the bank's largest can move a thousandfold for real.
 _MATERIAL = 0.05
 _STEADY = 1.25
 _FIRST_FIGURES = 3
@@ -52,22 +52,23 @@ def _slips(rows: pd.DataFrame, items: list[str], factor: float, together: bool) 
     banks = pd.factorize(rows["bank"])[0] if "bank" in rows else np.zeros(len(rows), dtype=int)
     values = rows[items].where(rows[items] > 0)
     before = values.groupby(banks).ffill().groupby(banks).shift()
-    larger = np.maximum(values, before)
-    times = larger / np.minimum(values, before)
+    larger = values.where(values > before, before).where(values.notna())
+    times = larger / values.where(values < before, before)
     slipped = times >= factor
     if together:
-        # Where all items move it is the unit; one alone must move by very nearly a power of 1,000.
+        # Most items moving together is a slip. A single item must move by about a power of 1,000.
         whole = slipped.sum(axis=1) >= times.notna().sum(axis=1) / 2
-        power = np.log10(times) / 3
+        power = times.apply(np.log10) / 3
         material = larger.ge(_MATERIAL * larger.max(axis=1), axis=0)
-        steady = ~(np.log(before / before.groupby(banks).shift()).abs() > np.log(_STEADY))
+        earlier_move = (before / before.groupby(banks).shift()).apply(np.log)
+        steady = ~(earlier_move.abs() > np.log(_STEADY))
         exact = (power - power.round()).abs() < np.log10(_STEADY) / 3
         slipped &= (material & steady & exact) | whole.to_numpy()[:, None]
     at = np.flatnonzero(slipped.any(axis=1))
     item = larger.where(slipped, 0).to_numpy()[at].argmax(axis=1)
 
     def picked(frame: pd.DataFrame) -> np.ndarray:
-        return frame.to_numpy()[at, item]
+        return np.asarray(frame.to_numpy()[at, item])
 
     return (
         keys_of(rows)

@@ -1,12 +1,12 @@
-"""Bytes into sheets. The content decides the format, since extensions often lie."""
+"""Bytes into sheets. The content decides the format, since extensions are often wrong."""
 
 import re
 from pathlib import Path
 
 from reporter.intake.formats.delimited import decode, read_delimited
+from reporter.intake.formats.fast_path import read_parquet, read_tidy
 from reporter.intake.formats.html import read_html
-from reporter.intake.formats.tidy import read_parquet, read_tidy
-from reporter.intake.problems import refusal, within_limit
+from reporter.intake.problems import check_limits, refusal
 from reporter.intake.sheet import Block, Sheet
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
@@ -16,9 +16,9 @@ from reporter.settings.intake import IntakeSettings
 def open_file(
     path: Path, vocabulary: Vocabulary, limits: IntakeSettings, encoding: str = ""
 ) -> Block | list[Sheet]:
-    """A tidy file is a block at once; any other has its layout still to be found."""
+    """A ready block if the file has one header row over records; otherwise its raw sheets."""
     megabytes = path.stat().st_size / 1e6
-    within_limit(megabytes, limits.max_file_mb, "max_file_mb")
+    check_limits(limits, max_file_mb=megabytes)
     with path.open("rb") as file:
         start = file.read(4)
     if start == b"PAR1":
@@ -28,7 +28,7 @@ def open_file(
         tidy = read_tidy(path, vocabulary, limits)
         if tidy is not None:
             return tidy
-    within_limit(megabytes, limits.max_unpacked_mb, "max_unpacked_mb")
+    check_limits(limits, max_unpacked_mb=megabytes)
     if is_workbook:
         from reporter.intake.formats.workbook import read_workbook
 

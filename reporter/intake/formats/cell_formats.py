@@ -11,7 +11,8 @@ from xml.parsers import expat
 import numpy as np
 
 from reporter.intake.cells.text import Percent
-from reporter.intake.problems import damaged, within_limit
+from reporter.intake.problems import check_limits, damaged
+from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
 _PERCENT, _ERROR = "%", "#ERROR!"
@@ -41,8 +42,8 @@ class Formats:
         return cells
 
 
-class _Book:
-    """The sheets seen so far, held within the limits as they grow."""
+class _SheetScan:
+    """The sheets scanned so far, checked against the size limits as they grow."""
 
     def __init__(self, limits: IntakeSettings) -> None:
         self.sheets: dict[str, Formats] = {}
@@ -53,16 +54,15 @@ class _Book:
     def begin(self, name: str) -> None:
         self._earlier_cells += self.sheet.height * self.sheet.width
         self.sheet = self.sheets[name] = Formats()
-        within_limit(len(self.sheets), self._limits.max_sheets, "max_sheets")
+        check_limits(self._limits, max_sheets=len(self.sheets))
 
     def reach(self, height: int, width: int) -> None:
         sheet, limits = self.sheet, self._limits
         if height > sheet.height or width > sheet.width:
             sheet.height, sheet.width = max(sheet.height, height), max(sheet.width, width)
-            within_limit(sheet.height, limits.max_rows, "max_rows")
-            within_limit(sheet.width, limits.max_columns, "max_columns")
+            check_limits(limits, max_rows=sheet.height, max_columns=sheet.width)
             cells = self._earlier_cells + sheet.height * sheet.width
-            within_limit(cells, limits.max_cells, "max_cells")
+            check_limits(limits, max_cells=cells)
 
 
 def _mark(number_format: str) -> str:
@@ -75,7 +75,7 @@ def _mark(number_format: str) -> str:
 def xlsx_formats(archive: zipfile.ZipFile, limits: IntakeSettings) -> dict[str, Formats]:
     members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
     if "xl/workbook.xml" not in members:
-        raise damaged("not an xlsx or ods workbook")
+        raise damaged(N_("not an xlsx or ods workbook"))
 
     def part(name: str) -> ElementTree.Element:
         return ElementTree.fromstring(archive.read(members[name]) if name in members else "<none/>")
@@ -90,7 +90,7 @@ def xlsx_formats(archive: zipfile.ZipFile, limits: IntakeSettings) -> dict[str, 
         for n, style in enumerate(styles.iterfind("{*}cellXfs/*"))
     }
     targets = {one.get("Id"): one.get("Target", "") for one in part("xl/_rels/workbook.xml.rels")}
-    book = _Book(limits)
+    book = _SheetScan(limits)
     for sheet in part("xl/workbook.xml").iterfind("{*}sheets/*"):
         book.begin(sheet.get("name", ""))
         link = {key.rpartition("}")[2]: value for key, value in sheet.items()}["id"]
@@ -103,7 +103,7 @@ def xlsx_formats(archive: zipfile.ZipFile, limits: IntakeSettings) -> dict[str, 
 
 
 class _XlsxCells:
-    def __init__(self, book: _Book, marks: dict[str, str]) -> None:
+    def __init__(self, book: _SheetScan, marks: dict[str, str]) -> None:
         self._book, self._marks = book, marks
         self._row = self._column = 0
         self._cell: dict[str, str] = {}
@@ -137,7 +137,7 @@ class _XlsxCells:
 
 
 def ods_formats(archive: zipfile.ZipFile, limits: IntakeSettings) -> dict[str, Formats]:
-    book = _Book(limits)
+    book = _SheetScan(limits)
     row = column = rows = 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -169,7 +169,7 @@ def ods_formats(archive: zipfile.ZipFile, limits: IntakeSettings) -> dict[str, F
 def xls_formats(data: bytes, limits: IntakeSettings) -> dict[str, Formats]:
     import xlrd
 
-    book = _Book(limits)
+    book = _SheetScan(limits)
     try:
         opened = xlrd.open_workbook(
             file_contents=data,

@@ -9,9 +9,9 @@ from itertools import islice
 
 import numpy as np
 
-from reporter.intake.cells.dates import readings
-from reporter.intake.cells.numbers import figure
-from reporter.intake.problems import damaged, refusal, within_limit
+from reporter.intake.cells.dates import date_candidates
+from reporter.intake.cells.numbers import parse_figure
+from reporter.intake.problems import check_limits, damaged, refusal
 from reporter.intake.sheet import Sheet
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
@@ -19,18 +19,12 @@ from reporter.settings.intake import IntakeSettings
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 100
-# Elsewhere "2.8 b" could be billions; under this corner, b marks a break in the series.
+# Eurostat's first cell. In its files "2.8 b" flags a break in the series, not billions.
 _EUROSTAT = re.compile(r"\\time(_period)?\s*$", re.I)
 _FLAGS = re.compile(r"^(-?[0-9.]+|:) +[A-Za-z@]{1,5}$")
 # SDMX has a decimal point and no thousands, quoted or not.
 _SDMX = re.compile(r"\b(TIME[ _]PERIOD|OBS_VALUE)\b")
 _ALIGNED = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}( +[-0-9.]+)+\s*")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def decode(data: bytes, encoding: str = "") -> str:
@@ -40,14 +34,15 @@ def decode(data: bytes, encoding: str = "") -> str:
         cause = N_("The text is in an unknown encoding. Save it as UTF-8, or set encoding for it.")
         raise refusal("unreadable", cause, setting={"encoding": "cp1252"}) from None
     if "\x00" in text or text.startswith("%PDF"):
-        raise damaged("not text")
+        raise damaged(N_("not text"))
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def _encoding_of(data: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     head = data[:4096]
     for half, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if half.count(0) > len(half) / 2:
@@ -66,7 +61,7 @@ def _encoding_of(data: bytes) -> str:
 
 
 def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) -> Sheet:
-    within_limit(max(text.count("\n"), text.count("\r")) - 1, limits.max_rows, "max_rows")
+    check_limits(limits, max_rows=max(text.count("\n"), text.count("\r")) - 1)
     if hint := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.I):
         separator, text = hint[1], text[hint.end() :]
     else:
@@ -79,10 +74,9 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
         widths.append(len(row))
         if len(row) > widest or not len(lines) % 100:
             widest = max(widest, len(row))
-            within_limit(widest, limits.max_columns, "max_columns")
-            within_limit(widest * len(lines), limits.max_cells, "max_cells")
+            check_limits(limits, max_columns=widest, max_cells=widest * len(lines))
         flat += map(known.setdefault, row, row)
-    within_limit(widest * len(lines), limits.max_cells, "max_cells")
+    check_limits(limits, max_cells=widest * len(lines))
     # Most figures need no cleaning, and nearly all of them differ.
     cleaned = {cell: _clean(cell) for cell in known if not (cell[:1] + cell[-1:]).isalnum()}
     if flat and _EUROSTAT.search(flat[0]):
@@ -110,7 +104,7 @@ def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[i
         # StringIO would hold four bytes for each character.
         for line in io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8"):
             if len(line) > limits.max_columns:
-                within_limit(line.count(separator) + 1, limits.max_columns, "max_columns")
+                check_limits(limits, max_columns=line.count(separator) + 1)
             taken.append(line)
             yield line
 
@@ -129,7 +123,7 @@ def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[i
 
 
 def separator_of(text: str, vocabulary: Vocabulary) -> str:
-    """The one that yields the most cells that make sense; a decimal comma yields fewer."""
+    """The separator that yields the most recognisable numbers, dates and labels."""
     sample = [line[:5000] for line in islice(io.StringIO(text[:200_000], None), _SAMPLE_LINES)]
 
     def sense(separator: str) -> tuple[int, int]:
@@ -138,7 +132,9 @@ def separator_of(text: str, vocabulary: Vocabulary) -> str:
         ]
         split = [row for row in rows if len(row) > 1]
         cells = (cell.strip() for row in split for cell in row[:30])
-        whole = sum(bool(figure(c) or readings(c) or vocabulary.meaning(c)) for c in cells)
+        whole = sum(
+            bool(parse_figure(c) or date_candidates(c) or vocabulary.meaning(c)) for c in cells
+        )
         # "A;1,5" falls apart at the comma into cells that still hold the true separator.
         torn = sum(any(s in c for s in "\t;|") for row in split for c in row[:30])
         return whole - torn, len(split)
@@ -149,5 +145,5 @@ def separator_of(text: str, vocabulary: Vocabulary) -> str:
     present = [separator for separator in _SEPARATORS if any(separator in line for line in sample)]
     if not present:
         widths = {len(line.split()) for line in sample} - {0}
-        return " " if len(widths) == 1 and any(map(figure, "".join(sample).split())) else ","
+        return " " if len(widths) == 1 and any(map(parse_figure, "".join(sample).split())) else ","
     return max(present, key=sense) if len(present) > 1 else present[0]

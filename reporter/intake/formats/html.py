@@ -2,8 +2,9 @@
 
 from html.parser import HTMLParser
 
-from reporter.intake.problems import damaged, within_limit
+from reporter.intake.problems import check_limits, damaged
 from reporter.intake.sheet import Sheet, grid_of
+from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
 _UNSEEN = ("script", "style", "sup", "title")
@@ -21,7 +22,7 @@ def read_html(text: str, limits: IntakeSettings) -> Sheet:
         raise damaged("HTML") from None
     page.end_cell()
     if not page.has_table:
-        raise damaged("HTML or XML with no table")
+        raise damaged(N_("HTML or XML with no table"))
     return Sheet("HTML", grid_of(page.rows))
 
 
@@ -74,9 +75,12 @@ class _Page(HTMLParser):
             return
         row, (across, down) = self.rows[-1], span
         self._widest = max(self._widest, len(row) + across)
-        within_limit(self._widest, self._limits.max_columns, "max_columns")
-        within_limit(len(self.rows), self._limits.max_rows, "max_rows")
-        within_limit(self._widest * len(self.rows), self._limits.max_cells, "max_cells")
+        check_limits(
+            self._limits,
+            max_columns=self._widest,
+            max_rows=len(self.rows),
+            max_cells=self._widest * len(self.rows),
+        )
         for n in range(across):
             # A figure that spans columns is still one figure.
             row.append(text if n == 0 or any(map(str.isalpha, text)) else "")

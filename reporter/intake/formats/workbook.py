@@ -10,9 +10,9 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from reporter.intake.cells.numbers import figure
+from reporter.intake.cells.numbers import parse_figure
 from reporter.intake.formats.cell_formats import Formats, ods_formats, xls_formats, xlsx_formats
-from reporter.intake.problems import damaged, within_limit
+from reporter.intake.problems import check_limits, damaged
 from reporter.intake.sheet import Sheet, grid_of
 from reporter.settings.intake import IntakeSettings
 
@@ -38,7 +38,7 @@ def _formats(data: bytes, limits: IntakeSettings) -> dict[str, Formats]:
         return xls_formats(data, limits)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
-        within_limit(unpacked / 1e6, limits.max_unpacked_mb, "max_unpacked_mb")
+        check_limits(limits, max_unpacked_mb=unpacked / 1e6)
         # The sizes are only claims; a member that is longer fails its checksum.
         if broken := archive.testzip():
             raise damaged(broken)
@@ -54,7 +54,7 @@ def _sheets(data: bytes, formats: dict[str, Formats]) -> list[Sheet]:
                 continue
             sheet = book.get_sheet_by_name(about.name)
             rows = sheet.to_python(skip_empty_area=False)
-            cells = grid_of([[_plain(cell) for cell in row] for row in rows])
+            cells = grid_of([[_cell_value(cell) for cell in row] for row in rows])
             cells = formats.get(about.name, Formats()).applied_to(cells)
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
                 _spread(cells[top : bottom + 1, left : right + 1])
@@ -62,7 +62,7 @@ def _sheets(data: bytes, formats: dict[str, Formats]) -> list[Sheet]:
     return sheets
 
 
-def _plain(cell: object) -> object:
+def _cell_value(cell: object) -> object:
     if isinstance(cell, float | dt.date):
         return cell.date() if isinstance(cell, dt.datetime) else cell
     return float(cell) if type(cell) is int else str(cell).strip()
@@ -72,5 +72,7 @@ def _spread(merged: np.ndarray) -> None:
     """A merged label stands for all its cells; a merged figure is still one figure."""
     if merged.size:
         first = merged[0, 0]
-        if isinstance(first, dt.date) or (isinstance(first, str) and first and not figure(first)):
+        if isinstance(first, dt.date) or (
+            isinstance(first, str) and first and not parse_figure(first)
+        ):
             merged[:] = first

@@ -9,7 +9,6 @@ from reporter.intake.layout.down import down_blocks, down_headers
 from reporter.intake.layout.grid import Grid, Header
 from reporter.intake.layout.metadata import without_metadata
 from reporter.intake.problems import refusal
-from reporter.intake.schema import TABLES
 from reporter.intake.sheet import Block, Sheet
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
@@ -21,7 +20,7 @@ def find_blocks(sheet: Sheet, vocabulary: Vocabulary) -> list[Block]:
     grid = Grid(sheet)
     if not len(grid):
         return []
-    series = not vocabulary.table or TABLES[vocabulary.table].is_series
+    series = vocabulary.is_series
     if series and (bare := without_metadata(grid, vocabulary)):
         grid = Grid(bare)
     if series and (headers := across_headers(grid, vocabulary)):
@@ -39,7 +38,7 @@ def _cut(
     for header, following in zip(headers, [*headers[1:], None], strict=True):
         body = np.arange(header.bottom + 1, following.top if following else len(grid))
         if following:
-            records = ~grid.lone[body] & (grid.has_number[body] | ~grid.has_number[body].any())
+            records = ~grid.one_cell[body] & (grid.has_number[body] | ~grid.has_number[body].any())
             body = body[: np.flatnonzero(records).max(initial=-1) + 1]
         blocks += build(start, header, body)
         start = header.bottom + 1 + len(body)

@@ -1,4 +1,4 @@
-"""A header of dates, with a series or a year in each row below it. It is turned into records."""
+"""Tables whose dates run across the header, with a series or a year in each row."""
 
 import numpy as np
 
@@ -9,15 +9,15 @@ from reporter.intake.layout.grid import (
     HEADER_WITHIN,
     MISSING,
     NUMBER,
-    PART,
     TEXT,
+    YEARLESS,
     Grid,
     Header,
     spread_right,
     year_of,
 )
 from reporter.intake.layout.periods import ordinals_in, periods_in, with_years
-from reporter.intake.problems import problem, quoted
+from reporter.intake.problems import excerpt, problem
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import ROLES, Vocabulary, is_unit
 from reporter.messages import N_
@@ -32,7 +32,7 @@ def across_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
             break
         # A date beside figures: the dates run down.
         kinds = grid.kinds[row]
-        if np.isin(kinds, (DATE, PART)).any() and not all(
+        if np.isin(kinds, (DATE, YEARLESS)).any() and not all(
             map(year_of, grid.cells[row, kinds == NUMBER])
         ):
             break
@@ -41,8 +41,8 @@ def across_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
     headers = [first]
     side = grid.first[first.row]
     same_corner = grid.cells[:, side] == grid.cells[first.row, side]
-    dated = np.isin(grid.kinds, (DATE, PART)).any(axis=1)
-    for row in np.flatnonzero((same_corner | dated) & ~grid.lone).tolist():
+    dated = np.isin(grid.kinds, (DATE, YEARLESS)).any(axis=1)
+    for row in np.flatnonzero((same_corner | dated) & ~grid.one_cell).tolist():
         later = _header_at(grid, vocabulary, row) if row > headers[-1].bottom + 1 else None
         if later and later.top > headers[-1].bottom:
             headers.append(later)
@@ -56,7 +56,7 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     columns, bottom = list(periods), row
     while bottom + 1 < len(grid) and len(columns) > 1 and _is_subheader(grid, bottom + 1, columns):
         bottom += 1
-    below = grid.kinds[bottom + 1 :][~grid.lone[bottom + 1 :]][:HEADER_WITHIN, columns]
+    below = grid.kinds[bottom + 1 :][~grid.one_cell[bottom + 1 :]][:HEADER_WITHIN, columns]
     below = below[below.any(axis=1)]
     if not len(below) or np.isin(below[0], (BLANK, NUMBER, MISSING)).mean() <= 0.5:
         return None
@@ -72,22 +72,24 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
         return None
     # Years over months, of which the first few stand alone.
     under = grid.kinds[row + 1, columns[0] :]
-    if (under == PART).any() and not (under == NUMBER).any():
+    if (under == YEARLESS).any() and not (under == NUMBER).any():
         return None
     top = row
-    while top > max(row - 3, 0) and _is_upper(grid, top - 1, columns[0]):
+    while top > max(row - 3, 0) and _extends_header_up(grid, top - 1, columns[0]):
         top -= 1
     return Header(top, row, bottom)
 
 
 def _is_subheader(grid: Grid, row: int, columns: list[int]) -> bool:
-    """The same few names under each date."""
-    if grid.numbers_columns(row) or _holds_days(grid, row, columns[0]):
+    """Whether the row repeats the same few names under each date."""
+    if grid.is_column_numbering(row) or _holds_days(grid, row, columns[0]):
         return True
-    if np.isin(grid.kinds[row, columns[0] :], (NUMBER, DATE, PART, MISSING)).any():
+    if np.isin(grid.kinds[row, columns[0] :], (NUMBER, DATE, YEARLESS, MISSING)).any():
         return False
     names = [text for text in grid.texts(row)[columns[0] :] if text]
-    return len(names) > len(set(names)) and not (grid.lone[row] and grid.first[row] < columns[0])
+    return len(names) > len(set(names)) and not (
+        grid.one_cell[row] and grid.first[row] < columns[0]
+    )
 
 
 def _holds_days(grid: Grid, row: int, first_period: int) -> bool:
@@ -102,8 +104,8 @@ def _holds_days(grid: Grid, row: int, first_period: int) -> bool:
     )
 
 
-def _is_upper(grid: Grid, row: int, first_period: int) -> bool:
-    """Years, dates or names that stand over the periods, as against a title."""
+def _extends_header_up(grid: Grid, row: int, first_period: int) -> bool:
+    """Whether the row holds years, dates or names for the periods, and is not a title."""
     kinds, cells = grid.kinds[row, first_period:], grid.cells[row, first_period:]
     if not all(year_of(cell) for cell in cells[kinds == NUMBER]):
         return False
@@ -117,7 +119,7 @@ def across_block(
     rows = [
         r
         for r in range(header.top, header.bottom + 1)
-        if r == header.row or not grid.numbers_columns(r)
+        if r == header.row or not grid.is_column_numbering(r)
     ]
     heads = [[text for text in texts if text] for texts in zip(*map(grid.texts, rows), strict=True)]
     named = [r for r in rows if r != header.row and _names_periods(grid, r, periods)]
@@ -130,13 +132,13 @@ def across_block(
     body = _without_notes(grid, body, columns)
     body, sections = grid.sections(body)
     filled = grid.kinds[body][:, columns].any(axis=1)
-    filled &= ~grid.lone[body] | (grid.first[body] >= columns[0])
+    filled &= ~grid.one_cell[body] | (grid.first[body] >= columns[0])
     body, sections = body[filled], [section.take(filled) for section in sections]
 
     down, over = np.divmod(np.arange(len(body) * len(columns)), len(columns))
     places = grid.columns[columns][over]
 
-    def heading(row: int, cells: list, role: str) -> Field:
+    def heading(row: int, cells: list[object], role: str) -> Field:
         return Field((), np.array(cells, dtype=object)[over], int(grid.rows[row]), places, role)
 
     fields = [heading(header.row, list(periods.values()), "date")]
@@ -144,7 +146,7 @@ def across_block(
     for row in named:
         labels = spread_right(grid.texts(row)[columns[0] :], [True] * (len(heads) - columns[0]))
         fields.append(heading(row, [labels[column - columns[0]] for column in columns], "heading"))
-    sides = _sides(grid, vocabulary, heads, body, periods)
+    sides = _row_labels(grid, vocabulary, heads, body, periods)
     fields += [field.take(down) for field in (*sides, *sections)]
     values = grid.cells[np.ix_(body, columns)].ravel()
     fields.append(Field((), values, grid.rows[body][down], places, "value"))
@@ -154,7 +156,7 @@ def across_block(
             NOT_A_DATE,
             grid.sheet.place(int(grid.rows[header.row]), int(grid.columns[column])),
             severity="warning",
-            label=quoted(label),
+            label=excerpt(label),
         )
         for column in range(columns[0], len(heads))
         if column not in periods
@@ -187,9 +189,9 @@ def _without_notes(grid: Grid, body: np.ndarray, columns: np.ndarray) -> np.ndar
     figures = (grid.kinds[body][:, columns] == NUMBER).any(axis=1)
     notes = np.array([grid.is_note(row) for row in body], dtype=bool)
     below = np.arange(len(body)) > np.flatnonzero(figures).max(initial=-1)
-    set_off = grid.lone[body] & (grid.rows[body] - grid.rows[body - 1] > 1)
+    set_off = grid.one_cell[body] & (grid.rows[body] - grid.rows[body - 1] > 1)
     legend = np.logical_or.accumulate(below & (notes | set_off) & figures.any())
-    return body[figures | ~(notes | legend)]
+    return body.compress(figures | ~(notes | legend))
 
 
 def _names_periods(grid: Grid, row: int, periods: dict[int, object]) -> bool:
@@ -209,7 +211,7 @@ def _spread(grid: Grid, row: int, names: int, periods: dict[int, object]) -> dic
     return spread
 
 
-def _sides(
+def _row_labels(
     grid: Grid,
     vocabulary: Vocabulary,
     heads: list[list[str]],

@@ -1,10 +1,10 @@
-"""A header of names, with a record in each row below it."""
+"""Tables whose records run down the sheet, under a header of column names."""
 
 from itertools import pairwise
 
 import numpy as np
 
-from reporter.intake.cells.dates import readings
+from reporter.intake.cells.dates import date_candidates
 from reporter.intake.cells.text import as_text, is_note, is_total
 from reporter.intake.dataset import Severity
 from reporter.intake.layout.grid import (
@@ -13,8 +13,8 @@ from reporter.intake.layout.grid import (
     HEADER_WITHIN,
     MISSING,
     NUMBER,
-    PART,
     TEXT,
+    YEARLESS,
     Grid,
     Header,
     spread_right,
@@ -29,8 +29,8 @@ SHORT_ROW = N_("The row has fewer fields than the others: it was cut off, or a f
 
 
 def down_headers(grid: Grid, vocabulary: Vocabulary, series: bool) -> list[Header]:
-    row = _over_dates(grid, vocabulary) if series else None
-    row = _by_words(grid, vocabulary, series) if row is None else row
+    row = _header_over_dates(grid, vocabulary) if series else None
+    row = _header_by_words(grid, vocabulary, series) if row is None else row
     if row is None:
         return []
     headers = [_extent(grid, vocabulary, row, 0, series)]
@@ -42,8 +42,8 @@ def down_headers(grid: Grid, vocabulary: Vocabulary, series: bool) -> list[Heade
     return headers
 
 
-def _over_dates(grid: Grid, vocabulary: Vocabulary) -> int | None:
-    """A word such as "Date" with dates under it; "Date: June 2024" in a preamble has none."""
+def _header_over_dates(grid: Grid, vocabulary: Vocabulary) -> int | None:
+    """The first row with a word such as "Date" that has dates under it."""
     for row in range(min(len(grid), HEADER_WITHIN)):
         if grid.has_date[row] or grid.is_note(row):
             continue
@@ -52,9 +52,13 @@ def _over_dates(grid: Grid, vocabulary: Vocabulary) -> int | None:
                 below = range(row + 1, min(row + 1 + _MOST_HEADER_ROWS, len(grid)))
                 for under in below:
                     cell, kind = grid.cells[under, column], grid.kinds[under, column]
-                    if kind in (DATE, PART) or (kind == NUMBER and readings(cell)):
+                    if kind in (DATE, YEARLESS) or (kind == NUMBER and date_candidates(cell)):
                         return row
-                    if kind == TEXT and not grid.lone[under] and not _is_label(vocabulary, cell):
+                    if (
+                        kind == TEXT
+                        and not grid.one_cell[under]
+                        and not _is_label(vocabulary, cell)
+                    ):
                         break
     return None
 
@@ -63,9 +67,9 @@ def _is_label(vocabulary: Vocabulary, cell: object) -> bool:
     return vocabulary.meaning(cell) in (*CALENDAR, "unit") or is_unit(as_text(cell))
 
 
-def _by_words(grid: Grid, vocabulary: Vocabulary, series: bool) -> int | None:
+def _header_by_words(grid: Grid, vocabulary: Vocabulary, series: bool) -> int | None:
     """The row with the most known words; failing that, the last row of words above a figure."""
-    figures = (grid.has_number | grid.has_date) & ~grid.lone
+    figures = (grid.has_number | grid.has_date) & ~grid.one_cell
     best: tuple[int, int] | None = None
     run = 0
     for row in range(min(len(grid), HEADER_WITHIN)):
@@ -75,7 +79,11 @@ def _by_words(grid: Grid, vocabulary: Vocabulary, series: bool) -> int | None:
             break
         over_figures = row + 1 < len(grid) and bool(figures[row + 1])
         # A lone cell heads a list of one column, or figures beside unlabelled dates.
-        if grid.lone[row] and grid.kinds.shape[1] > 1 and not (over_figures and grid.first[row]):
+        if (
+            grid.one_cell[row]
+            and grid.kinds.shape[1] > 1
+            and not (over_figures and grid.first[row])
+        ):
             continue
         # Banks' codes may be numbers, even in a header: "Item, 008, 009".
         coded = "series" in known and not grid.has_date[row]
@@ -95,20 +103,20 @@ def _extent(grid: Grid, vocabulary: Vocabulary, row: int, floor: int, series: bo
         series
         and top > max(floor, row - _MOST_HEADER_ROWS)
         and grid.touches_above(top)
-        and _is_upper(grid, vocabulary, top - 1, row)
+        and _extends_header_up(grid, vocabulary, top - 1, row)
     ):
         top -= 1
-    while bottom + 1 < min(len(grid), row + _MOST_HEADER_ROWS) and _is_lower(
+    while bottom + 1 < min(len(grid), row + _MOST_HEADER_ROWS) and _extends_header_down(
         grid, vocabulary, bottom + 1, row
     ):
         bottom += 1
     return Header(top, row, bottom)
 
 
-def _is_upper(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
+def _extends_header_up(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
     if grid.has_date[row] or grid.is_note(row):
         return False
-    if grid.lone[row]:
+    if grid.one_cell[row]:
         return bool(grid.first[row] > grid.first[names])
     # "Ticker, BBCA, BBCA" is a row of the header; "Source, OJK" is not.
     corner = vocabulary.meaning(grid.cells[row, grid.first[row]])
@@ -119,9 +127,9 @@ def _is_upper(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
     return bool(beside or filled > 2 or grid.first[row] < grid.first[names] or corner in CALENDAR)
 
 
-def _is_lower(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
-    """More names or units, with nothing new under the words that head the keys."""
-    if grid.numbers_columns(row):
+def _extends_header_down(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
+    """Whether the row adds names or units to the header, with no value in a key column."""
+    if grid.is_column_numbering(row):
         return True
     if grid.has_date[row] or grid.has_number[row]:
         return False
@@ -133,7 +141,7 @@ def _is_lower(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
         same = texts[column] in ("", above[column]) or meaning in ("unit", *CALENDAR)
         return same or (meaning != "" and meaning == vocabulary.meaning(above[column]))
 
-    if grid.lone[row] and grid.first[row] not in keys and not is_unit(texts[grid.first[row]]):
+    if grid.one_cell[row] and grid.first[row] not in keys and not is_unit(texts[grid.first[row]]):
         return bool(above[grid.first[row]]) and grid.touches_above(row)
     return all(map(unchanged, keys))
 
@@ -143,10 +151,10 @@ def _repeats(grid: Grid, header: Header, series: bool) -> list[int]:
     named = grid.kinds[header.row] != BLANK
     again = (grid.cells[:, named] == grid.cells[header.row, named]).all(axis=1)
     if series:
-        words = ~np.isin(grid.kinds, (NUMBER, DATE, PART, MISSING)).any(axis=1) & ~grid.lone
+        words = ~np.isin(grid.kinds, (NUMBER, DATE, YEARLESS, MISSING)).any(axis=1) & ~grid.one_cell
         column = grid.first[header.row]
         same_start = grid.cells[:, column] == grid.cells[header.row, column]
-        after_gap = np.r_[False, (np.diff(grid.rows) > 1) | grid.lone[:-1]]
+        after_gap = np.r_[False, (np.diff(grid.rows) > 1) | grid.one_cell[:-1]]
         again |= words & (same_start | after_gap) & np.r_[grid.has_number[1:], False]
     return [row for row in np.flatnonzero(again).tolist() if not grid.is_note(row)]
 
@@ -176,7 +184,7 @@ def down_blocks(
 
 def _levels(grid: Grid, vocabulary: Vocabulary, header: Header) -> list[list[str]]:
     rows = range(header.top, header.bottom + 1)
-    levels = [grid.texts(r) for r in rows if r == header.row or not grid.numbers_columns(r)]
+    levels = [grid.texts(r) for r in rows if r == header.row or not grid.is_column_numbering(r)]
     for n in reversed(range(len(levels) - 1)):
         below = [
             any(not is_unit(label) and vocabulary.meaning(label) not in ROLES for label in labels)
@@ -205,7 +213,7 @@ def _without_notes(grid: Grid, body: np.ndarray, series: bool) -> np.ndarray:
     while not series and len(body):
         last, text = body[-1], as_text(grid.cells[body[-1], grid.first[body[-1]]])
         sentence = " " in text and (not grid.touches_above(last) or len(text.split()) > 6)
-        set_off = grid.lone[last] and sentence
+        set_off = grid.one_cell[last] and sentence
         if not (is_total(text, phrase=False) or (set_off and not grid.has_date[last])):
             break
         body = body[:-1]
@@ -217,7 +225,7 @@ def _short_rows(grid: Grid, header: Header, body: np.ndarray) -> tuple[Problem, 
     if grid.sheet.widths is None:
         return ()
     records = body[grid.has_number[body] & grid.has_date[body]]
-    records = records if len(records) else body[grid.has_number[body] & ~grid.lone[body]]
+    records = records if len(records) else body[grid.has_number[body] & ~grid.one_cell[body]]
     widths = grid.sheet.widths[grid.rows[records]]
     named = grid.columns[np.flatnonzero(grid.kinds[header.top : header.bottom + 1].any(axis=0))[-1]]
     short = records[widths <= named]

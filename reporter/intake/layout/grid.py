@@ -1,4 +1,4 @@
-"""A sheet with the kind of each cell, and what both layouts ask of it."""
+"""A sheet without its blank rows and columns, and the kind of each cell."""
 
 import datetime as dt
 from collections.abc import Iterable
@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from reporter.intake.cells.dates import YEAR, any_reading
-from reporter.intake.cells.numbers import SIMPLE, figure, is_spreadsheet_error
+from reporter.intake.cells.dates import YEAR, any_date
+from reporter.intake.cells.numbers import SIMPLE, is_spreadsheet_error, parse_figure
 from reporter.intake.cells.text import as_text, is_missing, is_note
 from reporter.intake.sheet import Field, Sheet
 
-# A PART is a month or quarter with no year.
-BLANK, MISSING, NUMBER, DATE, PART, TEXT = range(6)
+# YEARLESS is a month or quarter with no year.
+BLANK, MISSING, NUMBER, DATE, YEARLESS, TEXT = range(6)
 HEADER_WITHIN = 200
 
 
@@ -22,17 +22,17 @@ def kind_of(cell: object) -> int:
         return DATE if isinstance(cell, dt.date) else NUMBER
     if not cell:
         return BLANK
-    if SIMPLE.fullmatch(cell) or figure(cell):
+    if SIMPLE.fullmatch(cell) or parse_figure(cell):
         return NUMBER
     if is_missing(cell) or is_spreadsheet_error(cell):
         return MISSING
-    stamp = any_reading(cell)
-    return TEXT if not stamp else DATE if stamp.year else PART
+    stamp = any_date(cell)
+    return TEXT if not stamp else DATE if stamp.year else YEARLESS
 
 
 def year_of(cell: object) -> int:
     """0 unless the cell is a bare year."""
-    stamp = any_reading(cell)
+    stamp = any_date(cell)
     return stamp.year if stamp and stamp.span == YEAR else 0
 
 
@@ -55,7 +55,7 @@ class Header:
 
 
 class Grid:
-    """The rows and columns that hold anything. ``rows`` and ``columns`` are their true places."""
+    """The rows and columns that hold anything. ``rows`` and ``columns`` index the sheet."""
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
@@ -70,7 +70,7 @@ class Grid:
         self.first = filled.argmax(axis=1) if filled.size else np.zeros(0, dtype=int)
         firsts = codes[np.arange(len(self)), self.first]
         # One cell, perhaps merged: a title, a section or a note.
-        self.lone = ((codes == firsts[:, None]) | ~filled).all(axis=1) & (
+        self.one_cell = ((codes == firsts[:, None]) | ~filled).all(axis=1) & (
             (filled.sum(axis=1) == 1) | (self.kinds != NUMBER).all(axis=1)
         )
         self.has_number = (self.kinds == NUMBER).any(axis=1)
@@ -88,14 +88,14 @@ class Grid:
     def is_note(self, row: int) -> bool:
         return is_note(as_text(self.cells[row, self.first[row]]))
 
-    def numbers_columns(self, row: int) -> bool:
+    def is_column_numbering(self, row: int) -> bool:
         """Statistical tables put (1), (2), (3) under their header."""
         cells = [text for text in self.texts(row) if text]
         counted = [text.strip("()[]-") for text in cells] == [str(n + 1) for n in range(len(cells))]
-        marked = not cells[0].isdigit() or (row + 1 < len(self) and self._outgrown(row))
+        marked = not cells[0].isdigit() or (row + 1 < len(self) and self._numbers_over_words(row))
         return counted and len(cells) >= 2 and marked
 
-    def _outgrown(self, row: int) -> bool:
+    def _numbers_over_words(self, row: int) -> bool:
         """Numbers where the next row has words are not figures."""
         return bool(((self.kinds[row] == NUMBER) & (self.kinds[row + 1] >= DATE)).any())
 
@@ -110,17 +110,21 @@ class Grid:
 
     def sections(self, body: np.ndarray) -> tuple[np.ndarray, list[Field]]:
         """Rows that only head the rows below become a field of their own."""
-        if not len(body) or not self.lone[body[0]]:
+        if not len(body) or not self.one_cell[body[0]]:
             return body, []
         column = self.first[body[0]]
-        heads = self.lone[body] & (self.first[body] == column)
+        heads = self.one_cell[body] & (self.first[body] == column)
         kinds = self.kinds[body, column]
         # A date with no figures yet, or a year over its months, is part of the date column.
-        if heads.all() or kinds[0] == MISSING or np.isin(kinds[~heads], (DATE, PART)).mean() > 0.5:
+        if (
+            heads.all()
+            or kinds[0] == MISSING
+            or np.isin(kinds[~heads], (DATE, YEARLESS)).mean() > 0.5
+        ):
             return body, []
         head = body[np.maximum.accumulate(np.where(heads, np.arange(len(body)), 0))][~heads]
         cells, role = (
             self.cells[head, column],
-            "date" if any_reading(self.cells[body[0], column]) else "section",
+            "date" if any_date(self.cells[body[0], column]) else "section",
         )
         return body[~heads], [Field((), cells, self.rows[head], int(self.columns[column]), role)]

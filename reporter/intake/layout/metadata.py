@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from reporter.intake.cells.dates import readings
+from reporter.intake.cells.dates import date_candidates
 from reporter.intake.layout.grid import HEADER_WITHIN, NUMBER, Grid
 from reporter.intake.sheet import Sheet
 from reporter.intake.vocabulary import CALENDAR, Vocabulary, in_percent, unit_in
 
-_TELLING_ROWS = 2
+_MIN_METADATA_ROWS = 2
 
 
 def without_metadata(grid: Grid, vocabulary: Vocabulary) -> Sheet | None:
     """The sheet with only names and units over its dates; None if it has no such rows."""
     rows = range(min(len(grid), HEADER_WITHIN))
-    first = next((row for row in rows if readings(grid.cells[row, 0])), 0)
+    first = next((row for row in rows if date_candidates(grid.cells[row, 0])), 0)
     corners = [vocabulary.meaning(cell) for cell in grid.cells[:first, 0]]
     described = [row for row, role in enumerate(corners) if role in ("attribute", "unit")]
-    if len(described) < _TELLING_ROWS or any(role in CALENDAR for role in corners):
+    if len(described) < _MIN_METADATA_ROWS or any(role in CALENDAR for role in corners):
         return None
     figures = 1 + np.flatnonzero((grid.kinds[first:, 1:] == NUMBER).any(axis=0))
     naming = [
@@ -31,11 +31,11 @@ def without_metadata(grid: Grid, vocabulary: Vocabulary) -> Sheet | None:
     if not naming or not len(figures) or naming[0] > described[0]:
         return None
 
-    def merit(row: int) -> tuple[bool, int]:
+    def score(row: int) -> tuple[bool, int]:
         names = set(grid.cells[row, figures])
         return any(vocabulary.mapped(str(name)) for name in names), len(names)
 
-    names = grid.cells[max(naming, key=merit)].copy()
+    names = grid.cells[max(naming, key=score)].copy()
     units = [grid.texts(row) for row in described if corners[row] == "unit"]
     stated = [" ".join(texts) for texts in zip(*units, strict=True)] or [""] * len(names)
     scales = ["%" if in_percent(text) else unit_in(text) for text in stated]

@@ -5,16 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from reporter.intake.cells.date_column import NO_YEAR, in_year
-from reporter.intake.cells.dates import MONTH, ROMAN, YEAR, any_reading
-from reporter.intake.layout.grid import (
-    DATE,
-    NUMBER,
-    PART,
-    TEXT,
-    Grid,
-    year_of,
-)
-from reporter.intake.problems import quoted, refusal
+from reporter.intake.cells.dates import MONTH, YEAR, any_date, small_number
+from reporter.intake.layout.grid import DATE, NUMBER, TEXT, YEARLESS, Grid, year_of
+from reporter.intake.problems import excerpt, refusal
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
 
@@ -30,10 +23,10 @@ def periods_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, object
     numbers = np.flatnonzero(kinds == NUMBER)
     stamps = []
     for column in numbers:
-        if not (stamp := any_reading(cells[column])) or not stamp.year:
+        if not (stamp := any_date(cells[column])) or not stamp.year:
             return {}
         stamps.append(stamp)
-    found = np.flatnonzero(np.isin(kinds, (DATE, PART, NUMBER)))
+    found = np.flatnonzero(np.isin(kinds, (DATE, YEARLESS, NUMBER)))
     worded = len(found) - len(numbers)
     if worded and stamps:
         # Years may stand among months; one date and some figures are a record.
@@ -63,8 +56,7 @@ def ordinals_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, objec
     """Months or quarters that are only numbered, under their years or beside "Year"."""
     numbered = {}
     for column, text in enumerate(grid.texts(row)):
-        number = int(text) if len(text) < 3 and text.isdecimal() else ROMAN.get(text.lower(), 0)
-        if 1 <= number <= 12:
+        if 1 <= (number := small_number(text)) <= 12:
             numbered[column] = number
     numbers, top = list(numbered.values()), max(numbered.values(), default=0)
     if len(numbers) < 3 or any(b != a % top + 1 for a, b in pairwise(numbers)):
@@ -87,7 +79,7 @@ def ordinals_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, objec
 
 def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -> dict[int, object]:
     """A year may stand over any of its months, so each run of months takes the year over it."""
-    stamps = {column: any_reading(cell) for column, cell in periods.items()}
+    stamps = {column: any_date(cell) for column, cell in periods.items()}
     months = {column: stamp.month for column, stamp in stamps.items() if stamp and not stamp.year}
     years = {c: y for r in above for c, cell in enumerate(grid.cells[r]) if (y := year_of(cell))}
     for column, stamp in stamps.items():
@@ -95,7 +87,7 @@ def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -
         if stamp and stamp.year and years.get(column, stamp.year) != stamp.year:
             place = grid.sheet.place(int(grid.rows[row]), int(grid.columns[column]))
             raise refusal(
-                "date", OTHER_YEAR, place, cell=quoted(periods[column]), year=years[column]
+                "date", OTHER_YEAR, place, cell=excerpt(periods[column]), year=years[column]
             )
     if not months or not years:
         return periods
@@ -119,7 +111,7 @@ def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -
             over[run[0]] = next(iter(over.values()))
         if run[0] not in over:
             place = grid.sheet.place(int(grid.rows[row]), int(grid.columns[run[0]]))
-            raise refusal("date", NO_YEAR, place, cell=quoted(periods[run[0]]))
+            raise refusal("date", NO_YEAR, place, cell=excerpt(periods[run[0]]))
         for column in run:
             dated[column] = in_year(periods[column], over[max(c for c in over if c <= column)])
         before = run[-1]

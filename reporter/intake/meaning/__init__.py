@@ -1,1 +1,1 @@
-"""What the fields of a block are: dates, banks, series, figures."""
+"""Interpret a block: ``series`` reads figures over time, and ``lists`` the other tables."""

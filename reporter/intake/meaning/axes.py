@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from reporter.intake.meaning.clues import Clues
-from reporter.intake.meaning.naming import Labels, is_neutral, known_name, telling
-from reporter.intake.meaning.roles import Sorted
-from reporter.intake.problems import problem, quoted, refusal
+from reporter.intake.meaning.context import FileContext
+from reporter.intake.meaning.naming import Labels, is_neutral, known_name, name_labels
+from reporter.intake.meaning.roles import ClassifiedBlock
+from reporter.intake.problems import excerpt, refusal
 from reporter.intake.schema import TABLES
 from reporter.intake.sheet import Field
-from reporter.intake.vocabulary import CALENDAR, OMITTED, is_unit, squeezed
+from reporter.intake.vocabulary import CALENDAR, OMITTED, is_unit, label_key
 from reporter.messages import N_
 
 NO_KEY = N_(
@@ -31,29 +31,29 @@ class Axes:
     in_header: dict[Field, dict[str, str]] = field(default_factory=dict)
     """For each field of figures, the keys that its header gives."""
     labels: dict[Field, Labels] = field(default_factory=dict)
-    """And what is left of its header."""
+    """For each field of figures, its header without those keys."""
     series: Field | None = None
     spare: list[Field] = field(default_factory=list)
     """Fields of words that are neither key nor series."""
 
 
-def find_axes(table: Sorted, clues: Clues) -> Axes:
-    return _Search(table, clues).axes
+class AxisFinder:
+    """Works out a block's ``axes``."""
 
-
-class _Search:
-    def __init__(self, table: Sorted, clues: Clues) -> None:
-        self.table, self.clues, self.vocabulary = table, clues, clues.vocabulary
-        self.name = clues.vocabulary.table
-        values = table.having("value")
+    def __init__(self, table: ClassifiedBlock, context: FileContext) -> None:
+        self.table, self.context, self.vocabulary = table, context, context.vocabulary
+        self.name = context.vocabulary.table
+        values = table.with_role("value")
         self.axes = axes = Axes(
             in_header={value: {} for value in values},
             labels={value: value.labels for value in values},
-            spare=table.having(*_WORDS),
+            spare=table.with_role(*_WORDS),
         )
         wanted = [key for key in TABLES[self.name].keys if key != "date"] if self.name else ["bank"]
         missing = [
-            key for key in reversed(wanted) if not (self._by_role(key) or self._by_corner(key))
+            key
+            for key in reversed(wanted)
+            if not (self._by_role(key) or self._by_header_label(key))
         ]
         if self.name != "positions":
             axes.series = self._series_field(certain=True)
@@ -68,32 +68,36 @@ class _Search:
         return True
 
     def _by_role(self, key: str) -> bool:
-        fields = self.table.having(key) or (
-            self.table.having("series") if key == "instrument" else []
+        fields = self.table.with_role(key) or (
+            self.table.with_role("series") if key == "instrument" else []
         )
         if not fields:
             return False
         mapped = [f for f in fields if self.vocabulary.mapped(f.label)]
-        codes = [f for f in self.table.having("code") if key == "bank" and _alike(f, fields[0])]
+        codes = [
+            f
+            for f in self.table.with_role("code")
+            if key == "bank" and _match_one_to_one(f, fields[0])
+        ]
         return self._take(key, min(mapped or fields + codes, key=_wordiness))
 
-    def _by_corner(self, key: str) -> bool:
+    def _by_header_label(self, key: str) -> bool:
         """A header row that is itself labelled, as "Ticker" is over a column of dates."""
-        for dated in self.table.having(*CALENDAR):
+        for dated in self.table.with_role(*CALENDAR):
             for level, label in enumerate(dated.labels):
                 named = self.vocabulary.meaning(label) == key and not self.table.block.across
                 if named and all(labels[level] for labels in self.axes.labels.values()):
-                    return self._lift(key, level)
+                    return self._take_from_header(key, level)
         return False
 
-    def _lift(self, key: str, level: int) -> bool:
+    def _take_from_header(self, key: str, level: int) -> bool:
         axes = self.axes
         for value, labels in list(axes.labels.items()):
             total = self.vocabulary.is_total(labels[level], phrase=key == "bank")
             if total:
-                place, label = self.table.block.sheet.place(), quoted(labels[level])
-                note = problem("left_out", TOTAL_COLUMN, place, severity="note", label=label)
-                self.clues.problems.append(note)
+                self.context.left_out(
+                    self.table.block, TOTAL_COLUMN, "note", label=excerpt(labels[level])
+                )
             if total or self.vocabulary.mapped(labels[level]) == OMITTED:
                 del axes.labels[value], axes.in_header[value]
             else:
@@ -106,26 +110,26 @@ class _Search:
         return [name for name in names if name not in ("", OMITTED, "amount")]
 
     def _series_field(self, certain: bool) -> Field | None:
-        """By its known words or its label; once the keys are found, by being what is left."""
+        """The field that names each row's series. Unless ``certain``, a leftover field will do."""
         if self._known_columns():
             return None
         roles = self.table.roles
         nameless = all(
             is_neutral(label, self.vocabulary)
             for labels in self.axes.labels.values()
-            for label in telling(labels)
+            for label in name_labels(labels)
         )
 
-        def merit(field: Field) -> tuple[int, int, bool, bool, int]:
+        def score(field: Field) -> tuple[int, int, bool, bool, int]:
             known = sum(bool(self.vocabulary.series(text)) for text in field.texts[:2000])
             mapped = sum(bool(self.vocabulary.mapped(text)) for text in (field.label, *field.texts))
             named = roles[field] == "series"
-            return mapped, known, named, "series" in squeezed(field.label), len(field.texts)
+            return mapped, known, named, "series" in label_key(field.label), len(field.texts)
 
-        best = max((f for f in self.axes.spare if roles[f] != "section"), key=merit, default=None)
+        best = max((f for f in self.axes.spare if roles[f] != "section"), key=score, default=None)
         if best is None:
             return None
-        mapped, known, named, _, count = merit(best)
+        mapped, known, named, _, count = score(best)
         # "Keterangan" also heads remarks, beside columns that have names of their own.
         rows_repeat = self._repeats() and self._separates(best)
         if certain:
@@ -140,9 +144,9 @@ class _Search:
         return best if found else None
 
     def _distinct_rows(self, *more: Field) -> int:
-        fields = [*self.table.having(*CALENDAR), *self.axes.in_rows.values(), *more]
+        fields = [*self.table.with_role(*CALENDAR), *self.axes.in_rows.values(), *more]
         fields += [self.axes.series] if self.axes.series else []
-        codes = pd.DataFrame({n: f.distinct[0] for n, f in enumerate(fields)})
+        codes = pd.DataFrame({n: f.codes for n, f in enumerate(fields)})
         return len(codes.drop_duplicates()) if fields else 1
 
     def _repeats(self) -> bool:
@@ -159,26 +163,25 @@ class _Search:
         if not self.name:
             coded = [f for f in fitting if roles[f] == "code" and self._known_columns()]
             if not (coded and self._take(key, coded[0])):
-                axes.constant[key] = self.clues.stated(block, key) or self.clues.bank_of_sheet(
-                    block
-                )
+                stated = self.context.stated(block, key)
+                axes.constant[key] = stated or self.context.bank_of_sheet(block)
             return
-        stated = self.clues.stated(block, key)
-        if stated and getattr(self.clues.source, key, ""):
+        stated = self.context.stated(block, key)
+        if stated and getattr(self.context.source, key, ""):
             axes.constant[key] = stated
             return
         if varying := [f for f in fitting if self._separates(f)]:
             self._take(key, varying[0])
             return
-        dated = bool(self.table.having(*CALENDAR))
-        named = stated or (self.clues.bank_named(block, dated) if key == "bank" else "")
+        dated = bool(self.table.with_role(*CALENDAR))
+        named = stated or (self.context.bank_named(block, dated) if key == "bank" else "")
         level, count = self._header_level(key, named)
         if count > 1 or (count == 1 and not named):
-            self._lift(key, level)
+            self._take_from_header(key, level)
         elif named:
             axes.constant[key] = named
-        elif lone := [f for f in fitting if block.across or roles[f] in ("code", "section")]:
-            self._take(key, lone[0])
+        elif labelled := [f for f in fitting if block.across or roles[f] in ("code", "section")]:
+            self._take(key, labelled[0])
         else:
             setting = {key: ""} if key != "instrument" else {"columns": {"LABEL": key}}
             raise refusal("no_key", NO_KEY, block.sheet.place(), setting, table=self.name, key=key)
@@ -189,7 +192,7 @@ class _Search:
         rows = list(zip(*self.axes.labels.values(), strict=True))
         about = (
             self.axes.series
-            or self.clues.series(self.table.block)
+            or self.context.series(self.table.block)
             or self.name in ("prices", "positions")
         )
         columns = self._known_columns()
@@ -207,10 +210,8 @@ class _Search:
             elif (
                 key == "bank" and words < names and all(map(self.vocabulary.could_be_ticker, words))
             ):
-                usable, known = (
-                    True,
-                    [n for n in known if n not in map(self.vocabulary.meaning, words)],
-                )
+                usable = True
+                known = [n for n in known if n not in map(self.vocabulary.meaning, words)]
             else:
                 usable = not words
             # A file that is named for one bank has series in its columns, not other banks.
@@ -228,7 +229,8 @@ class _Search:
             return
         for cut in (r"(.+)[ _.-]+([^ _.-]+)", r"([^ _.-]+)[ _.-]+(.+)"):
             found = [
-                re.fullmatch(cut, " ".join(telling(labels))) for labels in self.axes.labels.values()
+                re.fullmatch(cut, " ".join(name_labels(labels)))
+                for labels in self.axes.labels.values()
             ]
             parts = [match.groups() for match in found if match]
             if len(parts) != len(found):
@@ -247,8 +249,8 @@ def _are_currencies(texts: list[str]) -> bool:
 def _wordiness(field: Field) -> tuple[bool, bool]:
     """Codes sort before names, and then the plain word "bank" before its synonyms."""
     spaced = np.mean([" " in text for text in field.texts]) > 0.5
-    return bool(spaced or re.search("nam[ae]", field.label, re.I)), squeezed(field.label) != "bank"
+    return bool(spaced or re.search("nam[ae]", field.label, re.I)), label_key(field.label) != "bank"
 
 
-def _alike(one: Field, other: Field) -> bool:
-    return len(one.texts) > 1 and np.array_equal(one.distinct[0], other.distinct[0])
+def _match_one_to_one(one: Field, other: Field) -> bool:
+    return len(one.texts) > 1 and np.array_equal(one.codes, other.codes)

@@ -6,16 +6,16 @@ import pandas as pd
 from reporter.intake.cells.numbers import Figures
 from reporter.intake.cells.text import is_missing
 from reporter.intake.meaning.axes import NO_KEY
-from reporter.intake.meaning.clues import Clues
+from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.figures import FigureField
-from reporter.intake.meaning.naming import telling
-from reporter.intake.meaning.records import BLANK_KEY, Entry, Piece, gather
+from reporter.intake.meaning.naming import name_labels
+from reporter.intake.meaning.records import BLANK_KEY, SeriesValues, TablePiece, build_frame
 from reporter.intake.meaning.roles import wanted_rows
 from reporter.intake.meaning.timeline import NOT_A_DATE, Timeline, read_dates
-from reporter.intake.problems import quoted, refusal
+from reporter.intake.problems import excerpt, refusal
 from reporter.intake.schema import TABLES, Table
 from reporter.intake.sheet import Block, Field
-from reporter.intake.vocabulary import OMITTED, ROLES, slug, squeezed
+from reporter.intake.vocabulary import OMITTED, ROLES, label_key, slug
 from reporter.messages import N_
 
 NOT_A_FLAG = N_('"%(cell)s" is neither yes nor no.')
@@ -28,30 +28,34 @@ _LOWER_CASE = ("side", "bucket")
 _NONE = ("-", "--", "–", "—", "n/a", "N/A", "#N/A", "nan", "NaN", "null", "NULL")
 
 
-def read_list(block: Block, clues: Clues) -> Piece | None:
-    spec = TABLES[clues.vocabulary.table]
-    records = np.flatnonzero(wanted_rows(block, clues))
+def read_list(block: Block, context: FileContext) -> TablePiece | None:
+    spec = TABLES[context.vocabulary.table]
+    records = np.flatnonzero(wanted_rows(block, context))
     if not len(records):
         return None
-    fields = _named_fields(block, spec, clues)
+    fields = _named_fields(block, spec, context)
     for key in spec.keys:
         if key not in fields and key not in spec.optional:
             setting, place = {"columns": {"LABEL": key}}, block.sheet.place()
-            raise refusal("no_key", NO_KEY, place, setting, table=clues.vocabulary.table, key=key)
-    columns = {name: _typed(name, f, records, block, spec, clues) for name, f in fields.items()}
+            raise refusal("no_key", NO_KEY, place, setting, table=context.vocabulary.table, key=key)
+    columns = {name: _typed(name, f, records, block, spec, context) for name, f in fields.items()}
     for key in (key for key in spec.keys if key not in spec.optional):
-        blank = fields[key].each([text in ("", *_NONE) for text in fields[key].texts])[records]
-        clues.complain(block, fields[key], records[blank], "key", BLANK_KEY, key=key)
+        blank = fields[key].per_record([text in ("", *_NONE) for text in fields[key].texts])[
+            records
+        ]
+        context.report_cells(block, fields[key], records[blank], "key", BLANK_KEY, key=key)
     rows = np.arange(len(records))
     keys = pd.DataFrame({name: columns.pop(name) for name in spec.identity if name in columns})
-    entries = [Entry(name, fields[name], records, rows, values) for name, values in columns.items()]
+    entries = [
+        SeriesValues(name, fields[name], records, rows, values) for name, values in columns.items()
+    ]
     labels = {name: field.label for name, field in fields.items()}
-    frame = gather(keys, entries, block, clues)
-    return Piece(clues.vocabulary.table, frame, block.sheet.name, labels=labels)
+    frame = build_frame(keys, entries, block, context)
+    return TablePiece(context.vocabulary.table, frame, block.sheet.name, labels=labels)
 
 
-def _named_fields(block: Block, spec: Table, clues: Clues) -> dict[str, Field]:
-    vocabulary = clues.vocabulary
+def _named_fields(block: Block, spec: Table, context: FileContext) -> dict[str, Field]:
+    vocabulary = context.vocabulary
     meanings = {
         field: next(filter(None, map(vocabulary.meaning, reversed(field.labels))), "")
         for field in block.fields
@@ -65,7 +69,7 @@ def _named_fields(block: Block, spec: Table, clues: Clues) -> dict[str, Field]:
 
         code = min(
             rivals,
-            key=lambda f: (not vocabulary.mapped(f.label), wordy(f), squeezed(f.label) != "bank"),
+            key=lambda f: (not vocabulary.mapped(f.label), wordy(f), label_key(f.label) != "bank"),
         )
         for field in rivals:
             is_name = wordy(field) and "name" not in meanings.values()
@@ -74,57 +78,48 @@ def _named_fields(block: Block, spec: Table, clues: Clues) -> dict[str, Field]:
     for field, meaning in meanings.items():
         if meaning in (OMITTED, "row_number"):
             continue
-        if not telling(field.labels) and not slug(field.label):
+        if not name_labels(field.labels) and not slug(field.label):
             if all(text.isdecimal() for text in field.texts) and field is block.fields[0]:
                 continue
-            raise refusal(
-                "layout",
-                UNLABELLED,
-                block.place(field, int(field.each([bool(t) for t in field.texts]).argmax())),
-            )
+            raise refusal("layout", UNLABELLED, block.place(field, int(field.blank.argmin())))
         known = meaning in spec.columns or (meaning and meaning not in (*ROLES, "value"))
         name = meaning if known else slug(field.label)
         # A stray column of dates would make the list look like a table of figures over time.
         name = f"{name}_other" if not known and name in ("date", "bank") else name
         if name in fields:
-            first, second = quoted(fields[name].label), quoted(field.label)
-            setting = {"columns": {field.label: ""}}
+            first, second = excerpt(fields[name].label), excerpt(field.label)
+            setting, place = {"columns": {field.label: ""}}, block.sheet.place()
             raise refusal(
-                "layout",
-                SAME_NAME,
-                block.sheet.place(),
-                setting,
-                name=name,
-                first=first,
-                second=second,
+                "layout", SAME_NAME, place, setting, name=name, first=first, second=second
             )
-        if known or clues.source.other_columns:
+        if known or context.source.other_columns:
             fields[name] = field
     return fields
 
 
 def _typed(
-    name: str, field: Field, records: np.ndarray, block: Block, spec: Table, clues: Clues
+    name: str, field: Field, records: np.ndarray, block: Block, spec: Table, context: FileContext
 ) -> np.ndarray:
-    given = field.each([not is_missing(text) for text in field.texts])[records]
+    given = ~field.matching(is_missing)[records]
     if name == "date" or name in spec.dates:
-        stamps = read_dates(block, field, clues, series=False)
-        dates = Timeline.of(stamps, field.distinct[0], field).dates[records]
-        clues.complain(block, field, records[given & np.isnat(dates)], "date", NOT_A_DATE)
+        stamps = read_dates(block, field, context, series=False)
+        dates: np.ndarray = Timeline.of(stamps, field.codes, field).dates[records]
+        context.report_cells(block, field, records[given & np.isnat(dates)], "date", NOT_A_DATE)
         return dates
     if name in spec.flags:
-        flags = field.each([_FLAGS.get(text.lower(), np.nan) for text in field.texts], float)[
-            records
-        ]
-        clues.complain(block, field, records[given & np.isnan(flags)], "number", NOT_A_FLAG)
+        flags = field.per_record([_FLAGS.get(text.lower(), np.nan) for text in field.texts], float)
+        flags = flags.take(records)
+        context.report_cells(block, field, records[given & np.isnan(flags)], "number", NOT_A_FLAG)
         return flags
     if name in spec.numbers or (name not in spec.columns and _all_figures(field)):
-        return FigureField(block, field, clues).values(name, records)
+        return FigureField(block, field, context).values(name, records)
     texts = [text.lower() if name in _LOWER_CASE else text for text in field.texts]
-    return field.each([np.nan if text in ("", *_NONE) else text for text in texts], object)[records]
+    return field.per_record(
+        [np.nan if text in ("", *_NONE) else text for text in texts], object
+    ).take(records)
 
 
 def _all_figures(field: Field) -> bool:
-    figures = Figures(field.distinct[1])
+    figures = Figures(field.distinct_cells)
     padded = any(len(text) > 1 and text[0] == "0" and text[1].isdigit() for text in field.texts)
     return bool(figures.numeric.any()) and not figures.bad.any() and not padded

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from reporter.intake.cells.dates import dates_in
-from reporter.intake.meaning.clues import Clues
-from reporter.intake.problems import problem, quoted
+from reporter.intake.meaning.context import FileContext
+from reporter.intake.problems import excerpt
 from reporter.intake.schema import AMOUNTS, TABLES
 from reporter.intake.sheet import Block
 from reporter.intake.vocabulary import (
@@ -14,8 +14,8 @@ from reporter.intake.vocabulary import (
     in_percent,
     is_qualifier,
     is_unit,
+    label_key,
     slug,
-    squeezed,
     unit_in,
     words_of,
 )
@@ -28,11 +28,12 @@ SEVERAL = N_(
 Labels = tuple[str, ...]
 # Later stages take a column of these names for a key.
 _KEYS = ("date", "bank", "period", "since", "closed", "end")
-_QUOTES = Vocabulary("prices")
+_PRICE_WORDS = Vocabulary("prices")
+_DEFAULT_SERIES = {"prices": "price", "positions": "amount"}
 
 
-def telling(labels: Sequence[str]) -> list[str]:
-    """Without blanks, repeats and units."""
+def name_labels(labels: Sequence[str]) -> list[str]:
+    """The labels that name something: no blanks, repeats or units."""
     return [label for label in dict.fromkeys(labels) if not is_unit(label)]
 
 
@@ -40,18 +41,18 @@ def is_neutral(label: str, vocabulary: Vocabulary) -> bool:
     """Whether a label says only "the figure", and leaves what it is to be said elsewhere."""
     if vocabulary.meaning(label) == "value":
         return True
-    closing = _QUOTES.meaning(label) == "price" or squeezed(label) == "rate"
+    closing = _PRICE_WORDS.meaning(label) == "price" or label_key(label) == "rate"
     return closing and vocabulary.table == "macro" and not vocabulary.mapped(label)
 
 
 def known_name(labels: Sequence[str], vocabulary: Vocabulary) -> str:
-    levels = telling(labels)
+    levels = name_labels(labels)
     whole = [" ".join(filter(None, labels)), " ".join(levels)]
     if mapped := next(filter(None, map(vocabulary.mapped, (*whole, *reversed(levels)))), ""):
         return mapped
     levels = [level for level in levels if not is_neutral(level, vocabulary)]
     # Of an index's quotes, only the close is the index.
-    if vocabulary.table == "macro" and any(map(_QUOTES.series, levels)):
+    if vocabulary.table == "macro" and any(map(_PRICE_WORDS.series, levels)):
         return ""
     name = next(
         filter(None, (vocabulary.series(" ".join(levels[n:])) for n in range(len(levels) - 1))), ""
@@ -61,100 +62,88 @@ def known_name(labels: Sequence[str], vocabulary: Vocabulary) -> str:
     return "" if name in AMOUNTS and any(map(in_percent, labels)) else name
 
 
-def names_of(labelled: Sequence[Labels], block: Block, clues: Clues) -> list[str]:
+def names_of(labelled: Sequence[Labels], block: Block, context: FileContext) -> list[str]:
     """One name for each set of labels; ``OMITTED`` for a series that is not wanted."""
-    vocabulary = clues.vocabulary
+    vocabulary = context.vocabulary
     distinct = list(dict.fromkeys(labelled))
     known = {labels: known_name(labels, vocabulary) for labels in distinct}
     # Beside "Close", "Value" is the value traded.
-    default = "" if "price" in known.values() else _default(vocabulary.table)
+    default = "" if "price" in known.values() else _DEFAULT_SERIES.get(vocabulary.table, "")
     for labels in distinct:
         if not known[labels] and _is_nameless(labels, vocabulary, len(distinct)):
-            known[labels] = clues.series(block) or default
+            known[labels] = context.series(block) or default
     if "price" not in known.values() and vocabulary.table == "prices":
         known = {labels: "price" if n == "adj_close" else n for labels, n in known.items()}
-    _withdraw_rivals(known, block, clues)
+    _resolve_name_clashes(known, block, context)
     unknown = [labels for labels in distinct if not known[labels]]
-    leaves = Counter(_leaf(labels, vocabulary) for labels in unknown)
+    leaves = Counter(_lowest_label(labels, vocabulary) for labels in unknown)
     for labels in unknown:
-        leaf = _leaf(labels, vocabulary)
+        leaf = _lowest_label(labels, vocabulary)
         text = leaf if leaves[leaf] == 1 else " ".join(filter(None, dict.fromkeys(labels)))
-        known[labels] = _kept_as(text, labels, block, clues)
+        known[labels] = _name_of_unknown(text, labels, block, context)
     return [known[labels] for labels in labelled]
 
 
 def _is_nameless(labels: Labels, vocabulary: Vocabulary, rivals: int) -> bool:
-    levels = telling(labels)
+    levels = name_labels(labels)
     return all(is_neutral(level, vocabulary) for level in levels) and (bool(levels) or rivals == 1)
 
 
-def _default(table: str) -> str:
-    return {"prices": "price", "positions": "amount"}.get(table, "")
-
-
-def _leaf(labels: Labels, vocabulary: Vocabulary) -> str:
+def _lowest_label(labels: Labels, vocabulary: Vocabulary) -> str:
     """The lowest label, with those above it where alone it would mislead."""
-    levels = telling(labels) or [label for label in labels if label]
+    levels = name_labels(labels) or [label for label in labels if label]
     if levels and vocabulary.meaning(levels[-1]):
         return " ".join(filter(None, dict.fromkeys(labels)))
     return levels[-1] if levels else ""
 
 
 def _wording(labels: Labels) -> frozenset[str]:
-    """A series stays the same when its scale changes, but not when its currency does."""
+    """The labels without scales such as "million", for telling whether two series differ."""
     return frozenset(
-        squeezed(label) for label in labels if not (is_unit(label) and unit_in(label))
+        label_key(label) for label in labels if not (is_unit(label) and unit_in(label))
     ) - {""}
 
 
-def _withdraw_rivals(known: dict[Labels, str], block: Block, clues: Clues) -> None:
+def _resolve_name_clashes(known: dict[Labels, str], block: Block, context: FileContext) -> None:
     """Two different labels cannot both be loans, unless one is called exactly that."""
     for name, count in Counter(known.values()).items():
         rivals = [labels for labels in known if known[labels] == name] if count > 1 else []
         if name in ("", OMITTED) or len(set(map(_wording, rivals))) < 2:
             continue
         mapped = [
-            r for r in rivals if any(map(clues.vocabulary.mapped, (" ".join(telling(r)), *r)))
+            r for r in rivals if any(map(context.vocabulary.mapped, (" ".join(name_labels(r)), *r)))
         ]
-        winners = mapped or [r for r in rivals if _wording(r) == {squeezed(name)} and name in r]
+        winners = mapped or [r for r in rivals if _wording(r) == {label_key(name)} and name in r]
         for labels in rivals:
             known[labels] = name if labels in winners else ""
         if not winners:
-            report_rivals(name, " ".join(telling(rivals[0])), block, clues)
+            report_name_clash(name, " ".join(name_labels(rivals[0])), block, context)
 
 
-def report_rivals(name: str, label: str, block: Block, clues: Clues) -> None:
+def report_name_clash(name: str, label: str, block: Block, context: FileContext) -> None:
     setting = {"columns": {label: name}}
-    clues.problems.append(
-        problem(
-            "left_out",
-            SEVERAL,
-            block.sheet.place(),
-            setting,
-            "warning",
-            name=name,
-            label=quoted(label),
-        )
-    )
+    context.left_out(block, SEVERAL, "warning", setting, name=name, label=excerpt(label))
 
 
-def _kept_as(text: str, labels: Labels, block: Block, clues: Clues) -> str:
-    vocabulary = clues.vocabulary
-    if not clues.source.other_columns:
+def _name_of_unknown(text: str, labels: Labels, block: Block, context: FileContext) -> str:
+    vocabulary = context.vocabulary
+    if not context.source.other_columns:
         return OMITTED
     if not vocabulary.table:
-        sheet = dates_in(clues.own_sheet(block))[1]
-        if sheet and all(is_neutral(level, vocabulary) for level in telling(labels)):
+        sheet = dates_in(context.own_sheet(block))[1]
+        if sheet and all(is_neutral(level, vocabulary) for level in name_labels(labels)):
             return f"{sheet} {text}".strip()
         name = text or next((row[0] for row in block.titles if row), "value")
         return f"{name}_other" if name in _KEYS else name
-    levels = telling(labels)
+    levels = name_labels(labels)
     # Every download from a price site has a "Close", so the file's name must tell them apart.
     if all(is_neutral(level, vocabulary) for level in levels):
-        text = (text if not levels and text else "") or clues.subject(block) or text
-    elif vocabulary.table == "macro" and any(map(_QUOTES.series, levels)):
-        others = [level for level in levels if not _QUOTES.series(level)] or [clues.subject(block)]
-        text = " ".join((*others, *filter(_QUOTES.series, levels)))
+        text = (text if not levels and text else "") or context.subject(block) or text
+    elif vocabulary.table == "macro" and any(map(_PRICE_WORDS.series, levels)):
+        others = [level for level in levels if not _PRICE_WORDS.series(level)] or [
+            context.subject(block)
+        ]
+        text = " ".join((*others, *filter(_PRICE_WORDS.series, levels)))
     name = slug(text) or "value"
     if name in TABLES[vocabulary.table].columns:
         name = "_".join(words_of(text))

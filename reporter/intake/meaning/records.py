@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from reporter.intake.meaning.clues import Clues
-from reporter.intake.problems import Problem, problem, quoted, within_limit
+from reporter.intake.meaning.context import FileContext
+from reporter.intake.problems import Problem, check_limits, excerpt, problem
 from reporter.intake.sheet import Block, Field
 from reporter.messages import N_, Message
 
@@ -20,7 +20,7 @@ _MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
-class Piece:
+class TablePiece:
     """One table of one sheet, typed and with unique keys. Blank texts and flags are NaN."""
 
     table: str
@@ -35,7 +35,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Entry:
+class SeriesValues:
     """Values of one series, from some ``records`` of a field, for some ``rows`` of the keys."""
 
     name: str
@@ -74,24 +74,26 @@ def blanks(like: np.ndarray, count: int) -> np.ndarray:
 
 def key_text(keys: Iterable[object]) -> str:
     parts = (key.date() if isinstance(key, pd.Timestamp) else key for key in keys if pd.notna(key))
-    return quoted(" ".join(filter(None, map(str, parts))))
+    return excerpt(" ".join(filter(None, map(str, parts))))
 
 
 def value_text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
-    return str(value)[:10] if isinstance(value, np.datetime64 | pd.Timestamp) else quoted(value)
+    return str(value)[:10] if isinstance(value, np.datetime64 | pd.Timestamp) else excerpt(value)
 
 
-def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues) -> pd.DataFrame:
+def build_frame(
+    keys: pd.DataFrame, entries: list[SeriesValues], block: Block, context: FileContext
+) -> pd.DataFrame:
     places, frame = row_ids(keys)
     ids = None if len(frame) == len(keys) and (places[1:] > places[:-1]).all() else places
     del places
-    by_name: dict[str, list[Entry]] = {}
+    by_name: dict[str, list[SeriesValues]] = {}
     for entry in entries:
         by_name.setdefault(entry.name, []).append(entry)
     megabytes = len(frame) * len(by_name) * 8 / 1e6
-    within_limit(megabytes, clues.settings.intake.max_file_mb, "max_file_mb")
+    check_limits(context.settings.intake, max_file_mb=megabytes)
     columns, conflicts, repeats = {}, [], []
     for name, parts in by_name.items():
         # A tidy table has each key once, and may be too large to copy.
@@ -115,7 +117,7 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
                 "duplicate",
                 TWICE,
                 block.sheet.place(*_position(parts, given[n])),
-                series=quoted(name),
+                series=excerpt(name),
                 key=key_text(frame.iloc[at[n]]),
                 value=value_text(values[n]),
                 other=value_text(column[at[n]]),
@@ -125,18 +127,18 @@ def gather(keys: pd.DataFrame, entries: list[Entry], block: Block, clues: Clues)
         n = min(np.flatnonzero(pd.Series(at).duplicated()), key=at.__getitem__)
         repeats.append((at[n], name, _position(parts, given[n])))
     if conflicts:
-        clues.problems += conflicts[:_MOST_NAMED]
+        context.problems += conflicts[:_MOST_NAMED]
     elif repeats:
         row, name, position = min(repeats)
-        message = Message(REPEATED_ROW, {"series": quoted(name), "key": key_text(frame.iloc[row])})
+        message = Message(REPEATED_ROW, {"series": excerpt(name), "key": key_text(frame.iloc[row])})
         month = str(frame["date"].iloc[row])[:7] if "date" in frame else ""
         place = block.sheet.place(*position)
-        clues.problems.append(Problem("duplicate", message, place, "warning", period=month))
+        context.problems.append(Problem("duplicate", message, place, "warning", period=month))
     return pd.concat([frame, pd.DataFrame(columns, frame.index, copy=False)], axis=1)
 
 
-def spelled_out(piece: Piece) -> Piece:
-    """With plain texts for keys. They take far more room than codes, so this is done last."""
+def with_text_keys(piece: TablePiece) -> TablePiece:
+    """Turn categorical keys into strings. These take far more memory, so it is done last."""
     frame = piece.frame.copy(deep=False)
     for name, kind in piece.frame.dtypes.items():
         if isinstance(kind, pd.CategoricalDtype):
@@ -144,7 +146,7 @@ def spelled_out(piece: Piece) -> Piece:
     return replace(piece, frame=frame)
 
 
-def _position(parts: list[Entry], index: int) -> tuple[int, int]:
+def _position(parts: list[SeriesValues], index: int) -> tuple[int, int]:
     for part in parts:
         if index < len(part.records):
             break
@@ -152,7 +154,7 @@ def _position(parts: list[Entry], index: int) -> tuple[int, int]:
     return part.field.position(part.records[index])
 
 
-def coded(field: Field) -> pd.Categorical:
+def as_categorical(field: Field) -> pd.Categorical:
     """A field's text, with its categories in order so that codes sort as the texts do."""
     names, codes = np.unique(np.array(field.texts, dtype=object), return_inverse=True)
-    return pd.Categorical.from_codes(codes[field.distinct[0]], pd.Index(names, dtype="str"))
+    return pd.Categorical.from_codes(codes[field.codes], pd.Index(names, dtype="str"))

@@ -1,4 +1,4 @@
-"""Sort a block's fields into dates, keys, labels and figures, and drop rows that are no records."""
+"""Classify a block's fields as dates, keys, labels or figures, and drop rows of totals."""
 
 import re
 from collections.abc import Iterator
@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reporter.intake.cells.dates import ROMAN, readings
+from reporter.intake.cells.dates import ROMAN, date_candidates
 from reporter.intake.cells.text import is_total
-from reporter.intake.layout.grid import BLANK, DATE, NUMBER, PART, TEXT, kind_of, year_of
-from reporter.intake.meaning.clues import Clues
-from reporter.intake.meaning.naming import known_name, telling
-from reporter.intake.problems import problem, quoted, refusal
+from reporter.intake.layout.grid import BLANK, DATE, NUMBER, TEXT, YEARLESS, kind_of, year_of
+from reporter.intake.meaning.context import FileContext
+from reporter.intake.meaning.naming import known_name, name_labels
+from reporter.intake.problems import excerpt, refusal
 from reporter.intake.sheet import Block, Field
-from reporter.intake.vocabulary import CALENDAR, OMITTED, ROLES, squeezed
+from reporter.intake.vocabulary import CALENDAR, OMITTED, ROLES, label_key
 from reporter.messages import N_
 
 NO_SUCH_COLUMN = N_('The setting "where" names the column "%(label)s", which is not in the file.')
@@ -25,26 +25,26 @@ _SUMMARY = re.compile(r"(mean|median|min|max)(imum)?\W*|(growth|pertumbuhan|ting
 
 
 @dataclass(frozen=True)
-class Sorted:
+class ClassifiedBlock:
     block: Block
     roles: dict[Field, str]
     """One of the vocabulary's roles, "value", "heading", "section", "text" or ``OMITTED``."""
 
-    def having(self, *roles: str) -> list[Field]:
+    def with_role(self, *roles: str) -> list[Field]:
         return [field for field, role in self.roles.items() if role in roles]
 
-    def only(self, kept: np.ndarray) -> "Sorted":
+    def only(self, kept: np.ndarray) -> "ClassifiedBlock":
         if kept.all():
             return self
         return self.changed({field: field.take(kept) for field in self.roles})
 
-    def changed(self, fields: dict[Field, Field]) -> "Sorted":
+    def changed(self, fields: dict[Field, Field]) -> "ClassifiedBlock":
         roles = {fields.get(field, field): role for field, role in self.roles.items()}
-        return Sorted(replace(self.block, fields=tuple(roles)), roles)
+        return ClassifiedBlock(replace(self.block, fields=tuple(roles)), roles)
 
 
-def sort_fields(block: Block, clues: Clues) -> Sorted:
-    roles = {field: field.role or _role(field, block, clues) for field in block.fields}
+def classify_fields(block: Block, context: FileContext) -> ClassifiedBlock:
+    roles = {field: field.role or _role(field, block, context) for field in block.fields}
     dated = [field for field, role in roles.items() if role in CALENDAR and _holds_dates(field)]
     for field, role in roles.items():
         # Beside the true dates, "Time" heads the time of day and "Hari" the day of the week.
@@ -52,41 +52,41 @@ def sort_fields(block: Block, clues: Clues) -> Sorted:
             # Over the labels of rows, it heads the dates to its right.
             roles[field] = "series" if block.across and role == "date" else OMITTED
     if dated and not block.across:
-        roles |= dict.fromkeys(_tickers(block, dated[0], clues), "value")
-    roles |= _beside_the_value(roles, clues)
-    return Sorted(block, roles).only(wanted_rows(block, clues))
+        roles |= dict.fromkeys(_ticker_columns(block, dated[0], context), "value")
+    roles |= _beside_the_value(roles, context)
+    return ClassifiedBlock(block, roles).only(wanted_rows(block, context))
 
 
-def _tickers(block: Block, dates: Field, clues: Clues) -> Iterator[Field]:
-    """Columns of figures, right of the dates, that are not what their label usually means."""
+def _ticker_columns(block: Block, dates: Field, context: FileContext) -> Iterator[Field]:
+    """Columns of figures whose label is a ticker that reads like a word, such as DAY or NO."""
     one_row_a_date = len(dates.texts) > 0.9 * len(block)
     # With no column called "Close", a steady figure is a suspended share and not a code.
-    wide = clues.vocabulary.table == "prices" and not any(
-        clues.vocabulary.meaning(field.label) in ("price", "value") and not is_total(field.label)
+    wide = context.vocabulary.table == "prices" and not any(
+        context.vocabulary.meaning(field.label) in ("price", "value") and not is_total(field.label)
         for field in block.fields
     )
     for field in block.fields[block.fields.index(dates) + 1 :]:
-        label = next(reversed(telling(field.labels)), "")
-        role = clues.vocabulary.meaning(label)
-        if role in ROLES and role != "bank" and clues.vocabulary.could_be_ticker(label):
+        label = next(reversed(name_labels(field.labels)), "")
+        role = context.vocabulary.meaning(label)
+        if role in ROLES and role != "bank" and context.vocabulary.could_be_ticker(label):
             kinds = _kinds(field)
             texts = [text for text in field.texts[:_SAMPLE] if kind_of(text) == NUMBER]
             if kinds[NUMBER] <= kinds[DATE:].sum():
                 continue
             if role in (*CALENDAR, "row_number"):
-                fits = _counts(role, texts)
+                fits = _could_number(role, texts)
             else:
                 fits = not one_row_a_date or (len(texts) == 1 and not wide)
             if not fits:
                 yield field
 
 
-def _counts(role: str, figures: list[str]) -> bool:
+def _could_number(role: str, figures: list[str]) -> bool:
     """Whether the figures can number rows, days or other periods."""
     whole = [int(text) for text in figures if text.isdecimal() and len(text) < 20]
     if role in ("date", "year"):
         # Or a time of day, such as 153000.
-        return all(readings(text) or len(text) == 6 or text == "0" for text in figures)
+        return all(date_candidates(text) or len(text) == 6 or text == "0" for text in figures)
     if len(whole) < len(figures):
         return False
     if role == "row_number":
@@ -94,13 +94,15 @@ def _counts(role: str, figures: list[str]) -> bool:
     return max(whole) <= {"day": 31, "month": 12, "quarter": 4}[role]
 
 
-def _beside_the_value(roles: dict[Field, str], clues: Clues) -> dict[Field, str]:
+def _beside_the_value(roles: dict[Field, str], context: FileContext) -> dict[Field, str]:
     """Beside "Value", a blank column is for flags; beside OBS_VALUE, no other holds figures."""
     values = [field for field, role in roles.items() if role == "value"]
-    own = [f for f in values if clues.vocabulary.meaning(f.label) == "value" and _kinds(f)[NUMBER]]
+    own = [
+        f for f in values if context.vocabulary.meaning(f.label) == "value" and _kinds(f)[NUMBER]
+    ]
     if len(own) != 1:
         return {}
-    sdmx = squeezed(own[0].label).startswith("obsvalue")
+    sdmx = label_key(own[0].label).startswith("obsvalue")
     return {
         field: "text" if _kinds(field)[NUMBER] else OMITTED
         for field in values
@@ -108,34 +110,36 @@ def _beside_the_value(roles: dict[Field, str], clues: Clues) -> dict[Field, str]
     }
 
 
-def wanted_rows(block: Block, clues: Clues) -> np.ndarray:
+def wanted_rows(block: Block, context: FileContext) -> np.ndarray:
     kept = np.ones(len(block), dtype=bool)
-    for label, wanted in clues.source.where.items():
-        field = next((f for f in block.fields if squeezed(label) in map(squeezed, f.labels)), None)
+    for label, wanted in context.source.where.items():
+        field = next(
+            (f for f in block.fields if label_key(label) in map(label_key, f.labels)), None
+        )
         if field is None:
-            raise refusal("layout", NO_SUCH_COLUMN, block.sheet.place(), label=quoted(label))
-        kept &= field.each([text.casefold() == wanted.casefold() for text in field.texts])
+            raise refusal("layout", NO_SUCH_COLUMN, block.sheet.place(), label=excerpt(label))
+        kept &= field.per_record([text.casefold() == wanted.casefold() for text in field.texts])
     return kept
 
 
 def _kinds(field: Field) -> np.ndarray:
-    cells = field.cells[:_SAMPLE].tolist() if field.is_typed else field.distinct[1][:_SAMPLE]
+    cells = field.cells[:_SAMPLE].tolist() if field.is_typed else field.distinct_cells[:_SAMPLE]
     return np.bincount([kind_of(cell) for cell in cells], minlength=TEXT + 1)
 
 
 def _holds_dates(field: Field) -> bool:
     texts = [text for text in field.texts[:_SAMPLE] if text]
     numbered = [(len(text) < 3 and text.isdecimal()) or text.lower() in ROMAN for text in texts]
-    return 2 * (sum(numbered) + sum(bool(readings(text)) for text in texts)) > len(texts)
+    return 2 * (sum(numbered) + sum(bool(date_candidates(text)) for text in texts)) > len(texts)
 
 
-def _role(field: Field, block: Block, clues: Clues) -> str:
-    levels = telling(field.labels)
-    meaning = clues.vocabulary.meaning(levels[-1]) if levels else ""
+def _role(field: Field, block: Block, context: FileContext) -> str:
+    levels = name_labels(field.labels)
+    meaning = context.vocabulary.meaning(levels[-1]) if levels else ""
     if meaning in (*ROLES, OMITTED) and meaning not in ("series", "unit"):
         return meaning
     counts = _kinds(field)
-    dates = counts[DATE] + counts[PART]
+    dates = counts[DATE] + counts[YEARLESS]
     # The dates of a download often stand under the last line of its preamble.
     others = counts[TEXT] // 4 if field is block.fields[0] and not block.across else counts[TEXT]
     years = sum(bool(year_of(text)) for text in field.texts[:_SAMPLE]) if dates else 0
@@ -143,21 +147,21 @@ def _role(field: Field, block: Block, clues: Clues) -> str:
         return "date"
     if meaning in ("series", "unit"):
         return meaning
-    if not squeezed(field.label) and counts[NUMBER] > counts[TEXT]:
-        filled = [cell for cell in field.distinct[1] if kind_of(cell) == NUMBER]
+    if not label_key(field.label) and counts[NUMBER] > counts[TEXT]:
+        filled = [cell for cell in field.distinct_cells if kind_of(cell) == NUMBER]
         if field is block.fields[0] or block.across:
             if all(map(year_of, filled)):
                 return "year"
-            if _counts_rows(field):
+            if _is_row_numbering(field):
                 return "row_number"
     if block.across:
-        return "text" if counts[TEXT] or counts[PART] else OMITTED
-    if meaning == "value" or known_name(field.labels, clues.vocabulary):
+        return "text" if counts[TEXT] or counts[YEARLESS] else OMITTED
+    if meaning == "value" or known_name(field.labels, context.vocabulary):
         return "value"
     return "value" if counts[NUMBER] >= counts[TEXT] else "text"
 
 
-def _counts_rows(field: Field) -> bool:
+def _is_row_numbering(field: Field) -> bool:
     numbers = [text.rstrip(".") for text in field.texts if text and not is_total(text)]
     return (
         all(n.isdecimal() and len(n) < 9 for n in numbers)
@@ -165,33 +169,37 @@ def _counts_rows(field: Field) -> bool:
     )
 
 
-def without_totals(table: Sorted, keys: dict[str, Field], clues: Clues) -> Sorted:
-    named = [(field, True) for field in table.having(*CALENDAR)]
+def without_totals(
+    table: ClassifiedBlock, keys: dict[str, Field], context: FileContext
+) -> ClassifiedBlock:
+    named = [(field, True) for field in table.with_role(*CALENDAR)]
     # An instrument may well be called "total deposits".
     named += [(field, key == "bank") for key, field in keys.items()]
     total = np.zeros(len(table.block), dtype=bool)
     unkeyed = total.copy()
     for field, phrase in named:
-        total |= field.each([clues.vocabulary.is_total(text, phrase) for text in field.texts])
-        unkeyed |= field.each([not text for text in field.texts])
-    for field in table.having(*CALENDAR):
-        total |= field.each([bool(_SUMMARY.fullmatch(text)) for text in field.texts])
-    if unkeyed.any():
-        for field in table.having("row_number", "text", "code", "bank"):
-            total |= unkeyed & field.each([is_total(text) for text in field.texts])
-    if total.any():
-        clues.problems.append(
-            problem("left_out", TOTALS, table.block.sheet.place(), severity="note")
+        total |= field.per_record(
+            [context.vocabulary.is_total(text, phrase) for text in field.texts]
         )
+        unkeyed |= field.blank
+    for field in table.with_role(*CALENDAR):
+        total |= field.matching(_SUMMARY.fullmatch)
+    if unkeyed.any():
+        for field in table.with_role("row_number", "text", "code", "bank"):
+            total |= unkeyed & field.matching(is_total)
+    if total.any():
+        context.left_out(table.block, TOTALS, "note")
     return table.only(~total)
 
 
-def with_groups_filled(table: Sorted) -> Sorted:
-    keys = table.having(*CALENDAR, "bank", "code", "instrument")
-    if len(keys) + len(table.having("currency", "series", "text")) < 2:
+def with_groups_filled(table: ClassifiedBlock) -> ClassifiedBlock:
+    keys = table.with_role(*CALENDAR, "bank", "code", "instrument")
+    if len(keys) + len(table.with_role("currency", "series", "text")) < 2:
         return table
-    years = [f for f in table.having(*CALENDAR) if all(year_of(t) for t in f.texts[:_SAMPLE] if t)]
-    if years and len(table.having(*CALENDAR)) > 1 and not table.block.across:
+    years = [
+        f for f in table.with_role(*CALENDAR) if all(year_of(t) for t in f.texts[:_SAMPLE] if t)
+    ]
+    if years and len(table.with_role(*CALENDAR)) > 1 and not table.block.across:
         # Beside months, a year is carried down only as far as the months keep rising; and
         # with nothing else to tell rows apart, a blank month is the year's own figure.
         keys = [field for field in keys if field not in years] if len(keys) > 2 else []
@@ -199,8 +207,8 @@ def with_groups_filled(table: Sorted) -> Sorted:
 
 
 def _filled_down(field: Field) -> Field:
-    """A label that is written only at the top of each group. A stray blank stays blank."""
-    codes, blank = field.distinct[0], field.each([not text for text in field.texts])
+    """Fill down labels that are written only at the top of each group, but no stray blank."""
+    codes, blank = field.codes, field.blank
     if sum(map(bool, field.texts)) < 2 or blank[0] or blank.mean() < _GROUPED:
         return field
     rows = np.broadcast_to(field.rows, len(codes))

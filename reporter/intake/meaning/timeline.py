@@ -1,6 +1,7 @@
 """The date of each record: from one field, from year and month apart, or from the title."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,19 +10,19 @@ import pandas as pd
 from reporter.intake.cells.date_column import (
     AMBIGUOUS,
     NO_YEAR,
-    DateDoubtError,
+    UnclearDateError,
     as_periods,
     carry_years,
     in_year,
-    settle,
+    parse_dates,
 )
-from reporter.intake.cells.dates import MONTH, ROMAN, YEAR, Stamp, any_reading
+from reporter.intake.cells.dates import MONTH, YEAR, Stamp, any_date, small_number
 from reporter.intake.cells.text import as_text
 from reporter.intake.layout.grid import year_of
-from reporter.intake.meaning.clues import Clues
-from reporter.intake.problems import quoted, refusal
+from reporter.intake.meaning.context import FileContext
+from reporter.intake.problems import excerpt, refusal
 from reporter.intake.sheet import Block, Field
-from reporter.intake.vocabulary import squeezed
+from reporter.intake.vocabulary import label_key
 from reporter.messages import N_
 
 NOT_A_DATE = N_('"%(cell)s" is not a date. Write it as 2024-06-28 or 2024-06, or remove the row.')
@@ -33,6 +34,12 @@ TWO_COLUMNS = N_(
     'Both "%(first)s" and "%(second)s" hold dates, and they differ. Say which is the date under '
     "columns for this source in config/reporter.toml."
 )
+
+
+_NUMBERED = {
+    "month": {n: f"M{n:02}" for n in range(1, 13)},
+    "quarter": {n: f"Q{n}" for n in range(1, 5)},
+}
 
 
 @dataclass(frozen=True)
@@ -52,78 +59,74 @@ class Timeline:
         return cls(dates[codes], spans[codes], field)
 
 
-def read_dates(block: Block, field: Field, clues: Clues, series: bool) -> list[Stamp | None]:
+def read_dates(
+    block: Block, field: Field, context: FileContext, series: bool
+) -> list[Stamp | None]:
     """One stamp for each of the field's different cells."""
-    try:
-        return settle(field.distinct[1], clues.date_order, lambda: clues.orders, series)
-    except DateDoubtError as doubt:
-        raise _refused(block, field, doubt) from None
+    with _refusing_unclear_dates(block, field):
+        return parse_dates(field.distinct_cells, context.date_order, lambda: context.orders, series)
 
 
-def timeline(block: Block, calendar: Mapping[Field, str], clues: Clues, alone: bool) -> Timeline:
+def read_timeline(
+    block: Block, calendar: Mapping[Field, str], context: FileContext, alone: bool
+) -> Timeline:
     """``calendar`` gives the role of each field that bears on the date."""
-    field = _date_field(block, calendar, clues)
+    field = _date_field(block, calendar, context)
     if field is None:
-        stamp = clues.date(block)
+        stamp = context.date(block)
         if not stamp:
             raise refusal("no_date", NO_DATE, block.sheet.place(), {"date": "YYYY-MM"})
         return Timeline.of(as_periods([stamp], alone), np.zeros(len(block), dtype=int), None)
-    stamps = read_dates(block, field, clues, series=True)
-    return Timeline.of(as_periods(stamps, alone), field.distinct[0], field)
+    stamps = read_dates(block, field, context, series=True)
+    return Timeline.of(as_periods(stamps, alone), field.codes, field)
 
 
-def _date_field(block: Block, calendar: Mapping[Field, str], clues: Clues) -> Field | None:
+def _date_field(block: Block, calendar: Mapping[Field, str], context: FileContext) -> Field | None:
     forms: dict[str, list[Field]] = {}
     for field, role in calendar.items():
         if not any(field.texts) and len(calendar) > 1:
             continue
-        form, field = _form(field, role)
+        form, field = _date_content(field, role)
         forms.setdefault(form, []).append(field)
     first = {form: fields[0] for form, fields in forms.items()}
     if "date" in forms:
-        field = _only_date(block, forms["date"], clues)
-        if "day" in first and not any(s and s.day for s in map(any_reading, field.distinct[1])):
+        field = _choose_date_field(block, forms["date"], context)
+        if "day" in first and not any(s and s.day for s in map(any_date, field.distinct_cells)):
             return _joined(first["day"], field)
         return _with_years_carried(block, field)
     if "part" not in forms:
         return first.get("unknown") or first.get("year")
     # Months are finer than quarters.
     part = min(
-        forms["part"], key=lambda f: max(s.span for s in map(any_reading, f.distinct[1]) if s)
+        forms["part"], key=lambda f: max(s.span for s in map(any_date, f.distinct_cells) if s)
     )
     if "year" in first:
-        years = first["year"].each([year_of(cell) for cell in first["year"].distinct[1]], int)
-        pairs, distinct = pd.factorize(part.distinct[0].astype(int) * 10_000 + years)
-        cells = [_in_year(part.distinct[1][pair // 10_000], pair % 10_000) for pair in distinct]
+        years = first["year"].per_record(
+            [year_of(cell) for cell in first["year"].distinct_cells], int
+        )
+        pairs, distinct = pd.factorize(part.codes.astype(int) * 10_000 + years)
+        cells = [_in_year(part.distinct_cells[pair // 10_000], pair % 10_000) for pair in distinct]
     else:
-        pairs, year = part.distinct[0], clues.year(block)
-        try:
-            cells = carry_years([str(year), *part.distinct[1]])[1:]
+        pairs, year = part.codes, context.year(block)
+        with _refusing_unclear_dates(block, part):
+            cells = carry_years([str(year), *part.distinct_cells])[1:]
             if not year:
-                raise DateDoubtError(NO_YEAR, part.distinct[1][0])
-        except DateDoubtError as doubt:
-            raise _refused(block, part, doubt) from None
+                raise UnclearDateError(NO_YEAR, part.distinct_cells[0])
     dated = _with_years_carried(block, replace(part, cells=np.array(cells, dtype=object)[pairs]))
     return _joined(first["day"], dated) if "day" in first else dated
 
 
-def _form(field: Field, role: str) -> tuple[str, Field]:
+def _date_content(field: Field, role: str) -> tuple[str, Field]:
     """What a field holds, whatever it is called: whole dates, years, parts of a year, or days."""
-    texts = [text.lower() for text in field.texts]
-    numbers = [int(t) if len(t) < 3 and t.isdecimal() else ROMAN.get(t, 0) for t in texts]
-    if 2 * np.count_nonzero(numbers) >= np.count_nonzero(texts) > 0:
-        if role in ("month", "quarter"):
-            months, quarters = range(1, 13), range(1, 5)
-            named = (
-                {n: f"M{n:02}" for n in months}
-                if role == "month"
-                else {n: f"Q{n}" for n in quarters}
-            )
+    numbers = [small_number(text) for text in field.texts]
+    if 2 * np.count_nonzero(numbers) >= sum(map(bool, field.texts)) > 0:
+        if role in _NUMBERED:
+            named = _NUMBERED[role]
             cells = [named.get(n, text) for n, text in zip(numbers, field.texts, strict=True)]
             if any(cell in named.values() for cell in cells):
-                return "part", replace(field, cells=field.each(cells, object))
+                return "part", replace(field, cells=field.per_record(cells, object))
         return ("day" if role in ("date", "day") else "unknown"), field
-    stamps = [stamp for stamp in map(any_reading, field.distinct[1]) if stamp]
+    stamps = [stamp for stamp in map(any_date, field.distinct_cells) if stamp]
     if not stamps:
         return "unknown", field
     if all(stamp.span == YEAR for stamp in stamps):
@@ -131,53 +134,56 @@ def _form(field: Field, role: str) -> tuple[str, Field]:
     return ("date" if any(stamp.year for stamp in stamps) else "part"), field
 
 
-def _only_date(block: Block, fields: list[Field], clues: Clues) -> Field:
+def _choose_date_field(block: Block, fields: list[Field], context: FileContext) -> Field:
     def rank(field: Field) -> tuple[bool, bool, bool]:
-        mapped = any(clues.vocabulary.mapped(label) for label in field.labels)
-        named = any(clues.vocabulary.meaning(label) for label in field.labels)
-        return mapped or field.role == "date", squeezed(field.label) == "date", named
+        mapped = any(context.vocabulary.mapped(label) for label in field.labels)
+        named = any(context.vocabulary.meaning(label) for label in field.labels)
+        return mapped or field.role == "date", label_key(field.label) == "date", named
 
     best = max(map(rank, fields))
     fields = sorted((f for f in fields if rank(f) == best), key=lambda f: -len(f.texts))
-    lines = [
-        Timeline.of(read_dates(block, f, clues, True), f.distinct[0], f)
-        for f in fields[: len(fields) * (len(fields) > 1)]
-    ]
+    if len(fields) == 1:
+        return fields[0]
+    lines = [Timeline.of(read_dates(block, f, context, True), f.codes, f) for f in fields]
     lines.sort(key=lambda line: np.median(line.spans))
     for other in lines[1:]:
         apart = other.dates.astype("datetime64[M]") - lines[0].dates.astype("datetime64[M]")
         if (np.abs(apart) >= np.maximum(other.spans, 1).astype("timedelta64[M]")).any():
-            first, second = quoted(fields[0].label), quoted(fields[1].label)
+            first, second = excerpt(fields[0].label), excerpt(fields[1].label)
             setting = {"columns": {fields[0].label: "date", fields[1].label: ""}}
             raise refusal(
                 "date", TWO_COLUMNS, block.sheet.place(), setting, first=first, second=second
             )
-    return (lines[0].field if lines else None) or fields[0]
+    return lines[0].field or fields[0]
 
 
 def _with_years_carried(block: Block, field: Field) -> Field:
-    if all(not stamp or stamp.year for stamp in map(any_reading, field.distinct[1])):
+    if all(not stamp or stamp.year for stamp in map(any_date, field.distinct_cells)):
         return field
-    try:
+    with _refusing_unclear_dates(block, field):
         return replace(field, cells=np.array(carry_years(list(field.cells)), dtype=object))
-    except DateDoubtError as doubt:
-        raise _refused(block, field, doubt) from None
 
 
 def _in_year(cell: object, year: int) -> object:
     if not as_text(cell):
         return str(year or "")
-    stamp = any_reading(cell)
+    stamp = any_date(cell)
     return in_year(cell, year) if year and stamp and not stamp.year else cell
 
 
 def _joined(days: Field, months: Field) -> Field:
-    stamps = map(any_reading, months.distinct[1])
-    starts = months.each([f"{s.year}-{s.month}-" if s else "?-" for s in stamps], object)
-    return replace(days, cells=starts + days.each(days.texts, object))
+    stamps = map(any_date, months.distinct_cells)
+    starts = months.per_record([f"{s.year}-{s.month}-" if s else "?-" for s in stamps], object)
+    return replace(days, cells=starts + days.per_record(days.texts, object))
 
 
-def _refused(block: Block, field: Field, doubt: DateDoubtError) -> Exception:
-    record = int(np.argmax(field.distinct[0] == field.distinct[1].index(doubt.cell)))
-    setting = {"date_order": "dmy"} if doubt.text == AMBIGUOUS else {}
-    return refusal("date", doubt.text, block.place(field, record), setting, cell=quoted(doubt.cell))
+@contextmanager
+def _refusing_unclear_dates(block: Block, field: Field) -> Iterator[None]:
+    """Refuse the file for an unclear date, naming the first cell that holds it."""
+    try:
+        yield
+    except UnclearDateError as error:
+        record = int(np.argmax(field.codes == field.distinct_cells.index(error.cell)))
+        place = block.place(field, record)
+        setting = {"date_order": "dmy"} if error.text == AMBIGUOUS else {}
+        raise refusal("date", error.text, place, setting, cell=excerpt(error.cell)) from None

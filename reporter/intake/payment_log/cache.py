@@ -1,4 +1,4 @@
-"""Work on logs that need not be done again. Anything damaged or of another version is redone."""
+"""A cache of work done on logs. An entry that is damaged or of another version is redone."""
 
 import hashlib
 import json
@@ -35,13 +35,13 @@ class Cache:
 
     def digest(self, file: Path) -> str:
         """The file's SHA-256, without opening it if it has not changed."""
-        entry = self.path("digest", file.absolute(), stamp(file))
+        entry = self.path("digest", file.absolute(), file_version(file))
         digest = self.get(entry)
         if digest is None:
             with file.open("rb") as opened:
                 digest = hashlib.file_digest(opened, "sha256").hexdigest()
             self.put(entry, digest)
-        return digest
+        return str(digest)
 
     def prune(self) -> None:
         """Called after a run has touched all it needs. The delay spares what a run on other files,
@@ -54,7 +54,7 @@ class Cache:
                 file.unlink()
 
 
-def stamp(file: Path) -> tuple[int, int, int]:
-    """The change time gives away a replacement that kept the size and the modified time."""
+def file_version(file: Path) -> tuple[int, int, int]:
+    """Size and times. The change time reveals a replacement that kept the other two."""
     status = file.stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reporter.intake.payment_log.engine import Connection, exactly
+from reporter.intake.payment_log.engine import Connection, path_literal
 from reporter.settings.payment_index import PaymentLogSettings
 
 BATCH = 1_000_000
@@ -72,7 +72,7 @@ def _load(
     """A payment still waiting at midnight is unsettled on its own day, since nothing more was
     known then, and is ``carried`` into the flows of the day on which it settles."""
     wanted = [n for n, file in enumerate(files) if any(day in file.days for day in days)]
-    copies = ", ".join(exactly(files[n].copy) for n in wanted)
+    copies = ", ".join(path_literal(files[n].copy) for n in wanted)
     source = f"read_parquet([{copies}], hive_partitioning = false)"
     common = """$wanted[file_index::INTEGER + 1] AS file, submitted, sender, receiver, waits_known,
         (amount * 1e9)::HUGEINT AS units, list_contains($loans, kind) AS loan"""
@@ -101,13 +101,13 @@ def _drop_repeated_days(connection: Connection, days: list[str], files: Sequence
     if all(sum(day in file.days for file in files) == 1 for day in days):
         return []
 
-    def standing(number: int, day: str) -> tuple[int, int, int]:
+    def precedence(number: int, day: str) -> tuple[int, int, int]:
         return (number if files[number].upload else -1, files[number].days[day], number)
 
     overlaps = _rows(connection, _OVERLAPS)
     for pair in overlaps:
         day, both = pair["date"], (pair["file"], pair["other"])
-        pair["file"], pair["other"] = sorted(both, key=lambda number: standing(number, day))
+        pair["file"], pair["other"] = sorted(both, key=lambda number: precedence(number, day))
         smaller = min(files[number].days[day] for number in both)
         pair["dropped"] = pair["shared"] >= 3 and 2 * pair["shared"] > smaller
         if pair["dropped"]:

@@ -37,6 +37,6 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def exactly(path: Path) -> str:
+def path_literal(path: Path) -> str:
     """DuckDB takes a path for a pattern, so that ``log[1].csv`` would read ``log1.csv``."""
     return literal(glob.escape(str(path.absolute())))

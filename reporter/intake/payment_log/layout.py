@@ -8,7 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from reporter.intake.payment_log.engine import Connection, exactly, literal
+from reporter.intake.payment_log.engine import Connection, literal, path_literal
+from reporter.intake.problems import refusal
 from reporter.intake.schema import TABLES
 from reporter.messages import N_, Message
 from reporter.settings.payment_index import PaymentLogSettings
@@ -16,11 +17,7 @@ from reporter.settings.payment_index import PaymentLogSettings
 FIELDS = TABLES["transactions"].columns
 _DELIMITERS = ",;\t|"
 _HEADINGS_WITHIN = 30
-
-
-class UnreadableError(Exception):
-    def __init__(self, message: Message, place: Message | None = None, period: str = "") -> None:
-        self.message, self.place, self.period = message, place, period
+_HEADING = Message(N_("the headings"))
 
 
 @dataclass(frozen=True)
@@ -52,14 +49,13 @@ def find_layout(connection: Connection, path: Path, settings: PaymentLogSettings
     if start == b"PAR1" or path.suffix.lower() == ".parquet":
         return _parquet(connection, path, settings)
     if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        raise UnreadableError(
-            Message(N_("A payment log cannot be a workbook or archive. Save it as CSV or Parquet."))
-        )
+        text = N_("A payment log cannot be a workbook or archive. Save it as CSV or Parquet.")
+        raise refusal("unreadable", text)
     return _csv(path, settings)
 
 
 def _parquet(connection: Connection, path: Path, settings: PaymentLogSettings) -> Layout:
-    source = f"read_parquet({exactly(path)}, hive_partitioning = false)"
+    source = f"read_parquet({path_literal(path)}, hive_partitioning = false)"
     described = connection.execute(f"DESCRIBE FROM {source}").fetchall()
     found = _fields([column[0] for column in described], settings)
     return Layout(
@@ -81,7 +77,7 @@ def _csv(path: Path, settings: PaymentLogSettings) -> Layout:
     found = _fields(names, settings)
     # All text, and nothing sniffed: bank 008 must not become 8, nor a guess differ by file.
     columns = ", ".join(f"c{n}: 'VARCHAR'" for n in range(len(names)))
-    source = f"""read_csv({exactly(path)}, auto_detect = false, header = true, skip = {titles},
+    source = f"""read_csv({path_literal(path)}, auto_detect = false, header = true, skip = {titles},
         columns = {{{columns}}}, delim = {literal(delimiter)}, quote = '"', escape = '"',
         encoding = {literal(encoding)}, compression = '{"gzip" if _zipped(path) else "none"}',
         hive_partitioning = false, max_line_size = 100000, buffer_size = 4000000)"""
@@ -110,7 +106,7 @@ def _fields(names: Sequence[str], settings: PaymentLogSettings) -> dict[str, int
         heading = heading if heading in headings else field
         if headings.count(heading) > 1:
             text = N_('Two columns are headed "%(column)s".')
-            raise UnreadableError(Message(text, {"column": heading}), _HEADING)
+            raise refusal("unreadable", text, _HEADING, column=heading)
         if heading in headings:
             found[field] = headings.index(heading)
     missing = [field for field in ("sender", "receiver", "amount") if field not in found]
@@ -121,12 +117,9 @@ def _fields(names: Sequence[str], settings: PaymentLogSettings) -> dict[str, int
             "The log has no column %(missing)s. Its headings are: %(found)s. Name the right ones "
             "under columns in [payment_index.log]."
         )
-        values = {"missing": ", ".join(missing), "found": ", ".join(names)[:200]}
-        raise UnreadableError(Message(text, values), _HEADING)
+        listed = ", ".join(names)[:200]
+        raise refusal("unreadable", text, _HEADING, missing=", ".join(missing), found=listed)
     return found
-
-
-_HEADING = Message(N_("the headings"))
 
 
 def _zipped(path: Path) -> bool:

@@ -9,14 +9,9 @@ from pathlib import Path
 
 import duckdb
 
-from reporter.intake.payment_log.engine import Connection, exactly, literal
-from reporter.intake.payment_log.layout import (
-    FIELDS,
-    Layout,
-    UnreadableError,
-    find_layout,
-    with_even_lines,
-)
+from reporter.intake.payment_log.engine import Connection, literal, path_literal
+from reporter.intake.payment_log.layout import FIELDS, Layout, find_layout, with_even_lines
+from reporter.intake.problems import Problem, UnreadableError, refusal
 from reporter.messages import N_, Message
 from reporter.settings.payment_index import PaymentLogSettings
 
@@ -80,15 +75,16 @@ def _copy(
     )
     groups = connection.execute(
         f"""SELECT submitted::DATE, settled::DATE, count(*), count(fault)
-        FROM read_parquet({exactly(copy)}, hive_partitioning = false) GROUP BY ALL"""
+        FROM read_parquet({path_literal(copy)}, hive_partitioning = false) GROUP BY ALL"""
     ).fetchall()
     days: Counter[str] = Counter()
     for submitted, settled, count, _ in groups:
         days.update({str(day): count for day in (submitted, settled) if day})
     if any(faults for *_, faults in groups):
-        # Editions from before the file's first month never needed it.
+        # Dated at the file's first month, so that earlier editions are not affected.
         first = min(days, default="")[:7]
-        raise UnreadableError(*_first_fault(connection, layout, rows, checks), first)
+        message, place = _first_fault(connection, layout, rows, checks)
+        raise UnreadableError(Problem("unreadable", message, place, period=first))
     return dict(days)
 
 
@@ -174,7 +170,7 @@ def _checks(layout: Layout, settings: PaymentLogSettings) -> list[Check]:
 def _first_fault(
     connection: Connection, layout: Layout, rows: str, checks: list[Check]
 ) -> tuple[Message, Message]:
-    """A second pass, in order, which only a faulty file pays for."""
+    """Find the first faulty line, by a second and slower pass that keeps the rows in order."""
     cells = ", ".join(f"{field}_cell::VARCHAR" for field in FIELDS)
     connection.execute("SET preserve_insertion_order = true")
     try:
@@ -203,12 +199,11 @@ def _not_a_table(error: Exception, path: Path) -> UnreadableError:
     place = Message(N_("line %(line)s"), {"line": int(line[1])}) if line else None
     if sizes := re.search(r"Expected Number of Columns: (\d+)", report):
         text = N_("The line does not have the %(columns)s cells that the headings promise.")
-        return UnreadableError(Message(text, {"columns": int(sizes[1])}), place)
+        return refusal("unreadable", text, place, columns=int(sizes[1]))
     if "Invalid unicode" in report:
-        return UnreadableError(Message(N_("The text is not UTF-8. Save it again as UTF-8.")), place)
+        return refusal("unreadable", N_("The text is not UTF-8. Save it again as UTF-8."), place)
     if "unterminated quote" in report:
-        return UnreadableError(Message(N_("A quotation mark is not closed.")), place)
-    cause = (report.splitlines() or [type(error).__name__])[0].replace(
-        str(path.absolute()), path.name
-    )
-    return UnreadableError(Message(UNREADABLE, {"error": cause[:200]}), place)
+        return refusal("unreadable", N_("A quotation mark is not closed."), place)
+    cause = (report.splitlines() or [type(error).__name__])[0]
+    cause = cause.replace(str(path.absolute()), path.name)
+    return refusal("unreadable", UNREADABLE, place, error=cause[:200])

@@ -1,21 +1,20 @@
-"""Files to months to tables, doing again only what a changed file or setting touches."""
+"""Reduce logs month by month, redoing only the months that a changed file or setting affects."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import pandas as pd
 from filelock import FileLock
 
 from reporter.intake.dataset import Dataset, Fault, Severity, SourceFile
-from reporter.intake.payment_log.cache import Cache, stamp
+from reporter.intake.payment_log.cache import Cache, file_version
 from reporter.intake.payment_log.days import LogFile, Rows, reduce_month
 from reporter.intake.payment_log.engine import Connection, engine
-from reporter.intake.payment_log.layout import UnreadableError
 from reporter.intake.payment_log.reading import UNREADABLE, read_log
-from reporter.messages import N_, Message, Progress, quiet
+from reporter.intake.problems import Problem, UnreadableError, refusal
+from reporter.messages import N_, Message, Nn_, Progress, quiet
 from reporter.settings import Settings
 from reporter.settings.payment_index import PaymentLogSettings
 from reporter.workspace import Workspace
@@ -33,9 +32,11 @@ _REPEATED = N_(
     "The file repeats payments of %(other)s on %(days)s of the month's days. For those days only "
     "the other file is counted."
 )
-_OVERLAPPING = N_(
+_OVERLAPPING = Nn_(
+    "%(count)s of the file's payments is also in %(other)s, with the same time, banks and amount. "
+    "Both are counted; remove one if they are the same payment.",
     "%(count)s of the file's payments are also in %(other)s, with the same time, banks and amount. "
-    "Both are counted; remove one if they are the same payments."
+    "Both are counted; remove one if they are the same payments.",
 )
 _NO_LOANS = N_(
     "No payment of %(month)s is marked as a loan. If loans were made, set loan_kinds in "
@@ -62,7 +63,7 @@ def reduce_logs(
             tables = reduction.tables()
             cache.prune()
     except (duckdb.Error, OSError) as error:
-        # A full disk must not cost the edition the other four models.
+        # Reported as a fault, so that on a full disk the other models still run.
         return Dataset(faults=(_fault("error", "unreadable", _FAILED, "", "", error=str(error)),))
     return Dataset(tables, tuple(reduction.faults), tuple(reduction.sources))
 
@@ -84,9 +85,8 @@ class _Reduction:
         name = path.relative_to(workspace.root).as_posix() if inside else path.name
         try:
             digest, copy, days = self._read_once(path)
-        except UnreadableError as bad:
-            fault = Fault("error", "unreadable", bad.message, TABLE, name, bad.place, bad.period)
-            self.faults.append(fault)
+        except UnreadableError as error:
+            self.faults.append(error.problem.as_fault(TABLE, name))
             return
         first, last = min(days, default="")[:7], max(days, default="")[:7]
         self.sources.append(SourceFile(name, TABLE, digest, first, last))
@@ -113,34 +113,36 @@ class _Reduction:
             for name in ("payments", "banks", "links"):
                 if rows := [end | row for row in reduced[name]]:
                     frames.setdefault(f"log_{name}", []).append(pd.DataFrame(rows))
-        return {name: _typed(pd.concat(each, ignore_index=True)) for name, each in frames.items()}
+        return {name: _typed(pd.concat(parts, ignore_index=True)) for name, parts in frames.items()}
 
     def _read_once(self, path: Path) -> tuple[str, Path, dict[str, int]]:
         try:
-            before, digest = stamp(path), self.cache.digest(path)
+            before, digest = file_version(path), self.cache.digest(path)
         except OSError as error:
-            raise UnreadableError(Message(UNREADABLE, {"error": str(error.strerror)})) from error
+            raise refusal("unreadable", UNREADABLE, error=str(error.strerror)) from error
         reading = self.rules.model_dump(include=_READING_SETTINGS)
         entry = self.cache.path(digest, path.suffix.lower(), reading)
         copy, known = entry.with_suffix(".parquet"), self.cache.get(entry) or {}
         if "fault" in known:
             message, place, period = known["fault"]
-            raise UnreadableError(Message(**message), Message(**place), period)
+            found = Problem("unreadable", Message(**message), Message(**place), period=period)
+            raise UnreadableError(found)
         if known and copy.exists() and copy.stat().st_size == known["size"]:
             return digest, copy, known["days"]
         self.progress(f"Reading {path.name}")
         entry.unlink(missing_ok=True)
         try:
             days = read_log(self.connection, path, copy, self.rules)
-        except UnreadableError as bad:
+        except UnreadableError as error:
             copy.unlink(missing_ok=True)
-            # A fault with a place lies in the file, and will be there next time.
-            if bad.place and stamp(path) == before:
-                fault = [asdict(bad.message), asdict(bad.place), bad.period]
+            # A fault with a place is in the file's content, so it can be cached.
+            found = error.problem
+            if found.place and file_version(path) == before:
+                fault = [asdict(found.message), asdict(found.place), found.period]
                 self.cache.put(entry, {"fault": fault})
             raise
-        if stamp(path) != before:
-            raise UnreadableError(Message(_CHANGING))
+        if file_version(path) != before:
+            raise refusal("unreadable", _CHANGING)
         self.cache.put(entry, {"days": days, "size": copy.stat().st_size})
         return digest, copy, days
 
@@ -157,29 +159,21 @@ def _month_faults(month: str, names: list[str], reduced: dict[str, Rows]) -> lis
     pairs: dict[tuple[int, int, bool], list[int]] = {}
     for day in reduced["overlaps"]:
         pairs.setdefault((day["file"], day["other"], day["dropped"]), []).append(day["shared"])
-    faults = [
-        _fault(
-            "warning",
-            "duplicate",
-            _REPEATED if dropped else _OVERLAPPING,
-            names[file],
-            month,
-            other=names[other],
-            days=len(shared),
-            count=sum(shared),
-        )
-        for (file, other, dropped), shared in pairs.items()
-    ]
+    faults = []
+    for (file, other, dropped), shared in pairs.items():
+        text = _REPEATED if dropped else _OVERLAPPING
+        message = Message(text, {"other": names[other], "days": len(shared), "count": sum(shared)})
+        faults.append(Fault("warning", "duplicate", message, TABLE, names[file], period=month))
     if {day["interbank_count"] for day in reduced["payments"]} - {None} == {0}:
         faults.append(_fault("warning", "gap", _NO_LOANS, "", month, month=month))
     return faults
 
 
 def _fault(
-    severity: Severity, kind: str, text: str, file: str, period: str, **values: Any
+    severity: Severity, kind: str, text: str, file: str, period: str, **values: str | int
 ) -> Fault:
     return Fault(severity, kind, Message(text, values), TABLE, file, period=period)
 
 
 def _typed(table: pd.DataFrame) -> pd.DataFrame:
-    return table.astype({column: _TYPES.get(column, "float64") for column in table})
+    return table.astype({column: _TYPES.get(column, "float64") for column in table.columns})

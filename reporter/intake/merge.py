@@ -1,25 +1,27 @@
-"""Several pieces of one table, as one. A later piece replaces a value; a blank never does."""
+"""Join the pieces of one table. A later piece replaces a value, but a blank never does."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from reporter.intake.meaning.records import Piece, blanks, row_ids
+from reporter.intake.meaning.records import TablePiece, blanks, row_ids
 from reporter.intake.schema import TABLES
 
-CHANGE_COLUMNS = ["table", "date", "bank", "series", "old", "new", "old_file", "file"]
+REVISION_COLUMNS = ["table", "date", "bank", "series", "old", "new", "old_file", "file"]
 # Excel keeps fifteen digits, so a file that was only saved again differs beyond them.
 _SAME = 1e-13
 
 
-def merge(table: str, pieces: Sequence[tuple[str, Piece]]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def merge(
+    table: str, pieces: Sequence[tuple[str, TablePiece]]
+) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The table from each file's pieces in order, and every value that was replaced."""
     frames = [piece.frame for _, piece in pieces]
     identity = TABLES[table].identity if table else ("date", "bank")
     names = [key for key in identity if any(key in frame for frame in frames)]
     if len(frames) == 1:
-        return frames[0], no_changes()
+        return frames[0], []
     ids, merged = row_ids(pd.concat([f[f.columns.intersection(names)] for f in frames])[names])
     files = np.array([file for file, _ in pieces], dtype=object)
     columns: dict[str, np.ndarray] = {}
@@ -30,10 +32,8 @@ def merge(table: str, pieces: Sequence[tuple[str, Piece]]) -> tuple[pd.DataFrame
         for name in frame.columns.difference(names, sort=False):
             values = frame[name].to_numpy()
             if name not in columns:
-                columns[name], origins[name] = (
-                    blanks(values, len(merged)),
-                    np.zeros(len(merged), np.int32),
-                )
+                columns[name] = blanks(values, len(merged))
+                origins[name] = np.zeros(len(merged), np.int32)
             if columns[name].dtype != values.dtype:
                 columns[name] = columns[name].astype(object)
             given = pd.notna(values)
@@ -41,19 +41,21 @@ def merge(table: str, pieces: Sequence[tuple[str, Piece]]) -> tuple[pd.DataFrame
             old = columns[name][at]
             same = np.isclose(old, new, _SAME, 0) if old.dtype == float else old == new
             if (replaced := pd.notna(old) & ~same).any():
-                found = described(table, merged.iloc[at[replaced]], name)
+                found = key_columns(table, merged.iloc[at[replaced]], name)
                 sources = {"old_file": files[origins[name][at[replaced]]], "file": files[n]}
                 changes.append(found.assign(old=old[replaced], new=new[replaced], **sources))
             columns[name][at], origins[name][at] = new, n
     merged = pd.concat([merged, pd.DataFrame(columns, merged.index)], axis=1)
-    return merged, pd.concat(changes, ignore_index=True) if changes else no_changes()
+    return merged, changes
 
 
-def no_changes() -> pd.DataFrame:
-    return pd.DataFrame(columns=CHANGE_COLUMNS).astype({"date": "datetime64[us]"})
+def revision_table(changes: list[pd.DataFrame]) -> pd.DataFrame:
+    if changes:
+        return pd.concat(changes, ignore_index=True)
+    return pd.DataFrame(columns=REVISION_COLUMNS).astype({"date": "datetime64[us]"})
 
 
-def described(table: str, keys: pd.DataFrame, name: str) -> pd.DataFrame:
+def key_columns(table: str, keys: pd.DataFrame, name: str) -> pd.DataFrame:
     """``table, date, bank, series``. Any other key becomes a part of the series: cash/IDR."""
     keys = keys.reset_index(drop=True)
     identity = TABLES[table].identity if table else ()
@@ -76,21 +78,21 @@ def in_long_form(table: str, frame: pd.DataFrame) -> pd.DataFrame:
     # A list's rows must show even if they hold nothing but their keys.
     if table == "events" and "name" in frame:
         frame = frame.assign(event=frame["name"])
-    names = frame.columns.difference(identity, sort=False)
+    names = frame.columns.difference(list(identity), sort=False)
     parts = [
-        described(table, frame[given], name).assign(value=frame[name][given].to_numpy())
+        key_columns(table, frame[given], name).assign(value=frame[name][given].to_numpy())
         for name in names
         if (given := frame[name].notna()).any()
     ]
     if not parts:
-        parts = [described(table, frame, "listed").assign(value="yes")]
+        parts = [key_columns(table, frame, "listed").assign(value="yes")]
     return pd.concat(parts, ignore_index=True).sort_values(
         ["date", "bank"], kind="stable", na_position="first", ignore_index=True
     )
 
 
-def typed(table: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """As ``schema`` promises, whatever the order of the files' columns."""
+def with_schema_types(table: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """The table with the types and the order of columns that ``schema`` gives it."""
     spec = TABLES[table]
     if not spec.is_series:
         absent = {key: np.nan for key in spec.keys if key not in frame}

@@ -1,4 +1,4 @@
-"""The fast path: one header row over plain records. Any doubt leaves the file to the slow path."""
+"""Read large files with one header row over plain records. None means: use the general reader."""
 
 import csv
 import io
@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from reporter.intake.cells.dates import readings
+from reporter.intake.cells.dates import date_candidates
 from reporter.intake.cells.numbers import Figures
 from reporter.intake.cells.text import as_text
 from reporter.intake.formats.delimited import separator_of
-from reporter.intake.problems import damaged, within_limit
-from reporter.intake.schema import TABLES
+from reporter.intake.problems import check_limits, damaged
 from reporter.intake.sheet import Block, Field, Sheet
 from reporter.intake.vocabulary import ROLES, Vocabulary
 from reporter.settings.intake import IntakeSettings
@@ -40,9 +39,11 @@ def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Blo
     header, sample = next(rows, []), list(rows)[:-1]
     if not sample or not _is_tidy(header, vocabulary) or {*map(len, sample)} != {len(header)}:
         return None
-    within_limit(len(header), limits.max_columns, "max_columns")
+    check_limits(limits, max_columns=len(header))
     # Titles, units or a second header row would put text where the first date should be.
-    if not readings(sample[0][[vocabulary.meaning(label) for label in header].index("date")]):
+    if not date_candidates(
+        sample[0][[vocabulary.meaning(label) for label in header].index("date")]
+    ):
         return None
     figures = {
         at: Figures({row[at] for row in sample[:: 1 + len(sample) // 100]})
@@ -54,7 +55,7 @@ def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Blo
     mark = "," if marks == {","} and separator != "," else "."
     lines, separators = _count(path, separator)
     lines, separators = lines - len(above), separators - "".join(above).count(separator)
-    within_limit(lines - 1, limits.max_rows, "max_rows")
+    check_limits(limits, max_rows=lines - 1)
     frame = _parse(path, separator, mark, len(header), numeric, len(above) + 1)
     if frame is None or len(frame) > lines:
         return None
@@ -87,9 +88,9 @@ def _is_title(line: str, separator: str) -> bool:
 def _is_tidy(header: Sequence[str], vocabulary: Vocabulary) -> bool:
     names = [vocabulary.meaning(label) for label in header]
     return (
-        (not vocabulary.table or TABLES[vocabulary.table].is_series)
+        (vocabulary.is_series)
         and names.count("date") == 1
-        and all(label.strip() and not readings(label) for label in header)
+        and all(label.strip() and not date_candidates(label) for label in header)
     )
 
 
@@ -106,7 +107,6 @@ def _parse(
     path: Path, separator: str, mark: str, width: int, numeric: list[int], skip: int
 ) -> pd.DataFrame | None:
     # Text is read as it stands and packed afterwards: dtype="category" turns bank 008 into 8.
-    texts = [at for at in range(width) if at not in numeric]
     try:
         with warnings.catch_warnings(), path.open("rb") as file:
             warnings.simplefilter("error", pd.errors.ParserWarning)
@@ -118,9 +118,9 @@ def _parse(
                 skiprows=skip,
                 names=range(width),
                 index_col=False,
-                dtype=dict.fromkeys(numeric, "float64") | dict.fromkeys(texts, "object"),
+                dtype={at: "float64" if at in numeric else "object" for at in range(width)},
                 keep_default_na=False,
-                na_values=dict.fromkeys(numeric, _MISSING),
+                na_values=dict.fromkeys(numeric, _MISSING),  # type: ignore[arg-type]
                 skip_blank_lines=False,
                 chunksize=_CHUNK_ROWS,
             )
@@ -152,10 +152,9 @@ def read_parquet(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> 
             table = database.read_parquet(pattern, hive_partitioning=False)
             [(rows,)] = table.count("*").fetchall()
             header = list(table.columns)
-            within_limit(rows, limits.max_rows, "max_rows")
-            within_limit(len(header), limits.max_columns, "max_columns")
+            check_limits(limits, max_rows=rows, max_columns=len(header))
             # Parquet packs repeated cells to almost nothing, so measure it as it will be held.
-            within_limit(rows * len(header) * 8 / 1e6, limits.max_file_mb, "max_file_mb")
+            check_limits(limits, max_file_mb=rows * len(header) * 8 / 1e6)
             casts = [_cast(f"#{n}", kind.id) for n, kind in enumerate(table.types, 1)]
             frame = table.project(", ".join(casts)).df()
     except duckdb.Error as error:
@@ -164,7 +163,7 @@ def read_parquet(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> 
     columns = [c if c.dtype == np.float64 else c.astype("category") for c in columns]
     if _is_tidy(header, vocabulary):
         return _block(header, columns, first_row=0)
-    within_limit(rows * len(header), limits.max_cells, "max_cells")
+    check_limits(limits, max_cells=rows * len(header))
     cells = np.vstack([np.array(header, dtype=object), frame.astype(object).fillna("").to_numpy()])
     return [Sheet("", cells, lines=np.arange(rows + 1))]
 

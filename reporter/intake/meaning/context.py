@@ -1,7 +1,7 @@
-"""What a file says outside its records: its name, its titles, and how it writes other cells."""
+"""What a file says outside its records: name, titles, and style of dates and numbers."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from reporter.intake.cells.date_column import orders_allowed
-from reporter.intake.cells.dates import HALF, YEAR, Stamp, dates_in, readings
+from reporter.intake.cells.dates import HALF, YEAR, Stamp, date_candidates, dates_in
 from reporter.intake.cells.numbers import Figures
 from reporter.intake.cells.text import is_note
-from reporter.intake.problems import Problem, problem, quoted, refusal
+from reporter.intake.dataset import Severity
+from reporter.intake.problems import Problem, excerpt, problem, refusal
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import (
     CALENDAR,
@@ -23,7 +24,7 @@ from reporter.intake.vocabulary import (
     table_named,
     unit_in,
 )
-from reporter.messages import N_
+from reporter.messages import N_, Nn_
 from reporter.settings import Settings
 from reporter.settings.intake import DateOrder, Source
 
@@ -31,7 +32,9 @@ TWO_DATES = N_(
     "The title, the sheet's name and the file's name give different dates (%(dates)s). "
     "Correct one, or set date for this source in config/reporter.toml."
 )
-MORE_CELLS = N_("The same goes for %(count)s more cells.")
+MORE_CELLS = Nn_(
+    "The same goes for %(count)s more cell.", "The same goes for %(count)s more cells."
+)
 _MOST_CELLS = 5
 _PRINTED = re.compile(r"print|cetak|export|ekspor|unduh|download|updat|diperbarui|generat", re.I)
 _FILLER = re.compile(r"historical( data| prices)?|data historis|\(\d+\)| - copy", re.I)
@@ -40,7 +43,7 @@ _UNNAMED_SHEET = re.compile(r"(sheet|lembar|tabel|table|worksheet|data|html)? ?\
 
 
 @dataclass
-class Clues:
+class FileContext:
     vocabulary: Vocabulary
     source: Source
     settings: Settings
@@ -52,12 +55,24 @@ class Clues:
     """The file is one of many in a folder named for its table."""
     problems: list[Problem] = field(default_factory=list)
 
-    def complain(
+    def left_out(
+        self,
+        block: Block,
+        text: str,
+        severity: Severity,
+        setting: Mapping[str, object] | None = None,
+        **values: str,
+    ) -> None:
+        """Report that a part of the block was not used."""
+        place = block.sheet.place()
+        self.problems.append(problem("left_out", text, place, setting, severity, **values))
+
+    def report_cells(
         self, block: Block, column: Field, records: np.ndarray, kind: str, text: str, **more: Any
     ) -> None:
-        """The same problem at each of some cells, of which the first few are named."""
+        """Report one problem in several cells: the first few by place, the rest as a count."""
         for record in records[:_MOST_CELLS]:
-            cell = quoted(column.texts[column.distinct[0][record]])
+            cell = excerpt(column.texts[column.codes[record]])
             self.problems.append(
                 problem(kind, text, block.place(column, record), cell=cell, **more)
             )
@@ -87,7 +102,7 @@ class Clues:
     def marks(self) -> set[str]:
         """The decimal marks that figures anywhere in the file need. Codes such as 1.1 are none."""
         columns = (
-            Figures(column.distinct[1])
+            Figures(column.distinct_cells)
             for block in self.blocks
             for column in block.fields
             if (column.role == "value" if block.across else self._may_hold_figures(column))
@@ -107,7 +122,7 @@ class Clues:
             for column in block.fields
             if column.role == "date" or self._is_dated(column)
         )
-        return orders_allowed([cell for column in columns for cell in column.distinct[1]])
+        return orders_allowed([cell for column in columns for cell in column.distinct_cells])
 
     def _is_dated(self, column: Field) -> bool:
         names = (*CALENDAR, "end", "closed", "since")
@@ -149,7 +164,7 @@ class Clues:
 
     def _stated_dates(self, block: Block) -> list[dict[str, Stamp]]:
         if self.source.date:
-            return [given] if (given := readings(self.source.date)) else []
+            return [given] if (given := date_candidates(self.source.date)) else []
         titled: list[dict[str, Stamp]] = []
         for rows in self._titles(block):
             lines = (" ".join(row) for row in rows)
@@ -158,7 +173,7 @@ class Clues:
             titled = titled or [ways for line in lines for ways in dates_in(line)[0]]
         found = titled + dates_in(self._sheet_name(block))[0]
         named = [ways for name in self.names for ways in dates_in(name)[0]]
-        # The name of a file with several tables can only lend its year.
+        # In a file with several tables, only the year is taken from the file's name.
         if found and len(self.blocks) > 1:
             has_year = any(stamp.year for ways in found for stamp in ways.values())
             stamps = [] if has_year else [min(ways.values()) for ways in named]
@@ -201,10 +216,12 @@ class Clues:
         return ""
 
     def bank_of_sheet(self, block: Block) -> str:
-        """With no table to ask for a bank, a sheet's name is one only if it looks like one."""
+        """For a file that feeds no table: the sheet's name, if it looks like a bank's."""
         name = self._sheet_name(block)
         coded = self._several_sheets and _BANK_LIKE.fullmatch(name)
-        return name if coded and not (readings(name) or self.vocabulary.meaning(name)) else ""
+        return (
+            name if coded and not (date_candidates(name) or self.vocabulary.meaning(name)) else ""
+        )
 
     def series(self, block: Block) -> str:
         """A known series that the settings, the sheet's name, a title or the file's name gives."""
