@@ -4,7 +4,7 @@
 2. ``reading``: read one file, in three steps whose types are in ``sheet``.
    ``formats/``: bytes into sheets of cells.
    ``layout/``: a sheet into blocks (tables) of labelled fields (columns).
-   ``meaning/``: a block into a ``TablePiece``, with dates, keys and named series.
+   ``meaning/``: a block into a ``Piece``, with dates, keys and named series.
 3. ``spellings``, ``merge``: give each bank one code, and join the pieces of each table.
 4. ``checks/``: query suspect figures. The result is a ``dataset.Dataset``, with its faults.
 

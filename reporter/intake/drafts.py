@@ -82,7 +82,6 @@ def _pattern(name: str) -> str:
 
 def _toml(value: object) -> str:
     if isinstance(value, Mapping):
-        return (
-            "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
-        )
+        pairs = ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items())
+        return f"{{ {pairs} }}"
     return json.dumps(value, ensure_ascii=False)

@@ -49,9 +49,10 @@ class InputFile:
 
     @property
     def in_folder(self) -> bool:
+        """Whether it is in a folder named for a table."""
         return any(table for table, _ in self._named[:-1])
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """Its own name and then its folders', without the table's."""
         parts = zip(self._named, (*self.inside.parts[:-1], self.inside.stem), strict=True)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from reporter.intake.cells.numbers import parse_figure
 from reporter.intake.files import InputFile
-from reporter.intake.meaning.records import TablePiece, value_text
+from reporter.intake.meaning.records import Piece, value_text
 from reporter.intake.merge import in_long_form, merge, revision_table
 from reporter.intake.reading import Reading
 from reporter.intake.schema import TABLES
@@ -27,7 +27,7 @@ def locate(path: Path, data: Path | None) -> InputFile:
 
 def listing(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
     """``date, bank, series, value`` as text, and the values that a later sheet replaced."""
-    by_table: dict[str, list[tuple[str, TablePiece]]] = {}
+    by_table: dict[str, list[tuple[str, Piece]]] = {}
     for piece in reading.pieces:
         by_table.setdefault(piece.table, []).append((piece.sheet, piece))
     parts, changes = [pd.DataFrame(columns=COLUMNS)], []
@@ -37,9 +37,8 @@ def listing(reading: Reading) -> tuple[pd.DataFrame, pd.DataFrame]:
         monthly = all(piece.monthly for _, piece in pieces)
         dates = np.datetime_as_string(rows["date"].to_numpy(), "M" if monthly else "D")
         values = rows["value"].astype(object).map(shown)
-        parts.append(
-            rows.assign(date=np.where(rows["date"].isna(), "", dates), value=values)[COLUMNS]
-        )
+        dates = np.where(rows["date"].isna(), "", dates)
+        parts.append(rows.assign(date=dates, value=values)[COLUMNS])
         changes += replaced
     return pd.concat(parts, ignore_index=True), revision_table(changes)
 

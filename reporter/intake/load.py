@@ -9,7 +9,7 @@ from reporter.intake.checks import check_tables, revision_faults
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.intake.faults import worst_first
 from reporter.intake.files import EXTENSIONS, WORKBOOKS, InputFile, input_files
-from reporter.intake.meaning.records import TablePiece
+from reporter.intake.meaning.records import Piece
 from reporter.intake.merge import merge, revision_table, with_schema_types
 from reporter.intake.problems import excerpt, problem
 from reporter.intake.reading import Reading, read_file, source_for
@@ -57,13 +57,12 @@ def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet)
     paths = [file.path for file in logs if not _is_blank_sheet(file)]
     if not paths:
         return found
-    from reporter.intake.payment_log import reduce_logs
+    from reporter.intake.payment_log.reduce import reduce_logs
 
     own, log = found.dataset, reduce_logs(paths, workspace, settings, progress)
     faults = worst_first((*own.faults, *log.faults))
-    return replace(
-        found, dataset=Dataset({**own.tables, **log.tables}, faults, own.files + log.files)
-    )
+    dataset = Dataset({**own.tables, **log.tables}, faults, own.files + log.files)
+    return replace(found, dataset=dataset)
 
 
 def is_skipped(file: InputFile, settings: Settings) -> bool:
@@ -103,7 +102,7 @@ def read_input(file: InputFile, settings: Settings) -> Reading:
 
 def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
     spellings = Spellings([piece for reading in readings for piece in reading.pieces])
-    pieces: dict[str, list[tuple[str, TablePiece]]] = {}
+    pieces: dict[str, list[tuple[str, Piece]]] = {}
     faults: list[Fault] = []
     files: list[SourceFile] = []
     for reading in readings:
@@ -144,7 +143,7 @@ def _spans(reading: Reading) -> dict[str, tuple[str, str]]:
 
 
 def _spelling_faults(
-    piece: TablePiece, changes: list[tuple[str, str, str]], file: str
+    piece: Piece, changes: list[tuple[str, str, str]], file: str
 ) -> Iterator[Fault]:
     for column, written, meant in changes:
         first = _months(piece.frame[piece.frame[column] == meant])[0]
@@ -153,7 +152,7 @@ def _spelling_faults(
         yield Fault("note", "spelling", message, piece.table, file, period=first)
 
 
-def _unit_faults(table: str, parts: list[tuple[str, TablePiece]]) -> Iterator[Fault]:
+def _unit_faults(table: str, parts: list[tuple[str, Piece]]) -> Iterator[Fault]:
     """All balance-sheet items must share one unit; any other series must keep its own."""
     units: dict[str, set[str]] = {}
     for file, piece in sorted(parts, key=lambda part: _months(part[1].frame)[0]):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from reporter.intake.meaning.records import TablePiece, blanks, row_ids
+from reporter.intake.meaning.records import Piece, blanks, row_ids
 from reporter.intake.schema import TABLES
 
 REVISION_COLUMNS = ["table", "date", "bank", "series", "old", "new", "old_file", "file"]
@@ -14,7 +14,7 @@ _SAME = 1e-13
 
 
 def merge(
-    table: str, pieces: Sequence[tuple[str, TablePiece]]
+    table: str, pieces: Sequence[tuple[str, Piece]]
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The table from each file's pieces in order, and every value that was replaced."""
     frames = [piece.frame for _, piece in pieces]

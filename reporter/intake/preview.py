@@ -45,11 +45,8 @@ def preview_upload(workspace: Workspace, settings: Settings, path: Path, name: s
     """
     candidate = InputFile(path, upload_path(workspace, name).relative_to(workspace.data).as_posix())
     log = is_log(candidate, settings)
-    reading = (
-        Reading(candidate)
-        if log or is_skipped(candidate, settings)
-        else read_input(candidate, settings)
-    )
+    unread = log or is_skipped(candidate, settings)
+    reading = Reading(candidate) if unread else read_input(candidate, settings)
     tables = sorted({piece.table for piece in reading.pieces})
     present = [
         read_input(file, settings)
@@ -76,9 +73,8 @@ def preview_upload(workspace: Workspace, settings: Settings, path: Path, name: s
 
 
 def _may_affect(file: InputFile, tables: list[str], settings: Settings) -> bool:
-    return file.table in ("", "banks", "balance_sheets", *tables) or bool(
-        file.sources(settings.sources)
-    )
+    related = ("", "banks", "balance_sheets", *tables)
+    return file.table in related or bool(file.sources(settings.sources))
 
 
 def _count(frame: pd.DataFrame, table: str) -> int:

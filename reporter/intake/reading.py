@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from reporter.intake.cells.kinds import NUMBER, kind_of
 from reporter.intake.files import InputFile, matches
 from reporter.intake.formats import open_file
 from reporter.intake.layout import find_blocks
-from reporter.intake.layout.grid import NUMBER, kind_of
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.lists import read_list
 from reporter.intake.meaning.naming import name_labels
-from reporter.intake.meaning.records import TablePiece, with_text_keys
+from reporter.intake.meaning.records import Piece, with_text_keys
 from reporter.intake.meaning.series import read_series
 from reporter.intake.problems import (
     Problem,
@@ -51,7 +51,7 @@ _NOT_A_TABLE = ("no_table", "no_date", "no_key")
 class Reading:
     input: InputFile
     sha256: str = ""
-    pieces: tuple[TablePiece, ...] = ()
+    pieces: tuple[Piece, ...] = ()
     """Of the tables for which the file has no error."""
     problems: tuple[tuple[str, Problem], ...] = ()
     """Each with the table that it concerns."""
@@ -104,11 +104,11 @@ def _digest(file: InputFile) -> str:
 
 
 def _read(file: InputFile, sources: list[Source], settings: Settings, any_table: bool) -> Reading:
-    pieces: list[TablePiece] = []
+    pieces: list[Piece] = []
     problems: list[tuple[str, Problem]] = []
     for group in _sheet_groups(file, sources, settings, any_table):
         found = list(_read_sheets(group, file, settings))
-        pieces += [item for item in found if isinstance(item, TablePiece)]
+        pieces += [item for item in found if isinstance(item, Piece)]
         problems += [(group.vocabulary.table, item) for item in found if isinstance(item, Problem)]
     failed = {table for table, found in problems if found.severity == "error"}
     # A dated problem is reported once a month, not for each cell.
@@ -162,13 +162,9 @@ def _sheet_groups(
 
 def _read_sheets(
     group: _SheetGroup, file: InputFile, settings: Settings
-) -> Iterator[TablePiece | Problem]:
-    blocks = [
-        block for found in group.blocks.values() if isinstance(found, list) for block in found
-    ]
-    context = FileContext(
-        group.vocabulary, group.source, settings, blocks, file.names, file.in_folder
-    )
+) -> Iterator[Piece | Problem]:
+    blocks = [b for found in group.blocks.values() if isinstance(found, list) for b in found]
+    context = FileContext(group.vocabulary, group.source, settings, blocks, file)
     read = read_series if group.vocabulary.is_series else read_list
     not_tables: dict[Sheet, Problem] = {}
     any_read = False

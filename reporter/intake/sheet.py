@@ -46,6 +46,10 @@ def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+def _at(places: np.ndarray | int, records: np.ndarray | int) -> np.ndarray | int:
+    return places if isinstance(places, int) else places[records]
+
+
 def grid_of(rows: Sequence[Sequence[object]]) -> np.ndarray:
     cells = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
     for at, row in enumerate(rows):
@@ -68,6 +72,11 @@ class Field:
     @property
     def label(self) -> str:
         return " ".join(dict.fromkeys(filter(None, self.labels)))
+
+    @property
+    def is_wordy(self) -> bool:
+        """Whether most of its texts have a space, as names do and codes do not."""
+        return 2 * sum(" " in text for text in self.texts) > len(self.texts)
 
     @property
     def is_typed(self) -> bool:
@@ -93,6 +102,10 @@ class Field:
     def blank(self) -> np.ndarray:
         return ~self.matching(bool)
 
+    @property
+    def record_texts(self) -> np.ndarray:
+        return self.per_record(self.texts, object)
+
     def matching(self, test: Callable[[str], object]) -> np.ndarray:
         """Which records have a text that passes the test."""
         return self.per_record([bool(test(text)) for text in self.texts])
@@ -101,23 +114,16 @@ class Field:
     def texts(self) -> list[str]:
         return [as_text(cell) for cell in self.distinct_cells]
 
-    def per_record(
-        self, by_distinct: Sequence[object] | np.ndarray, dtype: type = bool
-    ) -> np.ndarray:
+    def per_record(self, entries: Sequence[object] | np.ndarray, dtype: type = bool) -> np.ndarray:
         """Spread one entry for each different cell over all the records."""
-        spread: np.ndarray = np.asarray(by_distinct, dtype=dtype)[self.codes]
+        spread: np.ndarray = np.asarray(entries, dtype=dtype)[self.codes]
         return spread
 
     def position(self, record: int) -> tuple[int, int]:
-        row, column = (
-            at if isinstance(at, int) else at[record] for at in (self.rows, self.columns)
-        )
-        return int(row), int(column)
+        return int(_at(self.rows, record)), int(_at(self.columns, record))
 
     def take(self, records: np.ndarray) -> "Field":
-        rows, columns = (
-            at if isinstance(at, int) else at[records] for at in (self.rows, self.columns)
-        )
+        rows, columns = _at(self.rows, records), _at(self.columns, records)
         return replace(self, cells=self.cells[records], rows=rows, columns=columns)
 
 

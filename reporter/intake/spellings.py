@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from reporter.intake.meaning.records import TablePiece, row_ids
+from reporter.intake.meaning.records import Piece, row_ids
 from reporter.intake.schema import TABLES
 from reporter.intake.vocabulary import words_of
 
@@ -27,21 +27,20 @@ _LISTS = {"bank": "banks", "instrument": "instruments"}
 class Spellings:
     """Maps each spelling to the listed code, or failing that to the earliest spelling."""
 
-    def __init__(self, pieces: Sequence[TablePiece]) -> None:
-        self._canonical: dict[str, dict[str, str]] = {
-            thing: _canonical_spellings(thing, pieces) for thing in dict.fromkeys(_NAMES.values())
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self._canonical = {
+            thing: _canonical_spellings(thing, pieces) for thing in {*_NAMES.values()}
         }
 
-    def apply(self, piece: TablePiece) -> tuple[TablePiece, list[tuple[str, str, str]]]:
+    def apply(self, piece: Piece) -> tuple[Piece, list[tuple[str, str, str]]]:
         """The piece in the canonical spellings, and each change as column, written and meant."""
         frame, changes = piece.frame, []
         for column, thing in _NAMES.items():
             if column in frame and (canonical := self._canonical[thing]):
                 written = sorted(canonical.keys() & set(frame[column].unique()))
                 changes += [(column, text, canonical[text]) for text in written]
-                frame = frame.assign(
-                    **{column: frame[column].replace({w: canonical[w] for w in written})}
-                )
+                respelled = frame[column].replace({text: canonical[text] for text in written})
+                frame = frame.assign(**{column: respelled})
         if not changes:
             return piece, []
         ids, keys = row_ids(frame[[key for key in TABLES[piece.table].identity if key in frame]])
@@ -52,7 +51,7 @@ class Spellings:
         return replace(piece, frame=frame), changes
 
 
-def _canonical_spellings(thing: str, pieces: Sequence[TablePiece]) -> dict[str, str]:
+def _canonical_spellings(thing: str, pieces: Sequence[Piece]) -> dict[str, str]:
     lists = [piece.frame for piece in pieces if piece.table == _LISTS.get(thing)]
     listed = {code for frame in lists for code in frame[thing].dropna()}
     known: dict[str, set[str]] = defaultdict(set)
@@ -74,7 +73,7 @@ def _canonical_spellings(thing: str, pieces: Sequence[TablePiece]) -> dict[str, 
     return canonical
 
 
-def _in_order_of_appearance(thing: str, pieces: Sequence[TablePiece]) -> list[str]:
+def _in_order_of_appearance(thing: str, pieces: Sequence[Piece]) -> list[str]:
     """Balance sheets come first, since other tables should follow their codes."""
     seen = []
     for piece in pieces:

@@ -1,5 +1,7 @@
 """The simulated financial cycle, which every simulated series follows."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -27,12 +29,12 @@ class Cycle:
             self.stress += strength * np.where(since < 0, 0, fading)
 
     def by_day(self, monthly: Array) -> Array:
-        return np.asarray(monthly[self.months.get_indexer(self.days.to_period("M"))])
+        return monthly[self.months.get_indexer(self.days.to_period("M"))]
 
 
 def fat_tails(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
     """Student's t with five degrees of freedom, scaled to unit variance."""
-    return rng.standard_t(5, shape) * np.sqrt(3 / 5)
+    return rng.standard_t(5, shape) * math.sqrt(3 / 5)
 
 
 def ar1_noise(rng: np.random.Generator, shape: int | tuple[int, ...], memory: float) -> Array:

@@ -20,9 +20,8 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
         first = tables[table][["date", "bank"]].drop_duplicates("bank")
         first = first[first["bank"] != ""]
         if register is not None:
-            yield Findings(
-                "unknown_bank", table, UNKNOWN, first[~first["bank"].isin(register["bank"])]
-            )
+            unlisted = first[~first["bank"].isin(register["bank"])]
+            yield Findings("unknown_bank", table, UNKNOWN, unlisted)
         elif table == "positions" and "balance_sheets" in tables:
             began = tables["balance_sheets"].groupby("bank")["date"].min().dt.to_period("M")
             known = first["bank"].map(began) <= first["date"].dt.to_period("M")

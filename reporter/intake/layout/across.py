@@ -2,20 +2,9 @@
 
 import numpy as np
 
+from reporter.intake.cells.kinds import BLANK, DATE, MISSING, NUMBER, TEXT, YEARLESS, year_of
 from reporter.intake.cells.text import as_text, is_total
-from reporter.intake.layout.grid import (
-    BLANK,
-    DATE,
-    HEADER_WITHIN,
-    MISSING,
-    NUMBER,
-    TEXT,
-    YEARLESS,
-    Grid,
-    Header,
-    spread_right,
-    year_of,
-)
+from reporter.intake.layout.grid import HEADER_WITHIN, Grid, Header, spread_right
 from reporter.intake.layout.periods import ordinals_in, periods_in, with_years
 from reporter.intake.problems import excerpt, problem
 from reporter.intake.sheet import Block, Field
@@ -75,7 +64,7 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     if (under == YEARLESS).any() and not (under == NUMBER).any():
         return None
     top = row
-    while top > max(row - 3, 0) and _extends_header_up(grid, top - 1, columns[0]):
+    while top > max(row - 3, 0) and _is_header_above(grid, top - 1, columns[0]):
         top -= 1
     return Header(top, row, bottom)
 
@@ -104,7 +93,7 @@ def _holds_days(grid: Grid, row: int, first_period: int) -> bool:
     )
 
 
-def _extends_header_up(grid: Grid, row: int, first_period: int) -> bool:
+def _is_header_above(grid: Grid, row: int, first_period: int) -> bool:
     """Whether the row holds years, dates or names for the periods, and is not a title."""
     kinds, cells = grid.kinds[row, first_period:], grid.cells[row, first_period:]
     if not all(year_of(cell) for cell in cells[kinds == NUMBER]):

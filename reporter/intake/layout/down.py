@@ -5,20 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from reporter.intake.cells.dates import date_candidates
+from reporter.intake.cells.kinds import BLANK, DATE, MISSING, NUMBER, TEXT, YEARLESS
 from reporter.intake.cells.text import as_text, is_note, is_total
 from reporter.intake.dataset import Severity
-from reporter.intake.layout.grid import (
-    BLANK,
-    DATE,
-    HEADER_WITHIN,
-    MISSING,
-    NUMBER,
-    TEXT,
-    YEARLESS,
-    Grid,
-    Header,
-    spread_right,
-)
+from reporter.intake.layout.grid import HEADER_WITHIN, Grid, Header, spread_right
 from reporter.intake.problems import Problem, problem
 from reporter.intake.sheet import Block
 from reporter.intake.vocabulary import CALENDAR, ROLES, Vocabulary, is_unit
@@ -103,17 +93,17 @@ def _extent(grid: Grid, vocabulary: Vocabulary, row: int, floor: int, series: bo
         series
         and top > max(floor, row - _MOST_HEADER_ROWS)
         and grid.touches_above(top)
-        and _extends_header_up(grid, vocabulary, top - 1, row)
+        and _is_header_above(grid, vocabulary, top - 1, row)
     ):
         top -= 1
-    while bottom + 1 < min(len(grid), row + _MOST_HEADER_ROWS) and _extends_header_down(
+    while bottom + 1 < min(len(grid), row + _MOST_HEADER_ROWS) and _is_header_below(
         grid, vocabulary, bottom + 1, row
     ):
         bottom += 1
     return Header(top, row, bottom)
 
 
-def _extends_header_up(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
+def _is_header_above(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
     if grid.has_date[row] or grid.is_note(row):
         return False
     if grid.one_cell[row]:
@@ -127,7 +117,7 @@ def _extends_header_up(grid: Grid, vocabulary: Vocabulary, row: int, names: int)
     return bool(beside or filled > 2 or grid.first[row] < grid.first[names] or corner in CALENDAR)
 
 
-def _extends_header_down(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
+def _is_header_below(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -> bool:
     """Whether the row adds names or units to the header, with no value in a key column."""
     if grid.is_column_numbering(row):
         return True

@@ -1,39 +1,17 @@
 """A sheet without its blank rows and columns, and the kind of each cell."""
 
-import datetime as dt
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from reporter.intake.cells.dates import YEAR, any_date
-from reporter.intake.cells.numbers import SIMPLE, is_spreadsheet_error, parse_figure
-from reporter.intake.cells.text import as_text, is_missing, is_note
+from reporter.intake.cells.dates import any_date
+from reporter.intake.cells.kinds import BLANK, DATE, MISSING, NUMBER, YEARLESS, kind_of
+from reporter.intake.cells.text import as_text, is_note
 from reporter.intake.sheet import Field, Sheet
 
-# YEARLESS is a month or quarter with no year.
-BLANK, MISSING, NUMBER, DATE, YEARLESS, TEXT = range(6)
 HEADER_WITHIN = 200
-
-
-def kind_of(cell: object) -> int:
-    if not isinstance(cell, str):
-        return DATE if isinstance(cell, dt.date) else NUMBER
-    if not cell:
-        return BLANK
-    if SIMPLE.fullmatch(cell) or parse_figure(cell):
-        return NUMBER
-    if is_missing(cell) or is_spreadsheet_error(cell):
-        return MISSING
-    stamp = any_date(cell)
-    return TEXT if not stamp else DATE if stamp.year else YEARLESS
-
-
-def year_of(cell: object) -> int:
-    """0 unless the cell is a bare year."""
-    stamp = any_date(cell)
-    return stamp.year if stamp and stamp.span == YEAR else 0
 
 
 def spread_right(labels: Iterable[str], onto: Iterable[bool]) -> list[str]:

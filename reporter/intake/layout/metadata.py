@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from reporter.intake.cells.dates import date_candidates
-from reporter.intake.layout.grid import HEADER_WITHIN, NUMBER, Grid
+from reporter.intake.cells.kinds import NUMBER
+from reporter.intake.layout.grid import HEADER_WITHIN, Grid
 from reporter.intake.sheet import Sheet
 from reporter.intake.vocabulary import CALENDAR, Vocabulary, in_percent, unit_in
 

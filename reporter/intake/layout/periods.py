@@ -6,7 +6,8 @@ import numpy as np
 
 from reporter.intake.cells.date_column import NO_YEAR, in_year
 from reporter.intake.cells.dates import MONTH, YEAR, any_date, small_number
-from reporter.intake.layout.grid import DATE, NUMBER, TEXT, YEARLESS, Grid, year_of
+from reporter.intake.cells.kinds import DATE, NUMBER, TEXT, YEARLESS, year_of
+from reporter.intake.layout.grid import Grid
 from reporter.intake.problems import excerpt, refusal
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_

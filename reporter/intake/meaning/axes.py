@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.naming import Labels, is_neutral, known_name, name_labels
 from reporter.intake.meaning.roles import ClassifiedBlock
 from reporter.intake.problems import excerpt, refusal
@@ -40,9 +39,9 @@ class Axes:
 class AxisFinder:
     """Works out a block's ``axes``."""
 
-    def __init__(self, table: ClassifiedBlock, context: FileContext) -> None:
-        self.table, self.context, self.vocabulary = table, context, context.vocabulary
-        self.name = context.vocabulary.table
+    def __init__(self, table: ClassifiedBlock) -> None:
+        self.table, self.context, self.vocabulary = table, table.context, table.context.vocabulary
+        self.name = self.vocabulary.table
         values = table.with_role("value")
         self.axes = axes = Axes(
             in_header={value: {} for value in values},
@@ -68,17 +67,14 @@ class AxisFinder:
         return True
 
     def _by_role(self, key: str) -> bool:
-        fields = self.table.with_role(key) or (
-            self.table.with_role("series") if key == "instrument" else []
-        )
+        fields = self.table.with_role(key)
+        if not fields and key == "instrument":
+            fields = self.table.with_role("series")
         if not fields:
             return False
         mapped = [f for f in fields if self.vocabulary.mapped(f.label)]
-        codes = [
-            f
-            for f in self.table.with_role("code")
-            if key == "bank" and _match_one_to_one(f, fields[0])
-        ]
+        codes = self.table.with_role("code") if key == "bank" else []
+        codes = [f for f in codes if _match_one_to_one(f, fields[0])]
         return self._take(key, min(mapped or fields + codes, key=_wordiness))
 
     def _by_header_label(self, key: str) -> bool:
@@ -95,9 +91,8 @@ class AxisFinder:
         for value, labels in list(axes.labels.items()):
             total = self.vocabulary.is_total(labels[level], phrase=key == "bank")
             if total:
-                self.context.left_out(
-                    self.table.block, TOTAL_COLUMN, "note", label=excerpt(labels[level])
-                )
+                label = excerpt(labels[level])
+                self.context.left_out(self.table.block, TOTAL_COLUMN, "note", label=label)
             if total or self.vocabulary.mapped(labels[level]) == OMITTED:
                 del axes.labels[value], axes.in_header[value]
             else:
@@ -248,8 +243,8 @@ def _are_currencies(texts: list[str]) -> bool:
 
 def _wordiness(field: Field) -> tuple[bool, bool]:
     """Codes sort before names, and then the plain word "bank" before its synonyms."""
-    spaced = np.mean([" " in text for text in field.texts]) > 0.5
-    return bool(spaced or re.search("nam[ae]", field.label, re.I)), label_key(field.label) != "bank"
+    is_name = field.is_wordy or re.search("nam[ae]", field.label, re.I)
+    return bool(is_name), label_key(field.label) != "bank"
 
 
 def _match_one_to_one(one: Field, other: Field) -> bool:

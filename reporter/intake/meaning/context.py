@@ -13,6 +13,7 @@ from reporter.intake.cells.dates import HALF, YEAR, Stamp, date_candidates, date
 from reporter.intake.cells.numbers import Figures
 from reporter.intake.cells.text import is_note
 from reporter.intake.dataset import Severity
+from reporter.intake.files import InputFile
 from reporter.intake.problems import Problem, excerpt, problem, refusal
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import (
@@ -49,10 +50,7 @@ class FileContext:
     settings: Settings
     blocks: Sequence[Block]
     """All of the file's, in every sheet."""
-    names: Sequence[str]
-    """The file's name and then its folders, with the table's name taken out."""
-    in_folder: bool = False
-    """The file is one of many in a folder named for its table."""
+    file: InputFile
     problems: list[Problem] = field(default_factory=list)
 
     def left_out(
@@ -172,7 +170,7 @@ class FileContext:
             lines = (re.sub(r"\d{4} ?= ?100", "", x) for x in lines if not _PRINTED.search(x))
             titled = titled or [ways for line in lines for ways in dates_in(line)[0]]
         found = titled + dates_in(self._sheet_name(block))[0]
-        named = [ways for name in self.names for ways in dates_in(name)[0]]
+        named = [ways for name in self.file.names for ways in dates_in(name)[0]]
         # In a file with several tables, only the year is taken from the file's name.
         if found and len(self.blocks) > 1:
             has_year = any(stamp.year for ways in found for stamp in ways.values())
@@ -201,7 +199,7 @@ class FileContext:
 
     def bank_named(self, block: Block, dated: bool) -> str:
         """The bank of a sheet or file that is named for one."""
-        names = [(name, self.in_folder) for name in self.names]
+        names = [(name, self.file.in_folder) for name in self.file.names]
         if self._several_sheets:
             names.insert(0, (self._sheet_name(block), True))
         for name, certain in names:
@@ -239,7 +237,7 @@ class FileContext:
         texts = [self._sheet_name(block)] if titles or self._several_sheets else []
         if titles:
             texts += [cell for rows in self._titles(block) for row in rows for cell in row]
-        for text in (*texts, *self.names):
+        for text in (*texts, *self.file.names):
             if not is_note(text) and not is_unit(rest := dates_in(_FILLER.sub("", text))[1]):
                 yield rest
 

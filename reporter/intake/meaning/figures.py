@@ -66,7 +66,7 @@ class FigureField:
             if mark == "," and "m" in figures.suffixes and figures.suffixes.isdisjoint("kb"):
                 with_m = ["m" in self.field.texts[code].lower() for code in codes]
                 self._report(records[with_m][:1], MILLION_OR_BILLION)
-        return np.where(percent & (name in FRACTIONS), values / 100, values) * float(scale)
+        return np.asarray(np.where(percent & (name in FRACTIONS), values / 100, values) * scale)
 
     def _decimal_mark(self, figures: Figures, name: str, records: np.ndarray) -> str:
         context = self._context

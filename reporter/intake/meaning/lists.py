@@ -9,7 +9,7 @@ from reporter.intake.meaning.axes import NO_KEY
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.figures import FigureField
 from reporter.intake.meaning.naming import name_labels
-from reporter.intake.meaning.records import BLANK_KEY, SeriesValues, TablePiece, build_frame
+from reporter.intake.meaning.records import BLANK_KEY, Piece, SeriesValues, build_frame
 from reporter.intake.meaning.roles import wanted_rows
 from reporter.intake.meaning.timeline import NOT_A_DATE, Timeline, read_dates
 from reporter.intake.problems import excerpt, refusal
@@ -25,10 +25,10 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "1.0", "x", "ya", "benar", "✓
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "0.0", "tidak", "bukan", "salah"), 0.0)
 _LOWER_CASE = ("side", "bucket")
 # Marks for "none" that cannot also be a code, as NA can.
-_NONE = ("-", "--", "–", "—", "n/a", "N/A", "#N/A", "nan", "NaN", "null", "NULL")
+_NONE = ("", "-", "--", "–", "—", "n/a", "N/A", "#N/A", "nan", "NaN", "null", "NULL")
 
 
-def read_list(block: Block, context: FileContext) -> TablePiece | None:
+def read_list(block: Block, context: FileContext) -> Piece | None:
     spec = TABLES[context.vocabulary.table]
     records = np.flatnonzero(wanted_rows(block, context))
     if not len(records):
@@ -40,9 +40,7 @@ def read_list(block: Block, context: FileContext) -> TablePiece | None:
             raise refusal("no_key", NO_KEY, place, setting, table=context.vocabulary.table, key=key)
     columns = {name: _typed(name, f, records, block, spec, context) for name, f in fields.items()}
     for key in (key for key in spec.keys if key not in spec.optional):
-        blank = fields[key].per_record([text in ("", *_NONE) for text in fields[key].texts])[
-            records
-        ]
+        blank = fields[key].matching(lambda text: text in _NONE)[records]
         context.report_cells(block, fields[key], records[blank], "key", BLANK_KEY, key=key)
     rows = np.arange(len(records))
     keys = pd.DataFrame({name: columns.pop(name) for name in spec.identity if name in columns})
@@ -51,7 +49,7 @@ def read_list(block: Block, context: FileContext) -> TablePiece | None:
     ]
     labels = {name: field.label for name, field in fields.items()}
     frame = build_frame(keys, entries, block, context)
-    return TablePiece(context.vocabulary.table, frame, block.sheet.name, labels=labels)
+    return Piece(context.vocabulary.table, frame, block.sheet.name, labels=labels)
 
 
 def _named_fields(block: Block, spec: Table, context: FileContext) -> dict[str, Field]:
@@ -62,17 +60,18 @@ def _named_fields(block: Block, spec: Table, context: FileContext) -> dict[str, 
     }
     codes = [field for field, meaning in meanings.items() if meaning == "code"]
     banks = [field for field, meaning in meanings.items() if meaning == "bank"]
-    if vocabulary.table == "banks" and len(rivals := banks + codes) > 0:
+    if vocabulary.table == "banks" and (rivals := banks + codes):
         # Of "Kode" and "Bank", the one without spaces is the code and the other the name.
-        def wordy(field: Field) -> bool:
-            return 2 * sum(" " in text for text in field.texts) > len(field.texts)
-
         code = min(
             rivals,
-            key=lambda f: (not vocabulary.mapped(f.label), wordy(f), label_key(f.label) != "bank"),
+            key=lambda f: (
+                not vocabulary.mapped(f.label),
+                f.is_wordy,
+                label_key(f.label) != "bank",
+            ),
         )
         for field in rivals:
-            is_name = wordy(field) and "name" not in meanings.values()
+            is_name = field.is_wordy and "name" not in meanings.values()
             meanings[field] = "bank" if field is code else "name" if is_name else ""
     fields: dict[str, Field] = {}
     for field, meaning in meanings.items():
@@ -114,9 +113,8 @@ def _typed(
     if name in spec.numbers or (name not in spec.columns and _all_figures(field)):
         return FigureField(block, field, context).values(name, records)
     texts = [text.lower() if name in _LOWER_CASE else text for text in field.texts]
-    return field.per_record(
-        [np.nan if text in ("", *_NONE) else text for text in texts], object
-    ).take(records)
+    cells = [np.nan if text in _NONE else text for text in texts]
+    return field.per_record(cells, object).take(records)
 
 
 def _all_figures(field: Field) -> bool:

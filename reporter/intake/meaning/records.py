@@ -20,7 +20,7 @@ _MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
-class TablePiece:
+class Piece:
     """One table of one sheet, typed and with unique keys. Blank texts and flags are NaN."""
 
     table: str
@@ -137,7 +137,7 @@ def build_frame(
     return pd.concat([frame, pd.DataFrame(columns, frame.index, copy=False)], axis=1)
 
 
-def with_text_keys(piece: TablePiece) -> TablePiece:
+def with_text_keys(piece: Piece) -> Piece:
     """Turn categorical keys into strings. These take far more memory, so it is done last."""
     frame = piece.frame.copy(deep=False)
     for name, kind in piece.frame.dtypes.items():

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from reporter.intake.cells.dates import ROMAN, date_candidates
+from reporter.intake.cells.kinds import BLANK, DATE, NUMBER, TEXT, YEARLESS, kind_of, year_of
 from reporter.intake.cells.text import is_total
-from reporter.intake.layout.grid import BLANK, DATE, NUMBER, TEXT, YEARLESS, kind_of, year_of
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.naming import known_name, name_labels
 from reporter.intake.problems import excerpt, refusal
@@ -27,6 +28,7 @@ _SUMMARY = re.compile(r"(mean|median|min|max)(imum)?\W*|(growth|pertumbuhan|ting
 @dataclass(frozen=True)
 class ClassifiedBlock:
     block: Block
+    context: FileContext
     roles: dict[Field, str]
     """One of the vocabulary's roles, "value", "heading", "section", "text" or ``OMITTED``."""
 
@@ -40,7 +42,7 @@ class ClassifiedBlock:
 
     def changed(self, fields: dict[Field, Field]) -> "ClassifiedBlock":
         roles = {fields.get(field, field): role for field, role in self.roles.items()}
-        return ClassifiedBlock(replace(self.block, fields=tuple(roles)), roles)
+        return replace(self, block=replace(self.block, fields=tuple(roles)), roles=roles)
 
 
 def classify_fields(block: Block, context: FileContext) -> ClassifiedBlock:
@@ -54,7 +56,7 @@ def classify_fields(block: Block, context: FileContext) -> ClassifiedBlock:
     if dated and not block.across:
         roles |= dict.fromkeys(_ticker_columns(block, dated[0], context), "value")
     roles |= _beside_the_value(roles, context)
-    return ClassifiedBlock(block, roles).only(wanted_rows(block, context))
+    return ClassifiedBlock(block, context, roles).only(wanted_rows(block, context))
 
 
 def _ticker_columns(block: Block, dates: Field, context: FileContext) -> Iterator[Field]:
@@ -113,12 +115,10 @@ def _beside_the_value(roles: dict[Field, str], context: FileContext) -> dict[Fie
 def wanted_rows(block: Block, context: FileContext) -> np.ndarray:
     kept = np.ones(len(block), dtype=bool)
     for label, wanted in context.source.where.items():
-        field = next(
-            (f for f in block.fields if label_key(label) in map(label_key, f.labels)), None
-        )
-        if field is None:
+        fields = [f for f in block.fields if label_key(label) in map(label_key, f.labels)]
+        if not fields:
             raise refusal("layout", NO_SUCH_COLUMN, block.sheet.place(), label=excerpt(label))
-        kept &= field.per_record([text.casefold() == wanted.casefold() for text in field.texts])
+        kept &= fields[0].per_record([t.casefold() == wanted.casefold() for t in fields[0].texts])
     return kept
 
 
@@ -169,18 +169,14 @@ def _is_row_numbering(field: Field) -> bool:
     )
 
 
-def without_totals(
-    table: ClassifiedBlock, keys: dict[str, Field], context: FileContext
-) -> ClassifiedBlock:
+def without_totals(table: ClassifiedBlock, keys: dict[str, Field]) -> ClassifiedBlock:
     named = [(field, True) for field in table.with_role(*CALENDAR)]
     # An instrument may well be called "total deposits".
     named += [(field, key == "bank") for key, field in keys.items()]
     total = np.zeros(len(table.block), dtype=bool)
     unkeyed = total.copy()
     for field, phrase in named:
-        total |= field.per_record(
-            [context.vocabulary.is_total(text, phrase) for text in field.texts]
-        )
+        total |= field.matching(partial(table.context.vocabulary.is_total, phrase=phrase))
         unkeyed |= field.blank
     for field in table.with_role(*CALENDAR):
         total |= field.matching(_SUMMARY.fullmatch)
@@ -188,7 +184,7 @@ def without_totals(
         for field in table.with_role("row_number", "text", "code", "bank"):
             total |= unkeyed & field.matching(is_total)
     if total.any():
-        context.left_out(table.block, TOTALS, "note")
+        table.context.left_out(table.block, TOTALS, "note")
     return table.only(~total)
 
 

@@ -12,8 +12,8 @@ from reporter.intake.meaning.figures import FigureField
 from reporter.intake.meaning.naming import name_labels
 from reporter.intake.meaning.records import (
     BLANK_KEY,
+    Piece,
     SeriesValues,
-    TablePiece,
     as_categorical,
     build_frame,
 )
@@ -37,7 +37,7 @@ NO_UNIT = N_("This source has a unit, so set unit under [data] to say what to co
 CONVERTED = N_("Amounts were converted from %(stated)s to %(unit)s.")
 
 
-def read_series(block: Block, context: FileContext) -> TablePiece | None:
+def read_series(block: Block, context: FileContext) -> Piece | None:
     """None for a table with no figures, such as a blank sheet, or with errors in the context."""
     table = classify_fields(block, context)
     if not len(table.block):
@@ -45,30 +45,27 @@ def read_series(block: Block, context: FileContext) -> TablePiece | None:
     if not table.with_role("value"):
         raise refusal("no_table", NO_FIGURES, block.sheet.place())
     named = {key: f for key in ("bank", "instrument", "currency") for f in table.with_role(key)[:1]}
-    table = with_groups_filled(without_totals(table, named, context))
+    table = with_groups_filled(without_totals(table, named))
     if not len(table.block):
         return None
-    axes = AxisFinder(table, context).axes
+    axes = AxisFinder(table).axes
     if any(table.roles[field] != key for key, field in axes.in_rows.items()):
-        table = without_totals(table, axes.in_rows, context)
-        axes = AxisFinder(table, context).axes
+        table = without_totals(table, axes.in_rows)
+        axes = AxisFinder(table).axes
     block = table.block
     figures = {field: FigureField(block, field, context) for field in axes.labels}
     if not any(column.numeric.any() or column.bad.any() for column in figures.values()):
         return None
     calendar = {field: table.roles[field] for field in table.with_role(*CALENDAR)}
-    timeline = read_timeline(
-        block, calendar, context, alone=context.vocabulary.table not in ("prices", "payments")
-    )
+    timeline = read_timeline(block, calendar, context)
     records = _records(block, timeline, axes, list(figures.values()), context)
-    parts = split_into_series(table, axes, timeline, records, context)
+    parts = split_into_series(table, axes, timeline, records)
     keys, offsets = _keys(timeline, axes, records)
     entries, units, labels = [], {}, {}
     for part in parts:
         at = records[part.rows]
-        values = _without_summaries(
-            figures[part.field].values(part.name, at, timeline.dates), timeline, axes, at
-        )
+        values = figures[part.field].values(part.name, at, timeline.dates)
+        values = _without_summaries(values, timeline, axes, at)
         part = renamed_by_title(part, values, block, context)
         if part.name in AMOUNTS:
             values, units[part.name] = _converted(values, part, block, context)
@@ -80,12 +77,12 @@ def read_series(block: Block, context: FileContext) -> TablePiece | None:
     if (blank := frame[series].isna()).any(axis=None):
         frame = frame.loc[~blank.all(axis=1)].drop(columns=series[blank.all().to_numpy()])
         frame = frame.reset_index(drop=True)
-    _note_text_columns(table, axes, context)
+    _note_text_columns(table, axes)
     if not (len(frame) and len(series)):
         return None
     monthly = bool(timeline.spans[records].all())
     units = {name: unit for name, unit in units.items() if unit}
-    return TablePiece(context.vocabulary.table, frame, block.sheet.name, monthly, labels, units)
+    return Piece(context.vocabulary.table, frame, block.sheet.name, monthly, labels, units)
 
 
 def _records(
@@ -104,14 +101,12 @@ def _records(
     if not context.vocabulary.table:
         blank.pop("bank", None)
     for key, flags in blank.items():
-        context.report_cells(
-            block, fields[key], np.flatnonzero(wanted & flags), "key", BLANK_KEY, key=key
-        )
+        unkeyed = np.flatnonzero(wanted & flags)
+        context.report_cells(block, fields[key], unkeyed, "key", BLANK_KEY, key=key)
         wanted &= ~flags
     if timeline.field:
-        context.report_cells(
-            block, timeline.field, np.flatnonzero(wanted & ~dated), "date", NOT_A_DATE
-        )
+        undated = np.flatnonzero(wanted & ~dated)
+        context.report_cells(block, timeline.field, undated, "date", NOT_A_DATE)
     return np.flatnonzero(wanted & dated).astype(np.int32)
 
 
@@ -158,18 +153,16 @@ def _converted(
         raise refusal("unit", NO_UNIT)
     if not unit or stated in ("", unit):
         return values, "" if unit else stated
-    note = problem(
-        "unit", CONVERTED, block.sheet.place(), severity="note", stated=stated, unit=unit
-    )
+    note = problem("unit", CONVERTED, block.sheet.place(), None, "note", stated=stated, unit=unit)
     context.problems.append(note)
     power = POWERS[stated] - POWERS[unit]
     return values * 10**power if power > 0 else values / 10**-power, ""
 
 
-def _note_text_columns(table: ClassifiedBlock, axes: Axes, context: FileContext) -> None:
+def _note_text_columns(table: ClassifiedBlock, axes: Axes) -> None:
     for field in axes.spare:
         # One word all the way down, such as the country, loses nothing.
         constant = len(field.texts) == 1 < len(table.block)
         if field.label and table.roles[field] == "text" and not (table.block.across or constant):
             severity: Severity = "warning" if any(map(parse_figure, field.texts[:1000])) else "note"
-            context.left_out(table.block, TEXT_COLUMN, severity, label=excerpt(field.label))
+            table.context.left_out(table.block, TEXT_COLUMN, severity, label=excerpt(field.label))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,23 +67,18 @@ class SeriesPart:
 
 
 def split_into_series(
-    table: ClassifiedBlock,
-    axes: Axes,
-    timeline: Timeline,
-    records: np.ndarray,
-    context: FileContext,
+    table: ClassifiedBlock, axes: Axes, timeline: Timeline, records: np.ndarray
 ) -> list[SeriesPart]:
-    columns = _columns(table, axes, records, context)
-    groups = _row_groups(table, axes, timeline, records, context)
+    columns = _columns(table, axes, records)
+    groups = _row_groups(table, axes, timeline, records)
     found = [
         ((*labels, *side) if not side or not name_labels(labels) else (*side, *labels), field, rows)
         for field, labels in columns.items()
         for side, rows in groups
     ]
-    names = names_of([labels for labels, _, _ in found], table.block, context)
-    return [
-        SeriesPart(name, *rest) for name, rest in zip(names, found, strict=True) if name != OMITTED
-    ]
+    names = names_of([labels for labels, _, _ in found], table.block, table.context)
+    parts = (SeriesPart(name, *rest) for name, rest in zip(names, found, strict=True))
+    return [part for part in parts if part.name != OMITTED]
 
 
 def renamed_by_title(
@@ -107,9 +102,7 @@ def renamed_by_title(
     return replace(part, name=f"{part.name}_{slug(other[0])}")
 
 
-def _columns(
-    table: ClassifiedBlock, axes: Axes, records: np.ndarray, context: FileContext
-) -> dict[Field, Labels]:
+def _columns(table: ClassifiedBlock, axes: Axes, records: np.ndarray) -> dict[Field, Labels]:
     columns = dict(axes.labels)
     for field in axes.labels:
         if not label_key(field.label) and len(axes.labels) > 1:
@@ -121,17 +114,15 @@ def _columns(
         return columns
     # Beside a column of series, "Total" is the figure itself and "Rupiah" only a part of it.
     return {
-        field: tuple("" if is_neutral(label, context.vocabulary) else label for label in labels)
+        field: tuple(
+            "" if is_neutral(label, table.context.vocabulary) else label for label in labels
+        )
         for field, labels in columns.items()
     }
 
 
 def _row_groups(
-    table: ClassifiedBlock,
-    axes: Axes,
-    timeline: Timeline,
-    records: np.ndarray,
-    context: FileContext,
+    table: ClassifiedBlock, axes: Axes, timeline: Timeline, records: np.ndarray
 ) -> list[tuple[Labels, np.ndarray]]:
     """Group the records by their series label, adding other fields' labels where they clash."""
     units = _units(table, records)
@@ -145,9 +136,9 @@ def _row_groups(
     rows = rows.assign(date=timeline.dates[records], series=series.codes[records])
     rows["line"] = np.broadcast_to(next(iter(axes.labels)).rows, len(block))[records]
     if not block.across:
-        context.report_cells(block, series, records[blank], "key", BLANK_KEY, key="series")
-    identity = [name for name in rows if name != "line"]
-    labels = pd.DataFrame({"series": series.per_record(series.texts, object)[records]})
+        table.context.report_cells(block, series, records[blank], "key", BLANK_KEY, key="series")
+    identity: list[Hashable] = [name for name in rows if name != "line"]
+    labels = pd.DataFrame({"series": series.record_texts[records]})
     for n, field in enumerate(sorted(axes.spare, key=lambda f: len(f.texts))):
         clashing = rows.duplicated(identity, keep=False)
         rows[n] = field.codes[records]
@@ -156,21 +147,17 @@ def _row_groups(
             axes.spare.remove(field)
             shared = rows["series"].isin(rows["series"][clashing])
             shared |= field.matching(is_qualifier)[records]
-            labels.insert(
-                0, n, np.where(shared, field.per_record(field.texts, object)[records], "")
-            )
+            labels.insert(0, n, np.where(shared, field.record_texts[records], ""))
         elif table.roles[field] in ("section", "heading"):
             # Loans under the heading "Growth" are not loans, even if nothing else is.
             headings = [text if is_qualifier(text) else "" for text in field.texts]
             labels.insert(0, n, field.per_record(headings, object)[records])
     if block.across or timeline.field is None:
-        labels["series"] = _number_repeated_labels(
-            labels["series"], rows, identity, table, axes, context
-        )
+        labels["series"] = _number_repeats(labels["series"], rows, identity, table, axes)
     if units is not None:
         labels.insert(0, "unit", units)
     grouped = labels[~blank | block.across].groupby(list(labels), sort=False)
-    check_limits(context.settings.intake, max_columns=grouped.ngroups)
+    check_limits(table.context.settings.intake, max_columns=grouped.ngroups)
     return [(tuple(key), group.index.to_numpy()) for key, group in grouped]
 
 
@@ -188,28 +175,31 @@ def _units(table: ClassifiedBlock, records: np.ndarray) -> np.ndarray | None:
     return units
 
 
-def _number_repeated_labels(
+def _number_repeats(
     labels: pd.Series,
     rows: pd.DataFrame,
-    identity: Sequence[Hashable],
+    identity: list[Hashable],
     table: ClassifiedBlock,
     axes: Axes,
-    context: FileContext,
 ) -> pd.Series:
     """A published table repeats a label under several headings: "Other (1)", "Other (2)"."""
     lines = rows.drop_duplicates([*identity, "line"])
-    clashing = lines[lines.duplicated(list(identity), keep=False)].drop_duplicates("line")
+    clashing = lines[lines.duplicated(identity, keep=False)].drop_duplicates("line")
     others = [name for name in identity if name != "date"]
     clashing = lines.merge(clashing[others].drop_duplicates()).drop_duplicates("line")
     label_of = dict(zip(rows["line"], labels, strict=True)) if len(clashing) else {}
     seen: Counter[tuple[object, ...]] = Counter()
     renamed = {}
     for line, *key in clashing[["line", *others]].itertuples(index=False):
-        name = known_name([label_of[line]], context.vocabulary)
+        name = known_name([label_of[line]], table.context.vocabulary)
         # For one bank among many, a known item twice is a mistake, and is refused as one.
         if not (name and axes.in_rows):
             seen[tuple(key)] += 1
             renamed[line] = f"{label_of[line]} ({seen[tuple(key)]})"
-            if name and seen[tuple(key)] == 1 and not context.vocabulary.mapped(renamed[line]):
-                report_name_clash(name, renamed[line], table.block, context)
+            if (
+                name
+                and seen[tuple(key)] == 1
+                and not table.context.vocabulary.mapped(renamed[line])
+            ):
+                report_name_clash(name, renamed[line], table.block, table.context)
     return rows["line"].map(renamed).fillna(labels) if renamed else labels

@@ -17,8 +17,8 @@ from reporter.intake.cells.date_column import (
     parse_dates,
 )
 from reporter.intake.cells.dates import MONTH, YEAR, Stamp, any_date, small_number
+from reporter.intake.cells.kinds import year_of
 from reporter.intake.cells.text import as_text
-from reporter.intake.layout.grid import year_of
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.problems import excerpt, refusal
 from reporter.intake.sheet import Block, Field
@@ -67,10 +67,9 @@ def read_dates(
         return parse_dates(field.distinct_cells, context.date_order, lambda: context.orders, series)
 
 
-def read_timeline(
-    block: Block, calendar: Mapping[Field, str], context: FileContext, alone: bool
-) -> Timeline:
+def read_timeline(block: Block, calendar: Mapping[Field, str], context: FileContext) -> Timeline:
     """``calendar`` gives the role of each field that bears on the date."""
+    alone = context.vocabulary.table not in ("prices", "payments")
     field = _date_field(block, calendar, context)
     if field is None:
         stamp = context.date(block)
@@ -101,9 +100,7 @@ def _date_field(block: Block, calendar: Mapping[Field, str], context: FileContex
         forms["part"], key=lambda f: max(s.span for s in map(any_date, f.distinct_cells) if s)
     )
     if "year" in first:
-        years = first["year"].per_record(
-            [year_of(cell) for cell in first["year"].distinct_cells], int
-        )
+        years = first["year"].per_record(list(map(year_of, first["year"].distinct_cells)), int)
         pairs, distinct = pd.factorize(part.codes.astype(int) * 10_000 + years)
         cells = [_in_year(part.distinct_cells[pair // 10_000], pair % 10_000) for pair in distinct]
     else:
@@ -174,7 +171,7 @@ def _in_year(cell: object, year: int) -> object:
 def _joined(days: Field, months: Field) -> Field:
     stamps = map(any_date, months.distinct_cells)
     starts = months.per_record([f"{s.year}-{s.month}-" if s else "?-" for s in stamps], object)
-    return replace(days, cells=starts + days.per_record(days.texts, object))
+    return replace(days, cells=starts + days.record_texts)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 import pytest
 
-from reporter.intake.payment_log import reduce_logs
+from reporter.intake.payment_log.reduce import reduce_logs
 from reporter.settings import Settings
 from reporter.simulation import simulate, simulate_log
 from reporter.workspace import Workspace
