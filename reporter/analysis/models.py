@@ -1,10 +1,10 @@
 """The models that an edition runs, in the bulletin's order."""
 
 from reporter.analysis.bank_runs.declaration import MODEL as BANK_RUNS
-from reporter.analysis.covar import MODEL as COVAR
+from reporter.analysis.covar.declaration import MODEL as COVAR
 from reporter.analysis.declaration import Model
 from reporter.analysis.early_warning.declaration import MODEL as EARLY_WARNING
-from reporter.analysis.payment_index import MODEL as PAYMENT_INDEX
+from reporter.analysis.payment_index.declaration import MODEL as PAYMENT_INDEX
 from reporter.analysis.stress_test import MODEL as STRESS_TEST
 from reporter.settings import add_section, remove_section
 

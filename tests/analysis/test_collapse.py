@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from reporter.analysis.covar.words import LONE_FALL
+from reporter.analysis.covar.tables import LONE_FALL
 from reporter.analysis.inputs import LOW_COVERAGE
 from reporter.analysis.runner import analyse
 from reporter.analysis.watchlist import CLOSED

@@ -11,7 +11,7 @@ from statsmodels.regression.quantile_regression import QuantReg
 
 import bankrisk
 from bankrisk.methods.covar.quantile import fit_each
-from reporter.analysis.covar import MODEL
+from reporter.analysis.covar.declaration import MODEL
 from reporter.analysis.inputs import Inputs
 from reporter.settings import parse_settings
 from reporter.simulation import simulate

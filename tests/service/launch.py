@@ -48,7 +48,7 @@ class _OneModel(types.ModuleType):
 
     @property
     def MODELS(self):
-        return {"payment_index": import_module("reporter.analysis.payment_index").MODEL}
+        return {"payment_index": import_module("reporter.analysis.payment_index.declaration").MODEL}
 
 
 def _freeze(when, module, name, nth):

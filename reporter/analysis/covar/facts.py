@@ -1,13 +1,14 @@
 """What the bulletin says of the system, as plain values that name no bank."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any, TypedDict
 
 import pandas as pd
 
 import bankrisk
 from bankrisk.levels import GUARDED, LEVELS, NO_DATA, NORMAL, SEVERE
 from reporter.analysis.adapting import json_ready
+from reporter.analysis.covar.tables import enough_banks, enough_ranked
+from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, Rebuilt, Tables
 from reporter.analysis.inputs import Inputs
 from reporter.messages import N_, Message
 from reporter.settings.covar import CovarSettings
@@ -17,12 +18,45 @@ _FEW_BANKS = 3
 _BANKS_NAMED = 3
 
 
+def _previous_ratio(tables: Tables) -> Any:
+    system = tables["covar_system"]
+    return json_ready(system["ratio"].where(system["level"] != "no_data").shift().iloc[-1])
+
+
+def _enough_tested(facts: Any, reader: Reader) -> bool:
+    return not any(reader.too_few(test["banks"]) for test in facts["backtests"])
+
+
+class CovarFacts(TypedDict):
+    quantile: Annotated[float, ALWAYS]
+    note: Annotated[str, ALWAYS]
+    delta_covar: Annotated[float | None, enough_banks]
+    usual: Annotated[float | None, enough_banks]
+    ratio: Annotated[float | None, enough_banks]
+    previous_ratio: Annotated[float | None, Rebuilt(_previous_ratio)]
+    last_as_high: Annotated[str | None, enough_banks]
+    """A month; blank if the ratio was never this high."""
+    next_level: Annotated[str, ALWAYS]
+    next_ratio: Annotated[float | None, ALWAYS]
+    next_delta_covar: Annotated[float | None, enough_banks]
+    banks: Annotated[int, ALWAYS]
+    banks_raised: Annotated[int | None, NEVER]
+    weighting: Annotated[str, ALWAYS]
+    left_out: Annotated[dict[str, int], ALWAYS]
+    """The number of banks, by status."""
+    correlation: Annotated[float | None, enough_ranked]
+    returns_of: Annotated[str, ALWAYS]
+    state_variables: Annotated[list[str], ALWAYS]
+    mean_coefficients: Annotated[list[dict[str, Any]] | None, enough_ranked]
+    backtests: Annotated[list[dict[str, Any]] | None, _enough_tested]
+    months_judged: Annotated[int, ALWAYS]
+    months_raised: Annotated[int, ALWAYS]
+    months_severe: Annotated[int, ALWAYS]
+
+
 def facts(
-    inputs: Inputs,
-    result: "bankrisk.CovarResult",
-    system: pd.DataFrame,
-    tables: Mapping[str, pd.DataFrame],
-) -> dict[str, Any]:
+    inputs: Inputs, result: "bankrisk.CovarResult", system: pd.DataFrame, tables: Tables
+) -> CovarFacts:
     settings, now, ranking = inputs.settings.covar, system.iloc[-1], result.ranking
     rank = int(now["rank"])
     next_ratio = settings.thresholds[rank] if NO_DATA < rank < SEVERE else None
@@ -36,9 +70,7 @@ def facts(
         "delta_covar": json_ready(now["delta_covar"]),
         "usual": json_ready(now["usual"]),
         "ratio": json_ready(now["ratio"]),
-        "previous_ratio": json_ready(
-            system["ratio"].where(system["rank"] != NO_DATA).shift().iloc[-1]
-        ),
+        "previous_ratio": _previous_ratio(tables),
         "last_as_high": str(higher[-1]) if len(higher) else "",
         "next_level": LEVELS[rank + 1] if next_ratio else "",
         "next_ratio": next_ratio,
@@ -95,7 +127,7 @@ def _backtests(backtest: pd.DataFrame, settings: CovarSettings) -> list[dict[str
     banks = backtest[backtest["bank"] != ""]
     return [
         {
-            "quantile": float(quantile),
+            "quantile": json_ready(quantile),
             "weeks": int(rows["weeks"].sum()),
             "rate": float(rows["breaches"].sum() / rows["weeks"].sum()),
             "banks": len(rows),
@@ -110,10 +142,7 @@ def _mean_coefficients(coefficients: pd.DataFrame) -> list[dict[str, Any]]:
     """The paper's Table 10."""
     lagged = coefficients[coefficients["lag"] > 0]
     means = lagged.groupby(["variable", "equation"], sort=False)["coefficient"].mean().unstack()
-    return [
-        {"variable": name, **{k: json_ready(v) for k, v in row.items()}}
-        for name, row in means.iterrows()
-    ]
+    return [json_ready(row) for row in means.reset_index().to_dict("records")]
 
 
 def _correlation(first: pd.Series, second: pd.Series) -> float | None:

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from bankrisk import CovarOptions
-from reporter.analysis.covar import MODEL, words
+from reporter.analysis.covar import tables as words
+from reporter.analysis.covar.declaration import MODEL
 from reporter.analysis.inputs import Inputs
 from reporter.errors import RefusedError
 from reporter.intake.dataset import Dataset, Fault
@@ -95,8 +96,14 @@ def test_the_result_keeps_the_rules_that_redaction_trusts(troubled):
         assert "BANK-" not in others.to_csv(), name
     columns = ["date", "bank", "return", "var", "covar", "delta_covar"]
     assert result.tables["covar"].columns[:6].tolist() == columns
-    for sheet in MODEL.sheets:
-        assert set(result.tables[sheet.table]) <= {*MODEL.labels, "bank", "period", "date", "level"}
+
+
+def test_every_table_column_and_fact_is_declared(troubled):
+    result = troubled[2]
+    assert set(result.facts) == set(MODEL.facts.__annotations__)
+    assert set(result.tables) == {table.name for table in MODEL.tables}
+    for table in MODEL.tables:
+        assert set(result.tables[table.name]) == set(table.columns), table.name
 
 
 def test_impact_is_the_size_of_delta_covar_and_names_the_bank_most_affected():

@@ -2,7 +2,7 @@ from functools import cache
 
 import pytest
 
-from reporter.analysis.covar import MODEL
+from reporter.analysis.covar.declaration import MODEL
 from reporter.analysis.inputs import Inputs
 from reporter.intake.load import load_dataset
 from reporter.settings import Settings, parse_settings

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.payment_index import MODEL, words
+from reporter.analysis.payment_index import tables as words
+from reporter.analysis.payment_index.declaration import MODEL
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
 from reporter.settings import Settings
@@ -45,16 +46,16 @@ def test_rates_alone_are_no_input(system):
     assert run({"macro": system.tables["macro"]}).status == "absent"
 
 
-def test_the_simulated_crisis_is_seen_and_every_column_has_a_word(system, log):
+def test_the_simulated_crisis_is_seen_and_every_column_and_fact_is_declared(system, log):
     result = run({**system.tables, **log})
     assert (now(result)["source"], now(result)["level"]) == ("figures", "severe")
     assert result.facts["worst_day"].startswith(LAST)
     json.dumps(result.facts, allow_nan=False)
     assert (result.levels.query("level == 'no_data'")["note"] != "").all()
-    assert {sheet.table for sheet in MODEL.sheets} == set(result.tables)
-    columns = {column for table in result.tables.values() for column in table}
-    common = {"period", "date", "bank", "level", "note", "indicator", "value", "event"}
-    assert columns - set(MODEL.labels) <= common
+    assert set(result.facts) == set(MODEL.facts.__annotations__)
+    assert set(result.tables) == {table.name for table in MODEL.tables}
+    for table in MODEL.tables:
+        assert set(result.tables[table.name]) == set(table.columns), table.name
 
 
 def test_a_log_alone_is_enough_for_an_index(log):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from reporter.analysis.calibration.payment_index import propose
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.payment_index.calibration import propose
 from reporter.intake.dataset import Dataset
 from reporter.settings import Settings
 

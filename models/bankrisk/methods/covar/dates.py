@@ -25,9 +25,9 @@ class Calendar:
     def month_ends(self) -> pd.DatetimeIndex:
         return self.months.to_timestamp(how="end").normalize().as_unit("us")
 
-    def month_of(self, dates: pd.DatetimeIndex) -> np.ndarray:
+    def month_of(self, dates: pd.Index) -> np.ndarray:
         """Positions in ``months``."""
-        return dates.to_period("M").asi8 - self.months[0].ordinal
+        return pd.DatetimeIndex(dates).to_period("M").asi8 - self.months[0].ordinal
 
     def by_month(self, daily: pd.DataFrame) -> pd.DataFrame:
         """Sums; 0 for a month with no rows."""
@@ -35,14 +35,15 @@ class Calendar:
         return sums.reindex(range(len(self.months)), fill_value=0).set_axis(self.months)
 
     def mean_by_month(self, weekly: pd.DataFrame) -> pd.DataFrame:
-        return weekly.groupby(weekly.index.to_period("M")).mean().reindex(self.months)
+        months = pd.DatetimeIndex(weekly.index).to_period("M")
+        return weekly.groupby(months).mean().reindex(self.months)
 
     def by_week(self, daily: pd.DataFrame) -> pd.DataFrame:
         """Sums; NaN for a week with no values. Days after the last Friday wait for next month."""
         sums = daily.groupby(self.fridays.searchsorted(daily.index)).sum(min_count=1)
         return sums.reindex(range(len(self.fridays))).set_axis(self.fridays)
 
-    def spread(self, monthly: pd.DataFrame, dates: pd.DatetimeIndex) -> pd.DataFrame:
+    def spread(self, monthly: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:
         """Give each date its month's row."""
         return monthly.iloc[self.month_of(dates)].set_axis(dates)
 
@@ -75,5 +76,5 @@ def weekdays_since_last(frame: pd.DataFrame) -> pd.DataFrame:
     return (seen - seen.ffill().shift()).clip(lower=1)
 
 
-def day_numbers(dates: pd.DatetimeIndex) -> np.ndarray:
+def day_numbers(dates: pd.Index) -> np.ndarray:
     return dates.to_numpy().astype("datetime64[D]").astype(np.int64)

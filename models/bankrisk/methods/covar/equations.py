@@ -91,5 +91,5 @@ def risk(
 
 
 def _fitted(state: Array, params: Array) -> Array:
-    """A redundant variable counts for nothing; a fit with no constant is no fit."""
-    return params[:, 0] + (state[:, 1:] * np.nan_to_num(params[:, 1:])).sum(axis=1)
+    """A redundant variable's NaN counts as 0. A failed fit has a NaN constant, and gives NaN."""
+    return np.asarray(params[:, 0] + (state[:, 1:] * np.nan_to_num(params[:, 1:])).sum(axis=1))

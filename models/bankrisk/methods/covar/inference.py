@@ -61,7 +61,9 @@ def _resampled(window: Array, options: CovarOptions) -> Array:
     return counts
 
 
-def _rows(bank: str, equation: str, variables: list[tuple[str, int]], params: Array) -> list[tuple]:
+def _rows(
+    bank: str, equation: str, variables: list[tuple[str, int]], params: Array
+) -> list[tuple[object, ...]]:
     errors = pd.DataFrame(params[1:]).std()
     return [
         (bank, equation, name, lag, value, error, _two_sided(value, error))

@@ -1,4 +1,4 @@
-"""Levels: each risk against its own past, and never by rank, since someone is always first."""
+"""Levels judge each risk against its own past. A rank would always flag some bank."""
 
 import numpy as np
 import pandas as pd

@@ -61,7 +61,7 @@ def screen(
     }
     status = np.select([flags.to_numpy() for flags in causes.values()], list(causes), "estimated")
     false = left | returned
-    # A bank with no others beside it is the system.
+    # With no other bank to compare with, a jump is never lone.
     lone = lone.where((moves.count(axis=1) > 1), False, axis=0)
     kinds = {"false_jump": false, "lone_jump": lone & ~false, "share_change": share_change}
     return Prices(
@@ -83,7 +83,7 @@ def _returns(
     A split moves the price and not the capitalisation; an issue does the opposite. So where the
     two disagree the smaller is the return, and neither is if they jump in opposite directions.
     """
-    by_price, by_cap = (np.log(level / level.ffill().shift()) for level in (price, market_cap))
+    by_price, by_cap = (pd.DataFrame(np.log(x / x.ffill().shift())) for x in (price, market_cap))
     weekdays, cap_weekdays = weekdays_since_last(price), weekdays_since_last(market_cap)
     # A repeated capitalisation is a stale one, unless the price moved by the ratio of a split.
     repeated = ((by_cap == 0) & (by_price.abs() > disagreement)).to_numpy()
@@ -120,9 +120,10 @@ def _lone_jumps(moves: pd.DataFrame, size: float, ratio: float) -> pd.DataFrame:
 def _snap_backs(
     moves: pd.DataFrame, lone: pd.DataFrame, size: float, within: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The two legs of each false jump. A first leg is marked only if its own month shows it up."""
+    """The two legs of each false jump. A first leg is marked only if it reverses in its month."""
     left, returned = np.zeros((2, *moves.shape), dtype=bool)
-    values, alone, month = moves.to_numpy(), lone.to_numpy(), moves.index.to_period("M").asi8
+    values, alone = moves.to_numpy(), lone.to_numpy()
+    month = pd.DatetimeIndex(moves.index).to_period("M").asi8
     for bank in np.flatnonzero(alone.any(axis=0)):
         days = np.flatnonzero(~np.isnan(values[:, bank]))
         path = values[days, bank]

@@ -50,11 +50,10 @@ def default_sample(
     prices: Prices, sizes: Sizes, state: pd.DataFrame, calendar: Calendar, options: CovarOptions
 ) -> Sample:
     """Share returns, with the volatility and the state that were known the week before."""
-    returns = _share_returns(prices, calendar)
     returns, shared, system, members = _weekly(
-        returns, prices, prices.status, sizes, calendar, options
+        _share_returns(prices, calendar), prices, prices.status, sizes, calendar, options
     )
-    own = volatility(np.expm1(prices.log_returns), prices.weekdays, options)
+    own = volatility(_simple(prices.log_returns), prices.weekdays, options)
     daily = _daily_system(prices, members, sizes, calendar, options)
     whole = volatility(daily, weekdays_since_last(daily), options)
     variables = chosen(state, options)
@@ -78,7 +77,7 @@ def default_sample(
         weeks=conditions(known(calendar.fridays - WEEK)),
         months=conditions(months),
         summary=conditions([frame.iloc[-1:] for frame in months]),
-        variables=list(months[0]),
+        variables=list(months[0].columns.to_numpy()),
         status=prices.status,
         members=members,
         sizes=sizes,
@@ -119,15 +118,15 @@ def paper_sample(
 
     # The equations are linear, so a mean of forecasts is the forecast at the mean state.
     by_month = calendar.mean_by_month(weekly.dropna())
-    returns, shared, system, members = _weekly(returns, prices, status, sizes, calendar, options)
+    own, shared, system, members = _weekly(returns, prices, status, sizes, calendar, options)
     return Sample(
-        returns,
+        own,
         shared,
         system,
         weeks=unscaled(weekly),
         months=unscaled(by_month),
         summary=unscaled(weekly[~np.isnan(system)].dropna().mean().to_frame().T),
-        variables=list(weekly),
+        variables=list(weekly.columns.to_numpy()),
         status=status,
         members=members,
         sizes=sizes,
@@ -135,10 +134,14 @@ def paper_sample(
     )
 
 
+def _simple(log_returns: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(np.expm1(log_returns))
+
+
 def _share_returns(prices: Prices, calendar: Calendar) -> pd.DataFrame:
     """Simple weekly returns, of banks that have a price in both weeks."""
     last_week = calendar.by_week(prices.present).shift() > 0
-    return np.expm1(calendar.by_week(prices.log_returns)).where(last_week)
+    return _simple(calendar.by_week(prices.log_returns)).where(last_week)
 
 
 def _weekly(
@@ -164,12 +167,12 @@ def _daily_system(
     prices: Prices, members: pd.DataFrame, sizes: Sizes, calendar: Calendar, options: CovarOptions
 ) -> pd.DataFrame:
     """For its volatility alone, on the days when half the banks, by size or number, trade."""
-    days = prices.log_returns.index
+    days = pd.DatetimeIndex(prices.log_returns.index)
     members = calendar.spread(members, days)
     traded = members & (prices.weekdays <= _GAP_WEEKDAYS)
     # A stray price on a holiday is not the market's move.
     weights, names = sizes.weights(members, days - WEEK)
     open_market = (traded * weights).sum(axis=1) >= (members * weights).sum(axis=1) / 2
     open_market |= traded.sum(axis=1) >= members.sum(axis=1) / 2
-    returns = np.expm1(prices.log_returns).where(traded & ~prices.lone)
+    returns = _simple(prices.log_returns).where(traded & ~prices.lone)
     return system_return(returns, weights, names, options.trim).where(open_market).to_frame()

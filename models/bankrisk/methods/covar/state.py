@@ -26,7 +26,8 @@ def known_state(
     columns = {CONSTANT: pd.Series(1.0, dates)}
     for name, transform in variables.items():
         series = state[name].dropna()
-        before = as_of(series.to_frame(), series.index - WEEK)[name].set_axis(series.index)
+        week_before = pd.DatetimeIndex(series.index) - WEEK
+        before = as_of(series.to_frame(), week_before)[name].set_axis(series.index)
         columns[name, 1] = _carried(_transformed(series, before, transform), dates)
     return pd.DataFrame(columns)
 
@@ -39,7 +40,7 @@ def paper_state(
     for name, transform in variables.items():
         series = state[name].dropna()
         weekly = _carried(series, fridays)
-        if series.index.diff().median() > WEEK:
+        if series.index.to_series().diff().median() > WEEK:
             weekly = interpolated(series.to_frame(), fridays)[name].fillna(weekly)
         changed = _transformed(weekly, weekly.shift(), transform)
         columns |= {(name, lag): changed.shift(lag) for lag in range(1, lags + 1)}

@@ -1,4 +1,4 @@
-"""The system's return: the listed banks together, like with like."""
+"""The system's return: a weighted mean over the listed banks."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -28,4 +28,4 @@ def volatility(
     variance = variance.where(returns.notna())
     share = options.median_weight
     blended = (1 - share) * variance + share * variance.expanding().median()
-    return np.sqrt(blended.where(blended > 0))
+    return pd.DataFrame(np.sqrt(blended.where(blended > 0)))

@@ -114,7 +114,7 @@ def _median_and_sigma(past: Floats, min_months: int) -> tuple[Floats, Floats]:
 
     def middle(columns: Floats) -> Floats:
         ordered, each = np.sort(columns, axis=0), np.arange(columns.shape[1])  # NaN sorts last
-        return (ordered[(count - 1) // 2, each] + ordered[count // 2, each]) / 2
+        return np.asarray((ordered[(count - 1) // 2, each] + ordered[count // 2, each]) / 2)
 
     median = np.where(count >= min_months, middle(past), np.nan)
     deviation = np.abs(past - median)

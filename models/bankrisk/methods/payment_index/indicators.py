@@ -1,6 +1,7 @@
 """From a payment system's daily figures to the indicators of Himsar (2018), section 3."""
 
 from dataclasses import dataclass
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -82,10 +83,12 @@ def daily_indicators(figures: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def by_month(
-    days: pd.Series | pd.DataFrame,
-) -> "pd.api.typing.SeriesGroupBy | pd.api.typing.DataFrameGroupBy":
-    return days.groupby(days.index.to_period("M"))
+@overload
+def by_month(days: pd.Series) -> "pd.api.typing.SeriesGroupBy[Any, Any]": ...
+@overload
+def by_month(days: pd.DataFrame) -> "pd.api.typing.DataFrameGroupBy[Any, Any]": ...
+def by_month(days: pd.Series | pd.DataFrame) -> object:
+    return days.groupby(pd.DatetimeIndex(days.index).to_period("M"))
 
 
 def ratio(top: pd.Series, bottom: pd.Series) -> pd.Series:
@@ -94,6 +97,6 @@ def ratio(top: pd.Series, bottom: pd.Series) -> pd.Series:
 
 def _through_month(stock: pd.Series) -> pd.Series:
     """A month's only figure, dated at its last day, is a monthly one and holds for all its days."""
-    month_end = by_month(stock.where(stock.index.is_month_end)).transform("last")
+    month_end = by_month(stock.where(pd.DatetimeIndex(stock.index).is_month_end)).transform("last")
     monthly = by_month(stock).transform("count") == 1
     return stock.fillna(month_end.where(monthly, np.nan))

@@ -130,7 +130,7 @@ def _daily_index(days: pd.DataFrame, scale: Scale, composite: Composite) -> pd.S
     """A day that lacks an indicator takes the month's mean for it."""
 
     def each_day(monthly: pd.DataFrame) -> pd.DataFrame:
-        return monthly.reindex(days.index.to_period("M")).set_axis(days.index)
+        return monthly.reindex(pd.DatetimeIndex(days.index).to_period("M")).set_axis(days.index)
 
     weights = each_day(composite.weights)
     scaled = ((days - each_day(scale.origin)) / each_day(scale.unit)).where(weights > 0)
@@ -234,9 +234,9 @@ def _trace(
         return table.assign(level=level_names(ranks)).rename_axis(["period", key])
 
     part_of = {each.name: each.part for each in indicators}
-    part_weights = composite.weights.T.groupby(part_of).sum(min_count=1).T[list(PARTS)]
+    part_weights = composite.weights.T.groupby(pd.Series(part_of)).sum(min_count=1).T[list(PARTS)]
     sources = rows(composite.scaled, composite.weights, "indicator")
     sources.insert(0, "part", sources.index.get_level_values("indicator").map(part_of))
-    sources.insert(1, "value", means[list(part_of)].stack().to_numpy())
+    sources.insert(1, "value", means[list(part_of)].to_numpy().ravel())
     sources["beyond_base"] = _beyond(composite.scaled).stack().to_numpy()
     return rows(composite.parts, part_weights, "part"), sources

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import as_printed
+from bankrisk.levels import NORMAL, as_printed
 from bankrisk.methods.payment_index.options import PARTS, PaymentIndexOptions
 from reporter.analysis.adapting import json_ready
 from reporter.analysis.calibration.proposal import Proposal, Proposed
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.payment_index.history import history, options_from
-from reporter.analysis.payment_index.record import calm_months, system_events
+from reporter.analysis.payment_index.sources import event_record, history, options_from
 
 # A coin's loss is 0.5; an index that does little better is not worth tuning.
 _USEFUL_LOSS = 0.35
@@ -33,11 +32,12 @@ def propose(inputs: Inputs) -> Proposal | None:
     if len(months) < options.min_months:
         note = f"Calibration needs {options.min_months} months of figures, and has {len(months)}."
         return Proposal("payment_index", notes=(note,))
-    events = [span for _, span in system_events(inputs) if span.isin(months).any()]
+    spans = map(pd.period_range, inputs.system_events["start"], inputs.system_events["end"])
+    events = [span for span in spans if span.isin(months).any()]
 
     def in_hindsight(options: PaymentIndexOptions) -> pd.DataFrame:
         again = history(inputs, replace(options, method="paper")) or past
-        return again.monthly.loc[months]
+        return again.monthly.reindex(months)
 
     base = _base(months, events, options, scaled)
     whole = (str(months[0]), str(months[-1]))
@@ -46,7 +46,7 @@ def propose(inputs: Inputs) -> Proposal | None:
     if weights.value:
         options = replace(options, weights=tuple(weights.value))
     index = in_hindsight(options)["index"].dropna()
-    calm = calm_months(inputs, index.index)
+    calm = event_record(inputs, pd.Series(NORMAL, index.index)).calm[""]
     thresholds, record = _thresholds(index, events, calm, options)
     return Proposal(
         "payment_index",
@@ -118,7 +118,7 @@ def _weights(
 
 
 def _thresholds(
-    index: pd.Series, events: list[pd.PeriodIndex], calm: np.ndarray, options: PaymentIndexOptions
+    index: pd.Series, events: list[pd.PeriodIndex], calm: pd.Series, options: PaymentIndexOptions
 ) -> tuple[Proposed, dict[str, Any]]:
     printed = pd.Series(as_printed(index, 2), index.index)
     quiet = printed[calm]

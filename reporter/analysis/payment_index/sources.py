@@ -1,17 +1,24 @@
-"""One history of the index, each month taken whole from the best source it has."""
+"""One history of the index, each month taken whole from the best source it has.
+
+Reported figures and a log's never form one series: a log counts queues and links in its own way.
+"""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
 from bankrisk import PaymentIndexOptions, PaymentIndexResult, payment_index
+from bankrisk.methods.payment_index.indicators import FIGURES
 from bankrisk.methods.payment_index.options import PARTS
+from bankrisk.track_record import TrackRecord, track_record
 from reporter.analysis.adapting import options_like
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.payment_index.figures import RATES, dated, rates, with_reported
 from reporter.settings.payment_index import PaymentIndexSettings
 
-_ZONES = ["early_share", "middle_share", "late_share"]
+RATES = ["overnight_rate", "policy_rate"]
+# Shares of these are taken, so a log supplies all of them or none.
+_FLOWS = ["outgoing", "early_outgoing", "late_outgoing", "unsettled"]
+ZONES = ["early_share", "middle_share", "late_share"]
 _EARLIER = ["earlier_index", "earlier_level"]
 
 
@@ -38,21 +45,21 @@ def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:
     """None when there is no input."""
     # In order of preference, between sources that serve a month equally well.
     given = {
-        "components": dated(inputs, "payment_components", PARTS),
-        "figures": dated(inputs, "payments"),
-        "log": dated(inputs, "log_payments"),
+        "components": _dated(inputs, "payment_components", PARTS),
+        "figures": _dated(inputs, "payments"),
+        "log": _dated(inputs, "log_payments"),
     }
-    dates = {source: frame.index for source, frame in given.items() if len(frame)}
+    dates = {source: pd.DatetimeIndex(frame.index) for source, frame in given.items() if len(frame)}
     if not dates:
         return None
     months = pd.period_range(min(each[0] for each in dates.values()), inputs.period, freq="M")
     ends = months[[0, -1]].end_time.normalize().as_unit("us").unique()
-    market = rates(inputs).loc[months[0].start_time :]
+    market = _rates(inputs).loc[months[0].start_time :]
 
     def run(source: str) -> PaymentIndexResult:
         figures = given[source]
         if source == "log":
-            figures = with_reported(figures, given["figures"])
+            figures = _with_reported(figures, given["figures"])
         if source != "components":
             figures = figures.drop(columns=RATES).join(market, how="outer")
         # Blank rows at both ends, so that a stale month is reported and not just absent.
@@ -72,9 +79,10 @@ def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:
 
     daily, supporting = spliced("daily", beside), spliced("supporting", beside)
     # A day's index must be on the scale of its month's.
-    daily["index"] = _within(daily["index"], beside == chosen)
+    daily["index"] = _within(daily, beside == chosen)["index"]
     supporting[_EARLIER] = spliced("supporting", chosen)[_EARLIER]
-    zones = results["log"].supporting[_ZONES] if "log" in results else supporting[_ZONES].iloc[:0]
+    zones = results["log"].supporting[ZONES] if "log" in results else supporting[ZONES].iloc[:0]
+    latest = str(chosen.iloc[-1])
     return History(
         spliced("monthly", chosen).assign(source=chosen),
         spliced("parts", chosen),
@@ -82,9 +90,16 @@ def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:
         daily,
         supporting,
         zones.dropna(),
-        results[chosen.iloc[-1]].base,
-        dates[chosen.iloc[-1]][-1],
+        results[latest].base,
+        dates[latest][-1],
     )
+
+
+def event_record(inputs: Inputs, ranks: pd.Series) -> TrackRecord:
+    """The index describes the present, so it is judged on an event's own months."""
+    after = inputs.settings.payment_index.aftermath_months
+    events = inputs.system_events
+    return track_record(ranks.to_frame(""), events, lead_months=0, aftermath_months=after)
 
 
 def _merit(result: PaymentIndexResult, dates: pd.DatetimeIndex, scaled: bool) -> pd.Series:
@@ -102,7 +117,45 @@ def _merit(result: PaymentIndexResult, dates: pd.DatetimeIndex, scaled: bool) ->
     return merit.where(months >= dates[0].to_period("M"), -1)
 
 
-def _within(frame: pd.DataFrame | pd.Series, wanted: pd.Series) -> pd.DataFrame | pd.Series:
+def _within(frame: pd.DataFrame, wanted: pd.Series) -> pd.DataFrame:
     when = frame.index.get_level_values(0)
     months = when.to_period("M") if isinstance(when, pd.DatetimeIndex) else when
     return frame[months.isin(wanted.index[wanted])]
+
+
+def _dated(inputs: Inputs, table: str, columns: tuple[str, ...] = FIGURES) -> pd.DataFrame:
+    """A table's rows by date, with all the columns whether it has them or not."""
+    rows = inputs.table(table).set_index("date")
+    return rows.reindex(columns=list(columns)).astype(float).dropna(how="all")
+
+
+def _with_reported(log: pd.DataFrame, reported: pd.DataFrame) -> pd.DataFrame:
+    """A log's figures, and the reported ones that it does not give, such as balances.
+
+    Each column's source is settled by the log's first month, so that no later data moves it.
+    """
+    end = log.index[0].to_period("M").end_time
+    in_log, in_reported = (frame.loc[:end].notna().any() for frame in (log, reported))
+    loans_and_queue = ("queue", "interbank_count", "interbank_volume", "interconnectedness")
+    own = [*_FLOWS, *(name for name in loans_and_queue if in_log[name] or not in_reported[name])]
+    return reported.drop(columns=own).join(log[own], how="outer")
+
+
+def _rates(inputs: Inputs) -> pd.DataFrame:
+    """``overnight_rate`` and ``policy_rate`` by date, as known in each month."""
+    macro, lags = _dated(inputs, "macro", tuple(RATES)), inputs.settings.data.publication_lags
+
+    def at_month_ends(monthly: pd.Series) -> pd.Series:
+        return monthly.set_axis(
+            pd.PeriodIndex(monthly.index).end_time.normalize().as_unit("us")
+        ).dropna()
+
+    if any(lags.get(rate) for rate in RATES):
+        return pd.DataFrame({rate: at_month_ends(inputs.monthly("macro", rate)) for rate in RATES})
+    # A policy rate is often listed only when it is decided, and stands until the next decision.
+    decided = macro["policy_rate"].dropna()
+    standing = at_month_ends(inputs.monthly("macro", "policy_rate", "last"))
+    months = [pd.DatetimeIndex(rate.index).to_period("M") for rate in (standing, decided)]
+    silent = ~months[0].isin(months[1])
+    policy_rate = pd.concat([decided, standing[silent]]).sort_index()
+    return pd.DataFrame({"overnight_rate": macro["overnight_rate"], "policy_rate": policy_rate})

@@ -12,7 +12,9 @@ def quotes(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:
     rows = inputs.table("prices")
     day, days = pd.factorize(rows["date"], sort=True)
     bank, banks = pd.factorize(rows["bank"], sort=True)
-    existed = inputs.is_open.shift(fill_value=True).reindex(days.to_period("M"), columns=banks)
+    existed = inputs.is_open.shift(fill_value=True).reindex(
+        pd.DatetimeIndex(days).to_period("M"), columns=banks
+    )
 
     def wide(column: str) -> pd.DataFrame:
         grid = np.full((len(days), len(banks)), np.nan)
@@ -37,14 +39,15 @@ def state(inputs: Inputs) -> pd.DataFrame:
     """The columns of ``macro`` that the model asks for, each dated when it was published."""
     settings = inputs.settings.covar
     wanted = settings.state_variables or (PAPER_VARIABLES if settings.method == "paper" else ())
-    macro = inputs.table("macro").set_index("date").filter(wanted).select_dtypes("number")
+    macro = inputs.table("macro").set_index("date").filter(list(wanted)).select_dtypes("number")
     lags = inputs.settings.data.publication_lags
-    columns = {name: _delayed(macro[name].dropna(), lags.get(name, 0)) for name in macro}
+    columns = {name: _delayed(macro[name].dropna(), lags.get(str(name), 0)) for name in macro}
     published = pd.DataFrame(columns, index=None if columns else macro.index).sort_index()
     return published[published.index <= inputs.period.end_time].dropna(axis="columns", how="all")
 
 
 def _delayed(series: pd.Series, months: int) -> pd.Series:
-    later = series.index + pd.DateOffset(months=months)
-    later = later.where(~series.index.is_month_end, later + pd.offsets.MonthEnd(0))
+    dates = pd.DatetimeIndex(series.index)
+    later = dates + pd.DateOffset(months=months)
+    later = later.where(~dates.is_month_end, later + pd.offsets.MonthEnd(0))
     return series.groupby(later).last()
