@@ -32,6 +32,7 @@ def build_edition(
     earlier: Manifest | None = None,
     corrects: int = 0,
     what_if: bool = False,
+    new_rules: bool = False,
 ) -> Manifest:
     """Store the snapshot, then build from the stored copy, exactly as a reproduction will.
 
@@ -67,6 +68,8 @@ def build_edition(
         outputs={},
         versions=versions(),
         corrects=corrects,
+        rules=snapshot.rules,
+        new_rules=new_rules,
     )
     manifest = replace(manifest, outputs=render(snapshot, analysis, manifest, folder, progress))
     (folder / MANIFEST).write_bytes(manifest.to_bytes())
@@ -86,6 +89,7 @@ def render(
         reason=manifest.reason,
         changes=tuple(LevelChange(**change) for change in manifest.changes),
         corrects=manifest.corrects,
+        new_rules=manifest.new_rules,
         late_tables=snapshot.late_tables,
         what_if=manifest.what_if,
         comments=snapshot.comments,

@@ -9,20 +9,23 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
+from pydantic import ValidationError
 
 from reporter.archive.levels import KEYS, changed_levels, issued_levels, summary_levels
 from reporter.archive.manifest import Manifest
 from reporter.archive.results import analyse_snapshot
+from reporter.archive.rules import earlier_values, value_at, with_value
 from reporter.archive.snapshot import Snapshot, content_of, load_snapshot
 from reporter.archive.store import Store
 from reporter.archive.versions import versions
 from reporter.archive.vintages import TableChange, revised_only, table_changes
 from reporter.messages import N_, Progress
-from reporter.settings import ANALYSIS_SECTIONS
+from reporter.settings import ANALYSIS_SECTIONS, Settings
 from reporter.workspace import Workspace
 
 NEW_DATA, REVISED_DATA = N_("new data"), N_("revised data")
 SETTINGS, OVERRIDE, SOFTWARE = N_("changed settings"), N_("override"), N_("software")
+RULES = N_("changed rules")
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Comparison:
     settings: dict[str, list[Any]]
     """By dotted name: before, and after."""
     other: list[str]
-    """Which of comments, overrides, templates and software differ."""
+    """Which of comments, overrides, templates, rules and software differ."""
 
 
 def compare_editions(
@@ -76,6 +79,7 @@ def compare_editions(
         tables=table_changes(old.dataset, new.dataset),
         settings={k: [was.get(k), now.get(k)] for k in was | now if was.get(k) != now.get(k)},
         other=[part for part in parts if before.identity[part] != after.identity[part]]
+        + [RULES] * (old.rules != new.rules)
         + [SOFTWARE] * (before.versions != after.versions),
     )
 
@@ -90,6 +94,7 @@ def _steps(
     for cause, fields in (
         (REVISED_DATA, {"dataset": revised}),
         (NEW_DATA, {"dataset": new.dataset, "period": new.period}),
+        (RULES, {"settings": _under_later_rules(old, new)}),
         (SETTINGS, {"settings": new.settings}),
         (OVERRIDE, {"overrides": new.overrides}),
     ):
@@ -104,6 +109,21 @@ def _steps(
     yield from steps
     if reruns and later != today:
         yield SOFTWARE, new
+
+
+def _under_later_rules(old: Snapshot, new: Snapshot) -> Settings:
+    """The old settings, with each default that a release changed and the unit left alone."""
+    was, now, today = map(content_of, (old.settings, new.settings, Settings()))
+    old_defaults, new_defaults = earlier_values(old.rules), earlier_values(new.rules)
+    for name in old_defaults | new_defaults:
+        defaults = [own.get(name, value_at(today, name)) for own in (old_defaults, new_defaults)]
+        if [value_at(was, name), value_at(now, name)] == defaults:
+            was = with_value(was, name, defaults[1])
+    try:
+        return Settings.model_validate(was)
+    except ValidationError:
+        # The new defaults contradict a setting that the unit has since changed: they go together.
+        return new.settings
 
 
 def _basis(snapshot: Snapshot) -> tuple[object, ...]:

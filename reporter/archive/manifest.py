@@ -44,6 +44,8 @@ class Manifest:
     outputs: dict[str, str]
     versions: dict[str, str]
     corrects: int = 0
+    rules: int = 1
+    new_rules: bool = False
 
     def failures(self) -> list[str]:
         """Unreadable files and failed models."""

@@ -32,16 +32,16 @@ def analyse_snapshot(
 ) -> Analysis:
     """With no ``cache`` folder, every model runs."""
     file = cache / "results" / f"{_key(snapshot)}.zip" if cache else None
-    results = _recall(file) if file else None
+    results = _read_cached(file) if file else None
     if results is None:
         packed = _pack(
             runner.run_models(snapshot.dataset, snapshot.settings, snapshot.period, progress)
         )
-        # Fresh results take the same way as kept ones, so that both print alike.
+        # Fresh results are packed and unpacked like cached ones, so that both print alike.
         results = _unpack(packed)
         # A failure may not recur, as when memory ran out.
         if file and all(result.status != "failed" for result in results.values()):
-            _keep(file, packed)
+            _write_cached(file, packed)
     analysis = runner.combine(
         snapshot.dataset, snapshot.settings, snapshot.period, results, snapshot.overrides
     )
@@ -63,7 +63,7 @@ def _key(snapshot: Snapshot) -> str:
     )
 
 
-def _recall(file: Path) -> Results | None:
+def _read_cached(file: Path) -> Results | None:
     try:
         return _unpack(file.read_bytes())
     except FileNotFoundError:
@@ -73,7 +73,7 @@ def _recall(file: Path) -> Results | None:
         return None
 
 
-def _keep(file: Path, packed: bytes) -> None:
+def _write_cached(file: Path, packed: bytes) -> None:
     write_whole(file, packed)
     try:
         for old in sorted(file.parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-KEPT]:

@@ -3,7 +3,7 @@
 import datetime as dt
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -14,6 +14,15 @@ from pydantic import ValidationError
 from reporter.analysis.outcome import Override
 from reporter.archive.formats import check_format, digest, json_bytes, json_digest
 from reporter.archive.frames import frame_bytes, json_value, read_frame
+from reporter.archive.rules import (
+    ABSENT,
+    Tree,
+    current_rules,
+    earlier_values,
+    filled_in,
+    value_at,
+    with_value,
+)
 from reporter.archive.store import Store
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
@@ -41,16 +50,21 @@ class Snapshot:
     late_tables: tuple[str, ...]
     current_tables: tuple[str, ...]
     """Those that had reached the month's end. Later rows can settle that, and they are cut off."""
+    rules: int = field(default_factory=current_rules)
+    """The version of the level rules under which it was taken."""
 
     @cached_property
     def data_hash(self) -> str:
         return data_digest(self.dataset)
 
-    def identity(self) -> dict[str, str]:
-        """The hashes that tell one revision's content from another's."""
+    def identity(self, rules: int | None = None) -> dict[str, str]:
+        """The hashes that tell one revision's content from another's.
+
+        Give an earlier edition's ``rules`` to compare with its hashes: an upgrade is no change.
+        """
         return {
             "data": self.data_hash,
-            "settings": json_digest(content_of(self.settings, exclude_defaults=True)),
+            "settings": json_digest(_chosen(self.settings, rules or self.rules)),
             "templates": json_digest({n: digest(data) for n, data in self.templates.items()}),
             **review_identity(self.comments, self.overrides),
         }
@@ -63,13 +77,26 @@ def review_identity(comments: Iterable[Comment], overrides: Iterable[Override]) 
     }
 
 
-def content_of(settings: Settings, exclude_defaults: bool = False) -> dict[str, Any]:
+def content_of(
+    settings: Settings, exclude_defaults: bool = False, exclude_unset: bool = False
+) -> Tree:
     return settings.model_dump(
         mode="json",
         by_alias=True,
         include={*ANALYSIS_SECTIONS, "report"},
         exclude_defaults=exclude_defaults,
+        exclude_unset=exclude_unset,
     )
+
+
+def _chosen(settings: Settings, rules: int) -> Tree:
+    """The stated settings that differ from the defaults of that version of the rules."""
+    chosen = content_of(settings, exclude_defaults=True)
+    stated = content_of(settings, exclude_unset=True)
+    for name, default in earlier_values(rules).items():
+        value = value_at(stated, name)
+        chosen = with_value(chosen, name, ABSENT if value == default else value)
+    return chosen
 
 
 def data_digest(dataset: Dataset) -> str:
@@ -93,6 +120,7 @@ def save_snapshot(store: Store, snapshot: Snapshot) -> str:
             json.dumps(list(map(asdict, dataset.faults)), default=json_value).encode()
         ),
         "files": [asdict(file) for file in dataset.files],
+        "rules": snapshot.rules,
         "settings": content_of(snapshot.settings),
         "templates": {name: store.put(data) for name, data in snapshot.templates.items()},
         "comments": [asdict(comment) for comment in snapshot.comments],
@@ -109,8 +137,9 @@ def load_snapshot(
 ) -> Snapshot:
     """A caller that has just stored the ``tables`` passes them, to spare a second copy."""
     record = check_format(json.loads(store.get(name)), FORMAT, "The snapshot")
+    rules = record.get("rules", 1)
     try:
-        settings = Settings.model_validate(record["settings"])
+        settings = Settings.model_validate(filled_in(record["settings"], rules))
     except ValidationError as error:
         raise FailedError(
             N_("This version cannot use the snapshot's settings: %(error)s"), error=error
@@ -131,6 +160,7 @@ def load_snapshot(
         copies=tuple((audience, language) for audience, language in record["copies"]),
         late_tables=tuple(record["late_tables"]),
         current_tables=tuple(record["current_tables"]),
+        rules=rules,
     )
 
 

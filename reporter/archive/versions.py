@@ -39,6 +39,7 @@ def versions() -> dict[str, str]:
     layout = [
         _sources(package / "publish", "*.py"),
         _sources(package, "language.py"),
+        _sources(package / "settings", "*.py"),
         _sources(bundled("templates"), "*"),
     ]
     return {

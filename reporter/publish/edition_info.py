@@ -42,6 +42,8 @@ class EditionInfo:
     """Why this revision was made. Free text, so for the full audience only."""
     corrects: int = 0
     """The revision that readers were sent and this one replaces; 0 if none was sent."""
+    new_rules: bool = False
+    """Whether the level rules have changed since the edition that readers had before."""
     changes: tuple[LevelChange, ...] = ()
     late_tables: tuple[str, ...] = ()
     """Tables that had not reached the month's end; the edition is then provisional."""

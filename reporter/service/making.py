@@ -135,7 +135,8 @@ def make_unless_identical(context: Context, snapshot: Snapshot) -> Made:
         reason = f"The files of revision {latest.revision} were missing or altered."
         return Made(make(context, snapshot, reason), new=True)
     issued = latest.files.manifest()
-    changed = [part for part, now in snapshot.identity().items() if issued.identity[part] != now]
+    identity = snapshot.identity(issued.rules)
+    changed = [part for part, now in identity.items() if issued.identity[part] != now]
     if any(list(copy) not in issued.copies for copy in snapshot.copies):
         changed.append("audiences")
     if not changed:
@@ -159,10 +160,21 @@ def make(context: Context, snapshot: Snapshot, reason: str, request: str | None 
             reason=reason,
             earlier=_readable_manifest(earlier),
             corrects=held,
+            new_rules=_follows_earlier_rules(context, snapshot),
         )
         authors = [comment.author for comment in snapshot.comments]
         authors += [o.author for o in snapshot.overrides if o.period == snapshot.period]
         return place_edition(context.ledger, context.actor, folder, manifest, authors, request)
+
+
+def _follows_earlier_rules(context: Context, snapshot: Snapshot) -> bool:
+    """Judged by what readers hold, so that a draft that was never sent does not use up the news."""
+    held = revisions_held(context.ledger)
+    editions = [e for e in list_editions(context.ledger) if e.period <= snapshot.period]
+    sent = [e for e in editions if e.revision == held.get(e.period)]
+    past = [e for e in editions if e.period < snapshot.period]
+    before = _readable_manifest(sent or past or editions[:1])
+    return before is not None and before.rules < snapshot.rules
 
 
 @contextmanager
