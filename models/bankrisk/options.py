@@ -5,7 +5,7 @@ and its docstring. The service's settings inherit those fields.
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import Field, dataclass, fields
 from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -46,7 +46,7 @@ class Options:
 
     def __post_init__(self) -> None:
         faults = []
-        for name, checker in _checkers(type(self)).items():
+        for name, checker in _checkers(fields(self)).items():
             try:
                 checker.validate_python(_builtin(getattr(self, name)), strict=True)
             except ValidationError as error:
@@ -61,10 +61,10 @@ class Options:
 
 
 @cache
-def _checkers(kind: type[Options]) -> dict[str, TypeAdapter[Any]]:
+def _checkers(options: tuple[Field[Any], ...]) -> dict[str, TypeAdapter[Any]]:
     """Programs pass 24.0 for a count and 1 for true, so a plain number has only its bounds."""
     checkers: dict[str, TypeAdapter[Any]] = {}
-    for field in fields(kind):
+    for field in options:
         declared: Any = field.type
         if get_origin(declared) is Annotated and get_args(declared)[0] is int:
             declared = Annotated[float, *get_args(declared)[1:]]

@@ -70,7 +70,7 @@ def _table_difference(files: EditionFiles, folder: Path, name: str) -> str:
     now = _cells((folder / name).read_bytes())
     if len(then) != len(now):
         return f"had {len(then)} rows and now has {len(now)}"
-    unlike = [c for c in then if c != "note" and not (c in now and _alike(then[c], now[c]))]
+    unlike = [c for c in then.columns if c != "note" and not (c in now and _alike(then[c], now[c]))]
     return f"differs in {', '.join(unlike)}" if unlike else ""
 
 

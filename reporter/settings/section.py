@@ -45,8 +45,8 @@ class ModelSection(Section, Options):
     @field_validator("*")
     @classmethod
     def _within_limits(cls, value: object, info: ValidationInfo) -> object:
-        if info.field_name in cls.limits:
-            TypeAdapter(cls.limits[info.field_name]).validate_python(value)
+        if limit := cls.limits.get(str(info.field_name)):
+            TypeAdapter(limit).validate_python(value)
         return value
 
     @model_validator(mode="after")

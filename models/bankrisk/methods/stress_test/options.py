@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from annotated_types import Ge, Gt, Le, Lt
 from pydantic import AfterValidator, InstanceOf
@@ -91,10 +91,9 @@ class StressScenario:
                 raise AssumptionError(f'scenario "{self.name}": {cause}')
 
 
-def _steps(path: Path) -> list[float]:
-    if isinstance(path, Sequence) or getattr(path, "ndim", 0):
-        return [math.nan if step is None else float(step) for step in path]  # type: ignore[union-attr]
-    return _steps([path])
+def _steps(path: Any) -> list[float]:
+    many = isinstance(path, Sequence) or getattr(path, "ndim", 0) > 0
+    return [math.nan if step is None else float(step) for step in (path if many else [path])]
 
 
 def monthly_path(path: Path, months: int) -> "Array":
@@ -104,8 +103,8 @@ def monthly_path(path: Path, months: int) -> "Array":
     ahead = np.arange(1, BUCKET_MONTHS[-1] + 1)
     steps = np.asarray(path, dtype=float)
     if steps.ndim == 0:
-        return steps * np.minimum(ahead / months, 1)
-    return steps[np.minimum(ahead, len(steps)) - 1]
+        return np.asarray(steps * np.minimum(ahead / months, 1))
+    return np.asarray(steps[np.minimum(ahead, len(steps)) - 1])
 
 
 STANDARD_SCENARIOS = (
