@@ -91,7 +91,8 @@ class Cells:
         found = []
         for entry in wanted:
             if not isinstance(entry, str):
-                name, heading, kind, decimals = (*entry, _DECIMALS.get(entry[2], 0))[:4]
+                name, heading, kind = entry[:3]
+                decimals = entry[3] if len(entry) > 3 else _DECIMALS.get(kind, 0)
                 words = (
                     {code: m.word(code) for code in rows.unique(name)} if kind == "label" else {}
                 )

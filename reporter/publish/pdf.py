@@ -85,7 +85,7 @@ def _fetcher(resources: Mapping[str, bytes]) -> Any:
 
     from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-    class FromMemory(URLFetcher):
+    class FromMemory(URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url.startswith("data:"):
                 return super().fetch(url, headers)

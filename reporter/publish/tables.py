@@ -77,7 +77,7 @@ def _fields(column: pd.Series) -> list[str]:
     else:
         printed = [_field(value) if isinstance(value, str) else str(value) for value in values]
     # A missing value has the code -1, and so takes the blank at the end.
-    return np.array([*printed, ""], dtype=object)[codes].tolist()
+    return list(np.array([*printed, ""], dtype=object)[codes])
 
 
 def _field(text: str) -> str:

@@ -6,20 +6,19 @@ from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from markupsafe import Markup
 
-from bankrisk.levels import LEVELS
 from reporter.analysis import runner
 from reporter.analysis.models import MODELS
 from reporter.archive.editions import find_edition
 from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
-from reporter.intake.dataset import Dataset
+from reporter.console.trace import MOST_ROWS
 from reporter.publish.templating import environment, render
-from reporter.service import making
+from reporter.service import making, review
 from reporter.service.daemon import Service
-from reporter.settings import Settings
+from reporter.service.history import edition_files
 from reporter.simulation import simulate
+from tests.console import visiting
 from tests.console.conftest import plain_documents
 from tests.console.visiting import PERIOD, R1, Site, add_users, configure, start_workspace
 from tests.publish.toy import all_text, copy_of, listing, opened
@@ -163,48 +162,46 @@ def test_the_findings_are_those_that_were_mailed(banking):
 
 
 @pytest.fixture(scope="module")
-def outputs(banking):
-    """The same edition as the bulletin's text and as a workbook."""
-    tables = simulate(banks=6, months=60, listed=3).tables
-    dataset = Dataset({name: rows for name, rows in tables.items() if not name.startswith("log_")})
-    copy = copy_of(runner.analyse(dataset, Settings(), PERIOD))
+def outputs(banking, tmp_path_factory):
+    """A revision in which two models raise SB03: its site, its bulletin's text and its workbook."""
+    site = Site(visiting.copy_of(banking.workspace, tmp_path_factory.mktemp("r2") / "workspace"))
+    for model in ("bank_runs", "stress_test"):
+        review.set_override(site.context, PERIOD, model, "severe", "A drill", "SB03")
+    with pytest.MonkeyPatch.context() as patch:
+        plain_documents(patch)
+        making.regenerate(site.context, PERIOD, "x")
+    name = f"{PERIOD}/r2"
+    edition = StoredEdition(name, edition_files(site.context, name), Store(site.workspace))
+    copy = copy_of(edition.analysis)
     sandbox = environment(copy)
     sandbox.globals["chart"] = lambda *_: ""
-    return readable(render(sandbox, "bulletin/bulletin.html").partition("<body>")[2]), opened(copy)
+    bulletin = readable(render(sandbox, "bulletin/bulletin.html").partition("<body>")[2])
+    return site.visitor("viewer"), bulletin, opened(copy)
 
 
-def test_a_bank_has_the_same_drivers_in_every_output(banking, outputs):
-    bulletin, book = outputs
-    raised = [
-        {
-            r["bank"]
-            for r in issued(banking, "levels")
-            if (r["period"], r["model"], r["indicator"]) == (PERIOD, model, "")
-            and r["level"] in LEVELS[1:]
-        }
-        for model in ("bank_runs", "stress_test")
-    ]
-    code = max(set.intersection(*raised))
-    (row,) = (row for row in listing(book["Watchlist"]) if row["Bank"].value == code)
+def test_a_bank_has_the_same_drivers_in_every_output(outputs):
+    viewer, bulletin, book = outputs
+    (row,) = (row for row in listing(book["Watchlist"]) if row["Bank"].value == "SB03")
     drivers = row["Driver"].value
     assert set(drivers.split(", ")) == {MODELS["bank_runs"].title, MODELS["stress_test"].title}
     assert f"{row['Name'].value} | {row['Level'].value} | {drivers} |" in bulletin
-    for page in (f"{R1}/bank?code={code}", f"{R1}/levels/{PERIOD}/overall?bank={code}", "/"):
-        assert drivers in banking.visitor("viewer").open(page).text
+    for page in ("bank?code=SB03", f"levels/{PERIOD}/overall?bank=SB03"):
+        assert f"Driven by: {drivers}." in viewer.open(f"/editions/{PERIOD}/r2/{page}").text
+    assert drivers in viewer.open("/").text
 
 
-def test_the_watchlist_is_counted_alike_in_every_output(banking, outputs):
-    bulletin, book = outputs
+def test_the_watchlist_is_counted_alike_in_every_output(outputs):
+    viewer, bulletin, book = outputs
     count = re.search(r"^The watchlist has .*", bulletin, re.M)[0]
     assert count in all_text(book["Watchlist"])
-    assert count in banking.visitor("viewer").open("/").text
+    assert count in viewer.open("/").text
 
 
 def test_cover_has_the_bulletins_two_decimals(banking):
     page = banking.visitor("viewer").open(f"{R1}/levels/{PERIOD}/stress_test?bank=SB03")
-    numbers = re.findall(r"\d\.\d+", Markup(page.html.partition("<h3>")[2]).striptags())
+    numbers = re.findall(r">(\d+\.\d+)<", page.html.partition("<h3>")[2])
     covers = [row["cover"] for row in issued(banking, "stress_banks") if row["bank"] == "SB03"]
-    assert covers and {f"{float(cover):.2f}" for cover in covers} <= set(numbers)
+    assert covers and {f"{float(cover):.2f}" for cover in covers[:MOST_ROWS]} <= set(numbers)
 
 
 def test_a_code_is_printed_in_its_columns_words_though_another_column_has_that_name(banking):

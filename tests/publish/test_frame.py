@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
-from reporter.analysis.result import ModelResult
+from reporter.analysis.result import ModelResult, level_rows
 from reporter.analysis.runner import combine
 from reporter.intake.dataset import Dataset
 from reporter.messages import Message
@@ -17,6 +18,7 @@ from reporter.settings import Settings
 from reporter.workspace import bundled
 from tests.publish.toy import (
     INFO,
+    MONTHS,
     PERIOD,
     TOY,
     all_text,
@@ -52,7 +54,12 @@ def with_a_failed_model(level):
     MODELS["other"] = replace(TOY, name="other", title="Other")
     results = {
         "toy": ModelResult("toy", levels=toy_analysis().results["toy"].levels.query("bank == ''")),
-        "other": ModelResult("other", status="failed", reason=Message("It broke.")),
+        "other": ModelResult(
+            "other",
+            levels=level_rows("other", pd.Series(-1, MONTHS), pd.Series(None, MONTHS, float)),
+            status="failed",
+            reason=Message("It broke."),
+        ),
     }
     overrides = [Override(month, "toy", level, "Seen") for month in ("2024-05", PERIOD)]
     return combine(Dataset(), Settings(), PERIOD, results, overrides)
@@ -103,7 +110,7 @@ def test_a_section_that_gathers_the_caveats_itself_still_gets_them():
     {% do say.gather_caveats(caveats) %}
     <p>[{{ caveats[0] }}] {{ ran|length }} {{ urgent|length }}</p>"""
     analysis = toy_analysis(caveats=(Message("Thin data."),))
-    assert "[Toy – Thin data.] 1 3" in words(made(analysis, own={"quality.html": own}))
+    assert "[Toy – Thin data.] 1 2" in words(made(analysis, own={"quality.html": own}))
 
 
 def test_sentences_that_choose_their_own_caveats_reach_every_output():

@@ -178,7 +178,7 @@ def draw(
         svg = io.BytesIO()
         blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         figure.patch.set_visible(False)
-        FigureCanvasSVG(figure).print_svg(svg, metadata=blank)
+        FigureCanvasSVG(figure).print_svg(svg, metadata=blank)  # type: ignore[no-untyped-call]
         return svg.getvalue()
 
 

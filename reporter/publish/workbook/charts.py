@@ -40,7 +40,7 @@ def table_charts(book: Book, table: Listed) -> Iterator[Chart]:
         return
     runs = [np.arange(len(rows))]
     if plan.split:
-        runs = sorted(rows.groupby(plan.split).indices.values(), key=lambda run: run[0])
+        runs = [np.flatnonzero(rows[plan.split] == v) for v in rows[plan.split].dropna().unique()]
     dated = table.columns[plan.x].styles[0] in (book.styles.month, book.styles.day)
     for run in runs[:MOST_SPLITS]:
         part = table.columns[plan.split].cell(run[0])[0] if plan.split else ""

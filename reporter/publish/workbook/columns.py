@@ -172,7 +172,7 @@ def _finite(numbers: np.ndarray) -> list[Value]:
     values = numbers.astype(object)
     values[np.isnan(numbers)] = None
     values[np.isposinf(numbers)], values[np.isneginf(numbers)] = "∞", "−∞"
-    return values.tolist()
+    return list(values)
 
 
 def _percent_decimals(numbers: np.ndarray) -> int:

@@ -69,7 +69,7 @@ def bank_heatmap(
         ]
         months = months[:fitting]
         rows = rows[rows["period"].isin(months)]
-    line = pd.Index(banks["bank"]).get_indexer(rows["bank"])
+    line = pd.Index(banks["bank"]).get_indexer(pd.Index(rows["bank"]))
     measures = [kind] * len(banks) if kind else []
     cells = _month_columns(book, rows, line, len(banks), months, measures)
     _write(book, page, bank_keys(book, banks), cells, notes)
@@ -116,16 +116,16 @@ def _month_columns(
     kind = np.array([kinds.index(m) for m in measures])[line] if kinds else np.zeros(len(rows), int)
     numbers = rows["value"].to_numpy(dtype=float) if kinds else np.full(len(rows), np.nan)
     known = np.isfinite(numbers)
-    keys = (_NAMES.get_indexer(rows["level"]), _NAMES.get_indexer(rows["computed"]), kind, known)
+    keys = (*(_NAMES.get_indexer(pd.Index(rows[c])) for c in ("level", "computed")), kind, known)
     shape = (len(_NAMES), len(_NAMES), len(kinds) or 1, 2)
     look, looks = pd.factorize(np.ravel_multi_index(keys, shape))
-    letters, styles = zip(*map(_look(book, shape, kinds), looks), strict=True)
+    letters, styles = zip(*map(_look(book, shape, kinds), looks.tolist()), strict=True)
     # Cells without a number are all alike; each cell with one has its own entry.
     values: list[Value] = [*letters, *numbers[known].tolist(), None]
     shown = [*styles, *np.array(styles)[look[known]].tolist(), book.styles.cell()]
     grid = np.full((len(months), lines), -1)
     own = len(looks) + np.cumsum(known) - 1
-    grid[months.get_indexer(rows["period"]), line] = np.where(known, own, look)
+    grid[months.get_indexer(pd.Index(rows["period"])), line] = np.where(known, own, look)
     widest = [digits(numbers[known & (kind == n)], each.format) for n, each in enumerate(kinds)]
     width = max(4.5, max(map(len, letters)) + max(widest, default=0) + 1.5)
     return [

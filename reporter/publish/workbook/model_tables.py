@@ -38,7 +38,7 @@ def model_table(book: Book, model: Model, table: Table) -> Listed:
     rows = _in_order(rows, table)
     names = book.analysis.banks.set_index("bank")["name"]
     columns = {}
-    for key in rows:
+    for key in rows.columns:
         columns[key] = _column(book, table, rows[key])
         if key == "bank" and "name" not in rows and (names != names.index).any():
             named = rows[key].map({**names.to_dict(), "": book.say(N_("System"))})
