@@ -37,19 +37,25 @@ def is_bare(node):
     return False
 
 
+def bare_names(statements):
+    assigned = (node for node in statements if isinstance(node, ast.Assign))
+    return {ast.unparse(node.targets[0]) for node in assigned if is_bare(node.value)}
+
+
 def bare_errors(source):
-    return [
-        node.lineno
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Call)
-        and ast.unparse(node.func).rpartition(".")[2] in ERRORS
-        and any(map(is_bare, node.args))
-    ]
+    """The lines that give an error bare text, in place or through a variable."""
+    module, lines = ast.parse(source), set()
+    for function in (node for node in ast.walk(module) if isinstance(node, ast.FunctionDef)):
+        names = bare_names([*module.body, *ast.walk(function)])
+        for node in ast.walk(function):
+            if isinstance(node, ast.Call) and ast.unparse(node.func).split(".")[-1] in ERRORS:
+                lines |= {node.lineno for a in node.args if is_bare(a) or ast.unparse(a) in names}
+    return sorted(lines)
 
 
-@pytest.mark.parametrize("text", ['"No."', 'f"No {x}."', '"-".join(x)', 'x + "."', "str(x)"])
+@pytest.mark.parametrize("text", ['"No."', 'f"No {x}."', '"-".join(x)', 'x + "."', "str(x)", "bare"])
 def test_a_bare_string_in_an_error_is_found(text):
-    assert bare_errors(f"raise RefusedError({text})") == [1]
+    assert bare_errors(f"bare = 'No.'\ndef f(): raise RefusedError({text})") == [2]
 
 
 def test_no_error_is_raised_with_a_bare_string():

@@ -2,7 +2,9 @@
 
 import pytest
 
-from reporter.archive.editions import list_editions
+from reporter.archive.editions import find_edition, list_editions
+from reporter.errors import RefusedError
+from reporter.language import Language
 from reporter.messages import Message
 from reporter.service import jobs, making, review
 from reporter.service.what_if import list_what_ifs
@@ -59,6 +61,19 @@ def test_a_failed_job_says_why(site):
         site.context, jobs.start_next(site.context), error=Message("The data run from 2023-01.")
     )
     assert "That was not done. The data run from 2023-01." in analyst.open(page.path).text
+
+
+def test_a_refusal_and_a_failed_job_are_explained_in_the_readers_language(site):
+    analyst = site.visitor("analyst")
+    page = analyst.submit(analyst.open("/regenerate"), "/regenerate", period="2020-01", reason="x")
+    with pytest.raises(RefusedError) as refusal:
+        find_edition(site.context.ledger, "2020-01")
+    jobs.finish(site.context, jobs.start_next(site.context), error=refusal.value.message)
+    indonesian = Language("id").say(refusal.value.message)
+    assert "--period 2020-01" in indonesian != str(refusal.value)
+    for address in (page.path, "/review/2020-01"):
+        assert indonesian in analyst.open(f"{address}?lang=id").text
+        assert str(refusal.value) in analyst.open(f"{address}?lang=en").text
 
 
 def test_a_what_if_is_marked_changes_only_what_was_changed_and_is_no_edition(site):
