@@ -53,7 +53,9 @@ def bare_errors(source):
     return sorted(lines)
 
 
-@pytest.mark.parametrize("text", ['"No."', 'f"No {x}."', '"-".join(x)', 'x + "."', "str(x)", "bare"])
+@pytest.mark.parametrize(
+    "text", ['"No."', 'f"No {x}."', '"-".join(x)', 'x + "."', "str(x)", "bare"]
+)
 def test_a_bare_string_in_an_error_is_found(text):
     assert bare_errors(f"bare = 'No.'\ndef f(): raise RefusedError({text})") == [2]
 

@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from reporter.errors import FailedError
+from reporter.messages import N_
 from reporter.publish import charts
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.charts.canvas import PAGE_WIDTH
@@ -47,7 +48,7 @@ def bulletin_html(copy: AudienceCopy) -> tuple[str, dict[str, bytes]]:
     """The page, and the charts that it refers to by path."""
     logo = copy.settings.report.logo
     if logo and logo not in copy.info.templates:
-        raise FailedError(f'report.logo: there is no file "{logo}" in templates/.')
+        raise FailedError(N_('report.logo: there is no file "%(logo)s" in templates/.'), logo=logo)
     events = copy.analysis.events[copy.analysis.events["bank"] == ""]
     spans = [
         (start, end or start) for start, end in zip(events["period"], events["end"], strict=True)

@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from reporter.errors import FailedError
+from reporter.messages import N_
 
 SANS = "Source Sans Pro"
 _FILES = {
@@ -21,6 +22,10 @@ def font_files() -> dict[str, Path]:
         path = Path(spec.origin).parent / inside if spec and spec.origin else None
         if path is None or not path.is_file():
             distribution = package.replace("_", "-")
-            raise FailedError(f"The font {inside} is missing. Reinstall {distribution}.")
+            raise FailedError(
+                N_("The font %(inside)s is missing. Reinstall %(distribution)s."),
+                inside=inside,
+                distribution=distribution,
+            )
         files[name] = path
     return files

@@ -9,10 +9,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from reporter.errors import FailedError
+from reporter.messages import N_, Verbatim
 from reporter.publish.fonts import font_files
 
-LIBRARIES_NEEDED = """\
-WeasyPrint needs the Pango system library to write a PDF. Install it, then try again:
+LIBRARIES_NEEDED = N_(
+    "WeasyPrint needs the Pango system library to write a PDF. Install it, then try again:"
+)
+_HOW_TO_INSTALL = """\
   Debian, Ubuntu  sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
   Fedora          sudo dnf install pango
   macOS           brew install pango
@@ -38,7 +41,7 @@ def require_weasyprint() -> Any:
     try:
         import weasyprint
     except OSError as error:
-        raise FailedError(f"{LIBRARIES_NEEDED}\n({error})") from error
+        raise FailedError(LIBRARIES_NEEDED, Verbatim(f"{_HOW_TO_INSTALL}\n({error})")) from error
     return weasyprint
 
 
@@ -62,11 +65,15 @@ def write_pdf(html: str, resources: Mapping[str, bytes]) -> bytes:
             full_fonts=harfbuzz_subset is None,
         )
     except FatalURLFetchingError as error:
-        raise FailedError(f"The bulletin could not be made: {error.__cause__}") from None
+        raise FailedError(
+            N_("The bulletin could not be made: %(error)s"), error=error.__cause__
+        ) from None
     finally:
         log.removeHandler(errors)
     if errors.found:
-        raise FailedError(f"The bulletin could not be made: {'; '.join(errors.found)}")
+        raise FailedError(
+            N_("The bulletin could not be made: %(error)s"), error="; ".join(errors.found)
+        )
     return bytes(pdf)
 
 

@@ -17,6 +17,7 @@ from reporter.analysis.columns import TEXT, Column
 from reporter.analysis.rows import Rows, declared_column
 from reporter.analysis.view import ModelView
 from reporter.errors import FailedError
+from reporter.messages import N_, join_messages
 from reporter.publish import charts, comments, theme
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.cells import Cells
@@ -121,7 +122,7 @@ def render(sandbox: SandboxedEnvironment, name: str) -> str:
             if frame.filename.endswith((".html", ".css", ".txt"))
         ]
         place = places[-1] if places else name
-        raise FailedError(f"{place}: {type(error).__name__}: {error}") from error
+        raise FailedError(join_messages([place, type(error).__name__, str(error)], ": ")) from error
 
 
 def macros(sandbox: jinja2.Environment, name: str) -> Any:
@@ -155,7 +156,9 @@ def _override(templates: Mapping[str, bytes], name: str) -> tuple[str, str, None
             try:
                 source = templates[path].decode("utf-8-sig")
             except UnicodeDecodeError:
-                raise FailedError(f"templates/{path}: not UTF-8. Save it again as UTF-8.") from None
+                raise FailedError(
+                    N_("templates/%(path)s: not UTF-8. Save it again as UTF-8."), path=path
+                ) from None
             if name == "bulletin/parts.html" and "cells.columns" not in source:
                 source += bundled("templates", "bulletin", "older_parts.html").read_text("utf-8")
             return source, f"templates/{path}", None

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from reporter.errors import RefusedError
+from reporter.messages import N_, join_messages
 from reporter.settings.bank_runs import BankRunsSettings
 from reporter.settings.console import ConsoleSettings
 from reporter.settings.covar import CovarSettings
@@ -74,9 +75,13 @@ def load_settings(workspace: Workspace) -> Settings:
     try:
         text = workspace.settings_file.read_text(encoding="utf-8-sig")
     except UnicodeDecodeError as error:
-        raise RefusedError(f"{SETTINGS_PATH}: not UTF-8 text. Save it again as UTF-8.") from error
+        raise RefusedError(
+            N_("%(file)s: not UTF-8 text. Save it again as UTF-8."), file=SETTINGS_PATH
+        ) from error
     except OSError as error:
-        raise RefusedError(f"{SETTINGS_PATH}: {error.strerror}.") from error
+        raise RefusedError(
+            N_("%(file)s: %(cause)s."), file=SETTINGS_PATH, cause=error.strerror
+        ) from error
     return parse_settings(text)
 
 
@@ -85,10 +90,10 @@ def parse_settings(text: str, origin: str = SETTINGS_PATH) -> Settings:
     try:
         return Settings.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise RefusedError(f"{origin}: {error}.") from error
+        raise RefusedError(N_("%(path)s: %(error)s."), path=origin, error=error) from error
     except ValidationError as error:
         faults = [_describe(fault, text, origin) for fault in error.errors()]
-        raise RefusedError("\n".join(faults)) from error
+        raise RefusedError(join_messages(faults)) from error
 
 
 def section_of(annotation: Any) -> type[BaseModel] | None:

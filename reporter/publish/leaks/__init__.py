@@ -10,7 +10,7 @@ from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Analysis
 from reporter.errors import FailedError
 from reporter.language import catalogue
-from reporter.messages import Message
+from reporter.messages import N_, Message
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.leaks.terms import Terms
 from reporter.publish.leaks.texts import texts_in
@@ -61,17 +61,16 @@ class LeakSearch:
     def _refuse(self, hits: Iterable[tuple[str, str]]) -> None:
         lines = [f'  {place}: "{term}"' for place, term in hits]
         if lines:
-            more = [f"  and {len(lines) - _MOST_HITS} more"] * (len(lines) > _MOST_HITS)
+            rest = Message(N_("  and %(count)s more"), {"count": len(lines) - _MOST_HITS})
             raise FailedError(
-                "\n".join(
-                    [
-                        f'The copy for "{self._copy.audience}" would name a bank that this '
-                        "audience may not see, so the edition was not issued:",
-                        *lines[:_MOST_HITS],
-                        *more,
-                        "Reword the comment, template, setting or group, and run again.",
-                    ]
-                )
+                N_(
+                    'The copy for "%(audience)s" would name a bank that this '
+                    "audience may not see, so the edition was not issued:"
+                ),
+                *lines[:_MOST_HITS],
+                *[rest] * (len(lines) > _MOST_HITS),
+                Message(N_("Reword the comment, template, setting or group, and run again.")),
+                audience=self._copy.audience,
             )
 
     def _hits_in_data(self) -> Iterator[tuple[str, str]]:
