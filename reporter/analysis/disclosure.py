@@ -56,6 +56,10 @@ def group_change(months: int) -> Rule:
     return lambda rows, reader: pd.Series(reader.group_is_shown(rows, months), rows.index)
 
 
+GROUP_SHARE = group_change(3)
+"""The shares on either side of a withheld month give its change, so the next waits a quarter."""
+
+
 def as_in(table: str, column: str) -> Rule:
     """For the value of a level: shown in the months in which the reader's table shows it."""
 

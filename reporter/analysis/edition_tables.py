@@ -17,7 +17,7 @@ from reporter.analysis.columns import (
     Table,
     shared,
 )
-from reporter.analysis.disclosure import ALWAYS, NEVER
+from reporter.analysis.disclosure import ALWAYS, GROUP_SHARE, NEVER
 from reporter.language import LEVEL_WORDS
 from reporter.messages import N_
 
@@ -57,7 +57,10 @@ _COLUMNS = {
     },
     "groups": shared("group")
     | _COUNTS
-    | {"share": _SHARE, "largest": Column(N_("Largest member"), PERCENT, NEVER)},
+    | {
+        "share": Column(_SHARE.label, PERCENT, GROUP_SHARE),
+        "largest": Column(N_("Largest member"), PERCENT, NEVER),
+    },
     "events": shared("period", "event", "bank") | {"end": Column(N_("Final month"), MONTH, ALWAYS)},
     "freshness": {
         "table": Column(N_("Table"), TEXT, ALWAYS),

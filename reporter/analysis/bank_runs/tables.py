@@ -17,7 +17,7 @@ from reporter.analysis.columns import (
     percent,
     shared,
 )
-from reporter.analysis.disclosure import ALWAYS, NEVER, across_banks, group_change
+from reporter.analysis.disclosure import ALWAYS, GROUP_SHARE, NEVER, across_banks, group_change
 from reporter.messages import N_
 
 REASONS = {
@@ -144,7 +144,7 @@ TABLES = (
         shared("period", "group")
         | _COUNTS
         | {
-            "share": Column(N_("Share of deposits"), PERCENT, ALWAYS),
+            "share": Column(N_("Share of deposits"), PERCENT, GROUP_SHARE),
             "growth": Column(N_("Change in deposits"), PERCENT, group_change(1)),
             "quarter_growth": Column(N_("Change over three months"), PERCENT, group_change(3)),
         },

@@ -15,7 +15,7 @@ from reporter.settings.audiences import AudienceSettings
 
 
 def bank_columns(table: pd.DataFrame) -> list[str]:
-    return [name for name in table if name == "bank" or str(name).endswith("_bank")]
+    return [name for name in map(str, table) if name == "bank" or name.endswith("_bank")]
 
 
 class Clearance:
@@ -68,12 +68,13 @@ class Clearance:
     def _group_is_shown(self, table: pd.DataFrame, months_back: int, month: str) -> np.ndarray:
         groups = table["group"].fillna("")
         shown = groups.isin(self.groups).to_numpy(copy=True)
-        if dates := [name for name in ("period", "date") if name in table]:
-            periods = pd.PeriodIndex(table[dates[0]], freq="M")
+        dates = [table[name] for name in ("period", "date") if name in table]
+        if dates or month:
+            periods = pd.PeriodIndex(dates[0] if dates else [month] * len(table), freq="M")
             for back in range(months_back + 1):
                 months = pd.MultiIndex.from_arrays([(periods - back).astype(str), groups])
                 shown &= ~months.isin(self._withheld_months)
-        elif not month:
+        else:
             # A total over all months, less an earlier edition's, gives the month between them.
             shown &= ~groups.isin(self._withheld_months.get_level_values("group")).to_numpy()
         if "banks" in table:
@@ -86,7 +87,7 @@ class Clearance:
 
         def shown(row: dict[Hashable, Any]) -> str:
             if not row["event"] or row["event"] in self._rules.cleared_events:
-                return row["event"]
+                return str(row["event"])
             months = self._event_months[row["event"]]
             # Several events may share a name: take the one whose month this row mentions.
             return next((str(cell) for cell in row.values() if str(cell) in months), months[0])

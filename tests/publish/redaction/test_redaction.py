@@ -150,6 +150,13 @@ def test_a_month_in_which_a_whole_group_was_flagged_stays_out_of_later_histories
     assert list(copy_of(analysis, "anonymous").analysis.groups["group"]) == list("ABC")
 
 
+@pytest.mark.parametrize(("month", "shown"), [("2024-02", "ABC"), ("2024-03", "A")])
+def test_a_groups_share_returns_only_a_quarter_after_a_withheld_month(month, shown):
+    analysis = with_group_history(past=[(month, f"C{n}", "severe") for n in range(3)])
+    groups = copy_of(analysis, "anonymous").analysis.groups
+    assert "".join(groups.dropna(subset="share")["group"]) == shown
+
+
 def test_an_override_does_not_bring_back_a_group_whose_members_all_signalled():
     analysis = with_group_history(
         past=[("2024-02", f"C{n}", "guarded") for n in range(3)],
