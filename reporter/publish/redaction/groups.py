@@ -82,9 +82,9 @@ def _verdicts(
         worst = np.maximum(rows["level"].map(RANKS), rows["computed"].map(RANKS))
         ranks = pd.Series(worst).reindex(keys, fill_value=NO_DATA).to_numpy()
         tables = () if name == OVERALL else analysis.results[str(name)].tables.values()
-        # Figures by group rest on the banks judged, however many other members there are.
-        by_group = name == OVERALL or any("group" in t and "bank" not in t for t in tables)
-        judged.append((ranks > NO_DATA) | (not by_group))
-        flagged.append(ranks >= (RANKS[rules.sensitive_level] if name == OVERALL else GUARDED))
+        # A model's figures by group rest on the banks that it judged, and count every signal.
+        by_group = any("group" in table and "bank" not in table for table in tables)
+        judged.append((ranks > NO_DATA) | (name != OVERALL and not by_group))
+        flagged.append(ranks >= (GUARDED if by_group else RANKS[rules.sensitive_level]))
     shape = (len(judged), len(members))
     return np.reshape(judged, shape).T, np.reshape(flagged, shape).T

@@ -157,6 +157,14 @@ def test_a_groups_share_returns_only_a_quarter_after_a_withheld_month(month, sho
     assert "".join(groups.dropna(subset="share")["group"]) == shown
 
 
+@pytest.mark.parametrize(("level", "shown"), [("guarded", "ABC"), ("elevate", "A")])
+def test_one_model_withholds_a_group_at_the_sensitive_level_whatever_the_overall(level, shown):
+    analysis = toy_analysis(system(A=[9] * 4, B=[2] * 3, C=[1] * 3))
+    levels = analysis.levels
+    levels.loc[(levels["model"] == "toy") & levels["bank"].str.startswith("C"), "level"] = level
+    assert "".join(copy_of(analysis, "anonymous").analysis.groups["group"]) == shown
+
+
 def test_an_override_does_not_bring_back_a_group_whose_members_all_signalled():
     analysis = with_group_history(
         past=[("2024-02", f"C{n}", "guarded") for n in range(3)],
