@@ -7,9 +7,11 @@ from typing import TypedDict
 
 from reporter.analysis.calibration.proposal import Proposal
 from reporter.analysis.columns import SHARED_COLUMNS, Column, Columns, Table, find
+from reporter.analysis.disclosure import Reader
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.result import ModelResult
 from reporter.analysis.view import ModelView
+from reporter.messages import Message
 from reporter.settings.section import Section
 
 
@@ -55,6 +57,8 @@ class Model:
     facts: type = NoFacts
     """A ``TypedDict`` that is stored with the edition. Each field is ``Annotated`` with a rule of
     ``disclosure.py``, or is such a record itself; a restricted copy gets ``None`` for any other."""
+    disclosed_caveat: Callable[[Message, Reader], Message] = lambda caveat, reader: caveat
+    """For caveats that name something, such as an instrument, that only a few banks may have."""
     view: type[ModelView] = ModelView
     """What its template is given as ``m``."""
     words: Mapping[str, str] = field(default_factory=dict)
@@ -85,9 +89,10 @@ class Model:
 
         A column and a code may share a name, so ask the ``Column`` wherever it is known.
         """
-        tables = [self.indicators, *(table.columns for table in self.tables), SHARED_COLUMNS]
+        tables = [self.indicators, *(table.columns for table in self.tables)]
         labels = (columns[name].label for columns in tables if name in columns)
-        return next(labels, None) or self.codes().get(name, name)
+        other = SHARED_COLUMNS[name].label if name in SHARED_COLUMNS else name
+        return next(labels, None) or self.codes().get(name, other)
 
     def codes(self) -> dict[str, str]:
         """The words for all its coded values."""

@@ -60,6 +60,12 @@ GROUP_SHARE = group_change(3)
 """The shares on either side of a withheld month give its change, so the next waits a quarter."""
 
 
+def labelled_as(rows: pd.DataFrame, others: pd.DataFrame, *labels: str) -> "pd.Series[bool]":
+    """Which rows have the labels of one of ``others``: for a table that counts no banks itself."""
+    own, wanted = (pd.MultiIndex.from_frame(table[list(labels)]) for table in (rows, others))
+    return pd.Series(own.isin(wanted), rows.index)
+
+
 def as_in(table: str, column: str) -> Rule:
     """For the value of a level: shown in the months in which the reader's table shows it."""
 

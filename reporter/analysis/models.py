@@ -5,7 +5,7 @@ from reporter.analysis.covar.declaration import MODEL as COVAR
 from reporter.analysis.declaration import Model
 from reporter.analysis.early_warning.declaration import MODEL as EARLY_WARNING
 from reporter.analysis.payment_index.declaration import MODEL as PAYMENT_INDEX
-from reporter.analysis.stress_test import MODEL as STRESS_TEST
+from reporter.analysis.stress_test.declaration import MODEL as STRESS_TEST
 from reporter.settings import add_section, remove_section
 
 MODELS: dict[str, Model] = {

@@ -12,8 +12,6 @@ from reporter.analysis.result import LEVEL_COLUMNS
 # Users' scripts rely on these, so they are written even when their model did not run.
 FIXED_COLUMNS = {  # TRANSITION: each moves to its table's ``fixed``.
     "levels": " ".join(LEVEL_COLUMNS),
-    "stress_test": "scenario bank currency bucket counterbalancing inflow outflow net shortfall",
-    "stress_coefficients": "instrument currency horizon variable lag coefficient std_error p_value",
 }
 # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
 _FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")

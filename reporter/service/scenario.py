@@ -12,17 +12,17 @@ from pydantic import ValidationError
 
 from bankrisk import StressScenario
 from bankrisk.methods.stress_test.options import AssumptionError
+from bankrisk.methods.stress_test.scenarios import changed
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.stress_test import MODEL
-from reporter.analysis.stress_test.history import history_of
-from reporter.analysis.stress_test.report import caveats_of, tables_of
-from reporter.analysis.stress_test.running import (
-    apply_scenarios,
+from reporter.analysis.stress_test.adapter import run_scenarios
+from reporter.analysis.stress_test.declaration import MODEL
+from reporter.analysis.stress_test.sources import (
+    Source,
+    scenarios_of,
+    sources_of,
     unknown_banks,
     unknown_instruments,
 )
-from reporter.analysis.stress_test.scenarios import changed, scenarios_of
-from reporter.analysis.stress_test.sources import Source, sources_of
 from reporter.errors import RefusedError
 from reporter.messages import N_, Message, Progress, join_messages, quiet
 from reporter.service.calibration import read_inputs
@@ -91,14 +91,12 @@ def try_scenario(
         tried = _chosen(known, name, stated)
         _refuse_unknown_names(tried, inputs, sources[-1])
         others = [replace(one, sets_level=False) for one in known if one.name != tried.name]
-        tested = apply_scenarios(inputs, sources[-1], [tried, *others])
+        result = run_scenarios(inputs, sources[-1:], [tried, *others], warn_of=[tried])
     except AssumptionError as error:
         raise RefusedError(N_("%(error)s."), error=error) from error
 
-    history = history_of(inputs, [tested])
-    tables = tables_of(inputs, tested.result, history)
-    now = history.system.iloc[-1]
-    if not now["banks"]:
+    tables, now = result.tables, result.levels.query("bank == '' and indicator == ''").iloc[-1]
+    if not result.facts["banks"]:
         refusal = N_("No bank can be tested on this scenario in %(period)s. %(note)s")
         raise RefusedError(refusal, period=period, note=now["note"])
 
@@ -107,7 +105,6 @@ def try_scenario(
 
     banks = own("stress_banks").sort_values("cover", kind="stable")
     names = inputs.register.current().set_index("bank")["name"]
-    caveats = caveats_of(inputs, tested, [tried], tables)
     return Trial(
         period=period,
         scenario=tried.name,
@@ -117,7 +114,7 @@ def try_scenario(
         banks=banks.assign(name=banks["bank"].map(names)),
         ladder=own("stress_test"),
         rates=own("stress_rates"),
-        warnings=tuple(filter(None, [now["note"], *map(str, caveats)])),
+        warnings=tuple(filter(None, [now["note"], *map(str, result.caveats)])),
     )
 
 

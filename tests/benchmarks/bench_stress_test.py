@@ -6,7 +6,7 @@ from statsmodels.regression.linear_model import OLS
 
 from bankrisk.methods.stress_test.regression import fit_panel
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.stress_test import MODEL
+from reporter.analysis.stress_test.declaration import MODEL
 from reporter.settings import Settings
 from reporter.simulation import simulate
 from tests.bankrisk.stress_test.panels import design, planted

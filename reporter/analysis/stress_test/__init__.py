@@ -1,5 +1,1 @@
-"""The liquidity stress test, as the edition sees it."""
-
-from reporter.analysis.stress_test.adapter import MODEL
-
-__all__ = ["MODEL"]
+"""The liquidity stress test, as an edition uses it."""

@@ -1,56 +1,204 @@
-"""The stress test as a model of the edition."""
+"""The library's answer, in the shape that every model shares."""
 
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import bankrisk
+from bankrisk import StressScenario, StressTestResult
+from bankrisk.levels import NO_DATA, RANKS, level_names
 from bankrisk.methods.stress_test.options import AssumptionError
-from reporter.analysis.inputs import PARTIAL_COVERAGE, Inputs
-from reporter.analysis.result import ModelResult, without_level
-from reporter.analysis.stress_test.history import INDICATORS, NAME, history_of
-from reporter.analysis.stress_test.labels import LABELS, SHEETS
-from reporter.analysis.stress_test.report import caveats_of, facts_of, tables_of
-from reporter.analysis.stress_test.restriction import restrict
-from reporter.analysis.stress_test.running import apply_scenarios
-from reporter.analysis.stress_test.scenarios import scenarios_of
-from reporter.analysis.stress_test.sources import sources_of
-from reporter.analysis.transition import Measure, Model
+from bankrisk.track_record import track_record
+from reporter.analysis.adapting import flat, options_like
+from reporter.analysis.inputs import PARTIAL_COVERAGE, REPEATED_RETURN, Inputs
+from reporter.analysis.result import ModelResult, level_rows, without_level
+from reporter.analysis.stress_test import sources
+from reporter.analysis.stress_test.facts import caveats, facts
+from reporter.analysis.stress_test.sources import Source
+from reporter.analysis.stress_test.tables import INDICATORS
 from reporter.messages import N_, Message
 
+NAME = "stress_test"
 UNUSABLE = N_("An instrument or a scenario cannot be applied as it is written.")
+TOO_SHORT = N_("The history is too short to give run-off rates.")
+INCOMPLETE = N_("The return lacks liquid assets or funding that the stress test needs.")
+UNLISTED = N_("The return holds instruments that the instruments table does not list.")
+NO_POSITIONS = N_("No positions were filed for this month.")
+NO_BANK_TESTED = N_("No bank could be tested.")
+NO_REGRESSION = N_("No regression on macro data could be projected.")
+_NOTES = {
+    "repeated": REPEATED_RETURN,
+    "incomplete": INCOMPLETE,
+    "unlisted": UNLISTED,
+    "too_short": TOO_SHORT,
+}
 
 
 def run(inputs: Inputs) -> ModelResult:
-    sources, settings = sources_of(inputs), inputs.settings.stress_test
-    if not sources:
+    if not (found := sources.sources_of(inputs)):
         return ModelResult(NAME, "absent")
     try:
-        scenarios = scenarios_of(settings, inputs.table("scenarios"))
-        tests = [apply_scenarios(inputs, source, scenarios) for source in sources]
+        scenarios = sources.scenarios_of(inputs.settings.stress_test, inputs.table("scenarios"))
+        return run_scenarios(inputs, found, scenarios, warn_of=scenarios)
     except AssumptionError as error:
         text = N_("Correct the instruments or the scenarios: %(cause)s.")
         reason = Message(text, {"cause": str(error)})
         return without_level(NAME, inputs.period, "failed", reason, UNUSABLE)
-    latest, history = tests[-1], history_of(inputs, tests)
-    tables = tables_of(inputs, latest.result, history)
+
+
+def run_scenarios(
+    inputs: Inputs,
+    found: list[Source],
+    scenarios: list[StressScenario],
+    warn_of: list[StressScenario],
+) -> ModelResult:
+    """Each source gives the levels of its own months, and the last gives the tables."""
+    results = [_test(inputs, source, scenarios) for source in found]
+    source, latest = found[-1], results[-1]
+    levels, system, ranks = _history(inputs, results, source)
+    tables = _tables(inputs, latest, system) | {"stress_record": _record(inputs, system, ranks)}
     return ModelResult(
         NAME,
-        levels=history.levels,
+        levels=levels,
         tables=tables,
-        facts=facts_of(latest, history, tables),
-        caveats=caveats_of(inputs, latest, scenarios, tables),
-        method=settings.method,
-        data_date=f"{inputs.table(latest.source.name)['date'].max():%Y-%m-%d}",
-        provisional=bool(history.system["note"].iloc[-1] == PARTIAL_COVERAGE),
+        facts=facts(tables, source, system, ranks),
+        caveats=caveats(tables, inputs, source, warn_of, latest.unlisted),
+        method=inputs.settings.stress_test.method,
+        data_date=f"{inputs.table(source.name)['date'].max():%Y-%m-%d}",
+        provisional=bool(system["note"].iloc[-1] == PARTIAL_COVERAGE),
     )
 
 
-MODEL = Model(
-    name=NAME,
-    title=N_("Stress test"),
-    needs=N_("Needs banks’ positions, or their deposits and liquid assets."),
-    tables=("positions", "instruments", "scenarios", "balance_sheets", "banks", "macro"),
-    run=run,
-    system_measure=Measure(LABELS["share_short"], 1, percent=True),
-    bank_measure=Measure(LABELS["cover"]),
-    indicators={name: Measure(LABELS[name], 1, percent=True) for name in INDICATORS},
-    sheets=SHEETS,
-    labels=LABELS,
-    restrict=restrict,
-)
+def _test(inputs: Inputs, source: Source, scenarios: list[StressScenario]) -> StressTestResult:
+    """Rates for instruments that the source lacks are passed over, and a caveat says so."""
+    fitting = []
+    for scenario in scenarios:
+        unknown = sources.unknown_instruments(scenario, source)
+        rates = {name: rate for name, rate in scenario.rates.items() if name not in unknown}
+        fitting.append(replace(scenario, rates=rates))
+    return bankrisk.stress_test(
+        source.positions,
+        source.instruments,
+        macro=sources.macro_series(inputs),
+        capital=sources.capital_ratios(inputs),
+        assets=inputs.weights,
+        systemic=inputs.register.systemic(),
+        groups=inputs.register.groups(),
+        exclude=inputs.repeated | ~inputs.is_open,
+        options=options_like(
+            bankrisk.StressTestOptions, inputs.settings.stress_test, scenarios=fitting
+        ),
+    )
+
+
+def _history(
+    inputs: Inputs, results: list[StressTestResult], source: Source
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The rows of levels, the system by month in its worst scenario, and the banks' ranks."""
+    months = inputs.months[inputs.months >= results[0].levels.index[0]]
+
+    def joined(field: str, blank: str | float) -> pd.DataFrame:
+        codes = inputs.register.codes
+        frames = [getattr(one, field).reindex(columns=codes, fill_value=blank) for one in results]
+        return pd.DataFrame(pd.concat(frames)).reindex(months, fill_value=blank)
+
+    names, reasons = joined("levels", "no_data").to_numpy(), joined("reasons", "missing")
+    ranks = pd.DataFrame(
+        np.select([names == name for name in RANKS], list(RANKS.values())), months, reasons.columns
+    )
+    # A bank that files deposits should have a level, even if it has never filed positions.
+    reported = (reasons != "missing") | inputs.panel("deposits").loc[months].notna()
+    expected = inputs.expected(reported).loc[months]
+    # In the month that a bank closes with no acquirer, the rest do not stand for the system.
+    counted = expected | (expected.shift(fill_value=False) & inputs.is_watched.loc[months])
+    sizes = inputs.weights.loc[months].fillna(joined("sizes", np.nan)).where(counted)
+    total = sizes.sum(axis=1)
+    coverage = sizes.where(ranks > NO_DATA).sum(axis=1) / total.where(total > 0)
+
+    system = pd.concat([result.system for result in results]).set_index("period")
+    too_short = (reasons == "too_short").any(axis=1)
+    worst = _system(inputs, system[system["scenario"] == ""], coverage, too_short, NO_BANK_TESTED)
+    notes = _bank_notes(inputs, reasons, source, results[-1].levels.index[0])
+    rows = [
+        level_rows(NAME, worst["rank"], worst["value"], worst["note"]),
+        level_rows(NAME, ranks, joined("cover", np.nan), notes, keep=expected),
+    ]
+    for name in (name for name in INDICATORS if (system["scenario"] == name).any()):
+        untested = NO_REGRESSION if name == "macro" else NO_BANK_TESTED
+        one = _system(inputs, system[system["scenario"] == name], coverage, too_short, untested)
+        rows.append(level_rows(NAME, one["rank"], one["value"], one["note"], indicator=name))
+    return pd.concat(rows, ignore_index=True), worst.assign(coverage=coverage), ranks
+
+
+def _system(
+    inputs: Inputs, rows: pd.DataFrame, coverage: pd.Series, too_short: pd.Series, untested: str
+) -> pd.DataFrame:
+    counts = ["banks", "banks_short", "banks_guarded"]
+    rows = rows.reindex(coverage.index)
+    rows[counts] = rows[counts].fillna(0).astype(int)
+    computed = rows["level"].map(RANKS).fillna(NO_DATA).astype(int)
+    ranks, notes = inputs.with_coverage(computed, coverage * rows["share_tested"])
+    notes = notes.mask(computed == NO_DATA, untested)
+    notes = notes.mask((computed == NO_DATA) & too_short, TOO_SHORT)
+    return rows.assign(rank=ranks, note=notes, value=rows["share_short"].where(ranks > NO_DATA))
+
+
+def _bank_notes(
+    inputs: Inputs, reasons: pd.DataFrame, source: Source, start: pd.Period
+) -> pd.DataFrame:
+    """A return that is missing or repeated is called so in the words that all models use."""
+    notes = inputs.return_notes.loc[reasons.index].to_numpy(copy=True)
+    cells = reasons.to_numpy()
+    by_positions = np.asarray(reasons.index >= start)[:, None] & (source.name == "positions")
+    unexplained = notes == ""
+    notes[unexplained] = INCOMPLETE
+    notes[unexplained & by_positions] = NO_POSITIONS
+    for reason, note in _NOTES.items():
+        notes[cells == reason] = note
+    notes[cells == ""] = ""
+    return pd.DataFrame(notes, reasons.index, reasons.columns, dtype=object)
+
+
+def _tables(
+    inputs: Inputs, result: StressTestResult, system: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    this_month = {
+        "stress_test": result.ladder,
+        "stress_scenarios": result.scenarios,
+        "stress_ladder": _system_ladder(result.ladder),
+        "stress_banks": result.banks,
+        "stress_bank_rates": result.bank_rates,
+        "stress_rates": result.rates,
+    }
+    if result.levels.index[-1] != inputs.period:
+        # An earlier month's ladder must not pass for this month's.
+        this_month = {name: table.iloc[:0] for name, table in this_month.items()}
+    columns = ["banks", "banks_short", "share_short", "banks_guarded", "share_guarded", "coverage"]
+    months = system[columns].assign(level=level_names(system["rank"]))
+    return this_month | {
+        "stress_history": flat(months.rename_axis("period")),
+        "stress_coefficients": result.coefficients,
+        "stress_regressions": result.regressions,
+        "stress_significant_lags": result.significant_lags,
+        "stress_significant_counts": result.significant_counts,
+        "stress_signs": result.signs,
+    }
+
+
+def _system_ladder(ladder: pd.DataFrame) -> pd.DataFrame:
+    """Shortfalls are added up bank by bank: one bank's surplus does not meet another's need."""
+    rows = ladder.assign(banks=1, banks_short=(ladder["shortfall"] > 0).astype(int))
+    keys = ["scenario", "currency", "bucket"]
+    return rows.drop(columns="bank").groupby(keys, sort=False, as_index=False).sum()
+
+
+def _record(inputs: Inputs, system: pd.DataFrame, ranks: pd.DataFrame) -> pd.DataFrame:
+    """For each event, the worst level in the months before it, and the level in its first month."""
+    ranks, events = ranks.join(system["rank"].rename("")), inputs.events
+    events = events[events["bank"].isin(ranks.columns) & events["start"].isin(ranks.index)]
+    lead = inputs.settings.stress_test.record_months
+    found = track_record(ranks, events.assign(end=events["start"]), lead_months=lead).events
+    rows = found[["start", "event", "bank"]].rename(columns={"start": "period"})
+    rows = rows.assign(prior_level=level_names(found["before"]), level=level_names(found["during"]))
+    return rows.astype("str").reset_index(drop=True)

@@ -1,19 +1,23 @@
-"""What the test is run on: positions where there are any, else the balance-sheet items."""
+"""What the test is run on: the scenarios, and positions or else balance-sheet items."""
 
+import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from bankrisk import StressScenario, StressTestOptions
+from bankrisk.methods.stress_test.catalogue import SIDES
+from bankrisk.methods.stress_test.options import AssumptionError
+from bankrisk.methods.stress_test.scenarios import changed, changes_in_sheet
 from reporter.analysis.inputs import Inputs
 from reporter.intake.schema import TOTALS
 from reporter.messages import N_, Message
+from reporter.settings.stress_test import StressTestSettings
 from reporter.workspace import bundled
 
-ALL_CURRENCIES = "all"
-# A message lists this many names at the most.
-_NAMED = 8
+_MOST_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ def sources_of(inputs: Inputs) -> list[Source]:
 
 def listed(names: Iterable[str]) -> str:
     found = sorted(set(names))
-    return ", ".join(found[:_NAMED]) + (", …" if len(found) > _NAMED else "")
+    return ", ".join(found[:_MOST_LISTED]) + (", …" if len(found) > _MOST_LISTED else "")
 
 
 def macro_series(inputs: Inputs) -> pd.DataFrame:
@@ -78,8 +82,8 @@ def _from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
 
     def basel_rate(*texts: object) -> float:
         for text in texts:
-            plain = str(text).lower().replace("-", "_").replace(" ", "_")
-            found = [(len(word), rate) for word, rate in words.items() if word.lower() in plain]
+            key = str(text).lower().replace("-", "_").replace(" ", "_")
+            found = [(len(word), rate) for word, rate in words.items() if word.lower() in key]
             if found:
                 return max(found)[1]
         return np.nan
@@ -116,8 +120,8 @@ def _from_balance_sheets(inputs: Inputs, months: pd.PeriodIndex) -> Source | Non
         {
             "date": months.to_timestamp(how="end").normalize().take(month),
             "bank": pd.Categorical.from_codes(bank, inputs.register.codes),
-            "instrument": pd.Categorical.from_codes(item, list(items)),
-            "currency": pd.Categorical.from_codes(np.zeros_like(item), [ALL_CURRENCIES]),
+            "instrument": pd.Categorical.from_codes(item, pd.Index(list(items))),
+            "currency": pd.Categorical.from_codes(np.zeros_like(item), pd.Index(["all"])),
             "amount": amounts[month, bank, item],
         }
     )
@@ -128,14 +132,11 @@ def _from_balance_sheets(inputs: Inputs, months: pd.PeriodIndex) -> Source | Non
 
 
 def _sheet_caveats(inputs: Inputs, items: dict[str, np.ndarray]) -> tuple[Message, ...]:
-    caveats = [
-        Message(
-            N_(
-                "Run on balance-sheet items, which do not tell currencies or depositors apart: a "
-                "shortfall in foreign currency would not be seen."
-            )
-        )
-    ]
+    text = N_(
+        "Run on balance-sheet items, which do not tell currencies or depositors apart: a "
+        "shortfall in foreign currency would not be seen."
+    )
+    caveats = [Message(text)]
     absent = {item for item, amounts in items.items() if np.isnan(amounts[-1]).all()}
     for total in ("deposits", "liquid_assets"):
         absent -= {total} if total in absent else set(TOTALS[total])
@@ -143,3 +144,29 @@ def _sheet_caveats(inputs: Inputs, items: dict[str, np.ndarray]) -> tuple[Messag
         text = N_("These items are not reported, and are left out of the test: %(names)s.")
         caveats.append(Message(text, {"names": listed(absent)}))
     return tuple(caveats)
+
+
+def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[StressScenario]:
+    """Where a name comes twice, the later source changes only what it states."""
+    shipped = tomllib.loads(bundled("config", "scenarios.toml").read_text(encoding="utf-8"))
+    found = {scenario.name: scenario for scenario in StressTestOptions().scenarios}
+    own = {
+        name: one.model_dump(exclude_defaults=True)
+        for name, one in sorted(settings.scenarios.items())
+    }
+    for stated in (shipped, changes_in_sheet(sheet), own):
+        for name, changes in stated.items():
+            found[name] = changed(found.get(name), name, changes)
+    for name in sorted(set(settings.level_scenarios) - set(found)):
+        raise AssumptionError(f'stress_test.level_scenarios: no scenario is named "{name}"')
+    return [
+        replace(one, sets_level=name in settings.level_scenarios) for name, one in found.items()
+    ]
+
+
+def unknown_instruments(scenario: StressScenario, source: Source) -> list[str]:
+    return sorted(set(scenario.rates) - {*source.instruments["instrument"], *SIDES})
+
+
+def unknown_banks(scenario: StressScenario, inputs: Inputs) -> list[str]:
+    return sorted(set(scenario.bank_car) - set(inputs.register.codes))

@@ -52,7 +52,9 @@ def disclosed_result(model: Model, result: ModelResult, clearance: Clearance) ->
         levels=_levels(model, clearance.rows(result.levels[LEVEL_COLUMNS], reader), reader),
         tables=tables,
         facts=_facts(model.facts, result.facts, reader),
-        caveats=clearance.messages(result.caveats),
+        caveats=tuple(
+            model.disclosed_caveat(c, reader) for c in clearance.messages(result.caveats)
+        ),
         reason=reason,
     )
 

@@ -1,7 +1,7 @@
 import pytest
 
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.stress_test import MODEL
+from reporter.analysis.stress_test.declaration import MODEL
 from reporter.intake.dataset import Dataset
 from reporter.settings import parse_settings
 from reporter.simulation import simulate

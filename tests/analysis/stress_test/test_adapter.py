@@ -6,12 +6,16 @@ import pytest
 
 from bankrisk.levels import RANKS
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
-from reporter.analysis.stress_test import MODEL
-from reporter.analysis.stress_test.history import INCOMPLETE, NO_POSITIONS
+from reporter.analysis.runner import combine
+from reporter.analysis.stress_test.adapter import INCOMPLETE, NO_POSITIONS
+from reporter.analysis.stress_test.declaration import MODEL
 from reporter.analysis.stress_test.sources import capital_ratios, macro_series
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import ITEMS, TOTALS
+from reporter.publish.edition_info import EditionInfo
+from reporter.publish.redaction import copy_for
 from reporter.settings import parse_settings
+from reporter.simulation import simulate
 from tests.bankrisk.stress_test.panels import PLANTED, planted
 
 LAST = pd.Timestamp("2024-06-30")
@@ -24,6 +28,13 @@ def row(result, bank="", period="2024-06"):
 
 def said(result):
     return " ".join(map(str, result.caveats))
+
+
+def restricted(result, tables, audience="anonymous"):
+    settings = parse_settings("")
+    analysis = combine(Dataset(tables), settings, "2024-06", {"stress_test": result})
+    info = EditionInfo("2024-06", 1, LAST)
+    return copy_for(audience, "en", analysis, info, settings).analysis.results["stress_test"]
 
 
 def without(table, bank):
@@ -53,10 +64,17 @@ def test_the_result_keeps_the_shape_that_every_model_shares(demo):
     )
     assert "SB" not in json.dumps(demo.facts, allow_nan=False) + said(demo)
     assert (demo.levels.query("level == 'no_data'")["note"] != "").all()
-    for sheet in MODEL.sheets:
-        table = demo.tables[sheet.table]
-        assert set(table) <= set(MODEL.labels)
-        assert not any(kind == np.dtype(object) for kind in table.dtypes)
+    assert not any(kind == np.dtype(object) for t in demo.tables.values() for kind in t.dtypes)
+
+
+def test_every_table_column_and_fact_is_declared(demo):
+    made = {name: set(table) for name, table in demo.tables.items()}
+    assert made == {table.name: set(table.columns) for table in MODEL.tables}
+    assert set(demo.facts) == set(MODEL.facts.__annotations__)
+
+
+def test_a_code_keeps_its_word_where_a_shared_column_has_its_name():
+    assert MODEL.label("group") == MODEL.table("stress_rates").column("source").words["group"]
 
 
 @pytest.mark.parametrize("positions_from", ["2000-01", "2023-09", "2030-01"])
@@ -100,7 +118,7 @@ def test_a_small_gap_in_coverage_makes_the_level_provisional(run, tables):
     assert not run(sheets).provisional
     late = run(sheets | {"balance_sheets": without(tables["balance_sheets"], "SB04")})
     assert late.provisional
-    assert np.isnan(MODEL.restrict(late, 3).tables["stress_history"]["coverage"].iloc[-1])
+    assert np.isnan(restricted(late, tables).tables["stress_history"]["coverage"].iloc[-1])
     absent = run(sheets | {"balance_sheets": without(tables["balance_sheets"], "SB01")})
     assert row(absent)["level"] == "no_data"
 
@@ -183,16 +201,21 @@ def test_capital_is_equity_over_assets_until_a_bank_reports_its_ratio():
 
 def test_a_restricted_reader_gets_no_sum_over_one_or_two_banks(demo):
     assert demo.facts["banks_short"] == 2 and demo.facts["share_short"] > 0
-    shown = MODEL.restrict(demo, 3)
+    shown = restricted(demo, simulate(listed=0).tables)
     assert shown.facts["share_short"] is shown.facts["median_survival_days"] is None
     assert np.isnan(row(shown)["value"])
-    assert shown.levels["level"].equals(demo.levels["level"])
-    assert row(shown, "SB07")["value"] == row(demo, "SB07")["value"]
+    assert list(shown.levels["level"]) == list(demo.levels.query("bank == ''")["level"])
+    own = restricted(demo, simulate(listed=0).tables, "bank:SB07")
+    assert row(own, "SB07")["value"] == row(demo, "SB07")["value"]
     sums = {"stress_history": "share_short", "stress_ladder": "shortfall"}
     for table, column in (sums | {"stress_scenarios": "shortfall"}).items():
         rows = shown.tables[table]
         assert rows.loc[rows["banks_short"].between(1, 2), column].isna().all()
-        assert rows.loc[rows["banks_short"] >= 3, column].notna().all()
+        if table != "stress_scenarios":
+            assert rows.loc[rows["banks_short"] >= 3, column].notna().all()
+    month = shown.tables["stress_ladder"].query("bucket == '1m'")
+    parts = month.groupby("scenario", sort=False)["shortfall"].sum(skipna=False)
+    assert list(shown.tables["stress_scenarios"]["shortfall"].isna()) == list(parts.isna())
     assert not (shown.tables["stress_scenarios"]["second_share_short"] > 0).any()
     assert not (shown.levels.query("indicator != ''")["value"] > 0).any()
 
@@ -228,13 +251,57 @@ def test_the_register_says_who_is_closed_systemic_and_in_which_group(run, tables
     assert set(sources.query("bank == 'SB05' and side == 'outflow'")["source"]) == {"group"}
 
 
-def test_a_restricted_reader_gets_nothing_of_a_currency_that_one_bank_holds(run, tables):
+@pytest.mark.parametrize("audience", ["anonymous", "bank:SB01", "bank:SB02"])
+def test_a_currency_that_one_bank_holds_reaches_only_that_banks_own_rows(run, tables, audience):
     positions = tables["positions"]
     lone = positions[positions["bank"] == "SB02"].assign(currency="JPY")
     result = run(tables | {"positions": pd.concat([positions, lone])})
-    for table in ("stress_ladder", "stress_rates"):
-        assert set(result.tables[table]["currency"]) == {"IDR", "JPY"}
-        assert set(MODEL.restrict(result, 3).tables[table]["currency"]) == {"IDR"}
+    shown = restricted(result, tables, audience)
+    for name, table in shown.tables.items():
+        if "currency" in table:
+            assert "JPY" in set(result.tables[name]["currency"]) or name == "stress_bank_rates"
+            if "bank" not in table:
+                assert set(table["currency"]) == {"IDR"}
+    assert ("JPY" in set(shown.tables["stress_test"]["currency"])) == (audience == "bank:SB02")
+    assert shown.facts["currencies"] == 1 + (audience == "bank:SB02")
+    counts, lags = (shown.tables[f"stress_significant_{name}"] for name in ("counts", "lags"))
+    listed = lags.groupby(["side", "horizon", "variable"]).size()
+    assert len(counts)
+    assert all(c.regressions == listed[c.side, c.horizon, c.variable] for c in counts.itertuples())
+
+
+def test_a_lone_currencys_shortfall_is_not_the_total_less_the_rest(run, tables):
+    toml = "[stress_test.scenarios.run.rates]\noutflow = 100\ncounterbalancing = 90"
+    positions = tables["positions"]
+    lone = positions[positions["bank"] == "SB02"].assign(currency="JPY")
+
+    def total(*parts):
+        result = run(tables | {"positions": pd.concat(parts)}, toml)
+        return (
+            restricted(result, tables).tables["stress_scenarios"].set_index("scenario").loc["run"]
+        )
+
+    assert total(positions)["shortfall"] > 0
+    assert total(positions, lone)[["shortfall", "second_shortfall"]].isna().all()
+
+
+def test_an_instrument_that_one_bank_holds_is_in_no_table_caveat_or_total(run, tables):
+    positions = tables["positions"]
+    own = positions.query("bank == 'SB02' and instrument == 'cash'")
+    rare = {"government_deposits": 1, "government_bills": -1, "gold": 1e-6}
+    added = [own.assign(instrument=name, amount=own["amount"] * k) for name, k in rare.items()]
+    result = run(tables | {"positions": pd.concat([positions, *added])})
+    shown = restricted(result, tables)
+
+    def named(copy):
+        text = said(copy) + "".join(table.to_csv() for table in copy.tables.values())
+        return {name for name in rare if name in text}
+
+    assert (named(result), named(shown)) == (set(rare), set())
+    assert len(shown.caveats) == len(result.caveats)
+    ladder = shown.tables["stress_ladder"]
+    assert ladder[["outflow", "net"]].isna().all(axis=None)
+    assert ladder["counterbalancing"].notna().all()
 
 
 def test_the_record_looks_only_at_the_months_before_an_event(demo):

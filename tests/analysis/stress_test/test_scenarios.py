@@ -2,7 +2,8 @@ import pandas as pd
 import pytest
 
 from bankrisk import StressTestOptions
-from reporter.analysis.stress_test.scenarios import options_of, scenarios_of
+from reporter.analysis.adapting import options_like
+from reporter.analysis.stress_test.sources import scenarios_of
 from reporter.errors import RefusedError
 from reporter.settings import parse_settings
 
@@ -14,7 +15,12 @@ def scenarios(toml="", sheet=()):
 
 def test_the_settings_and_the_library_have_the_same_defaults():
     standard = StressTestOptions()
-    assert options_of(parse_settings("").stress_test, standard.scenarios) == standard
+    assert (
+        options_like(
+            StressTestOptions, parse_settings("").stress_test, scenarios=standard.scenarios
+        )
+        == standard
+    )
     assert tuple(scenarios().values())[:4] == standard.scenarios
 
 

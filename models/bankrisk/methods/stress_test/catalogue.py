@@ -16,7 +16,7 @@ _RANGES = {
     "maturity": (0.001, 100),
     "yield": (-10, 200),
 }
-# Basel's rates for what falls in no kinder class: other funding, and other assets and inflows.
+# Basel's rates for what falls in no milder class: other funding, and other assets and inflows.
 OTHER_FUNDING, OTHER_ASSETS = 100.0, 50.0
 
 
@@ -54,7 +54,7 @@ def checked_catalogue(instruments: pd.DataFrame) -> pd.DataFrame:
 def _refuse_faults(table: pd.DataFrame) -> None:
     side = table["side"]
     faults = {
-        "it is listed twice": table.index.duplicated(),
+        "it is listed twice": pd.Series(table.index.duplicated(), table.index),
         f"side must be one of {', '.join(SIDES)}": ~side.isin(SIDES),
         f"bucket must be one of {', '.join(BUCKETS)}": ~table["bucket"].isin(["", *BUCKETS]),
         "an outflow takes a run_off, not a haircut": (side == "outflow") & (table["haircut"] > 0),

@@ -27,7 +27,7 @@ class Returns:
     """Currencies × banks."""
     material: Flags
     unusable: np.ndarray
-    """By bank, a place in ``REASONS``: why it cannot be tested at all."""
+    """By bank, an index into ``REASONS``: why it cannot be tested at all."""
     doubtful: np.ndarray
     """Likewise: why some of its outflow may be unseen, so that it cannot be called normal."""
 
@@ -38,7 +38,7 @@ class Verdict:
 
     rank: np.ndarray
     cover: Array
-    """In the worst scenario and material currency, whose places are the next two fields."""
+    """In the worst scenario and material currency, whose indices are the next two fields."""
     scenario: np.ndarray
     currency: np.ndarray
     reason: np.ndarray
@@ -74,7 +74,7 @@ def read_returns(panel: Panel, month: int, material: float) -> Returns:
 def judge_banks(ladders: Sequence[Ladder], returns: Returns, options: StressTestOptions) -> Verdict:
     tested = np.array([ladder.estimable for ladder in ladders]) & (returns.unusable == 0)
     counts = tested[:, None] & returns.material
-    # Where nothing counts, the place chosen is still that of a scenario that was run.
+    # Where no currency counts, the index still points to a scenario that was run.
     otherwise = MOST_COVER + np.where(tested, 1, 2)[:, None]
     covers = np.where(counts, [ladder.cover for ladder in ladders], otherwise)
     covers = covers.reshape(-1, covers.shape[-1])
@@ -114,7 +114,8 @@ def judge_system(
 
 def share_of(chosen: Flags, among: Flags, sizes: Array) -> Array:
     total = np.nansum(sizes * among, axis=-1)
-    return np.nansum(sizes * (chosen & among), axis=-1) / np.where(total > 0, total, np.nan)
+    part = np.nansum(sizes * (chosen & among), axis=-1)
+    return np.asarray(part / np.where(total > 0, total, np.nan))
 
 
 def systemic_banks(marked: Flags, sizes: Array, largest: int) -> Flags:

@@ -76,14 +76,16 @@ def stress_test(
     axes = panel.months, panel.banks
     marked = by_bank(systemic, "systemic", *axes, False)
     is_systemic = systemic_banks(marked, sizes, options.largest)
-    walk = _Walk(panel, drivers, by_bank(groups, "groups", *axes, ""), is_systemic, options)
+    estimates = _Estimates(
+        panel, drivers, by_bank(groups, "groups", *axes, ""), is_systemic, options
+    )
 
     counted = [scenario.name for scenario in options.scenarios if scenario.sets_level]
     ranks = {name: np.empty(sizes.shape, dtype=np.int8) for name in ("", *counted)}
     cover, reasons = np.empty(sizes.shape), np.empty(sizes.shape, dtype=np.int8)
     for month in range(len(panel.months)):
         returns = read_returns(panel, month, options.material)
-        runs = walk.run(month, returns.holdings)
+        runs = estimates.run(month, returns.holdings)
         verdict = judge_banks([runs[name].ladder for name in counted], returns, options)
         ranks[""][month], cover[month], reasons[month] = verdict.rank, verdict.cover, verdict.reason
         for name in counted:
@@ -115,13 +117,13 @@ def stress_test(
         regressions=diagnostics,
         significant_lags=lags,
         significant_counts=counts,
-        signs=walk.projection.signs(),
+        signs=estimates.projection.signs(),
         unlisted=panel.unlisted_names,
     )
 
 
-class _Walk:
-    """Estimates that learn as the months pass; in the paper form they know the end at once."""
+class _Estimates:
+    """Updated month by month; in the paper form they use the whole sample from the start."""
 
     def __init__(
         self,
@@ -190,6 +192,6 @@ def _sizes(panel: Panel, assets: pd.DataFrame | None) -> Array:
     funding = pd.DataFrame(
         [panel.holdings(month)[panel.outflow].sum(axis=0) for month in range(len(panel.months))]
     )
-    funding = funding.where(funding > 0).ffill(limit=_SIZE_MONTHS).to_numpy()
+    carried = funding.where(funding > 0).ffill(limit=_SIZE_MONTHS).to_numpy()
     given = by_bank(assets, "assets", panel.months, panel.banks, np.nan)
-    return np.where(np.isnan(given), funding, given)
+    return np.where(np.isnan(given), carried, given)

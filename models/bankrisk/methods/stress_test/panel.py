@@ -35,7 +35,7 @@ class Panel:
 
     @cached_property
     def currencies(self) -> pd.Index:
-        return pd.Index(sorted(set(self.series["currency"])), dtype="str")
+        return pd.Index(self.series["currency"].astype("str")).unique().sort_values().rename(None)
 
     @cached_property
     def outflow(self) -> Flags:
@@ -43,24 +43,24 @@ class Panel:
 
     @cached_property
     def currency_of(self) -> NDArray[np.intp]:
-        return self.currencies.get_indexer(self.series["currency"])
+        return self.currencies.get_indexer(pd.Index(self.series["currency"]))
 
     @cached_property
     def summing(self) -> Array:
         """Sides × currencies × series: multiply by it to add series up."""
         sides = self.series["side"].to_numpy() == np.array(SIDES, dtype=object)[:, None]
         currencies = self.currency_of == np.arange(len(self.currencies))[:, None]
-        return (sides[:, None] & currencies).astype(float)
+        return np.asarray(sides[:, None] & currencies, dtype=float)
 
     def holdings(self, month: int) -> Array:
         """Series × banks. A negative liability is no source of cash, so it counts as nil."""
         amounts = np.nan_to_num(self.amounts[month])
-        return np.where(self.outflow[:, None], amounts.clip(min=0), amounts)
+        return np.asarray(np.where(self.outflow[:, None], amounts.clip(min=0), amounts))
 
 
 def growth(before: Array, after: Array) -> Array:
     """Negative for an outflow; NaN from a balance of nil, or across a gap."""
-    return after.clip(min=0) / np.where(before > 0, before, np.nan) - 1
+    return np.asarray(after.clip(min=0) / np.where(before > 0, before, np.nan) - 1)
 
 
 def build_panel(

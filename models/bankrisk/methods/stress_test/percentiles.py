@@ -18,7 +18,7 @@ def lower_quantile(ordered: Array, count: np.ndarray, tail: float) -> Array:
     starts = ordered.shape[-1] * np.arange(count.size).reshape(count.shape)
     low = np.where(count > 0, ordered.take(starts + below), np.nan)
     high = ordered.take(starts + np.minimum(below + 1, last))
-    return low + (tail * last - below) * (high - low)
+    return np.asarray(low + (tail * last - below) * (high - low))
 
 
 class RunningTail:
@@ -57,7 +57,7 @@ class _Pool:
         changes = changes.compress(banks, axis=2)
         seen = ~np.isnan(changes) & self.members[months, None, banks]
         held, count = np.where(seen, before.compress(banks, axis=2), 0), seen.sum(axis=2)
-        # A tiny balance comes and goes whole, which says nothing of how a large one runs.
+        # Tiny balances are left out: they swing by 100%, which large ones do not.
         floor = self._options.tiny_balance * held.sum(axis=2) / np.maximum(count, 1)
         changes[~seen | (held < floor[..., None])] = np.nan
         self._tail.add(np.concatenate(changes, axis=1))

@@ -116,7 +116,7 @@ class Projection:
         fitted = ~np.isnan(self._tail).all(axis=1)
         names = self._panel.series.loc[fitted, ["instrument", "currency"]]
         slopes = {name: self._slopes[name].sum(axis=0)[fitted, 0] for name in self._drivers}
-        rows = names.assign(**slopes).melt(list(names), var_name="variable", value_name="slope")
+        rows = pd.melt(names.assign(**slopes), list(names), var_name="variable", value_name="slope")
         rows = rows[rows["slope"] != 0].astype({"variable": "str", "slope": float})
         wrong = rows["slope"] * rows["variable"].map(ADVERSE).astype(float) > 0
         return rows.assign(wrong_sign=wrong).reset_index(drop=True)

@@ -32,7 +32,7 @@ class Rates:
     flowing: Array
     """Likewise: the share of the amount that leaves, comes in or can be raised."""
     source: np.ndarray
-    """Series × banks: where the one-month rate came from, as a place in ``SOURCES``."""
+    """Series × banks: where the one-month rate came from, as an index into ``SOURCES``."""
 
 
 class Assumptions:

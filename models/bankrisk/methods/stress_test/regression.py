@@ -146,7 +146,7 @@ def _bounds(values: Array, share: float, is_growth: bool) -> tuple[float, float]
     low, high = (
         float(lower_quantile(ordered, np.array(ordered.size), tail)) for tail in (share, 1 - share)
     )
-    # No balance can fall by more than all of it, so none is let rise by more.
+    # No balance can fall by more than all of it, so rises are capped at 100% too.
     return low, min(high, 1.0) if is_growth else high
 
 

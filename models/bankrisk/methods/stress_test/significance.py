@@ -14,7 +14,7 @@ from bankrisk.methods.stress_test.panel import Panel, growth
 from bankrisk.methods.stress_test.regression import Fit, fit_panel, p_values
 
 _KEYS = ["instrument", "currency", "horizon"]
-_COEFFICIENTS = {
+_COEFFICIENTS: dict[str, Any] = {
     **dict.fromkeys([*_KEYS, "variable"], "str"),
     "lag": int,
     **dict.fromkeys(["coefficient", "std_error", "p_value"], float),
@@ -43,7 +43,7 @@ def regressions(
     paper = options.method == "paper"
     names = panel.series[["instrument", "currency", "side"]].to_dict("records")
 
-    def estimate(series: int) -> tuple[list[tuple], list[dict[str, Any]]]:
+    def estimate(series: int) -> tuple[list[tuple[Any, ...]], list[dict[Any, Any]]]:
         rates = monthly_rates(panel, series, len(panel.months) - 1)
         coefficients, diagnostics = [], []
         for horizon, lags in HORIZONS.items():

@@ -1,60 +1,44 @@
-"""The scenarios of an edition: the standard ones, the shipped ones, the sheet and the settings."""
+"""Scenarios from a table of paths, and from changes to another scenario."""
 
-import tomllib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from bankrisk import StressScenario, StressTestOptions
-from bankrisk.methods.stress_test.options import ADVERSE, AssumptionError
-from reporter.analysis.adapting import options_like
-from reporter.settings.stress_test import ScenarioSettings, StressTestSettings
-from reporter.workspace import bundled
-
-_PATHS = (*ADVERSE, "bank_car")
-
-
-def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[StressScenario]:
-    """Where a name comes twice, the later source changes only what it states."""
-    shipped = tomllib.loads(bundled("config", "scenarios.toml").read_text(encoding="utf-8"))
-    found = {scenario.name: scenario for scenario in StressTestOptions().scenarios}
-    for stated in (shipped, _from_sheet(sheet), _from_settings(settings.scenarios)):
-        for name, changes in stated.items():
-            found[name] = changed(found.get(name), name, changes)
-    for name in sorted(set(settings.level_scenarios) - set(found)):
-        raise AssumptionError(f'stress_test.level_scenarios: no scenario is named "{name}"')
-    return [
-        replace(one, sets_level=name in settings.level_scenarios) for name, one in found.items()
-    ]
+from bankrisk.methods.stress_test.options import (
+    ADVERSE,
+    AssumptionError,
+    StressScenario,
+    monthly_path,
+)
 
 
 def changed(start: StressScenario | None, name: str, changes: dict[str, Any]) -> StressScenario:
     """A scenario with these settings changed, or a new one. Rates and banks' paths add up."""
     if start is None:
-        has_path = any(path in changes for path in _PATHS)
+        has_path = any(path in changes for path in (*ADVERSE, "bank_car"))
         start = StressScenario(name=name, base="macro" if has_path else "market_wide")
     merged = {key: {**getattr(start, key), **changes.get(key, {})} for key in ("rates", "bank_car")}
     stated: dict[str, Any] = changes | merged
     return replace(start, **stated)
 
 
-def options_of(settings: StressTestSettings, scenarios: list[StressScenario]) -> StressTestOptions:
-    return options_like(StressTestOptions, settings, scenarios=scenarios)
+def only_improves(scenario: StressScenario) -> bool:
+    """A capital ratio or growth that only rises is most often a level given as a change."""
+    paths = [(getattr(scenario, name), name) for name in ("gdp_growth", "car")]
+    paths += [(path, "car") for path in scenario.bank_car.values()]
+    harm = [ADVERSE[name] * monthly_path(path, scenario.months) for path, name in paths]
+    return any((steps < 0).all() for steps in harm)
 
 
-def _from_settings(scenarios: dict[str, ScenarioSettings]) -> dict[str, dict[str, Any]]:
-    return {name: scenarios[name].model_dump(exclude_defaults=True) for name in sorted(scenarios)}
-
-
-def _from_sheet(sheet: pd.DataFrame) -> dict[str, dict[str, Any]]:
+def changes_in_sheet(sheet: pd.DataFrame) -> dict[str, dict[str, Any]]:
     numbers = sheet.reindex(columns=["month", *ADVERSE, "yield_shock", "rate"]).astype(float)
     texts = sheet.reindex(columns=["scenario", "bank", "instrument"]).astype(object).fillna("")
     stated = {}
     for name, rows in numbers.join(texts).groupby("scenario"):
         try:
-            stated[name] = _changes(rows)
+            stated[str(name)] = _changes(rows)
         except AssumptionError as error:
             raise AssumptionError(f'scenario "{name}": {error}') from error
     return stated

@@ -1,0 +1,344 @@
+"""The stress test's result tables. Restricted copies keep levels and counts of banks."""
+
+import pandas as pd
+
+from reporter.analysis.columns import (
+    AMOUNT,
+    CODE,
+    COUNT,
+    FLAG,
+    LEVEL,
+    MIXED,
+    NUMBER,
+    PERCENT,
+    TEXT,
+    Chart,
+    Column,
+    Format,
+    Table,
+    shared,
+)
+from reporter.analysis.disclosure import ALWAYS, Reader, Rule, across_banks, labelled_as
+from reporter.messages import N_
+
+INDICATORS = {
+    "idiosyncratic": N_("Idiosyncratic"),
+    "market_wide": N_("Market-wide"),
+    "macro": N_("Macro"),
+}
+"""Scenarios that have a row of their own in the system's heatmap, when they set levels."""
+_SCENARIOS = INDICATORS | {
+    "basel_lcr": N_("Basel LCR rates"),
+    "mild": N_("Mild downturn"),
+    "severe": N_("Deep downturn"),
+}
+_BUCKETS = {
+    "1d": N_("1 day"),
+    "1m": N_("1 month"),
+    "3m": N_("3 months"),
+    "6m": N_("6 months"),
+    "12m": N_("12 months"),
+}
+_SIDES = {
+    "counterbalancing": N_("Counterbalancing"),
+    "inflow": N_("Inflow"),
+    "outflow": N_("Outflow"),
+}
+_DRIVERS = {
+    "gdp_growth": N_("GDP growth"),
+    "inflation": N_("Inflation"),
+    "car": N_("Capital ratio"),
+}
+HORIZONS = {"short": N_("Short term"), "medium": N_("Medium term"), "long": N_("Long term")}
+_STATUSES = {
+    "fitted": N_("Fitted"),
+    "too_short": N_("Too short"),
+    "constant": N_("Does not vary"),
+    "collinear": N_("Collinear"),
+}
+_PRICING = {"duration": N_("Modified duration"), "present_value": N_("Present value")}
+_SOURCES = {
+    "own": N_("Bank’s own past"),
+    "group": N_("Its group’s past"),
+    "all_banks": N_("All banks’ past"),
+    "systemic": N_("Systemic banks’ past"),
+    "regression": N_("Regression"),
+    "catalogue": N_("Instruments table"),
+    "stated": N_("Set by the scenario"),
+    "basel": N_("Basel LCR class"),
+    "basel_other": N_("Basel LCR, unclassed"),
+    "stand_in": N_("Basel LCR, for want of history"),
+}
+_INSTRUMENTS = {
+    "cash": N_("Cash"),
+    "central_bank_reserves": N_("Central bank reserves"),
+    "government_bills": N_("Government bills"),
+    "government_bonds": N_("Government bonds"),
+    "corporate_bonds_aa": N_("Corporate bonds, AA− or better"),
+    "corporate_bonds_a_bbb": N_("Corporate bonds, A+ to BBB−"),
+    "interbank_claims": N_("Interbank claims"),
+    "individual_insured": N_("Individuals, insured"),
+    "individual_uninsured": N_("Individuals, uninsured"),
+    "corporate_insured": N_("Companies, insured"),
+    "corporate_uninsured": N_("Companies, uninsured"),
+    "government_deposits": N_("Government deposits"),
+    "nonresident_deposits": N_("Non-resident deposits"),
+    "financial_deposits_1m": N_("Financial firms, to 1 month"),
+    "individual_time_3m": N_("Individuals, to 3 months"),
+    "corporate_time_6m": N_("Companies, to 6 months"),
+    "individual_time_long": N_("Individuals, over 6 months"),
+    "interbank_1m": N_("Interbank, to 1 month"),
+    "interbank_6m": N_("Interbank, to 6 months"),
+    "central_bank": N_("Central bank reserves"),
+    "short_securities": N_("Short-term securities"),
+    "long_securities": N_("Long-term securities"),
+    "liquid_assets": N_("Liquid assets"),
+    "interbank_assets": N_("Interbank claims"),
+    "demand_deposits": N_("Demand deposits"),
+    "savings_deposits": N_("Savings deposits"),
+    "time_deposits": N_("Time deposits"),
+    "deposits": N_("Deposits"),
+    "reserves": N_("Reserves"),
+    "bills": N_("Bills"),
+    "household_deposits": N_("Household deposits"),
+    "corporate_deposits": N_("Corporate deposits"),
+    "financial_deposits": N_("Financial firms’ deposits"),
+    "interbank_deposits": N_("Interbank deposits"),
+    "other_deposits": N_("Other deposits"),
+    "borrowing": N_("Borrowing"),
+    "short_borrowing": N_("Short-term borrowing"),
+    "other_short_liabilities": N_("Other short-term liabilities"),
+}
+
+
+def _share(count: str) -> Rule:
+    """A bank's share of assets is public, so that of a few, or of all but a few, names them."""
+
+    def rule(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+        normal = rows["banks"] - rows["banks_short"] - rows["banks_guarded"]
+        parts = pd.concat([rows[count], rows["banks"] - rows[count], normal], axis=1)
+        return (rows[count] == 0) | ~pd.DataFrame(reader.too_few(parts)).any(axis=1)
+
+    return rule
+
+
+def _none_short(count: str) -> Rule:
+    """Scenarios and rounds differ by a bank or two, whom a difference of shares would name."""
+    return lambda rows, reader: rows[count] == 0
+
+
+def _no_rare_instrument(*sides: str) -> Rule:
+    """A currency's total, less the instruments that are shown, would give one that is not."""
+
+    def rule(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+        rates = reader.tables["stress_rates"]
+        rare = rates[reader.too_few(rates["banks"]) & rates["side"].isin(sides or list(_SIDES))]
+        return ~labelled_as(rows, rare, "scenario", "currency")
+
+    return rule
+
+
+def _ladder_shortfall(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    """Where every bank is short, the shortfall is the net."""
+    hides_net = (rows["banks_short"] < rows["banks"]) | _no_rare_instrument()(rows, reader)
+    return hides_net & across_banks("banks_short")(rows, reader)
+
+
+def _total(prefix: str) -> Rule:
+    """The total, less the currencies that are shown, would give one that is not."""
+
+    def rule(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+        ladder = reader.tables["stress_ladder"].query("bucket == '1m'")
+        whole = ~labelled_as(rows, ladder[~_ladder_shortfall(ladder, reader)], "scenario")
+        enough = rows[f"{prefix}banks_short"] >= reader.fewest
+        return (rows[f"{prefix}shortfall"] == 0) | (whole & enough)
+
+    return rule
+
+
+def _common_series(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    """Enough banks hold the instrument in this currency, now and in each of its regressions."""
+    held, fits = reader.tables["stress_rates"], reader.tables["stress_regressions"]
+    common = labelled_as(rows, held[held["banks"] >= reader.fewest], "instrument", "currency")
+    thin = fits[fits["banks"] < reader.fewest]  # One that was not fitted has no count.
+    return common & ~labelled_as(rows, thin, "instrument", "currency")
+
+
+def _counts_common_series(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    lags = reader.tables["stress_significant_lags"]
+    return ~labelled_as(rows, lags[~_common_series(lags, reader)], "side", "horizon")
+
+
+def _shown(how: Format, **labels: str) -> dict[str, Column]:
+    return {name: Column(label, how, ALWAYS) for name, label in labels.items()}
+
+
+def _coded(name: str, label: str, words: dict[str, str]) -> dict[str, Column]:
+    return {name: Column(label, CODE, ALWAYS, words)}
+
+
+_SCENARIO = _coded("scenario", N_("Scenario"), _SCENARIOS)
+_CURRENCY = _coded("currency", N_("Currency"), {"all": N_("All currencies")})
+_SIDE = _coded("side", N_("Side"), _SIDES)
+_SERIES = _CURRENCY | _coded("instrument", N_("Instrument"), _INSTRUMENTS)
+_HORIZON = _coded("horizon", N_("Horizon"), HORIZONS)
+_VARIABLE = _coded("variable", N_("Variable"), _DRIVERS | {"amount": N_("Own lags")})
+_BANKS = _shown(COUNT, banks=N_("Banks"))
+_SHORT = _BANKS | _shown(COUNT, banks_short=N_("Banks short"))
+_STEP = _SCENARIO | _CURRENCY | _coded("bucket", N_("Time bucket"), _BUCKETS)
+_RATE = _SCENARIO | _SERIES | _SIDE | _coded("source", N_("Source of the rate"), _SOURCES)
+_RATE |= _shown(AMOUNT, amount=N_("Amount")) | _shown(PERCENT, rate=N_("Run-off or haircut"))
+_LAGS = _SIDE | _HORIZON | _VARIABLE | _shown(COUNT, lags_significant=N_("Lags found significant"))
+_ESTIMATE = _shown(COUNT, lag=N_("Lag")) | _shown(
+    MIXED, coefficient=N_("Coefficient"), std_error=N_("Standard error"), p_value=N_("p-value")
+)
+_FLOWS = _shown(AMOUNT, **_SIDES, net=N_("Net"), shortfall=N_("Shortfall"))
+SHARE_SHORT = N_("Asset share of banks that run short")
+COVER = Column(N_("One-month cover"), NUMBER, ALWAYS)
+
+TABLES = (
+    Table(
+        "stress_scenarios",
+        N_("Stress scenarios"),
+        _SCENARIO
+        | _SHORT
+        | _coded("base", N_("Rates from"), _SCENARIOS)
+        | _shown(FLAG, sets_level=N_("Sets levels"))
+        | _shown(NUMBER, **_DRIVERS)
+        | _shown(COUNT, own_capital_paths=N_("Banks with own capital path"))
+        | _shown(COUNT, yield_shock=N_("Yield shock, basis points"))
+        | _shown(COUNT, second_banks_short=N_("Banks short, second round"))
+        | {
+            "median_cover": Column(N_("Median cover"), NUMBER, across_banks("banks")),
+            "share_short": Column(SHARE_SHORT, PERCENT, _none_short("banks_short")),
+            "shortfall": Column(N_("Shortfall"), AMOUNT, _total("")),
+            "second_share_short": Column(
+                N_("Asset share short, second round"), PERCENT, _none_short("second_banks_short")
+            ),
+            "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _total("second_")),
+        },
+        Chart("scenario", ("share_short", "second_share_short"), "column"),
+    ),
+    Table(
+        "stress_banks",
+        N_("Cover by bank"),
+        shared("bank")
+        | _SCENARIO
+        | _CURRENCY
+        | {"cover": COVER}
+        | _shown(FLAG, material=N_("Material currency"), binding=N_("Gives the bank’s cover"))
+        | _shown(AMOUNT, funding=N_("Funding"), shortfall=N_("Shortfall"))
+        | _coded("first_short", N_("First short within"), _BUCKETS)
+        | _shown(COUNT, survival_days=N_("Survival, days"))
+        | _shown(PERCENT, exhausting_run_off=N_("Exhausting run-off"))
+        | _shown(
+            AMOUNT, fire_sale_loss=N_("Loss from fire sales"), second_net=N_("Net, second round")
+        )
+        | _shown(AMOUNT, interbank_withdrawn=N_("Interbank funding withdrawn"))
+        | _shown(AMOUNT, second_shortfall=N_("Shortfall, second round")),
+    ),
+    Table(
+        "stress_bank_rates",
+        N_("Cover, step by step"),
+        shared("bank") | _RATE | _shown(AMOUNT, flow=N_("One month’s flow")),
+    ),
+    Table(
+        "stress_test",
+        N_("Ladder by bank"),
+        shared("bank") | _STEP | _FLOWS,
+        fixed=("scenario", "bank", "currency", "bucket", *_FLOWS),
+    ),
+    Table(
+        "stress_ladder",
+        N_("Ladder of the system"),
+        _STEP
+        | _SHORT
+        | {side: Column(word, AMOUNT, _no_rare_instrument(side)) for side, word in _SIDES.items()}
+        | {"net": Column(N_("Net"), AMOUNT, _no_rare_instrument())}
+        | {"shortfall": Column(N_("Shortfall"), AMOUNT, _ladder_shortfall)},
+        rows=across_banks("banks"),
+    ),
+    Table(
+        "stress_rates",
+        N_("Run-off and haircuts"),
+        _STEP
+        | _RATE
+        | _BANKS
+        | _coded("opens", N_("First bucket"), _BUCKETS)
+        | _coded("pricing", N_("Repriced by"), _PRICING)
+        | _shown(PERCENT, price_loss=N_("Loss in price"), macro=N_("Macro"))
+        | _shown(PERCENT, own_history=N_("Own history"), unknown=N_("Unknown factor")),
+        rows=across_banks("banks"),
+    ),
+    Table(
+        "stress_history",
+        N_("Banks short, by month"),
+        shared("period", "level")
+        | _SHORT
+        | _shown(COUNT, banks_guarded=N_("Banks with thin cover"))
+        | {
+            "share_short": Column(SHARE_SHORT, PERCENT, _share("banks_short")),
+            "share_guarded": Column(
+                N_("Asset share of banks with thin cover"), PERCENT, _share("banks_guarded")
+            ),
+            # Any other coverage reveals the size of the banks that did not report.
+            "coverage": Column(
+                N_("Coverage"), PERCENT, lambda rows, _: rows["coverage"].round(9).isin([0, 1])
+            ),
+        },
+        Chart("period", ("share_short", "share_guarded")),
+    ),
+    Table(
+        "stress_coefficients",
+        N_("Run-off coefficients"),
+        _SERIES | _HORIZON | _VARIABLE | _ESTIMATE,
+        rows=_common_series,
+        fixed=("instrument", "currency", "horizon", "variable", *_ESTIMATE),
+    ),
+    Table(
+        "stress_regressions",
+        N_("Run-off regressions"),
+        _SERIES
+        | _HORIZON
+        | _SIDE
+        | _BANKS
+        | _coded("status", N_("Status"), _STATUSES)
+        | _shown(COUNT, observations=N_("Observations"), months=N_("Months"))
+        | _shown(MIXED, r_squared=N_("R² within banks"), durbin_watson=N_("Durbin–Watson"))
+        | _shown(PERCENT, residual_share=N_("Residual’s share of variance"))
+        | _shown(PERCENT, residual_tail=N_("Residual’s lower tail")),
+        rows=_common_series,
+    ),
+    Table(
+        "stress_significant_lags",
+        N_("Significant lags"),
+        _SERIES
+        | _LAGS
+        | _shown(TEXT, lags=N_("Significant lags"))
+        | _shown(COUNT, lags_tested=N_("Lags tested")),
+        rows=_common_series,
+    ),
+    Table(
+        "stress_significant_counts",
+        N_("Significant lags, counted"),
+        _LAGS
+        | _shown(COUNT, regressions=N_("Regressions"), significant=N_("With a significant lag"))
+        | _shown(NUMBER, by_chance=N_("Expected by chance"))
+        | _shown(NUMBER, lags_by_chance=N_("Lags expected by chance")),
+        rows=_counts_common_series,
+    ),
+    Table(
+        "stress_signs",
+        N_("Signs of macro effects"),
+        _SERIES
+        | _VARIABLE
+        | _shown(MIXED, slope=N_("Sum of slopes"))
+        | _shown(FLAG, wrong_sign=N_("Wrong sign")),
+        rows=_common_series,
+    ),
+    Table(
+        "stress_record",
+        "",
+        shared("period", "event", "bank", "level") | _shown(LEVEL, prior_level=N_("Level before")),
+    ),
+)
