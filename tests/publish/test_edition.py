@@ -235,7 +235,8 @@ def test_a_cleared_comment_that_names_a_bank_stops_the_edition(analysis, tmp_pat
 
 
 def test_a_template_that_names_a_bank_stops_the_edition(analysis, tmp_path):
-    page = b"<html><title>t</title><body><p>Beware of <i>Simulated</i> Bank 08.</p></body></html>"
+    # The name is whole only on the printed page.
+    page = b"<title>t</title><style>p::after { content: ' Bank 08' }</style><p><i>Simulated</i></p>"
     info = replace(INFO, templates={"bulletin/bulletin.html": page})
     with pytest.raises(FailedError, match=r'\.pdf, page 1: "Simulated Bank 08"'):
         publish(analysis, info, SETTINGS, [("bank:C", "en")], tmp_path)
