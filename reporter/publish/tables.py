@@ -9,10 +9,6 @@ import pandas as pd
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import LEVEL_COLUMNS
 
-# Users' scripts rely on these, so they are written even when their model did not run.
-FIXED_COLUMNS = {  # TRANSITION: each moves to its table's ``fixed``.
-    "levels": " ".join(LEVEL_COLUMNS),
-}
 # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
 _FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
@@ -30,7 +26,8 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     tables = _shared_tables(analysis)
     for model, result in analysis.results.items():
         tables |= {file_stem(analysis, model, name): rows for name, rows in result.tables.items()}
-    fixed = {name: tuple(columns.split()) for name, columns in FIXED_COLUMNS.items()}  # TRANSITION
+    # Users' scripts rely on these, so they are written even when their model did not run.
+    fixed = {"levels": tuple(LEVEL_COLUMNS)}
     fixed |= {
         t.name: t.fixed for model in analysis.models.values() for t in model.tables if t.fixed
     }

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reporter.analysis.models import MODELS
 from reporter.publish import tables
 from reporter.publish.tables import write_csv, write_tables
 from tests.publish.toy import toy_analysis, toy_model  # noqa: F401
@@ -17,7 +19,7 @@ def read(path, **options):
 
 
 def test_the_fixed_tables_have_their_columns_when_their_model_did_not_run(tmp_path):
-    write_tables(toy_analysis(), tmp_path)
+    write_tables(replace(toy_analysis(), models=MODELS), tmp_path)
     assert read(tmp_path / "covar.csv") == [
         ["date", "bank", "return", "var", "covar", "delta_covar"]
     ]
