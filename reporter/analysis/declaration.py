@@ -63,7 +63,6 @@ class Model:
     """What its template is given as ``m``."""
     words: Mapping[str, str] = field(default_factory=dict)
     """For the coded values of its facts."""
-    restrict: Callable[[ModelResult, int], ModelResult] | None = None  # TRANSITION
 
     @property
     def bank_ceiling(self) -> str:

@@ -28,18 +28,6 @@ def disclosed_result(model: Model, result: ModelResult, clearance: Clearance) ->
     if reason and (result.status == "failed" or not clearance.messages([reason])):
         reason = Message(WITHHELD)
     reader = clearance.reader(result.tables)
-    if model.restrict:  # TRANSITION
-        result = model.restrict(result, clearance.fewest_banks)
-        return replace(
-            result,
-            levels=clearance.rows(result.levels, reader).reset_index(drop=True),
-            tables={
-                n: clearance.rows(t, reader).reset_index(drop=True)
-                for n, t in result.tables.items()
-            },
-            caveats=clearance.messages(result.caveats),
-            reason=reason,
-        )
     tables = {
         name: disclosed_table(table, rows, clearance, reader)
         for name, rows in result.tables.items()
