@@ -66,3 +66,11 @@ def event_months(events: pd.DataFrame | None, last: pd.Period) -> pd.DataFrame:
         }
     )
     return table[table["start"] <= last]
+
+
+def standing(values: pd.DataFrame, not_due: pd.DataFrame | np.ndarray) -> pd.DataFrame:
+    """Months × banks, with each bank's figure carried through months in which none is due."""
+    month = np.arange(len(values))[:, None]
+    source = np.maximum.accumulate(np.where(not_due, 0, month), axis=0)
+    cells = np.take_along_axis(values.to_numpy(), source, axis=0)
+    return pd.DataFrame(cells, values.index, values.columns, dtype=cells.dtype)
