@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from bankrisk.methods.early_warning.model import EarlyWarningResult, early_warning
     from bankrisk.methods.early_warning.options import EarlyWarningOptions
     from bankrisk.methods.early_warning.trends import one_sided_hp
+    from bankrisk.methods.fragility.model import FragilityResult, fragility
+    from bankrisk.methods.fragility.options import FragilityOptions
     from bankrisk.methods.payment_index.model import PaymentIndexResult, payment_index
     from bankrisk.methods.payment_index.options import PaymentIndexOptions
     from bankrisk.methods.stress_test.model import stress_test

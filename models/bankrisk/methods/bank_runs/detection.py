@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._months import as_months, by_bank, event_months, monthly_grid
-from bankrisk.levels import GUARDED, level_names
+from bankrisk._months import as_months, by_bank, event_months, monthly_grid, standing
+from bankrisk.levels import GUARDED, NO_DATA, level_names
 from bankrisk.methods.bank_runs import daily as by_day
-from bankrisk.methods.bank_runs import frames, summaries
+from bankrisk.methods.bank_runs import frames, outflows, summaries
 from bankrisk.methods.bank_runs.growth import Growth, deposit_growth
-from bankrisk.methods.bank_runs.levels import bank_ranks, reaches, replaced_by_debt, system_months
+from bankrisk.methods.bank_runs.levels import Outflows, step_ranks, bank_ranks, reaches, replaced_by_debt, system_months
 from bankrisk.methods.bank_runs.options import BankRunsOptions
 from bankrisk.methods.bank_runs.paper import fit_banks
 from bankrisk.methods.bank_runs.real_time import Clock, filter_in_real_time
@@ -46,6 +46,9 @@ def bank_runs(
     holidays: Iterable[dt.date] = (),
     daily: pd.DataFrame | None = None,
     long_borrowing: pd.DataFrame | None = None,
+    assets: pd.DataFrame | None = None,
+    revaluation: pd.Series | pd.DataFrame | None = None,
+    not_due: pd.DataFrame | None = None,
     covariates: Mapping[str, pd.Series | pd.DataFrame] | None = None,
     events: pd.DataFrame | None = None,
     options: BankRunsOptions | None = None,
@@ -60,6 +63,11 @@ def bank_runs(
     The default form also uses ``holidays``, the dates of one moving holiday; ``daily``, days ×
     banks; and ``long_borrowing``, months × banks, to tell a reclassification from a run. The paper
     form uses ``covariates``: monthly series, or months × banks, by name.
+
+    Falls are also judged by size. For that, ``assets`` (months × banks) say how far a bank relies
+    on deposits, and ``revaluation`` (a series, or months × banks) is each month's growth that came
+    from inflation and exchange rates. Where ``not_due`` is true, a bank owes no return, and the
+    level of its last one stands.
 
     A bank that cannot be judged has a reason. Raises ``NotEstimableError`` if there is no row.
     """
@@ -99,14 +107,24 @@ def bank_runs(
         days, signal = within.table, signal | deepest.notna()
         fall = wide(np.fmax(fall.to_numpy(), deepest.to_numpy()))
 
-    judged = np.isfinite(probability)
+    def monthly(given: pd.Series | pd.DataFrame | None, name: str) -> pd.DataFrame:
+        return wide(np.full(grid.shape, np.nan)) if given is None else frames.monthly_figure(given, name, grid)
+
+    filtered = np.isfinite(probability)
+    stands = by_bank(not_due, "not_due", *axes, False) & grid.isna().to_numpy()
+    spans = {}
+    if options.drains and not paper:
+        spans = outflows.spans(growth, monthly(revaluation, "revaluation"), stands)
+    by_size = _by_size(growth, spans, monthly(assets, "assets"), filtered, options)
+    graded = by_size.step_ranks > NO_DATA
+    judged = filtered | graded
     season = found.details.get("season", np.zeros(grid.shape))
-    replaced = np.zeros(grid.shape, dtype=bool)
-    if long_borrowing is not None and not paper:
-        debt = frames.monthly_figure(long_borrowing, "long_borrowing", grid)
-        replaced = replaced_by_debt(growth, debt, options.replaced_share)
-    ranks, rules = bank_ranks(growth, signal, fall, season, replaced, judged, options)
-    reason = np.where(judged, "", np.where(growth.rate.isna(), growth.reason, found.unjudged))
+    debt = monthly(None if paper else long_borrowing, "long_borrowing")
+    replaced = replaced_by_debt(growth, debt, options.replaced_share)
+    ranks, rules = bank_ranks(growth, signal, fall, season, replaced, by_size, judged, options)
+    ranks, rules, judged = (standing(pd.DataFrame(cells, dtype=cells.dtype), stands).to_numpy() for cells in (ranks, rules, judged))
+    fall = fall.mask(graded, outflows.step_fall(growth) * by_size.reliance)
+    reason = np.where(filtered, "", np.where(growth.rate.isna(), growth.reason, found.unjudged))
     month, bank = np.nonzero(growth.owed.to_numpy())
     columns = {
         "group": group,
@@ -120,6 +138,7 @@ def bank_runs(
         "rule": rules,
         "reason": reason,
         **found.details,
+        **{f"drain_{months}m": drain for months, drain in by_size.drains.items()},
     }
     months = pd.DataFrame(
         {"period": grid.index.take(month), "bank": grid.columns.take(bank)}
@@ -131,10 +150,10 @@ def bank_runs(
         "plain": reaches(-growth.rate, options.plain_fall),
     }
     known = event_months(events, grid.index[-1])
-    record = rule_record(fired, wide(judged), group, known, options)
+    record = rule_record(fired, wide(filtered), group, known, options)
     return BankRunsResult(
         months=months,
-        system=system_months(growth, ranks, signal, judged, important, options),
+        system=system_months(growth, ranks, signal, judged, important, spans, stands, options),
         banks=summaries.by_bank(months),
         groups=summaries.by_group(months, growth.base.to_numpy()[month, bank]),
         fits=found.fits,
@@ -143,6 +162,24 @@ def bank_runs(
         group_record=record.groups,
         events=record.events,
     )
+
+
+def _by_size(
+    growth: Growth,
+    spans: dict[int, outflows.Span],
+    assets: pd.DataFrame,
+    filtered: np.ndarray,
+    options: BankRunsOptions,
+) -> Outflows:
+    last_assets = assets.ffill(limit=options.absent_months)
+    reliance = outflows.reliance(growth.base, last_assets.shift(), options.full_reliance)
+    ranks = step_ranks(growth, outflows.step_fall(growth) * reliance, options)
+    graded = ~filtered & (options.grade_falls and options.method != "paper")
+    drains = {
+        months: drain * outflows.reliance(spans[months].then, last_assets.shift(months), options.full_reliance)
+        for months, drain in (outflows.drains(spans) if spans else {}).items()
+    }
+    return Outflows(reliance, np.where(graded, ranks, NO_DATA), drains)
 
 
 def _default_form(

@@ -18,6 +18,8 @@ class Growth:
     """True from a bank's first figure until it closes: it is owed a level."""
     base: pd.DataFrame
     """Its last deposits before the month, with those of any bank that it absorbs."""
+    absorbed: pd.DataFrame
+    """The deposits that it took over in the month, where its return shows them; else zero."""
     rate: pd.DataFrame
     change: pd.DataFrame
     """``rate``, and after a gap the change since the last figure."""
@@ -74,6 +76,7 @@ def deposit_growth(
         deposits=usable,
         owed=given.notna().cummax() & is_open,
         base=base.where(is_open),
+        absorbed=(base - own).mask(unclear).fillna(0),
         rate=change.where(cause == 0),
         change=change.mask(unclear),
         reason=pd.DataFrame(reason, deposits.index, deposits.columns, dtype=object),

@@ -1,6 +1,7 @@
 """House rules that turn signals into levels. The paper has signals only."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from bankrisk.levels import (
     grade,
     level_names,
 )
+from bankrisk._months import standing
+from bankrisk.methods.bank_runs.outflows import DRAIN_MONTHS, Span, drains, months_since_return
 from bankrisk.methods.bank_runs.growth import Growth
 from bankrisk.methods.bank_runs.options import BankRunsOptions
 
@@ -25,14 +28,19 @@ DECIMALS = 3
 RULES = {
     "severe_fall": SEVERE,
     "two_months": SEVERE,
+    "severe_size": SEVERE,
     "closed": ELEVATE,
     "large_bank": ELEVATE,
+    "elevate_size": ELEVATE,
+    "deep_drain": ELEVATE,
     "replaced": GUARDED,
     "elevate_fall": ELEVATE,
     "second_signal": ELEVATE,
     "first_signal": GUARDED,
     "large_fall": GUARDED,
     "gap_fall": GUARDED,
+    "guarded_size": GUARDED,
+    "drain": GUARDED,
 }
 
 
@@ -46,12 +54,31 @@ def replaced_by_debt(growth: Growth, debt: pd.DataFrame, share: float) -> np.nda
     return np.asarray((lost > 0) & reaches(debt.diff() / lost, share) & (share > 0))
 
 
+@dataclass(frozen=True)
+class Outflows:
+    """Months × banks, as judged: scaled down where a bank hardly relies on deposits."""
+
+    reliance: pd.DataFrame
+    step_ranks: np.ndarray
+    """The rank of the fall since the last return; ``NO_DATA`` where it is not graded."""
+    drains: dict[int, pd.DataFrame]
+    """By the months that they span; empty if they are not judged."""
+
+
+def step_ranks(growth: Growth, fall: pd.DataFrame, options: BankRunsOptions) -> np.ndarray:
+    months = months_since_return(growth)
+    fall = fall.mask(growth.reason == "unchanged")
+    monthly, longer = (grade(fall, t, DECIMALS) for t in (options.month_falls, options.quarter_falls))
+    return np.select([months == 1, months <= 3], [monthly, longer], np.minimum(longer, ELEVATE))
+
+
 def bank_ranks(
     growth: Growth,
     signal: pd.DataFrame,
     fall: pd.DataFrame,
     season: np.ndarray,
     replaced: np.ndarray,
+    outflows: Outflows,
     judged: np.ndarray,
     options: BankRunsOptions,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -61,7 +88,10 @@ def bank_ranks(
     recent = signal.rolling(options.repeat_months, min_periods=1).sum()
     # A fall that is mostly the bank's regular season is not news.
     news = ~(season < growth.change / 2)
-    large = reaches(-growth.change, options.guarded_fall) & news
+    large = reaches(-growth.change * outflows.reliance, options.guarded_fall) & news
+    never = np.zeros(signal.shape, dtype=bool)
+    slow, deep = options.drain_falls
+    drains = outflows.drains.items()
     reclassified = signal & replaced & (recent == 1)
     holds = {
         "severe_fall": signal & reaches(fall, options.severe_fall) & ~reclassified,
@@ -69,6 +99,12 @@ def bank_ranks(
         "closed": growth.failed,
         # No gap, short history or emergency loan may leave the system green after such a loss.
         "large_bank": growth.large & reaches(-growth.change, options.severe_fall) & news,
+        "severe_size": outflows.step_ranks == SEVERE,
+        "elevate_size": outflows.step_ranks == ELEVATE,
+        "guarded_size": outflows.step_ranks == GUARDED,
+        "deep_drain": np.any([never, *(reaches(d, deep) for n, d in drains if n <= 6)], axis=0)
+        & ~reclassified,
+        "drain": np.any([never, *(reaches(drain, slow) for _, drain in drains)], axis=0),
         "replaced": reclassified,
         "elevate_fall": signal & reaches(fall, options.elevate_fall),
         "second_signal": signal & (recent >= 2),
@@ -93,15 +129,18 @@ def system_months(
     signal: pd.DataFrame,
     judged: np.ndarray,
     systemic: np.ndarray,
+    spans: dict[int, Span],
+    not_due: np.ndarray,
     options: BankRunsOptions,
 ) -> pd.DataFrame:
     """Shares are of deposits before the month, so that a run does not shrink its own weight.
 
     Silent banks stay in the total: the few that report must not stand for the whole system.
     """
-    total = growth.base.sum(axis=1).replace(0, np.nan)
+    base = standing(growth.base, not_due)
+    total = base.sum(axis=1).replace(0, np.nan)
     raised = ranks >= ELEVATE
-    share = (growth.base.where(raised).sum(axis=1) / total).where((judged | raised).any(axis=1))
+    share = (base.where(raised).sum(axis=1) / total).where((judged | raised).any(axis=1))
     banks, signals = judged.sum(axis=1), signal.sum(axis=1)
     broad = [broad_count(count, options.breadth_share, options.breadth_banks) for count in banks]
     floors = {
@@ -109,6 +148,11 @@ def system_months(
         "systemic": np.where((systemic & raised).any(axis=1), ELEVATE, NO_DATA),
         "breadth": np.where(signals >= broad, GUARDED, NO_DATA),
     }
+    wide = _system_outflows(spans, options) if spans else pd.DataFrame(index=signal.index)
+    if spans:
+        broadly = grade(wide["losing_share"], options.losing_shares, DECIMALS)
+        floors["losing"] = np.where(wide["losing"] >= options.breadth_banks, broadly, NO_DATA)
+        floors["drain"] = grade(wide["drain"], options.system_drains, DECIMALS)
     candidates = np.array(list(floors.values()))
     rank = candidates.max(axis=0)
     compared = growth.base.where(growth.rate.notna())
@@ -118,10 +162,29 @@ def system_months(
             "signals": signals,
             "raised": raised.sum(axis=1),
             "share": share,
-            "coverage": (growth.base.where(judged).sum(axis=1) / total).fillna(0),
+            "coverage": (base.where(judged).sum(axis=1) / total).fillna(0),
             "growth": (compared * growth.rate).sum(axis=1) / compared.sum(axis=1, min_count=1),
             "level": level_names(rank),
             "rule": np.where(rank > NORMAL, np.take(list(floors), candidates.argmax(axis=0)), ""),
         },
         signal.index,
-    ).reset_index(names="period")
+    ).join(wide).reset_index(names="period")
+
+
+def _system_outflows(spans: dict[int, Span], options: BankRunsOptions) -> pd.DataFrame:
+    """Breadth, which shows a flight to quality that leaves the total as it was; and the drain."""
+    quarter = spans[DRAIN_MONTHS[0]]
+    losing = reaches(quarter.fall, options.drain_falls[0]).sum(axis=1)
+    totals = {months: span.total() for months, span in spans.items()}
+    by_months = pd.DataFrame({months: drain[0] for months, drain in drains(totals).items()})
+    deepest = by_months.fillna(0).to_numpy().argmax(axis=1)
+    falls = np.column_stack([total.fall for total in totals.values()])
+    return pd.DataFrame(
+        {
+            "losing": losing,
+            "losing_share": losing / quarter.fall.count(axis=1).replace(0, np.nan),
+            "drain": by_months.max(axis=1),
+            "drain_months": np.take(DRAIN_MONTHS, deepest),
+            "real_fall": falls[np.arange(len(falls)), deepest],
+        }
+    )

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 from annotated_types import Ge
 
-from bankrisk.options import Count, Fraction, Options, ShareThresholds
+from bankrisk.options import Count, Fraction, Options, Share, ShareThresholds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +57,24 @@ class BankRunsParameters(Options):
     replaced_share: Annotated[float, Ge(0)] = 0.9
     """A first signal is only guarded if new `long_borrowing` covers this share of the fall, as
     when deposits are reclassified. 0 switches this off."""
+    grade_falls: bool = True
+    """Where the filter cannot run, as on a short history or quarterly returns, grade a fall by its
+    size. Default form only."""
+    month_falls: ShareThresholds = (0.10, 0.15, 0.25)
+    """Guarded, elevate and severe, for such a fall over one month."""
+    quarter_falls: ShareThresholds = (0.15, 0.20, 0.30)
+    """The same over a longer step. Over more than a quarter it is at most elevate."""
+    full_reliance: Share = 0.5
+    """A fall without a signal counts in proportion where deposits fund less than this share of
+    assets. 0 counts every fall in full."""
+    drains: bool = True
+    """Also judge falls over 3, 6 and 12 months, in each bank and the system. Default form only."""
+    drain_falls: tuple[Fraction, Fraction] = (0.15, 0.25)
+    """A bank's drain is guarded from the first; and elevate from the second, within six months."""
+    system_drains: ShareThresholds = (0.04, 0.10, 0.25)
+    """Guarded, elevate and severe, on the drain of all deposits."""
+    losing_shares: ShareThresholds = (0.25, 0.35, 0.50)
+    """The same on the share of banks that lost the first of `drain_falls` in three months."""
     system_thresholds: ShareThresholds = (0.02, 0.05, 0.15)
     """Guarded, elevate and severe, on the deposit share of banks at elevate or worse."""
     breadth_share: Fraction = 0.05
@@ -71,6 +89,7 @@ class BankRunsParameters(Options):
     def _rules(self) -> dict[str, bool]:
         return {
             "window_months must reach min_months": self.window_months >= self.min_months,
+            "drain_falls must rise": self.drain_falls[0] < self.drain_falls[1],
             "window_days must reach min_days": self.window_days >= self.min_days,
         }
 

@@ -12,10 +12,13 @@ class BankRunsResult:
     deposits, growth, fall, probability, signal, streak, level, rule, reason``. ``fall`` is the
     one on which the level was judged, ``rule`` what raised the level, and ``reason`` why there is
     no probability. The default form adds ``usual`` (growth expected, with its ``season``),
-    ``scale`` and ``borrowed``; the paper form ``filtered`` and ``smoothed``."""
+    ``scale`` and ``borrowed``; the paper form ``filtered`` and ``smoothed``. With
+    drains, ``drain_3m``, ``drain_6m`` and ``drain_12m`` are as judged."""
     system: pd.DataFrame
     """``period, banks, signals, raised, share, coverage, growth, level, rule``. ``share`` is of the
-    ``raised`` banks, at elevate or worse; ``coverage`` of the ``banks`` that have a probability."""
+    ``raised`` banks, at elevate or worse; ``coverage`` of the ``banks`` that are judged.
+    With drains: the banks ``losing`` deposits over three months and their ``losing_share``, and the
+    deepest ``drain`` of the total, with its ``drain_months`` and the ``real_fall`` behind it."""
     banks: pd.DataFrame
     """Persistence: ``bank, group, months, signals, episodes, persistent, longest, last_signal``.
     An episode is an unbroken spell of signals, and persistent from two months."""
