@@ -1,4 +1,4 @@
-"""Five bank-liquidity models as a pure library: frames in, frozen results out.
+"""Six bank-liquidity models as a pure library: frames in, frozen results out.
 
 Only the names in ``__all__`` are public. Each loads on first use, because numba and statsmodels
 take seconds to import.
@@ -41,6 +41,9 @@ _HOMES = {
     "BankRunsOptions": "methods.bank_runs.options",
     "BankRunsResult": "methods.bank_runs.result",
     "switching_autoregression": "methods.bank_runs.switching",
+    "FragilityOptions": "methods.fragility.options",
+    "FragilityResult": "methods.fragility.model",
+    "fragility": "methods.fragility.model",
     "PaymentIndexResult": "methods.payment_index.model",
     "payment_index": "methods.payment_index.model",
     "PaymentIndexOptions": "methods.payment_index.options",
@@ -58,6 +61,8 @@ __all__ = [
     "CovarResult",
     "EarlyWarningOptions",
     "EarlyWarningResult",
+    "FragilityOptions",
+    "FragilityResult",
     "NotEstimableError",
     "PaymentIndexOptions",
     "PaymentIndexResult",
@@ -67,6 +72,7 @@ __all__ = [
     "bank_runs",
     "covar",
     "early_warning",
+    "fragility",
     "one_sided_hp",
     "payment_index",
     "quantile_regression",

@@ -12,6 +12,7 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.result import ModelResult
 from reporter.analysis.view import ModelView
 from reporter.messages import Message
+from reporter.settings import Settings
 from reporter.settings.section import Section
 
 
@@ -22,10 +23,22 @@ class Role(Enum):
     """Money is leaving."""
     VULNERABILITY = "vulnerability"
     """It would hurt if money left."""
+    LIMIT = "limit"
+    """A vulnerability that the unit has defined, with the levels that it has chosen."""
     FORECAST = "forecast"
     """Trouble has followed such signals before."""
     MARKET = "market"
     """Share prices show strain in the system; one bank's swings are too frequent to act on."""
+
+
+# For a bank, and for the overall level. Severe needs pressure, unless a unit's own limit says so.
+_CEILINGS = {
+    Role.PRESSURE: ("severe", "severe"),
+    Role.VULNERABILITY: ("guarded", "elevate"),
+    Role.LIMIT: ("severe", "severe"),
+    Role.FORECAST: ("normal", "guarded"),
+    Role.MARKET: ("normal", "severe"),
+}
 
 
 class NoFacts(TypedDict):
@@ -41,8 +54,13 @@ class Model:
     needs: str
     """One line saying what input it needs."""
     role: Role
+    bank_ceiling: str = ""
+    """The highest level that it can give a bank by itself; blank for that of its role."""
+    overall_ceiling: str = ""
     settings: type[Section] = Section
     """Its table in ``reporter.toml``."""
+    configure: Callable[["Model", Settings], "Model | None"] = lambda model, settings: model
+    """The model as an edition's settings make it; ``None`` if they switch it off."""
     reads: tuple[str, ...]
     """Its input tables; an unreadable file in one of them holds it up."""
     run: Callable[[Inputs], ModelResult]
@@ -64,14 +82,16 @@ class Model:
     words: Mapping[str, str] = field(default_factory=dict)
     """For the coded values of its facts."""
 
-    @property
-    def bank_ceiling(self) -> str:
-        """The highest level that it can give a bank by itself."""
-        return "guarded" if self.role in (Role.FORECAST, Role.MARKET) else "severe"
+    def __post_init__(self) -> None:
+        for name, default in zip(
+            ("bank_ceiling", "overall_ceiling"), _CEILINGS[self.role], strict=True
+        ):
+            object.__setattr__(self, name, getattr(self, name) or default)
 
     @property
-    def overall_ceiling(self) -> str:
-        return "elevate" if self.role is Role.FORECAST else "severe"
+    def decides(self) -> bool:
+        """Whether it judges banks, and does more than signal."""
+        return self.bank_measure is not None and self.role not in (Role.FORECAST, Role.MARKET)
 
     def table(self, name: str) -> Table | None:
         return next((table for table in self.tables if table.name == name), None)

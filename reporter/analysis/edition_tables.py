@@ -28,6 +28,7 @@ _MEASURE = shared("level") | {
     "value": Column(N_("Value"), MIXED, ALWAYS),
 }
 _DRIVER = Column(N_("Driver"), CODE, ALWAYS)
+_AS_OF = Column(N_("As of the return for"), MONTH, ALWAYS)
 _SHARE = Column(N_("Share of system"), PERCENT, ALWAYS)
 _COUNTS = {"banks": Column(N_("Banks"), COUNT, ALWAYS)} | {
     level: Column(LEVEL_WORDS[level], COUNT, ALWAYS) for level in (*LEVELS, "no_data")
@@ -35,7 +36,7 @@ _COUNTS = {"banks": Column(N_("Banks"), COUNT, ALWAYS)} | {
 _COLUMNS = {
     "levels": shared("period", "bank", "note")
     | _MEASURE
-    | {"computed": Column(N_("Level computed"), LEVEL, ALWAYS), "driver": _DRIVER},
+    | {"computed": Column(N_("Level computed"), LEVEL, ALWAYS), "driver": _DRIVER, "as_of": _AS_OF},
     "banks": shared("bank", "group")
     | {
         "name": Column(N_("Name"), TEXT, ALWAYS),
@@ -53,6 +54,7 @@ _COLUMNS = {
         "share": _SHARE,
         "impact": Column(N_("Impact"), PERCENT, ALWAYS),
         "affected_bank": Column(N_("Would hurt most"), BANK, NEVER),
+        "as_of": _AS_OF,
         "on_signals": Column(N_("On signals alone"), FLAG, ALWAYS),
     },
     "groups": shared("group")

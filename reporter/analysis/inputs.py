@@ -125,14 +125,27 @@ class Inputs:
         notes = np.array(["", MISSING_RETURN, REPEATED_RETURN, NOT_DUE], dtype=object)[causes]
         return pd.DataFrame(notes, self.months, self.register.codes, dtype=object)
 
+    @cached_property
+    def not_due(self) -> pd.DataFrame:
+        """Where a bank owes no return, so that the level of its last one stands."""
+        return (self.return_notes == NOT_DUE) & self.is_open & self.settings.levels.returns_stand
+
     def _between_returns(self) -> np.ndarray:
         """A bank whose last three returns came a quarter or more apart owes none in between."""
         month = np.arange(len(self.months), dtype=float)[:, None]
         filed = pd.DataFrame(np.where(self._pivot("repeated").notna(), month, np.nan))
         gap = filed - filed.ffill().shift()
         step = pd.DataFrame(np.minimum(gap, gap.ffill().shift()))
+        if self.settings.levels.returns_stand:
+            # A new bank is taken to file as the others do; the first returns of all, quarterly.
+            usual = gap.median(axis=1).ffill().fillna(3)
+            step = step.fillna(gap.clip(upper=usual, axis=0)).T.fillna(usual).T
         due = (filed + step.where(step >= 3, 1)).ffill()
-        return np.asarray(month < due.to_numpy())
+        # Unless the others then turn out to file monthly.
+        guessed = (
+            ~gap.notna().cummax().to_numpy() & (gap.median(axis=1).ffill() < 3).to_numpy()[:, None]
+        )
+        return np.asarray((month < due.to_numpy()) & ~guessed)
 
     @cached_property
     def weights(self) -> pd.DataFrame:

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import NO_DATA, NORMAL, RANKS, SEVERE
-from reporter.analysis.declaration import Model
+from bankrisk.levels import ELEVATE, NO_DATA, NORMAL, RANKS, SEVERE
+from reporter.analysis.declaration import Model, Role
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN
 from reporter.analysis.outcome import Overall, Override
 from reporter.analysis.result import ModelResult, level_rows
@@ -17,11 +17,14 @@ AT_LEAST = N_("At least this level: a model that usually runs has none.")
 MODEL_MISSING = N_("A model that usually runs has no level, and the rest are normal.")
 NO_MODEL = N_("No model has a level.")
 SIGNALS_ALONE = N_("Judged on warning signals alone, with no run or stress-test level.")
+NOT_ALL_MODELS = N_("Not every model has the data to judge this bank.")
+VULNERABLE_AND_LOSING = N_("Vulnerable, and losing deposits.")
 OVERRIDDEN = N_("Set by an override.")
 
 # A model "usually runs" if it had a level in any of this many months before.
 USUAL_MONTHS = 12
 _NO_ROW = NO_DATA - 1
+_ROLE_ORDER = [Role.PRESSURE, Role.LIMIT, Role.VULNERABILITY, Role.FORECAST, Role.MARKET]
 
 
 def combined_levels(
@@ -29,13 +32,14 @@ def combined_levels(
     models: Mapping[str, Model],
     period: str,
     overrides: Sequence[Override],
+    by_role: bool = True,
 ) -> pd.DataFrame:
     """The models' rows and the overall ones. An override of a model carries into the overall."""
     rows = pd.concat([result.levels for result in results.values()], ignore_index=True)
     rows = _overridden(rows.assign(driver=""), overrides)
     summary = rows[rows["indicator"] == ""]
     system = _system_rows(_system_ranks(summary, results, period), results, models)
-    banks = _bank_rows(summary[summary["bank"] != ""], results, models)
+    banks = _bank_rows(summary[summary["bank"] != ""], results, models, by_role)
     overall = _overridden(pd.concat([system, *banks], ignore_index=True), overrides)
     return pd.concat([overall, rows], ignore_index=True)
 
@@ -115,15 +119,21 @@ def _system_rows(
 
 
 def _bank_rows(
-    rows: pd.DataFrame, results: Mapping[str, ModelResult], models: Mapping[str, Model]
+    rows: pd.DataFrame,
+    results: Mapping[str, ModelResult],
+    models: Mapping[str, Model],
+    by_role: bool,
 ) -> list[pd.DataFrame]:
-    """Models that can take a bank to severe decide its level; the rest can only raise it."""
+    """The worst of a bank's models, each up to its ceiling."""
+    names = [name for name in results if models[name].bank_ceiling != "normal"]
+    rows = rows[rows["model"].isin(names)]
     if rows.empty:
         return []
-    # Deciding models come first, so that they are named as the driver of a tie.
-    names = sorted(results, key=lambda name: -RANKS[models[name].bank_ceiling])
+    # The first is named as the driver of a tie.
+    names.sort(key=lambda n: (not models[n].decides, by_role and _ROLE_ORDER.index(models[n].role)))
     ceilings = np.array([RANKS[models[name].bank_ceiling] for name in names])
-    deciding = (ceilings == SEVERE) & [models[name].bank_measure is not None for name in names]
+    deciding = np.array([models[name].decides for name in names])
+    roles = np.array([models[name].role for name in names])
     month, months = pd.factorize(rows["period"], sort=True)
     bank, banks = pd.factorize(rows["bank"], sort=True)
     note, notes = pd.factorize(rows["note"])
@@ -136,9 +146,16 @@ def _bank_rows(
     capped = np.minimum(ranks, ceilings[:, None, None])
     worst = capped.max(axis=0)
     failed = any(results[name].status == "failed" for name in np.array(names)[deciding])
-    unknown = (ranks[deciding] == NO_DATA).any(axis=0) | failed
+    gap = (ranks[deciding] == NO_DATA).any(axis=0)
     text = np.full(worst.shape, "", dtype=object)
     text[(ranks[deciding] == _NO_ROW).all(axis=0)] = SIGNALS_ALONE
+    unknown = failed | (gap & (not by_role))
+    text[gap & (worst < SEVERE)] = NOT_ALL_MODELS
+    if by_role:
+        pressed = (capped[roles == Role.PRESSURE] > NORMAL).any(axis=0)
+        vulnerable = (capped[deciding & (roles != Role.PRESSURE)] > NORMAL).any(axis=0)
+        both = pressed & vulnerable & (worst < ELEVATE)
+        worst[both], text[both] = ELEVATE, VULNERABLE_AND_LOSING
     text[unknown & (worst < SEVERE)] = AT_LEAST
     level = np.where(unknown & (worst == NORMAL), NO_DATA, np.maximum(worst, NO_DATA))
     first_gap = (ranks == NO_DATA).argmax(axis=0)[None]

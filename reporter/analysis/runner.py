@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from bankrisk.months import standing
 from reporter.analysis.declaration import Model
 from reporter.analysis.freshness import freshness
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.models import MODELS
+from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
 from reporter.analysis.result import ModelResult, held_up, without_level
@@ -28,7 +29,7 @@ def run_models(
     """The slow part. It depends only on the data and the ``ANALYSIS_SECTIONS`` settings."""
     inputs = Inputs(dataset, settings, period)
     results = {}
-    for name, model in MODELS.items():
+    for name, model in models_for(settings).items():
         progress(model.title)
         results[name] = _run(model, inputs)
     return results
@@ -43,22 +44,24 @@ def combine(
 ) -> Analysis:
     inputs = Inputs(dataset, settings, period)
     overrides = tuple(override for override in overrides if override.period <= period)
-    levels = combined_levels(results, MODELS, period, overrides)
+    models = {name: model for name, model in models_for(settings).items() if name in results}
+    levels = combined_levels(results, models, period, overrides, settings.levels.by_role)
+    if settings.levels.returns_stand:
+        levels = levels.assign(as_of=_standing_since(levels, inputs))
     banks = bank_table(inputs)
     impacts = [
         result.tables[table]
         for name, result in results.items()
-        if (table := MODELS[name].impact_table) in result.tables
+        if (table := models[name].impact_table) in result.tables
     ]
-    signals = [name for name, model in MODELS.items() if model.bank_ceiling == "guarded"]
     return Analysis(
         period=period,
-        models={name: MODELS[name] for name in results},
+        models=models,
         results=results,
         levels=levels,
-        overall=headline(levels, results, MODELS, period),
+        overall=headline(levels, results, models, period),
         banks=banks,
-        watchlist=watchlist(levels, banks, impacts, period, signals),
+        watchlist=watchlist(levels, banks, impacts, period, models, settings.levels.by_role),
         groups=group_table(levels, banks, period),
         events=_events(inputs.table("events")),
         freshness=freshness(dataset, period),
@@ -86,7 +89,7 @@ def _run(model: Model, inputs: Inputs) -> ModelResult:
     try:
         result = model.run(inputs)
     except Exception as error:
-        # One model's fault must not cost the board the other four.
+        # One model's fault must not cost the board the others.
         log.exception("The model %s failed", model.name)
         cause = f"{type(error).__name__}: {error}"
         reason = Message(N_("The model stopped with an error: %(error)s"), {"error": cause})
@@ -95,6 +98,19 @@ def _run(model: Model, inputs: Inputs) -> ModelResult:
         reason = result.reason or Message(model.needs)
         return without_level(model.name, inputs.period, "absent", reason, model.needs)
     return result
+
+
+def _standing_since(levels: pd.DataFrame, inputs: Inputs) -> pd.Series:
+    """The month of the return on which a bank's level stands; blank if it is the month's own."""
+    months = inputs.months.astype(str)
+    filed = pd.DataFrame(dict.fromkeys(inputs.register.codes, months), inputs.months, dtype=object)
+    since = standing(filed, inputs.not_due).where(inputs.not_due, "").to_numpy()
+    month = months.get_indexer(pd.Index(levels["period"]))
+    bank = inputs.register.codes.get_indexer(pd.Index(levels["bank"]))
+    stands = (month >= 0) & (bank >= 0) & (levels["level"] != "no_data").to_numpy()
+    found = pd.Series("", levels.index, dtype=object)
+    found[stands] = since[month[stands], bank[stands]]
+    return found.astype("str")
 
 
 def _idle_lags(inputs: Inputs) -> list[Fault]:

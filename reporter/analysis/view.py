@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bankrisk.levels import LEVELS, RANKS
+from bankrisk.levels import RANKS
 from reporter.analysis.rows import Row, Rows
 from reporter.audience import Audience
 from reporter.language import Language
@@ -49,7 +49,7 @@ class ModelView:
         self.caveats, self.provisional = self._result.caveats, self._result.provisional
         self.data_date = self._result.data_date
         self.settings = dict(settings).get(model.name, model.settings()).model_dump()
-        self.signals_only = model.bank_ceiling != LEVELS[-1]
+        self.signals_only = model.role.value in ("forecast", "market")
         self.restricted = audience.kind != "full"
         self.history = Rows(analysis.system_levels).where(model=model.name, indicator="")
         now = level_in(self.history, self.period)

@@ -1,17 +1,21 @@
 """Which banks to watch, in what order, and how the groups stand."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from bankrisk.levels import GUARDED, LEVELS, NO_DATA, RANKS, level_names
+from reporter.analysis.declaration import Model, Role
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
-from reporter.analysis.overall import OVERALL, USUAL_MONTHS
+from reporter.analysis.overall import OVERALL, OVERRIDDEN, USUAL_MONTHS
 from reporter.messages import N_
 
 CLOSED = N_("The bank has closed or merged.")
 NOT_JUDGED = N_("No model covers the bank any longer.")
+# A bank of this share of the system is listed at any level above normal.
+LARGE_SHARE = 0.05
+_NEWS = (MISSING_RETURN, REPEATED_RETURN, OVERRIDDEN)
 
 
 def bank_table(inputs: Inputs) -> pd.DataFrame:
@@ -38,17 +42,25 @@ def watchlist(
     banks: pd.DataFrame,
     impacts: Sequence[pd.DataFrame],
     period: str,
-    signals: Collection[str] = (),
+    models: Mapping[str, Model],
+    by_role: bool,
 ) -> pd.DataFrame:
     """Banks above normal, and banks that went silent or lost their level while listed.
 
-    ``signals`` are the models that can only raise a bank to guarded. They do so often, so a bank
-    listed by them alone comes last.
+    A bank that is guarded on a model's frequent signals alone comes last. ``by_role``, one that is
+    guarded and only vulnerable is listed only if it is large.
     """
     rows = _bank_levels(levels)
     last_month = str(pd.Period(period, "M") - 1)
     months = pd.period_range(min([last_month, *rows["period"].unique()]), period, freq="M")
+    vulnerability = [
+        n for n, model in models.items() if by_role and model.role is Role.VULNERABILITY
+    ]
+    signals = [name for name, model in models.items() if not model.decides]
     rows = rows.assign(
+        only_vulnerable=(rows["driver"].isin(vulnerability) & ~rows["note"].isin(_NEWS)).astype(
+            float
+        ),
         rank=rows["level"].map(RANKS).astype(float),
         silent=rows["note"].isin([MISSING_RETURN, REPEATED_RETURN]).astype(float),
     )
@@ -60,9 +72,11 @@ def watchlist(
     ranks = grid("rank")
     known = ranks.where(ranks > NO_DATA).ffill()
     unknown = (ranks == NO_DATA) & ((grid("silent") == 1) | (known >= GUARDED))
-    listed = ((ranks >= GUARDED) | unknown).astype(bool)
-    now, before = listed.iloc[-1].astype(bool), listed.iloc[-2].astype(bool)
     facts = banks.set_index("bank").reindex(ranks.columns)
+    small = ~facts["systemic"].astype(bool) & ~(facts["share"] >= LARGE_SHARE)
+    routine = (ranks == GUARDED) & (grid("only_vulnerable") == 1) & small
+    listed = (((ranks >= GUARDED) & ~routine) | unknown).astype(bool)
+    now, before = listed.iloc[-1].astype(bool), listed.iloc[-2].astype(bool)
     current = rows[rows["period"] == period].set_index("bank").reindex(ranks.columns)
     impact = pd.concat(impacts) if impacts else pd.DataFrame(columns=["bank"])
     impact = impact.drop_duplicates("bank").set_index("bank")
@@ -90,6 +104,7 @@ def watchlist(
             "impact": impact["impact"].astype(float),
             "affected_bank": impact["affected_bank"].astype("str").fillna(""),
             "on_signals": on_signals.astype(bool),
+            **({"as_of": current["as_of"].fillna("")} if "as_of" in current else {}),
             "urgency": (urgency - on_signals / 2) * now,
         },
         ranks.columns,

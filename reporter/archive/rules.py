@@ -9,9 +9,24 @@ from typing import Any
 
 from reporter.archive.formats import newer_format
 
-EARLIER_RULES: dict[int, dict[str, Any]] = {}
+EARLIER_RULES: dict[int, dict[str, Any]] = {
+    1: {
+        "levels.bank_ceilings": {
+            "early_warning": "guarded",
+            "stress_test": "severe",
+            "covar": "guarded",
+        },
+        "levels.overall_ceilings": {"early_warning": "elevate", "stress_test": "severe"},
+        "levels.by_role": False,
+        "levels.returns_stand": False,
+        "fragility.enabled": False,
+        "bank_runs.grade_falls": False,
+        "bank_runs.full_reliance": 0.0,
+        "bank_runs.drains": False,
+    }
+}
 """For each earlier version of the rules, from 1, what the next version changed: dotted settings
-with their values until then, as JSON. For example ``{1: {"new_model.enabled": False}}``."""
+with their values until then, as JSON."""
 
 Tree = dict[str, Any]
 """Settings as nested JSON."""

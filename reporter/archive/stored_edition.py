@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from reporter.analysis.models import MODELS
+from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Overall
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
 from reporter.archive.cache import Cache
@@ -52,7 +52,7 @@ class StoredEdition:
         levels = self.table("levels")
         self.analysis = Analysis(
             period=self.period,
-            models={name: MODELS[name] for name in record["models"] if name in MODELS},
+            models={n: m for n, m in models_for(self.settings).items() if n in record["models"]},
             results={n: self._result(n, model, levels) for n, model in record["models"].items()},
             levels=levels,
             overall=Overall(**record["overall"]),

@@ -31,9 +31,27 @@ TOTALS = {
     "total_assets": ASSETS,
 }
 ITEMS = (*ASSETS, *LIABILITIES, "equity", *TOTALS)
+# Parts of those items, or other measures of them, which enter no total.
+MEMO_ITEMS = (
+    "uninsured_deposits",
+    "central_bank_borrowing",
+    "htm_securities_cost",
+    "htm_securities_fair_value",
+    "encumbered_assets",
+)
 # Money, in the reporting unit.
 AMOUNTS = frozenset(
-    (*ITEMS, "amount", "m2", "market_cap", "outgoing", "balance", "placements", "queue")
+    (
+        *ITEMS,
+        *MEMO_ITEMS,
+        "amount",
+        "m2",
+        "market_cap",
+        "outgoing",
+        "balance",
+        "placements",
+        "queue",
+    )
 ) | {"unsettled", "early_outgoing", "late_outgoing", "interbank_volume"}
 MACRO_RATES = (
     "gdp_growth",
@@ -47,7 +65,9 @@ MACRO_RATES = (
     "foreign_3m",
 )
 # In percent.
-RATES = frozenset((*MACRO_RATES, "car", "haircut", "run_off", "coupon", "lcr", "yield", "rate"))
+RATES = frozenset(
+    (*MACRO_RATES, "car", "haircut", "run_off", "coupon", "lcr", "nsfr", "yield", "rate")
+)
 # From 0 to 1.
 FRACTIONS = frozenset(("liquidity", "interbank", "interconnectedness"))
 
@@ -88,7 +108,7 @@ TABLES = {
         flags=("systemic",),
         optional=("since",),
     ),
-    "balance_sheets": Table(("date", "bank"), (*ITEMS, "car")),
+    "balance_sheets": Table(("date", "bank"), (*ITEMS, *MEMO_ITEMS, "car", "lcr", "nsfr")),
     "system": Table(("date",), ITEMS),
     "positions": Table(("date", "bank", "instrument", "currency"), ("amount",)),
     "instruments": Table(
@@ -101,7 +121,7 @@ TABLES = {
         ("month", "gdp_growth", "inflation", "car", "yield_shock", "rate"),
         optional=("month", "bank", "instrument"),
     ),
-    "macro": Table(("date",), (*MACRO_RATES, "m2", "market_index")),
+    "macro": Table(("date",), (*MACRO_RATES, "m2", "market_index", "exchange_rate")),
     "prices": Table(("date", "bank"), ("price", "market_cap", "shares")),
     "payments": Table(
         ("date",),

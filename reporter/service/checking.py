@@ -8,8 +8,9 @@ from typing import Literal
 
 import pandas as pd
 
+from reporter.analysis.declaration import Model
 from reporter.analysis.freshness import freshness, late_tables, latest_complete_period
-from reporter.analysis.models import MODELS
+from reporter.analysis.models import models_for
 from reporter.analysis.result import ModelResult
 from reporter.analysis.runner import run_models
 from reporter.intake.dataset import Dataset, Fault
@@ -72,7 +73,10 @@ def check_workspace(
     )
     return Checked(
         period=period,
-        models=tuple(_readiness(name, results.get(name), period, dataset) for name in MODELS),
+        models=tuple(
+            _readiness(model, results.get(name), period, dataset)
+            for name, model in models_for(settings).items()
+        ),
         coverage=_coverage(dataset, period),
         waiting_for=late_tables(dataset, str(pd.Period(period, "M") + 1)) if period else (),
         faults=worst_first(faults),
@@ -83,9 +87,9 @@ def check_workspace(
 
 
 def _readiness(
-    name: str, result: ModelResult | None, period: str | None, dataset: Dataset
+    model: Model, result: ModelResult | None, period: str | None, dataset: Dataset
 ) -> Readiness:
-    model = MODELS[name]
+    name = model.name
     if unread := sorted(dataset.unreadable() & set(model.reads)):
         detail = f"A file of {', '.join(unread)} could not be read."
         return Readiness(name, model.title, "failed", detail)

@@ -16,7 +16,9 @@ from reporter.settings.console import ConsoleSettings
 from reporter.settings.covar import CovarSettings
 from reporter.settings.data import DataSettings
 from reporter.settings.early_warning import EarlyWarningSettings
+from reporter.settings.fragility import FragilitySettings
 from reporter.settings.intake import IntakeSettings, Source
+from reporter.settings.levels import LevelSettings
 from reporter.settings.payment_index import PaymentIndexSettings
 from reporter.settings.report import ReportSettings
 from reporter.settings.section import ModelSection, Section
@@ -38,8 +40,10 @@ class Settings(Section):
     console: ConsoleSettings = Field(default_factory=ConsoleSettings)
     intake: IntakeSettings = Field(default_factory=IntakeSettings)
     sources: tuple[Source, ...] = ()
+    levels: LevelSettings = Field(default_factory=LevelSettings)
     # The shipped models are named here, since their declarations import pandas.
     early_warning: EarlyWarningSettings = Field(default_factory=EarlyWarningSettings)
+    fragility: FragilitySettings = Field(default_factory=FragilitySettings)
     stress_test: StressTestSettings = Field(default_factory=StressTestSettings)
     bank_runs: BankRunsSettings = Field(default_factory=BankRunsSettings)
     payment_index: PaymentIndexSettings = Field(default_factory=PaymentIndexSettings)
@@ -47,7 +51,7 @@ class Settings(Section):
 
 
 # A change in these changes numbers; `report` changes only the look; the rest changes neither.
-ANALYSIS_SECTIONS = ["data"] + [
+ANALYSIS_SECTIONS = ["data", "levels"] + [
     name
     for name, field in Settings.model_fields.items()
     if isinstance(field.annotation, type) and issubclass(field.annotation, ModelSection)

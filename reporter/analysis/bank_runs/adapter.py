@@ -15,6 +15,7 @@ from reporter.messages import N_, Message
 NAME = "bank_runs"
 TOO_FEW_JUDGED = N_("Too few banks have both last month’s deposits and enough history.")
 SOME_UNJUDGED = N_("Provisional: the deposits of some banks cannot be judged.")
+BY_SIZE = N_("Judged on the size of the change alone, for lack of a monthly history.")
 UNKNOWN_COVARIATE = N_("The settings name a column that the data lack.")
 
 
@@ -39,6 +40,9 @@ def run(inputs: Inputs) -> ModelResult:
         holidays=sources.holiday_dates(settings, inputs.months),
         daily=sources.daily_deposits(inputs) if settings.daily else None,
         long_borrowing=inputs.panel("long_borrowing"),
+        assets=inputs.panel("total_assets"),
+        revaluation=sources.revaluation(inputs),
+        not_due=inputs.not_due,
         covariates=covariates,
         events=inputs.table("events"),
         options=options_like(bankrisk.BankRunsOptions, settings, absent_months=absent_months),
@@ -62,7 +66,9 @@ def run(inputs: Inputs) -> ModelResult:
 def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     ranks, notes = inputs.with_coverage(system["level"].map(RANKS), system["coverage"])
     # Low coverage has two causes: banks did not report, or what they reported cannot be judged.
-    reported = inputs.coverage(inputs.panel("deposits").notna()).reindex(system.index)
+    reported = inputs.coverage(inputs.panel("deposits").notna() | inputs.not_due).reindex(
+        system.index
+    )
     rules = inputs.settings.data
     unjudged = (notes == LOW_COVERAGE) & (reported >= rules.minimum_coverage)
     partly = (notes == PARTIAL_COVERAGE) & (reported >= rules.provisional_coverage)
@@ -77,12 +83,21 @@ def _bank_rows(months: pd.DataFrame, table: pd.DataFrame, inputs: Inputs) -> pd.
         inputs.register.codes.get_indexer(pd.Index(months["bank"])),
     )
     unfiled = pd.Series(inputs.return_notes.to_numpy()[cells], dtype="str")
-    notes = table["rule"].map(RULE_NOTES).fillna(table["reason"].map(REASONS))
+    judged = table["level"] != "no_data"
+    notes = table["reason"].map(REASONS).mask(judged & (table["reason"] != ""), BY_SIZE)
+    notes = table["rule"].map(RULE_NOTES).fillna(notes)
+    by_size = judged & table["probability"].isna()
+    value = table["growth"].fillna(
+        table["change"].where(by_size)
+        if "change" in table
+        else -table["fall"].where(table["rule"] != "")
+    )
+    stands = inputs.not_due.to_numpy()[cells] & judged
     rows = table.assign(
         model=NAME,
         indicator="",
-        value=table["growth"].fillna(-table["fall"].where(table["rule"] != "")),
-        note=unfiled.where((unfiled != "") & (table["rule"] == ""), notes).fillna("").astype("str"),
+        value=value.mask(stands, value.groupby(table["bank"]).ffill()),
+        note=unfiled.where((unfiled != "") & ~judged, notes).fillna("").astype("str"),
     )
     return rows[LEVEL_COLUMNS]
 

@@ -11,7 +11,7 @@ from reporter.settings.bank_runs import BankRunsSettings
 MODEL = Model(
     name=NAME,
     title=N_("Bank runs"),
-    needs=N_("Needs monthly deposits for each bank."),
+    needs=N_("Needs two returns with each bank’s deposits."),
     role=Role.PRESSURE,
     settings=BankRunsSettings,
     reads=("balance_sheets", "banks"),
@@ -21,7 +21,7 @@ MODEL = Model(
         PERCENT,
         as_in("bank_runs_system", "share"),
     ),
-    bank_measure=Column(N_("Change in deposits over the month"), PERCENT, ALWAYS),
+    bank_measure=Column(N_("Change in deposits"), PERCENT, ALWAYS),
     tables=TABLES,
     facts=BankRunsFacts,
     view=BankRunsView,

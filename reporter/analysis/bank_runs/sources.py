@@ -5,6 +5,7 @@ import datetime as dt
 import pandas as pd
 
 from reporter.analysis.inputs import Inputs, with_totals
+from reporter.analysis.stress_test.sources import from_positions
 from reporter.settings.bank_runs import BankRunsSettings
 
 # A country that keeps each holiday, and its name there.
@@ -48,3 +49,32 @@ def covariates(inputs: Inputs) -> dict[str, pd.Series | pd.DataFrame]:
         elif name in inputs.table("macro").select_dtypes("number"):
             found[name] = inputs.monthly("macro", name)
     return found
+
+
+def revaluation(inputs: Inputs) -> pd.DataFrame:
+    """Months × banks: the growth in deposits that came from inflation and the exchange rate."""
+    inflation = (1 + inputs.monthly("macro", "inflation").clip(lower=-50) / 100) ** (1 / 12)
+    rate = inputs.monthly("macro", "exchange_rate", "last")
+    depreciation = (rate / rate.where(rate > 0).ffill().shift() - 1).where(rate > 0).fillna(0)
+    exchange = 1 + _foreign_share(inputs).shift().mul(depreciation, axis=0).fillna(0)
+    return exchange.mul(inflation.fillna(1), axis=0) - 1
+
+
+def _foreign_share(inputs: Inputs) -> pd.DataFrame:
+    """Of each bank's funding, by its last positions; blank without them."""
+    rows = inputs.table("positions")
+    blank = pd.DataFrame(index=inputs.months, columns=inputs.register.codes, dtype=float)
+    if rows.empty or "exchange_rate" not in inputs.table("macro"):
+        return blank
+    sides = from_positions(inputs, rows).instruments
+    rows = rows[rows["instrument"].isin(sides.loc[sides["side"] == "outflow", "instrument"])]
+    if rows.empty:
+        return blank
+    home = inputs.settings.data.currency
+    if not (rows["currency"] == home).any():
+        first = rows[rows["date"] == rows["date"].min()]
+        home = str(first.groupby("currency")["amount"].sum().idxmax())
+    keys = [rows["date"].dt.to_period("M"), rows["bank"]]
+    foreign = rows["amount"].where(rows["currency"] != home, 0).groupby(keys).sum()
+    share = foreign / rows["amount"].groupby(keys).sum()
+    return inputs.carried(share.unstack().reindex_like(blank)).clip(0, 1)

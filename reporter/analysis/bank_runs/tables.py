@@ -1,5 +1,7 @@
 """The run model's result tables."""
 
+import pandas as pd
+
 from reporter.analysis.columns import (
     AMOUNT,
     CHANCE,
@@ -17,7 +19,14 @@ from reporter.analysis.columns import (
     percent,
     shared,
 )
-from reporter.analysis.disclosure import ALWAYS, GROUP_SHARE, NEVER, across_banks, group_change
+from reporter.analysis.disclosure import (
+    ALWAYS,
+    GROUP_SHARE,
+    NEVER,
+    Reader,
+    across_banks,
+    group_change,
+)
 from reporter.messages import N_
 
 REASONS = {
@@ -42,11 +51,18 @@ RULE_NOTES = {
     "second_signal": N_("A repeated run signal."),
     "first_signal": N_("A run signal."),
     "large_fall": N_("A large fall in deposits, without a run signal."),
+    "severe_size": N_("A very large fall in deposits since the last return."),
+    "elevate_size": N_("A large fall in deposits since the last return."),
+    "guarded_size": N_("A marked fall in deposits since the last return."),
+    "deep_drain": N_("Deposits have drained fast within six months."),
+    "drain": N_("Deposits have been draining for months."),
     "gap_fall": N_("A large fall in deposits since the last usable return."),
 }
 _SYSTEM_RULES = {
     "share": N_("Deposits at stake"),
     "systemic": N_("A systemic bank"),
+    "losing": N_("Many banks lose deposits"),
+    "drain": N_("The system’s deposits drain"),
     "breadth": N_("Many banks signal"),
 }
 _SCORED_RULES = {
@@ -87,6 +103,11 @@ _SCORED = {
     "lead": Column(N_("Lead, months"), number(1), ALWAYS),
 }
 
+
+def _of_many(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    return rows["banks"] >= reader.fewest
+
+
 TABLES = (
     Table(
         "bank_runs_system",
@@ -101,9 +122,14 @@ TABLES = (
             "growth": Column(
                 N_("Change in deposits"),
                 PERCENT,
-                lambda rows, reader: rows["banks"] >= reader.fewest,
+                _of_many,
             ),
             "rule": Column(N_("Rule"), CODE, ALWAYS, _SYSTEM_RULES),
+            "losing": Column(N_("Banks losing deposits"), COUNT, ALWAYS),
+            "losing_share": Column(N_("Share of banks losing deposits"), PERCENT, ALWAYS),
+            "drain": Column(N_("Drain, against usual growth"), PERCENT, _of_many),
+            "drain_months": Column(N_("Months of the drain"), COUNT, ALWAYS),
+            "real_fall": Column(N_("Real fall in those months"), PERCENT, _of_many),
         },
         Chart("period", ("signals", "raised"), "column"),
     ),
@@ -115,6 +141,10 @@ TABLES = (
         | _USUAL
         | {
             "deposits": Column(N_("Deposits"), AMOUNT, ALWAYS),
+            "change": Column(N_("Change since the last return"), PERCENT, ALWAYS),
+            "drain_3m": Column(N_("Drain over three months"), PERCENT, ALWAYS),
+            "drain_6m": Column(N_("Drain over six months"), PERCENT, ALWAYS),
+            "drain_12m": Column(N_("Drain over a year"), PERCENT, ALWAYS),
             "streak": Column(N_("Months in a row"), COUNT, ALWAYS),
             "rule": Column(N_("Rule"), CODE, ALWAYS, RULE_NOTES),
             "reason": Column(N_("Why not judged"), CODE, ALWAYS, REASONS),

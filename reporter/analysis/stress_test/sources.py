@@ -37,7 +37,7 @@ def sources_of(inputs: Inputs) -> list[Source]:
     months = inputs.months
     if "amount" in positions:
         months = months[months < positions["date"].min().to_period("M")]
-        found.append(_from_positions(inputs, positions))
+        found.append(from_positions(inputs, positions))
     earlier = _from_balance_sheets(inputs, months) if len(months) else None
     return [earlier, *found] if earlier else found
 
@@ -72,7 +72,7 @@ def _shipped(file: str) -> pd.DataFrame:
     return pd.read_csv(bundled("config", file))
 
 
-def _from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
+def from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
     instruments = inputs.table("instruments")
     if instruments.empty:
         return Source("positions", positions, _shipped("instruments.csv"))

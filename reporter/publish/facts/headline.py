@@ -59,7 +59,7 @@ def drivers(analysis: Analysis, period: str) -> dict[str, list[str]]:
         if model is None or bank not in found or name in found[bank] or RANKS[level] <= NORMAL:
             continue
         if bank:
-            drives = model.bank_ceiling == LEVELS[-1]
+            drives = model.decides
         else:
             drives = min(level, model.overall_ceiling, key=LEVELS.index) == overall["computed"][""]
         if drives:

@@ -7,18 +7,25 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._months import as_months, by_bank, event_months, monthly_grid, standing
 from bankrisk.levels import GUARDED, NO_DATA, level_names
 from bankrisk.methods.bank_runs import daily as by_day
 from bankrisk.methods.bank_runs import frames, outflows, summaries
 from bankrisk.methods.bank_runs.growth import Growth, deposit_growth
-from bankrisk.methods.bank_runs.levels import Outflows, step_ranks, bank_ranks, reaches, replaced_by_debt, system_months
+from bankrisk.methods.bank_runs.levels import (
+    Outflows,
+    bank_ranks,
+    reaches,
+    replaced_by_debt,
+    step_ranks,
+    system_months,
+)
 from bankrisk.methods.bank_runs.options import BankRunsOptions
 from bankrisk.methods.bank_runs.paper import fit_banks
 from bankrisk.methods.bank_runs.real_time import Clock, filter_in_real_time
 from bankrisk.methods.bank_runs.record import rule_record
 from bankrisk.methods.bank_runs.result import BankRunsResult
 from bankrisk.methods.bank_runs.seasons import monthly_calendar
+from bankrisk.months import as_months, by_bank, event_months, monthly_grid, standing
 
 # No bank's deposits are taken to be steadier than this, month on month.
 LEAST_SCALE = 1e-3
@@ -108,7 +115,11 @@ def bank_runs(
         fall = wide(np.fmax(fall.to_numpy(), deepest.to_numpy()))
 
     def monthly(given: pd.Series | pd.DataFrame | None, name: str) -> pd.DataFrame:
-        return wide(np.full(grid.shape, np.nan)) if given is None else frames.monthly_figure(given, name, grid)
+        return (
+            wide(np.full(grid.shape, np.nan))
+            if given is None
+            else frames.monthly_figure(given, name, grid)
+        )
 
     filtered = np.isfinite(probability)
     stands = by_bank(not_due, "not_due", *axes, False) & grid.isna().to_numpy()
@@ -122,7 +133,10 @@ def bank_runs(
     debt = monthly(None if paper else long_borrowing, "long_borrowing")
     replaced = replaced_by_debt(growth, debt, options.replaced_share)
     ranks, rules = bank_ranks(growth, signal, fall, season, replaced, by_size, judged, options)
-    ranks, rules, judged = (standing(pd.DataFrame(cells, dtype=cells.dtype), stands).to_numpy() for cells in (ranks, rules, judged))
+    ranks, rules, judged = (
+        standing(pd.DataFrame(cells, dtype=cells.dtype), stands).to_numpy()
+        for cells in (ranks, rules, judged)
+    )
     fall = fall.mask(graded, outflows.step_fall(growth) * by_size.reliance)
     reason = np.where(filtered, "", np.where(growth.rate.isna(), growth.reason, found.unjudged))
     month, bank = np.nonzero(growth.owed.to_numpy())
@@ -138,6 +152,7 @@ def bank_runs(
         "rule": rules,
         "reason": reason,
         **found.details,
+        **({"change": growth.change} if options.grade_falls and not paper else {}),
         **{f"drain_{months}m": drain for months, drain in by_size.drains.items()},
     }
     months = pd.DataFrame(
@@ -176,7 +191,8 @@ def _by_size(
     ranks = step_ranks(growth, outflows.step_fall(growth) * reliance, options)
     graded = ~filtered & (options.grade_falls and options.method != "paper")
     drains = {
-        months: drain * outflows.reliance(spans[months].then, last_assets.shift(months), options.full_reliance)
+        months: drain
+        * outflows.reliance(spans[months].then, last_assets.shift(months), options.full_reliance)
         for months, drain in (outflows.drains(spans) if spans else {}).items()
     }
     return Outflows(reliance, np.where(graded, ranks, NO_DATA), drains)

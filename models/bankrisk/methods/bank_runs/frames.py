@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk._months import by_bank, by_month
+from bankrisk.months import by_bank, by_month
 
 
 def daily_grid(daily: pd.DataFrame, monthly: pd.DataFrame) -> pd.DataFrame:

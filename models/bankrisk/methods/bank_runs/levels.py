@@ -17,10 +17,10 @@ from bankrisk.levels import (
     grade,
     level_names,
 )
-from bankrisk._months import standing
-from bankrisk.methods.bank_runs.outflows import DRAIN_MONTHS, Span, drains, months_since_return
 from bankrisk.methods.bank_runs.growth import Growth
 from bankrisk.methods.bank_runs.options import BankRunsOptions
+from bankrisk.methods.bank_runs.outflows import DRAIN_MONTHS, Span, drains, months_since_return
+from bankrisk.months import standing
 
 # Fractions are printed as percentages with one decimal.
 DECIMALS = 3
@@ -68,7 +68,9 @@ class Outflows:
 def step_ranks(growth: Growth, fall: pd.DataFrame, options: BankRunsOptions) -> np.ndarray:
     months = months_since_return(growth)
     fall = fall.mask(growth.reason == "unchanged")
-    monthly, longer = (grade(fall, t, DECIMALS) for t in (options.month_falls, options.quarter_falls))
+    monthly, longer = (
+        grade(fall, t, DECIMALS) for t in (options.month_falls, options.quarter_falls)
+    )
     return np.select([months == 1, months <= 3], [monthly, longer], np.minimum(longer, ELEVATE))
 
 
@@ -156,19 +158,25 @@ def system_months(
     candidates = np.array(list(floors.values()))
     rank = candidates.max(axis=0)
     compared = growth.base.where(growth.rate.notna())
-    return pd.DataFrame(
-        {
-            "banks": banks,
-            "signals": signals,
-            "raised": raised.sum(axis=1),
-            "share": share,
-            "coverage": (base.where(judged).sum(axis=1) / total).fillna(0),
-            "growth": (compared * growth.rate).sum(axis=1) / compared.sum(axis=1, min_count=1),
-            "level": level_names(rank),
-            "rule": np.where(rank > NORMAL, np.take(list(floors), candidates.argmax(axis=0)), ""),
-        },
-        signal.index,
-    ).join(wide).reset_index(names="period")
+    return (
+        pd.DataFrame(
+            {
+                "banks": banks,
+                "signals": signals,
+                "raised": raised.sum(axis=1),
+                "share": share,
+                "coverage": (base.where(judged).sum(axis=1) / total).fillna(0),
+                "growth": (compared * growth.rate).sum(axis=1) / compared.sum(axis=1, min_count=1),
+                "level": level_names(rank),
+                "rule": np.where(
+                    rank > NORMAL, np.take(list(floors), candidates.argmax(axis=0)), ""
+                ),
+            },
+            signal.index,
+        )
+        .join(wide)
+        .reset_index(names="period")
+    )
 
 
 def _system_outflows(spans: dict[int, Span], options: BankRunsOptions) -> pd.DataFrame:

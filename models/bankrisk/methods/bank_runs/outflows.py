@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._months import standing
 from bankrisk.methods.bank_runs.growth import Growth
+from bankrisk.months import standing
 
 DRAIN_MONTHS = (3, 6, 12)
 
@@ -76,4 +76,5 @@ def reliance(deposits: pd.DataFrame, assets: pd.DataFrame, full: float) -> pd.Da
 
     A bank that hardly takes deposits can lose half of them and be in no danger.
     """
-    return (deposits / (full * assets.where(assets > 0))).clip(upper=1).fillna(1)
+    needed = full * assets
+    return (deposits / needed.where(needed > 0)).clip(upper=1).fillna(1)

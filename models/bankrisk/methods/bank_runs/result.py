@@ -13,7 +13,8 @@ class BankRunsResult:
     one on which the level was judged, ``rule`` what raised the level, and ``reason`` why there is
     no probability. The default form adds ``usual`` (growth expected, with its ``season``),
     ``scale`` and ``borrowed``; the paper form ``filtered`` and ``smoothed``. With
-    drains, ``drain_3m``, ``drain_6m`` and ``drain_12m`` are as judged."""
+    graded falls, ``change`` is since the last return, however long ago. With drains,
+    ``drain_3m``, ``drain_6m`` and ``drain_12m`` are as judged."""
     system: pd.DataFrame
     """``period, banks, signals, raised, share, coverage, growth, level, rule``. ``share`` is of the
     ``raised`` banks, at elevate or worse; ``coverage`` of the ``banks`` that are judged.

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bankrisk._months import event_months, monthly_grid
 from bankrisk.errors import NotEstimableError
 from bankrisk.levels import GUARDED, NO_DATA, SEVERE, level_names
 from bankrisk.methods.early_warning.evaluation import Calendar
@@ -15,6 +14,7 @@ from bankrisk.methods.early_warning.indicators import Array, Indicator, configur
 from bankrisk.methods.early_warning.options import EarlyWarningOptions
 from bankrisk.methods.early_warning.search import Row, described, search
 from bankrisk.methods.early_warning.signals import Reading, cut_offs, read, vote
+from bankrisk.months import event_months, monthly_grid
 
 MONTH = "period[M]"
 _COUNTS = dict.fromkeys("abcd", "int64") | dict.fromkeys(("power", "loss", "silent_loss"), "float")

@@ -6,11 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk._months import by_bank, monthly_grid, standing
 from bankrisk.errors import NotEstimableError
-from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, SEVERE, as_printed, grade, level_names
+from bankrisk.levels import (
+    ELEVATE,
+    GUARDED,
+    NO_DATA,
+    NORMAL,
+    SEVERE,
+    as_printed,
+    grade,
+    level_names,
+)
 from bankrisk.methods.fragility.options import FragilityOptions
 from bankrisk.methods.fragility.signs import ITEMS, price_falls, ratios, scored, signs_of
+from bankrisk.months import by_bank, monthly_grid, standing
 
 # The first that holds decides.
 RULES = {

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bankrisk._months import by_bank, by_month
 from bankrisk.levels import NO_DATA, level_names
 from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.catalogue import SIDES, checked_catalogue
@@ -34,6 +33,7 @@ from bankrisk.methods.stress_test.regression import CAPITAL
 from bankrisk.methods.stress_test.result import StressTestResult
 from bankrisk.methods.stress_test.significance import regressions, significant_lags
 from bankrisk.methods.stress_test.tables import Run, Tabulation
+from bankrisk.months import by_bank, by_month
 
 # For how many months a bank that does not report keeps its last funding as its size.
 _SIZE_MONTHS = 12

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bankrisk._months import by_bank
 from bankrisk.errors import NotEstimableError
 from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.catalogue import SIDES
 from bankrisk.methods.stress_test.options import AssumptionError
+from bankrisk.months import by_bank
 
 _KEYS = ["date", "bank", "instrument", "currency"]
 # Rows are placed a million at a time, so that a large table is never copied whole.

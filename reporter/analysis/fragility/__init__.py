@@ -1,0 +1,1 @@
+"""Fragility, as an edition uses it."""

@@ -1,0 +1,37 @@
+"""What the fragility model's template is given."""
+
+from functools import cached_property
+
+from reporter.analysis.fragility.facts import FragilityFacts
+from reporter.analysis.rows import Row, Rows
+from reporter.analysis.view import ModelView
+
+
+class FragilityView(ModelView):
+    facts: FragilityFacts
+
+    @cached_property
+    def system(self) -> Rows:
+        return self.table("fragility_system").tail(120)
+
+    @property
+    def now(self) -> Row:
+        return self.system.last or {}
+
+    @property
+    def sign_names(self) -> list[str]:
+        return [self.word(sign) for sign in self.facts["signs"]]
+
+    @cached_property
+    def flagged(self) -> Rows:
+        """The worst first."""
+        rows = self.table("fragility").where(period=self.period).without(level="normal")
+        return rows.sort("place").in_order("level", ["severe", "elevate"])
+
+    def signs(self, bank: str) -> Rows:
+        """The weakest first."""
+        return self.table("fragility_signs").where(bank=bank)
+
+    def weak_signs(self, bank: str) -> Rows:
+        """Those that earn a point or more; failing that, the weakest."""
+        return self.signs(bank).above("points", 0.95) or self.signs(bank).head(1)
