@@ -88,12 +88,12 @@ def _system_rows(inputs: Inputs, system: pd.DataFrame, ranks: pd.DataFrame) -> p
 
 def _signs(found: "bankrisk.FragilityResult", period: pd.Period) -> pd.DataFrame:
     """This month's figures beside their medians, each bank's weakest sign first."""
-    now, system = found.months[found.months["period"] == period], found.system.iloc[-1]
+    now = found.months[found.months["period"] == period]
     rows = pd.concat(
         now[["bank"]].assign(
             sign=sign,
             value=now[sign],
-            median=system[f"{sign}_median"],
+            median=now[f"{sign}_median"],
             points=now[f"{sign}_points"],
             banks=now[sign].count(),
         )

@@ -15,15 +15,6 @@ SIGNS = {
     "uninsured": N_("Uninsured deposits to assets"),
     "price": N_("Share’s fall from its peak, beyond its peers’"),
 }
-_POINTS = {
-    "liquidity": N_("Points for liquidity"),
-    "capital": N_("Points for equity"),
-    "car": N_("Points for the capital ratio"),
-    "losses": N_("Points for losses"),
-    "support": N_("Points for central-bank borrowing"),
-    "uninsured": N_("Points for uninsured deposits"),
-    "price": N_("Points for the share price"),
-}
 RULE_NOTES = {
     "collapse": N_("The share price has collapsed this month."),
     "many_signs": N_("Several strong signs of weakness."),
@@ -48,9 +39,7 @@ TABLES = (
             "banks": _BANKS,
             "weak": Column(N_("Fragile banks"), COUNT, ALWAYS),
             "share": Column(N_("Share of system"), PERCENT, across_banks("weak")),
-        }
-        # A sign may come from a few banks only, and this table does not count them.
-        | {f"{sign}_median": Column(label, PERCENT, NEVER) for sign, label in SIGNS.items()},
+        },
         Chart("period", ("share",)),
     ),
     Table(
@@ -75,6 +64,10 @@ TABLES = (
             "rule": Column(N_("Rule"), CODE, ALWAYS, RULE_NOTES),
         }
         | {sign: Column(label, PERCENT, ALWAYS) for sign, label in SIGNS.items()}
-        | {f"{sign}_points": Column(label, number(1), ALWAYS) for sign, label in _POINTS.items()},
+        | {
+            # Each follows its sign. A median may rest on a few banks, which this table does not count.
+            "*_median": Column(N_("Median"), PERCENT, NEVER),
+            "*_points": Column(N_("Points"), number(1), ALWAYS),
+        },
     ),
 )

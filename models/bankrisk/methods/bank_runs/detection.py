@@ -193,7 +193,7 @@ def _by_size(
     drains = {
         months: drain
         * outflows.reliance(spans[months].then, last_assets.shift(months), options.full_reliance)
-        for months, drain in (outflows.drains(spans) if spans else {}).items()
+        for months, drain in (outflows.bank_drains(spans) if spans else {}).items()
     }
     return Outflows(reliance, np.where(graded, ranks, NO_DATA), drains)
 

@@ -182,7 +182,7 @@ def system_months(
 def _system_outflows(spans: dict[int, Span], options: BankRunsOptions) -> pd.DataFrame:
     """Breadth, which shows a flight to quality that leaves the total as it was; and the drain."""
     quarter = spans[DRAIN_MONTHS[0]]
-    losing = reaches(quarter.fall, options.drain_falls[0]).sum(axis=1)
+    losing = reaches(quarter.fall, options.losing_fall).sum(axis=1)
     totals = {months: span.total() for months, span in spans.items()}
     by_months = pd.DataFrame({months: drain[0] for months, drain in drains(totals).items()})
     deepest = by_months.fillna(0).to_numpy().argmax(axis=1)

@@ -69,12 +69,14 @@ class BankRunsParameters(Options):
     assets. 0 counts every fall in full."""
     drains: bool = True
     """Also judge falls over 3, 6 and 12 months, in each bank and the system. Default form only."""
-    drain_falls: tuple[Fraction, Fraction] = (0.15, 0.25)
+    drain_falls: tuple[Fraction, Fraction] = (0.20, 0.30)
     """A bank's drain is guarded from the first; and elevate from the second, within six months."""
     system_drains: ShareThresholds = (0.04, 0.10, 0.25)
     """Guarded, elevate and severe, on the drain of all deposits."""
+    losing_fall: Fraction = 0.15
+    """A bank counts as losing deposits if they fall by this much in three months."""
     losing_shares: ShareThresholds = (0.25, 0.35, 0.50)
-    """The same on the share of banks that lost the first of `drain_falls` in three months."""
+    """Guarded, elevate and severe, on the share of banks that are losing deposits."""
     system_thresholds: ShareThresholds = (0.02, 0.05, 0.15)
     """Guarded, elevate and severe, on the deposit share of banks at elevate or worse."""
     breadth_share: Fraction = 0.05

@@ -59,6 +59,15 @@ def drains(over: dict[int, Span]) -> dict[int, pd.DataFrame]:
     return found
 
 
+def bank_drains(over: dict[int, Span]) -> dict[int, pd.DataFrame]:
+    """``drains``, less what came in during the quarter before, since lumps come and go at a bank."""
+    inflow = (-over[DRAIN_MONTHS[0]].fall).clip(lower=0).fillna(0)
+    return {
+        months: (1 - (1 - drain) * (1 + inflow.shift(months, fill_value=0))).clip(lower=0)
+        for months, drain in drains(over).items()
+    }
+
+
 def step_fall(growth: Growth) -> pd.DataFrame:
     """The fall since the last return, less any inflow in the step before, which may just leave."""
     inflow = growth.change.ffill().shift().clip(lower=0).fillna(0)

@@ -18,7 +18,14 @@ from bankrisk.levels import (
     level_names,
 )
 from bankrisk.methods.fragility.options import FragilityOptions
-from bankrisk.methods.fragility.signs import ITEMS, price_falls, ratios, scored, signs_of
+from bankrisk.methods.fragility.signs import (
+    ITEMS,
+    largest_banks,
+    price_falls,
+    ratios,
+    scored,
+    signs_of,
+)
 from bankrisk.months import by_bank, monthly_grid, standing
 
 # The first that holds decides.
@@ -37,10 +44,11 @@ class FragilityResult:
 
     months: pd.DataFrame
     """A row for each bank and month with any sign: ``period, bank, score, place, level, rule``,
-    then ``SIGN`` and ``SIGN_points`` for each sign that the data allow: ``liquidity``, ``capital``,
-    ``car``, ``losses``, ``support``, ``uninsured``, ``price``. ``place`` is 1 for the weakest."""
+    then ``SIGN``, ``SIGN_median`` and ``SIGN_points`` for each sign that the data allow:
+    ``liquidity``, ``capital``, ``car``, ``losses``, ``support``, ``uninsured``, ``price``.
+    ``place`` is 1 for the weakest."""
     system: pd.DataFrame
-    """``period, banks, weak, share, level``, then ``SIGN_median``. ``share`` is that of the
+    """``period, banks, weak, share, level``. ``share`` is that of the
     ``weak`` banks, which are elevate or worse, or beyond a floor."""
 
 
@@ -89,7 +97,11 @@ def fragility(
         raise NotEstimableError("the data allow no sign of fragility")
 
     declared = signs_of(options)
-    signs = {name: scored(values[name], declared[name], options.min_peers) for name in values}
+    assets = standing(filed["total_assets"], stands)
+    large = largest_banks(assets)
+    signs = {
+        name: scored(values[name], declared[name], large, options.min_peers) for name in values
+    }
     points = np.array([sign.points for sign in signs.values()])
     judged = np.isfinite(points).any(axis=0)
     score = np.where(judged, as_printed(np.nansum(points, axis=0), 1), np.nan)
@@ -111,17 +123,19 @@ def fragility(
     columns: dict[str, pd.DataFrame | np.ndarray] = {"score": score, "place": place}
     columns |= {"level": level_names(ranks), "rule": np.array([*RULES, ""], dtype=object)[rule]}
     for name, sign in signs.items():
-        columns |= {name: values[name], f"{name}_points": sign.points}
-    weights = standing(filed["total_assets"], stands) if sizes is None else on_grid(sizes, "sizes")
+        columns |= {
+            name: values[name],
+            f"{name}_median": sign.median,
+            f"{name}_points": sign.points,
+        }
+    weights = assets if sizes is None else on_grid(sizes, "sizes")
     system = _system(ranks, beyond, weights, options)
     return FragilityResult(
         months=pd.DataFrame(
             {"period": months.take(month), "bank": banks.take(bank)}
             | {name: np.asarray(cells)[month, bank] for name, cells in columns.items()}
         ),
-        system=system.assign(
-            **{f"{name}_median": sign.median for name, sign in signs.items()}
-        ).reset_index(names="period"),
+        system=system.reset_index(names="period"),
     )
 
 

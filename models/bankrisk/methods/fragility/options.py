@@ -16,7 +16,7 @@ class FragilityOptions(Options):
     """The points that make a bank guarded, elevate, and elevate however many banks have more."""
     guarded_share: Fraction = 0.15
     """Points alone make a bank guarded only if it is among this share of the weakest."""
-    elevate_share: Fraction = 0.06
+    elevate_share: Fraction = 0.05
     """The same for elevate."""
     min_peers: Annotated[int, Ge(3)] = 5
     """With fewer banks than this, a sign has no median, and only its floor counts."""
@@ -32,7 +32,7 @@ class FragilityOptions(Options):
     """The same for borrowing from the central bank, as a share of assets."""
     price_limit: Fraction = 0.40
     """The same for a share's fall from its peak. Such a fall within one month is a collapse."""
-    system_shares: tuple[Fraction, Fraction] = (0.10, 0.25)
+    system_shares: tuple[Fraction, Fraction] = (0.15, 0.30)
     """Guarded and elevate, on the share of the system that is elevate or beyond a floor."""
 
     def _rules(self) -> dict[str, bool]:

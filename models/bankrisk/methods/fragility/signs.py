@@ -21,6 +21,7 @@ ITEMS = (
     "htm_securities_fair_value",
 )
 MOST_POINTS = 3
+_LARGEST = 0.1
 # The median absolute deviation of a normal sample, times this, is its standard deviation.
 _MAD_TO_SIGMA = 1.4826
 # A ratio of nothing, or less, has no logarithm.
@@ -83,25 +84,41 @@ def price_falls(prices: pd.DataFrame, months: int, min_peers: int) -> pd.DataFra
 
 @dataclass(frozen=True)
 class Scored:
-    """One sign, by month, or months × banks."""
+    """One sign, as months × banks."""
 
-    median: "pd.Series[float]"
+    median: pd.DataFrame
     beyond_limit: pd.DataFrame
     points: pd.DataFrame
 
 
-def scored(values: pd.DataFrame, sign: Sign, min_peers: int) -> Scored:
-    """A point for each spread by which a bank is weaker than the month's median bank."""
-    peers = values.where(values.count(axis=1) >= min_peers, axis=0)
-    weakness = -_log(peers.clip(lower=_LEAST_RATIO)) if sign.low_is_weak else peers
-    distance = weakness.sub(weakness.median(axis=1), axis=0)
-    spread = (_MAD_TO_SIGMA * distance.abs().median(axis=1)).clip(lower=sign.least_spread)
+def largest_banks(assets: pd.DataFrame) -> pd.DataFrame:
+    return assets.rank(axis=1, ascending=False, pct=True) <= _LARGEST
+
+
+def scored(values: pd.DataFrame, sign: Sign, large: pd.DataFrame, min_peers: int) -> Scored:
+    """A point for each spread by which a bank is weaker than the month's median bank.
+
+    Large banks always hold less capital and cash than small ones, so where there are enough of
+    them, their own median is taken.
+    """
+    weakness = -_log(values.clip(lower=_LEAST_RATIO)) if sign.low_is_weak else values
+
+    def against(peers: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+        peers = peers.where(peers.sum(axis=1) >= min_peers, False, axis=0)
+        own = weakness.where(peers)
+        distance = own.sub(own.median(axis=1), axis=0)
+        spread = (_MAD_TO_SIGMA * distance.abs().median(axis=1)).clip(lower=sign.least_spread)
+        median = (0 * own).add(values.where(peers).median(axis=1), axis=0)
+        return distance.div(spread, axis=0), median
+
+    among_large, among_all = against(values.notna() & large), against(values.notna())
+    spreads, median = (own.fillna(rest) for own, rest in zip(among_large, among_all, strict=True))
     printed = pd.DataFrame(as_printed(values, 3), values.index, values.columns)
     beyond = printed < sign.limit if sign.low_is_weak else printed >= sign.limit
-    points = distance.div(spread, axis=0).clip(0, MOST_POINTS).fillna(0).mask(beyond, MOST_POINTS)
+    points = spreads.clip(0, MOST_POINTS).fillna(0).mask(beyond, MOST_POINTS)
     # Rounded, so that the printed points add up to the printed score.
     rounded = pd.DataFrame(as_printed(points, 1), values.index, values.columns)
-    return Scored(peers.median(axis=1), beyond, rounded.where(values.notna()))
+    return Scored(median, beyond, rounded.where(values.notna()))
 
 
 def _positive(amounts: pd.DataFrame) -> pd.DataFrame:
