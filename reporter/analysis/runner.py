@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from bankrisk.months import standing
 from reporter.analysis.declaration import Model
 from reporter.analysis.freshness import freshness
 from reporter.analysis.inputs import Inputs
@@ -13,6 +12,7 @@ from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
 from reporter.analysis.result import ModelResult, held_up, without_level
+from reporter.analysis.standing import standing_since, with_standing_levels
 from reporter.analysis.watchlist import bank_table, group_table, member_table, watchlist
 from reporter.intake.dataset import Dataset, Fault
 from reporter.messages import N_, Message, Progress, quiet
@@ -47,7 +47,7 @@ def combine(
     models = {name: model for name, model in models_for(settings).items() if name in results}
     levels = combined_levels(results, models, period, overrides, settings.levels.by_role)
     if settings.levels.returns_stand:
-        levels = levels.assign(as_of=_standing_since(levels, inputs))
+        levels = levels.assign(as_of=standing_since(levels, inputs))
     banks = bank_table(inputs)
     impacts = [
         result.tables[table]
@@ -97,20 +97,7 @@ def _run(model: Model, inputs: Inputs) -> ModelResult:
     if result.status == "absent":
         reason = result.reason or Message(model.needs)
         return without_level(model.name, inputs.period, "absent", reason, model.needs)
-    return result
-
-
-def _standing_since(levels: pd.DataFrame, inputs: Inputs) -> pd.Series:
-    """The month of the return on which a bank's level stands; blank if it is the month's own."""
-    months = inputs.months.astype(str)
-    filed = pd.DataFrame(dict.fromkeys(inputs.register.codes, months), inputs.months, dtype=object)
-    since = standing(filed, inputs.not_due).where(inputs.not_due, "").to_numpy()
-    month = months.get_indexer(pd.Index(levels["period"]))
-    bank = inputs.register.codes.get_indexer(pd.Index(levels["bank"]))
-    stands = (month >= 0) & (bank >= 0) & (levels["level"] != "no_data").to_numpy()
-    found = pd.Series("", levels.index, dtype=object)
-    found[stands] = since[month[stands], bank[stands]]
-    return found.astype("str")
+    return with_standing_levels(result, inputs) if "balance_sheets" in model.reads else result
 
 
 def _idle_lags(inputs: Inputs) -> list[Fault]:

@@ -65,7 +65,7 @@ TABLES = (
         }
         | {sign: Column(label, PERCENT, ALWAYS) for sign, label in SIGNS.items()}
         | {
-            # Each follows its sign. A median may rest on a few banks, which this table does not count.
+            # Each follows its sign. A median may rest on a few banks, and they are not counted.
             "*_median": Column(N_("Median"), PERCENT, NEVER),
             "*_points": Column(N_("Points"), number(1), ALWAYS),
         },

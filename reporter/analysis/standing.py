@@ -1,0 +1,47 @@
+"""Between returns that come less often than monthly, the last one's level stands."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bankrisk.months import standing
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.result import ModelResult
+
+
+def with_standing_levels(result: ModelResult, inputs: Inputs) -> ModelResult:
+    """A grey row for a month in which nothing was due takes the row of the month before."""
+    if not inputs.not_due.any(axis=None):
+        return result
+    rows = result.levels.reset_index(drop=True)
+    stands = _not_due(rows, inputs) & (rows["level"] == "no_data")
+    source = rows.index.to_series().mask(stands)[rows["period"].argsort(kind="stable")]
+    source = source.groupby([rows["bank"], rows["indicator"]]).ffill().sort_index()
+    taken = rows.loc[source.fillna(rows.index.to_series()).astype(int), ["value", "level", "note"]]
+    return replace(result, levels=rows.assign(**{str(n): c.array for n, c in taken.items()}))
+
+
+def standing_since(levels: pd.DataFrame, inputs: Inputs) -> pd.Series:
+    """The month of the return on which a bank's level stands; blank if it is the month's own."""
+    months = np.tile(inputs.months.astype(str).to_numpy()[:, None], len(inputs.register.codes))
+    since = standing(pd.DataFrame(months, dtype=object), inputs.not_due.to_numpy()).to_numpy()
+    month, bank = _cells(levels, inputs)
+    stands = _not_due(levels, inputs) & (bank >= 0) & (levels["level"] != "no_data").to_numpy()
+    found = pd.Series("", levels.index, dtype=object)
+    found[stands] = since[month[stands], bank[stands]]
+    return found.astype("str")
+
+
+def _cells(rows: pd.DataFrame, inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's place among the months and the banks; the system's is -1."""
+    month = inputs.months.astype(str).get_indexer(pd.Index(rows["period"]))
+    return month, inputs.register.codes.get_indexer(pd.Index(rows["bank"]))
+
+
+def _not_due(rows: pd.DataFrame, inputs: Inputs) -> np.ndarray:
+    """For each row. Nothing is due of the system while most of it, by size, owes no return."""
+    sizes = inputs.weights.fillna(0)
+    system = sizes.where(inputs.not_due).sum(axis=1) > sizes.sum(axis=1) / 2
+    month, bank = _cells(rows, inputs)
+    return np.asarray(np.column_stack([inputs.not_due, system])[month, bank] & (month >= 0))
