@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from reporter.analysis.declaration import Model
+from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.result import ModelResult
 from reporter.intake.dataset import Fault, SourceFile
 
@@ -72,6 +73,8 @@ class Analysis:
     ``lower, median, upper`` and the counts ``normal, guarded, elevate, severe, no_data``."""
     members: pd.DataFrame = field(default_factory=pd.DataFrame)
     """``period, bank, group, size`` of each month's open banks. Only redaction reads it."""
+    doubts: tuple[Doubt, ...] = ()
+    """About the edition's month: those that hold it first, then the gravest."""
 
     @cached_property
     def system_levels(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Overall
+from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
 from reporter.archive.cache import Cache
 from reporter.archive.formats import check_format
@@ -64,6 +65,10 @@ class StoredEdition:
             faults=snapshot.dataset.faults,
             files=snapshot.dataset.files,
             overrides=snapshot.overrides,
+            doubts=tuple(
+                Doubt(**doubt | {"message": Message(**doubt["message"])})
+                for doubt in record.get("doubts", ())
+            ),
         )
         banks = self.analysis.banks
         self.bank_names: dict[str, str] = dict(zip(banks["bank"], banks["name"], strict=True))

@@ -34,6 +34,7 @@ def findings_bytes(analysis: Analysis) -> bytes:
         "models": models,
         "events": analysis.events.to_dict("list"),
         "freshness": analysis.freshness.to_dict("list"),
+        "doubts": [asdict(doubt) for doubt in analysis.doubts],
         "columns": {name: _kinds(rows) for name, rows in result_tables(analysis).items()},
     }
     return json.dumps(record, indent=1, default=_plain).encode() + b"\n"

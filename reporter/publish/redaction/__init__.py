@@ -75,6 +75,11 @@ def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
         ),
         faults=(),
         files=(),
+        doubts=tuple(
+            keeping(doubt, "kind table period bank message")
+            for doubt in analysis.doubts
+            if doubt.bank in clearance.banks and clearance.messages([doubt.message])
+        ),
         overrides=tuple(
             keeping(override, "period model level bank", reason="")
             for override in analysis.overrides
