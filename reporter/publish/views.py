@@ -14,7 +14,7 @@ from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import HEATMAP_MONTHS, Comment
 from reporter.publish.facts.caveats import Caveat, caveats
 from reporter.publish.facts.changes import Change, changes
-from reporter.publish.facts.headline import Headline, drivers, headline
+from reporter.publish.facts.headline import Headline, ceilings, drivers, headline
 from reporter.publish.facts.record import Record, event_record
 from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 
@@ -52,6 +52,7 @@ class EditionView:
         self.peers = Rows(analysis.peers)
         self.system = Rows(analysis.system_levels)
         self.history = self.system.where(model=OVERALL)
+        self.ceilings, self.by_role = ceilings(analysis), copy.settings.levels.by_role
         self.models = [
             model.view(model, analysis, copy.settings, copy.language, copy.audience)
             for model in analysis.models.values()

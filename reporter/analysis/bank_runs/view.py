@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from bankrisk.levels import LEVELS
+from bankrisk.methods.bank_runs.outflows import DRAIN_MONTHS
 from reporter.analysis.bank_runs.facts import BankRunsFacts
 from reporter.analysis.rows import Grid, Row, Rows
 from reporter.analysis.view import ModelView
@@ -18,6 +19,8 @@ class BankStory:
     has_usual: bool
     change: float | None
     """In deposits, since the last usable return."""
+    drain: tuple[int, float] | None
+    """The months and size of the drain that sets its level."""
     daily_signal: Row | None
     """The latest of this month."""
     past: Row
@@ -55,7 +58,7 @@ class BankRunsView(ModelView):
         """The last three years of the banks that head the list."""
         banks = [] if self.restricted else self.flagged.head(3).column("bank")
         months = self.table("bank_runs").where(bank=banks).since(self._shifted(-35))
-        return months.in_order("bank", banks)
+        return months.known("deposits").in_order("bank", banks)
 
     @cached_property
     def groups(self) -> Rows:
@@ -90,13 +93,21 @@ class BankRunsView(ModelView):
         months = self.table("bank_runs").where(bank=bank)
         if not (now := months.where(period=self.period).first):
             return None
-        over_a_gap = now["growth"] is None and now["rule"] in ("gap_fall", "large_bank")
+        filed = months.known("deposits").last or now
+        change = next(
+            (filed[name] for name in ("change", "growth") if filed.get(name) is not None), None
+        )
+        if change is None and now["rule"] in ("gap_fall", "large_bank"):
+            change = -now["fall"]
+        spans = DRAIN_MONTHS[:2] if now["rule"] == "deep_drain" else DRAIN_MONTHS
+        drains = [(span, now.get(f"drain_{span}m") or 0) for span in spans]
         return BankStory(
             months=months.tail(48),
             now=now,
             note="".join(self.banks.where(bank=bank).column("note")),
             has_usual=None not in (now["growth"], now.get("usual")),
-            change=-now["fall"] if over_a_gap else now["growth"],
+            change=None if now["level"] == "no_data" else change,
+            drain=max(drains, key=lambda drain: drain[1]) if "drain" in now["rule"] else None,
             daily_signal=self.table("bank_runs_days").where(bank=bank).since(self.period).last,
             past=self.table("bank_runs_banks").where(bank=bank).first or {},
         )

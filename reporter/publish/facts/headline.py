@@ -45,6 +45,26 @@ def headline(overall: Overall, now: Row, worst: ModelView | None) -> Headline:
     )
 
 
+@dataclass(frozen=True)
+class Ceilings:
+    """By level: the models that can raise the overall level, or a bank, no higher by themselves."""
+
+    overall: dict[str, list[str]]
+    bank: dict[str, list[str]]
+
+
+def ceilings(analysis: Analysis) -> Ceilings:
+    def by_level(limits: dict[str, str]) -> dict[str, list[str]]:
+        found = {level: [name for name in limits if limits[name] == level] for level in LEVELS[:-1]}
+        return {level: names for level, names in found.items() if names}
+
+    models = analysis.models.values()
+    return Ceilings(
+        by_level({model.name: model.overall_ceiling for model in models}),
+        by_level({model.name: model.bank_ceiling for model in models if model.bank_measure}),
+    )
+
+
 def drivers(analysis: Analysis, period: str) -> dict[str, list[str]]:
     """By bank: the model that sets its level, then the others that could have listed it outright.
 

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from reporter.analysis.overall import SIGNALS_ALONE
+from reporter.analysis.overall import NOT_ALL_MODELS, SIGNALS_ALONE
 from reporter.analysis.rows import Rows
 
 
 def without_routine_notes(watchlist: pd.DataFrame) -> pd.DataFrame:
-    """That a bank is judged on signals alone is said once, for all such banks."""
-    return watchlist.assign(note=watchlist["note"].replace(SIGNALS_ALONE, ""))
+    """What holds for most banks would only crowd the list. A bank's own page still says it."""
+    return watchlist.assign(note=watchlist["note"].replace([SIGNALS_ALONE, NOT_ALL_MODELS], ""))
 
 
 class Watchlist:

@@ -52,6 +52,8 @@ def banks_by_model(
                 make.levels(book.model_title(name), rows["level"], rows["computed"]),
                 make.numbers(kind.label, rows["value"], kind.format.decimals, kind.format.percent),
             ]
+    if "as_of" in now and now["as_of"].fillna("").any():
+        columns.append(make.dates(N_("As of the return for"), now["as_of"], months=True))
     note = now["note"].fillna(N_("No model covers this bank."))
     columns.append(make.words(N_("Note"), note, wrap=True))
     page.listing(columns, [plain_text(book.sentences.overall_rule)], keys=min(len(keys) + 1, 2))
