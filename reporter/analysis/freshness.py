@@ -119,8 +119,8 @@ def latest_complete_period(dataset: Dataset) -> str | None:
 
 
 def _judged(calendars: dict[str, _Calendar]) -> dict[str, _Calendar]:
-    """Macro series run ahead of the banks' figures, and alone they give no model a level."""
-    return {name: calendar for name, calendar in calendars.items() if name != "macro"} or calendars
+    """Macro series and exposures may run ahead of the returns, and alone they give no level."""
+    return {n: c for n, c in calendars.items() if n not in ("macro", "exposures")} or calendars
 
 
 def _late(calendars: dict[str, _Calendar], month: pd.Period) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ import pandas as pd
 from bankrisk.levels import ELEVATE, NO_DATA, as_printed
 from reporter.analysis.register import Register
 from reporter.intake.dataset import Dataset
-from reporter.intake.schema import ITEMS, TOTALS
+from reporter.intake.schema import ITEMS, LINK_ENDS, TOTALS
 from reporter.messages import N_
 from reporter.settings import Settings
 
@@ -33,8 +33,9 @@ class Inputs:
         codes = {
             code
             for name, table in tables.items()
-            if "bank" in table and name not in ("events", "scenarios")
-            for code in table["bank"].unique()
+            if name not in ("events", "scenarios")
+            for column in (LINK_ENDS if name == "exposures" else {"bank"} & {*table})
+            for code in table[column].unique()
         }
         self.register = Register(
             self.table("banks"), pd.Index(sorted(codes), dtype="str"), self.months

@@ -147,7 +147,7 @@ def _spelling_faults(
 ) -> Iterator[Fault]:
     for column, written, meant in changes:
         first = _months(piece.frame[piece.frame[column] == meant])[0]
-        bank = meant if column in ("bank", "merged_into") else ""
+        bank = meant if column in ("bank", "merged_into", "lender", "borrower") else ""
         message = Message(MATCHED, {"written": excerpt(written), "meant": excerpt(meant)}, bank)
         yield Fault("note", "spelling", message, piece.table, file, period=first)
 

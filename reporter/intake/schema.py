@@ -70,6 +70,8 @@ RATES = frozenset(
 )
 # From 0 to 1.
 FRACTIONS = frozenset(("liquidity", "interbank", "interconnectedness"))
+# The two banks of a row of exposures.
+LINK_ENDS = ("lender", "borrower")
 
 
 @dataclass(frozen=True)
@@ -121,6 +123,7 @@ TABLES = {
         ("month", "gdp_growth", "inflation", "car", "yield_shock", "rate"),
         optional=("month", "bank", "instrument"),
     ),
+    "exposures": Table(("date", *LINK_ENDS), ("amount",), texts=LINK_ENDS),
     "macro": Table(("date",), (*MACRO_RATES, "m2", "market_index", "exchange_rate")),
     "prices": Table(("date", "bank"), ("price", "market_cap", "shares")),
     "payments": Table(

@@ -17,6 +17,8 @@ _EXCHANGE = re.compile(r"\.[A-Za-z]{1,2}$| [A-Z]{2} Equity$")
 _NAMES = {
     "bank": "bank",
     "merged_into": "bank",
+    "lender": "bank",
+    "borrower": "bank",
     "instrument": "instrument",
     "currency": "currency",
     "group": "group",

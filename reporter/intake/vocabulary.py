@@ -115,7 +115,7 @@ def _words_for(table: str) -> dict[str, str]:
             known |= dict.fromkeys(map(label_key, (name, *aliases)), name)
     for spec in [TABLES[table]] if table else [TABLES["balance_sheets"], TABLES["macro"]]:
         known |= {label_key(name): name for name in spec.columns}
-    if table == "positions":
+    if table in ("positions", "exposures"):
         known = {word: "amount" if name == "value" else name for word, name in known.items()}
     return known
 

@@ -13,6 +13,7 @@ TableName = Literal[
     "positions",
     "instruments",
     "scenarios",
+    "exposures",
     "macro",
     "prices",
     "payments",

@@ -5,11 +5,15 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from reporter.intake.checks.findings import Findings
+from reporter.intake.schema import LINK_ENDS
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
 UNKNOWN = N_("%(bank)s is not in the table banks. Its figures are used, under that code.")
 NO_RETURNS = N_("%(bank)s has no balance sheet, and there is no table banks to say who it is.")
+NOT_A_LOAN = N_(
+    "%(bank)s lends to itself, or lends a negative amount. Such rows are left out of contagion."
+)
 
 
 def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Findings]:
@@ -27,6 +31,8 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
             known = first["bank"].map(began) <= first["date"].dt.to_period("M")
             due = first["date"].dt.to_period("M") >= began.min()
             yield Findings("unknown_bank", table, NO_RETURNS, first[due & ~known])
+    if "exposures" in tables:
+        yield from _exposures(tables)
     if register is not None and "merged_into" in register:
         lost = register[~register["merged_into"].isin([*register["bank"], ""])]
         when = lost.reindex(columns=["closed", "since"]).astype("datetime64[us]").max(axis=1)
@@ -36,3 +42,17 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
             UNKNOWN,
             pd.DataFrame({"date": when, "bank": lost["merged_into"]}),
         )
+
+
+def _exposures(tables: Mapping[str, pd.DataFrame]) -> Iterator[Findings]:
+    links = tables["exposures"]
+    ends = links[["date", *LINK_ENDS]].melt("date", value_name="bank")[["date", "bank"]]
+    first = ends.sort_values("date", kind="stable").drop_duplicates("bank")
+    for table, text in (("banks", UNKNOWN), ("balance_sheets", NO_RETURNS)):
+        if table in tables:
+            unknown = first[~first["bank"].isin(tables[table]["bank"])]
+            yield Findings("unknown_bank", "exposures", text, unknown)
+            break
+    odd = links[(links["lender"] == links["borrower"]) | (links.get("amount", 0) < 0)]
+    odd = odd[["date", "lender"]].drop_duplicates().rename(columns={"lender": "bank"})
+    yield Findings("negative", "exposures", NOT_A_LOAN, odd)
