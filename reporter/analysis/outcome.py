@@ -6,6 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from bankrisk.levels import RANKS
 from reporter.analysis.declaration import Model
 from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.result import ModelResult
@@ -22,6 +23,16 @@ class Override:
     reason: str
     bank: str = ""
     author: str = ""
+    computed: str = ""
+    """The computed level that its author saw. Blank if an earlier release recorded it."""
+
+    def lapses(self, computed: str) -> bool:
+        """Whether it would hide what its author did not see: a worse level, or the loss of one."""
+        if not self.computed:
+            return False
+        if computed == "no_data":
+            return RANKS[self.level] < RANKS[self.computed]
+        return RANKS[computed] > max(RANKS[self.computed], RANKS[self.level])
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,10 @@ MIGRATIONS = [
     CREATE TABLE logins (
         digest TEXT PRIMARY KEY, user TEXT REFERENCES users ON DELETE CASCADE, until TEXT NOT NULL)
     """,
+    """
+    ALTER TABLE overrides ADD computed TEXT NOT NULL DEFAULT '';
+    ALTER TABLE alerts ADD message TEXT NOT NULL DEFAULT ''
+    """,
 ]
 
 

@@ -71,9 +71,11 @@ class Snapshot:
 
 
 def review_identity(comments: Iterable[Comment], overrides: Iterable[Override]) -> dict[str, str]:
+    # An override of an earlier release keeps the hash that it had.
+    stated = [{k: v for k, v in asdict(o).items() if v or k != "computed"} for o in overrides]
     return {
         "comments": json_digest([asdict(comment) for comment in comments]),
-        "overrides": json_digest([asdict(override) for override in overrides]),
+        "overrides": json_digest(stated),
     }
 
 

@@ -3,9 +3,10 @@
 import json
 import logging
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from reporter.archive.ledger import Actor, Ledger
+from reporter.messages import Message
 
 log = logging.getLogger(__name__)
 
@@ -21,29 +22,39 @@ class Alert:
     detail: str
     """Shown only to those who can read the workspace."""
     told: list[str]
+    message: Message | None = None
+    """The summary, if it can be translated."""
 
 
 def open_alerts(ledger: Ledger) -> list[Alert]:
-    rows = ledger.rows(
-        "SELECT id, kind, about, at, summary, detail, told FROM alerts WHERE cleared_at IS NULL"
-    )
-    return [Alert(**dict(row) | {"told": json.loads(row["told"])}) for row in rows]
+    alerts = []
+    for row in map(dict, ledger.rows("SELECT * FROM alerts WHERE cleared_at IS NULL")):
+        del row["cleared_at"]
+        message = Message(**json.loads(row["message"])) if row["message"] else None
+        alerts.append(Alert(**row | {"told": json.loads(row["told"]), "message": message}))
+    return alerts
 
 
 def raise_alert(
-    db: sqlite3.Connection, actor: Actor, kind: str, about: str, summary: str, detail: str = ""
+    db: sqlite3.Connection,
+    actor: Actor,
+    kind: str,
+    about: str,
+    summary: str | Message,
+    detail: str = "",
 ) -> None:
     """It replaces the open alert of that kind about that thing, unless it says the same."""
     same = db.execute(
         "UPDATE alerts SET detail = ? "
         "WHERE kind = ? AND about = ? AND summary = ? AND cleared_at IS NULL",
-        (detail, kind, about, summary),
+        (detail, kind, about, str(summary)),
     )
     if not same.rowcount:
         clear_alert(db, actor, kind, about)
+        message = json.dumps(asdict(summary)) if isinstance(summary, Message) else ""
         db.execute(
-            "INSERT INTO alerts VALUES (NULL, ?, ?, ?, ?, ?, '[]', NULL)",
-            (kind, about, actor.stamp(), summary, detail),
+            "INSERT INTO alerts VALUES (NULL, ?, ?, ?, ?, ?, '[]', NULL, ?)",
+            (kind, about, actor.stamp(), str(summary), detail, message),
         )
         log.warning("Alert: %s %s", summary, detail)
 

@@ -1,5 +1,7 @@
 """Analysts' comments and overrides. They live in the ledger, so every revision finds them."""
 
+import csv
+import io
 import json
 from collections.abc import Sequence
 from typing import get_args
@@ -7,10 +9,8 @@ from typing import get_args
 from bankrisk.levels import LEVELS
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
-from reporter.archive.editions import find_edition
+from reporter.archive.editions import Edition, find_edition
 from reporter.archive.ledger import record
-from reporter.archive.levels import KEYS, issued_levels
-from reporter.archive.store import Store
 from reporter.audience import FULL, Audience
 from reporter.errors import RefusedError
 from reporter.messages import N_, Message
@@ -86,8 +86,7 @@ def set_override(
     if level is not None:
         _one_of(level, LEVELS, N_("level"))
         edition = find_edition(context.ledger, period)
-        rows = issued_levels(Store(context.workspace), edition.files.manifest())
-        if not (rows[KEYS] == list(key)).all(axis=1).any():
+        if not (computed := _computed_level(edition, model, bank)):
             refusal = N_("%(edition)s has no level of %(subject)s, so none can be overridden.")
             raise RefusedError(refusal, edition=edition, subject=subject)
     with context.ledger.writing() as db:
@@ -95,14 +94,25 @@ def set_override(
             "DELETE FROM overrides WHERE period = ? AND model = ? AND bank = ?", key
         ).rowcount
         if level is not None:
-            row = (*key, level, reason, context.who)
-            db.execute("INSERT INTO overrides VALUES (?, ?, ?, ?, ?, ?)", row)
+            row = (*key, level, reason, context.who, computed)
+            db.execute("INSERT INTO overrides VALUES (?, ?, ?, ?, ?, ?, ?)", row)
             record(db, context.actor, "overrode", period, why=reason, detail=f"{subject}: {level}")
         elif removed:
             record(db, context.actor, "removed override", period, why=reason, detail=str(subject))
         else:
             refusal = N_("%(period)s has no override of %(subject)s.")
             raise RefusedError(refusal, period=period, subject=subject)
+
+
+def _computed_level(edition: Edition, model: str, bank: str) -> str:
+    """Before any override; "" if the edition has no such level."""
+    table = io.StringIO(edition.files.read("tables/levels.csv").decode("utf-8-sig"))
+    for row in csv.DictReader(table):
+        # A code that looks like a formula is written after an apostrophe.
+        summary = (row["period"], row["model"], row["indicator"]) == (edition.period, model, "")
+        if summary and row["bank"] in (bank, f"'{bank}"):
+            return row["computed"]
+    return ""
 
 
 def _one_of(name: str, known: Sequence[str], kind: str) -> str:

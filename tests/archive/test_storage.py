@@ -17,7 +17,7 @@ from reporter.archive.snapshot import data_digest, load_snapshot, save_snapshot
 from reporter.archive.store import Store
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset
-from reporter.service import making
+from reporter.service import making, review
 from reporter.simulation import simulate
 
 
@@ -90,6 +90,19 @@ def test_the_ledger_is_migrated_with_a_copy_and_an_older_program_refuses_it(rig,
     assert version_of(book.path.with_name(f"ledger-v{now}.sqlite")) == now
     with pytest.raises(FailedError, match="Upgrade"):
         book.fact("started")
+
+
+def test_overrides_and_alerts_of_the_first_ledger_are_read_as_they_were(rig, monkeypatch):
+    context = rig.context()
+    with monkeypatch.context() as patch:
+        patch.setattr(ledger, "MIGRATIONS", ledger.MIGRATIONS[:1])
+        with context.ledger.writing() as db:
+            db.execute(
+                "INSERT INTO overrides VALUES ('2024-06', 'overall', '', 'severe', 'r', 'a')"
+            )
+            db.execute("INSERT INTO alerts VALUES (1, 'late', '', 'then', 'Late.', '', '[]', NULL)")
+    (override,) = review.overrides(context, "2024-06")
+    assert (override.level, override.computed, rig.alerts()) == ("severe", "", ["Late."])
 
 
 def test_a_migration_that_fails_halfway_changes_nothing(rig, monkeypatch):
