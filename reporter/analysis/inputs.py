@@ -144,7 +144,8 @@ class Inputs:
         due = (filed + step.where(step >= 3, 1)).ffill()
         # Unless the others then turn out to file monthly.
         guessed = (
-            ~gap.notna().cummax().to_numpy() & (gap.median(axis=1).ffill() < 3).to_numpy()[:, None]
+            ~gap.notna().cummax().to_numpy(dtype=bool)
+            & (gap.median(axis=1).ffill() < 3).to_numpy()[:, None]
         )
         return np.asarray((month < due.to_numpy()) & ~guessed)
 
