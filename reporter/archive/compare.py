@@ -17,7 +17,7 @@ from reporter.archive.results import analyse_snapshot
 from reporter.archive.rules import earlier_values, value_at, with_value
 from reporter.archive.snapshot import Snapshot, content_of, load_snapshot
 from reporter.archive.store import Store
-from reporter.archive.versions import versions
+from reporter.archive.versions import analysis_version
 from reporter.archive.vintages import TableChange, revised_only, table_changes
 from reporter.messages import N_, Progress
 from reporter.settings import ANALYSIS_SECTIONS, Settings
@@ -88,7 +88,7 @@ def _steps(
     old: Snapshot, new: Snapshot, before: Manifest, after: Manifest
 ) -> Iterator[tuple[str, Snapshot]]:
     """The steps that change anything. Those between the two editions run today's code."""
-    today = versions()["analysis"]
+    today = analysis_version()
     revised = revised_only(old.dataset, new.dataset.until(old.period))
     steps, reached = [], old
     for cause, fields in (

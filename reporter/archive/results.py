@@ -16,7 +16,7 @@ from reporter.archive.disk import write_whole
 from reporter.archive.formats import json_digest
 from reporter.archive.frames import frame_bytes, json_value, read_frame
 from reporter.archive.snapshot import Snapshot, content_of
-from reporter.archive.versions import versions
+from reporter.archive.versions import analysis_version
 from reporter.messages import Message, Progress, quiet
 from reporter.settings import ANALYSIS_SECTIONS
 
@@ -54,7 +54,7 @@ def _key(snapshot: Snapshot) -> str:
     return json_digest(
         [
             FORMAT,
-            versions()["analysis"],
+            analysis_version(),
             snapshot.period,
             snapshot.data_hash,
             [(fault.kind, fault.period, str(fault.message)) for fault in snapshot.dataset.faults],

@@ -8,8 +8,10 @@ from pathlib import Path
 import bankrisk
 import reporter
 from reporter.archive.formats import digest, json_digest
+from reporter.publish.pdf import system_versions
 from reporter.workspace import bundled
 
+_PACKAGE = Path(reporter.__file__).parent
 _COMPUTING = ("numba", "numpy", "pandas", "scipy", "statsmodels")
 _PRINTING = (
     "babel",
@@ -17,6 +19,7 @@ _PRINTING = (
     "jinja2",
     "markdown-it-py",
     "matplotlib",
+    "pillow",
     "pydyf",
     "weasyprint",
     "xlsxwriter",
@@ -26,34 +29,38 @@ _PRINTING = (
 @cache
 def versions() -> dict[str, str]:
     """``analysis`` stands for all that can change a number, ``layout`` for the rest of our own."""
-    package = Path(reporter.__file__).parent
-    machine = {"python": platform.python_version(), "system": _system()}
-    computing = {name: version(name) for name in _COMPUTING}
-    sources = [
-        _sources(Path(bankrisk.__file__).parent, "*.py"),
-        _sources(package / "analysis", "*.py"),
-        _sources(package / "intake", "dataset.py"),
-        _sources(package / "intake", "schema.py"),
-        _sources(bundled("config"), "*.csv"),
-    ]
     layout = [
-        _sources(package / "publish", "*.py"),
-        _sources(package, "language.py"),
-        _sources(package / "settings", "*.py"),
+        _sources(_PACKAGE / "publish", "*.py"),
+        _sources(_PACKAGE, "language.py"),
+        _sources(_PACKAGE / "settings", "*.py"),
         _sources(bundled("templates"), "*"),
     ]
     return {
         "liquidity-reporter": version("liquidity-reporter"),
-        "analysis": json_digest([sources, computing, machine]),
+        "analysis": analysis_version(),
         "layout": json_digest(layout),
-        **machine,
-        **computing,
-        **{name: version(name) for name in _PRINTING},
+        **_machine(),
+        **{name: version(name) for name in (*_COMPUTING, *_PRINTING)},
+        **system_versions(),
     }
 
 
-def _system() -> str:
-    return f"{platform.system()} {platform.machine()}"
+@cache
+def analysis_version() -> str:
+    """By itself, since the commands that print no PDF do not need Pango."""
+    sources = [
+        _sources(Path(bankrisk.__file__).parent, "*.py"),
+        _sources(_PACKAGE / "analysis", "*.py"),
+        _sources(_PACKAGE / "intake", "dataset.py"),
+        _sources(_PACKAGE / "intake", "schema.py"),
+        _sources(bundled("config"), "*.csv"),
+    ]
+    return json_digest([sources, {name: version(name) for name in _COMPUTING}, _machine()])
+
+
+def _machine() -> dict[str, str]:
+    system = f"{platform.system()} {platform.machine()}"
+    return {"python": platform.python_version(), "system": system}
 
 
 def _sources(folder: Path, pattern: str) -> dict[str, str]:

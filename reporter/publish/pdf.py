@@ -1,16 +1,21 @@
-"""HTML into PDF/A, from nothing but the resources that it is handed."""
+"""HTML into tagged PDF/A, from nothing but the resources that it is handed."""
 
 import hashlib
 import io
 import logging
 import mimetypes
+import os
+import re
 import threading
 from collections.abc import Mapping
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from reporter.errors import FailedError
 from reporter.messages import N_, Verbatim
-from reporter.publish.fonts import font_files
+from reporter.publish.fonts import font_files, missing_font_warnings, system_fonts
+
+log = logging.getLogger(__name__)
 
 LIBRARIES_NEEDED = N_(
     "WeasyPrint needs the Pango system library to write a PDF. Install it, then try again:"
@@ -20,21 +25,30 @@ _HOW_TO_INSTALL = """\
   Fedora          sudo dnf install pango
   macOS           brew install pango
   Windows         install MSYS2, then run: pacman -S mingw-w64-x86_64-pango"""
+_NO_GLYPH = re.compile(r"\.notdef glyph .*\(U\+([0-9A-F]+)\)", re.DOTALL)
+# A workspace's own template may leave these out, and its bulletin must still be made.
+_UNDESCRIBED = re.compile('required alt description|required "lang" attribute')
 
 
-class _Errors(logging.Handler):
-    """WeasyPrint only logs an image or a font that it could not use."""
+class _Faults(logging.Handler):
+    """WeasyPrint only logs an image, a font or a character that it could not use."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
-        self.found: list[str] = []
+        self.errors: list[str] = []
+        self.undrawn: set[str] = set()
         self._thread = threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
+        if record.thread != self._thread:
+            return
         text = record.getMessage()
-        grave = record.levelno >= logging.ERROR or "cannot be loaded" in text
-        if grave and record.thread == self._thread:
-            self.found.append(text)
+        if missing := _NO_GLYPH.fullmatch(text):
+            self.undrawn.add(chr(int(missing[1], 16)))
+        elif _UNDESCRIBED.search(text):
+            log.warning("Screen readers will lack a part of the bulletin. %s", text)
+        elif record.levelno >= logging.ERROR or "cannot be loaded" in text:
+            self.errors.append(text)
 
 
 def require_weasyprint() -> Any:
@@ -48,42 +62,85 @@ def require_weasyprint() -> Any:
 def write_pdf(html: str, resources: Mapping[str, bytes]) -> bytes:
     """``resources`` are the images by relative path. The fonts are at ``fonts/NAME.ttf``."""
     weasyprint = require_weasyprint()
-    from weasyprint.text.ffi import harfbuzz_subset
     from weasyprint.urls import FatalURLFetchingError
 
+    # Without HarfBuzz's subsetter fontTools does the work, and would stamp each font with the time.
+    os.environ["SOURCE_DATE_EPOCH"] = "0"
     fonts = {f"fonts/{name}.ttf": path.read_bytes() for name, path in font_files().items()}
-    if harfbuzz_subset is None:
-        fonts = {name: _without_ligatures(font) for name, font in fonts.items()}
-    errors, log = _Errors(), logging.getLogger("weasyprint")
-    log.addHandler(errors)
+    faults, source = _Faults(), logging.getLogger("weasyprint")
+    source.addHandler(faults)
     try:
         fetcher = _fetcher({**resources, **fonts})
-        pdf = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=fetcher).write_pdf(
-            pdf_variant="pdf/a-2u",
+        page = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=fetcher)
+        _mark_row_headers(page.etree_element)
+        pdf = page.write_pdf(
+            pdf_variant="pdf/a-2a",
             pdf_identifier=hashlib.sha256(html.encode()).hexdigest()[:32].encode(),
-            # Without HarfBuzz, subsetting stamps each font with the time of day.
-            full_fonts=harfbuzz_subset is None,
+            finisher=_without_smoothing,
         )
     except FatalURLFetchingError as error:
         raise FailedError(
             N_("The bulletin could not be made: %(error)s"), error=error.__cause__
         ) from None
     finally:
-        log.removeHandler(errors)
-    if errors.found:
+        source.removeHandler(faults)
+    if faults.errors:
         raise FailedError(
-            N_("The bulletin could not be made: %(error)s"), error="; ".join(errors.found)
+            N_("The bulletin could not be made: %(error)s"), error="; ".join(faults.errors)
         )
+    for warning in missing_font_warnings(faults.undrawn):
+        log.warning("%s", warning)
     return bytes(pdf)
 
 
-def _without_ligatures(content: bytes) -> bytes:
-    """A font that is embedded whole has no text for its ligatures, so "ft" could not be found."""
-    from fontTools.ttLib import TTFont
+def system_versions() -> dict[str, str]:
+    """What decides a PDF's bytes and does not come from a Python package."""
+    require_weasyprint()
+    from weasyprint.text.ffi import harfbuzz, harfbuzz_subset, pango
 
-    font, file = TTFont(io.BytesIO(content), recalcTimestamp=False), io.BytesIO()
-    del font["GSUB"]
-    font.save(file)
+    at_least, number = harfbuzz.hb_version_atleast, pango.pango_version()
+    major = max(n for n in range(100) if at_least(n, 0, 0))
+    minor = max(n for n in range(100) if at_least(major, n, 0))
+    micro = max(n for n in range(100) if at_least(major, minor, n))
+    return {
+        "pango": f"{number // 10000}.{number // 100 % 100}.{number % 100}",
+        "harfbuzz": f"{major}.{minor}.{micro}",
+        # WeasyPrint passes over an older subsetter, though it is installed.
+        "subsetter": "harfbuzz" if harfbuzz_subset and at_least(4, 1, 0) else "fonttools",
+        "fonts": hashlib.sha256(b"\n".join(system_fonts())).hexdigest(),
+    }
+
+
+def _mark_row_headers(root: Element) -> None:
+    """Unless it is told, WeasyPrint tags every header cell as the head of a column."""
+    for row in root.iterfind(".//tbody/tr[td]"):
+        for cell in row.iterfind("th"):
+            cell.attrib.setdefault("scope", "row")
+
+
+def _without_smoothing(_document: object, pdf: Any) -> None:
+    """PDF/A forbids an image to ask for interpolation."""
+    for item in pdf.objects:
+        getattr(item, "extra", {}).pop("Interpolate", None)
+
+
+def _without_cmyk(content: bytes) -> bytes:
+    """The file declares sRGB as its colours, and PDF/A then allows no CMYK image in it."""
+    from PIL import Image, ImageCms, ImageOps
+
+    try:
+        image = ImageOps.exif_transpose(Image.open(io.BytesIO(content)))
+    except OSError:  # WeasyPrint reports a damaged image by its name.
+        return content
+    if image.mode != "CMYK":
+        return content
+    if profile := image.info.pop("icc_profile", None):
+        srgb = ImageCms.createProfile("sRGB")
+        image = (
+            ImageCms.profileToProfile(image, io.BytesIO(profile), srgb, outputMode="RGB") or image
+        )
+    file = io.BytesIO()
+    image.convert("RGB").save(file, "PNG", icc_profile=None)
     return file.getvalue()
 
 
@@ -94,13 +151,18 @@ def _fetcher(resources: Mapping[str, bytes]) -> Any:
 
     class FromMemory(URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
-            if url.startswith("data:"):
-                return super().fetch(url, headers)
             name = unquote(url.removeprefix("file:///"))
-            if name not in resources:
+            if url.startswith("data:"):
+                response = super().fetch(url, headers)
+                content, kind = response.read(), response.content_type
+            elif name in resources:
+                content = resources[name]
+                kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+            else:
                 raise ValueError(f'"{name}" is not a chart, a font or a file in templates/.')
-            kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-            return URLFetcherResponse(url, resources[name], {"Content-Type": kind})
+            if kind.startswith("image/") and kind != "image/svg+xml":
+                content = _without_cmyk(content)
+            return URLFetcherResponse(url, content, {"Content-Type": kind})
 
     return FromMemory(allowed_protocols={"data"}, fail_on_errors=True)
 

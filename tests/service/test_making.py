@@ -40,7 +40,7 @@ def test_the_manifest_has_the_hash_of_every_input_and_output(rig):
 
     assert manifest["outputs"] == hashes(folder, "**/*")
     assert manifest["inputs"] == hashes(rig.workspace.root, "data/*")
-    assert {"pandas", "weasyprint", "liquidity-reporter"} <= manifest["versions"].keys()
+    assert {"pandas", "weasyprint", "pango", "liquidity-reporter"} <= manifest["versions"].keys()
 
 
 def test_next_months_rows_and_a_new_mail_server_revise_nothing(rig):
@@ -98,7 +98,7 @@ def test_changed_data_settings_or_code_and_a_damaged_cache_run_the_models(
     for file in (rig.workspace.cache / "results").iterdir():
         file.write_bytes(file.read_bytes()[:-40])
     assert level() == "severe"
-    monkeypatch.setattr("reporter.archive.results.versions", lambda: {"analysis": "patched"})
+    monkeypatch.setattr("reporter.archive.results.analysis_version", lambda: "patched")
     assert level() == "severe"
     assert len(model_runs) == 5
 

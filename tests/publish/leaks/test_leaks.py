@@ -17,7 +17,6 @@ from reporter.messages import Message
 from reporter.publish import edition
 from reporter.publish.edition_info import Comment
 from reporter.publish.leaks import LeakSearch
-from reporter.publish.leaks.texts import pdf_texts
 from reporter.publish.pdf import write_pdf
 from reporter.publish.workbook import render_workbook
 from reporter.settings import Settings
@@ -275,11 +274,6 @@ def test_a_character_with_no_glyph_hides_no_code_and_stops_no_innocent_copy(anal
     search(analysis).check_files({PurePath("a.pdf"): printed("\uf0b7 Deposits fell")})
     with pytest.raises(FailedError, match='page 1: "BMRI"'):
         search(analysis).check_files({PurePath("a.pdf"): printed("\uf0b7 BMRI fell")})
-
-
-def test_ligatures_are_read_back_from_fonts_that_are_embedded_whole(monkeypatch):
-    monkeypatch.setattr("weasyprint.text.ffi.harfbuzz_subset", None)
-    assert dict(pdf_texts(printed("Thrift office")))["page 1"] == "Thrift office"
 
 
 def test_a_pdf_whose_text_cannot_be_read_back_is_refused(analysis):
