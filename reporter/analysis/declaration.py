@@ -57,6 +57,9 @@ class Model:
     bank_ceiling: str = ""
     """The highest level that it can give a bank by itself; blank for that of its role."""
     overall_ceiling: str = ""
+    harsh: bool = False
+    """Sound banks may fail it narrowly. While its ceiling is guarded, it colours a bank only where
+    it finds it severe, or elevate and under pressure."""
     settings: type[Section] = Section
     """Its table in ``reporter.toml``."""
     configure: Callable[["Model", Settings], "Model | None"] = lambda model, settings: model

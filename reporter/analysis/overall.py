@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import ELEVATE, NO_DATA, NORMAL, RANKS, SEVERE
+from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, RANKS, SEVERE
 from reporter.analysis.declaration import Model, Role
 from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN
 from reporter.analysis.outcome import Overall, Override
@@ -144,6 +144,10 @@ def _bank_rows(
     causes[cell] = note
 
     capped = np.minimum(ranks, ceilings[:, None, None])
+    harsh = np.array([by_role and models[name].harsh for name in names]) & (ceilings == GUARDED)
+    pressed = (capped[roles == Role.PRESSURE] > NORMAL).any(axis=0)
+    narrow = harsh[:, None, None] & (ranks > NORMAL) & (ranks < np.where(pressed, ELEVATE, SEVERE))
+    capped[narrow] = NORMAL
     worst = capped.max(axis=0)
     failed = any(results[name].status == "failed" for name in np.array(names)[deciding])
     gap = (ranks[deciding] == NO_DATA).any(axis=0)
@@ -152,7 +156,6 @@ def _bank_rows(
     unknown = failed | (gap & (not by_role))
     text[gap & (worst < SEVERE)] = NOT_ALL_MODELS
     if by_role:
-        pressed = (capped[roles == Role.PRESSURE] > NORMAL).any(axis=0)
         vulnerable = (capped[deciding & (roles != Role.PRESSURE)] > NORMAL).any(axis=0)
         both = pressed & vulnerable & (worst < ELEVATE)
         worst[both], text[both] = ELEVATE, VULNERABLE_AND_LOSING

@@ -23,6 +23,11 @@ EARLIER_RULES: dict[int, dict[str, Any]] = {
         "bank_runs.grade_falls": False,
         "bank_runs.full_reliance": 0.0,
         "bank_runs.drains": False,
+        "stress_test.crisis": False,
+        "stress_test.level_scenarios": ["idiosyncratic", "market_wide", "macro"],
+        "stress_test.short_on_any_day": False,
+        "stress_test.event_rates": False,
+        "stress_test.refuse_idle_shocks": False,
     }
 }
 """For each earlier version of the rules, from 1, what the next version changed: dotted settings

@@ -19,9 +19,9 @@ Path = Annotated[float | tuple[float, ...], AfterValidator(_path)]
 
 
 class ScenarioSettings(Section):
-    """A scenario of your own, or changes to `idiosyncratic`, `market_wide`, `macro`, `basel_lcr`,
-    `mild` or `severe`. A path is a change from the latest figure, in points: one number, reached
-    in equal steps, or a list with one for each month ahead."""
+    """A scenario of your own, or changes to `crisis`, `idiosyncratic`, `market_wide`, `macro`,
+    `basel_lcr`, `mild` or `severe`. A path is a change from the latest figure, in points: one
+    number, reached in equal steps, or a list with one for each month ahead."""
 
     base: Base | None = None
     """Whose rates it starts from. For a new scenario: `macro` with a path, else `market_wide`."""
@@ -36,7 +36,7 @@ class ScenarioSettings(Section):
     months: int | None = Field(None, ge=1, le=12)
     """Months in which a path given as one number is reached; 6 unless set."""
     yield_shock: float | None = Field(None, ge=0, le=10_000)
-    """The rise in bond yields, in basis points; 300 in `market_wide`."""
+    """The rise in bond yields, in basis points; 200 in `crisis`, 300 in `market_wide`."""
     rates: dict[str, Percent] = Field(default_factory=dict)
     """One month's run-off, or the haircut, in percent, by instrument or for a whole side, such as
     `{ outflow = 10, interbank_1m = 100 }`."""
@@ -45,9 +45,9 @@ class ScenarioSettings(Section):
 class StressTestSettings(ModelSection, StressTestParameters):
     """The liquidity stress test. Shares are fractions."""
 
-    level_scenarios: tuple[str, ...] = Field(
-        ("idiosyncratic", "market_wide", "macro"), min_length=1
-    )
+    crisis: bool = True
+    """Whether the `crisis` scenario is run. If not, name others in `level_scenarios`."""
+    level_scenarios: tuple[str, ...] = Field(("crisis",), min_length=1)
     """The scenarios whose worst sets a bank's level. All others are only shown."""
     lcr_words: dict[str, Percent] = Field(
         default_factory=lambda: {
@@ -64,6 +64,8 @@ class StressTestSettings(ModelSection, StressTestParameters):
     )
     """Basel run-off rates for funding with no `lcr`, by the longest of these words in its
     `counterparty` or name. Funding with none of them takes 100."""
+    collateral_haircut: Percent = 50.0
+    """The percent that the central bank would take off the loans that a bank pledges to it."""
     record_months: Count = 3
     """An event counts as foreseen if the level was raised in this many months before it."""
     scenarios: dict[str, ScenarioSettings] = Field(default_factory=dict)

@@ -54,7 +54,8 @@ def run_scenarios(
     warn_of: list[StressScenario],
 ) -> ModelResult:
     """Each source gives the levels of its own months, and the last gives the tables."""
-    results = [_test(inputs, source, scenarios) for source in found]
+    ends = [one.positions["date"].min().to_period("M") - 1 for one in found[1:]] + [inputs.period]
+    results = [_test(inputs, one, scenarios, end) for one, end in zip(found, ends, strict=True)]
     source, latest = found[-1], results[-1]
     levels, system, ranks = _history(inputs, results, source)
     tables = _tables(inputs, latest, system) | {"stress_record": _record(inputs, system, ranks)}
@@ -70,7 +71,9 @@ def run_scenarios(
     )
 
 
-def _test(inputs: Inputs, source: Source, scenarios: list[StressScenario]) -> StressTestResult:
+def _test(
+    inputs: Inputs, source: Source, scenarios: list[StressScenario], end: pd.Period
+) -> StressTestResult:
     """Rates for instruments that the source lacks are passed over, and a caveat says so."""
     fitting = []
     for scenario in scenarios:
@@ -86,6 +89,10 @@ def _test(inputs: Inputs, source: Source, scenarios: list[StressScenario]) -> St
         systemic=inputs.register.systemic(),
         groups=inputs.register.groups(),
         exclude=inputs.repeated | ~inputs.is_open,
+        not_due=inputs.not_due.loc[inputs.months <= end],
+        uninsured=sources.uninsured_shares(inputs),
+        unsaleable=sources.unsaleable(inputs),
+        event_months=sources.event_months(inputs),
         options=options_like(
             bankrisk.StressTestOptions, inputs.settings.stress_test, scenarios=fitting
         ),

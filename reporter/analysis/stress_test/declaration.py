@@ -13,6 +13,7 @@ MODEL = Model(
     title=N_("Stress test"),
     needs=N_("Needs banks’ positions, or their deposits and liquid assets."),
     role=Role.VULNERABILITY,
+    harsh=True,
     settings=StressTestSettings,
     reads=("positions", "instruments", "scenarios", "balance_sheets", "banks", "macro"),
     run=run,

@@ -68,6 +68,33 @@ def capital_ratios(inputs: Inputs) -> pd.DataFrame:
     return car.ffill(limit=2).where(car.notna().cummax(), leverage)
 
 
+def uninsured_shares(inputs: Inputs) -> pd.DataFrame:
+    deposits = inputs.panel("deposits")
+    return _held(inputs.panel("uninsured_deposits") / deposits.where(deposits > 0))
+
+
+def unsaleable(inputs: Inputs) -> pd.DataFrame:
+    """What is pledged, and the loss not yet booked on bonds that are carried at cost."""
+    loss = inputs.panel("htm_securities_cost") - inputs.panel("htm_securities_fair_value")
+    return last_reported(inputs, "encumbered_assets").fillna(0) + _held(loss).fillna(0).clip(
+        lower=0
+    )
+
+
+def last_reported(inputs: Inputs, item: str) -> pd.DataFrame:
+    return _held(inputs.panel(item)).clip(lower=0)
+
+
+def _held(figures: pd.DataFrame) -> pd.DataFrame:
+    """A figure that is reported as seldom as once a year holds until the next."""
+    return figures.ffill(limit=11)
+
+
+def event_months(inputs: Inputs) -> list[pd.Period]:
+    spans = zip(inputs.system_events["start"], inputs.system_events["end"], strict=True)
+    return [month for start, end in spans for month in pd.period_range(start, end)]
+
+
 def _shipped(file: str) -> pd.DataFrame:
     return pd.read_csv(bundled("config", file))
 
@@ -149,6 +176,8 @@ def _sheet_caveats(inputs: Inputs, items: dict[str, np.ndarray]) -> tuple[Messag
 def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[StressScenario]:
     """Where a name comes twice, the later source changes only what it states."""
     shipped = tomllib.loads(bundled("config", "scenarios.toml").read_text(encoding="utf-8"))
+    if not settings.crisis:
+        del shipped["crisis"]
     found = {scenario.name: scenario for scenario in StressTestOptions().scenarios}
     own = {
         name: one.model_dump(exclude_defaults=True)

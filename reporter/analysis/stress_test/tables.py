@@ -28,6 +28,7 @@ INDICATORS = {
 }
 """Scenarios that have a row of their own in the system's heatmap, when they set levels."""
 _SCENARIOS = INDICATORS | {
+    "crisis": N_("Crisis"),
     "basel_lcr": N_("Basel LCR rates"),
     "mild": N_("Mild downturn"),
     "severe": N_("Deep downturn"),
@@ -62,6 +63,8 @@ _SOURCES = {
     "group": N_("Its group’s past"),
     "all_banks": N_("All banks’ past"),
     "systemic": N_("Systemic banks’ past"),
+    "events": N_("Systemic banks in past crises"),
+    "crisis": N_("Real runs"),
     "regression": N_("Regression"),
     "catalogue": N_("Instruments table"),
     "stated": N_("Set by the scenario"),
@@ -231,6 +234,7 @@ TABLES = (
         | _coded("first_short", N_("First short within"), _BUCKETS)
         | _shown(COUNT, survival_days=N_("Survival, days"))
         | _shown(PERCENT, exhausting_run_off=N_("Exhausting run-off"))
+        | _shown(PERCENT, survivable_run=N_("Run it can survive, share of deposits"))
         | _shown(
             AMOUNT, fire_sale_loss=N_("Loss from fire sales"), second_net=N_("Net, second round")
         )

@@ -18,13 +18,19 @@ _RANGES = {
 }
 # Basel's rates for what falls in no milder class: other funding, and other assets and inflows.
 OTHER_FUNDING, OTHER_ASSETS = 100.0, 50.0
+# Words of an instrument's name or counterparty.
+_BORROWED = r"interbank|borrow|wholesale|liabilit|\b(?:repos?|bonds?|paper|loans?)\b"
+_UNINSURED = r"uninsured|non ?resident"
+_INSURED = r"insured|household|individual|retail"
+_MONEY = r"\b(?:cash|reserves?|central bank)\b(?!.*\b(?:bills?|bonds?|securities)\b)"
 
 
 def checked_catalogue(instruments: pd.DataFrame) -> pd.DataFrame:
     """Every column present and in range, with what follows from them.
 
     ``fixed`` is the rate that holds in every scenario, ``due`` the share of an inflow that falls
-    due each month, ``opens`` the position of its first bucket.
+    due each month, ``opens`` the position of its first bucket, ``funding`` an outflow's class in a
+    crisis.
     """
     if "instrument" not in instruments:
         raise AssumptionError("the instruments need a column named instrument")
@@ -41,7 +47,20 @@ def checked_catalogue(instruments: pd.DataFrame) -> pd.DataFrame:
     # Without a first bucket, a claim is not counted on to come back overnight.
     bucket = table["bucket"].mask(table["bucket"] == "", np.where(inflow, "1m", "1d"))
     named = (table["counterparty"] == "") & table.index.str.contains("interbank", case=False)
+    words = (table["counterparty"] + " " + table.index.str.lower()).str.replace(
+        r"[\W_]+", " ", regex=True
+    )
+    has = words.str.contains
+    wholesale = has(_BORROWED) | (table["counterparty"] == "financial")
+    funding = np.select(
+        [~outflow, wholesale, has(_UNINSURED), has(_INSURED)],
+        ["", "wholesale", "uninsured", "insured"],
+        "deposits",
+    )
     return table.assign(
+        funding=funding,
+        deposit=outflow & ~has(_BORROWED),
+        security=(table["side"] == "counterbalancing") & ~has(_MONEY),
         fixed=fixed,
         due=due.fillna(100),
         opens=bucket.map(BUCKETS.index),

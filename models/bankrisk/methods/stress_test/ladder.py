@@ -29,6 +29,8 @@ class Ladder:
     outflow: Array
     estimable: Flags
     """By bank: most of its funding has a rate of the scenario's own, not a stand-in."""
+    crisis: bool = False
+    """Of a real run, which few sound banks could bear for three months with no help."""
 
     @cached_property
     def resources(self) -> Array:
@@ -43,9 +45,20 @@ class Ladder:
         return shortfall_of(self.net, self.outflow)
 
     @cached_property
+    def need(self) -> Array:
+        """The largest shortfall so far: what a lender would have had to advance by each bucket."""
+        return np.maximum.accumulate(self.shortfall)
+
+    @cached_property
     def cover(self) -> Array:
         """(Counterbalancing + inflow) / outflow at one month, by currency and bank."""
         return _ratio(self.resources[ONE_MONTH], self.outflow[ONE_MONTH])
+
+    @cached_property
+    def least_cover(self) -> Array:
+        """The cover, or the first day's where that is lower and the bank is short then."""
+        first_day = _ratio(self.resources[0], self.outflow[0])
+        return np.where(self.shortfall[0] > 0, np.minimum(first_day, self.cover), self.cover)
 
     def survival(self) -> tuple[np.ndarray, Array]:
         """The first bucket that is short, and the day on which the net reaches zero.
@@ -68,6 +81,24 @@ class Ladder:
         """
         can_leave = panel.summing[-1] * (panel.series["opens"].to_numpy() <= ONE_MONTH)
         return _ratio(self.resources[ONE_MONTH], can_leave @ holdings)
+
+    def survivable_run(
+        self, panel: Panel, holdings: Array, rates: Rates, day_share: float
+    ) -> Array:
+        """The share of its deposits that a bank can pay out in a month, and never be short.
+
+        Its other funding leaves as in the scenario. NaN where it has no deposits.
+        """
+        deposits = panel.summing[-1] * panel.series["deposit"].to_numpy()
+        spare = (self.net + deposits @ flows(holdings, rates)).clip(min=0)
+        opens = panel.series["opens"].to_numpy()
+        day, month = ((deposits * (opens <= bucket)) @ holdings for bucket in (0, ONE_MONTH))
+        first_day = day_share * day / np.where(month > 0, month, 1)
+        by_day = np.where(first_day > 0, spare[0] / np.where(first_day > 0, first_day, 1), np.inf)
+        total = deposits @ holdings
+        return (np.minimum(by_day, spare[ONE_MONTH]) / np.where(total > 0, total, np.nan)).clip(
+            0, 1
+        )
 
 
 def flows(holdings: Array, rates: Rates) -> Array:

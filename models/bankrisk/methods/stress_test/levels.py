@@ -77,11 +77,14 @@ def judge_banks(ladders: Sequence[Ladder], returns: Returns, options: StressTest
     # Where no currency counts, the index still points to a scenario that was run.
     otherwise = MOST_COVER + np.where(tested, 1, 2)[:, None]
     covers = np.where(counts, [ladder.cover for ladder in ladders], otherwise)
-    covers = covers.reshape(-1, covers.shape[-1])
-    scenario, currency = np.divmod(covers.argmin(axis=0), len(returns.material))
-    cover = covers.min(axis=0).clip(max=MOST_COVER)
-    early = np.array([ladder.shortfall[: THREE_MONTHS + 1].any(axis=0) for ladder in ladders])
-    rank = grade(-cover, [-threshold for threshold in options.cover_thresholds])
+    # A bank that is short on the first day has not lasted the month, whatever its cover.
+    least = np.where(counts, [ladder.least_cover for ladder in ladders], otherwise)
+    judged = least if options.short_on_any_day else covers
+    judged = judged.reshape(-1, covers.shape[-1])
+    scenario, currency = np.divmod(judged.argmin(axis=0), len(returns.material))
+    cover = covers[scenario, currency, np.arange(len(scenario))].clip(max=MOST_COVER)
+    early = np.array([(one.need[THREE_MONTHS] > 0) & (not one.crisis) for one in ladders])
+    rank = grade(-judged.min(axis=0), [-threshold for threshold in options.cover_thresholds])
     rank = np.maximum(rank, GUARDED * (early & counts).any(axis=(0, 1)))
 
     reason = np.where(rank == NORMAL, returns.doubtful, 0)
@@ -92,13 +95,18 @@ def judge_banks(ladders: Sequence[Ladder], returns: Returns, options: StressTest
 
 
 def judge_system(
-    ranks: np.ndarray, sizes: Array, systemic: Flags, options: StressTestOptions
+    ranks: np.ndarray, grave: Flags, sizes: Array, systemic: Flags, options: StressTestOptions
 ) -> pd.DataFrame:
-    """A row for each month, from months × banks. Shares are of the banks that have a level."""
+    """A row for each month, from months × banks. Shares are of the banks that have a level.
+
+    Only the shortfalls that are ``grave`` can take the system above guarded.
+    """
     judged, short = ranks > NO_DATA, ranks >= ELEVATE
     share = share_of(short, judged, sizes)
-    rank = grade(share, options.share_thresholds, decimals=3)
-    systemic_short = (short & systemic).any(axis=1)
+    rank = np.maximum(
+        grade(share, options.share_thresholds, decimals=3).clip(max=GUARDED),
+        grade(share_of(grave, judged, sizes), options.share_thresholds, decimals=3),
+    )
     return pd.DataFrame(
         {
             "banks": judged.sum(axis=1),
@@ -106,8 +114,8 @@ def judge_system(
             "share_short": share,
             "banks_guarded": (ranks == GUARDED).sum(axis=1),
             "share_guarded": share_of(ranks == GUARDED, judged, sizes),
-            "systemic_short": systemic_short,
-            "rank": np.where(systemic_short, np.maximum(rank, ELEVATE), rank),
+            "systemic_short": (short & systemic).any(axis=1),
+            "rank": np.where((grave & systemic).any(axis=1), np.maximum(rank, ELEVATE), rank),
         }
     )
 

@@ -1,13 +1,15 @@
 """The test itself: month after month, with only what was known then."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import NO_DATA, level_names
-from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.levels import ELEVATE, NO_DATA, SEVERE, level_names
+from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.catalogue import SIDES, checked_catalogue
+from bankrisk.methods.stress_test.crisis import crisis_changes, unsaleable_shares
 from bankrisk.methods.stress_test.ladder import build_ladder
 from bankrisk.methods.stress_test.levels import (
     REASONS,
@@ -49,6 +51,10 @@ def stress_test(
     systemic: pd.Series | pd.DataFrame | None = None,
     groups: pd.Series | pd.DataFrame | None = None,
     exclude: pd.DataFrame | None = None,
+    not_due: pd.DataFrame | None = None,
+    uninsured: pd.DataFrame | None = None,
+    unsaleable: pd.DataFrame | None = None,
+    event_months: Sequence[pd.Period | str] = (),
     options: StressTestOptions | None = None,
 ) -> StressTestResult:
     """What drives a run on each instrument, and which banks would run short, when and by how much.
@@ -61,6 +67,9 @@ def stress_test(
     ``macro`` has a row for each month, with ``gdp_growth`` and ``inflation`` in percent. The other
     frames are months × banks: the capital ratio in percent, assets as weights, who is systemic,
     each bank's group, and returns to leave out. ``systemic`` and ``groups`` may be series by bank.
+    Where a return is ``not_due``, the last one stands. A crisis scenario uses the ``uninsured``
+    share of deposits and the amount of securities that is ``unsaleable``, where they are given.
+    Market-wide rates come from the ``event_months``.
 
     Raises ``ValueError`` for an instrument or scenario that cannot be applied, and
     ``NotEstimableError`` if there is no amount.
@@ -70,22 +79,28 @@ def stress_test(
     for scenario in options.scenarios:
         for name in sorted(set(scenario.rates) - {*catalogue.index, *SIDES}):
             raise AssumptionError(f'scenario "{scenario.name}": no instrument is named "{name}"')
-    panel = build_panel(positions, catalogue, exclude)
+    panel = build_panel(positions, catalogue, exclude, _last_standing(not_due))
+    axes = panel.months, panel.banks
+    current = panel.carried(by_bank(not_due, "not_due", *axes, False))
     drivers = _drivers(panel, macro, capital)
     sizes = _sizes(panel, assets)
-    axes = panel.months, panel.banks
     marked = by_bank(systemic, "systemic", *axes, False)
     is_systemic = systemic_banks(marked, sizes, options.largest)
-    estimates = _Estimates(
-        panel, drivers, by_bank(groups, "groups", *axes, ""), is_systemic, options
-    )
+    in_event = panel.months.isin(pd.PeriodIndex(event_months, freq="M")) & options.event_rates
+    group = by_bank(groups, "groups", *axes, "")
+    falls = [PastFalls(panel, h, group, is_systemic, in_event, options) for h in BUCKET_MONTHS]
+    estimates = _Estimates(panel, drivers, falls, options)
+    uninsured_share = by_bank(uninsured, "uninsured", *axes, np.nan).clip(0, 1)
+    unsaleable_amount = by_bank(unsaleable, "unsaleable", *axes, np.nan)
 
     counted = [scenario.name for scenario in options.scenarios if scenario.sets_level]
     ranks = {name: np.empty(sizes.shape, dtype=np.int8) for name in ("", *counted)}
     cover, reasons = np.empty(sizes.shape), np.empty(sizes.shape, dtype=np.int8)
     for month in range(len(panel.months)):
-        returns = read_returns(panel, month, options.material)
-        runs = estimates.run(month, returns.holdings)
+        returns = read_returns(current, month, options.material)
+        runs = estimates.run(
+            month, returns.holdings, uninsured_share[month], unsaleable_amount[month]
+        )
         verdict = judge_banks([runs[name].ladder for name in counted], returns, options)
         ranks[""][month], cover[month], reasons[month] = verdict.rank, verdict.cover, verdict.reason
         for name in counted:
@@ -94,9 +109,12 @@ def stress_test(
     def grid(cells: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(cells, panel.months, panel.banks, dtype=cells.dtype)
 
+    # A sound bank may fall a little short in a real run.
+    grave = {n: ranks[n] >= (SEVERE if runs[n].ladder.crisis else ELEVATE) for n in counted}
+    grave[""] = np.any(list(grave.values()), axis=0)
     system = pd.concat(
         {
-            name: judge_system(rank, sizes, is_systemic, options)
+            name: judge_system(rank, grave[name], sizes, is_systemic, options)
             .assign(share_tested=share_of(rank > NO_DATA, ranks[""] > NO_DATA, sizes))
             .set_axis(panel.months)
             for name, rank in ranks.items()
@@ -119,6 +137,7 @@ def stress_test(
         significant_counts=counts,
         signs=estimates.projection.signs(),
         unlisted=panel.unlisted_names,
+        idle_shocks={name: run.idle_shocks for name, run in runs.items() if run.idle_shocks},
     )
 
 
@@ -129,31 +148,35 @@ class _Estimates:
         self,
         panel: Panel,
         drivers: Mapping[str, Array],
-        groups: np.ndarray,
-        systemic: Flags,
+        falls: list[PastFalls],
         options: StressTestOptions,
     ) -> None:
-        self._panel, self._options = panel, options
-        self._falls = [PastFalls(panel, h, groups, systemic, options) for h in BUCKET_MONTHS]
+        self._panel, self._falls, self._options = panel, falls, options
+        self._refit_due: int | None = None
         self._assumptions = [Assumptions(one, panel, options) for one in options.scenarios]
         self.projection = Projection(panel, drivers, options)
 
-    def run(self, month: int, holdings: Array) -> dict[str, Run]:
+    def run(
+        self, month: int, holdings: Array, uninsured: Array, unsaleable: Array
+    ) -> dict[str, Run]:
         """Months must come in order. Only the last needs every scenario and every bucket."""
         last = len(self._panel.months) - 1
         horizons = BUCKET_MONTHS if month == last else BUCKET_MONTHS[:THREE_MONTHS]
         falls = self._falls[: len(horizons)]
         known = last if self._options.method == "paper" else month
-        for past in falls:
-            past.read_to(known)
+        wanted = [one for one in self._assumptions if month == last or one.scenario.sets_level]
         if self._refits(month):
-            self.projection.refit(known)
+            self._refit_due = known
+        if month == last or any(one.scenario.base != "crisis" for one in wanted):
+            for past in falls:
+                past.read_to(known)
+            if self._refit_due is not None:
+                self.projection.refit(self._refit_due)
+                self._refit_due = None
 
         runs = {}
-        for assumptions in self._assumptions:
+        for assumptions in wanted:
             scenario, projected = assumptions.scenario, None
-            if month < last and not scenario.sets_level:
-                continue
             changes: list[dict[str, Array]] = [{} for _ in horizons]
             if scenario.base == "idiosyncratic":
                 changes = [past.idiosyncratic(month) for past in falls]
@@ -162,9 +185,15 @@ class _Estimates:
             elif scenario.base == "macro":
                 projected = self.projection.project(scenario, month, horizons[-1])
                 changes = [{"regression": -projected.run_off[:h].max(axis=0)} for h in horizons]
-            rates = assumptions.rates(changes)
+            crisis = scenario.base == "crisis"
+            if crisis:
+                changes[0] = crisis_changes(self._panel, uninsured)
+            lost = unsaleable_shares(self._panel, holdings, unsaleable) if crisis else 0.0
+            rates = assumptions.rates(changes, lost)
+            idle = self.projection.idle_shocks(scenario) if self._options.refuse_idle_shocks else ()
             ladder = build_ladder(self._panel, holdings, rates)
-            runs[scenario.name] = Run(assumptions, rates, ladder, projected)
+            ladder = replace(ladder, estimable=ladder.estimable & (not idle), crisis=crisis)
+            runs[scenario.name] = Run(assumptions, rates, ladder, projected, idle)
         return runs
 
     def _refits(self, month: int) -> bool:
@@ -173,6 +202,12 @@ class _Estimates:
             return month == 0
         first = self._options.min_months + max(HORIZONS[self._options.projection], 1)
         return month == first or (month > first and self._panel.months[month].month == 1)
+
+
+def _last_standing(not_due: pd.DataFrame | None) -> pd.Period | None:
+    if not_due is None or not not_due.any(axis=None):
+        return None
+    return pd.Period(not_due.index[not_due.any(axis=1)].max(), "M")
 
 
 def _drivers(

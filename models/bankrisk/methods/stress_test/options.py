@@ -20,7 +20,7 @@ from bankrisk.options import (
 if TYPE_CHECKING:
     from bankrisk.methods.stress_test.arrays import Array
 
-Base = Literal["idiosyncratic", "market_wide", "macro", "basel_lcr"]
+Base = Literal["idiosyncratic", "market_wide", "macro", "basel_lcr", "crisis"]
 Path = float | Sequence[float]
 
 BUCKETS = ("1d", "1m", "3m", "6m", "12m")
@@ -49,7 +49,8 @@ class StressScenario:
     name: str
     """What the result's tables call it."""
     base: Base = "macro"
-    """Where rates come from: the bank's own past, the systemic banks', the regressions, Basel."""
+    """Where rates come from: the bank's own past, the systemic banks', the regressions, Basel, or
+    the real runs behind ``crisis``."""
     gdp_growth: Path = 0.0
     """The path of GDP growth."""
     inflation: Path = 0.0
@@ -150,6 +151,12 @@ class StressTestParameters(Options):
     """The share of a bank's funding from which a currency, or a gap in its return, counts."""
     cover_thresholds: Annotated[Triple, AfterValidator(_falling)] = (1.2, 1.0, 0.8)
     """The one-month cover at or under which a bank is guarded, elevate and severe."""
+    short_on_any_day: bool = True
+    """A bank that is short on the first day is short, whatever arrives later in the month."""
+    event_rates: bool = True
+    """Market-wide rates come from the months of system-wide events, once there has been one."""
+    refuse_idle_shocks: bool = True
+    """A scenario is not run if it shocks a series on which no run-off has been estimated."""
     share_thresholds: ShareThresholds = (0.05, 0.15, 0.30)
     """The asset share of short banks from which the system is guarded, elevate and severe."""
 

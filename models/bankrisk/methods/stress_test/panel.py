@@ -1,6 +1,6 @@
 """Positions as one array of months × series × banks. A series is an instrument in a currency."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +57,19 @@ class Panel:
         amounts = np.nan_to_num(self.amounts[month])
         return np.asarray(np.where(self.outflow[:, None], amounts.clip(min=0), amounts))
 
+    def carried(self, stands: Flags) -> "Panel":
+        """Where a bank owes no return and has filed none, that of the month before stands."""
+        stands = stands & ~self.filed
+        if not stands[1:].any():
+            return self
+        amounts, filed, repeated, unlisted = copies = [
+            cells.copy() for cells in (self.amounts, self.filed, self.repeated, self.unlisted)
+        ]
+        for month in range(1, len(self.months)):
+            for cells in copies:
+                np.copyto(cells[month], cells[month - 1], where=stands[month])
+        return replace(self, amounts=amounts, filed=filed, repeated=repeated, unlisted=unlisted)
+
 
 def growth(before: Array, after: Array) -> Array:
     """Negative for an outflow; NaN from a balance of nil, or across a gap."""
@@ -64,9 +77,12 @@ def growth(before: Array, after: Array) -> Array:
 
 
 def build_panel(
-    positions: pd.DataFrame, catalogue: pd.DataFrame, exclude: pd.DataFrame | None
+    positions: pd.DataFrame,
+    catalogue: pd.DataFrame,
+    exclude: pd.DataFrame | None,
+    until: pd.Period | None = None,
 ) -> Panel:
-    """A month's figure is its last."""
+    """A month's figure is its last. The months run on to ``until``, if that is later."""
     absent = [column for column in (*_KEYS, "amount") if column not in positions]
     if absent:
         raise ValueError(f"positions lacks the columns {', '.join(absent)}")
@@ -80,7 +96,7 @@ def build_panel(
     if any(index.hasnans for index in (dates, banks, instruments, currencies)):
         raise ValueError("positions has a row without a date, bank, instrument or currency")
     periods = pd.PeriodIndex(dates, freq="M")
-    months = pd.period_range(periods.min(), periods.max(), freq="M")
+    months = pd.period_range(periods.min(), max(periods.max(), until or periods.max()), freq="M")
     month_of = months.get_indexer(periods)
 
     blocks: dict[int, Array] = {}

@@ -76,6 +76,7 @@ class PastFalls:
         horizon: int,
         groups: np.ndarray,
         systemic: Flags,
+        in_event: Flags,
         options: StressTestOptions,
     ) -> None:
         self._panel, self._horizon = panel, horizon
@@ -85,6 +86,7 @@ class PastFalls:
         series = len(panel.series)
         self._own = RunningTail(panel.amounts.shape[1:], len(panel.months), options.tail)
         self._systemic = _Pool(systemic, series, options)
+        self._events = _Pool(systemic & in_event[:, None], series, options)
         self._everyone = _Pool(np.ones_like(systemic), series, options)
         names = [name for name in pd.unique(groups.ravel()) if name]
         self._groups = [_Pool(groups == name, series, options) for name in names]
@@ -97,7 +99,7 @@ class PastFalls:
             before = amounts[start - self._horizon : self._read - self._horizon]
             changes = growth(before, amounts[months])
             self._own.add(np.moveaxis(changes, 0, -1))
-            for pool in (self._systemic, self._everyone, *self._groups):
+            for pool in (self._systemic, self._events, self._everyone, *self._groups):
                 pool.add(changes, before, months)
 
     def idiosyncratic(self, month: int) -> dict[str, Array]:
@@ -110,4 +112,5 @@ class PastFalls:
 
     def market_wide(self) -> dict[str, Array]:
         pools = {"systemic": self._systemic, "all_banks": self._everyone}
-        return {name: pool.quantile(self._least) for name, pool in pools.items()}
+        usual = {name: pool.quantile(self._least) for name, pool in pools.items()}
+        return {"events": self._events.quantile(1)} | usual

@@ -111,6 +111,13 @@ class Projection:
         before = np.concatenate([np.ones_like(left[:1]), left[:-1]])
         return Projected(1 - left, -(before * macro).cumsum(0), -(before * unknown).cumsum(0))
 
+    def idle_shocks(self, scenario: StressScenario) -> tuple[str, ...]:
+        """The series that the scenario shocks, and that are in no regression."""
+        paths = {name: [getattr(scenario, name)] for name in ADVERSE}
+        paths[CAPITAL] += scenario.bank_car.values()
+        shocked = [name for name in paths if any(np.any(path) for path in paths[name])]
+        return tuple(name for name in shocked if not np.any(self._slopes.get(name, 0)))
+
     def signs(self) -> pd.DataFrame:
         """Each driver's slopes added over its lags, and whether a downturn would bring money in."""
         fitted = ~np.isnan(self._tail).all(axis=1)

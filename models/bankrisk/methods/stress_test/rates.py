@@ -7,6 +7,7 @@ import numpy as np
 
 from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.bonds import price_losses
+from bankrisk.methods.stress_test.crisis import PACE
 from bankrisk.methods.stress_test.options import BUCKET_MONTHS, StressScenario, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel
 
@@ -21,6 +22,8 @@ SOURCES = (
     "basel",
     "basel_other",
     "stand_in",
+    "crisis",
+    "events",
 )
 STAND_IN = SOURCES.index("stand_in")
 
@@ -61,11 +64,12 @@ class Assumptions:
         self._open = (np.arange(len(due))[:, None] >= series["opens"].to_numpy())[..., None]
         self._due = due[..., None] * self._open
 
-    def rates(self, changes: Sequence[Mapping[str, Array]]) -> Rates:
+    def rates(self, changes: Sequence[Mapping[str, Array]], unsaleable: Array | float = 0) -> Rates:
         """``changes`` holds, for each horizon, estimated changes by source, the best first.
 
         Where there is no estimate for a month, Basel's rate stands in. Where there is none for a
-        longer horizon, and for a fixed rate, the month's run-off compounds on what remains.
+        longer horizon, and for a fixed rate, the month's run-off compounds on what remains; in
+        a crisis it follows the pace of real runs. ``unsaleable`` is a share of each asset.
         """
         free = np.isnan(self._fixed)
         source = np.broadcast_to(np.where(free, STAND_IN, self._source), self._shape).copy()
@@ -78,6 +82,8 @@ class Assumptions:
                     np.copyto(source, SOURCES.index(name), where=known)
             if months == 1:
                 otherwise = np.where(free, self._stand_in, self._fixed)
+            elif self.scenario.base == "crisis":
+                otherwise = np.where(self._outflow, (rate[1] * PACE[months]).clip(max=1), rate[1])
             else:
                 otherwise = np.where(self._outflow, 1 - (1 - rate[1]) ** months, rate[1])
             np.copyto(rate[bucket], otherwise, where=np.isnan(rate[bucket]))
@@ -86,6 +92,7 @@ class Assumptions:
         # A day's outflow is a share of the month's; an asset sold today takes its whole haircut.
         rate[0] = rate[1] * np.where(self._outflow, self._day_share, 1)
         rate += (1 - rate) * self.price_loss[:, None]
+        rate += (1 - rate) * unsaleable
         rate *= self._open[: len(rate)] | ~self._outflow
         return Rates(
             rate, np.where(self._outflow, rate, (1 - rate) * self._due[: len(rate)]), source

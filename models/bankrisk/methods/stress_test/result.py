@@ -1,4 +1,5 @@
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -27,9 +28,9 @@ class StressTestResult:
     """``scenario, bank, currency, bucket, counterbalancing, inflow, outflow, net, shortfall``."""
     banks: pd.DataFrame
     """``scenario, bank, currency, material, binding, funding, cover, shortfall, first_short,
-    survival_days, exhausting_run_off``, then the second round's ``fire_sale_loss,
+    survival_days, exhausting_run_off, survivable_run``, then the second round's ``fire_sale_loss,
     interbank_withdrawn, second_net, second_shortfall``. ``binding`` marks the row that gave the
-    bank its cover. Shortfalls are at one month."""
+    bank its cover. Shortfalls are the largest within a month."""
     scenarios: pd.DataFrame
     """A row for each scenario: its shocks, and who is short after each round."""
     rates: pd.DataFrame
@@ -52,3 +53,5 @@ class StressTestResult:
     """``instrument, currency, variable, slope, wrong_sign`` for the projected regressions."""
     unlisted: tuple[str, ...]
     """Instruments in the positions that the catalogue lacks, and that are left out."""
+    idle_shocks: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Scenarios that were not run, each with the series that it shocks to no effect."""

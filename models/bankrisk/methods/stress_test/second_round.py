@@ -43,7 +43,8 @@ def second_round(
     # Some lenders are outside the test, as when banks have borrowed more than banks have lent.
     market = np.maximum(lent.sum(axis=1), borrowed.sum(axis=1))
 
-    short = ladder.shortfall[ONE_MONTH] > 0
+    first_day = ladder.shortfall[0] * options.short_on_any_day
+    short = np.maximum(ladder.shortfall[ONE_MONTH], first_day) > 0
     while True:
         sold = _share((bonds * short).sum(axis=1), bonds.sum(axis=1))
         rise = 100 * sold[currency] * options.fire_sale_yield
@@ -52,7 +53,7 @@ def second_round(
         called = (lent * short).sum(axis=1, keepdims=True) - lent * short
         withdrawn = left * _share(called, market[:, None])
         net = ladder.net[ONE_MONTH] - loss - withdrawn
-        shortfall = shortfall_of(net, ladder.outflow[ONE_MONTH])
+        shortfall = np.maximum(shortfall_of(net, ladder.outflow[ONE_MONTH]), first_day)
         if not (shortfall[~short] > 0).any():
             return SecondRound(loss, withdrawn, net, shortfall)
         short = short | (shortfall > 0)

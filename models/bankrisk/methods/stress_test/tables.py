@@ -35,6 +35,7 @@ class Run:
     rates: Rates
     ladder: Ladder
     projected: Projected | None
+    idle_shocks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Tabulation:
             held = self.panel.summing.sum(axis=0) @ np.abs(holdings) > 0
             tables = {
                 "ladder": self._ladder(run.ladder, held),
-                "banks": self._banks(run.ladder, second, held, binding),
+                "banks": self._banks(run, second, held, binding),
                 "scenarios": self._summary(run, second, tested),
                 "rates": self._rates(run, holdings.clip(min=0)),
                 "bank_rates": self._bank_rates(run.rates, holdings * binding),
@@ -82,19 +83,24 @@ class Tabulation:
             }
         )
 
-    def _banks(
-        self, ladder: Ladder, second: SecondRound, held: Flags, binding: Flags
-    ) -> pd.DataFrame:
+    def _month_shortfall(self, ladder: Ladder) -> Array:
+        return (ladder.need if self.options.short_on_any_day else ladder.shortfall)[ONE_MONTH]
+
+    def _banks(self, run: Run, second: SecondRound, held: Flags, binding: Flags) -> pd.DataFrame:
+        ladder, holdings = run.ladder, self.returns.holdings
         first_short, days = ladder.survival()
         columns = {
             "material": self.returns.material,
             "binding": binding & (self.verdict.currency == np.arange(len(held))[:, None]),
             "funding": self.returns.funding,
             "cover": ladder.cover,
-            "shortfall": ladder.shortfall[ONE_MONTH],
+            "shortfall": self._month_shortfall(ladder),
             "first_short": first_short,
             "survival_days": days,
-            "exhausting_run_off": ladder.exhausting_run_off(self.panel, self.returns.holdings),
+            "exhausting_run_off": ladder.exhausting_run_off(self.panel, holdings),
+            "survivable_run": ladder.survivable_run(
+                self.panel, holdings, run.rates, self.options.day_share
+            ),
             "fire_sale_loss": second.fire_sale_loss,
             "interbank_withdrawn": second.interbank_withdrawn,
             "second_net": second.net,
@@ -119,7 +125,7 @@ class Tabulation:
             "banks": judged.sum(),
             "median_cover": np.median(verdict.cover[judged]) if judged.any() else np.nan,
         }
-        rounds = (("", short, ladder.shortfall[ONE_MONTH]), ("second_", later, second.shortfall))
+        rounds = (("", short, self._month_shortfall(ladder)), ("second_", later, second.shortfall))
         for prefix, banks, shortfall in rounds:
             row[f"{prefix}banks_short"] = banks.sum()
             row[f"{prefix}share_short"] = float(share_of(banks, judged, self.sizes))
