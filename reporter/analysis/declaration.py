@@ -72,6 +72,8 @@ class Model:
     """What the ``value`` of the system's level is."""
     bank_measure: Column | None = None
     indicators: Columns = field(default_factory=dict)
+    bank_indicators: Columns = field(default_factory=dict)
+    """For those whose ``value`` is another measure in a bank's row than in the system's."""
     tables: tuple[Table, ...] = ()
     impact_table: str = ""
     """A table of ``bank, impact, affected_bank`` that orders the watchlist, largest first."""
@@ -101,6 +103,8 @@ class Model:
 
     def measure(self, indicator: str = "", of_bank: bool = False) -> Column:
         """What the ``value`` of a row of levels is. A user's own indicator goes by its name."""
+        if of_bank and indicator in self.bank_indicators:
+            return self.bank_indicators[indicator]
         if indicator:
             column = find(self.indicators, indicator) or Column(indicator)
             return Column(column.label or indicator, column.format, column.disclose)

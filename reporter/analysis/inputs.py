@@ -47,7 +47,11 @@ class Inputs:
         return self.dataset.table(name)
 
     def monthly(
-        self, table: str, column: str, how: Literal["mean", "last", "sum", "max"] = "mean"
+        self,
+        table: str,
+        column: str,
+        how: Literal["mean", "last", "sum", "max"] = "mean",
+        judged: bool = False,
     ) -> pd.Series:
         """A column of a table keyed by date alone, as known in each month; NaN when stale."""
         rows = self.table(table)
@@ -57,7 +61,7 @@ class Inputs:
         observed = rows[column].groupby(rows["date"].dt.to_period("M")).agg(how)
         # Macro series only condition a model. A figure that is itself judged is never carried
         # into a month for which it is due.
-        return self._as_known(observed, column, grace=int(table == "macro"))
+        return self._as_known(observed, column, grace=int(table == "macro" and not judged))
 
     @cached_property
     def events(self) -> pd.DataFrame:

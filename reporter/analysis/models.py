@@ -7,13 +7,22 @@ from reporter.analysis.covar.declaration import MODEL as COVAR
 from reporter.analysis.declaration import Model
 from reporter.analysis.early_warning.declaration import MODEL as EARLY_WARNING
 from reporter.analysis.fragility.declaration import MODEL as FRAGILITY
+from reporter.analysis.indicators.declaration import MODEL as INDICATORS
 from reporter.analysis.payment_index.declaration import MODEL as PAYMENT_INDEX
 from reporter.analysis.stress_test.declaration import MODEL as STRESS_TEST
 from reporter.settings import Settings, add_section, remove_section
 
 MODELS: dict[str, Model] = {
     model.name: model
-    for model in (EARLY_WARNING, FRAGILITY, STRESS_TEST, BANK_RUNS, PAYMENT_INDEX, COVAR)
+    for model in (
+        EARLY_WARNING,
+        FRAGILITY,
+        STRESS_TEST,
+        BANK_RUNS,
+        PAYMENT_INDEX,
+        COVAR,
+        INDICATORS,
+    )
 }
 
 

@@ -48,7 +48,10 @@ class ModelView:
         self.facts, self.method = self._result.facts, self._result.method
         self.caveats, self.provisional = self._result.caveats, self._result.provisional
         self.data_date = self._result.data_date
-        self.settings = dict(settings).get(model.name, model.settings()).model_dump()
+        self.settings = (
+            settings.model_dump(include={model.name}).get(model.name)
+            or model.settings().model_dump()
+        )
         self.signals_only = model.role.value in ("forecast", "market")
         self.restricted = audience.kind != "full"
         self.history = Rows(analysis.system_levels).where(model=model.name, indicator="")

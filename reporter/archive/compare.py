@@ -127,7 +127,7 @@ def _under_later_rules(old: Snapshot, new: Snapshot) -> Settings:
 
 
 def _basis(snapshot: Snapshot) -> tuple[object, ...]:
-    settings = [getattr(snapshot.settings, name).model_dump() for name in ANALYSIS_SECTIONS]
+    settings = snapshot.settings.model_dump(include=set(ANALYSIS_SECTIONS))
     return snapshot.period, snapshot.data_hash, settings, snapshot.overrides
 
 

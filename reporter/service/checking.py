@@ -10,6 +10,7 @@ import pandas as pd
 
 from reporter.analysis.declaration import Model
 from reporter.analysis.freshness import freshness, late_tables, latest_complete_period
+from reporter.analysis.indicators.sources import unknown_columns
 from reporter.analysis.models import models_for
 from reporter.analysis.result import ModelResult
 from reporter.analysis.runner import run_models
@@ -70,6 +71,10 @@ def check_workspace(
     faults += tuple(
         Fault("warning", "unassigned", message, file=SETTINGS_PATH)
         for message in unknown_banks(context, dataset, period or "")
+    )
+    faults += tuple(
+        Fault("error", "unassigned", message, file=SETTINGS_PATH)
+        for message in unknown_columns(dataset, settings)
     )
     return Checked(
         period=period,

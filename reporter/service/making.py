@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reporter.analysis import freshness
+from reporter.analysis.indicators.sources import unknown_columns
 from reporter.archive.build import build_edition
 from reporter.archive.disk import partial_path
 from reporter.archive.editions import (
@@ -29,6 +30,7 @@ from reporter.service import review
 from reporter.service.audiences import copies, unknown_banks
 from reporter.service.calendar import months_between, shifted
 from reporter.service.context import MAKING, Context, checked_reason
+from reporter.settings import SETTINGS_PATH
 from reporter.workspace import checked_period
 
 # What editors and file managers leave in a folder is no reason for a revision.
@@ -106,6 +108,10 @@ def todays_snapshot(context: Context, period: str | None) -> Snapshot:
 
 
 def take_snapshot(context: Context, dataset: Dataset, period: str) -> Snapshot:
+    if unknown := unknown_columns(dataset, context.settings):
+        raise RefusedError(
+            N_("%(file)s cannot be used with these data:"), *unknown, file=SETTINGS_PATH
+        )
     table = freshness.freshness(dataset, period)
     current = tuple(table["table"][table["current"].astype(bool)])
     # A file that was taken away leaves no trace in the data, but it does in last month's edition.

@@ -17,6 +17,7 @@ from reporter.settings.covar import CovarSettings
 from reporter.settings.data import DataSettings
 from reporter.settings.early_warning import EarlyWarningSettings
 from reporter.settings.fragility import FragilitySettings
+from reporter.settings.indicators import IndicatorName, OwnIndicator
 from reporter.settings.intake import IntakeSettings, Source
 from reporter.settings.levels import LevelSettings
 from reporter.settings.payment_index import PaymentIndexSettings
@@ -48,6 +49,7 @@ class Settings(Section):
     bank_runs: BankRunsSettings = Field(default_factory=BankRunsSettings)
     payment_index: PaymentIndexSettings = Field(default_factory=PaymentIndexSettings)
     covar: CovarSettings = Field(default_factory=CovarSettings)
+    indicators: dict[IndicatorName, OwnIndicator] = Field(default_factory=dict)
 
 
 # A change in these changes numbers; `report` changes only the look; the rest changes neither.
@@ -56,6 +58,7 @@ ANALYSIS_SECTIONS = ["data", "levels"] + [
     for name, field in Settings.model_fields.items()
     if isinstance(field.annotation, type) and issubclass(field.annotation, ModelSection)
 ]
+ANALYSIS_SECTIONS.append("indicators")
 
 
 def add_section(name: str, section: type[Section]) -> None:

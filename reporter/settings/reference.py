@@ -33,6 +33,8 @@ class _Table:
     header: str
     meaning: str
     entries: list[_Entry]
+    examples: dict[str, dict[str, object]]
+    """Whole tables, by the NAME in their header."""
 
 
 def commented_toml() -> str:
@@ -47,6 +49,9 @@ def commented_toml() -> str:
         for entry in table.entries:
             example = f"#{entry.name} = {entry.default}" if entry.default else f"# {entry.name} ="
             lines += ["", *_comment(entry.meaning), example]
+        for name, values in table.examples.items():
+            lines += ["", f"#{table.header.replace('NAME', name)}"]
+            lines += [f"#{key} = {_toml(value)}" for key, value in values.items()]
     return "\n".join(lines) + "\n"
 
 
@@ -86,7 +91,7 @@ def _tables(section: type[BaseModel], path: str = "", header: str = "") -> Itera
             value = "" if default is None else _toml(to_jsonable_python(default))
             entries.append(_Entry(name, value, meaning, field.is_required()))
     if header:
-        yield _Table(header, _one_line(section.__doc__), entries)
+        yield _Table(header, _one_line(section.__doc__), entries, getattr(section, "examples", {}))
     yield from below
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reporter.analysis.models import MODELS
+from reporter.analysis.models import MODELS, models_for
 from reporter.analysis.runner import analyse
 from reporter.intake.dataset import Dataset, Fault
 from reporter.intake.schema import ITEMS
@@ -73,7 +73,10 @@ def test_the_number_of_cores_changes_no_result(analyses, monkeypatch):
 
 def test_every_model_has_a_level_and_every_grey_a_reason(analyses):
     levels = analyses[1].levels
-    assert set(judged(analyses[1]).loc[END, :, "", ""].index) == {*MODELS, "overall"}
+    assert set(judged(analyses[1]).loc[END, :, "", ""].index) == {
+        *models_for(Settings()),
+        "overall",
+    }
     assert (levels.loc[levels["level"] == "no_data", "note"] != "").all()
     assert not levels.duplicated(KEYS).any()
 
@@ -89,7 +92,7 @@ def test_a_model_that_breaks_takes_nothing_else_down(analyses, monkeypatch):
     assert analysis.results["covar"].status == "failed"
     assert "ZeroDivisionError" in str(analysis.results["covar"].reason)
     assert analysis.overall.missing == ("covar",)
-    for name in set(MODELS) - {"covar"}:
+    for name in set(analysis.models) - {"covar"}:
         assert analysis.results[name].levels.equals(analyses[1].results[name].levels)
 
 

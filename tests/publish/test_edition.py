@@ -162,7 +162,7 @@ def test_the_bulletin_shows_the_levels_in_the_tables(full, levels, analysis):
     pdf, _ = full
     front, text = page_text(pdf, 0), page_text(pdf, page_of(pdf, "heatmap"), "layout")
     assert "Overalllevel" + strip(levels.loc["overall", "", ""], 24) in text
-    for model in MODELS:
+    for model in MODELS.keys() - {"indicators"}:
         rows = levels.loc[model, ""]
         assert squeezed(label(model)) + rows.loc["", PERIOD]["level"].capitalize() in front
         for indicator in rows.index.unique("indicator"):

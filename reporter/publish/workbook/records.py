@@ -145,5 +145,6 @@ def _settings(settings: Settings) -> Iterator[tuple[str, str | float]]:
         else:
             yield path, "" if value is None else json.dumps(value, ensure_ascii=False)
 
-    for section in ANALYSIS_SECTIONS:
-        yield from flat(section, getattr(settings, section).model_dump(mode="json"))
+    sections = settings.model_dump(mode="json", include=set(ANALYSIS_SECTIONS))
+    for section in filter(sections.get, ANALYSIS_SECTIONS):
+        yield from flat(section, sections[section])

@@ -1,0 +1,1 @@
+"""A unit's own indicators, as an edition uses them."""

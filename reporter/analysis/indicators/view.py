@@ -1,0 +1,30 @@
+"""What the template of a unit's own indicators is given."""
+
+from functools import cached_property
+
+from reporter.analysis.indicators.facts import IndicatorFacts
+from reporter.analysis.rows import Rows
+from reporter.analysis.view import ModelView
+
+
+class IndicatorsView(ModelView):
+    facts: IndicatorFacts
+
+    @cached_property
+    def now(self) -> Rows:
+        """The system's row of each indicator."""
+        return self.table("indicators_system").where(period=self.period)
+
+    @property
+    def raised(self) -> list[str]:
+        rows = self.now.without(level=["normal", "no_data"])
+        return [self.label(name) for name in rows.column("indicator")]
+
+    def flagged(self, name: str) -> Rows:
+        """The banks above normal on an indicator, the worst first."""
+        rows = self.table("indicators").where(indicator=name).without(level=["normal", "no_data"])
+        return rows.sort("value", reverse=self.settings[name]["stress"] == "high")
+
+    def limits(self, name: str) -> list[str]:
+        """Its three thresholds, printed as its values are."""
+        return [self.written(at, name, bank=True) for at in self.settings[name]["thresholds"]]
