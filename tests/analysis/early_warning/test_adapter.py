@@ -282,7 +282,7 @@ def test_a_banks_event_is_not_the_systems():
         ("indicators.ldr_chnage.k = 1", 'did you mean "ldr_change"'),
         ('indicators.ldr.stress = "low"', "takes only k, trend and vote"),
         ("indicators.ldr.k = 1.333", "multiple of 0.01"),
-        ("steps = [1, 0.5]", "further out"),
+        ("steps = [1, 0.5]", "steps must rise"),
         ("weights.required_funding.cahs = 1", "cahs"),
         ("\n".join(f"indicators.{c.name}.vote = false" for c in CANDIDATES[:5]), "must vote"),
     ],

@@ -240,7 +240,7 @@ def test_a_stale_state_variable_gives_no_data():
             ValueError,
             "vix",
         ),
-        (lambda p: CovarOptions(quantile=0.005), ValueError, "tail_quantile <= quantile"),
+        (lambda p: CovarOptions(quantile=0.005), ValueError, "tail_quantile must not be above"),
         (lambda p: CovarOptions(thresholds=(2, 1.5, 3)), ValueError, "must rise"),
     ],
 )

@@ -268,14 +268,10 @@ def test_an_open_bank_that_no_model_covers_is_grey_and_counted():
 
 
 def test_a_withheld_figure_is_explained_and_never_charted_as_a_flat_zero():
-    def restrict(result, fewest):
-        values = result.levels["value"].mask(result.levels["period"] == "2024-06")
-        history = result.tables["toy_history"].assign(share=0.0)
-        levels = result.levels.assign(value=values)
-        return replace(result, levels=levels, tables={"toy_history": history})
-
-    MODELS["toy"] = replace(TOY, restrict=restrict)
-    analysis = toy_analysis()
+    earlier = replace(TOY.system_measure, disclose=lambda rows, _: rows["period"] < "2024-06")
+    MODELS["toy"] = replace(TOY, system_measure=earlier)
+    history = toy_analysis().results["toy"].tables["toy_history"].assign(share=0.0)
+    analysis = toy_analysis(tables={"toy_history": history})
     analysis = replace(analysis, levels=analysis.levels.assign(value=0.0))
     book = opened(copy_of(analysis, "anonymous"))
     assert "could point to one bank" in all_text(book["Summary"])
