@@ -80,7 +80,7 @@ def test_options_that_contradict_each_other_are_refused():
 
 
 def test_every_shipped_model_has_its_section():
-    assert ["data", *MODELS] == ANALYSIS_SECTIONS
+    assert ["data", "levels", *MODELS] == ANALYSIS_SECTIONS
 
 
 def test_an_added_model_has_a_checked_section_that_snapshots_store():

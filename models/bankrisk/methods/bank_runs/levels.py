@@ -67,7 +67,8 @@ class Outflows:
 
 def step_ranks(growth: Growth, fall: pd.DataFrame, options: BankRunsOptions) -> np.ndarray:
     months = months_since_return(growth)
-    fall = fall.mask(growth.reason == "unchanged")
+    # Deposits that have not moved at all are a stale figure, and no evidence of calm.
+    fall = fall.mask(growth.change == 0)
     monthly, longer = (
         grade(fall, t, DECIMALS) for t in (options.month_falls, options.quarter_falls)
     )
