@@ -133,7 +133,8 @@ class Inputs:
     @cached_property
     def not_due(self) -> pd.DataFrame:
         """Where a bank owes no return, so that the level of its last one stands."""
-        return (self.return_notes == NOT_DUE) & self.is_open & self.settings.levels.returns_stand
+        between = self.return_notes.to_numpy() == NOT_DUE
+        return self.is_open.where(between & self.settings.levels.returns_stand, False)
 
     def _between_returns(self) -> np.ndarray:
         """A bank whose last three returns came a quarter or more apart owes none in between."""
@@ -142,8 +143,10 @@ class Inputs:
         gap = filed - filed.ffill().shift()
         step = pd.DataFrame(np.minimum(gap, gap.ffill().shift()))
         if self.settings.levels.returns_stand:
-            # A new bank is taken to file as the others do; the first returns of all, quarterly.
-            usual = gap.median(axis=1).ffill().fillna(3)
+            # A new bank is taken to file as the others do; the first returns of all, quarterly
+            # if they fall at a quarter's end.
+            first = pd.Series(np.where(self.months.month % 3, 1, 3))
+            usual = gap.median(axis=1).ffill().fillna(first)
             step = step.fillna(gap.clip(upper=usual, axis=0)).T.fillna(usual).T
         due = (filed + step.where(step >= 3, 1)).ffill()
         # Unless the others then turn out to file monthly.

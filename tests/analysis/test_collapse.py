@@ -69,7 +69,7 @@ def test_a_large_bank_that_loses_most_of_its_deposits_is_severe_for_the_system(
 ):
     sheets = run_on(calm["balance_sheets"], borrowed=borrowed).query(kept)
     analysis = edition(banks=calm["banks"], balance_sheets=sheets)
-    assert row(analysis, "bank_runs", LARGE)["level"] == "elevate"
+    assert row(analysis, "bank_runs", LARGE)["level"] == ("elevate" if borrowed else "severe")
     assert row(analysis, "bank_runs")["level"] == analysis.overall.level == "severe"
 
 

@@ -6,7 +6,7 @@ import pytest
 from reporter.analysis.inputs import REPEATED_RETURN
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
-from reporter.analysis.overall import AT_LEAST, combined_levels, headline
+from reporter.analysis.overall import AT_LEAST, NOT_ALL_MODELS, combined_levels, headline
 from reporter.analysis.result import ModelResult, no_levels
 from reporter.analysis.watchlist import watchlist
 
@@ -46,8 +46,9 @@ def overall(made, bank="", overrides=()):
 def listed(made, impacts=()):
     levels = combined_levels(made, MODELS, PERIOD, ())
     codes = sorted(set(levels["bank"]) - {""})
-    banks = pd.DataFrame({"bank": codes, "share": 0.1, "closed": False})
-    return watchlist(levels, banks, impacts, PERIOD, ["early_warning", "covar"]).set_index("bank")
+    banks = pd.DataFrame({"bank": codes, "share": 0.01, "closed": False})
+    banks["systemic"] = banks["bank"] == "large"
+    return watchlist(levels, banks, impacts, PERIOD, MODELS, True).set_index("bank")
 
 
 def test_the_overall_level_is_the_worst_and_never_an_average():
@@ -57,8 +58,9 @@ def test_the_overall_level_is_the_worst_and_never_an_average():
     assert (found.raised, found.judged) == (2, 4)
 
 
-def test_a_forecast_alone_is_at_most_elevate():
-    assert overall(results(early_warning="NNS", covar="NNN"))["level"] == "elevate"
+def test_a_forecast_alone_is_at_most_guarded_and_vulnerability_at_most_elevate():
+    assert overall(results(early_warning="NNS", covar="NNN"))["level"] == "guarded"
+    assert overall(results(stress_test="NNS", covar="NNN"))["level"] == "elevate"
 
 
 def test_a_model_that_usually_runs_and_is_missing_forbids_green():
@@ -79,14 +81,15 @@ def test_a_failed_model_forbids_green():
     ("runs", "stress", "warning", "level", "driver"),
     [
         ("NNN", "NNN", "NNN", "normal", ""),
-        ("NNG", "NNS", "NNN", "severe", "stress_test"),
+        ("NNN", "NNS", "NNN", "guarded", "stress_test"),
+        ("NNG", "NNS", "NNN", "elevate", "bank_runs"),
         ("NNE", "NNG", "NNS", "elevate", "bank_runs"),
-        ("NNN", "NNN", "NNS", "guarded", "early_warning"),
-        ("NN-", "NNN", "NNN", "no_data", ""),
+        ("NNN", "NNN", "NNS", "normal", ""),
+        ("NN-", "NNN", "NNN", "normal", ""),
         ("NNR", "NNR", "NNN", "no_data", ""),
     ],
 )
-def test_a_bank_takes_the_worse_of_runs_and_stress(runs, stress, warning, level, driver):
+def test_a_bank_has_the_level_that_its_models_roles_give(runs, stress, warning, level, driver):
     made = results(bank_runs={"A": runs}, stress_test={"A": stress}, early_warning={"A": warning})
     assert overall(made, "A")[["level", "driver"]].tolist() == [level, driver]
 
@@ -108,13 +111,23 @@ def test_the_watchlist_tells_entries_from_exits():
     assert table["change"].to_dict() == {"in": "entered", "stay": "stayed", "out": "left"}
 
 
+def test_a_bank_that_is_only_vulnerable_is_listed_if_it_is_large_or_elevate():
+    made = results(fragility={"small": "GGG", "large": "GGG", "weakest": "GGE"})
+    assert listed(made).index.tolist() == ["weakest", "large"]
+
+
+def test_a_failed_model_keeps_a_bank_from_normal():
+    made = results(failed=["bank_runs"], fragility={"A": "NNN"})
+    assert overall(made, "A")["level"] == "no_data"
+
+
 def test_impact_orders_the_watchlist_within_a_level_and_never_colours_it():
     made = results(
         bank_runs={"A": "NNG", "B": "NNG", "C": "NNE", "D": "NNN", "E": "NNN"},
         early_warning={"D": "NNS"},
     )
     impacts = pd.DataFrame({"bank": [*"ABDE"], "impact": [0.1, 0.2, 0.8, 0.9], "affected_bank": ""})
-    assert listed(made, [impacts]).index.tolist() == ["C", "B", "A", "D"]
+    assert listed(made, [impacts]).index.tolist() == ["C", "B", "A"]
 
 
 @pytest.mark.parametrize(("silent", "order"), [(12, ["A", "B"]), (13, ["B", "A"])])
@@ -123,11 +136,11 @@ def test_a_bank_silent_for_over_a_year_comes_last(silent, order):
     rows = [(months[0], "A", "severe", ""), (PERIOD, "B", "guarded", "")]
     rows += [(month, "A", "no_data", REPEATED_RETURN) for month in months[1:]]
     levels = pd.DataFrame(rows, columns=["period", "bank", "level", "note"])
-    banks = pd.DataFrame({"bank": ["A", "B"], "share": 0.5, "closed": False})
-    table = watchlist(levels.assign(model="overall", driver=""), banks, (), PERIOD)
+    banks = pd.DataFrame({"bank": ["A", "B"], "share": 0.5, "closed": False, "systemic": False})
+    table = watchlist(levels.assign(model="overall", driver=""), banks, (), PERIOD, MODELS, True)
     assert table["bank"].tolist() == order
 
 
-@pytest.mark.parametrize(("runs", "note"), [("NNE", AT_LEAST), ("NNS", "")])
-def test_a_bank_is_never_at_least_severe(runs, note):
+@pytest.mark.parametrize(("runs", "note"), [("NNE", NOT_ALL_MODELS), ("NNS", "")])
+def test_a_model_that_cannot_judge_a_bank_is_noted_unless_it_is_severe(runs, note):
     assert overall(results(bank_runs={"A": runs}, stress_test={"A": "NN-"}), "A")["note"] == note

@@ -99,7 +99,10 @@ def test_a_model_that_breaks_takes_nothing_else_down(analyses, monkeypatch):
 def test_an_unreadable_file_holds_up_only_the_models_that_need_it():
     fault = Fault("error", "unreadable", Message("No header."), "prices", "data/prices.csv")
     analysis = analyse(replace(system(1), faults=(fault,)), Settings(), END)
-    assert [name for name, r in analysis.results.items() if r.status != "ok"] == ["covar"]
+    assert [name for name, r in analysis.results.items() if r.status != "ok"] == [
+        "fragility",
+        "covar",
+    ]
 
 
 def test_with_no_input_each_model_says_what_it_needs():

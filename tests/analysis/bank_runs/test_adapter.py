@@ -68,7 +68,7 @@ def test_the_system_is_grey_without_its_large_banks_and_says_why():
     deposits = deposits_from(calm())
     deposits.loc["2015-11", ["A", "B"]] = deposits.loc["2015-06", "C"] = np.nan
     deposits["C"] /= 2
-    result = run(dataset_of(deposits))
+    result = run(dataset_of(deposits), grade_falls=False)
     assert level(result, "", "2015-11") == ("no_data", LOW_COVERAGE)
     assert level(result, "", "2015-12") == ("no_data", TOO_FEW_JUDGED)
     assert level(result, "", "2015-07") == ("normal", SOME_UNJUDGED)
@@ -125,7 +125,7 @@ def test_daily_rows_in_the_balance_sheets_reach_the_daily_filter():
     result = run(dataset)
     assert (level(result, "A")[0], level(result, "B")[0]) == ("guarded", "normal")
     assert set(result.tables["bank_runs_days"]["bank"]) == {"A"}
-    assert level(run(dataset, daily=False), "A")[0] == "no_data"
+    assert level(run(dataset, daily=False), "A")[0] == "normal"
 
 
 @pytest.mark.parametrize(

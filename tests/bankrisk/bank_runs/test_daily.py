@@ -52,7 +52,7 @@ def test_a_bank_that_later_files_daily_changes_no_earlier_day():
 def test_figures_too_far_apart_give_no_daily_judgement():
     result = judge((1 + daily_rates()).cumprod()[::10])
     assert result.days.empty
-    assert set(result.system["level"]) == {"no_data"}
+    assert result.months["probability"].isna().all()
 
 
 def test_a_day_of_inflow_after_a_run_is_no_signal():
@@ -65,10 +65,10 @@ def test_a_day_of_inflow_after_a_run_is_no_signal():
     assert day["probability"] > 0.05 and day["fall"] > 0.1 and not day["signal"]
 
 
-def test_days_give_no_level_to_a_month_whose_return_is_unusable_or_follows_a_gap():
+def test_days_give_no_probability_to_a_month_whose_return_is_unusable_or_follows_a_gap():
     rates = daily_rates()
     rates.loc["2023-05-08":"2023-05-12", 0] = -0.02
     deposits = (1 + rates).cumprod()
     monthly = deposits.resample("ME").last()
     monthly.loc["2023-05-31"] = np.nan
-    assert set(bank_runs(monthly, daily=deposits).months["level"][-6:]) == {"no_data"}
+    assert bank_runs(monthly, daily=deposits).months["probability"][-6:].isna().all()

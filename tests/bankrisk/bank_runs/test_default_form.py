@@ -89,7 +89,9 @@ def test_a_regular_december_outflow_is_never_a_run(outflow):
     rates = calm(months=120)
     rates.loc[rates.index.month == 12] -= outflow
     months = bank_runs(deposits_from(rates)).months
-    assert set(months.loc[months["period"] >= "2012-02", "level"]) == {"normal"}
+    assert not months.loc[months["period"] >= "2012-02", "signal"].any()
+    # It is a drain until it has come in two earlier years.
+    assert set(months.loc[months["period"] >= "2013-01", "level"]) == {"normal"}
     raw = bank_runs(deposits_from(rates), options=BankRunsOptions(seasons=False)).months
     assert raw["signal"].any()
 
@@ -127,7 +129,7 @@ def test_parameters_change_only_in_january_once_there_are_24_months():
     months = bank_runs(deposits_from(calm(banks=1))).months.set_index("period")
     changed = months["scale"].dropna().diff() != 0
     assert list(changed.index[changed].astype(str)) == ["2012-02", "2013-01", "2014-01", "2015-01"]
-    assert set(months.loc[:"2012-01", "level"]) == {"no_data"}
+    assert months.loc[:"2012-01", "probability"].isna().all()
 
 
 def test_a_wild_youth_leaves_the_window():

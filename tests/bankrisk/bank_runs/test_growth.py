@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bankrisk import bank_runs
+from bankrisk import BankRunsOptions, bank_runs
 from tests.bankrisk.bank_runs.panels import calm, deposits_from, month_of
 
 MERGER = {"closed": pd.Series({"B": "2014-06"}), "merged_into": pd.Series({"B": "A"})}
@@ -39,7 +39,7 @@ def test_no_growth_is_taken_across_an_absent_month():
     result = bank_runs(deposits_from(calm()).drop(pd.Period("2014-06")))
     reasons = [month_of(result, "A", f"2014-0{month}")["reason"] for month in (5, 6, 7, 8)]
     assert reasons == ["", "missing", "no_base", ""]
-    assert list(result.system["level"][53:55]) == ["no_data", "no_data"]
+    assert list(result.system["level"][53:55]) == ["no_data", "normal"]
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,9 @@ def test_a_large_fall_behind_a_missing_return_is_seen(size, expected):
     deposits = deposits_from(rates)
     deposits["A"] *= size
     deposits.loc["2014-06", "A"] = np.nan
-    row = month_of(bank_runs(deposits), "A", "2014-07")
+    assert month_of(bank_runs(deposits), "A", "2014-07")["level"] == "severe"
+    ungraded = BankRunsOptions(grade_falls=False, drains=False)
+    row = month_of(bank_runs(deposits, options=ungraded), "A", "2014-07")
     assert (row["level"], row["rule"]) == expected
     assert np.isnan(row["growth"])
 

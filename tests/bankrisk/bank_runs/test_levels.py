@@ -21,7 +21,7 @@ from tests.bankrisk.bank_runs.panels import calm, deposits_from, month_of
         ([-0.075, -0.075], "elevate"),  # 14.4% in all
         ([-0.08, -0.08], "severe"),  # 15.4%
         ([-0.015, -0.14], "elevate"),  # 15.3%, but with one signal
-        ([-0.3, 0.005], "normal"),
+        ([-0.3, 0.005], "guarded"),  # no signal, but still a drain
     ],
 )
 def test_a_banks_level_follows_its_falls(path, level):
@@ -34,14 +34,14 @@ def test_a_banks_level_follows_its_falls(path, level):
 def test_a_fall_of_a_fifth_is_guarded_even_where_it_is_usual(fall, level):
     rates = calm(banks=1, sigma=0.11)
     rates.iloc[-1] = -fall
-    last = bank_runs(deposits_from(rates)).months.iloc[-1]
+    last = bank_runs(deposits_from(rates), options=BankRunsOptions(drains=False)).months.iloc[-1]
     assert (last["signal"], last["level"]) == (False, level)
 
 
-def test_a_large_fall_is_guarded_before_there_is_any_history_but_the_system_is_grey():
+def test_a_large_fall_raises_bank_and_system_before_there_is_any_history():
     result = bank_runs(pd.DataFrame({"A": [100, 78], "B": [100, 99]}, calm(months=2).index))
-    assert list(result.months["level"][2:]) == ["guarded", "no_data"]
-    assert set(result.system["level"]) == {"no_data"}
+    assert list(result.months["level"][2:]) == ["elevate", "normal"]
+    assert list(result.system["level"]) == ["no_data", "severe"]
 
 
 @pytest.mark.parametrize(

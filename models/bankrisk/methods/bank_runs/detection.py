@@ -126,7 +126,7 @@ def bank_runs(
     spans = {}
     if options.drains and not paper:
         spans = outflows.spans(growth, monthly(revaluation, "revaluation"), stands)
-    by_size = _by_size(growth, spans, monthly(assets, "assets"), filtered, options)
+    by_size = _by_size(growth, spans, monthly(assets, "assets"), filtered, stands, options)
     graded = by_size.step_ranks > NO_DATA
     judged = filtered | graded
     season = found.details.get("season", np.zeros(grid.shape))
@@ -184,11 +184,12 @@ def _by_size(
     spans: dict[int, outflows.Span],
     assets: pd.DataFrame,
     filtered: np.ndarray,
+    not_due: np.ndarray,
     options: BankRunsOptions,
 ) -> Outflows:
     last_assets = assets.ffill(limit=options.absent_months)
     reliance = outflows.reliance(growth.base, last_assets.shift(), options.full_reliance)
-    ranks = step_ranks(growth, outflows.step_fall(growth) * reliance, options)
+    ranks = step_ranks(growth, outflows.step_fall(growth) * reliance, not_due, options)
     graded = ~filtered & (options.grade_falls and options.method != "paper")
     drains = {
         months: drain

@@ -65,14 +65,19 @@ class Outflows:
     """By the months that they span; empty if they are not judged."""
 
 
-def step_ranks(growth: Growth, fall: pd.DataFrame, options: BankRunsOptions) -> np.ndarray:
+def step_ranks(
+    growth: Growth, fall: pd.DataFrame, not_due: np.ndarray, options: BankRunsOptions
+) -> np.ndarray:
     months = months_since_return(growth)
     # Deposits that have not moved at all are a stale figure, and no evidence of calm.
     fall = fall.mask(growth.change == 0)
     monthly, longer = (
         grade(fall, t, DECIMALS) for t in (options.month_falls, options.quarter_falls)
     )
-    return np.select([months == 1, months <= 3], [monthly, longer], np.minimum(longer, ELEVATE))
+    # Nor is one return after a long silence, unless none was due.
+    silent = (longer == NORMAL) & ~np.roll(not_due, 1, axis=0)
+    after_long = np.where(silent, NO_DATA, np.minimum(longer, ELEVATE))
+    return np.select([months == 1, months <= 3], [monthly, longer], after_long)
 
 
 def bank_ranks(
