@@ -34,6 +34,13 @@ def printable_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
+def without_secrets(text: str, secrets: Iterable[str]) -> str:
+    """Another program's words, which may repeat a password that it was given."""
+    for secret in sorted(filter(None, secrets), key=len, reverse=True):
+        text = text.replace(secret, "***")
+    return text
+
+
 @dataclass(frozen=True)
 class Message:
     """An English sentence with ``%(name)s`` places, and what fills them.

@@ -9,13 +9,24 @@ from typing import Annotated
 
 import typer
 
-from reporter.cli import calibrate, data, editions, scenario, schedule, serve, signoff, start, users
+from reporter.cli import (
+    calibrate,
+    data,
+    editions,
+    fetch,
+    scenario,
+    schedule,
+    serve,
+    signoff,
+    start,
+    users,
+)
 from reporter.cli.common import HERE, WorkspaceOption
 from reporter.errors import MessageError, RefusedError
 
 _PANELS = {
     "Start": (start,),
-    "Data": (data,),
+    "Data": (data, fetch),
     "Editions": (editions,),
     "Sign-off and delivery": (signoff,),
     "Analysis": (calibrate, scenario),

@@ -12,6 +12,7 @@ from reporter.messages import Progress, quiet
 if TYPE_CHECKING:
     from reporter.delivery.deliveries import Delivery
     from reporter.service.context import Context
+    from reporter.service.fetching import Fetch
     from reporter.service.making import Made
 
 PeriodArgument = Annotated[str, typer.Argument(metavar="PERIOD", help="A month, as YYYY-MM.")]
@@ -78,3 +79,16 @@ def print_deliveries(context: "Context", deliveries: "list[Delivery]") -> None:
         to = f"{d.address} ({d.audience}, {d.language})"
         rows.append((d.id, f"{d.period}/r{d.revision}", to, d.state, note))
     print_table(("delivery", "edition", "to", "state", ""), rows)
+
+
+def print_fetches(context: "Context", fetches: "list[Fetch]") -> None:
+    from reporter.service.calendar import local_text
+
+    def local(moment: str) -> str:
+        return moment and local_text(context.settings.schedule, moment)
+
+    rows = []
+    for f in fetches:
+        held = f"{f.rows} rows, as of {local(f.succeeded_at)}." if f.succeeded_at else ""
+        rows.append((f.file, f.url_env, local(f.at), f.outcome, f"{held} {f.detail}".strip()))
+    print_table(("file", "from", "last fetch", "outcome", ""), rows)

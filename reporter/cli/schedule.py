@@ -16,7 +16,7 @@ from reporter.cli.common import (
     print_table,
     showing_progress,
 )
-from reporter.cli.context import DryRunOption, open_context, print_deliveries
+from reporter.cli.context import DryRunOption, open_context, print_deliveries, print_fetches
 from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.workspace import checked_period
@@ -53,6 +53,9 @@ def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> No
     if unsettled := [d for d in found.deliveries if d.state not in ("sent", "cancelled")]:
         typer.echo()
         print_deliveries(context, unsettled)
+    if found.fetches:
+        typer.echo()
+        print_fetches(context, found.fetches)
     typer.echo()
     for period in found.overdue:
         typer.echo(f"{period.period} {period.state}: {period.detail}")

@@ -16,6 +16,7 @@ from reporter.errors import FailedError, MessageError, RefusedError
 from reporter.messages import N_
 from reporter.service import jobs
 from reporter.service.attention import clear, warn_operator
+from reporter.service.calendar import last_due
 from reporter.service.context import SCHEDULER, Context
 from reporter.service.tick import Event, tick
 from reporter.service.worker import StoppedError, run_limited
@@ -30,11 +31,11 @@ MISSED_POLLS, SLACK_SECONDS = 3, 5
 
 
 def tick_with_time_limit(
-    context: Context, stop: threading.Event | None = None, alert: bool = True
+    context: Context, stop: threading.Event | None = None, alert: bool = True, fetch: bool = True
 ) -> list[Event]:
     """A pass under the time limit. If it does not finish, the operator hears of it."""
     try:
-        return run_limited(tick, context, stop=stop)
+        return run_limited(tick, context, False, fetch, stop=stop)
     except FailedError as error:
         summary = "The scheduler could not finish its pass."
         try:
@@ -62,7 +63,8 @@ class Service:
         self._settings, self._settings_fault = load_settings(workspace), ""
         self._reloading, self._stop = threading.Lock(), threading.Event()
         self._last_pass, self._fault = time.monotonic(), ""
-        self._next_pass = 0.0
+        self._next_pass = self._next_fetch = 0.0
+        self._fetched_for: tuple[str, Settings] | None = None
         self._logged: list[Event] = []
 
     @property
@@ -125,7 +127,7 @@ class Service:
         self._next_pass = time.monotonic() + context.settings.schedule.poll_seconds
         try:
             self._report_settings(context)
-            events = tick_with_time_limit(context, self._stop, alert=not self._fault)
+            events = self._tick(context)
         except StoppedError:
             return
         except (MessageError, OSError) as error:
@@ -138,6 +140,18 @@ class Service:
                 level = logging.ERROR if event.failed else logging.INFO
                 log.log(level, "%s %s: %s", event.period, event.action, event.detail)
         self._logged = events
+
+    def _tick(self, context: Context) -> list[Event]:
+        """Not every pass fetches: a query each minute would burden the database."""
+        schedule = context.settings.schedule
+        occasion = (last_due(schedule, context.now()), context.settings)
+        fetch = occasion != self._fetched_for or time.monotonic() >= self._next_fetch
+        try:
+            return tick_with_time_limit(context, self._stop, alert=not self._fault, fetch=fetch)
+        finally:
+            if fetch:
+                self._fetched_for = occasion
+                self._next_fetch = time.monotonic() + schedule.fetch_minutes * 60
 
     def _report_settings(self, context: Context) -> None:
         try:

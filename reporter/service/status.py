@@ -10,6 +10,7 @@ from reporter.delivery.deliveries import INTERRUPTED, Delivery, list_deliveries
 from reporter.errors import FailedError
 from reporter.service.calendar import due_at, last_due, shifted
 from reporter.service.context import SENDING, Context
+from reporter.service.fetching import Fetch, last_fetches
 from reporter.service.jobs import Job, list_jobs
 from reporter.service.periods import Period, due_periods, first_period, known_periods, started
 
@@ -25,6 +26,7 @@ class Status:
     alerts: list[Alert]
     jobs: list[Job]
     """Those that wait or run."""
+    fetches: list[Fetch]
     next_period: str
     next_run: str
     last_pass: str
@@ -48,6 +50,7 @@ def status(context: Context) -> Status:
         overdue=overdue,
         alerts=open_alerts(ledger),
         jobs=list_jobs(context, unfinished=True),
+        fetches=last_fetches(context),
         next_period=upcoming,
         next_run=utc_text(due_at(schedule, upcoming)),
         last_pass=ledger.fact("last_pass"),

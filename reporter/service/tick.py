@@ -17,6 +17,7 @@ from reporter.service import signoff
 from reporter.service.attention import clear, review_alerts, warn_operator
 from reporter.service.context import MAKING, SCHEDULER, SENDING, Context
 from reporter.service.dispatch import pending_deliveries, ready_editions, skip_sending
+from reporter.service.fetching import fetch_all
 from reporter.service.periods import (
     Period,
     due_periods,
@@ -40,7 +41,7 @@ class Event:
     failed: bool = False
 
 
-def tick(context: Context, dry_run: bool = False) -> list[Event]:
+def tick(context: Context, dry_run: bool = False, fetch: bool = True) -> list[Event]:
     """Safe to call at any time and any number of times."""
     context = replace(context, who=SCHEDULER)
     if dry_run:
@@ -50,12 +51,23 @@ def tick(context: Context, dry_run: bool = False) -> list[Event]:
             with context.lock(MAKING):
                 recover(context.ledger)
         note_start(context)
-        events = _Pass(context, dry_run).run()
+        events = _fetch(context) if fetch else []
+        events += _Pass(context, dry_run).run()
         context.ledger.set_fact("last_pass", context.actor.stamp())
         clear(context, "stopped")
         review_alerts(context)
         tell_operators(context.ledger, context.settings, context.actor)
     return events
+
+
+def _fetch(context: Context) -> list[Event]:
+    return [
+        Event("", "not fetched", f"{fetch.file}: {fetch.detail}", failed=True)
+        if fetch.outcome == "failed"
+        else Event("", "fetched", f"{fetch.file}: {fetch.rows} rows.")
+        for fetch in fetch_all(context)
+        if fetch.outcome != "unchanged"
+    ]
 
 
 class _Pass:

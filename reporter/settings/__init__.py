@@ -15,6 +15,7 @@ from reporter.settings.bank_runs import BankRunsSettings
 from reporter.settings.console import ConsoleSettings
 from reporter.settings.covar import CovarSettings
 from reporter.settings.data import DataSettings
+from reporter.settings.databases import Database
 from reporter.settings.early_warning import EarlyWarningSettings
 from reporter.settings.fragility import FragilitySettings
 from reporter.settings.indicators import IndicatorName, OwnIndicator
@@ -41,6 +42,7 @@ class Settings(Section):
     console: ConsoleSettings = Field(default_factory=ConsoleSettings)
     intake: IntakeSettings = Field(default_factory=IntakeSettings)
     sources: tuple[Source, ...] = ()
+    databases: tuple[Database, ...] = ()
     levels: LevelSettings = Field(default_factory=LevelSettings)
     # The shipped models are named here, since their declarations import pandas.
     early_warning: EarlyWarningSettings = Field(default_factory=EarlyWarningSettings)

@@ -49,6 +49,8 @@ class ScheduleSettings(Section):
     """How many of the latest editions get a draft revision when revised data changes a level."""
     poll_seconds: float = Field(default=60, ge=0.1, le=3600)
     """How often `reporter serve` asks what is due."""
+    fetch_minutes: float = Field(default=15, ge=0)
+    """How often `reporter serve` queries the databases. It also does when a month falls due."""
     retry_minutes: float = Field(default=15, ge=0)
     """How long before an edition that failed is tried again, if no input has changed."""
     time_limit_minutes: float = Field(default=60, gt=0, le=1440)
