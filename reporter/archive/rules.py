@@ -23,6 +23,8 @@ EARLIER_RULES: dict[int, dict[str, Any]] = {
         "bank_runs.grade_falls": False,
         "bank_runs.full_reliance": 0.0,
         "bank_runs.drains": False,
+        "stress_test.contagion": False,
+        "stress_test.basel_caps": False,
         "stress_test.crisis": False,
         "stress_test.level_scenarios": ["idiosyncratic", "market_wide", "macro"],
         "stress_test.short_on_any_day": False,

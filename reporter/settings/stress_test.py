@@ -66,6 +66,9 @@ class StressTestSettings(ModelSection, StressTestParameters):
     `counterparty` or name. Funding with none of them takes 100."""
     collateral_haircut: Percent = 50.0
     """The percent that the central bank would take off the loans that a bank pledges to it."""
+    contagion: bool = True
+    """Second round: loans between named banks are called in, and go unpaid. If not, all borrowers
+    lose the same share of their interbank funding, and every loan is repaid."""
     record_months: Count = 3
     """An event counts as foreseen if the level was raised in this many months before it."""
     scenarios: dict[str, ScenarioSettings] = Field(default_factory=dict)

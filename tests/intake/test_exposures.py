@@ -25,9 +25,10 @@ def test_exposures_are_read_in_either_language_under_the_banks_codes(tmp_path, f
 
 def test_a_stranger_and_a_row_that_is_no_loan_are_queried(tmp_path):
     text = "date,lender,borrower,amount\n2024-06,008,X9,5\n2024-06,B2,B2,5\n2024-06,008,B2,-1\n"
+    text += "2024-05,B2,008,\n"
     dataset = loaded(tmp_path, {"banks.csv": BANKS, "exposures.csv": text})
     assert [text.split()[0] for _, text in said(dataset, "unknown_bank")] == ["X9"]
-    assert sorted(text.split()[0] for _, text in said(dataset, "negative")) == ["008", "B2"]
+    assert sorted(text.split()[0] for _, text in said(dataset, "negative")) == ["008", "B2", "B2"]
     assert list(Inputs(dataset, Settings(), "2024-06").register.codes) == ["008", "B2", "X9"]
 
 

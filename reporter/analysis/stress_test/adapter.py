@@ -15,7 +15,7 @@ from reporter.analysis.inputs import PARTIAL_COVERAGE, REPEATED_RETURN, Inputs
 from reporter.analysis.result import ModelResult, level_rows, without_level
 from reporter.analysis.stress_test import sources
 from reporter.analysis.stress_test.facts import caveats, facts
-from reporter.analysis.stress_test.sources import Source
+from reporter.analysis.stress_test.sources import Links, Source
 from reporter.analysis.stress_test.tables import INDICATORS
 from reporter.messages import N_, Message
 
@@ -55,10 +55,14 @@ def run_scenarios(
 ) -> ModelResult:
     """Each source gives the levels of its own months, and the last gives the tables."""
     ends = [one.positions["date"].min().to_period("M") - 1 for one in found[1:]] + [inputs.period]
-    results = [_test(inputs, one, scenarios, end) for one, end in zip(found, ends, strict=True)]
+    links = sources.links_of(inputs, found[-1])
+    results = [
+        _test(inputs, one, links, scenarios, end) for one, end in zip(found, ends, strict=True)
+    ]
     source, latest = found[-1], results[-1]
     levels, system, ranks = _history(inputs, results, source)
     tables = _tables(inputs, latest, system) | {"stress_record": _record(inputs, system, ranks)}
+    tables |= _links_and_ratios(inputs, latest, links)
     return ModelResult(
         NAME,
         levels=levels,
@@ -72,7 +76,7 @@ def run_scenarios(
 
 
 def _test(
-    inputs: Inputs, source: Source, scenarios: list[StressScenario], end: pd.Period
+    inputs: Inputs, source: Source, links: Links, scenarios: list[StressScenario], end: pd.Period
 ) -> StressTestResult:
     """Rates for instruments that the source lacks are passed over, and a caveat says so."""
     fitting = []
@@ -93,6 +97,8 @@ def _test(
         uninsured=sources.uninsured_shares(inputs),
         unsaleable=sources.unsaleable(inputs),
         event_months=sources.event_months(inputs),
+        exposures=links.loans,
+        interbank=links.totals,
         options=options_like(
             bankrisk.StressTestOptions, inputs.settings.stress_test, scenarios=fitting
         ),
@@ -191,6 +197,24 @@ def _tables(
         "stress_significant_counts": result.significant_counts,
         "stress_signs": result.signs,
     }
+
+
+def _links_and_ratios(
+    inputs: Inputs, result: StressTestResult, links: Links
+) -> dict[str, pd.DataFrame]:
+    settings, tables = inputs.settings.stress_test, {}
+    this_month = slice(None if result.levels.index[-1] == inputs.period else 0)
+    if settings.contagion:
+        loans = result.exposures if links.loans is None else links.loans
+        loans = loans.rename(columns={"lender": "lender_bank", "borrower": "borrower_bank"})
+        tables["exposures"] = flat(loans[this_month].assign(source=links.source))
+        tables["stress_contagion"] = result.contagion[this_month]
+    if settings.basel_caps:
+        ours = result.basel[this_month].query("scenario == 'basel_lcr'").drop(columns="scenario")
+        theirs = sources.latest_figures(inputs, lcr="lcr", nsfr="nsfr").dropna(how="all") / 100
+        theirs = theirs.rename_axis("bank").reset_index()
+        tables["stress_basel"] = flat(ours.merge(theirs, "outer", on="bank"))
+    return tables
 
 
 def _system_ladder(ladder: pd.DataFrame) -> pd.DataFrame:

@@ -1,12 +1,13 @@
 """What the bulletin says of the system, and what the reader must be told. Facts name no bank."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Any, TypedDict
 
 import pandas as pd
 
 from bankrisk import StressScenario
-from bankrisk.levels import ELEVATE, GUARDED, NO_DATA
+from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, as_printed
 from bankrisk.methods.stress_test.scenarios import only_improves
 from reporter.analysis.adapting import json_ready
 from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, Rebuilt, Tables, across_banks
@@ -16,6 +17,14 @@ from reporter.messages import N_, Message
 
 _UNLISTED = N_("These instruments are not in the instruments table, and are left out: %(names)s.")
 _NO_ESTIMATE = N_("These instruments have no estimate yet, and take Basel’s rate: %(names)s.")
+_STALE_EXPOSURES = N_(
+    "The exposures table is not used: it has no loan of the last three months between two banks "
+    "with returns."
+)
+_ASSUMED_CLASSES = N_(
+    "Basel’s rates set the levels, but the data lack its classes or maturities. They are assumed, "
+    "and the shortfalls may be far too large."
+)
 _NEGATIVE = N_(
     "Some banks report negative amounts in %(names)s. A negative asset is counted as a debt, and "
     "negative funding as zero."
@@ -35,7 +44,57 @@ def _latest(column: str) -> Rebuilt:
     return Rebuilt(lambda tables: json_ready(tables["stress_history"][column].iloc[-1]))
 
 
+class ContagionFacts(TypedDict):
+    """In the worst scenario that sets levels."""
+
+    links: Annotated[str, ALWAYS]
+    banks_hurt: Annotated[int, ALWAYS]
+    banks_made_short: Annotated[int, ALWAYS]
+    rounds: Annotated[int, ALWAYS]
+    # Between two banks it is one loan, and more banks hurt may all deal with one.
+    loss: Annotated[float, NEVER]
+
+
+class RatioFacts(TypedDict):
+    name: Annotated[str, ALWAYS]
+    banks: Annotated[int, ALWAYS]
+    below: Annotated[int, ALWAYS]
+    median: Annotated[float | None, across_banks("banks")]
+
+
+def _contagion(tables: Tables, scenario: str | None) -> ContagionFacts | None:
+    if "exposures" not in tables or scenario is None:
+        return None
+    rows = tables["stress_contagion"]
+    rows = rows[rows["scenario"] == scenario]
+    loss = rows["called"] + rows["unpaid"]
+    return {
+        "links": next(iter(tables["exposures"]["source"]), ""),
+        "banks_hurt": int((loss > 0).sum()),
+        "banks_made_short": int((rows["round"] > 0).sum()),
+        "rounds": int(rows["round"].fillna(0).to_numpy().max(initial=0)),
+        "loss": float(loss.sum()),
+    }
+
+
+def _ratios(tables: Tables) -> list[RatioFacts]:
+    """Basel's minimum is 100%. A ratio is judged as it is printed."""
+    names = ("ratio", "lcr", "nsfr") if "stress_basel" in tables else ()
+    known = {name: tables["stress_basel"][name].dropna() for name in names}
+    return [
+        {
+            "name": name,
+            "banks": len(ratios),
+            "below": int((as_printed(ratios, 3) < 1).sum()),
+            "median": json_ready(ratios.median()),
+        }
+        for name, ratios in known.items()
+    ]
+
+
 class StressTestFacts(TypedDict):
+    contagion: ContagionFacts | None
+    basel_ratios: list[RatioFacts]
     source: Annotated[str, ALWAYS]
     basel_by_name: Annotated[bool, ALWAYS]
     currencies: Annotated[int, Rebuilt(_currencies)]
@@ -76,6 +135,8 @@ def facts(
     record = tables["stress_record"]
     record = record[(record["bank"] != "") & (record["prior_level"] != "no_data")]
     return {
+        "contagion": _contagion(tables, worst_name),
+        "basel_ratios": _ratios(tables),
         "source": source.name,
         "basel_by_name": source.basel_by_name,
         "currencies": _currencies(tables),
@@ -115,7 +176,7 @@ def caveats(
     named: dict[str, Any] = {
         _UNLISTED: unlisted,
         N_("These scenarios lack the history or macro data to be run for all banks: %(names)s."): (
-            summary.loc[summary["banks"] < tested, "scenario"]
+            summary.loc[(summary["banks"] < tested) & (summary["base"] != "basel_lcr"), "scenario"]
         ),
         _NO_ESTIMATE: rates.loc[rates["source"] == "stand_in", "instrument"],
         N_("These series have no current figure, and are taken at their mean: %(names)s."): [
@@ -140,7 +201,22 @@ def caveats(
             "understate a recession."
         )
         found.append(Message(text))
-    return (*source.caveats, *found)
+    return (*source.caveats, *found, *_of_links_and_classes(tables, inputs, scenarios))
+
+
+def _of_links_and_classes(
+    tables: Tables, inputs: Inputs, scenarios: list[StressScenario]
+) -> Iterator[Message]:
+    if not len(tables["stress_banks"]):
+        return
+    passed_over = "exposures" in tables and "exposures" not in set(tables["exposures"]["source"])
+    if passed_over and len(inputs.table("exposures")):
+        yield Message(_STALE_EXPOSURES)
+    chosen = any(one.base == "basel_lcr" and one.sets_level for one in scenarios)
+    if chosen and "stress_basel" in tables:
+        classed = tables["stress_basel"].dropna(subset="ratio")["bank"]
+        if not tables["stress_banks"]["bank"].isin(classed).all():
+            yield Message(_ASSUMED_CLASSES)
 
 
 def _growth_runs_the_wrong_way(signs: pd.DataFrame, rates: pd.DataFrame) -> bool:

@@ -12,12 +12,14 @@ from bankrisk.methods.stress_test.catalogue import SIDES
 from bankrisk.methods.stress_test.options import AssumptionError
 from bankrisk.methods.stress_test.scenarios import changed, changes_in_sheet
 from reporter.analysis.inputs import Inputs
-from reporter.intake.schema import TOTALS
+from reporter.intake.schema import LINK_ENDS, TOTALS
 from reporter.messages import N_, Message
 from reporter.settings.stress_test import StressTestSettings
 from reporter.workspace import bundled
 
 _MOST_LISTED = 8
+# Exposures and reported ratios may come once a quarter.
+_MONTHS_CARRIED = 2
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,16 @@ class Source:
     caveats: tuple[Message, ...] = ()
     basel_by_name: bool = False
     """Whether some funding has no Basel rate, and is classed by its name."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """What is known of loans between banks in the edition's month."""
+
+    source: str
+    """``exposures``, ``payment_log`` or ``estimate``; blank where contagion is off."""
+    loans: pd.DataFrame | None = None
+    totals: pd.DataFrame | None = None
 
 
 def sources_of(inputs: Inputs) -> list[Source]:
@@ -95,6 +107,44 @@ def event_months(inputs: Inputs) -> list[pd.Period]:
     return [month for start, end in spans for month in pd.period_range(start, end)]
 
 
+def links_of(inputs: Inputs, source: Source) -> Links:
+    """The first source that is current, and has a loan between two banks with returns."""
+    if not inputs.settings.stress_test.contagion:
+        return Links("")
+    log = inputs.table("log_links").rename(columns={f"{end}_bank": end for end in LINK_ENDS})
+    if "amount" in log:
+        # The log adds up a month's new loans. Taken as overnight, a day's mean is outstanding.
+        days = inputs.table("log_payments")["date"].dt.to_period("M").value_counts()
+        log = log.assign(amount=log["amount"] / log["date"].dt.to_period("M").map(days))
+    banks = list(source.positions["bank"].unique())
+    for name, rows in (("exposures", inputs.table("exposures")), ("payment_log", log)):
+        loans = _latest_loans(rows, inputs.period)
+        if loans[list(LINK_ENDS)].isin(banks).all(axis=1).any():
+            return Links(name, loans)
+    totals = latest_figures(inputs, lent="interbank_assets", borrowed="short_borrowing")
+    return Links("estimate", totals=totals if (totals.sum() > 0).all() else None)
+
+
+def _latest_loans(rows: pd.DataFrame, period: pd.Period) -> pd.DataFrame:
+    """Each lender's last list in the table's last month. A loan that is not on it was repaid."""
+    columns = [*LINK_ENDS, "amount"]
+    if "amount" not in rows:
+        return pd.DataFrame(columns=columns)
+    first = max(rows["date"].max().to_period("M"), period - _MONTHS_CARRIED)
+    rows = rows[rows["date"] >= first.start_time]
+    rows = rows[rows["date"] == rows.groupby("lender")["date"].transform("max")]
+    return rows.loc[(rows["amount"] > 0) & (rows["lender"] != rows["borrower"]), columns]
+
+
+def latest_figures(inputs: Inputs, **items: str) -> pd.DataFrame:
+    """By open bank, its last figure of the quarter for each balance-sheet item."""
+    figures = {
+        name: inputs.panel(item).tail(_MONTHS_CARRIED + 1).ffill().iloc[-1]
+        for name, item in items.items()
+    }
+    return pd.DataFrame(figures)[inputs.is_open.iloc[-1]]
+
+
 def _shipped(file: str) -> pd.DataFrame:
     return pd.read_csv(bundled("config", file))
 
@@ -103,7 +153,7 @@ def from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
     instruments = inputs.table("instruments")
     if instruments.empty:
         return Source("positions", positions, _shipped("instruments.csv"))
-    table = instruments.reindex(columns=["instrument", "side", "counterparty", "lcr"])
+    table = instruments.reindex(columns=["instrument", "side", "counterparty", "lcr", "bucket"])
     unclassed = (table["side"] == "outflow") & table["lcr"].isna()
     words = inputs.settings.stress_test.lcr_words
 
@@ -116,7 +166,11 @@ def from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
         return np.nan
 
     guessed = pd.Series(map(basel_rate, table["counterparty"], table["instrument"]), table.index)
-    instruments = instruments.assign(lcr=table["lcr"].mask(unclassed, guessed))
+    # A name tells who the depositor is, and not whether the money can leave within a month.
+    instruments = instruments.assign(
+        lcr=table["lcr"].mask(unclassed, guessed),
+        lcr_assumed=unclassed & (table["bucket"].fillna("") == ""),
+    )
     return Source("positions", positions, instruments, basel_by_name=bool(unclassed.any()))
 
 
@@ -155,6 +209,8 @@ def _from_balance_sheets(inputs: Inputs, months: pd.PeriodIndex) -> Source | Non
     own = inputs.table("instruments")
     own = own[own["instrument"].isin(list(items))].replace("", np.nan).set_index("instrument")
     instruments = own.combine_first(instruments.set_index("instrument")).reset_index()
+    stated = own.reindex(columns=["lcr"]).dropna().index
+    instruments["lcr_assumed"] = ~instruments["instrument"].isin(stated)
     return Source("balance_sheets", positions, instruments, _sheet_caveats(inputs, items))
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from reporter.analysis.columns import (
     AMOUNT,
+    BANK,
     CODE,
     COUNT,
     FLAG,
@@ -18,7 +19,7 @@ from reporter.analysis.columns import (
     Table,
     shared,
 )
-from reporter.analysis.disclosure import ALWAYS, Reader, Rule, across_banks, labelled_as
+from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, Rule, across_banks, labelled_as
 from reporter.messages import N_
 
 INDICATORS = {
@@ -71,6 +72,11 @@ _SOURCES = {
     "basel": N_("Basel LCR class"),
     "basel_other": N_("Basel LCR, unclassed"),
     "stand_in": N_("Basel LCR, for want of history"),
+}
+_LINK_SOURCES = {
+    "exposures": N_("Reported exposures"),
+    "payment_log": N_("Loans in the payment log"),
+    "estimate": N_("Estimate by maximum entropy"),
 }
 _INSTRUMENTS = {
     "cash": N_("Cash"),
@@ -159,6 +165,18 @@ def _total(prefix: str) -> Rule:
     return rule
 
 
+def _no_links(rows: pd.DataFrame, reader: Reader) -> bool:
+    """A bank knows whom it deals with, so what it loses, even nil, says which of them is short."""
+    return not len(reader.tables.get("exposures", ()))
+
+
+def _second_total(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    """Less the first round's total, it could be the size of one loan."""
+    enough = rows["second_banks_short"] - rows["banks_short"] >= reader.fewest
+    nil = rows["second_shortfall"] == 0
+    return _total("second_")(rows, reader) & (enough | nil | _no_links(rows, reader))
+
+
 def _common_series(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
     """Enough banks hold the instrument in this currency, now and in each of its regressions."""
     held, fits = reader.tables["stress_rates"], reader.tables["stress_regressions"]
@@ -196,6 +214,7 @@ _ESTIMATE = _shown(COUNT, lag=N_("Lag")) | _shown(
     MIXED, coefficient=N_("Coefficient"), std_error=N_("Standard error"), p_value=N_("p-value")
 )
 _FLOWS = _shown(AMOUNT, **_SIDES, net=N_("Net"), shortfall=N_("Shortfall"))
+_CALLED, _UNPAID = N_("Interbank funding withdrawn"), N_("Interbank loans not repaid")
 SHARE_SHORT = N_("Asset share of banks that run short")
 COVER = Column(N_("One-month cover"), NUMBER, ALWAYS)
 
@@ -218,7 +237,7 @@ TABLES = (
             "second_share_short": Column(
                 N_("Asset share short, second round"), PERCENT, _none_short("second_banks_short")
             ),
-            "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _total("second_")),
+            "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _second_total),
         },
         Chart("scenario", ("share_short", "second_share_short"), "column"),
     ),
@@ -235,11 +254,51 @@ TABLES = (
         | _shown(COUNT, survival_days=N_("Survival, days"))
         | _shown(PERCENT, exhausting_run_off=N_("Exhausting run-off"))
         | _shown(PERCENT, survivable_run=N_("Run it can survive, share of deposits"))
-        | _shown(
-            AMOUNT, fire_sale_loss=N_("Loss from fire sales"), second_net=N_("Net, second round")
-        )
-        | _shown(AMOUNT, interbank_withdrawn=N_("Interbank funding withdrawn"))
-        | _shown(AMOUNT, second_shortfall=N_("Shortfall, second round")),
+        | _shown(AMOUNT, fire_sale_loss=N_("Loss from fire sales"))
+        | {
+            "interbank_withdrawn": Column(_CALLED, AMOUNT, _no_links),
+            "interbank_unpaid": Column(_UNPAID, AMOUNT, _no_links),
+            "second_net": Column(N_("Net, second round"), AMOUNT, _no_links),
+            "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _no_links),
+        },
+    ),
+    Table(
+        "stress_contagion",
+        N_("Who is hurt by whom"),
+        shared("bank")
+        | _SCENARIO
+        | {
+            "round": Column(N_("Short in round"), COUNT),
+            "called": Column(_CALLED, AMOUNT),
+            "unpaid": Column(_UNPAID, AMOUNT),
+            "shortfall": Column(N_("Shortfall, second round"), AMOUNT),
+            "source_bank": Column(N_("Hurt most by"), BANK),
+            "from_source": Column(N_("Lost to that bank"), AMOUNT),
+            "caused": Column(N_("Taken from other banks"), AMOUNT),
+        },
+        rows=NEVER,
+    ),
+    Table(
+        "exposures",
+        N_("Loans between banks"),
+        {
+            "lender_bank": Column(N_("Lender"), BANK),
+            "borrower_bank": Column(N_("Borrower"), BANK),
+            "amount": Column(N_("Amount"), AMOUNT),
+        }
+        | _coded("source", N_("Source of the link"), _LINK_SOURCES),
+        rows=NEVER,
+        fixed=("lender_bank", "borrower_bank", "amount", "source"),
+    ),
+    Table(
+        "stress_basel",
+        N_("Basel ratios by bank"),
+        shared("bank")
+        | _shown(AMOUNT, level_1=N_("Level 1 assets"), level_2a=N_("Level 2A assets"))
+        | _shown(AMOUNT, level_2b=N_("Level 2B assets"), liquid_stock=N_("Assets within the caps"))
+        | _shown(AMOUNT, outflow=N_("Outflow"), inflow=N_("Inflow"), net_outflow=N_("Net outflow"))
+        | _shown(PERCENT, ratio=N_("LCR, computed"))
+        | _shown(PERCENT, lcr=N_("LCR, as reported"), nsfr=N_("NSFR, as reported")),
     ),
     Table(
         "stress_bank_rates",

@@ -6,7 +6,7 @@ from string import ascii_lowercase
 
 from bankrisk.levels import LEVELS, as_printed
 from reporter.analysis.rows import Grid, GridCell, Row, Rows
-from reporter.analysis.stress_test.facts import StressTestFacts
+from reporter.analysis.stress_test.facts import ContagionFacts, RatioFacts, StressTestFacts
 from reporter.analysis.stress_test.tables import HORIZONS
 from reporter.analysis.view import ModelView
 from reporter.language import BLANK
@@ -96,6 +96,27 @@ class StressTestView(ModelView):
         rows = self.table("stress_banks").where(binding=True, bank=list(levels)).sort("cover")
         return rows.with_column("level", lambda row: levels[row["bank"]])
 
+    @property
+    def contagion(self) -> ContagionFacts | None:
+        return self.facts.get("contagion")
+
+    @cached_property
+    def hurt(self) -> Rows:
+        """In the worst scenario: the banks that others make short, then the largest losses."""
+        rows = self.table("stress_contagion").where(scenario=self.facts["worst_scenario"])
+        rows = rows.above("from_source", 0).with_column("fell", lambda row: bool(row["round"]))
+        rows = rows.with_column("loss", lambda row: row["called"] + row["unpaid"])
+        return rows.sort("fell", "loss", reverse=True)
+
+    @property
+    def ratios(self) -> dict[str, RatioFacts]:
+        return {one["name"]: one for one in self.facts.get("basel_ratios", [])}
+
+    @property
+    def ratio_rows(self) -> Rows:
+        known = (one for one in self.ratios.values() if one["banks"])
+        return Rows({**one, "name": self.label(one["name"])} for one in known)
+
     @cached_property
     def rate_sources(self) -> dict[str, str]:
         """The letter that marks each source of a rate."""
@@ -145,7 +166,8 @@ class StressTestView(ModelView):
 
     def significant_lags(self, none: str) -> Rows:
         """Of the largest bond, or else liquid asset, and the four largest classes of funding."""
-        sizes = self._rates.where(scenario="basel_lcr", bucket="1m").sort("amount", reverse=True)
+        pricing = {row["series"]: row["pricing"] for row in self._rates}
+        sizes = self.instruments.with_column("pricing", lambda row: pricing[row["series"]])
         lags, lines = self.table("stress_significant_lags"), []
         for side, most in (("counterbalancing", 1), ("outflow", 4)):
             for row in (sizes.where(side=side).without(pricing="") or sizes.where(side=side)).head(

@@ -12,7 +12,7 @@ from reporter.settings.intake import IntakeSettings
 UNKNOWN = N_("%(bank)s is not in the table banks. Its figures are used, under that code.")
 NO_RETURNS = N_("%(bank)s has no balance sheet, and there is no table banks to say who it is.")
 NOT_A_LOAN = N_(
-    "%(bank)s lends to itself, or lends a negative amount. Such rows are left out of contagion."
+    "%(bank)s lends to itself, or a blank or negative amount. Contagion leaves such rows out."
 )
 
 
@@ -53,6 +53,7 @@ def _exposures(tables: Mapping[str, pd.DataFrame]) -> Iterator[Findings]:
             unknown = first[~first["bank"].isin(tables[table]["bank"])]
             yield Findings("unknown_bank", "exposures", text, unknown)
             break
-    odd = links[(links["lender"] == links["borrower"]) | (links.get("amount", 0) < 0)]
+    amount = links.reindex(columns=["amount"])["amount"]
+    odd = links[(links["lender"] == links["borrower"]) | ~(amount >= 0)]
     odd = odd[["date", "lender"]].drop_duplicates().rename(columns={"lender": "bank"})
     yield Findings("negative", "exposures", NOT_A_LOAN, odd)

@@ -8,7 +8,9 @@ import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA, SEVERE, level_names
 from bankrisk.methods.stress_test.arrays import Array
+from bankrisk.methods.stress_test.basel import capped, classed
 from bankrisk.methods.stress_test.catalogue import SIDES, checked_catalogue
+from bankrisk.methods.stress_test.contagion import network_of
 from bankrisk.methods.stress_test.crisis import crisis_changes, unsaleable_shares
 from bankrisk.methods.stress_test.ladder import build_ladder
 from bankrisk.methods.stress_test.levels import (
@@ -55,6 +57,8 @@ def stress_test(
     uninsured: pd.DataFrame | None = None,
     unsaleable: pd.DataFrame | None = None,
     event_months: Sequence[pd.Period | str] = (),
+    exposures: pd.DataFrame | None = None,
+    interbank: pd.DataFrame | None = None,
     options: StressTestOptions | None = None,
 ) -> StressTestResult:
     """What drives a run on each instrument, and which banks would run short, when and by how much.
@@ -70,6 +74,9 @@ def stress_test(
     Where a return is ``not_due``, the last one stands. A crisis scenario uses the ``uninsured``
     share of deposits and the amount of securities that is ``unsaleable``, where they are given.
     Market-wide rates come from the ``event_months``.
+
+    Contagion runs over the last month's ``exposures``, rows of ``lender, borrower, amount``. With
+    none, they are estimated from ``interbank``, each bank's total ``lent`` and ``borrowed``.
 
     Raises ``ValueError`` for an instrument or scenario that cannot be applied, and
     ``NotEstimableError`` if there is no amount.
@@ -124,13 +131,17 @@ def stress_test(
     system["level"] = pd.array(level_names(system.pop("rank")), dtype="str")
     coefficients, diagnostics = regressions(panel, drivers, options)
     lags, counts = significant_lags(coefficients, diagnostics, options.significance)
+    network = None
+    if options.contagion or exposures is not None or interbank is not None:
+        network = network_of(panel, returns.holdings, exposures, interbank)
+    tabulation = Tabulation(panel, returns, verdict, sizes[-1], options, network)
     return StressTestResult(
         levels=grid(level_names(ranks[""])),
         cover=grid(cover),
         reasons=grid(np.array(REASONS, dtype=object)[reasons]),
         sizes=grid(sizes),
         system=system.swaplevel().reset_index(),
-        **Tabulation(panel, returns, verdict, sizes[-1], options).tables(list(runs.values())),
+        **tabulation.tables(list(runs.values())),
         coefficients=coefficients,
         regressions=diagnostics,
         significant_lags=lags,
@@ -192,6 +203,11 @@ class _Estimates:
             rates = assumptions.rates(changes, lost)
             idle = self.projection.idle_shocks(scenario) if self._options.refuse_idle_shocks else ()
             ladder = build_ladder(self._panel, holdings, rates)
+            if scenario.base == "basel_lcr" and self._options.basel_caps:
+                known = classed(self._panel, holdings, rates, self._options.material)
+                ladder = capped(ladder, self._panel, holdings, rates, known)
+                # Whoever has it set the levels gets them, on assumed classes if need be.
+                ladder = replace(ladder, estimable=known | scenario.sets_level)
             ladder = replace(ladder, estimable=ladder.estimable & (not idle), crisis=crisis)
             runs[scenario.name] = Run(assumptions, rates, ladder, projected, idle)
         return runs

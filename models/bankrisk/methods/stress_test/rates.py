@@ -50,7 +50,7 @@ class Assumptions:
         own = series["instrument"].map(rates).fillna(series["side"].map(rates)).astype(float)
         fixed, source = series["fixed"], np.full(len(series), SOURCES.index("catalogue"))
         if scenario.base == "basel_lcr":
-            fixed = series["basel"]
+            fixed = series["basel"].mask(series["basel_outside"] & options.basel_caps, 100)
             source[panel.outflow | series["fixed"].isna()] = SOURCES.index("basel_other")
             source[series["lcr"].notna()] = SOURCES.index("basel")
         source[own.notna()] = SOURCES.index("stated")

@@ -29,8 +29,8 @@ class StressTestResult:
     banks: pd.DataFrame
     """``scenario, bank, currency, material, binding, funding, cover, shortfall, first_short,
     survival_days, exhausting_run_off, survivable_run``, then the second round's ``fire_sale_loss,
-    interbank_withdrawn, second_net, second_shortfall``. ``binding`` marks the row that gave the
-    bank its cover. Shortfalls are the largest within a month."""
+    interbank_withdrawn, interbank_unpaid, second_net, second_shortfall``. ``binding`` marks the
+    row that gave the bank its cover. Shortfalls are the largest within a month."""
     scenarios: pd.DataFrame
     """A row for each scenario: its shocks, and who is short after each round."""
     rates: pd.DataFrame
@@ -40,6 +40,15 @@ class StressTestResult:
     bank_rates: pd.DataFrame
     """``bank, scenario, instrument, currency, side, amount, rate, flow, source``: the one-month
     arithmetic behind each bank's cover."""
+    exposures: pd.DataFrame
+    """``lender, borrower, amount``: the loans that contagion ran over, given or estimated."""
+    contagion: pd.DataFrame
+    """``scenario, bank, round, called, unpaid, shortfall, source_bank, from_source, caused``, for
+    the scenarios that set the levels: each bank that is hurt, or hurts another. ``round`` is 0 for
+    a bank that the scenario leaves short, and NaN for one that lasts."""
+    basel: pd.DataFrame
+    """``scenario, bank, level_1, level_2a, level_2b, liquid_stock, outflow, inflow, net_outflow,
+    ratio``: the liquidity coverage ratio of each bank whose data give Basel's classes."""
     coefficients: pd.DataFrame
     """``instrument, currency, horizon, variable, lag, coefficient, std_error, p_value``. The
     variable ``amount`` is the instrument's own growth."""

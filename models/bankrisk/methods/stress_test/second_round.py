@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bankrisk.methods.stress_test.arrays import Array
+from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.bonds import price_losses
+from bankrisk.methods.stress_test.contagion import Contagion
 from bankrisk.methods.stress_test.ladder import Ladder, flows, shortfall_of
 from bankrisk.methods.stress_test.options import ONE_MONTH, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel
@@ -18,18 +19,28 @@ class SecondRound:
 
     fire_sale_loss: Array
     interbank_withdrawn: Array
+    interbank_unpaid: Array
     net: Array
     shortfall: Array
+    rounds: Array
+    """By bank: the round in which it ran short in a material currency, from 0; else NaN."""
 
 
 def second_round(
-    panel: Panel, holdings: Array, rates: Rates, ladder: Ladder, options: StressTestOptions
+    panel: Panel,
+    holdings: Array,
+    rates: Rates,
+    ladder: Ladder,
+    material: Flags,
+    contagion: Contagion | None,
+    options: StressTestOptions,
 ) -> SecondRound:
-    """A bank that is short in a currency sells its bonds and calls in its interbank loans there.
+    """A bank that is short in a currency sells its bonds there, which raises yields for all.
 
-    The sales raise yields for every holder. Who lent to whom is not known, so borrowers lose the
-    same share of the interbank funding that they have left. Banks that this makes short do the
-    same, until no more are. The first round already counted what the sellers raise.
+    If the currency is material, it also calls in its interbank loans and repays none. With no
+    ``contagion``, borrowers lose the same share of the interbank funding that they have left, and
+    nothing goes unpaid. Banks that this makes short do the same, until no more are. The first
+    round already counted what the sellers raise.
     """
     series, currency = panel.series, panel.currency_of
     holdings = holdings.clip(min=0) * ladder.estimable
@@ -45,17 +56,23 @@ def second_round(
 
     first_day = ladder.shortfall[0] * options.short_on_any_day
     short = np.maximum(ladder.shortfall[ONE_MONTH], first_day) > 0
+    rounds = np.full(len(panel.banks), np.nan)
     while True:
+        failing = (short & material).any(axis=0)
+        rounds[failing & np.isnan(rounds)] = np.nanmax(rounds, initial=-1) + 1
         sold = _share((bonds * short).sum(axis=1), bonds.sum(axis=1))
         rise = 100 * sold[currency] * options.fire_sale_yield
         loss = assets @ (first * price_losses(series, rise, options.coupons_per_year)[:, None])
-        # A bank does not call in a loan from itself.
-        called = (lent * short).sum(axis=1, keepdims=True) - lent * short
-        withdrawn = left * _share(called, market[:, None])
-        net = ladder.net[ONE_MONTH] - loss - withdrawn
+        if contagion:
+            withdrawn, unpaid = contagion.losses(failing)
+        else:
+            # A bank does not call in a loan from itself.
+            called = (lent * short).sum(axis=1, keepdims=True) - lent * short
+            withdrawn, unpaid = left * _share(called, market[:, None]), np.zeros_like(left)
+        net = ladder.net[ONE_MONTH] - loss - withdrawn - unpaid
         shortfall = np.maximum(shortfall_of(net, ladder.outflow[ONE_MONTH]), first_day)
         if not (shortfall[~short] > 0).any():
-            return SecondRound(loss, withdrawn, net, shortfall)
+            return SecondRound(loss, withdrawn, unpaid, net, shortfall, rounds)
         short = short | (shortfall > 0)
 
 

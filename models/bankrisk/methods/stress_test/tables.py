@@ -9,6 +9,9 @@ import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA
 from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.methods.stress_test.basel import classed, coverage_ratios
+from bankrisk.methods.stress_test.contagion import contagion_over
+from bankrisk.methods.stress_test.exposures import Network
 from bankrisk.methods.stress_test.ladder import Ladder, flows
 from bankrisk.methods.stress_test.levels import Returns, Verdict, judge_banks, share_of
 from bankrisk.methods.stress_test.options import (
@@ -45,6 +48,7 @@ class Tabulation:
     verdict: Verdict
     sizes: Array
     options: StressTestOptions
+    network: Network | None
 
     def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
         """Keyed by the fields of the result."""
@@ -56,7 +60,7 @@ class Tabulation:
             binding = (self.verdict.rank > NO_DATA) & np.take(
                 [run is other for other in counted], self.verdict.scenario
             )
-            second = second_round(self.panel, holdings, run.rates, run.ladder, self.options)
+            second, hurt = self._second_round(run, holdings, tested)
             held = self.panel.summing.sum(axis=0) @ np.abs(holdings) > 0
             tables = {
                 "ladder": self._ladder(run.ladder, held),
@@ -64,12 +68,52 @@ class Tabulation:
                 "scenarios": self._summary(run, second, tested),
                 "rates": self._rates(run, holdings.clip(min=0)),
                 "bank_rates": self._bank_rates(run.rates, holdings * binding),
+                "contagion": hurt,
+                "basel": self._basel(run, holdings, tested),
             }
             for table in tables.values():
                 table.insert(0, "scenario", pd.Series(run.assumptions.scenario.name, table.index))
             parts.append(tables)
         joined = {name: pd.concat([p[name] for p in parts], ignore_index=True) for name in parts[0]}
+        no_links = pd.DataFrame(columns=["lender", "borrower"]).assign(amount=0.0)
+        joined["exposures"] = self.network.table(self.panel.banks) if self.network else no_links
         return {name: _with_text(table) for name, table in joined.items()}
+
+    def _second_round(
+        self, run: Run, holdings: Array, tested: Flags
+    ) -> tuple[SecondRound, pd.DataFrame]:
+        """With who is hurt by whom, if the scenario sets the levels."""
+        panel, contagion = self.panel, None
+        if self.network:
+            first = flows(holdings, run.rates)[ONE_MONTH]
+            contagion = contagion_over(self.network, panel, holdings, first)
+        material = self.returns.material & tested
+        second = second_round(
+            panel, holdings, run.rates, run.ladder, material, contagion, self.options
+        )
+        hurt = pd.DataFrame(
+            {
+                "bank": panel.banks,
+                "round": second.rounds,
+                "called": second.interbank_withdrawn.sum(axis=0),
+                "unpaid": second.interbank_unpaid.sum(axis=0),
+                "shortfall": second.shortfall.sum(axis=0),
+                "source_bank": "",
+                "from_source": 0.0,
+                "caused": 0.0,
+            }
+        )
+        if not (contagion and run.assumptions.scenario.sets_level):
+            return second, hurt.iloc[:0]
+        hurt[["source_bank", "from_source", "caused"]] = contagion.by_whom(
+            second.rounds, panel.banks
+        )
+        return second, hurt[(hurt[["round", "called", "unpaid", "caused"]] > 0).any(axis=1)]
+
+    def _basel(self, run: Run, holdings: Array, tested: Flags) -> pd.DataFrame:
+        wanted = run.assumptions.scenario.base == "basel_lcr" and self.options.basel_caps
+        known = classed(self.panel, holdings, run.rates, self.options.material)
+        return coverage_ratios(self.panel, holdings, run.rates)[known & tested & wanted]
 
     def _ladder(self, ladder: Ladder, held: Flags) -> pd.DataFrame:
         bank, currency, bucket = np.nonzero(np.repeat(held.T[..., None], len(BUCKETS), axis=2))
@@ -103,6 +147,7 @@ class Tabulation:
             ),
             "fire_sale_loss": second.fire_sale_loss,
             "interbank_withdrawn": second.interbank_withdrawn,
+            "interbank_unpaid": second.interbank_unpaid,
             "second_net": second.net,
             "second_shortfall": second.shortfall,
         }

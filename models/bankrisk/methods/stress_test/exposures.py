@@ -1,0 +1,100 @@
+"""Who has lent to whom: as reported, or estimated from each bank's totals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+
+from bankrisk.methods.stress_test.arrays import Array, Flags
+
+MOST_ESTIMATED_LINKS = 50_000
+"""An estimate links every lender to every borrower, so its table is cut to this many rows."""
+_TOLERANCE = 1e-10
+# Only a bank that is a party to nearly every loan needs more than a few dozen steps.
+_MOST_STEPS = 20_000
+
+
+@dataclass(frozen=True)
+class Network:
+    """Bank i has lent bank j ``listed[i, j] + lending[i] * borrowing[j]``, and itself nothing.
+
+    Reported loans are sparse and an estimate is a product, so no banks × banks array is held.
+    """
+
+    listed: sparse.csr_array
+    lending: Array
+    borrowing: Array
+
+    def reversed(self) -> "Network":
+        return Network(sparse.csr_array(self.listed.T), self.borrowing, self.lending)
+
+    def lent_to(self, borrowers: Flags) -> Array:
+        """By each bank, to these together."""
+        theirs = self.borrowing * borrowers
+        listed = self.listed @ borrowers.astype(float)
+        return np.asarray(listed + self.lending * (theirs.sum() - theirs))
+
+    def loans_of(self, lenders: NDArray[np.intp]) -> Array:
+        """These lenders × all banks."""
+        loans = self.listed[lenders].toarray() + np.outer(self.lending[lenders], self.borrowing)
+        loans[np.arange(len(lenders)), lenders] = 0
+        return np.asarray(loans)
+
+    def table(self, banks: pd.Index) -> pd.DataFrame:
+        """``lender, borrower, amount``. Of a large estimate, each lender's largest loans."""
+        lenders, borrowers = np.flatnonzero(self.lending), np.flatnonzero(self.borrowing)
+        most = max(MOST_ESTIMATED_LINKS // max(len(lenders), 1), 1)
+        largest = borrowers[np.argsort(-self.borrowing[borrowers], kind="stable")[:most]]
+        i, j = (ends.ravel() for ends in np.meshgrid(lenders, largest))
+        estimated = self.lending[i] * self.borrowing[j] * (i != j)
+        loans = sparse.coo_array(self.listed + _matrix(estimated, i, j, len(banks)))
+        rows = pd.DataFrame(
+            {"lender": banks.take(loans.row), "borrower": banks.take(loans.col)}
+            | {"amount": loans.data}
+        )
+        return rows[rows["amount"] > 0].sort_values(["lender", "borrower"], ignore_index=True)
+
+
+def reported(links: pd.DataFrame, banks: pd.Index) -> Network:
+    """From ``lender, borrower, amount``. A loan counts if it is between two of the banks."""
+    if absent := [name for name in ("lender", "borrower", "amount") if name not in links]:
+        raise ValueError(f"exposures lacks the columns {', '.join(absent)}")
+    i, j = (banks.get_indexer(pd.Index(links[end])) for end in ("lender", "borrower"))
+    amount = _amounts(links["amount"].to_numpy(dtype=float))
+    kept, nil = (i >= 0) & (j >= 0) & (i != j), np.zeros(len(banks))
+    return Network(_matrix(amount[kept], i[kept], j[kept], len(banks)), nil, nil)
+
+
+def maximum_entropy(lent: Array, borrowed: Array) -> Network:
+    """The most even loans that add up to each bank's totals, with none from a bank to itself.
+
+    What the banks have lent beyond what they have borrowed, or the reverse, is with outsiders.
+    """
+    lent, borrowed, size = _amounts(lent), _amounts(borrowed), len(lent)
+    market, nil = max(lent.sum(), borrowed.sum()), np.zeros(size)
+    hub = int(np.argmax(lent + borrowed))
+    if lent[hub] + borrowed[hub] >= market * (1 - _TOLERANCE):
+        # One bank's totals can be met only if all the others deal with it alone.
+        others, centre = np.delete(np.arange(size), hub), np.full(size - 1, hub)
+        star = _matrix(lent[others], others, centre, size)
+        return Network(star + _matrix(borrowed[others], centre, others, size), nil, nil)
+
+    lent, borrowed = (np.append(side, market - side.sum()) for side in (lent, borrowed))
+    # Iterative proportional fitting, on the two vectors whose product the matrix is.
+    borrowing = borrowed / market
+    for _ in range(_MOST_STEPS):
+        lending = lent / (borrowing.sum() - borrowing)
+        borrowing = borrowed / (lending.sum() - lending)
+        if np.allclose(lending * (borrowing.sum() - borrowing), lent, rtol=_TOLERANCE, atol=0):
+            break
+    return Network(sparse.csr_array((size, size)), lending[:-1], borrowing[:-1])
+
+
+def _amounts(values: Array) -> Array:
+    return np.where(np.isfinite(values) & (values > 0), values, 0.0)
+
+
+def _matrix(amounts: Array, i: np.ndarray, j: np.ndarray, size: int) -> sparse.csr_array:
+    return sparse.csr_array((amounts, (i, j)), shape=(size, size))
