@@ -1,14 +1,15 @@
 """Who has lent to whom: as reported, or estimated from each bank's totals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
 from bankrisk.methods.stress_test.arrays import Array, Flags
 
+Places = NDArray[np.intp]
+"""Banks, by their position."""
 MOST_ESTIMATED_LINKS = 50_000
 """An estimate links every lender to every borrower, so its table is cut to this many rows."""
 _TOLERANCE = 1e-10
@@ -18,29 +19,33 @@ _MOST_STEPS = 20_000
 
 @dataclass(frozen=True)
 class Network:
-    """Bank i has lent bank j ``listed[i, j] + lending[i] * borrowing[j]``, and itself nothing.
+    """Loans that are listed, or an estimate: bank i has lent j ``lending[i] * borrowing[j]``.
 
-    Reported loans are sparse and an estimate is a product, so no banks × banks array is held.
+    No bank lends to itself. In neither form is an array of banks × banks held.
     """
 
-    listed: sparse.csr_array
     lending: Array
     borrowing: Array
+    lender: Places = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    borrower: Places = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    amount: Array = field(default_factory=lambda: np.zeros(0))
 
     def reversed(self) -> "Network":
-        return Network(sparse.csr_array(self.listed.T), self.borrowing, self.lending)
+        return Network(self.borrowing, self.lending, self.borrower, self.lender, self.amount)
 
     def lent_to(self, borrowers: Flags) -> Array:
         """By each bank, to these together."""
         theirs = self.borrowing * borrowers
-        listed = self.listed @ borrowers.astype(float)
+        listed = np.bincount(self.lender, self.amount * borrowers[self.borrower], len(borrowers))
         return np.asarray(listed + self.lending * (theirs.sum() - theirs))
 
-    def loans_of(self, lenders: NDArray[np.intp]) -> Array:
+    def loans_of(self, lenders: Places) -> Array:
         """These lenders × all banks."""
-        loans = self.listed[lenders].toarray() + np.outer(self.lending[lenders], self.borrowing)
+        loans = np.outer(self.lending[lenders], self.borrowing)
         loans[np.arange(len(lenders)), lenders] = 0
-        return np.asarray(loans)
+        row = pd.Index(lenders).get_indexer(pd.Index(self.lender))
+        np.add.at(loans, (row[row >= 0], self.borrower[row >= 0]), self.amount[row >= 0])
+        return np.asarray(loans, dtype=float)
 
     def table(self, banks: pd.Index) -> pd.DataFrame:
         """``lender, borrower, amount``. Of a large estimate, each lender's largest loans."""
@@ -48,11 +53,12 @@ class Network:
         most = max(MOST_ESTIMATED_LINKS // max(len(lenders), 1), 1)
         largest = borrowers[np.argsort(-self.borrowing[borrowers], kind="stable")[:most]]
         i, j = (ends.ravel() for ends in np.meshgrid(lenders, largest))
-        estimated = self.lending[i] * self.borrowing[j] * (i != j)
-        loans = sparse.coo_array(self.listed + _matrix(estimated, i, j, len(banks)))
         rows = pd.DataFrame(
-            {"lender": banks.take(loans.row), "borrower": banks.take(loans.col)}
-            | {"amount": loans.data}
+            {
+                "lender": banks.take(np.append(self.lender, i)),
+                "borrower": banks.take(np.append(self.borrower, j)),
+                "amount": np.append(self.amount, self.lending[i] * self.borrowing[j] * (i != j)),
+            }
         )
         return rows[rows["amount"] > 0].sort_values(["lender", "borrower"], ignore_index=True)
 
@@ -64,7 +70,7 @@ def reported(links: pd.DataFrame, banks: pd.Index) -> Network:
     i, j = (banks.get_indexer(pd.Index(links[end])) for end in ("lender", "borrower"))
     amount = _amounts(links["amount"].to_numpy(dtype=float))
     kept, nil = (i >= 0) & (j >= 0) & (i != j), np.zeros(len(banks))
-    return Network(_matrix(amount[kept], i[kept], j[kept], len(banks)), nil, nil)
+    return Network(nil, nil, i[kept], j[kept], amount[kept])
 
 
 def maximum_entropy(lent: Array, borrowed: Array) -> Network:
@@ -78,8 +84,8 @@ def maximum_entropy(lent: Array, borrowed: Array) -> Network:
     if lent[hub] + borrowed[hub] >= market * (1 - _TOLERANCE):
         # One bank's totals can be met only if all the others deal with it alone.
         others, centre = np.delete(np.arange(size), hub), np.full(size - 1, hub)
-        star = _matrix(lent[others], others, centre, size)
-        return Network(star + _matrix(borrowed[others], centre, others, size), nil, nil)
+        amounts = np.append(lent[others], borrowed[others])
+        return Network(nil, nil, np.append(others, centre), np.append(centre, others), amounts)
 
     lent, borrowed = (np.append(side, market - side.sum()) for side in (lent, borrowed))
     # Iterative proportional fitting, on the two vectors whose product the matrix is.
@@ -89,12 +95,8 @@ def maximum_entropy(lent: Array, borrowed: Array) -> Network:
         borrowing = borrowed / (lending.sum() - lending)
         if np.allclose(lending * (borrowing.sum() - borrowing), lent, rtol=_TOLERANCE, atol=0):
             break
-    return Network(sparse.csr_array((size, size)), lending[:-1], borrowing[:-1])
+    return Network(lending[:-1], borrowing[:-1])
 
 
 def _amounts(values: Array) -> Array:
     return np.where(np.isfinite(values) & (values > 0), values, 0.0)
-
-
-def _matrix(amounts: Array, i: np.ndarray, j: np.ndarray, size: int) -> sparse.csr_array:
-    return sparse.csr_array((amounts, (i, j)), shape=(size, size))
