@@ -15,6 +15,7 @@ from reporter.analysis.columns import (
     TEXT,
     Column,
     Table,
+    number,
     shared,
 )
 from reporter.analysis.disclosure import ALWAYS, GROUP_SHARE, NEVER
@@ -64,6 +65,13 @@ _COLUMNS = {
         "largest": Column(N_("Largest member"), PERCENT, NEVER),
     },
     "events": shared("period", "event", "bank") | {"end": Column(N_("Final month"), MONTH, ALWAYS)},
+    "track_record": shared("period")
+    | {"model": _MEASURE["model"]}
+    | shared("bank", "event")
+    | {
+        "outcome": Column(N_("Outcome"), CODE, ALWAYS),
+        "lead": Column(N_("Months of warning"), COUNT, ALWAYS),
+    },
     "freshness": {
         "table": Column(N_("Table"), TEXT, ALWAYS),
         "first": Column(N_("First date"), DAY, ALWAYS),
@@ -81,3 +89,19 @@ _COLUMNS = {
     },
 }
 EDITION_TABLES = {name: Table(name, "", columns) for name, columns in _COLUMNS.items()}
+EDITION_TABLES["track_record_summary"] = Table(
+    "track_record_summary",
+    "",
+    {
+        "model": _MEASURE["model"],
+        "scope": Column(N_("Events of"), CODE, ALWAYS),
+        "events": Column(N_("Events"), COUNT, ALWAYS),
+        "judged": Column(N_("Had a level"), COUNT, ALWAYS),
+        "warned": Column(N_("Warned"), COUNT, ALWAYS),
+        "chance": Column(N_("By chance"), number(1), ALWAYS),
+        "plain_rule": Column(N_("Plain rule"), COUNT, ALWAYS),
+        "alarm_rate": Column(N_("Alarms in calm times"), PERCENT, ALWAYS),
+    },
+    # A failure is public, so the change in a count between editions gives that bank's level.
+    rows=lambda rows, reader: rows["scope"] == "system",
+)

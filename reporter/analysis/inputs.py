@@ -118,6 +118,10 @@ class Inputs:
         """``panel``, and what a bank with no acquirer filed for the month in which it closed."""
         return self._pivot(item).where(self.is_watched & ~self.repeated)
 
+    def as_filed(self, item: str) -> pd.DataFrame:
+        """A balance-sheet column, with repeated returns and those of closed banks."""
+        return self._pivot(item)
+
     def expected(self, reported: pd.DataFrame) -> pd.DataFrame:
         """Banks that have begun to report and are not closed: each is owed a level."""
         return self._on_grid(reported).cummax() & self.is_open

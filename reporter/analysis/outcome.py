@@ -86,6 +86,9 @@ class Analysis:
     """``period, bank, group, size`` of each month's open banks. Only redaction reads it."""
     doubts: tuple[Doubt, ...] = ()
     """About the edition's month: those that hold it first, then the gravest."""
+    track_record: pd.DataFrame = field(default_factory=pd.DataFrame)
+    track_record_summary: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """As ``edition_tables.py`` declares them. An edition of the first release has neither."""
 
     @cached_property
     def system_levels(self) -> pd.DataFrame:

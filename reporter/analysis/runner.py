@@ -11,6 +11,7 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
+from reporter.analysis.record import record_tables
 from reporter.analysis.result import ModelResult, held_up, without_level
 from reporter.analysis.standing import standing_since, with_standing_levels
 from reporter.analysis.watchlist import bank_table, group_table, member_table, watchlist
@@ -54,6 +55,7 @@ def combine(
         for name, result in results.items()
         if (table := models[name].impact_table) in result.tables
     ]
+    record = record_tables(levels, inputs)
     return Analysis(
         period=period,
         models=models,
@@ -69,6 +71,8 @@ def combine(
         files=inputs.dataset.files,
         overrides=overrides,
         members=member_table(inputs),
+        track_record=record["track_record"],
+        track_record_summary=record["track_record_summary"],
     )
 
 

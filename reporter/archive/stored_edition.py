@@ -60,6 +60,8 @@ class StoredEdition:
             banks=self.table("banks"),
             watchlist=self.table("watchlist"),
             groups=self.table("groups"),
+            track_record=self.table("track_record"),
+            track_record_summary=self.table("track_record_summary"),
             events=pd.DataFrame(record["events"]),
             freshness=pd.DataFrame(record["freshness"]),
             faults=snapshot.dataset.faults,

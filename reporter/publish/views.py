@@ -87,6 +87,13 @@ class EditionView:
     def record(self) -> Record:
         return event_record(self._copy.analysis)
 
+    def record_scores(self, scope: str) -> Rows:
+        """For events of the ``system`` or at ``banks``, with each model by its title."""
+        titles = {model.name: model.title for model in self.models}
+        titles[OVERALL] = self._copy.language.gettext(N_("Overall level"))
+        rows = self.record.scores.where(scope=scope)
+        return rows.with_column("model", lambda row: titles[row["model"]])
+
     @cached_property
     def headline(self) -> Headline:
         now = level_in(self.history, self.period)

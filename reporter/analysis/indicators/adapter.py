@@ -19,6 +19,7 @@ NAME = "indicators"
 NO_FIGURE = N_("A figure is blank, or a divisor is zero.")
 NONE_JUDGED = N_("No indicator has a level.")
 ONE_MISSING = N_("An indicator that usually has a level has none.")
+IS_SHARE = N_("The value is the share of the system in banks at elevate or worse.")
 _COUNTS = ["banks", "raised", "weak"]
 
 
@@ -73,13 +74,15 @@ def _across_banks(
     judged, weak = ranks > NO_DATA, ranks >= ELEVATE
     # A bank of unknown size counts as the median bank; where none has a size, each counts for one.
     known = inputs.weights.where(inputs.weights > 0)
-    sizes = known.where(known.notna(), known.median(axis=1).fillna(1), axis=0)
+    sizes = known.T.fillna(known.median(axis=1).fillna(1)).T
     total = sizes.where(judged).sum(axis=1)
     share = sizes.where(weak).sum(axis=1) / total.where(total > 0)
     owed = judged | inputs.carried(ranks.where(judged)).notna()
     computed = pd.Series(grade(share, indicator.system_shares, 3), share.index)
     graded, notes = inputs.with_coverage(computed, total / sizes.where(owed).sum(axis=1))
-    rows = level_rows(NAME, graded, share.where(graded > NO_DATA), notes, name)
+    rows = level_rows(
+        NAME, graded, share.where(graded > NO_DATA), notes.replace("", IS_SHARE), name
+    )
     counts = (flags.sum(axis=1).to_numpy() for flags in (judged, ranks > NORMAL, weak))
     return rows.assign(**dict(zip(_COUNTS, counts, strict=True)))
 

@@ -6,9 +6,11 @@ import pandas as pd
 
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, RANKS, level_names
 from bankrisk.track_record import track_record
+from reporter.analysis.edition_tables import EDITION_TABLES
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
-from reporter.analysis.rows import Rows
+from reporter.analysis.record import AFTERMATH_MONTHS, LEAD_MONTHS
+from reporter.analysis.rows import Row, Rows
 
 
 @dataclass(frozen=True)
@@ -18,14 +20,28 @@ class Record:
     calm_raised: int
     false_alarms: int
     banks_raised: float | None
-    lead_months: int = 3
+    scores: Rows
+    """``track_record_summary``."""
+    lead_months: int = LEAD_MONTHS
     # A raised level this near an event of the system is no false alarm.
-    warning_months: int = 13
-    wake_months: int = 6
+    warning_months: int = LEAD_MONTHS
+    wake_months: int = AFTERMATH_MONTHS
 
     @property
     def weak(self) -> bool:
         return 2 * self.calm_raised > self.calm_months
+
+    @property
+    def failures(self) -> Row | None:
+        """The overall level's score on events at single banks."""
+        return self.scores.where(model=OVERALL, scope="banks").first
+
+    @property
+    def beaten_by(self) -> str:
+        """``chance`` or ``plain_rule``, if it would have warned of as many failures."""
+        row = self.failures or {}
+        rivals = (name for name in ("chance", "plain_rule") if row.get(name) is not None)
+        return next((name for name in rivals if row[name] >= row["warned"]), "")
 
 
 def event_record(analysis: Analysis) -> Record:
@@ -40,11 +56,8 @@ def event_record(analysis: Analysis) -> Record:
         start=pd.PeriodIndex(events["period"], freq="M"),
         end=pd.PeriodIndex(events["end"], freq="M"),
     )
-    found = track_record(ranks, spans, lead_months=Record.lead_months, alarm=GUARDED).events
-    away = track_record(
-        ranks, spans, lead_months=Record.warning_months, aftermath_months=Record.wake_months
-    ).calm
-    calm = ranks.loc[away[""], ""]
+    record = track_record(ranks, spans, lead_months=LEAD_MONTHS, aftermath_months=AFTERMATH_MONTHS)
+    found, calm = record.events, ranks.loc[record.calm[""], ""]
     events = events.assign(
         before=level_names(found["before"].to_numpy(int)),
         during=level_names(found["during"].to_numpy(int)),
@@ -56,4 +69,5 @@ def event_record(analysis: Analysis) -> Record:
         calm_raised=int((calm >= GUARDED).sum()),
         false_alarms=int((calm >= ELEVATE).sum()),
         banks_raised=float((judged != "normal").mean()) if len(judged) else None,
+        scores=Rows(analysis.track_record_summary, EDITION_TABLES["track_record_summary"].columns),
     )
