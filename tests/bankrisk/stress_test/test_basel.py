@@ -1,6 +1,7 @@
 """Basel's liquidity coverage ratio, against cases worked on paper."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from bankrisk import StressScenario
@@ -24,9 +25,9 @@ SCENARIOS = [
 ]
 
 
-def run(instruments=INSTRUMENTS, **amounts):
+def run(instruments=INSTRUMENTS, frames=None, **amounts):
     holdings = {("A", name, "IDR"): amount for name, amount in ({"firms": 500} | amounts).items()}
-    return one_month(holdings, instruments, scenarios=SCENARIOS)
+    return one_month(holdings, instruments, frames, scenarios=SCENARIOS)
 
 
 @pytest.mark.parametrize(
@@ -62,3 +63,13 @@ def test_there_is_no_figure_where_funding_or_liquid_assets_have_no_class():
         assert result.basel.empty
         assert set(result.ladder["scenario"]) == {"fixed"}
     assert run(cash=100, unclassed=20).basel["outflow"].item() == pytest.approx(220)
+
+
+def test_a_bank_with_no_funding_has_no_ratio():
+    assert run(cash=100, firms=0).basel.empty
+
+
+def test_pledged_securities_are_not_in_the_stock():
+    pledged = pd.DataFrame({"A": [20.0]}, pd.PeriodIndex(["2024-06"], freq="M"))
+    result = run(frames={"unsaleable": pledged}, cash=100, covered=40)
+    assert result.basel["liquid_stock"].item() == pytest.approx(100 + 0.85 * 20)

@@ -41,7 +41,8 @@ def classed(panel: Panel, holdings: Array, rates: Rates, material: float) -> Fla
     known = (series["basel_known"] | (series["opens"] > ONE_MONTH)).to_numpy()[:, None]
     known = known | ((rates.source == SOURCES.index("stated")) & panel.outflow[:, None])
     sides, held = panel.summing[[0, -1]].sum(axis=1), holdings.clip(min=0)
-    return np.asarray((sides @ (held * ~known) <= material * sides @ held).all(axis=0))
+    unknown, total = sides @ (held * ~known), sides @ held
+    return np.asarray((unknown <= material * total).all(axis=0) & (total[-1] > 0))
 
 
 def coverage_ratios(panel: Panel, holdings: Array, rates: Rates) -> pd.DataFrame:

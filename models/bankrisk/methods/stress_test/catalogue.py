@@ -60,7 +60,7 @@ def checked_catalogue(instruments: pd.DataFrame) -> pd.DataFrame:
     # Once any liquid asset has a Basel class, one without is outside the classes.
     liquid = table["side"] == "counterbalancing"
     assumed = instruments.reindex(columns=["lcr_assumed"])["lcr_assumed"].eq(True).to_numpy()
-    known = (table["lcr"].notna() | (liquid & table["lcr"][liquid].notna().any())) & ~assumed
+    known = (table["lcr"].notna() | (liquid & (table["lcr"][liquid].count() > 0))) & ~assumed
     return table.assign(
         basel_known=known,
         basel_outside=liquid & known & ~(table["lcr"] <= OTHER_ASSETS),

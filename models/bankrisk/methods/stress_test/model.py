@@ -199,15 +199,16 @@ class _Estimates:
             crisis = scenario.base == "crisis"
             if crisis:
                 changes[0] = crisis_changes(self._panel, uninsured)
-            lost = unsaleable_shares(self._panel, holdings, unsaleable) if crisis else 0.0
+            basel = scenario.base == "basel_lcr" and self._options.basel_caps
+            lost = unsaleable_shares(self._panel, holdings, unsaleable) if crisis or basel else 0.0
             rates = assumptions.rates(changes, lost)
             idle = self.projection.idle_shocks(scenario) if self._options.refuse_idle_shocks else ()
             ladder = build_ladder(self._panel, holdings, rates)
-            if scenario.base == "basel_lcr" and self._options.basel_caps:
-                known = classed(self._panel, holdings, rates, self._options.material)
-                ladder = capped(ladder, self._panel, holdings, rates, known)
+            if basel:
+                supported = classed(self._panel, holdings, rates, self._options.material)
+                ladder = capped(ladder, self._panel, holdings, rates, supported)
                 # Whoever has it set the levels gets them, on assumed classes if need be.
-                ladder = replace(ladder, estimable=known | scenario.sets_level)
+                ladder = replace(ladder, estimable=supported | scenario.sets_level)
             ladder = replace(ladder, estimable=ladder.estimable & (not idle), crisis=crisis)
             runs[scenario.name] = Run(assumptions, rates, ladder, projected, idle)
         return runs
