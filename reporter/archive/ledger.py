@@ -81,6 +81,11 @@ class Actor:
     def stamp(self) -> str:
         return utc_text(self.now())
 
+    def must_wait(self, until: str, longest_minutes: float) -> bool:
+        """A wait that ends later than any could was stored by a wrong clock, and is over."""
+        now = self.now()
+        return utc_text(now) < until <= utc_text(now + dt.timedelta(minutes=longest_minutes))
+
 
 @dataclass(frozen=True)
 class Action:

@@ -42,3 +42,16 @@ def addressees(ledger: Ledger, settings: Settings, period: str) -> list[Addresse
     former = [Addressee(*row) for row in holders if row["address"] not in known]
     withdrawn = {address.lower() for address in settings.delivery.withdrawn}
     return [a for a in dict.fromkeys(current + former) if a.address.lower() not in withdrawn]
+
+
+def written_address(ledger: Ledger, settings: Settings, address: str) -> str:
+    """The ledger knows a reader in small letters, but a server may tell Board@ from board@.
+
+    The spelling is remembered, for a correction to someone who has left the settings.
+    """
+    fact = f"spelling of {address}"
+    known = ledger.fact(fact) or address
+    written = next((r.email for r in settings.recipients if r.email.lower() == address), known)
+    if written != known:
+        ledger.set_fact(fact, written)
+    return written

@@ -19,7 +19,7 @@ def edition_mail(
 ) -> bytes:
     text, html = _read(edition, to, "mail_text", "mail_html").values()
     subject, _, body = text.decode().partition("\n")
-    names = (r.name for r in settings.recipients if r.email.lower() == to.address)
+    names = (r.name for r in settings.recipients if r.email.lower() == to.address.lower())
     return compose(
         settings.delivery.smtp,
         to=to.address,

@@ -10,7 +10,9 @@ from email.mime.text import MIMEText
 from email.utils import format_datetime, formataddr
 from pathlib import PurePosixPath
 
+from reporter.archive.editions import Edition
 from reporter.archive.formats import json_digest
+from reporter.archive.manifest import TamperedError
 from reporter.messages import printable_line
 from reporter.settings.service import SmtpSettings
 
@@ -22,6 +24,19 @@ def message_id(smtp: SmtpSettings, *identity: object) -> str:
     """The same for every attempt at one delivery, so that a mailbox can drop a repeat."""
     domain = (smtp.sender or "").rpartition("@")[2] or "liquidity-reporter.invalid"
     return f"<{json_digest(identity)[:32]}@{domain}>"
+
+
+def edition_message_id(smtp: SmtpSettings, edition: Edition, *recipient: str) -> str:
+    """By content, not by seal: an edition that is made again after a restore is the same mail.
+
+    One with other figures is not, and no mailbox may drop it as a repeat.
+    """
+    try:
+        content: object = edition.files.manifest().identity
+    except (TamperedError, OSError):
+        # Reading the attachments meets the same fault, and reports it.
+        content = edition.seal
+    return message_id(smtp, edition.period, edition.revision, edition.level, content, *recipient)
 
 
 def compose(

@@ -18,7 +18,8 @@ log = logging.getLogger(__name__)
 def tell_operators(ledger: Ledger, settings: Settings, actor: Actor) -> None:
     """One mail to each operator, with the open alerts that they have not had."""
     delivery = settings.delivery
-    if not delivery.operators or ledger.fact("alerts_wait_until") > actor.stamp():
+    until = ledger.fact("alerts_wait_until")
+    if not delivery.operators or actor.must_wait(until, delivery.retry_minutes):
         return
     with locked(ledger.workspace, "alerting", 10 * delivery.smtp.timeout_seconds):
         for operator in dict.fromkeys(delivery.operators):

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from reporter.archive.editions import Edition, find_edition
 from reporter.archive.ledger import Actor, Ledger, utc_text
-from reporter.delivery.addressees import Addressee, addressees
+from reporter.delivery.addressees import Addressee, addressees, written_address
 from reporter.delivery.alerts import clear_alert, raise_alert
 from reporter.delivery.deliveries import (
     INTERRUPTED,
@@ -20,7 +20,7 @@ from reporter.delivery.deliveries import (
     save,
 )
 from reporter.delivery.documents import copy_to_folder, documents, edition_mail, shared_folder
-from reporter.delivery.message import message_id
+from reporter.delivery.message import edition_message_id
 from reporter.delivery.outcomes import DeferredError, DeliveryError, ServerError, UnknownError
 from reporter.delivery.smtp import check_mail, send_mail
 from reporter.messages import Progress, quiet
@@ -114,7 +114,8 @@ class Outbox:
                 yield
                 self._finish(delivery, None)
 
-        to, now = delivery.to, self.actor.now()
+        address = written_address(self.ledger, self.settings, delivery.address)
+        to, now = delivery.to._replace(address=address), self.actor.now()
         mail = edition_mail(edition, to, self.settings, delivery.message_id, now)
         check_mail(self.settings.delivery, to.address, mail)
         if self._server_fault:
@@ -176,4 +177,4 @@ class Outbox:
 
     def _identifier(self, edition: Edition, to: Addressee) -> str:
         smtp = self.settings.delivery.smtp
-        return message_id(smtp, edition.seal, *to) if to.channel == "mail" else ""
+        return edition_message_id(smtp, edition, *to) if to.channel == "mail" else ""

@@ -1,19 +1,29 @@
 """One mail to one address, raising a different error for each way it can fail."""
 
 import os
+import re
 import smtplib
 import socket
 import ssl
-from collections.abc import Callable
+from base64 import b64encode
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from pathlib import Path
 
 from reporter.delivery.message import header_text
+from reporter.delivery.oauth import request_token
 from reporter.delivery.outcomes import DeferredError, RejectedError, ServerError, UnknownError
-from reporter.messages import N_, Message, Verbatim
-from reporter.settings.service import DeliverySettings, SmtpSettings
+from reporter.messages import N_, Message, Verbatim, without_secrets
+from reporter.settings.service import DeliverySettings, OAuthSettings, SmtpSettings
 
 NO_SENDER = N_("No mail can go until sender is set under [delivery.smtp] in config/reporter.toml.")
+_FULL_NAME = re.compile(r"(?!localhost\.)([a-z0-9-]+\.)+[a-z][a-z0-9-]*", re.I | re.A)
+# Kept while the process lives, so that one token serves all the recipients of an edition.
+_tokens: dict[OAuthSettings, str] = {}
+
+
+class _LoginError(ServerError):
+    """The server refused the password or the token."""
 
 
 def check_mail(delivery: DeliverySettings, address: str, mail: bytes) -> None:
@@ -69,35 +79,79 @@ def send_mail(
 
 
 def _connect(smtp: SmtpSettings, root: Path) -> smtplib.SMTP:
-    password = _password(smtp, root) if smtp.username else ""
-    # smtplib checks no certificate and has no timeout unless it is given them.
+    if not smtp.oauth.token_url:
+        return _log_in(smtp, root, _password(smtp, root) if smtp.username else "")
+
+    def token() -> str:
+        if smtp.oauth not in _tokens:
+            trust = _trust(smtp, root)
+            # The issuer may be public though the mail server is the unit's own.
+            trust.load_default_certs()
+            _tokens[smtp.oauth] = request_token(smtp.oauth, trust, smtp.timeout_seconds)
+        return _tokens[smtp.oauth]
+
+    try:
+        return _log_in(smtp, root, token())
+    except _LoginError:
+        # Only the server can say whether a token has expired, so a refusal earns one new token.
+        _tokens.pop(smtp.oauth, None)
+        return _log_in(smtp, root, token())
+
+
+def _trust(smtp: SmtpSettings, root: Path) -> ssl.SSLContext:
     try:
         trust = ssl.create_default_context(cafile=root / smtp.ca_file if smtp.ca_file else None)
     except OSError as error:
         failure = N_("delivery.smtp.ca_file cannot be used: %(cause)s")
         raise ServerError(failure, cause=_cause(error)) from None
-    place = (smtp.host, smtp.port, socket.gethostname())
+    # Without this, an authority in the file counts only if it is a root.
+    trust.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    return trust
+
+
+def _log_in(smtp: SmtpSettings, root: Path, secret: str) -> smtplib.SMTP:
+    """``secret`` is the password or the token."""
+    # smtplib checks no certificate and has no timeout unless it is given them. Given no name to
+    # greet with, it would ask the DNS for one.
+    trust, place = _trust(smtp, root), (smtp.host, smtp.port, "unset")
+    bearer = f"user={smtp.username}\1auth=Bearer {secret}\1\1"
     server: smtplib.SMTP | None = None
     try:
         if smtp.security == "tls":
             server = smtplib.SMTP_SSL(*place, timeout=smtp.timeout_seconds, context=trust)
         else:
             server = smtplib.SMTP(*place, timeout=smtp.timeout_seconds)
+        server.local_hostname = smtp.greeting or _greeting(server)
         if smtp.security == "starttls":
             server.starttls(context=trust)
         server.ehlo_or_helo_if_needed()
-        if smtp.username:
-            server.login(smtp.username, password)
-    except (OSError, UnicodeError) as error:
+        if smtp.oauth.token_url:
+            # A challenge is a refusal's first half, and wants an empty answer.
+            server.auth("XOAUTH2", lambda challenge=None: bearer if challenge is None else "")
+        elif smtp.username:
+            server.login(smtp.username, secret)
+    except (OSError, ValueError) as error:
         if server:
             server.close()
-        cause: str | Message = _cause(error)
+        # The server's own words may repeat what it was sent, as it was sent.
+        sent = (secret, f"\0{smtp.username}\0{secret}", bearer)
+        words = _cause(error, [secret, *(b64encode(text.encode()).decode() for text in sent)])
+        failure = N_("%(server)s: %(cause)s")
         if isinstance(error, smtplib.SMTPAuthenticationError):
-            # The server's own words may repeat what it was sent.
-            text = N_("the login as %(user)s was refused (%(code)s)")
-            cause = Message(text, {"user": smtp.username, "code": error.smtp_code})
-        raise ServerError(N_("%(server)s: %(cause)s"), server=_name(smtp), cause=cause) from None
+            text = N_("the login as %(user)s was refused: %(answer)s")
+            cause = Message(text, {"user": Verbatim(smtp.username), "answer": Verbatim(words)})
+            raise _LoginError(failure, server=_name(smtp), cause=cause) from None
+        raise ServerError(failure, server=_name(smtp), cause=words) from None
     return server
+
+
+def _greeting(server: smtplib.SMTP) -> str:
+    """A full name or an address literal (RFC 5321, 4.1.4). Strict servers refuse a bare name."""
+    name = socket.gethostname()
+    if server.sock is None or _FULL_NAME.fullmatch(name):
+        return name
+    address = server.sock.getsockname()[0].partition("%")[0]
+    return f"[IPv6:{address}]" if ":" in address else f"[{address}]"
 
 
 def _password(smtp: SmtpSettings, root: Path) -> str:
@@ -132,8 +186,11 @@ def _name(smtp: SmtpSettings) -> str:
     return f"{smtp.host}:{smtp.port}"
 
 
-def _cause(error: Exception) -> str:
-    return header_text(str(error)) or type(error).__name__
+def _cause(error: Exception, secrets: Iterable[str] = ()) -> str:
+    words = str(error)
+    if isinstance(error, smtplib.SMTPResponseException):
+        words = f"{error.smtp_code} {_as_bytes(error.smtp_error).decode(errors='replace')}"
+    return header_text(without_secrets(words, secrets)) or type(error).__name__
 
 
 def _as_bytes(words: bytes | str) -> bytes:

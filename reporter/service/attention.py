@@ -8,7 +8,7 @@ from reporter.delivery.alerts import clear_alert, open_alerts, raise_alert
 from reporter.delivery.deliveries import list_deliveries, revisions_held
 from reporter.service.calendar import calendar_warning, due_at, last_due, shifted
 from reporter.service.context import Context
-from reporter.service.periods import due_periods, known_periods
+from reporter.service.periods import due_periods, known_periods, started
 from reporter.service.signoff import needs_approval
 
 # These kinds stay open exactly as long as ``_alerts_due`` finds their cause.
@@ -70,8 +70,13 @@ def _alerts_due(context: Context) -> Alerts:
         if waits and (scheduled or name in issued) and causes:
             summary = f"{edition} waits for a person: {'; '.join(causes)}."
             wanted["draft", name] = (summary, edition.reason)
-    if warning := calendar_warning(schedule, shifted(last_due(schedule, context.now()), 1)):
+    upcoming = shifted(last_due(schedule, context.now()), 1)
+    if warning := calendar_warning(schedule, upcoming):
         wanted["calendar", ""] = (warning, "")
+    # Which clock is right cannot be known, and starting earlier could mail years of editions.
+    if not schedule.first_period and (start := started(context)) > upcoming:
+        summary = f"Nothing is due before {start}: the clock was ahead then, or is behind now."
+        wanted["calendar", "start"] = (summary, "Set the clock, or schedule.first_period.")
     return wanted
 
 
@@ -80,7 +85,9 @@ def _is_overdue(context: Context, edition: Edition) -> bool:
     ledger, settings, period = context.ledger, context.settings, edition.period
     if not edition.unsigned or period in revisions_held(ledger):
         return False
-    ready = max(dt.datetime.fromisoformat(edition.made_at), due_at(settings.schedule, period))
+    made, due = dt.datetime.fromisoformat(edition.made_at), due_at(settings.schedule, period)
+    # One made more than a day from now was made by a wrong clock.
+    ready = due if made > context.now() + dt.timedelta(days=1) else max(made, due)
     late = context.now() >= ready + dt.timedelta(days=settings.delivery.approval_days)
     return late and bool(addressees(ledger, settings, period))
 

@@ -45,16 +45,22 @@ def local_text(schedule: ScheduleSettings, moment: dt.datetime | str) -> str:
 
 
 def calendar_warning(schedule: ScheduleSettings, period: str) -> str:
-    """Indonesia's collective leave is decreed year by year, and the library's list just stops."""
-    year = int(shifted(period, 1)[:4])
-    if not schedule.working_day or schedule.country not in ("ID", "IDN"):
+    """The library's lists just stop. Indonesia's collective leave, decreed yearly, stops first."""
+    year, listed = int(shifted(period, 1)[:4]), schedule.holidays_listed_through or 0
+    if not schedule.working_day or not schedule.country or year <= listed:
         return ""
     import holidays
 
-    leave = holidays.country_holidays("ID", years=year, categories="government")
-    if leave or any(day.year == year for day in schedule.extra_holidays):
+    known = holidays.country_holidays(schedule.country, years=year)
+    if not known:
+        missing = f"No holidays are known for {year}. List them"
+    elif known.country == "ID" and not holidays.country_holidays(
+        "ID", years=year, categories="government"
+    ):
+        missing = f"No collective leave is known for {year}. List it"
+    else:
         return ""
-    return f"No collective leave is known for {year}. List it in schedule.extra_holidays."
+    return f"{missing} in schedule.extra_holidays, and set holidays_listed_through = {year}."
 
 
 def _at_time(schedule: ScheduleSettings, day: dt.date) -> dt.datetime:

@@ -1,10 +1,10 @@
 """The long-running service: it wakes the scheduler, runs queued jobs, and reports its health."""
 
-import datetime as dt
 import logging
+import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -25,7 +25,8 @@ from reporter.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
-JOB_POLL_SECONDS = 0.5
+# A worker is woken twice a second. One that has been idle this long is no longer being woken.
+LONGEST_IDLE_SECONDS = 30
 # A pass may start this many polls late before the scheduler counts as stuck.
 MISSED_POLLS, SLACK_SECONDS = 3, 5
 
@@ -65,6 +66,7 @@ class Service:
         self._last_pass, self._fault = time.monotonic(), ""
         self._next_pass = self._next_fetch = 0.0
         self._fetched_for: tuple[str, Settings] | None = None
+        self._idle_since: dict[Callable[[], None], float] = {}
         self._logged: list[Event] = []
 
     @property
@@ -91,34 +93,34 @@ class Service:
         """Why the service is unhealthy, or "". It holds no data, so anyone may read it."""
         schedule = self.settings.schedule
         allowed = schedule.time_limit_minutes * 60 + MISSED_POLLS * schedule.poll_seconds
-        if time.monotonic() - self._last_pass > allowed + SLACK_SECONDS:
+        now = time.monotonic()
+        asleep = now - min(self._idle_since.values(), default=now) > LONGEST_IDLE_SECONDS
+        if asleep or now - self._last_pass > allowed + SLACK_SECONDS:
             return "The scheduler is stuck."
         return self._fault
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """Leaving abandons a build, lets a mail in flight finish, and waits for both."""
-        from apscheduler.schedulers.background import BackgroundScheduler
+        from reporter.service.waker import waking
 
-        scheduler = BackgroundScheduler(timezone=dt.UTC)
-        # It only wakes us, and the ledger says what is due; so a wake-up that is skipped
-        # because the last is still at work is no loss, and not worth a warning.
-        logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        for work in (self._pass_if_due, self._run_jobs):
-            scheduler.add_job(
-                work,
-                "interval",
-                seconds=JOB_POLL_SECONDS,
-                next_run_time=dt.datetime.now(dt.UTC),
-                misfire_grace_time=None,
-            )
-        with locked(self.workspace, "serving", 0):
-            scheduler.start()
+        workers = [self._watched(work) for work in (self._pass_if_due, self._run_jobs)]
+        with locked(self.workspace, "serving", 0), waking(*workers):
             try:
                 yield
             finally:
                 self._stop.set()
-                scheduler.shutdown()
+
+    def _watched(self, work: Callable[[], None]) -> Callable[[], None]:
+        def call() -> None:
+            self._idle_since[work] = math.inf
+            try:
+                work()
+            finally:
+                self._idle_since[work] = time.monotonic()
+
+        self._idle_since[work] = time.monotonic()
+        return call
 
     def _pass_if_due(self) -> None:
         context = self.context(SCHEDULER)

@@ -120,7 +120,7 @@ class _Pass:
         # An edition can be approved long after the files last changed, so editions count too.
         stamp = json_digest([self.stamp, [edition.seal for edition in latest]])
         checked, _, again = context.ledger.fact("rechecked").partition(" ")
-        if not latest or (checked == stamp and not "" < again <= context.actor.stamp()):
+        if not latest or (checked == stamp and (not again or self._awaits_retry(again))):
             return
         faults = []
         for edition in latest:
@@ -216,7 +216,12 @@ class _Pass:
         """Nothing has changed since it was last tried, and nobody has approved a revision."""
         if period.stamp != self.stamp or self.context.actor.stamp() >= period.until:
             return False
+        if period.state == "failed" and not self._awaits_retry(period.until):
+            return False
         return not _any_approved(list_editions(self.context.ledger, period.period))
+
+    def _awaits_retry(self, until: str) -> bool:
+        return self.context.actor.must_wait(until, self.context.settings.schedule.retry_minutes)
 
     def _retry_time(self) -> str:
         wait = dt.timedelta(minutes=self.context.settings.schedule.retry_minutes)

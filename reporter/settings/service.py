@@ -1,6 +1,7 @@
 import datetime as dt
 import re
 from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -9,6 +10,7 @@ from reporter.audience import Audience
 from reporter.settings.section import LanguageCode, Month, Section
 
 _DOMAIN = r"[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?(\.[A-Za-z0-9]([A-Za-z0-9-]*[A-Za-z0-9])?)*"
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _WORD = r"[A-Za-z0-9_+'&=-]+"
 
 
@@ -40,6 +42,9 @@ class ScheduleSettings(Section):
     """The days of the week that are not working days."""
     extra_holidays: tuple[dt.date, ...] = ()
     """Further days that are not working days, such as `[2028-02-25]`."""
+    holidays_listed_through: int | None = Field(default=None, ge=1900, le=2199)
+    """The last year for which `extra_holidays` is complete. Up to it, no alert says that the
+    country's holidays are not known."""
     first_period: Month | None = None
     """Nothing earlier is ever caught up or sent. Unset, the schedule starts from the month that
     was last due at its first pass."""
@@ -92,6 +97,31 @@ class ScheduleSettings(Section):
         return self
 
 
+class OAuthSettings(Section):
+    """Logging in with a token (XOAUTH2) in place of a password, as Microsoft 365 asks."""
+
+    token_url: str = ""
+    """Where tokens are issued for client credentials. Blank to log in with a password."""
+    scope: str = "https://outlook.office365.com/.default"
+    """What the token is asked for. The default is Microsoft 365's."""
+    client_id_env: str = "REPORTER_SMTP_CLIENT_ID"
+    """The environment variable that holds the application's id."""
+    client_secret_env: str = "REPORTER_SMTP_CLIENT_SECRET"
+    """The environment variable that holds its secret."""
+
+    @property
+    def is_local(self) -> bool:
+        return urlsplit(self.token_url).hostname in _LOOPBACK
+
+    @model_validator(mode="after")
+    def _no_secret_in_the_clear(self) -> Self:
+        url = urlsplit(self.token_url)
+        safe = url.scheme == "https" or (url.scheme == "http" and self.is_local)
+        if self.token_url and not (safe and url.hostname and url.username is None):
+            raise ValueError("token_url must start with https:// and hold no login")
+        return self
+
+
 class SmtpSettings(Section):
     """The mail server."""
 
@@ -102,7 +132,11 @@ class SmtpSettings(Section):
     security: Literal["starttls", "tls", "none"] = "starttls"
     """`starttls`, `tls` or `none`. The certificate is always verified."""
     ca_file: str = ""
-    """A PEM file of the authority that signed the certificate, if the system does not know it."""
+    """A PEM file of the authority that signed the certificate, if the system does not know it.
+    A root or an intermediate authority will do."""
+    greeting: str = Field(default="", pattern=rf"^({_DOMAIN}|\[[0-9A-Za-z:.]+\])?$")
+    """The name that we give the server (EHLO). Blank for this machine's name if that has a domain,
+    or else its address, as in `[192.0.2.7]`."""
     sender: Address | None = None
     """The address that mail comes from. No mail is sent until it is set."""
     sender_name: str = Field(default="", max_length=100)
@@ -117,11 +151,13 @@ class SmtpSettings(Section):
     """How long to wait for each answer."""
     max_megabytes: float = Field(default=20, gt=0)
     """A larger mail is an error. Encoding makes attachments 1.37 times their size."""
+    oauth: OAuthSettings = Field(default_factory=OAuthSettings)
 
     @model_validator(mode="after")
     def _no_password_in_the_clear(self) -> Self:
-        local = self.host in ("localhost", "127.0.0.1", "::1")
-        if self.username and self.security == "none" and not local:
+        if self.oauth.token_url and not self.username:
+            raise ValueError("oauth needs a username: the mailbox that sends")
+        if self.username and self.security == "none" and self.host not in _LOOPBACK:
             raise ValueError('a login on another machine needs security = "starttls" or "tls"')
         return self
 

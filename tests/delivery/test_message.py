@@ -1,4 +1,5 @@
 import datetime as dt
+import shutil
 from email import message_from_bytes, policy
 
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from reporter.delivery.message import compose
 from reporter.service import making, signoff
 from reporter.settings.service import SmtpSettings
-from tests.service.rig import BOARD
+from tests.service.rig import BOARD, NORMAL
 
 HEADERS = {"From", "To", "Subject", "Date", "Message-ID", "Auto-Submitted", "MIME-Version"}
 ENCODED = "=?utf-8?q?x=0D=0ABcc:_other@example.org?="
@@ -68,3 +69,25 @@ def test_hostile_settings_and_reasons_reach_the_server_as_text(rig):
     (mail,) = rig.mailbox.mails
     assert mail.recipients == [BOARD]
     assert_headers_intact(mail.message)
+
+
+def test_an_address_keeps_its_case_even_for_a_reader_who_has_left(rig):
+    written = "Board.Secretary@example.org"
+    for recipients in ([{"email": written, "name": "Board"}, {"email": written.lower()}], []):
+        rig.configure(recipients=recipients)
+        making.regenerate(rig.context(), "2024-06", "Why")
+        signoff.approve(rig.context(), "2024-06")
+        signoff.send(rig.context(), "2024-06")
+    assert [mail.recipients for mail in rig.mailbox.mails] == [[written]] * 2
+    assert rig.mailbox.mails[0].message["To"] == f"Board <{written}>"
+
+
+def test_an_edition_that_is_made_again_has_the_same_id_unless_its_figures_differ(rig):
+    rig.configure(delivery={"approval": False})
+    for day, figure in ((10, NORMAL), (11, NORMAL), (12, NORMAL + 0.01)):
+        rig.figures("2024-06", {"2024-06": figure})
+        rig.tick(f"2024-07-{day}T07:00")
+        shutil.rmtree(rig.workspace.state)
+        shutil.rmtree(rig.workspace.outputs)
+    first, again, other = (mail.message["Message-ID"] for mail in rig.mailbox.mails)
+    assert first == again != other

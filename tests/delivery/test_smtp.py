@@ -1,4 +1,5 @@
 import socket
+from base64 import b64encode
 
 import pytest
 import trustme
@@ -72,3 +73,42 @@ def test_a_silent_server_times_out(mailbox):
         pytest.raises(ServerError, match="timed"),
     ):
         send(mailbox, port=silent.getsockname()[1], timeout_seconds=0.1)
+
+
+@pytest.mark.parametrize(
+    ("machine", "setting", "greeting"),
+    [
+        ("box", "", "[127.0.0.1]"),
+        ("localhost.localdomain", "", "[127.0.0.1]"),
+        ("box.example.org", "", "box.example.org"),
+        ("box", "reporter.example.org", "reporter.example.org"),
+    ],
+)
+def test_the_greeting_is_a_full_name_or_an_address(
+    mailbox, monkeypatch, machine, setting, greeting
+):
+    monkeypatch.setattr(socket, "gethostname", lambda: machine)
+    send(mailbox, greeting=setting)
+    assert mailbox.greetings == [greeting]
+
+
+def test_a_server_that_refuses_a_bare_name_takes_the_test_mail(rig):
+    with pytest.raises(RejectedError, match="fully qualified"):
+        send(rig.mailbox, greeting="box")
+    assert rig.command("test-mail", BOARD, plain=False).returncode == 0
+    assert len(rig.mailbox.mails) == 1
+
+
+def test_an_intermediate_authority_is_enough_to_trust(tmp_path):
+    with Mailbox(tmp_path, intermediate=True) as server:
+        send(server)
+    assert len(server.mails) == 1
+
+
+def test_a_refused_login_is_told_in_the_servers_words_less_the_password(mailbox):
+    plain = b64encode(f"\0reporter\0{PASSWORD}".encode()).decode()
+    words = "535 5.7.30 Basic authentication is not supported"
+    mailbox.login_refusal = f"{words} {PASSWORD} {plain} {b64encode(PASSWORD.encode()).decode()}"
+    with pytest.raises(ServerError) as refusal:
+        send(mailbox)
+    assert str(refusal.value).endswith(f"{words} *** *** ***")

@@ -3,6 +3,7 @@
 import asyncio
 import ssl
 import threading
+from base64 import b64decode
 from dataclasses import dataclass
 from email import message_from_bytes, policy
 
@@ -36,13 +37,14 @@ class Mailbox:
     At the data, "drop" keeps the mail and hangs up without a word, and a number delays the answer.
     """
 
-    def __init__(self, folder, security="starttls", name="127.0.0.1"):
+    def __init__(self, folder, security="starttls", name="127.0.0.1", intermediate=False):
         self.mails, self.connections = [], 0
         self.at_recipient, self.at_data = {}, {}
+        self.greetings, self.tokens, self.login_refusal = [], set(), ""
         self.security, self.ca_file = security, folder / "authority.pem"
         self.password_file = folder / "password"
         self.password_file.write_text(PASSWORD + "\n")
-        authority = trustme.CA()
+        authority = trustme.CA().create_child_ca() if intermediate else trustme.CA()
         authority.cert_pem.write_to_path(self.ca_file)
         self._tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         authority.issue_cert(name).configure_cert(self._tls)
@@ -99,12 +101,29 @@ class Mailbox:
             authenticator=self._log_in,
         )
 
-    @staticmethod
-    def _log_in(server, session, envelope, mechanism, given):
+    def _log_in(self, server, session, envelope, mechanism, given):
+        if self.login_refusal:
+            return AuthResult(success=False, handled=False, message=self.login_refusal)
         right = (given.login, given.password) == (USER.encode(), PASSWORD.encode())
         # A careless server that repeats the password in its refusal.
         refusal = f"535 5.7.8 Not {given.password.decode()}"
         return AuthResult(success=right, handled=False, message=None if right else refusal)
+
+    async def auth_XOAUTH2(self, server, arguments):
+        user, bearer, *end = b64decode(arguments[1]).decode().split("\x01")
+        token = bearer.removeprefix("auth=Bearer ")
+        if (user, end) == (f"user={USER}", ["", ""]) and token in self.tokens and token != bearer:
+            return AuthResult(success=True)
+        assert await server.challenge_auth('{"status": "401"}') == b""
+        refusal = f"535 5.7.3 Expired: {token} in {arguments[1]}"
+        return AuthResult(success=False, handled=False, message=refusal)
+
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        self.greetings.append(session.host_name)
+        if "." not in session.host_name:
+            return "504 5.5.2 Greet with a fully qualified name"
+        envelope.mail_from = address
+        return "250 OK"
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if self.at_recipient.get(address):

@@ -58,8 +58,22 @@ def test_a_year_with_no_known_collective_leave_is_pointed_out():
     schedule = ScheduleSettings(working_day=5)
     assert calendar_warning(schedule, "2024-03") == ""
     assert "2060" in calendar_warning(schedule, "2059-12")
-    listed = ScheduleSettings(working_day=5, extra_holidays=(dt.date(2060, 2, 3),))
+    listed = ScheduleSettings(working_day=5, holidays_listed_through=2060)
     assert calendar_warning(listed, "2059-12") == ""
+    assert "2061" in calendar_warning(listed, "2060-12")
+
+
+@pytest.mark.parametrize("country", ["ID", "IDN", "Indonesia"])
+def test_neither_the_countrys_spelling_nor_one_extra_holiday_ends_the_warning(country):
+    one = (dt.date(2060, 2, 3),)
+    schedule = ScheduleSettings(working_day=5, country=country, extra_holidays=one)
+    assert "2060" in calendar_warning(schedule, "2059-12")
+
+
+def test_the_end_of_any_countrys_holidays_is_pointed_out():
+    schedule = ScheduleSettings(working_day=5, country="ZA")
+    assert calendar_warning(schedule, "2059-12") == ""
+    assert "2150" in calendar_warning(schedule, "2149-12")
 
 
 @pytest.mark.parametrize(
