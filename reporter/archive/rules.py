@@ -23,6 +23,8 @@ EARLIER_RULES: dict[int, dict[str, Any]] = {
         "bank_runs.grade_falls": False,
         "bank_runs.full_reliance": 0.0,
         "bank_runs.drains": False,
+        "bank_runs.paper_signal": "volatile",
+        "early_warning.inverse_nsfr_mu": None,
         "stress_test.contagion": False,
         "stress_test.basel_caps": False,
         "stress_test.crisis": False,

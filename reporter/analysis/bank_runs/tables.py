@@ -152,6 +152,7 @@ TABLES = (
             "season": Column(N_("Of which seasonal"), PERCENT, ALWAYS),
             "filtered": Column(N_("Filtered probability"), PERCENT, ALWAYS),
             "smoothed": Column(N_("Smoothed probability"), PERCENT, ALWAYS),
+            "ahead": Column(N_("Probability a month ahead"), PERCENT, ALWAYS),
         },
         fixed=("period", "bank", "growth", "probability", "signal", "level"),
     ),
@@ -192,7 +193,7 @@ TABLES = (
             "entry": Column(N_("Chance that a run starts"), percent(2), ALWAYS),
             "stay": Column(N_("Chance that the state lasts"), PERCENT, ALWAYS),
             "state": Column(
-                N_("Regime"), CODE, ALWAYS, {"calm": N_("Calm"), "run": N_("Volatile")}
+                N_("Regime"), CODE, ALWAYS, {"calm": N_("Calm"), "run": N_("Run state")}
             ),
             "lag": Column(N_("Lags"), COUNT, ALWAYS),
             "intercept": Column(N_("Intercept"), percent(2), ALWAYS),

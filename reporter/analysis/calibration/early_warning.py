@@ -28,6 +28,8 @@ def propose(inputs: Inputs) -> Proposal | None:
         f"{settings.window_months} months before one. Each rule proposed has the least loss "
         f"(mu = {settings.mu:g}) among those with power of at least {settings.min_power:g}."
     ]
+    if settings.inverse_nsfr_mu is not None and "inverse_nsfr" in system.indicators:
+        notes.append(f"For inverse_nsfr, mu = {settings.inverse_nsfr_mu:g}.")
     if len(events) == 1:
         notes.append(
             "With one event, each rule is chosen and scored on the same months. "

@@ -149,7 +149,7 @@ def _tables(
         "covar_system": monthly,
         "covar_system_weekly": result.weekly_system.dropna(subset="return"),
         "covar_banks": result.banks,
-        "covar_ranks": result.ranking,
+        "covar_ranks": result.ranking.join(_linkage(result.pair_ratio), on="bank"),
         "covar_impact": _impact(result.ranking, pairs),
         "covar_pairs": pairs,
         "covar_backtest": result.backtest,
@@ -173,6 +173,12 @@ def _pairs(result: "bankrisk.CovarResult") -> pd.DataFrame:
     pairs = pd.DataFrame({name: m.to_numpy().T.ravel() for name, m in matrices.items()}, index)
     pairs = pairs.dropna(subset="covar").reset_index()
     return pairs.sort_values("added_share", ascending=False, kind="stable")
+
+
+def _linkage(ratios: pd.DataFrame) -> pd.DataFrame:
+    """The mean link that each bank gives and receives, ranked (the paper's Tables 11 and 12)."""
+    means = pd.DataFrame({"given": ratios.mean(), "received": ratios.mean(axis=1)})
+    return means.join(means.rank(ascending=False, method="min").add_suffix("_rank"))
 
 
 def _impact(ranking: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:

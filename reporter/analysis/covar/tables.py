@@ -120,6 +120,11 @@ RANKS = shared("bank") | {
     "upper": Column(N_("Interval to"), PERCENT, ALWAYS),
     "delta_covar_money": Column(N_("ΔCoVaR in money"), c.AMOUNT, enough_ranked),
     "gamma": Column(N_("Sensitivity (γ)"), NUMBER, ALWAYS),
+    # Withheld like the links themselves, which are other banks' losses.
+    "given": Column(N_("Mean link given"), PERCENT, NEVER),
+    "given_rank": Column(N_("Rank by link given"), COUNT, NEVER),
+    "received": Column(N_("Mean link received"), PERCENT, NEVER),
+    "received_rank": Column(N_("Rank by link received"), COUNT, NEVER),
 }
 _PAIRS = _LINK | {
     **_risks("covar delta_covar", NEVER),

@@ -118,6 +118,7 @@ _SUPPORTING = _ZONES | {
     "operational_day": _shown(N_("Day of longest downtime"), c.DAY),
     "rtgs_downtime": _shown(N_("RTGS downtime (hours)")),
     "clearing_downtime": _shown(N_("Clearing downtime (hours)")),
+    "outage_days": _shown(N_("Days with an outage"), COUNT),
     "unsettled": DAILY["unsettled"],
     "unsettled_share": _shown(N_("Unsettled / outgoing"), c.percent(3)),
     "unsettled_days": _shown(N_("Days with unsettled payments"), COUNT),

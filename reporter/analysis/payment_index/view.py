@@ -12,7 +12,7 @@ from reporter.analysis.view import ModelView
 
 # A smaller change in the index is not explained.
 _NOTABLE_CHANGE = 0.03
-_WATCHED = (*ZONES, "unsettled", "operational_index", "earlier_index")
+_WATCHED = (*ZONES, "unsettled", "operational_index", "outage_days", "earlier_index")
 
 
 class PaymentView(ModelView):

@@ -241,3 +241,12 @@ def test_the_settings_default_to_the_librarys_options():
 def test_a_setting_that_makes_no_sense_is_refused(line):
     with pytest.raises(RefusedError, match=line.split()[0]):
         parse_settings(f"[covar]\n{line}")
+
+
+def test_banks_are_ranked_by_the_mean_link_that_they_give_and_receive():
+    tables = run(dataset()).tables
+    ranks, pairs = tables["covar_ranks"].set_index("bank"), tables["covar_pairs"]
+    for name, side in (("given", "bank"), ("received", "affected_bank")):
+        means = pairs.groupby(side)["added_share"].mean().sort_values(ascending=False)
+        assert ranks.loc[means.index, name].tolist() == pytest.approx(means.tolist())
+        assert ranks.loc[means.index, f"{name}_rank"].tolist() == [1, 2, 3, 4, 5, 6]

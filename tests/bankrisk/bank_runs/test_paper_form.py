@@ -1,10 +1,18 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 from bankrisk import BankRunsOptions, bank_runs, switching_autoregression
 from bankrisk.methods.bank_runs.paper import _criterion
-from tests.bankrisk.bank_runs.panels import calm, deposits_from, month_of, panel, switching_series
+from tests.bankrisk.bank_runs.panels import (
+    calm,
+    deposits_from,
+    month_of,
+    panel,
+    peer_model,
+    switching_series,
+)
 
 
 def paper(deposits, covariates=None, **options):
@@ -34,23 +42,49 @@ def test_lags_are_compared_on_the_same_months():
 @pytest.mark.parametrize("kind", ["filtered", "smoothed"])
 def test_each_month_gets_its_own_probability(kind):
     y = switching_series(2)
-    months = paper(one_bank(y), lag_criterion="fixed", paper_probability=kind).months
+    options = {"lag_criterion": "fixed", "paper_probability": kind, "paper_signal": "volatile"}
+    months = paper(one_bank(y), **options).months
     expected = getattr(switching_autoregression(y[1:], 3), kind)
     assert months["probability"][:4].isna().all()
     assert months["probability"][4:].to_numpy() == pytest.approx(expected, abs=1e-3)
     assert (months["signal"][4:] == (expected >= 0.4995)).all()
 
 
-def test_the_paper_form_flags_an_inflow():
-    rates = calm(banks=1, months=120)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_run_state_and_its_forecast_are_statsmodels_state_of_lower_growth(sign):
+    """With the signs turned, the volatile state is one of inflow."""
+    y = sign * switching_series(2)
+    result = paper(one_bank(y), max_lag=1)
+    peer = peer_model(y[1:], 1).fit()
+    lower = int(np.argmin(peer.params[2:4]))
+    months, run = result.months[2:], result.fits.set_index("state").loc["run"]
+    assert run["intercept"] == pytest.approx(peer.params[2 + lower] / 100, abs=5e-4)
+    filtered, predicted = (
+        peer.filtered_marginal_probabilities,
+        peer.predicted_marginal_probabilities,
+    )
+    assert months["filtered"].to_numpy()[5:] == pytest.approx(filtered[5:, lower], abs=0.03)
+    assert months["ahead"].to_numpy()[5:-1] == pytest.approx(predicted[6:, lower], abs=0.03)
+
+
+def test_a_lasting_fall_signals_from_its_second_month_and_an_inflow_never():
+    rates = calm(banks=2, months=120)
     rates.iloc[60:68, 0] = [0.2, 0.05, 0.3, 0.1, 0.25, 0.02, 0.15, 0.3]
-    assert month_of(paper(deposits_from(rates), max_lag=1), "A", "2015-03")["signal"]
+    rates.iloc[60:68, 1] = -rates.iloc[60:68, 0] / 2 - 0.05
+    months = paper(deposits_from(rates), max_lag=1).months
+    signals = months.pivot(index="period", columns="bank", values="signal").iloc[60:69]
+    assert not signals["A"].any()
+    assert list(signals["B"]) == [False, *[True] * 7, False]
 
 
-def test_the_default_form_misleads_far_less_than_the_papers():
+def test_a_persistent_fall_misleads_far_less_than_volatility_and_catches_most_runs():
     simulated = panel(7, banks=12)
-    false, _ = simulated.score(bank_runs(simulated.deposits))
-    assert simulated.score(paper(simulated.deposits, lag_criterion="fixed"))[0] > 10 * false
+    (false, caught), (volatile, _) = (
+        simulated.score(paper(simulated.deposits, lag_criterion="fixed", paper_signal=rule))
+        for rule in ("persistent_fall", "volatile")
+    )
+    assert false < 0.0208 < volatile
+    assert caught > 0.5
 
 
 def test_a_bank_that_cannot_be_fitted_is_grey_and_leaves_the_others_alone():
@@ -67,5 +101,13 @@ def test_a_month_after_a_missing_covariate_is_not_judged():
     driver["1990-05"] = np.nan
     result = paper(deposits, {"inflation": driver}, max_lag=1)
     assert result.fits["probit_inflation"].notna().all()
+    now, fits = month_of(result, "A", "1990-04"), result.fits.set_index("state")
+    calm_stays, run_stays = norm.cdf(
+        fits["probit_constant"] + fits["probit_inflation"] * driver["1990-04"]
+    )
+    assert now["ahead"] == pytest.approx(
+        now["filtered"] * run_stays + (1 - now["filtered"]) * (1 - calm_stays)
+    )
+    assert np.isnan(month_of(result, "A", "1990-05")["ahead"])
     assert month_of(result, "A", "1990-05")["level"] != "no_data"
     assert month_of(result, "A", "1990-06")["level"] == "no_data"

@@ -115,7 +115,7 @@ def test_the_fit_does_not_depend_on_units(unit):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_run_state_is_always_the_more_volatile(seed):
+def test_the_second_state_is_always_the_more_volatile(seed):
     y = stats.t(5).rvs(80, random_state=seed)
     fit = switching_autoregression(y, 1)
     assert fit.variances[1] >= fit.variances[0]

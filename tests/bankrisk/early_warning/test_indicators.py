@@ -146,3 +146,14 @@ def test_a_squeeze_puts_every_candidate_on_its_side_of_stress():
     figures.loc[months[-1], ["balance", "interbank_volume"]] /= 2
     now = early_warning(figures).indicators.groupby("indicator")["level"].last()
     assert [*now] == ["severe"] * 19
+
+
+def test_a_miss_weighs_four_times_a_false_alarm_for_the_level_of_the_inverse_nsfr_alone():
+    months = pd.period_range("2010-01", periods=90, freq="M")
+    noise = np.random.default_rng(0).uniform(0.9, 1.1, (90, len(SHEET)))
+    sheets = pd.DataFrame(noise * list(SHEET.values()), months, list(SHEET))
+    rows = early_warning(sheets, events=["2016-06"]).evaluation
+    mu = np.where(rows["indicator"] == "inverse_nsfr", 0.8, 0.5)
+    loss = (mu * rows["c"] + (1 - mu) * rows["b"]) / rows[["a", "b", "c", "d"]].sum(axis=1)
+    assert set(mu) == {0.5, 0.8}
+    assert rows["loss"].tolist() == pytest.approx(loss.tolist())

@@ -237,3 +237,13 @@ def test_a_policy_rate_that_is_no_longer_reported_gives_no_spread():
     figures = months(3)
     figures.loc["2010-03", "policy_rate"] = np.nan
     assert payment_index(figures).daily["spread"].notna().tolist() == [True, True, False]
+
+
+def test_short_outages_are_counted_though_none_raises_the_operational_level():
+    days = pd.DataFrame(
+        {"rtgs_downtime": [0.5, 0, 0.5, 0, 0], "clearing_downtime": [1, 0, 0, 1, 0], "outgoing": 9},
+        pd.to_datetime(["2020-01-02", "2020-01-03", "2020-01-06", "2020-01-07", "2020-02-03"]),
+    )
+    beside = payment_index(days).supporting
+    assert beside["outage_days"].tolist() == [3, 0]
+    assert set(beside["operational_level"]) == {"normal"}

@@ -20,7 +20,7 @@ from bankrisk.methods.bank_runs.levels import (
     system_months,
 )
 from bankrisk.methods.bank_runs.options import BankRunsOptions
-from bankrisk.methods.bank_runs.paper import fit_banks
+from bankrisk.methods.bank_runs.paper import fit_banks, persistent_fall
 from bankrisk.methods.bank_runs.real_time import Clock, filter_in_real_time
 from bankrisk.methods.bank_runs.record import rule_record
 from bankrisk.methods.bank_runs.result import BankRunsResult
@@ -235,8 +235,9 @@ def _default_form(
 def _paper_form(
     growth: Growth, covariates: Mapping[str, pd.DataFrame], options: BankRunsOptions
 ) -> _Signals:
-    filtered, smoothed, fits = fit_banks(growth.rate, covariates, options)
-    details = {"filtered": filtered, "smoothed": smoothed}
+    details, fits = fit_banks(growth.rate, covariates, options)
     probability = details[options.paper_probability]
     signal = reaches(probability, options.signal_probability)
+    if options.paper_signal == "persistent_fall":
+        signal &= persistent_fall(reaches(-growth.rate.to_numpy(), options.signal_fall))
     return _Signals(probability, signal, "not_estimable", details, fits)

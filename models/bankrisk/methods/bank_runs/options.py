@@ -38,12 +38,15 @@ class BankRunsParameters(Options):
     """The paper form's longest autoregression."""
     lag_criterion: Literal["aic", "sbc", "fixed"] = "aic"
     """How the paper form chooses each bank's lag: `aic`, `sbc`, or `fixed` at `max_lag`."""
-    paper_probability: Literal["filtered", "smoothed"] = "filtered"
-    """The probability on which the paper form signals: `filtered` or `smoothed`."""
+    paper_probability: Literal["filtered", "smoothed", "ahead"] = "filtered"
+    """The probability on which the paper form signals: `filtered`, `smoothed` or `ahead`."""
+    paper_signal: Literal["persistent_fall", "volatile"] = "persistent_fall"
+    """`persistent_fall`: the state of lower growth, after falls of `signal_fall` in two months
+    running. `volatile`: any month in the more volatile state, which is not the paper's rule."""
     signal_probability: Fraction = 0.5
     """The run probability that makes a signal."""
     signal_fall: Fraction = 0.02
-    """The fall in deposits that a signal also needs, in the default form."""
+    """The fall in deposits that a signal also needs."""
     guarded_fall: Fraction = 0.20
     """A fall that makes a bank guarded even without a signal."""
     elevate_fall: Fraction = 0.10

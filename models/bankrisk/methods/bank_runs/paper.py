@@ -1,6 +1,7 @@
 """The paper form: one switching autoregression for each bank, on its whole sample."""
 
 from collections.abc import Mapping
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -16,12 +17,12 @@ FIT_COLUMNS = ["bank", "state", "lag", "intercept", "sigma", "stay", "loglike", 
 
 def fit_banks(
     growth: pd.DataFrame, covariates: Mapping[str, pd.DataFrame], options: BankRunsOptions
-) -> tuple[Array, Array, pd.DataFrame]:
-    """Filtered and smoothed probabilities, NaN where there is no fit, and the table of fits."""
+) -> tuple[dict[str, Array], pd.DataFrame]:
+    """The run state's probabilities by kind, NaN where there is no fit, and the table of fits."""
     rates = growth.to_numpy()
     drivers = np.array([frame.to_numpy() for frame in covariates.values()], dtype=float)
     drivers = drivers.reshape(len(covariates), *rates.shape)
-    filtered, smoothed = np.full((2, *rates.shape), np.nan)
+    filtered, smoothed, ahead = np.full((3, *rates.shape), np.nan)
 
     def fit_bank(bank: int) -> list[dict[str, object]]:
         y, x = rates[:, bank].copy(), drivers[:, :, bank].T
@@ -40,15 +41,42 @@ def fit_banks(
         lag = fit.coefficients.shape[1] - 1
         judged = slice(span.start + lag, span.stop)
         usable = _has_lags(y, lag)[judged]
-        filtered[judged, bank] = np.where(usable, fit.filtered, np.nan)
-        smoothed[judged, bank] = np.where(usable, fit.smoothed, np.nan)
-        return [_row(growth.columns[bank], fit, state, list(covariates)) for state in (0, 1)]
+        run = 1 if options.paper_signal == "volatile" else _lower_state(fit, y[judged], usable)
+        for kind, second in ((filtered, fit.filtered), (smoothed, fit.smoothed)):
+            kind[judged, bank] = np.where(usable, second if run else 1 - second, np.nan)
+        ahead[judged, bank] = _ahead(filtered[judged, bank], fit, run, drivers[:, judged, bank])
+        states = {"calm": 1 - run, "run": run}
+        return [
+            {"bank": growth.columns[bank], "state": name, **_row(fit, state, list(covariates))}
+            for name, state in states.items()
+        ]
 
     rows = [row for pair in on_all_cores(fit_bank, range(rates.shape[1])) for row in pair]
     lags = [f"phi_{lag}" for lag in range(1, options.max_lag + 1)]
     probits = [f"probit_{name}" for name in ("constant", *covariates) if covariates]
     columns = [*FIT_COLUMNS, "converged", *lags, *probits]
-    return filtered, smoothed, pd.DataFrame(rows, columns=columns)
+    probabilities = {"filtered": filtered, "smoothed": smoothed, "ahead": ahead}
+    return probabilities, pd.DataFrame(rows, columns=columns)
+
+
+def persistent_fall(falling: np.ndarray) -> np.ndarray:
+    """The paper's mark of a run (section III), taken as a fall in two months running."""
+    return np.asarray(falling & np.pad(falling, ((1, 0), (0, 0)))[:-1])
+
+
+def _lower_state(fit: SwitchingFit, y: Array, usable: np.ndarray) -> int:
+    """By median growth over a state's months, since one large inflow can turn its mean."""
+    order = np.argsort(y[usable])
+    second = fit.smoothed[usable][order]
+    middles = [np.searchsorted(w.cumsum(), w.sum() / 2) for w in (1 - second, second)]
+    return int(middles[1] < middles[0])
+
+
+def _ahead(filtered: Array, fit: SwitchingFit, run: int, covariates: Array) -> Array:
+    """Equation 5: next month's chance of the run state. ``covariates`` has a row for each."""
+    index = fit.probit[:, :1] + fit.probit[:, 1:] @ covariates
+    stay = np.reshape([NormalDist().cdf(z) for z in index.ravel()], index.shape)
+    return np.asarray(filtered * stay[run] + (1 - filtered) * (1 - stay[1 - run]))
 
 
 def _chosen_fit(y: Array, x: Array, options: BankRunsOptions) -> SwitchingFit:
@@ -72,12 +100,10 @@ def _has_lags(y: Array, lags: int) -> np.ndarray:
     return np.asarray(np.isfinite(windows).all(axis=1))
 
 
-def _row(bank: str, fit: SwitchingFit, state: int, covariates: list[str]) -> dict[str, object]:
+def _row(fit: SwitchingFit, state: int, covariates: list[str]) -> dict[str, object]:
     intercept, *slopes = fit.coefficients[state]
     probits = zip(("constant", *covariates), fit.probit[state], strict=True)
     return {
-        "bank": bank,
-        "state": ("calm", "run")[state],
         "lag": len(slopes),
         "intercept": intercept,
         "sigma": np.sqrt(fit.variances[state]),

@@ -12,7 +12,7 @@ class BankRunsResult:
     deposits, growth, fall, probability, signal, streak, level, rule, reason``. ``fall`` is the
     one on which the level was judged, ``rule`` what raised the level, and ``reason`` why there is
     no probability. The default form adds ``usual`` (growth expected, with its ``season``),
-    ``scale`` and ``borrowed``; the paper form ``filtered`` and ``smoothed``. With
+    ``scale`` and ``borrowed``; the paper form ``filtered``, ``smoothed`` and ``ahead``. With
     graded falls, ``change`` is since the last return, however long ago. With drains,
     ``drain_3m``, ``drain_6m`` and ``drain_12m`` are as judged."""
     system: pd.DataFrame

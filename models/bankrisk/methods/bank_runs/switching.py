@@ -31,7 +31,7 @@ _TRIAL, _FINALISTS, _ITERATIONS, _TOLERANCE = 20, 3, 1000, 1e-5
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SwitchingFit:
-    """State 0 is calm; state 1, the more volatile, is the paper's run."""
+    """State 1 is the more volatile. Either may be the one of lower growth."""
 
     coefficients: Array
     """One row a state: the intercept, then the coefficient of each lag."""

@@ -51,6 +51,8 @@ class EarlyWarningParameters(Options):
     """The months after an event that, with its own, are left out of the default form's counts."""
     mu: Share = 0.5
     """The weight of a missed month in the loss; a false alarm has the rest."""
+    inverse_nsfr_mu: Share | None = 0.8
+    """In place of `mu` for the level of the inverse NSFR, as in the paper's Table 5."""
     min_power: Share = 0.67
     """The share of the months before events that a proposed rule must signal."""
     k_grid: tuple[Positive, ...] = (1.0, 1.25, 1.5, 1.75, 2.0)

@@ -31,6 +31,8 @@ def search(
     options: EarlyWarningOptions,
 ) -> tuple[list[Row], list[Row]]:
     """A row for each rule, and one for leave-one-out if there are several events to judge."""
+    if indicator.name == "inverse_nsfr" and options.inverse_nsfr_mu is not None:
+        options = replace(options, mu=options.inverse_nsfr_mu)
     scores = {
         trend: read(replace(indicator, trend=trend), source, options, breaks).score[:, 0]
         for trend in TRENDS

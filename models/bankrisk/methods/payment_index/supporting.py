@@ -41,6 +41,7 @@ def supporting_figures(
     whole = by_month(zones).sum()
     # The worst day, since a mean over the month would hide a whole day's outage.
     downtime = by_month(days["operational_index"].dropna())
+    outages = days["operational_index"].dropna() > 0
     unsettled = by_month(days["unsettled"].dropna())
     table = pd.DataFrame(
         {
@@ -49,6 +50,7 @@ def supporting_figures(
             "operational_day": downtime.idxmax(),
             "rtgs_downtime": by_month(days["rtgs_downtime"]).sum(min_count=1),
             "clearing_downtime": by_month(days["clearing_downtime"]).sum(min_count=1),
+            "outage_days": by_month(outages).sum().astype(float),
             "early_share": early,
             "middle_share": 1
             - ratio(whole["early_outgoing"] + whole["late_outgoing"], whole["outgoing"]),
