@@ -169,7 +169,7 @@ def from_positions(inputs: Inputs, positions: pd.DataFrame) -> Source:
     # A name tells who the depositor is, and not whether the money can leave within a month.
     instruments = instruments.assign(
         lcr=table["lcr"].mask(unclassed, guessed),
-        lcr_assumed=unclassed & (table["bucket"].fillna("") == ""),
+        lcr_assumed=unclassed & (table["bucket"].isna() | (table["bucket"] == "")),
     )
     return Source("positions", positions, instruments, basel_by_name=bool(unclassed.any()))
 

@@ -171,7 +171,9 @@ def test_the_users_instruments_replace_the_catalogue_and_change_balance_sheet_it
 
     result = run(tables | {"instruments": instruments})
     assert list(rates(result, "macro")[["cash", "corporate_uninsured"]]) == [0.5, 0.07]
-    assert list(rates(result, "basel_lcr")[["corporate_uninsured", "interbank_1m"]]) == [0.4, 1]
+    assert rates(result, "basel_lcr").empty
+    assumed = run(tables | {"instruments": instruments}, "[stress_test]\nbasel_caps = false")
+    assert list(rates(assumed, "basel_lcr")[["corporate_uninsured", "interbank_1m"]]) == [0.4, 1]
     assert "left out: government_bonds" in said(result)
     sheets = run(tables | {"instruments": instruments, "positions": None})
     assert list(rates(sheets, "market_wide")[["cash", "demand_deposits"]]) == [0.5, 0.33]

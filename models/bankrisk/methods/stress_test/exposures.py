@@ -80,6 +80,8 @@ def maximum_entropy(lent: Array, borrowed: Array) -> Network:
     """
     lent, borrowed, size = _amounts(lent), _amounts(borrowed), len(lent)
     market, nil = max(lent.sum(), borrowed.sum()), np.zeros(size)
+    if not (lent.any() and borrowed.any()):
+        return Network(nil, nil)
     hub = int(np.argmax(lent + borrowed))
     if lent[hub] + borrowed[hub] >= market * (1 - _TOLERANCE):
         # One bank's totals can be met only if all the others deal with it alone.
