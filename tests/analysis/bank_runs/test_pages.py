@@ -15,6 +15,7 @@ CASES = {
     "one runs, anonymous": {"falls": [0.12], "audience": "anonymous"},
     "first month": {"period": "2010-01"},
     "paper form": {"method": "paper", "banks": 1},
+    "volatile state": {"method": "paper", "banks": 1, "paper_signal": "volatile"},
     "Indonesian": {"falls": [0.05], "language": "id"},
 }
 
