@@ -86,7 +86,7 @@ def facts(past: History, tables: Tables, record: TrackRecord) -> PaymentFacts:
         "base": past.base if now["rule"] == "fixed" else None,
         "parts": parts.reset_index().to_dict("records"),
         "indicators": indicators.reset_index().to_dict("records"),
-        "supporting": dict(past.supporting.iloc[-1]),
+        "supporting": dict(past.supporting.iloc[-1].drop("outage_days")),
         "network": _network(tables),
         "record": {
             "events": (peaks != NO_DATA).sum(),
