@@ -70,6 +70,7 @@ def build_edition(
         corrects=corrects,
         rules=snapshot.rules,
         new_rules=new_rules,
+        compared=earlier is not None or not corrects,
     )
     manifest = replace(manifest, outputs=render(snapshot, analysis, manifest, folder, progress))
     (folder / MANIFEST).write_bytes(manifest.to_bytes())
@@ -90,6 +91,7 @@ def render(
         changes=tuple(LevelChange(**change) for change in manifest.changes),
         corrects=manifest.corrects,
         new_rules=manifest.new_rules,
+        compared=manifest.compared,
         late_tables=snapshot.late_tables,
         what_if=manifest.what_if,
         comments=snapshot.comments,

@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import shutil
+import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,18 +23,39 @@ def partial_path(folder: Path) -> Path:
     return folder / f"{PARTIAL}{uuid.uuid4().hex[:12]}"
 
 
-def write_whole(path: Path, data: bytes | IO[bytes]) -> None:
+def write_whole(path: Path, data: bytes | IO[bytes], mode: int | None = None) -> None:
     """Write atomically: a reader finds the old file or the whole new one."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = partial_path(path.parent)
     try:
         with partial.open("wb") as file:
+            if mode is not None:
+                set_mode(partial, mode)
             shutil.copyfileobj(io.BytesIO(data) if isinstance(data, bytes) else data, file)
         flush(partial)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
     flush(path.parent)
+
+
+def set_mode(path: Path, mode: int) -> None:
+    try:
+        path.chmod(mode)
+    except OSError as error:
+        # Only a file's owner may, and on a Windows share the server decides.
+        if error.errno not in (errno.EPERM, errno.EACCES, errno.ENOTSUP):
+            raise
+
+
+def share_with_group(workspace: Workspace) -> None:
+    """In a workspace that a group shares, all that this process makes is the group's to write."""
+    if os.name != "posix" or not workspace.root.exists():
+        return
+    found = workspace.root.stat()
+    inherited = found.st_mode & stat.S_ISGID or found.st_gid == os.getegid()
+    if inherited and found.st_mode & stat.S_IWGRP:
+        os.umask(os.umask(0o077) & ~stat.S_IRWXG)
 
 
 def flush(path: Path) -> None:

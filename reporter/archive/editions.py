@@ -18,7 +18,7 @@ from reporter.archive.store import Store
 from reporter.errors import RefusedError
 from reporter.messages import N_
 
-_UNRECORDED = "outputs/ has an earlier revision that the ledger does not know, which may have gone"
+_UNRECORDED = "there was an earlier revision that the ledger does not have, which may have gone"
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,11 @@ def find_edition(ledger: Ledger, period: str, revision: int | None = None) -> Ed
 
 
 def next_revision(ledger: Ledger, period: str) -> int:
-    """A folder that the ledger does not know, as after a restore, is never written over."""
+    """After a restore, a number may be known only by its folder, or by the log of what was sent."""
     names = (path.name for path in (ledger.workspace.outputs / period).glob("r*"))
     on_disk = [int(name[1:]) for name in names if re.fullmatch("r[0-9]+", name)]
-    return 1 + max([0, *on_disk, *(edition.revision for edition in list_editions(ledger, period))])
+    sent = [action.revision or 0 for action in ledger.actions(period) if action.action == "sent"]
+    return 1 + max([0, *on_disk, *sent, *(e.revision for e in list_editions(ledger, period))])
 
 
 def place_edition(

@@ -2,10 +2,13 @@
 
 import datetime as dt
 import sqlite3
+import stat
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
+from reporter.archive.disk import set_mode
 from reporter.archive.formats import newer_format
 from reporter.errors import FailedError
 from reporter.messages import N_
@@ -116,6 +119,10 @@ class Ledger:
         """All of the block is recorded, or none."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         with self._connected(str(self.path)) as db:
+            # SQLite denies the group writing, whatever the umask. Its journal follows this mode.
+            mode = self.path.stat().st_mode
+            if self.path.parent.stat().st_mode & ~mode & stat.S_IWGRP:
+                set_mode(self.path, stat.S_IMODE(mode) | stat.S_IRGRP | stat.S_IWGRP)
             db.execute("BEGIN IMMEDIATE")
             yield db
             db.execute("COMMIT")
@@ -124,6 +131,17 @@ class Ledger:
         """Reading makes no ledger where there is none."""
         with self._connected(str(self.path) if self.path.exists() else ":memory:") as db:
             return db.execute(query, values).fetchall()
+
+    def copy_to(self, file: Path) -> None:
+        """As it stands between two transactions, whoever is writing."""
+        with (
+            self._connected(str(self.path) if self.path.exists() else ":memory:") as db,
+            closing(sqlite3.connect(file)) as copy,
+        ):
+            db.backup(copy)
+            (verdict,) = copy.execute("PRAGMA integrity_check").fetchone()
+            if verdict != "ok":
+                raise sqlite3.DatabaseError(verdict)
 
     def fact(self, name: str) -> str:
         rows = self.rows("SELECT value FROM facts WHERE name = ?", name)

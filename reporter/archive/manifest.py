@@ -46,6 +46,7 @@ class Manifest:
     corrects: int = 0
     rules: int = 1
     new_rules: bool = False
+    compared: bool = True
 
     def failures(self) -> list[str]:
         """Unreadable files and failed models."""

@@ -28,6 +28,16 @@ class Store:
             raise FailedError(failure, path=self._path(name))
         return data
 
+    def damage(self) -> list[str]:
+        """A sentence for each object that is not what its name says."""
+        found = []
+        for path in sorted(self.folder.glob("??/[!.]*")):
+            try:
+                self.get(path.parent.name + path.name)
+            except FailedError as error:
+                found.append(str(error))
+        return found
+
     def _read(self, name: str) -> bytes | None:
         try:
             return zlib.decompress(self._path(name).read_bytes())

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from reporter.cli import (
+    backups,
     calibrate,
     data,
     editions,
@@ -21,7 +22,7 @@ from reporter.cli import (
     start,
     users,
 )
-from reporter.cli.common import HERE, WorkspaceOption
+from reporter.cli.common import HERE, WorkspaceOption, current_user
 from reporter.errors import MessageError, RefusedError
 
 _PANELS = {
@@ -30,7 +31,7 @@ _PANELS = {
     "Editions": (editions,),
     "Sign-off and delivery": (signoff,),
     "Analysis": (calibrate, scenario),
-    "Service": (schedule, serve),
+    "Service": (schedule, serve, backups),
     "Users": (users,),
 }
 
@@ -75,6 +76,11 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="reporter")
+    except PermissionError as error:
+        advice = "To share a workspace between accounts, see the manual's service.md."
+        place = error.filename or "a file"
+        typer.echo(f"error: {current_user()} is not permitted to use {place}. {advice}", err=True)
+        sys.exit(1)
     except (MessageError, OSError) as error:
         typer.echo(f"error: {error}", err=True)
         sys.exit(2 if isinstance(error, RefusedError) else 1)

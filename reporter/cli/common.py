@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from reporter.archive.disk import share_with_group
 from reporter.errors import RefusedError
 from reporter.messages import N_, Progress
 from reporter.workspace import Workspace
@@ -32,6 +33,7 @@ def open_workspace(folder: Path) -> Workspace:
             ),
             root=workspace.root,
         )
+    share_with_group(workspace)
     if not os.access(os.path.expanduser("~"), os.W_OK):  # noqa: PTH111 (Path.home can raise)
         # With nowhere to keep them, fonts would be indexed and loops compiled at every start.
         os.environ.setdefault("XDG_CACHE_HOME", str(workspace.cache))

@@ -34,6 +34,7 @@ ACTIONS = (
     *(N_("made"), N_("asked"), N_("commented"), N_("removed comment"), N_("overrode")),
     *(N_("removed override"), N_("released"), N_("released without sign-off"), N_("dismissed")),
     *(N_("reproduced"), N_("made what-if"), N_("retried"), N_("deferred"), N_("uploaded")),
+    *(N_("restored"), N_("resumed")),
 )
 A_YEAR = dt.timedelta(days=365)
 language_of = cache(Language)

@@ -4,13 +4,15 @@ import sqlite3
 from dataclasses import dataclass
 from typing import Literal
 
-from reporter.archive.editions import supersede
+from reporter.archive.editions import Edition, supersede
 from reporter.archive.ledger import Actor, Ledger, record
 from reporter.delivery.addressees import Addressee
 from reporter.messages import N_
 
 State = Literal["pending", "sending", "sent", "failed", "unknown", "cancelled"]
 INTERRUPTED = N_("The process ended while the server was taking the mail.")
+# In the log, of an edition that went out between a backup and its restore.
+BEFORE_RESTORE = "Before the restore."
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,12 @@ def revisions_held(ledger: Ledger) -> dict[str, int]:
         "WHERE state = 'sending') GROUP BY period"
     )
     return dict(map(tuple, rows))
+
+
+def was_lost(ledger: Ledger, edition: Edition) -> bool:
+    """Whether readers hold another edition of this number, which a restore did not bring back."""
+    went = ((action.revision, action.detail) for action in ledger.actions(edition.period))
+    return edition.state == "superseded" and (edition.revision, BEFORE_RESTORE) in went
 
 
 def save(db: sqlite3.Connection, actor: Actor, delivery: Delivery) -> None:

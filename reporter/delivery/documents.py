@@ -1,16 +1,14 @@
 """What one addressee gets: a mail, or files in a folder. Each file is verified when read."""
 
 import datetime as dt
-from pathlib import Path
 
-from reporter.archive.disk import write_whole
 from reporter.archive.editions import Edition
 from reporter.archive.manifest import TamperedError
 from reporter.delivery.addressees import Addressee
 from reporter.delivery.message import compose
 from reporter.delivery.outcomes import DeferredError, RejectedError
 from reporter.messages import N_
-from reporter.publish.formats import audience_folder, copy_files
+from reporter.publish.formats import copy_files
 from reporter.settings import Settings
 
 
@@ -35,25 +33,6 @@ def edition_mail(
 
 def documents(edition: Edition, to: Addressee) -> dict[str, bytes]:
     return _read(edition, to, "bulletin", "workbook")
-
-
-def shared_folder(root: Path, to: Addressee) -> Path:
-    """It is never created: an unmounted share would then fill a local folder that nobody reads."""
-    folder = root / to.address
-    if not folder.is_dir():
-        raise DeferredError(N_("The folder %(folder)s is not there."), folder=folder)
-    return folder
-
-
-def copy_to_folder(edition: Edition, to: Addressee, root: Path) -> None:
-    """Doing it twice does no harm."""
-    files = documents(edition, to)
-    try:
-        folder = shared_folder(root, to) / edition.period / f"r{edition.revision}"
-        for name, content in files.items():
-            write_whole(folder / audience_folder(to.audience) / name, content)
-    except OSError as error:
-        raise DeferredError(error) from error
 
 
 def _read(edition: Edition, to: Addressee, *parts: str) -> dict[str, bytes]:

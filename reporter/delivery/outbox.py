@@ -6,10 +6,16 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 
 from reporter.archive.editions import Edition, find_edition
 from reporter.archive.ledger import Actor, Ledger, utc_text
-from reporter.delivery.addressees import Addressee, addressees, written_address
+from reporter.delivery.addressees import (
+    Addressee,
+    addressees,
+    configured_addressees,
+    written_address,
+)
 from reporter.delivery.alerts import clear_alert, raise_alert
 from reporter.delivery.deliveries import (
     INTERRUPTED,
@@ -19,9 +25,11 @@ from reporter.delivery.deliveries import (
     mark_edition_sent,
     save,
 )
-from reporter.delivery.documents import copy_to_folder, documents, edition_mail, shared_folder
+from reporter.delivery.documents import edition_mail
+from reporter.delivery.folders import check_folder, copy_to_folder, unrecorded_editions
 from reporter.delivery.message import edition_message_id
 from reporter.delivery.outcomes import DeferredError, DeliveryError, ServerError, UnknownError
+from reporter.delivery.restored import HELD, held_since, hold_sending
 from reporter.delivery.smtp import check_mail, send_mail
 from reporter.messages import Progress, quiet
 from reporter.settings import Settings
@@ -70,6 +78,12 @@ class Outbox:
 
     def deliver(self, delivery: Delivery) -> Delivery:
         """One attempt at a pending delivery."""
+        if self._is_held(delivery.period):
+            if not held_since(self.ledger):
+                shown = ", ".join(f"{month}/r{n}" for month, n in sorted(self._unrecorded))
+                detail = f"A delivery folder has {shown}, which this ledger never sent."
+                hold_sending(self.ledger, self.actor, detail)
+            return replace(delivery, state="pending", detail=HELD)
         edition = find_edition(self.ledger, delivery.period, delivery.revision)
         if edition.state == "superseded":
             return self._cancel(delivery, "Superseded.")
@@ -85,7 +99,7 @@ class Outbox:
             if delivery.channel == "mail":
                 self._mail(edition, delivery)
             else:
-                copy_to_folder(edition, delivery.to, self._root)
+                copy_to_folder(self.ledger, edition, delivery.to)
                 self._finish(delivery, None)
         except DeliveryError as error:
             return self._finish(delivery, error)
@@ -93,17 +107,26 @@ class Outbox:
 
     def objection(self, edition: Edition, to: Addressee) -> str:
         """What would stop a delivery, as far as can be told without trying it; or ""."""
+        if self._is_held(edition.period):
+            return HELD
         try:
             if to.channel == "mail":
                 identifier = self._identifier(edition, to)
                 mail = edition_mail(edition, to, self.settings, identifier, self.actor.now())
                 check_mail(self.settings.delivery, to.address, mail)
             else:
-                documents(edition, to)
-                shared_folder(self._root, to)
+                check_folder(self.ledger, edition, to)
         except DeliveryError as error:
             return str(error)
         return ""
+
+    def _is_held(self, period: str) -> bool:
+        """After `reporter restore`, or where a folder shows that a plain copy was restored."""
+        return bool(held_since(self.ledger)) or any(period == m for m, _ in self._unrecorded)
+
+    @cached_property
+    def _unrecorded(self) -> set[tuple[str, int]]:
+        return unrecorded_editions(self.ledger, configured_addressees(self.settings))
 
     def _mail(self, edition: Edition, delivery: Delivery) -> None:
         @contextmanager

@@ -45,6 +45,8 @@ class EditionInfo:
     new_rules: bool = False
     """Whether the level rules have changed since the edition that readers had before."""
     changes: tuple[LevelChange, ...] = ()
+    compared: bool = True
+    """False when the revision that it corrects is lost, so that its changes are not known."""
     late_tables: tuple[str, ...] = ()
     """Tables that had not reached the month's end; the edition is then provisional."""
     what_if: bool = False

@@ -1,5 +1,6 @@
 """The files of one audience's copy, and where they lie inside an edition."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -12,6 +13,7 @@ from reporter.audience import Audience
 if TYPE_CHECKING:
     from reporter.publish.audience_copy import AudienceCopy
 
+LONGEST_NAME = 255
 Writer = Callable[["AudienceCopy"], bytes]
 Reader = Callable[[bytes], Iterator[tuple[str, str]]]
 
@@ -50,7 +52,11 @@ FORMATS = {
 def audience_folder(audience: str) -> str:
     """A bank's code is the user's text, so it is escaped until it can only be one folder."""
     kind, code = Audience(audience).kind, Audience(audience).bank
-    return f"{kind}-{quote(code, safe='').replace('.', '%2E')}" if code else kind
+    name = f"{kind}-{quote(code, safe='').replace('.', '%2E')}" if code else kind
+    if len(name) <= LONGEST_NAME:
+        return name
+    # No escaped code has a plus sign, so this is no other bank's folder.
+    return f"{name[:50]}+{hashlib.sha256(code.encode()).hexdigest()[:32]}"
 
 
 def copy_files(period: str, audience: str, language: str) -> dict[str, PurePosixPath]:

@@ -30,7 +30,7 @@ class EditionView:
         self.previous_period = str(pd.Period(self.period, "M") - 1)
         self.cut_off = info.cut_off.isoformat()
         self.cut_off_time = f"{info.cut_off:%H:%M %Z}".strip()
-        self.reason, self.corrects = info.reason, info.corrects
+        self.reason, self.corrects, self.compared = info.reason, info.corrects, info.compared
         latest_first = sorted(info.changes, key=lambda change: change.period, reverse=True)
         self.corrections = sorted(latest_first, key=lambda change: change.bank != "")
         self.late_tables, self.what_if = info.late_tables, info.what_if

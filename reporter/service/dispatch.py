@@ -19,7 +19,11 @@ def ready_editions(context: Context, due: list[str], periods: dict[str, Period])
     settled, issued = queued | set(map(tuple, unsent)), revisions_held(ledger)
     ready = []
     for name, edition in {e.period: e for e in list_editions(ledger)}.items():
-        if name not in months or (name, edition.revision) in settled:
+        if (
+            name not in months
+            or (name, edition.revision) in settled
+            or edition.state == "superseded"
+        ):
             continue
         if edition.state == "draft":
             # Unapproved, it goes only as a month's first issue and only in its own time:

@@ -21,7 +21,7 @@ from reporter.archive.editions import (
 )
 from reporter.archive.manifest import Manifest, TamperedError
 from reporter.archive.snapshot import Snapshot
-from reporter.delivery.deliveries import revisions_held
+from reporter.delivery.deliveries import revisions_held, was_lost
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
@@ -155,7 +155,11 @@ def make(context: Context, snapshot: Snapshot, reason: str, request: str | None 
     editions = list_editions(context.ledger, snapshot.period)
     # A correction tells readers how it differs from what they hold, not from a draft between.
     held = revisions_held(context.ledger).get(snapshot.period, 0)
-    earlier = [edition for edition in editions if edition.revision == held] or editions
+    earlier = [edition for edition in editions if edition.revision == held]
+    if not held:
+        earlier = editions
+    elif earlier and was_lost(context.ledger, earlier[0]):
+        earlier = []
     with building(context) as folder:
         manifest = build_edition(
             context.workspace,

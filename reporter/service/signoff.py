@@ -16,6 +16,7 @@ from reporter.delivery.deliveries import (
 from reporter.delivery.message import compose, message_id
 from reporter.delivery.outbox import Outbox
 from reporter.delivery.outcomes import DeliveryError
+from reporter.delivery.restored import HELD, held_since
 from reporter.delivery.smtp import NO_SENDER, send_mail
 from reporter.errors import FailedError, RefusedError
 from reporter.messages import N_, Message
@@ -194,6 +195,14 @@ def _sendable(
         refusal = N_("The latest revision is %(edition)s, not r%(revision)s.")
         raise RefusedError(refusal, edition=edition, revision=revision)
     edition = find_edition(context.ledger, period, revision or edition.revision)
+    if held_since(context.ledger):
+        raise RefusedError(HELD)
+    if edition.state == "superseded":
+        refusal = N_(
+            "%(edition)s was overtaken by what went out before the restore. "
+            "`reporter regenerate` makes a correction."
+        )
+        raise RefusedError(refusal, edition=edition)
     first = context.settings.schedule.first_period
     if first and period < first:
         refusal = N_("%(period)s is before schedule.first_period, %(first)s, so it is not sent.")

@@ -1,5 +1,6 @@
 """New workspaces: an empty one to fill, and the demo."""
 
+from reporter.archive.disk import share_with_group
 from reporter.errors import RefusedError
 from reporter.intake.schema import TABLES
 from reporter.messages import N_
@@ -10,6 +11,7 @@ from reporter.workspace import Workspace
 
 def init_workspace(workspace: Workspace) -> list[str]:
     """Add the settings and blank sheets that are not there yet, and name them."""
+    share_with_group(workspace)
     present = [path.name.lower() for path in workspace.data.glob("*")]
     files = {workspace.settings_file: commented_toml()} | {
         workspace.data / f"{name}.csv": ",".join(table.columns) + "\n"
@@ -39,5 +41,6 @@ def init_demo(workspace: Workspace) -> None:
             ),
             root=workspace.root,
         )
+    share_with_group(workspace)
     dataset = simulate()
     write_workspace(dataset, workspace, simulate_log(dataset))

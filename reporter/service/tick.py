@@ -12,6 +12,7 @@ from reporter.archive.ledger import utc_text
 from reporter.delivery.addressees import addressees
 from reporter.delivery.deliveries import Delivery
 from reporter.delivery.operators import tell_operators
+from reporter.delivery.restored import HELD, held_since
 from reporter.errors import MessageError
 from reporter.service import signoff
 from reporter.service.attention import clear, review_alerts, warn_operator
@@ -82,6 +83,9 @@ class _Pass:
         self.outbox = signoff.open_outbox(context)
 
     def run(self) -> list[Event]:
+        if held_since(self.context.ledger):
+            # Nothing is made either: it could take the number of a revision that has gone.
+            return [Event("", "held", HELD, failed=True)]
         self.recheck()
         if not self.dry_run:
             # Also before the making, so that a build that hangs cannot hold up approved mail.

@@ -21,6 +21,7 @@ from reporter.publish.mail import mail_text
 from reporter.publish.redaction import copy_for
 from reporter.settings import Settings
 from reporter.simulation import simulate
+from tests.publish.test_pdf import tags
 
 END = "2024-06"
 SETTINGS = Settings.model_validate({"data": {"simulated": True}, "report": {"bank_pages": 1}})
@@ -99,6 +100,9 @@ def test_every_page_carries_the_imprint_and_the_fonts_are_embedded():
     for number, text in enumerate(texts, 1):
         marks = ("June 2024", "SIMULATED DATA", 'BOARD "ONLY"', "Data cut-off 10 July 2024")
         assert all(mark in text for mark in (*marks, "Revision 2", f"{number} / {len(texts)}"))
+    tagged = list(tags(reader.root_object["/StructTreeRoot"]))
+    assert {"/H1", "/H2", "/TH", "/Figure"} <= {tag.get("/S") for tag in tagged}
+    assert all(tag.get("/Alt") for tag in tagged if tag.get("/S") == "/Figure")
     assert "Heatmap" in [entry.title for entry in reader.outline]
     for font in reader.pages[0]["/Resources"]["/Font"].values():
         assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]

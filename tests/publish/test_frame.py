@@ -78,6 +78,11 @@ def test_a_correction_with_every_kind_of_caveat_reads_as_pinned(snapshot):
     assert mail_text(copy).decode() == snapshot
 
 
+def test_a_correction_of_a_lost_revision_never_says_that_nothing_changed(snapshot):
+    copy = made(toy_analysis(), "anonymous", revision=2, corrects=1, compared=False)
+    assert mail_text(copy).decode() == snapshot
+
+
 def test_a_what_if_that_replaces_nothing_reads_as_pinned(snapshot):
     assert mail_text(made(toy_analysis(), revision=2, what_if=True)).decode() == snapshot
 

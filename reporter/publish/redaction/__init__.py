@@ -101,7 +101,7 @@ def _with_values_of(results: Mapping[str, ModelResult], levels: pd.DataFrame) ->
 def _info(info: EditionInfo, audience: str, clearance: Clearance) -> EditionInfo:
     return keeping(
         info,
-        "period revision cut_off corrects late_tables what_if templates snapshot",
+        "period revision cut_off corrects compared late_tables what_if templates snapshot",
         changes=tuple(
             keeping(change, "period model bank before after")
             for change in info.changes
