@@ -44,6 +44,5 @@ def _not_due(rows: pd.DataFrame, inputs: Inputs) -> np.ndarray:
     sizes = inputs.weights.fillna(0)
     system = sizes.where(inputs.not_due).sum(axis=1) > sizes.sum(axis=1) / 2
     month, bank = _cells(rows, inputs)
-    return np.asarray(np.column_stack([inputs.not_due, system])[month, bank], dtype=bool) & (
-        month >= 0
-    )
+    cells = np.column_stack([inputs.not_due, system]).astype(bool)
+    return np.asarray(cells[month, bank] & (month >= 0))

@@ -30,7 +30,7 @@ def run(inputs: Inputs) -> ModelResult:
         return ModelResult(NAME, "absent")
     months = found.months.set_index(["period", "bank"])
 
-    def grid(column: "pd.Series[float] | pd.Series[str]") -> pd.DataFrame:
+    def grid(column: pd.Series) -> pd.DataFrame:
         return column.unstack().reindex(index=inputs.months, columns=inputs.register.codes)
 
     ranks = grid(months["level"].map(RANKS)).fillna(NO_DATA).where(inputs.is_watched, NO_DATA)

@@ -23,11 +23,11 @@ def last(deposits, **given):
     [
         *(
             (1, now, level)
-            for now, level in [(91, "normal"), (90, "guarded"), (85, "elevate"), (75, "severe")]
+            for now, level in [(91, "normal"), (90, "guarded"), (80, "elevate"), (75, "severe")]
         ),
         *(
             (3, now, level)
-            for now, level in [(86, "normal"), (85, "guarded"), (80, "elevate"), (59, "severe")]
+            for now, level in [(86, "normal"), (85, "guarded"), (75, "elevate"), (59, "severe")]
         ),
         (12, 50, "elevate"),
         (1, 300, "normal"),
@@ -44,8 +44,8 @@ def test_money_that_came_in_one_step_and_leaves_in_the_next_is_no_run():
 
 def test_a_bank_that_hardly_takes_deposits_is_not_run_by_losing_them():
     deposits = panel([100, 60])
-    # They fund 5% of its assets, a tenth of full reliance, so 40% counts as 4%.
-    found = last(deposits, assets=deposits * 0 + 2000)
+    # They fund 7.5% of its assets, a tenth of full reliance, so 40% counts as 4%.
+    found = last(deposits, assets=deposits * 0 + 100 / 0.075)
     assert (found["level"], found["fall"]) == ("normal", pytest.approx(0.04))
 
 

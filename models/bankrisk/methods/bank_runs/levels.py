@@ -19,7 +19,13 @@ from bankrisk.levels import (
 )
 from bankrisk.methods.bank_runs.growth import Growth
 from bankrisk.methods.bank_runs.options import BankRunsOptions
-from bankrisk.methods.bank_runs.outflows import DRAIN_MONTHS, Span, drains, months_since_return
+from bankrisk.methods.bank_runs.outflows import (
+    DRAIN_MONTHS,
+    Span,
+    beyond_peers,
+    drains,
+    months_since_return,
+)
 from bankrisk.months import standing
 
 # Fractions are printed as percentages with one decimal.
@@ -110,7 +116,9 @@ def bank_ranks(
         "severe_size": outflows.step_ranks == SEVERE,
         "elevate_size": outflows.step_ranks == ELEVATE,
         "guarded_size": outflows.step_ranks == GUARDED,
-        "deep_drain": np.any([never, *(reaches(d, deep) for n, d in drains if n <= 6)], axis=0)
+        "deep_drain": np.any(
+            [never, *(reaches(beyond_peers(d), deep) for n, d in drains if n <= 6)], axis=0
+        )
         & ~reclassified,
         "drain": np.any([never, *(reaches(drain, slow) for _, drain in drains)], axis=0),
         "replaced": reclassified,
@@ -196,7 +204,7 @@ def _system_outflows(spans: dict[int, Span], options: BankRunsOptions) -> pd.Dat
     return pd.DataFrame(
         {
             "losing": losing,
-            "losing_share": losing / quarter.fall.count(axis=1).replace(0, np.nan),
+            "losing_share": losing / quarter.fall.count(axis=1).where(lambda count: count > 0),
             "drain": by_months.max(axis=1),
             "drain_months": np.take(DRAIN_MONTHS, deepest),
             "real_fall": falls[np.arange(len(falls)), deepest],

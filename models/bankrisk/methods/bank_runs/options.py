@@ -63,17 +63,18 @@ class BankRunsParameters(Options):
     grade_falls: bool = True
     """Where the filter cannot run, as on a short history or quarterly returns, grade a fall by its
     size. Default form only."""
-    month_falls: ShareThresholds = (0.10, 0.15, 0.25)
+    month_falls: ShareThresholds = (0.10, 0.20, 0.25)
     """Guarded, elevate and severe, for such a fall over one month."""
-    quarter_falls: ShareThresholds = (0.15, 0.20, 0.30)
+    quarter_falls: ShareThresholds = (0.15, 0.25, 0.30)
     """The same over a longer step. Over more than a quarter it is at most elevate."""
-    full_reliance: Share = 0.5
+    full_reliance: Share = 0.75
     """A fall without a signal counts in proportion where deposits fund less than this share of
     assets. 0 counts every fall in full."""
     drains: bool = True
     """Also judge falls over 3, 6 and 12 months, in each bank and the system. Default form only."""
     drain_falls: tuple[Fraction, Fraction] = (0.20, 0.30)
-    """A bank's drain is guarded from the first; and elevate from the second, within six months."""
+    """A bank's drain is guarded from the first; and elevate from the second, within six months
+    and beyond the median bank's."""
     system_drains: ShareThresholds = (0.04, 0.10, 0.25)
     """Guarded, elevate and severe, on the drain of all deposits."""
     losing_fall: Fraction = 0.15

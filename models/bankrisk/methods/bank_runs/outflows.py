@@ -9,6 +9,7 @@ from bankrisk.methods.bank_runs.growth import Growth
 from bankrisk.months import standing
 
 DRAIN_MONTHS = (3, 6, 12)
+_FEWEST_PEERS = 5
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,17 @@ def drains(over: dict[int, Span]) -> dict[int, pd.DataFrame]:
 def bank_drains(over: dict[int, Span]) -> dict[int, pd.DataFrame]:
     """``drains``, less what came in during the quarter before: lumps come and go at a bank."""
     inflow = (-over[DRAIN_MONTHS[0]].fall).clip(lower=0).fillna(0)
-    return {
-        months: (1 - (1 - drain) * (1 + inflow.shift(months, fill_value=0))).clip(lower=0)
-        for months, drain in drains(over).items()
+    own = {
+        n: 1 - (1 - drain) * (1 + inflow.shift(n, fill_value=0))
+        for n, drain in drains(over).items()
     }
+    return {n: drain.clip(lower=0) for n, drain in own.items()}
+
+
+def beyond_peers(falls: pd.DataFrame) -> pd.DataFrame:
+    """Less the median bank's fall. What all banks lose shows in the system's level."""
+    shared = falls.median(axis=1).where(falls.count(axis=1) >= _FEWEST_PEERS, 0)
+    return falls.sub(shared.clip(lower=0), axis=0)
 
 
 def step_fall(growth: Growth) -> pd.DataFrame:
