@@ -30,8 +30,9 @@ def open_alerts(ledger: Ledger) -> list[Alert]:
     alerts = []
     for row in map(dict, ledger.rows("SELECT * FROM alerts WHERE cleared_at IS NULL")):
         del row["cleared_at"]
-        message = Message(**json.loads(row["message"])) if row["message"] else None
-        alerts.append(Alert(**row | {"told": json.loads(row["told"]), "message": message}))
+        row["message"] = Message(**json.loads(row["message"])) if row["message"] else None
+        row["told"] = json.loads(row["told"])
+        alerts.append(Alert(**row))
     return alerts
 
 

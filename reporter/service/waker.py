@@ -3,9 +3,9 @@
 import datetime as dt
 import logging
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from multiprocessing import Pipe
 
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
@@ -24,7 +24,8 @@ class _Shortly(BaseTrigger):  # type: ignore[misc]
 @contextmanager
 def waking(*workers: Callable[[], None]) -> Iterator[None]:
     """Each worker has one call at a time. Leaving waits for those at work."""
-    scheduler, stop = BackgroundScheduler(timezone=dt.UTC), threading.Event()
+    scheduler = BackgroundScheduler(timezone=dt.UTC)
+    stopped, stop = Pipe(duplex=False)
     # It only wakes us, and the ledger says what is due; so a wake-up that is skipped
     # because the last is still at work is no loss, and not worth a warning.
     logging.getLogger("apscheduler").setLevel(logging.ERROR)
@@ -33,9 +34,8 @@ def waking(*workers: Callable[[], None]) -> Iterator[None]:
 
     def watch() -> None:
         """APScheduler goes by the wall clock, so would sleep for as long as that is set back."""
-        while not stop.is_set():
-            # Monotonic on every system, which a wait on an event is not.
-            time.sleep(WATCHDOG_SECONDS)
+        # A wait on a pipe is monotonic on every system, which a wait on an event is not.
+        while not stopped.poll(WATCHDOG_SECONDS):
             for job in scheduler.get_jobs():
                 if job.next_run_time > (now := dt.datetime.now(dt.UTC)) + INTERVAL:
                     job.modify(next_run_time=now)
@@ -47,6 +47,7 @@ def waking(*workers: Callable[[], None]) -> Iterator[None]:
     try:
         yield
     finally:
-        stop.set()
-        watchdog.join()
+        with stopped, stop:
+            stop.send(None)
+            watchdog.join()
         scheduler.shutdown()
