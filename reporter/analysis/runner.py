@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from reporter.analysis.declaration import Model
+from reporter.analysis.declaration import Model, Role
 from reporter.analysis.freshness import freshness
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
@@ -101,7 +101,9 @@ def _run(model: Model, inputs: Inputs) -> ModelResult:
     if result.status == "absent":
         reason = result.reason or Message(model.needs)
         return without_level(model.name, inputs.period, "absent", reason, model.needs)
-    return with_standing_levels(result, inputs) if "balance_sheets" in model.reads else result
+    # Own indicators carry their returns themselves, since some rest on monthly series instead.
+    on_returns = "balance_sheets" in model.reads and model.role is not Role.LIMIT
+    return with_standing_levels(result, inputs) if on_returns else result
 
 
 def _idle_lags(inputs: Inputs) -> list[Fault]:
