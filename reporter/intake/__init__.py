@@ -10,5 +10,5 @@
 
 ``cells/`` parses dates and numbers, ``vocabulary`` interprets labels, ``schema`` lists the tables.
 Payment logs go through ``payment_log/`` instead of steps 2 to 4.
-``listing``, ``preview`` and ``drafts`` show a person how one file was read.
+``contents``, ``listing``, ``preview`` and ``drafts`` show a person one file, and how it was read.
 """

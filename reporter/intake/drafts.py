@@ -9,10 +9,13 @@ from reporter.intake.reading import Reading, read_file
 from reporter.intake.schema import TABLES
 from reporter.intake.vocabulary import Vocabulary
 from reporter.settings import Settings
+from reporter.settings.intake import Source
 
 _MOST_LABELS = 12
 _ADVICE = {
     "table": "the table that it feeds",
+    "block": "or another table's title",
+    "as_of": '"opening" if the 1st closes the month before, else "closing"',
     "skip": "to leave it unread",
     "decimal": '"," for 1.234,5 or "." for 1,234.5',
     "date_order": '"dmy", "mdy" or "ymd"',
@@ -24,20 +27,26 @@ _ADVICE = {
 
 
 def draft_sources(readings: Iterable[Reading], settings: Settings) -> str:
-    """Guesses are commented out, so that none takes effect when the draft is pasted in."""
+    """Only ``table`` and ``block`` take effect as pasted; other guesses are commented out."""
     drafts = (_draft(reading, settings) for reading in readings)
     return "\n".join(draft for draft in drafts if draft)
 
 
 def _draft(reading: Reading, settings: Settings) -> str:
     asked: dict[str, Any] = {}
-    for _, problem in reading.problems:
+    problems = [problem for _, problem in reading.problems]
+    for problem in problems:
         asked = dict(problem.setting) | asked
     pieces = reading.pieces
     if "table" in asked:
         unassigned = read_file(reading.input, settings, any_table=True)
         for _, problem in unassigned.problems:
             asked = dict(problem.setting) | asked
+            problems.append(problem)
+        if "block" in asked:
+            entry = Source(file="*", block=asked["block"])
+            chosen = settings.model_copy(update={"sources": (*settings.sources, entry)})
+            unassigned = read_file(reading.input, chosen, any_table=True)
         pieces = unassigned.pieces
         labels = [label or name for piece in pieces for name, label in piece.labels.items()]
         has_bank = any("bank" in p.frame and (p.frame["bank"] != "").any() for p in pieces)
@@ -45,7 +54,7 @@ def _draft(reading: Reading, settings: Settings) -> str:
         if not pieces and len(asked) == 1:
             asked = {"skip": True}
     unknown, known = {}, False
-    for piece in pieces:
+    for piece in (piece for piece in pieces if not piece.implied):
         table = piece.table or str(asked["table"])
         words = Vocabulary(table, settings.intake.vocabulary)
         for name, label in piece.labels.items():
@@ -58,10 +67,14 @@ def _draft(reading: Reading, settings: Settings) -> str:
         asked = {"columns": dict.fromkeys(list(unknown)[:_MOST_LABELS], "NAME")} | asked
     if not asked:
         return ""
-    lines = ["[[sources]]", f"file = {_toml(_pattern(str(reading.input.inside)))}"]
+    # One month's date must not be given to every month's file.
+    name = str(reading.input.inside)
+    lines = ["[[sources]]", f"file = {_toml(name if 'date' in asked else _pattern(name))}"]
+    refused = any(p.severity == "error" and "block" in p.setting for p in problems)
     for name, value in asked.items():
         advice = f"  # {_ADVICE[name]}" if name in _ADVICE else ""
-        lines.append(f"{'' if name == 'table' else '# '}{name} = {_toml(value)}{advice}")
+        active = name == "table" or (name == "block" and refused)
+        lines.append(f"{'' if active else '# '}{name} = {_toml(value)}{advice}")
     return "\n".join(lines) + "\n"
 
 
@@ -77,7 +90,7 @@ def _likely_table(labels: list[str], has_bank: bool) -> str:
 
 def _pattern(name: str) -> str:
     """Replace the month in a file's name with ``*``, so that next month's file matches too."""
-    return re.sub(r"(?<=[^\W\d_][-_ ])\d{4}-?\d{2}(?=\.\w+$)", "*", name)
+    return re.sub(r"(?<=[^\W\d_][-_ ])\d{4}-?\d{2}(-?\d{2})?(?=\.\w+$)", "*", name)
 
 
 def _toml(value: object) -> str:

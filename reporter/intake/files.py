@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
+from reporter.intake.cells.date_column import month_before
 from reporter.intake.cells.dates import HALF, dates_in
+from reporter.intake.cells.text import normalise_text
 from reporter.intake.vocabulary import table_named
 from reporter.settings.intake import Source
 from reporter.workspace import Workspace
@@ -59,10 +61,12 @@ class InputFile:
         names = [rest if table in ("", self.table) else whole for (table, rest), whole in parts]
         return [name.strip(" -_.") for name in reversed(names)]
 
-    @cached_property
-    def period(self) -> str:
+    def period(self, sources: Sequence[Source]) -> str:
         """The month that its name gives, if it gives just one."""
         stamps = [s for name in self.names for ways in dates_in(name)[0] for s in ways.values()]
+        if any(source.as_of == "opening" for source in self.sources(sources)):
+            # A name with no day may be either month, and a fault must hold up the earlier.
+            stamps = [month_before(s._replace(day=s.day or 1)) if s.year else s for s in stamps]
         months = {f"{s.year}-{s.month:02}" for s in stamps if s.year and s.span < HALF}
         return months.pop() if len(months) == 1 else ""
 
@@ -86,6 +90,11 @@ def matches(name: str, pattern: str) -> bool:
     """Only ``*`` is special, since brackets are common in names."""
     escaped = re.sub(r"([\[?])", r"[\1]", pattern)
     return fnmatch.fnmatchcase(name.casefold(), escaped.casefold())
+
+
+def matches_words(text: str, pattern: str) -> bool:
+    """As ``matches``, whatever the spacing: publishers retype their titles."""
+    return matches(*("".join(normalise_text(one).split()) for one in (text, pattern)))
 
 
 def input_files(workspace: Workspace) -> list[InputFile]:

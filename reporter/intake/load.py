@@ -9,12 +9,14 @@ from reporter.intake.checks import check_tables, revision_faults
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.intake.faults import worst_first
 from reporter.intake.files import EXTENSIONS, WORKBOOKS, InputFile, input_files
+from reporter.intake.meaning.banks import changes_only
 from reporter.intake.meaning.records import Piece
 from reporter.intake.merge import merge, revision_table, with_schema_types
 from reporter.intake.problems import excerpt, problem
 from reporter.intake.reading import Reading, read_file, source_for
 from reporter.intake.schema import ITEMS
 from reporter.intake.spellings import Spellings
+from reporter.intake.vocabulary import OF_A_BANK
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.settings import Settings
 from reporter.workspace import Workspace
@@ -101,7 +103,8 @@ def read_input(file: InputFile, settings: Settings) -> Reading:
 
 
 def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
-    spellings = Spellings([piece for reading in readings for piece in reading.pieces])
+    spellings = Spellings([p for reading in readings for p in reading.pieces if not p.implied])
+    implied: list[pd.DataFrame] = []
     pieces: dict[str, list[tuple[str, Piece]]] = {}
     faults: list[Fault] = []
     files: list[SourceFile] = []
@@ -109,13 +112,18 @@ def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
         name, spans = reading.input.file, _spans(reading)
         for piece in reading.pieces:
             piece, respelled = spellings.apply(piece)
+            if piece.implied:
+                implied.append(piece.frame)
+                continue
             pieces.setdefault(piece.table, []).append((name, piece))
             faults += _spelling_faults(piece, respelled, name)
         files += [SourceFile(name, table, reading.sha256, *span) for table, span in spans.items()]
         for table, found in reading.problems:
             # Dated, so that a fault in next month's file does not affect this month's edition.
-            period = spans[table][0] if table in spans else reading.input.period
+            period = spans[table][0] if table in spans else reading.input.period(settings.sources)
             faults.append(found.as_fault(table, name, period))
+    if listed := _implied_banks(implied, [piece for _, piece in pieces.get("banks", ())]):
+        pieces["banks"] = [("", listed), *pieces.get("banks", ())]
     tables, changes = {}, []
     for table, parts in sorted(pieces.items()):
         merged, replaced = merge(table, parts)
@@ -128,6 +136,20 @@ def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
     return Survey(Dataset(tables, worst_first(faults), tuple(files)), tuple(readings), revisions)
 
 
+def _implied_banks(implied: list[pd.DataFrame], own: list[Piece]) -> Piece | None:
+    """The names and groups in the returns; beside a table ``banks``, only what that lacks."""
+    if not implied:
+        return None
+    frame = pd.concat(implied, ignore_index=True)
+    if own:
+        listed = pd.concat([piece.frame for piece in own])
+        given = listed.columns.intersection(list(OF_A_BANK))
+        frame = frame[frame["bank"].isin(listed["bank"])].drop(columns=given, errors="ignore")
+    if frame.empty or frame.columns.intersection(list(OF_A_BANK)).empty:
+        return None
+    return Piece("banks", changes_only(frame))
+
+
 def _months(frame: pd.DataFrame) -> tuple[str, str]:
     if "date" not in frame:
         return "", ""
@@ -136,7 +158,7 @@ def _months(frame: pd.DataFrame) -> tuple[str, str]:
 
 def _spans(reading: Reading) -> dict[str, tuple[str, str]]:
     spans: dict[str, tuple[str, str]] = {}
-    for piece in reading.pieces:
+    for piece in (piece for piece in reading.pieces if not piece.implied):
         months = (*spans.get(piece.table, ()), *_months(piece.frame))
         spans[piece.table] = (min(months), max(months))
     return spans

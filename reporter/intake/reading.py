@@ -5,17 +5,20 @@ import logging
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from reporter.intake.cells.kinds import NUMBER, kind_of
-from reporter.intake.files import InputFile, matches
+from reporter.intake.files import InputFile, matches_words
 from reporter.intake.formats import open_file
 from reporter.intake.layout import find_blocks
+from reporter.intake.layout.titles import chooses
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.lists import read_list
 from reporter.intake.meaning.naming import name_labels
 from reporter.intake.meaning.records import Piece, with_text_keys
 from reporter.intake.meaning.series import read_series
+from reporter.intake.meaning.stacked import keep_apart
 from reporter.intake.problems import (
     Problem,
     UnreadableError,
@@ -24,7 +27,7 @@ from reporter.intake.problems import (
     problem,
     refusal,
 )
-from reporter.intake.sheet import Block, Sheet
+from reporter.intake.sheet import Block, Sheet, Titles
 from reporter.intake.vocabulary import CALENDAR, Vocabulary, table_named
 from reporter.messages import N_
 from reporter.settings import Settings
@@ -36,6 +39,7 @@ UNFORESEEN = N_("The file has a form that stopped the reader (%(cause)s). Save i
 CHANGING = N_("The file kept changing while it was read. Try again when it has been saved.")
 NOT_OPENED = N_("The file could not be opened: %(cause)s.")
 NO_SUCH_SHEET = N_("The file has no sheet of the name that the settings give.")
+NO_SUCH_BLOCK = N_('No table in the file has the title "%(block)s", which the settings give.')
 NO_SUCH_LABEL = N_('The settings map the label "%(label)s", which is not in the file.')
 HIDDEN_SHEET = N_("The sheet is hidden and was left out.")
 OTHER_SHEET = N_("The sheet holds figures but no table that could be read, and was left out.")
@@ -113,21 +117,41 @@ def _read(file: InputFile, sources: list[Source], settings: Settings, any_table:
     failed = {table for table, found in problems if found.severity == "error"}
     # A dated problem is reported once a month, not for each cell.
     distinct = {(t, p.period or str(p.place), str(p.message)): (t, p) for t, p in problems}
-    kept = tuple(with_text_keys(piece) for piece in pieces if piece.table not in failed)
+    kept = tuple(
+        with_text_keys(piece)
+        for piece in pieces
+        if piece.table not in failed and not (piece.implied and failed)
+    )
     return Reading(file, "", kept, tuple(distinct.values()))
 
 
-def source_for(sources: list[Source], sheet: str) -> Source | None:
-    """All the entries that cover a sheet, a later one overruling an earlier; None to skip it."""
-    covering = [source for source in sources if matches(sheet, source.sheet or "*")]
+def source_for(sources: list[Source], sheet: str, block: str = "") -> Source | None:
+    """All the entries that cover a sheet or block, the later overruling; None to skip it."""
+    covering = [s for s in _covering(sources, sheet) if s.block in ("", block)]
     chosen = [source for source in sources if source.sheet and not source.skip]
-    if sheet and chosen and not any(source in covering for source in chosen):
+    if sheet and chosen and not _covering(chosen, sheet):
         return None
     merged: dict[str, Any] = {"file": "*"}
-    for source in covering if sheet else sources:
+    for source in covering:
         for name, value in source.model_dump(exclude_unset=True).items():
             merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
     return None if merged.get("skip") and (sheet or not merged.get("sheet")) else Source(**merged)
+
+
+def _covering(sources: list[Source], sheet: str) -> list[Source]:
+    return [s for s in sources if not sheet or matches_words(sheet, s.sheet or "*")]
+
+
+def _sources_of(sources: list[Source], sheet: str) -> list[Source]:
+    """One for each block that the entries choose, or else one for the whole sheet."""
+    blocks = dict.fromkeys(s.block for s in _covering(sources, sheet) if s.block and not s.skip)
+    return [one for block in blocks or [""] if (one := source_for(sources, sheet, block))]
+
+
+def _is_wanted(source: Source, skipped: list[str], number: int, titles: Titles) -> bool:
+    if any(chooses(block, number, titles) for block in skipped):
+        return False
+    return not source.block or chooses(source.block, number, titles)
 
 
 def _sheet_groups(
@@ -135,12 +159,14 @@ def _sheet_groups(
 ) -> list[_SheetGroup]:
     whole = source_for([source for source in sources if not source.sheet], "") or Source(file="*")
     vocabulary = Vocabulary(whole.table or file.table, settings.intake.vocabulary, whole)
-    opened = open_file(file.path, vocabulary, settings.intake, whole.encoding)
+    encoding = next((s.encoding for s in reversed(sources) if s.encoding and not s.sheet), "")
+    by_block = any(source.block for source in sources)
+    opened = open_file(file.path, vocabulary, settings.intake, encoding, by_block)
     if isinstance(opened, Block):
         wanted = vocabulary.table or any_table
         return [_SheetGroup(whole, vocabulary, {opened.sheet: [opened]})] if wanted else []
     groups: dict[tuple[str, str], _SheetGroup] = {}
-    covered = [(s, source) for s in opened if (source := source_for(sources, s.name))]
+    covered = [(sheet, source) for sheet in opened for source in _sources_of(sources, sheet.name)]
     if opened and not covered and not all(source.skip for source in sources):
         raise refusal("unreadable", NO_SUCH_SHEET)
     for sheet, source in covered:
@@ -154,9 +180,13 @@ def _sheet_groups(
                 raise UnreadableError(
                     problem("left_out", HIDDEN_SHEET, sheet.place(), None, "note")
                 )
-            group.blocks[sheet] = find_blocks(sheet, group.vocabulary)
+            skipped = [s.block for s in _covering(sources, sheet.name) if s.block and s.skip]
+            wanted_block = partial(_is_wanted, source, skipped)
+            group.blocks[sheet] = find_blocks(sheet, group.vocabulary, wanted_block)
         except UnreadableError as error:
-            group.blocks[sheet] = error
+            # A sheet with no table at all has not the one that is sought.
+            passed_over = source.block and error.problem.kind == "no_table"
+            group.blocks[sheet] = [] if passed_over else error
     return list(groups.values())
 
 
@@ -168,21 +198,25 @@ def _read_sheets(
     read = read_series if group.vocabulary.is_series else read_list
     not_tables: dict[Sheet, Problem] = {}
     any_read = False
+    if group.source.block and not any(group.blocks.values()):
+        yield problem("layout", NO_SUCH_BLOCK, block=excerpt(group.source.block))
     for sheet, found in group.blocks.items():
         context.problems = []
         try:
             if isinstance(found, UnreadableError):
                 raise found
             _refuse_a_single_return(found, context)
-            pieces = list(filter(None, (read(block, context) for block in found)))
+            pairs = [(block, piece) for block in found for piece in read(block, context)]
+            if group.vocabulary.is_series:
+                keep_apart([(block, piece) for block, piece in pairs if not piece.implied], context)
         except UnreadableError as error:
             if error.problem.kind in _NOT_A_TABLE and not _mentions_series(sheet, group.vocabulary):
                 not_tables[sheet] = error.problem
             else:
                 yield from (*context.problems, error.problem)
             continue
-        any_read |= bool(pieces)
-        yield from pieces
+        any_read |= bool(pairs)
+        yield from (piece for _, piece in pairs)
         yield from (*context.problems, *(note for block in found for note in block.notes))
     for label in group.vocabulary.unseen_labels.values() if any_read else ():
         yield problem("left_out", NO_SUCH_LABEL, severity="warning", label=excerpt(label))

@@ -1,7 +1,7 @@
 """The types that a file passes through: a ``Sheet`` of cells, then ``Block``s of ``Field``s."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,10 @@ from reporter.intake.cells.text import as_text
 from reporter.intake.problems import Problem, excerpt
 from reporter.messages import N_, Message
 
+Titles = tuple[tuple[str, ...], ...]
+# Indents are kept for this many columns from the left.
+LABELS_WITHIN = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
@@ -19,11 +23,15 @@ class Sheet:
     cells: np.ndarray
     hidden: bool = False
     lines: np.ndarray | None = None
-    """The line on which each row of a text file starts."""
+    """The number in the file of each row, since long gaps are closed up."""
     widths: np.ndarray | None = None
     """How many fields each row of a text file has."""
     bare_commas: bool = False
     """Fields are separated by commas and no figure is quoted, so none can hold a comma."""
+    columns: Sequence[int] = ()
+    """The place in the file of each column, where gaps were closed up."""
+    indents: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    """How many spaces a text is set in by, by row and column."""
 
     def line(self, row: int) -> int:
         return int(row + 1 if self.lines is None else self.lines[row])
@@ -34,7 +42,8 @@ class Sheet:
         if row is None:
             return Message(N_('sheet "%(sheet)s"'), {"sheet": sheet}) if sheet else None
         if sheet:
-            cell = f"{_letters(column or 0)}{row + 1}"
+            column = self.columns[column or 0] if self.columns else column or 0
+            cell = f"{column_letters(column)}{self.line(row)}"
             return Message(N_('sheet "%(sheet)s", cell %(cell)s'), {"sheet": sheet, "cell": cell})
         line = self.line(row)
         if column is None:
@@ -42,8 +51,8 @@ class Sheet:
         return Message(N_("line %(line)s, column %(column)s"), {"line": line, "column": column + 1})
 
 
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def _at(places: np.ndarray | int, records: np.ndarray | int) -> np.ndarray | int:
@@ -133,10 +142,20 @@ class Block:
 
     sheet: Sheet
     fields: tuple[Field, ...]
-    titles: tuple[tuple[str, ...], ...] = ()
+    titles: Titles = ()
     """The cells of each row above it."""
     across: bool = False
     notes: tuple[Problem, ...] = ()
+    sheet_titles: Titles = ()
+    """Those at the top of its sheet, which may speak for every table on it."""
+    first_row: int = 0
+    """The sheet's row under its header."""
+    selector: str = ""
+    """The value of the setting ``block`` that chooses it."""
+
+    @property
+    def title(self) -> str:
+        return " ".join(cell for row in self.titles for cell in row)
 
     def __len__(self) -> int:
         return len(self.fields[0].cells) if self.fields else 0

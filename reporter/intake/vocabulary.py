@@ -7,13 +7,15 @@ from collections.abc import Mapping
 from functools import cache, lru_cache
 
 from reporter.intake.cells.text import as_text, is_total, normalise_text
-from reporter.intake.schema import AMOUNTS, TABLES
+from reporter.intake.schema import AMOUNTS, ITEMS, TABLES
 from reporter.settings.intake import Source
 from reporter.workspace import bundled
 
 CALENDAR = ("date", "year", "month", "quarter", "day")
 _KEYS = ("bank", "code", "instrument", "currency", "series")
 ROLES = (*CALENDAR, *_KEYS, "row_number", "unit", "attribute")
+OF_A_BANK = ("name", "group")
+CURRENCY_SIDES = ("local", "foreign")
 OMITTED = "(omitted)"
 POWERS = {"one": 0, "thousand": 3, "million": 6, "billion": 9, "trillion": 12}
 
@@ -36,6 +38,8 @@ _QUALIFIERS = re.compile(
     r"|bunga|interest|npl|rupiah|valas|valuta asing|foreign|fx|target|forecast|proyeksi"
     r"|rekening)\b"
 )
+# Joins a row's label to those of the rows that it is a part of.
+UNDER = " > "
 _TICKER = re.compile(r"[A-Z]{1,5}")
 _BESIDE_A_PRICE = ("open", "high", "low", "volume")
 _FOOTNOTES = re.compile(r"^(\d{1,2}|[a-z]|[ivx]{1,4})[.)] +|(?<![(\d])\s\d\)|\*+\)?$")
@@ -71,6 +75,21 @@ def is_unit(label: str) -> bool:
 
 def is_qualifier(label: str) -> bool:
     return _QUALIFIERS.search(" ".join(words_of(label))) is not None
+
+
+@lru_cache(maxsize=8192)
+def parent_kind(label: str) -> str:
+    """What a label says of the rows under it, by ``[parents]`` in the vocabulary; or ""."""
+    words = f" {' '.join(words_of(label))} "
+    kinds = _shipped()["parents"]
+    if any(f" {phrase} " in words for phrase in kinds["other_measure"]):
+        return "other_measure"
+    for part in re.split(r"[()/]", label):
+        key = "".join(word for word in words_of(part) if word not in _FILLERS)
+        for kind, phrases in kinds.items():
+            if key in map(label_key, phrases):
+                return kind
+    return ""
 
 
 def in_percent(label: str) -> bool:
@@ -138,6 +157,9 @@ class Vocabulary:
         self._mapped = {label_key(label): name or OMITTED for label, name in mapped.items()}
         # The labels that the source maps and that the file has not yet shown.
         self.unseen_labels = {label_key(label): label for label, name in mapped.items() if name}
+        terms = [label for sums in source.sums.values() for _, label in sums] if source else []
+        self._terms = {label_key(label): label for label in terms}
+        self.unseen_labels |= self._terms
         self._meanings: dict[str, str] = {}
 
     def meaning(self, cell: object) -> str:
@@ -150,8 +172,13 @@ class Vocabulary:
     def mapped(self, label: str) -> str:
         if not self._mapped:
             return ""
-        self.unseen_labels.pop(label_key(label), None)
-        return self._mapped.get(label_key(label), "")
+        if name := self._mapped.get(label_key(label), ""):
+            self.unseen_labels.pop(label_key(label), None)
+        return name
+
+    def is_named(self, label: str) -> bool:
+        """Whether the source names the label, under ``columns`` or ``derive``."""
+        return bool(self.mapped(label)) or (bool(self._terms) and label_key(label) in self._terms)
 
     def series(self, cell: object) -> str:
         """The meaning, if it is a series and not a role."""
@@ -174,15 +201,31 @@ class Vocabulary:
         # SDMX heads a column with its code and then its name: "OBS_VALUE:Observation value".
         coded = re.match(r"([A-Z]+_[A-Z_]+|DECIMALS):.", label)
         name = self._phrase(coded[1] if coded else label)
-        if not name:
+        if not name and UNDER not in label:
             # "Dana Pihak Ketiga (DPK)", "Kredit / Loans", "Tanggal (dd/mm/yyyy)"
             label = re.sub(r"\([dmyhbt]{2,4}([-/.][dmyhbt]{2,4})*\)", "", label, flags=re.I)
             parts = [
                 part for part in re.split(r"[()/]", normalise_text(label)) if not is_unit(part)
             ]
-            names = {self._phrase(part) for part in parts}
-            name = names.pop() if len(names) == 1 else ""
+            words = words_of(label)
+            # "Kredit Loans" was two lines of one cell.
+            halves = [[" ".join(words[:n]), " ".join(words[n:])] for n in range(1, len(words[:9]))]
+            name = self._shared(parts) or next(
+                (
+                    found
+                    for found in map(self._shared, halves)
+                    if found in ITEMS and "/" not in label
+                ),
+                "",
+            )
         return "" if name in AMOUNTS and in_percent(label) else name
+
+    def _shared(self, parts: list[str]) -> str:
+        """The one thing that all the parts mean. "Loans / GDP" is not a label in two languages."""
+        names = {self._phrase(part) for part in parts} - {""}
+        name = names.pop() if len(names) == 1 else ""
+        loose = {label_key(word) for word in _shipped()["translations"].get(name, ())}
+        return name if all(self._phrase(part) or label_key(part) in loose for part in parts) else ""
 
     def _phrase(self, label: str) -> str:
         words = words_of(label)
@@ -192,3 +235,6 @@ class Vocabulary:
                 return name
         name = self._known.get("".join(word for word in bare if word not in _FILLERS), "")
         return "" if name in ROLES else name
+
+
+PRICE_WORDS = Vocabulary("prices")

@@ -1,3 +1,4 @@
+import re
 from typing import Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator
@@ -21,6 +22,20 @@ TableName = Literal[
     "transactions",
     "events",
 ]
+# A label may itself hold a pair of brackets.
+_TERM = re.compile(r"\s*([-+−]?)\s*(?:\[((?:[^\[\]]|\[[^\[\]]*\])+)\]|([^\W\d]\w*))\s*")
+
+
+def _terms(formula: str) -> list[tuple[int, str]]:
+    terms: list[tuple[int, str]] = []
+    at = 0
+    while at < len(formula) or not terms:
+        term = _TERM.match(formula, at)
+        if not term or (terms and not term[1]) or not re.search(r"[^\W_]", term[0]):
+            raise ValueError(f'"{formula}" is not a sum such as "[Bonds] + [Bills] - [Pledged]"')
+        terms.append((1 if term[1] in ("", "+") else -1, term[2] or term[3]))
+        at = term.end()
+    return terms
 
 
 class IntakeSettings(Section):
@@ -37,7 +52,7 @@ class IntakeSettings(Section):
     max_columns: PositiveInt = 20_000
     """The most columns in a file or sheet."""
     max_cells: PositiveInt = 20_000_000
-    """The most cells, blanks included, in a file that is not a tidy CSV or Parquet file."""
+    """The most cells in the rows and columns in use, unless the file is tidy CSV or Parquet."""
     max_sheets: PositiveInt = 1000
     """The most sheets in a workbook."""
     balance_tolerance: PositiveFloat = 0.01
@@ -61,12 +76,16 @@ class Source(Section):
     """A path under `data/`, in any case; `*` matches any text. It also matches uploads."""
     sheet: str = ""
     """Read only the sheets of this name; `*` matches any text."""
+    block: str = ""
+    """Read only the table of this title, such as `Table 1.1.*`; `#2` is the second on its sheet."""
     skip: bool = False
-    """Leave the file, or the sheet, unread."""
+    """Leave the file, the sheet or the block unread."""
     table: TableName | None = None
     """The table that it feeds, where its name does not say."""
     columns: dict[str, str] = Field(default_factory=dict)
     """Labels in the file and what they are, such as `{ Rate = "policy_rate" }`; `""` omits one."""
+    derive: dict[str, str] = Field(default_factory=dict)
+    """Series made by adding and subtracting labels, such as `{ loans = "[Firms] + [Homes]" }`."""
     other_columns: bool = True
     """Keep the series that neither `columns` nor the vocabulary knows."""
     where: dict[str, str] = Field(default_factory=dict)
@@ -75,6 +94,8 @@ class Source(Section):
     """The bank, for a file that has no bank column."""
     date: str = ""
     """The month or day, such as `"2024-06"`, for a file that has no dates."""
+    as_of: Literal["opening", "closing"] | None = None
+    """A figure dated the 1st is for the month before (`opening`) or for that month (`closing`)."""
     currency: str = ""
     """The currency, for positions that have no currency column."""
     series: str = ""
@@ -91,6 +112,23 @@ class Source(Section):
     """How to read dates such as 01/02/2024: `dmy`, `mdy` or `ymd`."""
     encoding: str = ""
     """Of a text file that is neither Unicode nor Western European, such as `cp1251`."""
+
+    @property
+    def sums(self) -> dict[str, list[tuple[int, str]]]:
+        """The sign and the label of each term of each series under `derive`."""
+        return {name: _terms(formula) for name, formula in self.derive.items()}
+
+    @field_validator("derive")
+    @classmethod
+    def _sums_of_labels(cls, derive: dict[str, str]) -> dict[str, str]:
+        for name, formula in derive.items():
+            keys = ("date", "bank", "instrument", "currency", "period", "since", "closed", "end")
+            if name in keys or not re.fullmatch(r"[^\W_]\w*", name):
+                raise ValueError(
+                    f'"{name}" cannot name a series; write one such as long_securities'
+                )
+            _terms(formula)
+        return derive
 
     @field_validator("locale")
     @classmethod

@@ -8,7 +8,7 @@ from bankrisk.methods.payment_index.options import PaymentIndexParameters, Weigh
 from bankrisk.options import Share
 from reporter.settings.section import ModelSection, Month, Section
 
-LogField = Literal["submitted", "settled", "sender", "receiver", "amount", "kind"]
+LogField = Literal["submitted", "settled", "sender", "receiver", "amount", "kind", "date"]
 
 
 class PaymentLogSettings(Section):

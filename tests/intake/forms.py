@@ -67,3 +67,12 @@ def loaded(folder, files, settings=""):
 
 def said(dataset, kind):
     return [(fault.period, str(fault.message)) for fault in dataset.faults if fault.kind == kind]
+
+
+def problems_of(path, settings=""):
+    reading = read_file(InputFile(path, path.name), parse_settings(settings), True)
+    return [f"{problem.severity}: {problem.message}" for _, problem in reading.problems]
+
+
+def entry(lines):
+    return f'[[sources]]\nfile = "*"\n{lines}\n'

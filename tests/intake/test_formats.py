@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 
 from reporter.intake import formats, reading
+from reporter.intake.vocabulary import Vocabulary
+from reporter.settings.intake import IntakeSettings
 from tests.intake.forms import RefusedFileError, loaded, understood, values_of, write
 
 TEXT = "date;bank;loans\n2024-06;Crédit;1,5\n2024-06;008;2\n"
@@ -63,13 +65,18 @@ def test_a_workbook_is_read_as_it_is_shown_and_an_error_cell_is_reported(tmp_pat
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice writes these formats")
 @pytest.mark.parametrize("kind", ["xls", "ods"])
-def test_percentages_survive_in_older_and_open_workbooks(tmp_path, kind):
+def test_percentages_and_far_cells_survive_in_older_and_open_workbooks(tmp_path, kind):
     rows = [[("008" if cell == (8, "000") else cell) for cell in row] for row in FORMATTED]
     source = write(tmp_path / "system" / "x.xlsx", {"Data": rows})
+    far = write(tmp_path / "system" / "far.xlsx", {"Data": [[], [], [], *rows]})
+    book = openpyxl.load_workbook(far)
+    book["Data"]["IV65000"] = "x"
+    book.save(far)
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", tmp_path, source]
-    subprocess.run(command, check=True, capture_output=True)
-    assert values_of(tmp_path / f"x.{kind}") == SHOWN
+    subprocess.run([*command, far], check=True, capture_output=True)
+    assert values_of(tmp_path / f"x.{kind}") == values_of(tmp_path / f"far.{kind}") == SHOWN
+    assert cells_loaded(tmp_path / f"far.{kind}") < 50
 
 
 @pytest.mark.parametrize(
@@ -169,12 +176,60 @@ def rewritten(path, member, change):
     return path
 
 
-def test_one_far_off_cell_is_refused_before_the_sheet_is_allocated(tmp_path):
-    far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
-    path = write(tmp_path / "x.xlsx", {"A": FORMATTED})
-    rewritten(path, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(b"</sheetData>", far))
-    with pytest.raises(RefusedFileError, match="max_cells"):
+def with_far_cell(path, cell, value):
+    book = openpyxl.load_workbook(write(path, {"A": [["Title"], [], [], [], *FORMATTED, "A1:D1"]}))
+    book["A"][cell] = value
+    book.save(path)
+    return path
+
+
+def cells_loaded(path):
+    return formats.open_file(path, Vocabulary(""), IntakeSettings())[0].cells.size
+
+
+def test_one_far_off_cell_costs_no_more_than_a_near_one_and_keeps_its_place(tmp_path):
+    path = with_far_cell(tmp_path / "x.xlsx", "XFD1048576", "x")
+    assert (values_of(path), cells_loaded(path)) == (SHOWN, 7 * 6)
+    with pytest.raises(RefusedFileError, match="cell A1048576: The row has figures but no date"):
+        values_of(with_far_cell(path, "XFD1048576", 1))
+    with pytest.raises(RefusedFileError, match="cell XFD6: The figure stands under no column"):
+        values_of(with_far_cell(path, "XFD6", 1))
+
+
+def test_a_million_blank_lines_are_one_gap(tmp_path):
+    path = write(tmp_path / "x.csv", "\n" * 1_000_000 + TEXT + "2024-13;A;1" + ";" * 40)
+    assert cells_loaded(path) < 250
+    with pytest.raises(RefusedFileError, match="line 1000004"):
         values_of(path)
+
+
+def test_cells_scattered_over_too_many_rows_and_columns_are_refused_unloaded(tmp_path):
+    rows = [[None] * n + [1] for n in range(40)]
+    with pytest.raises(RefusedFileError, match="max_cells"):
+        understood(tmp_path, "x.xlsx", {"A": rows}, "[intake]\nmax_cells = 1000")
+
+
+def test_excel_2003_xml_is_read_as_it_is_shown(tmp_path):
+    def cell(value, kind="String", more=""):
+        return f'<Cell {more}><Data ss:Type="{kind}">{value}</Data></Cell>'
+
+    day = cell("2024-06-30T00:00:00.000", "DateTime", 'ss:MergeDown="1"')
+    rows = (
+        "".join(map(cell, FORMATTED[0])),
+        day + cell("008") + cell(0.1825, "Number", 'ss:StyleID="p"') + cell(12.5, "Number"),
+        cell("NA", more='ss:Index="2"') + cell(21.5, "Number") + cell("#DIV/0!", "Error"),
+    )
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    text = f"""<?xml version="1.0"?><?mso-application progid="Excel.Sheet"?>
+        <Workbook xmlns="{space}" xmlns:ss="{space}">
+        <Styles><Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style></Styles>
+        <Worksheet ss:Name="A"><Table><Row>{"</Row><Row>".join(rows)}</Row>
+        <Row ss:Index="1000000">{cell("x", more='ss:Index="200"')}</Row>
+        </Table></Worksheet></Workbook>"""
+    assert understood(tmp_path, "x.xls", text) == SHOWN
+    assert cells_loaded(tmp_path / "x.xls") < 50
+    with pytest.raises(RefusedFileError, match="damaged"):
+        understood(tmp_path, "x.xls", text[:-30])
 
 
 def test_a_small_workbook_that_unpacks_to_a_large_one_is_refused(tmp_path):

@@ -44,6 +44,22 @@ def test_a_publishers_file_is_read_with_no_settings(shared, name):
     )
 
 
+def test_a_supervisors_stacked_and_nested_tables_need_only_a_sheet_and_a_block(shared):
+    entry = 'file = "*"\nsheet = "Keg.usaha KBMI*"\nblock = "Tabel 1.1.*"\ntable = "system"'
+    path = shared / "data" / "as-found" / "ojk-banking-statistics.xlsx"
+    values = values_of(path, settings=f"[[sources]]\n{entry}")
+    expected = {
+        "2024-12 deposits": 8837242.26,
+        "2025-01 deposits": 8879257.54,
+        "2025-02 deposits": 8925880.92,
+        "2025-02 time_deposits": 3313048.71,
+    }
+    assert {key: values[key] for key in expected} == pytest.approx(expected, abs=0.01)
+    assert round(values["2025-02 loans"]) == 7937051
+    parts = [values[f"2025-02 {kind}_deposits"] for kind in ("demand", "savings", "time")]
+    assert sum(parts) == pytest.approx(values["2025-02 deposits"])
+
+
 def test_one_banks_return_is_said_to_be_no_time_series(shared):
     with pytest.raises(RefusedFileError, match="not a time series"):
         values_of(shared / "data" / "as-found" / "sarb-return.csv")

@@ -130,6 +130,13 @@ def as_periods(stamps: list[Stamp | None], alone: bool) -> list[Stamp | None]:
     return [s and Stamp(s.year, s.month + span - 1, 0, span) for s in stamps]
 
 
+def month_before(stamp: Stamp) -> Stamp:
+    """The month whose close a figure of the 1st gives. Any other date is left as it is."""
+    if stamp.day != 1:
+        return stamp
+    return Stamp(stamp.year - (stamp.month == 1), stamp.month - 1 or 12)
+
+
 def carry_years(cells: Sequence[object]) -> list[object]:
     """Give each bare month the year that was last stated above it ("2023", "Jan", "Feb")."""
     carried: list[object] = []

@@ -75,7 +75,7 @@ _NOISE = re.compile(
 )
 _MARK = re.compile(
     r"( ?\*+\)?| ?[(\[]([pre]|\d|prov\w*\.?|prelim\w*\.?|sementara|revisi|revised|yr\d{4})[)\]]"
-    r"| [pre\d]\)|(?<=\d)[pre]\)?| [pre])$"
+    r"| ?\[(yr)?\d{4}[qm]\d{1,2}\]| [pre\d]\)|(?<=\d)[pre]\)?| [pre])$"
 )
 _TIME = re.compile(
     r"(,? |t)\d{1,2}:\d{2}(:\d{2}([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|wib|wita|wit)?"
@@ -87,6 +87,15 @@ _WEEK = re.compile(r"((?:19|20)[0-9]{2})[- ]?w([0-9]{2})")
 _SHAPE = re.compile(r"[a-z0-9]+([-/.,:_' ]{1,3}[a-z0-9]+){0,3}\.?")
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _TOKEN = re.compile(r"[a-z]+|[0-9]+")
+# "Table 3.12" and "1.28.-1.32." number tables. Followed by a year, "Table 06-2024" is a date.
+_TABLE_NUMBER = re.compile(
+    r"\b(tabel|table|tab|tbl|form(ulir)?|annex|lampiran|schedule|no|nomor)\.? ?"
+    r"\d{1,3}+(\.\d{1,2}\b)*+(?![-/.]\d|\d)"
+    r"|(?<![\d.])\d{1,2}\.\d{1,2}(\.[a-z])?\.? ?- ?\d{1,2}\.\d{1,2}\b(?!\.\d)",
+    re.I,
+)
+# A dotted number with a short part and no full year, or with mixed separators: 1.2.10, 3.12 2024.
+_NUMBERING = re.compile(r"(?=.*\b\d\b)\d{1,2}(\.\d{1,2}){2}|\d{1,2}\.\d{1,2}\.?[- ]+[\d.]+")
 _SERIALS = (10_000, 73_000)
 _SERIAL_ZERO = dt.date(1899, 12, 30)
 
@@ -102,6 +111,7 @@ def date_candidates(cell: object) -> dict[str, Stamp]:
     if len(text) > 60:
         return {}
     text = _TIME.sub("", _MARK.sub("", normalise_text(text).lower()))
+    text = re.sub(r"^(mid|end)[- ](?=[a-z]{3})", "", text)
     text = _OTHER_MONTH.sub(lambda word: _IN_ENGLISH[word[1]], _STOPPED_TIME.sub(r"\1", text))
     if week := _WEEK.fullmatch(text):
         return _sunday(int(week[1]), int(week[2]))
@@ -226,6 +236,7 @@ def any_date(cell: object) -> Stamp | None:
 def dates_in(text: str) -> tuple[list[dict[str, Stamp]], str]:
     """The dates in a title or a name, longest first at each place, and the words left over."""
     text = normalise_text(text)[:300]
+    numbers = [range(*found.span()) for found in _TABLE_NUMBER.finditer(text)]
     words = list(re.finditer(r"[0-9]+|[^\W\d_]+", text))
     found, rest, at, kept = [], "", 0, 0
     while at < len(words):
@@ -235,10 +246,14 @@ def dates_in(text: str) -> tuple[list[dict[str, Stamp]], str]:
             # A bare five-digit number in a name is a code, not a serial.
             if re.fullmatch(r"\d{5}([.,]\d+)?", piece) or any(map(_NOISE.fullmatch, ends)):
                 continue
-            # Nor is the end of a reference a date: 42/POJK.03/2015.
-            if re.search(r"/\w+[./]$", text[: words[at].start()]):
+            # Nor is the end of a reference a date (42/POJK.03/2015), nor a table's number.
+            before = text[: words[at].start()]
+            within = len(ends[0]) < 3 and ends[0].isdigit() and re.search(r"\b\d{1,2}\.$", before)
+            if within or re.search(r"/\w+[./]$", before):
                 break
-            if stamps := date_candidates(piece):
+            if any(words[n].start() in span for span in numbers for n in (at, last)):
+                continue
+            if not _NUMBERING.fullmatch(piece) and (stamps := date_candidates(piece)):
                 found.append(stamps)
                 rest += text[kept : words[at].start()] + " "
                 kept, at = words[last].end(), last

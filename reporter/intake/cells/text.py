@@ -37,6 +37,10 @@ _NOTE = re.compile(
     r"|(#|\*+\)?|\(?[1-9a-z]\)) ?[^\W\d].*",
     re.I | re.S,
 )
+_PRINTED = re.compile(
+    r"print|cetak|export|ekspor|unduh|download|updat|diperbarui|generat|(extracted|produced) on",
+    re.I,
+)
 
 
 def normalise_text(text: str) -> str:
@@ -67,3 +71,8 @@ def is_total(text: str, phrase: bool = True) -> bool:
 
 def is_note(text: str) -> bool:
     return _NOTE.fullmatch(text) is not None
+
+
+def is_about_printing(text: str) -> bool:
+    """Whether a date beside it says when the file was made, and not when its figures stood."""
+    return _PRINTED.search(text) is not None

@@ -14,7 +14,11 @@ from reporter.settings.intake import IntakeSettings
 
 
 def open_file(
-    path: Path, vocabulary: Vocabulary, limits: IntakeSettings, encoding: str = ""
+    path: Path,
+    vocabulary: Vocabulary,
+    limits: IntakeSettings,
+    encoding: str = "",
+    as_sheets: bool = False,
 ) -> Block | list[Sheet]:
     """A ready block if the file has one header row over records; otherwise its raw sheets."""
     megabytes = path.stat().st_size / 1e6
@@ -24,7 +28,7 @@ def open_file(
     if start == b"PAR1":
         return read_parquet(path, vocabulary, limits)
     is_workbook = start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-    if not is_workbook and not encoding:
+    if not (is_workbook or encoding or as_sheets):
         tidy = read_tidy(path, vocabulary, limits)
         if tidy is not None:
             return tidy
@@ -36,6 +40,10 @@ def open_file(
     text = decode(path.read_bytes(), encoding)
     if not text.strip():
         raise refusal("unreadable", N_("The file is empty, as a failed export leaves it."))
+    if re.match(r"\s*(<[?!][^>]*>\s*)*<(\w+:)?Workbook\b", text):
+        from reporter.intake.formats.spreadsheet_xml import read_spreadsheet_xml
+
+        return read_spreadsheet_xml(text, limits)
     if re.match(r"\s*<(!doctype|!--|\?xml|html|head|body|meta|table|div|style)", text, re.I):
         return [read_html(text, limits)]
     return [read_delimited(text, vocabulary, limits)]

@@ -12,7 +12,7 @@ import numpy as np
 from reporter.intake.cells.dates import date_candidates
 from reporter.intake.cells.numbers import parse_figure
 from reporter.intake.problems import check_limits, damaged, refusal
-from reporter.intake.sheet import Sheet
+from reporter.intake.sheet import LABELS_WITHIN, Sheet
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
@@ -69,7 +69,15 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
     flat: list[str] = []
     lines, widths, widest = [], [], 0
     known: dict[str, str] = {}
-    for line, row in _rows(text, separator, limits):
+    indents: dict[tuple[int, int], int] = {}
+    for line, row, raw in _rows(text, separator, limits):
+        if not row and widths and not widths[-1]:
+            continue
+        if separator != " " and ("  " in raw or "\xa0" in raw):
+            spaced = next(csv.reader([raw], delimiter=separator))[:LABELS_WITHIN]
+            for column, cell in enumerate(spaced):
+                if cell[:1].isspace():
+                    indents[len(lines), column] = len(cell) - len(cell.lstrip())
         lines.append(line)
         widths.append(len(row))
         if len(row) > widest or not len(lines) % 100:
@@ -86,7 +94,7 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
     cells[filled] = list(map(cleaned.get, flat, flat)) if cleaned else flat
     bare = separator in ", " and not re.search(r'"[-+(]?[0-9]+[.,][0-9]', text)
     bare = bare or (separator == "," and _SDMX.search(text, 0, 2000) is not None)
-    return Sheet("", cells, lines=np.array(lines), widths=np.array(widths), bare_commas=bare)
+    return Sheet("", cells, False, np.array(lines), np.array(widths), bare, indents=indents)
 
 
 def _clean(cell: str) -> str:
@@ -97,7 +105,10 @@ def _clean(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].isdigit() else cell
 
 
-def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[int, list[str]]]:
+def _rows(
+    text: str, separator: str, limits: IntakeSettings
+) -> Iterator[tuple[int, list[str], str]]:
+    """Each row's line number, its cells, and its first line as written."""
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
@@ -114,7 +125,7 @@ def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[i
             if len(taken) > 1 or (row and row[-1].endswith("\n")):
                 # A stray quote would swallow the rows below it.
                 next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
-            yield start, row
+            yield start, row, taken[0]
             start += len(taken)
             taken.clear()
     except csv.Error:
@@ -124,7 +135,8 @@ def _rows(text: str, separator: str, limits: IntakeSettings) -> Iterator[tuple[i
 
 def separator_of(text: str, vocabulary: Vocabulary) -> str:
     """The separator that yields the most recognisable numbers, dates and labels."""
-    sample = [line[:5000] for line in islice(io.StringIO(text[:200_000], None), _SAMPLE_LINES)]
+    start = io.StringIO(text.lstrip("\r\n")[:200_000], None)
+    sample = [line[:5000] for line in islice(start, _SAMPLE_LINES)]
 
     def sense(separator: str) -> tuple[int, int]:
         rows = [

@@ -23,13 +23,14 @@ def read_html(text: str, limits: IntakeSettings) -> Sheet:
     page.end_cell()
     if not page.has_table:
         raise damaged(N_("HTML or XML with no table"))
-    return Sheet("HTML", grid_of(page.rows))
+    return Sheet("HTML", grid_of(page.rows), indents=page.indents)
 
 
 class _Page(HTMLParser):
     def __init__(self, limits: IntakeSettings) -> None:
         super().__init__()
         self.rows: list[list[str]] = []
+        self.indents: dict[tuple[int, int], int] = {}
         self.has_table = False
         self._limits = limits
         self._text: list[str] = []
@@ -68,12 +69,15 @@ class _Page(HTMLParser):
             self._text.append(data)
 
     def end_cell(self) -> None:
-        text = " ".join("".join(self._text).split())
+        written = "".join(self._text).lstrip(" \t\r\n")
+        text = " ".join(written.split())
         span, self._span, self._text = self._span, None, []
         if span is None or not self.rows:
             self.rows += [[text], []] if text else []
             return
         row, (across, down) = self.rows[-1], span
+        if text and written[0].isspace():
+            self.indents[len(self.rows) - 1, len(row)] = len(written) - len(written.lstrip())
         self._widest = max(self._widest, len(row) + across)
         check_limits(
             self._limits,

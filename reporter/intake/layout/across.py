@@ -1,11 +1,19 @@
 """Tables whose dates run across the header, with a series or a year in each row."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from reporter.intake.cells.kinds import BLANK, DATE, MISSING, NUMBER, TEXT, YEARLESS, year_of
-from reporter.intake.cells.text import as_text, is_total
+from reporter.intake.cells.text import as_text, is_about_printing, is_total
 from reporter.intake.layout.grid import HEADER_WITHIN, Grid, Header, spread_right
-from reporter.intake.layout.periods import ordinals_in, periods_in, with_years
+from reporter.intake.layout.periods import (
+    is_unlabelled,
+    ordinals_in,
+    periods_in,
+    with_years,
+    years_under_months,
+)
 from reporter.intake.problems import excerpt, problem
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import ROLES, Vocabulary, is_unit
@@ -17,6 +25,8 @@ NOT_A_DATE = N_('The column "%(label)s" stands among dates but is not one, and w
 def across_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
     first = None
     for row in range(min(len(grid), HEADER_WITHIN)):
+        if _dates_the_file(grid, vocabulary, row):
+            continue
         if first := _header_at(grid, vocabulary, row):
             break
         # A date beside figures: the dates run down.
@@ -40,12 +50,25 @@ def across_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
 
 def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     periods = periods_in(grid, vocabulary, row)
-    if not periods or grid.is_note(row):
+    if not periods or grid.is_note(row) or _dates_the_file(grid, vocabulary, row):
+        return None
+    if years_under_months(grid, vocabulary, row + 1):
         return None
     columns, bottom = list(periods), row
-    while bottom + 1 < len(grid) and len(columns) > 1 and _is_subheader(grid, bottom + 1, columns):
+    while (
+        bottom + 1 < len(grid)
+        and len(columns) > 1
+        and (
+            _numbers_periods(grid, vocabulary, bottom + 1, columns)
+            or _is_subheader(grid, bottom + 1, columns)
+        )
+    ):
         bottom += 1
-    below = grid.kinds[bottom + 1 :][~grid.one_cell[bottom + 1 :]][:HEADER_WITHIN, columns]
+    rows = bottom + 1 + np.flatnonzero(~grid.one_cell[bottom + 1 :])[:HEADER_WITHIN]
+    # The table ends where its header comes again.
+    again = (grid.cells[rows, : columns[0]] == grid.cells[row, : columns[0]]).all(axis=1)
+    again &= grid.kinds[rows, columns[0]] == DATE
+    below = grid.kinds[rows[~np.logical_or.accumulate(again & bool(columns[0]))]][:, columns]
     below = below[below.any(axis=1)]
     if not len(below) or np.isin(below[0], (BLANK, NUMBER, MISSING)).mean() <= 0.5:
         return None
@@ -67,6 +90,29 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     while top > max(row - 3, 0) and _is_header_above(grid, top - 1, columns[0]):
         top -= 1
     return Header(top, row, bottom)
+
+
+def _dates_the_file(grid: Grid, vocabulary: Vocabulary, row: int) -> bool:
+    """A line such as "Last updated, 14/02/2025"."""
+    label = as_text(grid.cells[row, grid.first[row]])
+    # "Exports" names a series.
+    said = vocabulary.meaning(label) == "attribute" or (" " in label and is_about_printing(label))
+    return said and grid.has_date[row] and len(set(grid.texts(row)) - {""}) == 2
+
+
+def _numbers_periods(grid: Grid, vocabulary: Vocabulary, row: int, columns: list[int]) -> bool:
+    """Whether the row counts the columns of the periods, perhaps afresh in each group of them."""
+    texts = [as_text(cell).strip("()[]-") for cell in grid.cells[row, columns]]
+    if len(texts) < 3 or not all(text.isdecimal() and len(text) < 4 for text in texts):
+        return False
+    numbers = [int(text) for text in texts]
+    return (
+        numbers[0] <= columns[0] + 1
+        and all(later in (earlier + 1, numbers[0]) for earlier, later in pairwise(numbers))
+        and numbers[1] != numbers[0]
+        and is_unlabelled(grid, vocabulary, row, columns[0])
+        and bool(grid.kinds[row + 1 : row + 2, : columns[0]].any())
+    )
 
 
 def _is_subheader(grid: Grid, row: int, columns: list[int]) -> bool:
@@ -108,7 +154,8 @@ def across_block(
     rows = [
         r
         for r in range(header.top, header.bottom + 1)
-        if r == header.row or not grid.is_column_numbering(r)
+        if r == header.row
+        or not (grid.is_column_numbering(r) or _numbers_periods(grid, vocabulary, r, list(periods)))
     ]
     heads = [[text for text in texts if text] for texts in zip(*map(grid.texts, rows), strict=True)]
     named = [r for r in rows if r != header.row and _names_periods(grid, r, periods)]
@@ -116,7 +163,7 @@ def across_block(
     for row in (row for row in named + days if row > header.row):
         periods = _spread(grid, header.row, row, periods)
     periods = with_years(grid, range(header.top, header.row), header.row, periods)
-    periods = _with_whole_years(grid, header, body, periods)
+    periods = _without_flags(grid, body, _with_whole_years(grid, header, body, periods))
     columns = np.array(list(periods))
     body = _without_notes(grid, body, columns)
     body, sections = grid.sections(body)
@@ -171,6 +218,20 @@ def _with_whole_years(
         and column > grid.first[body].min()
     }
     return dict(sorted((periods | years).items()))
+
+
+def _without_flags(grid: Grid, body: np.ndarray, periods: dict[int, object]) -> dict[int, object]:
+    """A date may stand over a figure and its flag, such as p for provisional."""
+
+    def holds_flags(column: int) -> bool:
+        cells = grid.cells[body[grid.has_number[body]], column]
+        return all(
+            len(text) < 4 and not any(map(str.isdigit, text)) for text in map(as_text, cells)
+        )
+
+    return {
+        c: cell for c, cell in periods.items() if periods.get(c - 1) != cell or not holds_flags(c)
+    }
 
 
 def _without_notes(grid: Grid, body: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -234,4 +295,5 @@ def _indented(left: Field, right: Field) -> Field | None:
     a, b = np.asarray(left.cells), np.asarray(right.cells)
     if ((a != "") & (b != "") & (a != b)).any():
         return None
-    return Field(left.labels or right.labels, np.where(a == "", b, a), left.rows, left.columns)
+    columns = np.where(a == "", right.columns, left.columns)
+    return Field(left.labels or right.labels, np.where(a == "", b, a), left.rows, columns)

@@ -11,7 +11,7 @@ from reporter.intake.dataset import Severity
 from reporter.intake.layout.grid import HEADER_WITHIN, Grid, Header, spread_right
 from reporter.intake.problems import Problem, problem
 from reporter.intake.sheet import Block
-from reporter.intake.vocabulary import CALENDAR, ROLES, Vocabulary, is_unit
+from reporter.intake.vocabulary import CALENDAR, OF_A_BANK, PRICE_WORDS, ROLES, Vocabulary, is_unit
 from reporter.messages import N_
 
 _MOST_HEADER_ROWS = 6
@@ -20,6 +20,7 @@ SHORT_ROW = N_("The row has fewer fields than the others: it was cut off, or a f
 
 def down_headers(grid: Grid, vocabulary: Vocabulary, series: bool) -> list[Header]:
     row = _header_over_dates(grid, vocabulary) if series else None
+    row = _header_of_prices(grid) if series and row is None else row
     row = _header_by_words(grid, vocabulary, series) if row is None else row
     if row is None:
         return []
@@ -50,6 +51,16 @@ def _header_over_dates(grid: Grid, vocabulary: Vocabulary) -> int | None:
                         and not _is_label(vocabulary, cell)
                     ):
                         break
+    return None
+
+
+def _header_of_prices(grid: Grid) -> int | None:
+    """The first row with "Close" over dated rows. Vendors put summaries above it."""
+    for row in range(min(len(grid) - 2, HEADER_WITHIN)):
+        dated = (grid.kinds[row + 1 : row + 3, grid.first[row]] == DATE).all()
+        words = not (grid.has_number[row] or grid.has_date[row]) and grid.has_number[:row].any()
+        if dated and words and "price" in map(PRICE_WORDS.meaning, grid.cells[row]):
+            return row
     return None
 
 
@@ -124,7 +135,11 @@ def _is_header_below(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -
     if grid.has_date[row] or grid.has_number[row]:
         return False
     above, texts = grid.texts(names), grid.texts(row)
-    keys = [n for n, label in enumerate(above) if vocabulary.meaning(label) in ROLES] or [0]
+    # The numbers of the columns close the header, but for units.
+    if grid.is_column_numbering(row - 1) and grid.one_cell[row]:
+        return is_unit(texts[grid.first[row]])
+    roles = (*ROLES, *OF_A_BANK)
+    keys = [n for n, label in enumerate(above) if vocabulary.meaning(label) in roles] or [0]
 
     def unchanged(column: int) -> bool:
         meaning = vocabulary.meaning(texts[column])
@@ -145,7 +160,9 @@ def _repeats(grid: Grid, header: Header, series: bool) -> list[int]:
         column = grid.first[header.row]
         same_start = grid.cells[:, column] == grid.cells[header.row, column]
         after_gap = np.r_[False, (np.diff(grid.rows) > 1) | grid.one_cell[:-1]]
-        again |= words & (same_start | after_gap) & np.r_[grid.has_number[1:], False]
+        heads = words & (same_start | after_gap) & np.r_[grid.has_number[1:], False]
+        for row in np.flatnonzero(heads).tolist():
+            again[row] |= not is_note(as_text(grid.cells[row, grid.first[row]]))
     return [row for row in np.flatnonzero(again).tolist() if not grid.is_note(row)]
 
 
@@ -153,6 +170,7 @@ def down_blocks(
     grid: Grid, vocabulary: Vocabulary, series: bool, start: int, header: Header, body: np.ndarray
 ) -> list[Block]:
     levels = _levels(grid, vocabulary, header)
+    levels = [*_mapped_above(grid, vocabulary, range(start, header.top), levels), *levels]
     body = _without_notes(grid, body, series)
     body, sections = grid.sections(body) if series else (body, [])
     fields = [
@@ -186,6 +204,19 @@ def _levels(grid: Grid, vocabulary: Vocabulary, header: Header) -> list[list[str
             for label, wide in zip(levels[n], spread, strict=True)
         ]
     return levels
+
+
+def _mapped_above(
+    grid: Grid, vocabulary: Vocabulary, rows: range, levels: list[list[str]]
+) -> list[list[str]]:
+    """Names that the settings give and that stand further up, as over a row of series codes."""
+    found = [""] * len(levels[0])
+    for row in (row for row in rows[-HEADER_WITHIN:] if grid.kinds[row, 1:].all()):
+        for column, text in enumerate(grid.texts(row)[1:], 1):
+            own = any(vocabulary.mapped(level[column]) for level in levels)
+            if not own and vocabulary.mapped(text):
+                found[column] = text
+    return [found] if any(found) else []
 
 
 def _without_notes(grid: Grid, body: np.ndarray, series: bool) -> np.ndarray:
@@ -222,6 +253,11 @@ def _short_rows(grid: Grid, header: Header, body: np.ndarray) -> tuple[Problem, 
     if not len(short):
         return ()
     keeps_blanks = (grid.sheet.cells[grid.rows[records[widths > named]], named] == "").any()
-    severity: Severity = "error" if keeps_blanks or len(short) == 1 else "warning"
+    if not keeps_blanks and len(short) < len(records):
+        # Rows that end at the same column lack a series that starts later, or is less frequent.
+        short = records[(widths <= named) & (np.bincount(widths)[widths] == 1)]
+        if not len(short):
+            return ()
+    severity: Severity = "error" if keeps_blanks or (widths <= named).sum() == 1 else "warning"
     place = grid.sheet.place(int(grid.rows[short[0]]))
     return (problem("layout", SHORT_ROW, place, severity=severity),)

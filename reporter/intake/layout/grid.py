@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from reporter.intake.cells.dates import any_date
-from reporter.intake.cells.kinds import BLANK, DATE, MISSING, NUMBER, YEARLESS, kind_of
+from reporter.intake.cells.kinds import BLANK, DATE, MISSING, NUMBER, TEXT, YEARLESS, kind_of
 from reporter.intake.cells.text import as_text, is_note
-from reporter.intake.sheet import Field, Sheet
+from reporter.intake.sheet import Field, Sheet, Titles
 
 HEADER_WITHIN = 200
 
@@ -64,20 +65,33 @@ class Grid:
         return row > 0 and self.rows[row] - self.rows[row - 1] == 1
 
     def is_note(self, row: int) -> bool:
-        return is_note(as_text(self.cells[row, self.first[row]]))
+        text = as_text(self.cells[row, self.first[row]])
+        return is_note(text) and not (text[0] == "#" and ":" not in text and self._heads(row))
+
+    def _heads(self, row: int) -> bool:
+        """Whether the row has a cell over each of the next row's, and that row has figures."""
+        if row + 1 == len(self) or self.one_cell[row] or not self.has_number[row + 1]:
+            return False
+        covers = self.kinds[row, self.kinds[row + 1] != BLANK].all()
+        return bool(covers and self.kinds[row, self.first[row]] == TEXT)
 
     def is_column_numbering(self, row: int) -> bool:
         """Statistical tables put (1), (2), (3) under their header."""
         cells = [text for text in self.texts(row) if text]
-        counted = [text.strip("()[]-") for text in cells] == [str(n + 1) for n in range(len(cells))]
-        marked = not cells[0].isdigit() or (row + 1 < len(self) and self._numbers_over_words(row))
-        return counted and len(cells) >= 2 and marked
+        numbers = [int(n) for text in cells if (n := text.strip("()[]-")[:9]).isdecimal()]
+        if len(numbers) < max(len(cells), 2) or numbers[0] != 1:
+            return False
+        # A longer row may pass over a column, or the number of one that was withdrawn.
+        steps = [later - earlier for earlier, later in pairwise(numbers)]
+        counted = min(steps) == 1 and sum(steps) - len(steps) <= len(numbers) // 4
+        return counted and (not cells[0].isdigit() or self._stands_over_words(row))
 
-    def _numbers_over_words(self, row: int) -> bool:
-        """Numbers where the next row has words are not figures."""
-        return bool(((self.kinds[row] == NUMBER) & (self.kinds[row + 1] >= DATE)).any())
+    def _stands_over_words(self, row: int) -> bool:
+        """A record would have words where the rows below it have."""
+        last = np.flatnonzero(self.kinds[row])[-1]
+        return bool((self.kinds[row + 1 : row + 2, self.first[row] : last + 1] >= DATE).any())
 
-    def titles(self, start: int, stop: int) -> tuple[tuple[str, ...], ...]:
+    def titles(self, start: int, stop: int) -> Titles:
         rows = range(max(start, stop - HEADER_WITHIN), stop)
         return tuple(tuple(dict.fromkeys(filter(None, self.texts(row)))) for row in rows)
 

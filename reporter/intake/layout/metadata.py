@@ -1,6 +1,7 @@
 """Rows that describe each series (release date, source, unit) between its name and its figures."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -37,6 +38,11 @@ def without_metadata(grid: Grid, vocabulary: Vocabulary) -> Sheet | None:
         return any(vocabulary.mapped(str(name)) for name in names), len(names)
 
     names = grid.cells[max(naming, key=score)].copy()
+    for row, column in product(naming, figures):
+        if not vocabulary.mapped(str(names[column])) and vocabulary.mapped(
+            str(grid.cells[row, column])
+        ):
+            names[column] = grid.cells[row, column]
     units = [grid.texts(row) for row in described if corners[row] == "unit"]
     stated = [" ".join(texts) for texts in zip(*units, strict=True)] or [""] * len(names)
     scales = ["%" if in_percent(text) else unit_in(text) for text in stated]

@@ -1,15 +1,16 @@
 """Which cells of a header row are periods, and in which year each lies."""
 
+from bisect import bisect_right
 from itertools import pairwise
 
 import numpy as np
 
 from reporter.intake.cells.date_column import NO_YEAR, in_year
-from reporter.intake.cells.dates import MONTH, YEAR, any_date, small_number
-from reporter.intake.cells.kinds import DATE, NUMBER, TEXT, YEARLESS, year_of
-from reporter.intake.layout.grid import Grid
+from reporter.intake.cells.dates import MONTH, QUARTER, YEAR, any_date, small_number
+from reporter.intake.cells.kinds import DATE, NUMBER, TEXT, YEARLESS, kind_of, year_of
+from reporter.intake.layout.grid import Grid, spread_right
 from reporter.intake.problems import excerpt, refusal
-from reporter.intake.vocabulary import Vocabulary
+from reporter.intake.vocabulary import ROLES, Vocabulary
 from reporter.messages import N_
 
 OTHER_YEAR = N_('The date "%(cell)s" stands under the year %(year)s.')
@@ -21,6 +22,8 @@ def periods_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, object
     kinds, cells = grid.kinds[row], grid.cells[row]
     if ordinals := ordinals_in(grid, vocabulary, row):
         return ordinals
+    if joined := years_under_months(grid, vocabulary, row):
+        return joined
     numbers = np.flatnonzero(kinds == NUMBER)
     stamps = []
     for column in numbers:
@@ -53,6 +56,29 @@ def periods_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, object
     return {int(column): cells[column] for column in found}
 
 
+def years_under_months(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, object]:
+    """A row of years, each with the month or quarter that stands over it or to its left."""
+    if not 0 < row < len(grid) or not (grid.kinds[row - 1] == YEARLESS).any():
+        return {}
+    years = {
+        c: year_of(grid.cells[row, c]) for c in np.flatnonzero(grid.kinds[row] == NUMBER).tolist()
+    }
+    if not years or not all(years.values()) or not is_unlabelled(grid, vocabulary, row, min(years)):
+        return {}
+    months = spread_right(grid.texts(row - 1), [True] * grid.kinds.shape[1])
+    if any(kind_of(months[column]) != YEARLESS for column in years):
+        return {}
+    return {column: in_year(months[column], year) for column, year in years.items()}
+
+
+def is_unlabelled(grid: Grid, vocabulary: Vocabulary, row: int, first_period: int) -> bool:
+    """Whether no label left of the periods names the row as a series."""
+    labels = zip(grid.texts(row)[:first_period], grid.texts(row - 1), strict=False)
+    return all(
+        label in ("", above) or vocabulary.meaning(label) in ROLES for label, above in labels
+    )
+
+
 def ordinals_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, object]:
     """Months or quarters that are only numbered, under their years or beside "Year"."""
     numbered = {}
@@ -67,6 +93,12 @@ def ordinals_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, objec
     years = {year_of(cell) for cell in grid.cells[row - 1]} - {0} if row else set()
     beside_years = any(vocabulary.meaning(text) == "year" for text in grid.texts(row))
     if not (beside_years or 0 < len(years) <= numbers[1:].count(1) + 1):
+        return {}
+    # Under one year a run may be its months; under several, it numbers the columns.
+    starts = [column for column, number in numbered.items() if number == 1]
+    over = [(c, year_of(grid.cells[row - 1, c])) for c in numbered] if years else []
+    runs = {(bisect_right(starts, column), year) for column, year in over if year}
+    if len(runs) > len({run for run, _ in runs}):
         return {}
     words = [text for r in range(max(row - 5, 0), row + 1) for text in grid.texts(r)]
     spans = {vocabulary.meaning(word) for text in words for word in text.split()}
@@ -103,11 +135,20 @@ def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -
     for (_, column), step in zip(pairwise(months), steps, strict=True):
         runs += [[]] if step == -direction else []
         runs[-1].append(column)
-    dated, before = dict(periods), -1
+    dated, before, year = dict(periods), -1, 0
     for run in runs:
-        over = {c: year for c, year in sorted(years.items()) if run[0] <= c <= run[-1]}
+        over = {c: y for c, y in sorted(years.items()) if run[0] <= c <= run[-1]}
         if not over and (left := [c for c in years if before < c < run[0]]):
             over = {run[0]: years[max(left)]}
+        if year and (months[run[0]] - months[before]) * direction % 12 in (MONTH, QUARTER):
+            # The months run on past the year's end. A merged year may reach too far.
+            headed = grid.kinds[above.start : above.stop, before + 1 : run[0] + 1].any()
+            following = year + direction
+            unstated = not (over or headed) and following not in stated
+            if unstated or set(over.values()) == {year, following}:
+                over = {run[0]: following}
+            elif set(over.values()) == {year} and len(set(months.values())) == len(months):
+                over = {}
         if len(set(over.values())) == 1:
             over[run[0]] = next(iter(over.values()))
         if run[0] not in over:
@@ -115,5 +156,5 @@ def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -
             raise refusal("date", NO_YEAR, place, cell=excerpt(periods[run[0]]))
         for column in run:
             dated[column] = in_year(periods[column], over[max(c for c in over if c <= column)])
-        before = run[-1]
+        before, year = run[-1], over[max(over)]
     return dated

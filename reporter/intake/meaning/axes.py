@@ -117,7 +117,7 @@ class AxisFinder:
 
         def score(field: Field) -> tuple[int, int, bool, bool, int]:
             known = sum(bool(self.vocabulary.series(text)) for text in field.texts[:2000])
-            mapped = sum(bool(self.vocabulary.mapped(text)) for text in (field.label, *field.texts))
+            mapped = sum(map(self.vocabulary.is_named, (field.label, *field.texts)))
             named = roles[field] == "series"
             return mapped, known, named, "series" in label_key(field.label), len(field.texts)
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from reporter.intake.cells.date_column import orders_allowed
+from reporter.intake.cells.date_column import month_before, orders_allowed
 from reporter.intake.cells.dates import HALF, YEAR, Stamp, date_candidates, dates_in
 from reporter.intake.cells.numbers import Figures
-from reporter.intake.cells.text import is_note
+from reporter.intake.cells.text import is_about_printing, is_note
 from reporter.intake.dataset import Severity
 from reporter.intake.files import InputFile
 from reporter.intake.problems import Problem, excerpt, problem, refusal
@@ -37,7 +37,13 @@ MORE_CELLS = Nn_(
     "The same goes for %(count)s more cell.", "The same goes for %(count)s more cells."
 )
 _MOST_CELLS = 5
-_PRINTED = re.compile(r"print|cetak|export|ekspor|unduh|download|updat|diperbarui|generat", re.I)
+# A law is cited with its date: "(rules of 24 October 2011)".
+_CITATION = re.compile(
+    r"\b(rules?|regulations?|resolution|decree|directive|circular|act|law|ordinance|instruction"
+    r"|peraturan|keputusan|surat edaran|undang)\b"
+    r"((?!\b(as at|as of|per|posisi|for)\b)[^(),;]|, (?=\d{4}))*",
+    re.I,
+)
 _FILLER = re.compile(r"historical( data| prices)?|data historis|\(\d+\)| - copy", re.I)
 _BANK_LIKE = re.compile(r"[A-Z]{2,6}(\.[A-Z]{1,2})?|[0-9]{3,}|(?i:bank) .+")
 _UNNAMED_SHEET = re.compile(r"(sheet|lembar|tabel|table|worksheet|data|html)? ?\d{0,2}", re.I)
@@ -128,9 +134,8 @@ class FileContext:
 
     def _titles(self, block: Block) -> Iterator[list[tuple[str, ...]]]:
         """Its own, then those at the top of its sheet."""
-        first = next(other for other in self.blocks if other.sheet is block.sheet)
-        for titled in dict.fromkeys((block, first)):
-            yield [row for row in titled.titles if row]
+        for titles in dict.fromkeys((block.titles, block.sheet_titles)):
+            yield [row for row in titles if row]
 
     def _sheet_name(self, block: Block) -> str:
         name = block.sheet.name
@@ -149,10 +154,17 @@ class FileContext:
         said = [ways for ways in said if ways[0].year and ways[0].span < HALF]
         if not said:
             return None
+        # Where two statements agree, a date years before them is that of a law or a form.
+        agreed = [ways[0] for ways in said if sum(w[0][:2] == ways[0][:2] for w in said) > 1]
+        said = [ways for ways in said if all(ways[0].year >= s.year - 1 for s in agreed)]
         months = set.intersection(*({stamp[:2] for stamp in ways} for ways in said))
+        if not months and self.source.as_of == "opening":
+            # The file may be named for the month that its figures close.
+            said = [[month_before(stamp) for stamp in ways] for ways in said]
+            months = set.intersection(*({stamp[:2] for stamp in ways} for ways in said))
         if len(months) != 1:
             dates = sorted({f"{s.year}-{s.month:02}" for ways in said for s in ways})
-            setting = {"date": dates[0]}
+            setting = {"date": dates[-1]}
             raise refusal("date", TWO_DATES, block.sheet.place(), setting, dates=" / ".join(dates))
         return max((s for ways in said for s in ways if s[:2] in months), key=lambda s: s.day)
 
@@ -167,8 +179,8 @@ class FileContext:
         for rows in self._titles(block):
             lines = (" ".join(row) for row in rows)
             # "2022=100" is an index's base.
-            lines = (re.sub(r"\d{4} ?= ?100", "", x) for x in lines if not _PRINTED.search(x))
-            titled = titled or [ways for line in lines for ways in dates_in(line)[0]]
+            lines = (re.sub(r"\d{4} ?= ?100", "", x) for x in lines if not is_about_printing(x))
+            titled = titled or [ways for x in lines for ways in dates_in(_uncited(x))[0]]
         found = titled + dates_in(self._sheet_name(block))[0]
         named = [ways for name in self.file.names for ways in dates_in(name)[0]]
         # In a file with several tables, only the year is taken from the file's name.
@@ -244,3 +256,13 @@ class FileContext:
     def stated_unit(self, block: Block) -> str:
         stated = (unit_in(" ".join(" ".join(row) for row in rows)) for rows in self._titles(block))
         return next(filter(None, stated), "")
+
+
+def _uncited(line: str) -> str:
+    """Without the date of a law that it cites. "Regulation 5 June 2024" has no "of", and stays."""
+
+    def without(citation: re.Match[str]) -> str:
+        dated = re.search(r"\b(of|dated|tanggal|tahun) \w*\W*\d", citation[0], re.I)
+        return " " if dated else citation[0]
+
+    return _CITATION.sub(without, line)

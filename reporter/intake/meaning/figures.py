@@ -38,13 +38,14 @@ class FigureField:
             self.bad = field.per_record(self._figures.bad)
             self.broken = field.per_record(self._figures.broken)
 
+    def readings(self) -> list[np.ndarray]:
+        """The figures with a decimal point, and with a decimal comma."""
+        if self._figures is None:
+            return [np.asarray(self.field.cells)] * 2
+        return [self.field.per_record(self._figures.values(mark), float) for mark in ".,"]
+
     def ends_in_its_sum(self, records: np.ndarray) -> bool:
-        figures, field = self._figures, self.field
-        ways = (
-            [field.cells]
-            if figures is None
-            else [field.per_record(figures.values(m), float) for m in ".,"]
-        )
+        ways = self.readings()
         return any(np.isclose(np.nansum(way[records[:-1]]), way[records[-1]]) for way in ways)
 
     def values(self, name: str, records: np.ndarray, dates: np.ndarray | None = None) -> np.ndarray:

@@ -1,5 +1,7 @@
 """The tables that are lists: banks, instruments, scenarios and events."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -28,11 +30,11 @@ _LOWER_CASE = ("side", "bucket")
 _NONE = ("", "-", "--", "–", "—", "n/a", "N/A", "#N/A", "nan", "NaN", "null", "NULL")
 
 
-def read_list(block: Block, context: FileContext) -> Piece | None:
+def read_list(block: Block, context: FileContext) -> Iterator[Piece]:
     spec = TABLES[context.vocabulary.table]
     records = np.flatnonzero(wanted_rows(block, context))
     if not len(records):
-        return None
+        return
     fields = _named_fields(block, spec, context)
     for key in spec.keys:
         if key not in fields and key not in spec.optional:
@@ -49,7 +51,7 @@ def read_list(block: Block, context: FileContext) -> Piece | None:
     ]
     labels = {name: field.label for name, field in fields.items()}
     frame = build_frame(keys, entries, block, context)
-    return Piece(context.vocabulary.table, frame, block.sheet.name, labels=labels)
+    yield Piece(context.vocabulary.table, frame, block.sheet.name, labels=labels)
 
 
 def _named_fields(block: Block, spec: Table, context: FileContext) -> dict[str, Field]:

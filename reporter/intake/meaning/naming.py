@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from reporter.intake.cells.dates import dates_in
+from reporter.intake.cells.text import is_total
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.problems import excerpt
 from reporter.intake.schema import AMOUNTS, TABLES
 from reporter.intake.sheet import Block
 from reporter.intake.vocabulary import (
     OMITTED,
+    PRICE_WORDS,
     Vocabulary,
     in_percent,
     is_qualifier,
@@ -28,7 +30,6 @@ SEVERAL = N_(
 Labels = tuple[str, ...]
 # Later stages take a column of these names for a key.
 _KEYS = ("date", "bank", "period", "since", "closed", "end")
-_PRICE_WORDS = Vocabulary("prices")
 _DEFAULT_SERIES = {"prices": "price", "positions": "amount"}
 
 
@@ -41,18 +42,19 @@ def is_neutral(label: str, vocabulary: Vocabulary) -> bool:
     """Whether a label says only "the figure", and leaves what it is to be said elsewhere."""
     if vocabulary.meaning(label) == "value":
         return True
-    closing = _PRICE_WORDS.meaning(label) == "price" or label_key(label) == "rate"
+    closing = PRICE_WORDS.meaning(label) == "price" or label_key(label) == "rate"
     return closing and vocabulary.table == "macro" and not vocabulary.mapped(label)
 
 
 def known_name(labels: Sequence[str], vocabulary: Vocabulary) -> str:
     levels = name_labels(labels)
     whole = [" ".join(filter(None, labels)), " ".join(levels)]
-    if mapped := next(filter(None, map(vocabulary.mapped, (*whole, *reversed(levels)))), ""):
-        return mapped
+    for label in (*whole, *reversed(levels)):
+        if (mapped := vocabulary.mapped(label)) not in ("", "value"):
+            return mapped
     levels = [level for level in levels if not is_neutral(level, vocabulary)]
     # Of an index's quotes, only the close is the index.
-    if vocabulary.table == "macro" and any(map(_PRICE_WORDS.series, levels)):
+    if vocabulary.table == "macro" and any(map(PRICE_WORDS.series, levels)):
         return ""
     name = next(
         filter(None, (vocabulary.series(" ".join(levels[n:])) for n in range(len(levels) - 1))), ""
@@ -97,7 +99,7 @@ def _lowest_label(labels: Labels, vocabulary: Vocabulary) -> str:
     return levels[-1] if levels else ""
 
 
-def _wording(labels: Labels) -> frozenset[str]:
+def wording(labels: Labels) -> frozenset[str]:
     """The labels without scales such as "million", for telling whether two series differ."""
     return frozenset(
         label_key(label) for label in labels if not (is_unit(label) and unit_in(label))
@@ -108,12 +110,16 @@ def _resolve_name_clashes(known: dict[Labels, str], block: Block, context: FileC
     """Two different labels cannot both be loans, unless one is called exactly that."""
     for name, count in Counter(known.values()).items():
         rivals = [labels for labels in known if known[labels] == name] if count > 1 else []
-        if name in ("", OMITTED) or len(set(map(_wording, rivals))) < 2:
+        if name in ("", OMITTED) or len(set(map(wording, rivals))) < 2:
             continue
         mapped = [
             r for r in rivals if any(map(context.vocabulary.mapped, (" ".join(name_labels(r)), *r)))
         ]
-        winners = mapped or [r for r in rivals if _wording(r) == {label_key(name)} and name in r]
+        winners = mapped or [r for r in rivals if wording(r) == {label_key(name)} and name in r]
+        if not winners and context.vocabulary.table == "system":
+            # Beside groups of banks, the system is "All banks".
+            whole = [r for r in rivals if any(is_total(label, phrase=False) for label in r[:-1])]
+            winners = whole if len(whole) == 1 else []
         for labels in rivals:
             known[labels] = name if labels in winners else ""
         if not winners:
@@ -136,14 +142,17 @@ def _name_of_unknown(text: str, labels: Labels, block: Block, context: FileConte
         name = text or next((row[0] for row in block.titles if row), "value")
         return f"{name}_other" if name in _KEYS else name
     levels = name_labels(labels)
+    if vocabulary.mapped(text) == "value":
+        return "value"
     # Every download from a price site has a "Close", so the file's name must tell them apart.
     if all(is_neutral(level, vocabulary) for level in levels):
-        text = (text if not levels and text else "") or context.subject(block) or text
-    elif vocabulary.table == "macro" and any(map(_PRICE_WORDS.series, levels)):
-        others = [level for level in levels if not _PRICE_WORDS.series(level)] or [
+        own = text and (not levels or vocabulary.table == "prices")
+        text = (text if own else "") or context.subject(block) or text
+    elif vocabulary.table == "macro" and any(map(PRICE_WORDS.series, levels)):
+        others = [level for level in levels if not PRICE_WORDS.series(level)] or [
             context.subject(block)
         ]
-        text = " ".join((*others, *filter(_PRICE_WORDS.series, levels)))
+        text = " ".join((*others, *filter(PRICE_WORDS.series, levels)))
     name = slug(text) or "value"
     if name in TABLES[vocabulary.table].columns:
         name = "_".join(words_of(text))

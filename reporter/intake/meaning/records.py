@@ -32,6 +32,8 @@ class Piece:
     """The label that each series had in the file."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that the file states for a series of amounts, if it was not converted."""
+    implied: bool = False
+    """Names and groups that stood beside figures. They yield to the workspace's own ``banks``."""
 
 
 @dataclass(frozen=True)

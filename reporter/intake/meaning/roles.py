@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.naming import known_name, name_labels
 from reporter.intake.problems import excerpt, refusal
 from reporter.intake.sheet import Block, Field
-from reporter.intake.vocabulary import CALENDAR, OMITTED, ROLES, label_key
+from reporter.intake.vocabulary import CALENDAR, OF_A_BANK, OMITTED, ROLES, label_key
 from reporter.messages import N_
 
 NO_SUCH_COLUMN = N_('The setting "where" names the column "%(label)s", which is not in the file.')
 TOTALS = N_("Rows of totals were left out.")
+EVENTS = N_("Rows of dividends and splits were left out.")
+_EVENT = re.compile(r"\b(dividend?s?|splits?|capital gains?|distribution|rights issue)\b", re.I)
 _SAMPLE = 100
 # The share of blanks from which a column is taken to label groups of rows.
 _GROUPED = 0.4
@@ -56,7 +59,34 @@ def classify_fields(block: Block, context: FileContext) -> ClassifiedBlock:
     if dated and not block.across:
         roles |= dict.fromkeys(_ticker_columns(block, dated[0], context), "value")
     roles |= _beside_the_value(roles, context)
-    return ClassifiedBlock(block, context, roles).only(wanted_rows(block, context))
+    roles |= dict.fromkeys(_codes_of_a_ledger(roles, context), OMITTED)
+    table = ClassifiedBlock(block, context, roles).only(wanted_rows(block, context))
+    return _without_events(_with_stray_labels(table))
+
+
+def _without_events(table: ClassifiedBlock) -> ClassifiedBlock:
+    """Price histories give a dividend or a split a row of its own, with words for its prices."""
+    values = [field for field in table.with_role("value") if not field.is_typed]
+    if table.context.vocabulary.table not in ("", "prices", "macro") or table.block.across:
+        return table
+    if not (events := np.any([field.matching(_EVENT.search) for field in values], axis=0)).any():
+        return table
+    events &= np.sum([f.matching(lambda text: kind_of(text) == NUMBER) for f in values], axis=0) < 2
+    if len(values) == len(table.with_role("value")) and events.any():
+        table.context.left_out(table.block, EVENTS, "note")
+        return table.only(~events)
+    return table
+
+
+def _with_stray_labels(table: ClassifiedBlock) -> ClassifiedBlock:
+    """A label such as "Total assets" may start in the column of row numbers."""
+    for numbers, labels in pairwise(table.roles):
+        if (table.roles[numbers], table.roles[labels]) == ("row_number", "series"):
+            worded = numbers.matching(lambda text: " " in text and kind_of(text) == TEXT)
+            if (stray := labels.blank & worded).any():
+                cells = np.where(stray, numbers.record_texts, labels.record_texts)
+                return table.changed({labels: replace(labels, cells=cells)})
+    return table
 
 
 def _ticker_columns(block: Block, dates: Field, context: FileContext) -> Iterator[Field]:
@@ -112,6 +142,18 @@ def _beside_the_value(roles: dict[Field, str], context: FileContext) -> dict[Fie
     }
 
 
+def _codes_of_a_ledger(roles: dict[Field, str], context: FileContext) -> Iterator[Field]:
+    """Beside accounts and their one column of amounts, a form's number is not a figure."""
+    words, chosen = context.vocabulary, set(map(label_key, context.source.where))
+    values = [field for field, role in roles.items() if role == "value" and field.label]
+    if "series" in roles.values() and any(words.meaning(f.label) == "value" for f in values):
+        for field in values:
+            if not (words.meaning(field.label) or words.is_named(field.label)):
+                constant = len(field.texts) == 1 < len(field.cells) and field.texts[0].isdecimal()
+                if constant or label_key(field.label) in chosen:
+                    yield field
+
+
 def wanted_rows(block: Block, context: FileContext) -> np.ndarray:
     kept = np.ones(len(block), dtype=bool)
     for label, wanted in context.source.where.items():
@@ -138,6 +180,10 @@ def _role(field: Field, block: Block, context: FileContext) -> str:
     meaning = context.vocabulary.meaning(levels[-1]) if levels else ""
     if meaning in (*ROLES, OMITTED) and meaning not in ("series", "unit"):
         return meaning
+    if meaning in OF_A_BANK:
+        return meaning
+    if not meaning and field is block.fields[0] and _counts_labelled_rows(block, context):
+        return "row_number"
     counts = _kinds(field)
     dates = counts[DATE] + counts[YEARLESS]
     # The dates of a download often stand under the last line of its preamble.
@@ -161,6 +207,19 @@ def _role(field: Field, block: Block, context: FileContext) -> str:
     return "value" if counts[NUMBER] >= counts[TEXT] else "text"
 
 
+def _counts_labelled_rows(block: Block, context: FileContext) -> bool:
+    """Whether the first column runs 1, 2, 3, perhaps afresh in each section, beside labels."""
+    if block.across or len(block.fields) < 3 or not block.sheet.cells.size:
+        return False
+    first, second = block.fields[:2]
+    if context.vocabulary.meaning(second.label) not in ("series", "bank", "code", "name"):
+        return False
+    texts = [text.rstrip(".") for text in first.record_texts[:_SAMPLE] if kind_of(text) == NUMBER]
+    numbers = [int(text) if text.isdecimal() and len(text) < 9 else 0 for text in texts]
+    counted = all(later in (earlier + 1, 1) for earlier, later in pairwise([0, *numbers]))
+    return counted and 2 in numbers
+
+
 def _is_row_numbering(field: Field) -> bool:
     numbers = [text.rstrip(".") for text in field.texts if text and not is_total(text)]
     return (
@@ -181,7 +240,7 @@ def without_totals(table: ClassifiedBlock, keys: dict[str, Field]) -> Classified
     for field in table.with_role(*CALENDAR):
         total |= field.matching(_SUMMARY.fullmatch)
     if unkeyed.any():
-        for field in table.with_role("row_number", "text", "code", "bank"):
+        for field in table.with_role("row_number", "text", "code", "bank", *OF_A_BANK):
             total |= unkeyed & field.matching(is_total)
     if total.any():
         table.context.left_out(table.block, TOTALS, "note")

@@ -1,5 +1,7 @@
 """Read a block of figures over time into one row for each date and key."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from reporter.intake.cells.dates import HALF, QUARTER, YEAR
 from reporter.intake.cells.numbers import parse_figure
 from reporter.intake.dataset import Severity
 from reporter.intake.meaning.axes import Axes, AxisFinder
+from reporter.intake.meaning.banks import names_and_groups, without_subtotals
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.figures import FigureField
 from reporter.intake.meaning.naming import name_labels
@@ -24,11 +27,12 @@ from reporter.intake.meaning.roles import (
     without_totals,
 )
 from reporter.intake.meaning.split import SeriesPart, renamed_by_title, split_into_series
+from reporter.intake.meaning.sums import find_sums, with_sums
 from reporter.intake.meaning.timeline import NOT_A_DATE, Timeline, read_timeline
 from reporter.intake.problems import excerpt, problem, refusal
 from reporter.intake.schema import AMOUNTS
 from reporter.intake.sheet import Block, Field
-from reporter.intake.vocabulary import CALENDAR, POWERS, unit_in
+from reporter.intake.vocabulary import CALENDAR, OMITTED, POWERS, unit_in
 from reporter.messages import N_
 
 NO_FIGURES = N_("The table has no column of figures.")
@@ -37,17 +41,18 @@ NO_UNIT = N_("This source has a unit, so set unit under [data] to say what to co
 CONVERTED = N_("Amounts were converted from %(stated)s to %(unit)s.")
 
 
-def read_series(block: Block, context: FileContext) -> Piece | None:
-    """None for a table with no figures, such as a blank sheet, or with errors in the context."""
+def read_series(block: Block, context: FileContext) -> Iterator[Piece]:
+    """Its figures, if it has any; then the banks' names and groups, if it lists them."""
     table = classify_fields(block, context)
     if not len(table.block):
-        return None
+        return
     if not table.with_role("value"):
         raise refusal("no_table", NO_FIGURES, block.sheet.place())
+    table = without_subtotals(table)
     named = {key: f for key in ("bank", "instrument", "currency") for f in table.with_role(key)[:1]}
     table = with_groups_filled(without_totals(table, named))
     if not len(table.block):
-        return None
+        return
     axes = AxisFinder(table).axes
     if any(table.roles[field] != key for key, field in axes.in_rows.items()):
         table = without_totals(table, axes.in_rows)
@@ -55,34 +60,39 @@ def read_series(block: Block, context: FileContext) -> Piece | None:
     block = table.block
     figures = {field: FigureField(block, field, context) for field in axes.labels}
     if not any(column.numeric.any() or column.bad.any() for column in figures.values()):
-        return None
+        return
     calendar = {field: table.roles[field] for field in table.with_role(*CALENDAR)}
     timeline = read_timeline(block, calendar, context)
     records = _records(block, timeline, axes, list(figures.values()), context)
     parts = split_into_series(table, axes, timeline, records)
     keys, offsets = _keys(timeline, axes, records)
     entries, units, labels = [], {}, {}
-    for part in parts:
+    sums = find_sums(parts, block, context)
+    terms = [(p, term.column) for terms in sums.values() for term in terms for p in term.parts]
+    for part, term in [*((p, "") for p in parts if p.name not in (OMITTED, *sums)), *terms]:
         at = records[part.rows]
         values = figures[part.field].values(part.name, at, timeline.dates)
         values = _without_summaries(values, timeline, axes, at)
-        part = renamed_by_title(part, values, block, context)
+        part = part if term else renamed_by_title(part, values, block, context)
         if part.name in AMOUNTS:
             values, units[part.name] = _converted(values, part, block, context)
         rows = part.rows + offsets[part.field] if offsets[part.field] else part.rows
-        labels[part.name] = " ".join(name_labels(part.labels))
-        entries.append(SeriesValues(part.name, part.field, at, rows, values))
+        labels[part.name] = "" if term else " ".join(name_labels(part.labels))
+        entries.append(SeriesValues(term or part.name, part.field, at, rows, values))
     frame = build_frame(keys, entries, block, context)
+    frame = with_sums(frame, sums, list(keys.columns), block, context) if sums else frame
     series = frame.columns.difference(keys.columns, sort=False)
     if (blank := frame[series].isna()).any(axis=None):
         frame = frame.loc[~blank.all(axis=1)].drop(columns=series[blank.all().to_numpy()])
         frame = frame.reset_index(drop=True)
     _note_text_columns(table, axes)
     if not (len(frame) and len(series)):
-        return None
+        return
     monthly = bool(timeline.spans[records].all())
     units = {name: unit for name, unit in units.items() if unit}
-    return Piece(context.vocabulary.table, frame, block.sheet.name, monthly, labels, units)
+    yield Piece(context.vocabulary.table, frame, block.sheet.name, monthly, labels, units)
+    if banks := names_and_groups(table, axes, records, timeline.dates):
+        yield banks
 
 
 def _records(

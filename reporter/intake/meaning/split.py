@@ -19,6 +19,7 @@ from reporter.intake.meaning.naming import (
     names_of,
     report_name_clash,
 )
+from reporter.intake.meaning.nesting import with_parents
 from reporter.intake.meaning.records import BLANK_KEY
 from reporter.intake.meaning.roles import ClassifiedBlock
 from reporter.intake.meaning.timeline import Timeline
@@ -26,7 +27,6 @@ from reporter.intake.problems import check_limits, refusal
 from reporter.intake.schema import AMOUNTS
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import (
-    OMITTED,
     POWERS,
     in_percent,
     is_qualifier,
@@ -69,6 +69,7 @@ class SeriesPart:
 def split_into_series(
     table: ClassifiedBlock, axes: Axes, timeline: Timeline, records: np.ndarray
 ) -> list[SeriesPart]:
+    """Those that are not wanted are named ``OMITTED``; a sum may still need them."""
     columns = _columns(table, axes, records)
     groups = _row_groups(table, axes, timeline, records)
     found = [
@@ -77,8 +78,7 @@ def split_into_series(
         for side, rows in groups
     ]
     names = names_of([labels for labels, _, _ in found], table.block, table.context)
-    parts = (SeriesPart(name, *rest) for name, rest in zip(names, found, strict=True))
-    return [part for part in parts if part.name != OMITTED]
+    return [SeriesPart(name, *rest) for name, rest in zip(names, found, strict=True)]
 
 
 def renamed_by_title(
@@ -87,7 +87,7 @@ def renamed_by_title(
     """Rename a series that its title qualifies: "Loans" under "Growth" is loans_growth."""
     if any(map(context.vocabulary.mapped, part.labels)) or context.source.series:
         return part
-    title = " ".join(words_of(" ".join(cell for row in block.titles for cell in row)))
+    title = " ".join(words_of(block.title))
     if part.name in AMOUNTS:
         in_money = unit_in(" ".join((title, *part.labels))) or (np.abs(values) >= 1000).any()
         other = not in_money and _NOT_MONEY.search(title)
@@ -152,8 +152,15 @@ def _row_groups(
             # Loans under the heading "Growth" are not loans, even if nothing else is.
             headings = [text if is_qualifier(text) else "" for text in field.texts]
             labels.insert(0, n, field.per_record(headings, object)[records])
+    plain, nested = labels["series"], pd.Series(with_parents(table, axes, series, records))
     if block.across or timeline.field is None:
-        labels["series"] = _number_repeats(labels["series"], rows, identity, table, axes)
+        numbered = _number_repeats(plain, rows, identity, table, axes)
+        # The settings may name a row by its number among all rows of its label.
+        chosen = (numbered != plain) & numbered.map(table.context.vocabulary.is_named)
+        rows["series"] = pd.factorize(nested)[0]
+        nested = _number_repeats(nested, rows, identity, table, axes).mask(chosen, numbered)
+        _report_repeats(plain, nested, table)
+    labels["series"] = nested
     if units is not None:
         labels.insert(0, "unit", units)
     grouped = labels[~blank | block.across].groupby(list(labels), sort=False)
@@ -173,6 +180,14 @@ def _units(table: ClassifiedBlock, records: np.ndarray) -> np.ndarray | None:
             said = np.where((units == "") | (said == ""), units + said, units + " " + said)
         units = said
     return units
+
+
+def _report_repeats(plain: pd.Series, numbered: pd.Series, table: ClassifiedBlock) -> None:
+    vocabulary = table.context.vocabulary
+    for label, first in sorted(set(zip(plain, numbered, strict=True))):
+        name = known_name([label], vocabulary) if first == f"{label} (1)" else ""
+        if name and not vocabulary.is_named(first):
+            report_name_clash(name, first, table.block, table.context)
 
 
 def _number_repeats(
@@ -196,10 +211,4 @@ def _number_repeats(
         if not (name and axes.in_rows):
             seen[tuple(key)] += 1
             renamed[line] = f"{label_of[line]} ({seen[tuple(key)]})"
-            if (
-                name
-                and seen[tuple(key)] == 1
-                and not table.context.vocabulary.mapped(renamed[line])
-            ):
-                report_name_clash(name, renamed[line], table.block, table.context)
     return rows["line"].map(renamed).fillna(labels) if renamed else labels

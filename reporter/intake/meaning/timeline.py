@@ -1,5 +1,7 @@
 """The date of each record: from one field, from year and month apart, or from the title."""
 
+import datetime as dt
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -14,13 +16,14 @@ from reporter.intake.cells.date_column import (
     as_periods,
     carry_years,
     in_year,
+    month_before,
     parse_dates,
 )
 from reporter.intake.cells.dates import MONTH, YEAR, Stamp, any_date, small_number
 from reporter.intake.cells.kinds import year_of
 from reporter.intake.cells.text import as_text
 from reporter.intake.meaning.context import FileContext
-from reporter.intake.problems import excerpt, refusal
+from reporter.intake.problems import excerpt, problem, refusal
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import label_key
 from reporter.messages import N_
@@ -34,8 +37,22 @@ TWO_COLUMNS = N_(
     'Both "%(first)s" and "%(second)s" hold dates, and they differ. Say which is the date under '
     "columns for this source in config/reporter.toml."
 )
-
-
+FIRST_DAY = N_(
+    "Figures dated the 1st were taken for that month. If they close the month before, set as_of = "
+    '"opening" for this source in config/reporter.toml; if not, "closing".'
+)
+NO_FIRST_DAY = N_(
+    'as_of is "opening", but no monthly figure is dated the 1st, so no month was moved.'
+)
+LOCAL_MIDNIGHTS = N_(
+    "The times are midnights in %(zone)s written in UTC, and were taken for those days."
+)
+DAY_EARLY = N_(
+    "The times are in UTC and some fall on a Sunday, so the dates may be a day early. Save the "
+    "file with local dates."
+)
+_IN_UTC = re.compile(r"(\d{4}-\d\d-\d\d[ T]\d\d:\d\d)(:00(\.0+)?)? ?(Z|UTC|GMT|\+00(:?00)?)")
+_SUNDAY = 6
 _NUMBERED = {
     "month": {n: f"M{n:02}" for n in range(1, 13)},
     "quarter": {n: f"Q{n}" for n in range(1, 5)},
@@ -69,15 +86,57 @@ def read_dates(
 
 def read_timeline(block: Block, calendar: Mapping[Field, str], context: FileContext) -> Timeline:
     """``calendar`` gives the role of each field that bears on the date."""
-    alone = context.vocabulary.table not in ("prices", "payments")
     field = _date_field(block, calendar, context)
     if field is None:
         stamp = context.date(block)
         if not stamp:
             raise refusal("no_date", NO_DATE, block.sheet.place(), {"date": "YYYY-MM"})
-        return Timeline.of(as_periods([stamp], alone), np.zeros(len(block), dtype=int), None)
+        return Timeline.of(_periods([stamp], block, context), np.zeros(len(block), dtype=int), None)
+    field = _in_local_days(block, field, context)
     stamps = read_dates(block, field, context, series=True)
-    return Timeline.of(as_periods(stamps, alone), field.codes, field)
+    return Timeline.of(_periods(stamps, block, context), field.codes, field)
+
+
+def _periods(stamps: list[Stamp | None], block: Block, context: FileContext) -> list[Stamp | None]:
+    """What the 1st stands for: its month, or with ``as_of`` the month before."""
+    table, as_of, place = context.vocabulary.table, context.source.as_of, block.sheet.place()
+    firsts = [stamp.day == 1 for stamp in stamps if stamp]
+    if as_of == "opening":
+        # Among daily figures, the 1st is a day like any other.
+        days = {stamp for stamp in stamps if stamp and stamp.day}
+        if len({month_before(day)[:2] for day in days}) == len(days) and any(firsts):
+            return [stamp and month_before(stamp) for stamp in stamps]
+        context.problems.append(problem("date", NO_FIRST_DAY, place, None, "note"))
+    # Statistical series are dated at the 1st by custom; a bank's return may mean either month.
+    returns = table in ("balance_sheets", "positions") or (table == "system" and len(firsts) == 1)
+    if not as_of and returns and firsts and all(firsts):
+        context.problems.append(problem("date", FIRST_DAY, place, {"as_of": "opening"}, "note"))
+    return as_periods(stamps, alone=table not in ("prices", "payments"))
+
+
+def _in_local_days(block: Block, field: Field, context: FileContext) -> Field:
+    """East of Greenwich, a day's midnight written in UTC falls on the day before."""
+    written = [_IN_UTC.fullmatch(text) for text in field.texts if text]
+    if not written or not all(written) or not all(map(any_date, filter(None, field.texts))):
+        return field
+    try:
+        times = {w[0]: dt.datetime.fromisoformat(f"{w[1]}Z") for w in written if w}
+    except ValueError:
+        # A time such as 24:00 names no zone's midnight, and is dropped like any other.
+        return field
+    zone, place = context.settings.schedule.zone, block.sheet.place()
+    local = {text: time.astimezone(zone) for text, time in times.items()}
+    if min(time.hour for time in times.values()) < 10:
+        return field
+    if all(time.time() == dt.time() for time in local.values()):
+        context.problems.append(
+            problem("date", LOCAL_MIDNIGHTS, place, None, "note", zone=str(zone))
+        )
+        days = [local[text].date() if text else "" for text in field.texts]
+        return replace(field, cells=field.per_record(days, object))
+    if any(time.weekday() == _SUNDAY for time in times.values()):
+        context.problems.append(problem("date", DAY_EARLY, place, None, "warning"))
+    return field
 
 
 def _date_field(block: Block, calendar: Mapping[Field, str], context: FileContext) -> Field | None:

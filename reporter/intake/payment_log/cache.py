@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-VERSION = 1
+VERSION = 2
 _UNUSED_SECONDS = 7 * 86_400
 
 

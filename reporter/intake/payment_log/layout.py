@@ -17,6 +17,7 @@ from reporter.settings.payment_index import PaymentLogSettings
 FIELDS = TABLES["transactions"].columns
 _DELIMITERS = ",;\t|"
 _HEADINGS_WITHIN = 30
+_DAYS, _TIMES = ("date", "day", "tanggal"), ("time", "waktu", "jam")
 _HEADING = Message(N_("the headings"))
 
 
@@ -58,12 +59,24 @@ def _parquet(connection: Connection, path: Path, settings: PaymentLogSettings) -
     source = f"read_parquet({path_literal(path)}, hive_partitioning = false)"
     described = connection.execute(f"DESCRIBE FROM {source}").fetchall()
     found = _fields([column[0] for column in described], settings)
-    return Layout(
-        path,
-        f"{source} AS file({', '.join(f'c{n}' for n in range(len(described)))})",
-        {field: f"c{n}" for field, n in found.items()},
-        {field: described[n][1] for field, n in found.items()},
-    )
+    source = f"{source} AS file({', '.join(f'c{n}' for n in range(len(described)))})"
+    return Layout(path, source, *_columns(found, [column[1] for column in described]))
+
+
+def _columns(found: dict[str, int], kinds: list[str]) -> tuple[dict[str, str], dict[str, str]]:
+    """Each field's SQL and type. A time of day is joined to the day in a column of its own."""
+    columns = {field: f"c{n}" for field, n in found.items() if field in FIELDS}
+    types = {field: kinds[found[field]] for field in columns}
+    for field in ("submitted", "settled") if "date" in found else ():
+        if types.get(field) in ("VARCHAR", "TIME"):
+            time, day = f"{columns[field]}::VARCHAR", f"c{found['date']}"
+            day = f"{day}::DATE" if kinds[found["date"]].startswith("TIMESTAMP") else day
+            joined = f"concat(trim({day}::VARCHAR), ' ', trim({time}))"
+            columns[field] = (
+                rf"if(regexp_matches({time}, '^ *(\d\d?:|\d{{6}} *$)'), {joined}, {time})"
+            )
+            types[field] = "VARCHAR"
+    return columns, types
 
 
 def _csv(path: Path, settings: PaymentLogSettings) -> Layout:
@@ -81,9 +94,7 @@ def _csv(path: Path, settings: PaymentLogSettings) -> Layout:
         columns = {{{columns}}}, delim = {literal(delimiter)}, quote = '"', escape = '"',
         encoding = {literal(encoding)}, compression = '{"gzip" if _zipped(path) else "none"}',
         hive_partitioning = false, max_line_size = 100000, buffer_size = 4000000)"""
-    text = dict.fromkeys(found, "VARCHAR")
-    places = {field: f"c{n}" for field, n in found.items()}
-    return Layout(path, source, places, text, delimiter, titles)
+    return Layout(path, source, *_columns(found, ["VARCHAR"] * len(names)), delimiter, titles)
 
 
 def _split(line: str) -> tuple[str, list[str]]:
@@ -109,6 +120,12 @@ def _fields(names: Sequence[str], settings: PaymentLogSettings) -> dict[str, int
             raise refusal("unreadable", text, _HEADING, column=heading)
         if heading in headings:
             found[field] = headings.index(heading)
+    days = [renamed["date"].strip().casefold()] if "date" in renamed else _DAYS
+    if dated := [n for n, heading in enumerate(headings) if heading in days]:
+        found["date"] = dated[0]
+        timed = [n for n, heading in enumerate(headings) if heading in _TIMES]
+        if len(timed) == 1 and found.keys().isdisjoint(("submitted", "settled")):
+            found["settled"] = timed[0]
     missing = [field for field in ("sender", "receiver", "amount") if field not in found]
     if "submitted" not in found and "settled" not in found:
         missing.append("settled")
