@@ -143,9 +143,18 @@ def _print(trial: "Trial", top: int) -> None:
         "cover": ("cover", ".2f"),
         "survival_days": ("survival, days", ".0f"),
         "exhausting_run_off": ("exhausting run-off", ".0%"),
+        "survivable_run": ("survivable run", ".0%"),
     }
     weakest = trial.banks[trial.banks["material"]].head(top)
     show("The least cover", weakest, banks | shortfalls)
+    lending = {
+        "currency": ("currency", ""),
+        "bucket": ("within", ""),
+        "banks_short": ("banks", ""),
+        "need": ("to lend", ",.0f"),
+        "secured": ("secured", ",.0f"),
+    }
+    show("What the central bank would have to lend", trial.lending, lending)
     rates = {key: (key, "") for key in ("instrument", "currency", "side", "source")}
     one_month = trial.rates[trial.rates["bucket"] == "1m"].sort_values(["side", "instrument"])
     show("Rates assumed at one month", one_month, rates | {"rate": ("run-off or haircut", ".1%")})

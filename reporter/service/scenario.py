@@ -14,8 +14,10 @@ from bankrisk import StressScenario
 from bankrisk.methods.stress_test.options import AssumptionError
 from bankrisk.methods.stress_test.scenarios import changed
 from reporter.analysis.inputs import Inputs
+from reporter.analysis.result import ModelResult
 from reporter.analysis.stress_test.adapter import run_scenarios
 from reporter.analysis.stress_test.declaration import MODEL
+from reporter.analysis.stress_test.facts import lacks_bonds
 from reporter.analysis.stress_test.sources import (
     Source,
     scenarios_of,
@@ -47,6 +49,7 @@ class Trial:
     """The least cover first."""
     ladder: pd.DataFrame
     rates: pd.DataFrame
+    lending: pd.DataFrame
     warnings: tuple[str, ...]
 
     def json(self) -> dict[str, Any]:
@@ -89,9 +92,8 @@ def try_scenario(
     try:
         known = scenarios_of(settings.stress_test, inputs.table("scenarios"))
         tried = _chosen(known, name, stated)
-        _refuse_unknown_names(tried, inputs, sources[-1])
         others = [replace(one, sets_level=False) for one in known if one.name != tried.name]
-        result = run_scenarios(inputs, sources[-1:], [tried, *others], warn_of=[tried])
+        result = _run(inputs, sources[-1], tried, stated, others)
     except AssumptionError as error:
         raise RefusedError(N_("%(error)s."), error=error) from error
 
@@ -114,8 +116,39 @@ def try_scenario(
         banks=banks.assign(name=banks["bank"].map(names)),
         ladder=own("stress_test"),
         rates=own("stress_rates"),
+        lending=own("stress_lending"),
         warnings=tuple(filter(None, [now["note"], *map(str, result.caveats)])),
     )
+
+
+def refuse_idle_changes(inputs: Inputs, changes: Mapping[str, Mapping[str, Any]]) -> None:
+    """``changes``, by scenario, are already in the settings. Each must reach a result."""
+    for source in sources_of(inputs)[-1:]:
+        try:
+            for one in scenarios_of(inputs.settings.stress_test, inputs.table("scenarios")):
+                if one.name in changes:
+                    _run(inputs, source, replace(one, sets_level=True), changes[one.name], [])
+        except AssumptionError as error:
+            raise RefusedError(N_("%(error)s."), error=error) from error
+
+
+def _run(
+    inputs: Inputs,
+    source: Source,
+    tried: StressScenario,
+    stated: Mapping[str, Any],
+    others: list[StressScenario],
+) -> ModelResult:
+    _refuse_unknown_names(tried, inputs, source)
+    result = run_scenarios(inputs, [source], [tried, *others], warn_of=[tried], required=[tried])
+    if stated.get("yield_shock") and lacks_bonds(result.tables["stress_rates"], tried.name):
+        raise RefusedError(
+            N_(
+                "A rise in yields can have no effect: the data hold no short_securities, "
+                "long_securities or other asset with a duration."
+            )
+        )
+    return result
 
 
 def _checked(changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -152,7 +185,7 @@ def _chosen(
 
 def _refuse_unknown_names(scenario: StressScenario, inputs: Inputs, source: Source) -> None:
     if names := unknown_instruments(scenario, source):
-        there = ", ".join(source.instruments["instrument"])
+        there = ", ".join(source.held)
         refusal = N_("No instrument is named %(names)s. There are: %(there)s.")
         raise RefusedError(refusal, names=", ".join(names), there=there)
     if codes := unknown_banks(scenario, inputs):

@@ -69,15 +69,25 @@ def make_what_if(
     request: str | None = None,
 ) -> WhatIf:
     """From today's data, for the full audience. The same ``request`` never makes a second."""
+    from reporter.analysis.inputs import Inputs
     from reporter.archive.build import build_edition
     from reporter.service import making
+    from reporter.service.scenario import refuse_idle_changes
 
     period, reason = checked_period(period), checked_reason(reason)
-    context = replace(context, settings=what_if_settings(context.settings, changes))
+    settings = what_if_settings(context.settings, changes)
+    shocked = changes.get("stress_test", {}).get("scenarios", {})
+    if shocked and "level_scenarios" not in changes["stress_test"]:
+        # A shock to a scenario that is only shown would leave every colour as it was.
+        counted = list(dict.fromkeys([*settings.stress_test.level_scenarios, *shocked]))
+        settings = what_if_settings(settings, {"stress_test": {"level_scenarios": counted}})
+    context = replace(context, settings=settings)
     name = f"{WHAT_IF}/{period}-{digest((request or uuid.uuid4().hex).encode())[:10]}"
     with making.making(context), making.building(context) as built:
         if name not in (made.name for made in list_what_ifs(context)):
             snapshot = making.todays_snapshot(context, period)
+            if shocked:
+                refuse_idle_changes(Inputs(snapshot.dataset, settings, period), shocked)
             own = tuple(copy for copy in snapshot.copies if copy[0] == "full")
             manifest = build_edition(
                 context.workspace,

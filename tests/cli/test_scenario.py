@@ -1,6 +1,7 @@
 import json
 import shutil
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -54,6 +55,7 @@ def test_options_change_a_copy_of_a_named_scenario_and_win_over_the_file(workspa
         ([], "Name one of"),
         (["sever"], "Name one of"),
         (["--rate", "savings=5"], "No instrument is named savings"),
+        (["--rate", "deposits=50"], "No instrument is named deposits"),
         (["--rate", "5"], "NAME=PERCENT"),
         (["--rate", "cash=500"], "rates: .* 100"),
         (["--car", "low"], "one number"),
@@ -65,6 +67,15 @@ def test_options_change_a_copy_of_a_named_scenario_and_win_over_the_file(workspa
 def test_a_scenario_that_cannot_be_tried_is_refused_with_its_cause(workspace, words, cause):
     with pytest.raises(RefusedError, match=cause):
         scenario(workspace, *words)
+
+
+def test_a_shock_to_a_series_that_is_missing_is_refused(workspace, tmp_path):
+    copy = Workspace(shutil.copytree(workspace.root, tmp_path / "copy"))
+    macro = copy.data / "macro.csv"
+    pd.read_csv(macro).drop(columns="gdp_growth").to_csv(macro, index=False)
+    with pytest.raises(RefusedError, match="shocks gdp_growth"):
+        scenario(copy, "--gdp-growth", -35, "--months", 1)
+    assert "on trial alone" in scenario(copy, "--inflation", 35, "--months", 1)
 
 
 def test_a_scenario_sheet_with_blank_keys_is_read_and_run(workspace, tmp_path):

@@ -7,16 +7,18 @@ import pandas as pd
 
 import bankrisk
 from bankrisk import StressScenario, StressTestResult
-from bankrisk.levels import NO_DATA, RANKS, level_names
-from bankrisk.methods.stress_test.options import AssumptionError
+from bankrisk.levels import ELEVATE, NO_DATA, RANKS, as_printed, level_names
+from bankrisk.methods.stress_test.options import STANDARD_SCENARIOS, AssumptionError
 from bankrisk.track_record import track_record
 from reporter.analysis.adapting import flat, options_like
 from reporter.analysis.inputs import PARTIAL_COVERAGE, REPEATED_RETURN, Inputs
 from reporter.analysis.result import ModelResult, level_rows, without_level
 from reporter.analysis.stress_test import sources
 from reporter.analysis.stress_test.facts import caveats, facts
+from reporter.analysis.stress_test.lending import STEP, collateral, lending
 from reporter.analysis.stress_test.sources import Links, Source
 from reporter.analysis.stress_test.tables import INDICATORS
+from reporter.errors import RefusedError
 from reporter.messages import N_, Message
 
 NAME = "stress_test"
@@ -27,6 +29,11 @@ UNLISTED = N_("The return holds instruments that the instruments table does not 
 NO_POSITIONS = N_("No positions were filed for this month.")
 NO_BANK_TESTED = N_("No bank could be tested.")
 NO_REGRESSION = N_("No regression on macro data could be projected.")
+SHORT_AT_ONCE = N_("Short on the first day, before the month’s money arrives.")
+_IDLE_SHOCK = N_(
+    "The scenario “%(name)s” shocks %(series)s, on which no run-off could be estimated: the series "
+    "is missing or too short, or every rate is fixed. Supply the series, or set its shock to 0."
+)
 _NOTES = {
     "repeated": REPEATED_RETURN,
     "incomplete": INCOMPLETE,
@@ -40,7 +47,10 @@ def run(inputs: Inputs) -> ModelResult:
         return ModelResult(NAME, "absent")
     try:
         scenarios = sources.scenarios_of(inputs.settings.stress_test, inputs.table("scenarios"))
-        return run_scenarios(inputs, found, scenarios, warn_of=scenarios)
+        own = [one for one in scenarios if one.sets_level and one not in STANDARD_SCENARIOS]
+        return run_scenarios(inputs, found, scenarios, warn_of=scenarios, required=own)
+    except RefusedError as error:
+        return without_level(NAME, inputs.period, "failed", error.message, UNUSABLE)
     except AssumptionError as error:
         text = N_("Correct the instruments or the scenarios: %(cause)s.")
         reason = Message(text, {"cause": str(error)})
@@ -52,23 +62,29 @@ def run_scenarios(
     found: list[Source],
     scenarios: list[StressScenario],
     warn_of: list[StressScenario],
+    required: list[StressScenario],
 ) -> ModelResult:
-    """Each source gives the levels of its own months, and the last gives the tables."""
+    """Each source gives the levels of its own months, and the last gives the tables.
+
+    A scenario whose shock cannot reach the result is left out; if it is ``required``, refused.
+    """
     ends = [one.positions["date"].min().to_period("M") - 1 for one in found[1:]] + [inputs.period]
     links = sources.links_of(inputs, found[-1])
     results = [
         _test(inputs, one, links, scenarios, end) for one, end in zip(found, ends, strict=True)
     ]
     source, latest = found[-1], results[-1]
+    for name in (one.name for one in required if one.name in latest.idle_shocks):
+        raise RefusedError(_IDLE_SHOCK, name=name, series=", ".join(latest.idle_shocks[name]))
     levels, system, ranks = _history(inputs, results, source)
-    tables = _tables(inputs, latest, system) | {"stress_record": _record(inputs, system, ranks)}
-    tables |= _links_and_ratios(inputs, latest, links)
+    tables = _tables(inputs, source, latest, system) | _links_and_ratios(inputs, latest, links)
+    tables["stress_record"] = _record(inputs, system, ranks)
     return ModelResult(
         NAME,
         levels=levels,
         tables=tables,
         facts=facts(tables, source, system, ranks),
-        caveats=caveats(tables, inputs, source, warn_of, latest.unlisted),
+        caveats=caveats(tables, inputs, source, warn_of, latest),
         method=inputs.settings.stress_test.method,
         data_date=f"{inputs.table(source.name)['date'].max():%Y-%m-%d}",
         provisional=bool(system["note"].iloc[-1] == PARTIAL_COVERAGE),
@@ -133,11 +149,16 @@ def _history(
     too_short = (reasons == "too_short").any(axis=1)
     worst = _system(inputs, system[system["scenario"] == ""], coverage, too_short, NO_BANK_TESTED)
     notes = _bank_notes(inputs, reasons, source, results[-1].levels.index[0])
+    cover = joined("cover", np.nan)
+    covered = as_printed(cover, 2) > inputs.settings.stress_test.cover_thresholds[1]
+    notes = notes.mask((ranks >= ELEVATE) & covered, SHORT_AT_ONCE)
     rows = [
         level_rows(NAME, worst["rank"], worst["value"], worst["note"]),
-        level_rows(NAME, ranks, joined("cover", np.nan), notes, keep=expected),
+        level_rows(NAME, ranks, cover, notes, keep=expected),
     ]
-    for name in (name for name in INDICATORS if (system["scenario"] == name).any()):
+    judged_on = set(system["scenario"]) - {""}
+    # Alone, the crisis scenario's row would repeat the model's.
+    for name in (name for name in INDICATORS if name in judged_on and judged_on != {"crisis"}):
         untested = NO_REGRESSION if name == "macro" else NO_BANK_TESTED
         one = _system(inputs, system[system["scenario"] == name], coverage, too_short, untested)
         rows.append(level_rows(NAME, one["rank"], one["value"], one["note"], indicator=name))
@@ -174,12 +195,13 @@ def _bank_notes(
 
 
 def _tables(
-    inputs: Inputs, result: StressTestResult, system: pd.DataFrame
+    inputs: Inputs, source: Source, result: StressTestResult, system: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
     this_month = {
         "stress_test": result.ladder,
         "stress_scenarios": result.scenarios,
         "stress_ladder": _system_ladder(result.ladder),
+        "stress_lending": lending(result.ladder, collateral(inputs, source, result.bank_rates)),
         "stress_banks": result.banks,
         "stress_bank_rates": result.bank_rates,
         "stress_rates": result.rates,
@@ -220,8 +242,7 @@ def _links_and_ratios(
 def _system_ladder(ladder: pd.DataFrame) -> pd.DataFrame:
     """Shortfalls are added up bank by bank: one bank's surplus does not meet another's need."""
     rows = ladder.assign(banks=1, banks_short=(ladder["shortfall"] > 0).astype(int))
-    keys = ["scenario", "currency", "bucket"]
-    return rows.drop(columns="bank").groupby(keys, sort=False, as_index=False).sum()
+    return rows.drop(columns="bank").groupby(STEP, sort=False, as_index=False).sum()
 
 
 def _record(inputs: Inputs, system: pd.DataFrame, ranks: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypedDict
 
 import pandas as pd
 
-from bankrisk import StressScenario
+from bankrisk import StressScenario, StressTestResult
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, as_printed
 from bankrisk.methods.stress_test.scenarios import only_improves
 from reporter.analysis.adapting import json_ready
@@ -109,6 +109,9 @@ class StressTestFacts(TypedDict):
     median_survival_days: Annotated[float | None, across_banks("banks_short")]
     median_exhausting_run_off: Annotated[float | None, across_banks("banks")]
     low_exhausting_run_off: Annotated[float | None, NEVER]
+    median_survivable_run: Annotated[float | None, across_banks("banks")]
+    quarter_survivable_run: Annotated[float | None, NEVER]
+    tenth_survivable_run: Annotated[float | None, NEVER]
     residual_share: Annotated[float | None, Rebuilt(_residual_share)]
     months_judged: Annotated[int, ALWAYS]
     months_raised: Annotated[int, ALWAYS]
@@ -130,6 +133,7 @@ def facts(
     worst_name = worst["scenario"].iloc[0] if len(worst) else None
     material = banks[(banks["scenario"] == worst_name) & banks["material"]]
     exhausting = material.groupby("bank")["exhausting_run_off"].min()
+    survivable = material.groupby("bank")["survivable_run"].min()
     short = binding["bank"].map(ranks.iloc[-1]) >= ELEVATE
     judged = system[system["rank"] > NO_DATA]
     record = tables["stress_record"]
@@ -151,6 +155,9 @@ def facts(
         "median_survival_days": json_ready(binding.loc[short, "survival_days"].median()),
         "median_exhausting_run_off": json_ready(exhausting.median()),
         "low_exhausting_run_off": json_ready(exhausting.quantile(0.1)),
+        "median_survivable_run": json_ready(survivable.median()),
+        "quarter_survivable_run": json_ready(survivable.quantile(0.25)),
+        "tenth_survivable_run": json_ready(survivable.quantile(0.1)),
         "residual_share": _residual_share(tables),
         "months_judged": len(judged),
         "months_raised": int((judged["rank"] >= GUARDED).sum()),
@@ -166,7 +173,7 @@ def caveats(
     inputs: Inputs,
     source: sources.Source,
     scenarios: list[StressScenario],
-    unlisted: tuple[str, ...],
+    result: StressTestResult,
 ) -> tuple[Message, ...]:
     summary, signs, rates = (tables[f"stress_{name}"] for name in ("scenarios", "signs", "rates"))
     tested = summary["banks"].to_numpy().max(initial=0)
@@ -174,10 +181,16 @@ def caveats(
     rows = source.positions
     rows = rows[(rows["amount"] < 0) & (rows["date"] >= inputs.period.start_time)]
     named: dict[str, Any] = {
-        _UNLISTED: unlisted,
+        _UNLISTED: result.unlisted,
         N_("These scenarios lack the history or macro data to be run for all banks: %(names)s."): (
             summary.loc[(summary["banks"] < tested) & (summary["base"] != "basel_lcr"), "scenario"]
         ),
+        N_(
+            "No run-off could be estimated on these series, so no shock to them was run: %(names)s."
+        ): [name for names in result.idle_shocks.values() for name in names],
+        N_("No asset has a duration, so the rise in yields has no effect in: %(names)s."): [
+            one.name for one in scenarios if one.yield_shock and lacks_bonds(rates, one.name)
+        ],
         _NO_ESTIMATE: rates.loc[rates["source"] == "stand_in", "instrument"],
         N_("These series have no current figure, and are taken at their mean: %(names)s."): [
             name for name in macro.index[macro.isna()] if name in set(signs["variable"])
@@ -217,6 +230,10 @@ def _of_links_and_classes(
         classed = tables["stress_basel"].dropna(subset="ratio")["bank"]
         if not tables["stress_banks"]["bank"].isin(classed).all():
             yield Message(_ASSUMED_CLASSES)
+
+
+def lacks_bonds(rates: pd.DataFrame, scenario: str) -> bool:
+    return set(rates.loc[rates["scenario"] == scenario, "pricing"]) == {""}
 
 
 def _growth_runs_the_wrong_way(signs: pd.DataFrame, rates: pd.DataFrame) -> bool:

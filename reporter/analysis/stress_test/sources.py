@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -31,6 +32,12 @@ class Source:
     caveats: tuple[Message, ...] = ()
     basel_by_name: bool = False
     """Whether some funding has no Basel rate, and is classed by its name."""
+
+    @cached_property
+    def held(self) -> list[str]:
+        """The listed instruments that some bank has reported."""
+        reported = set(self.positions["instrument"].unique())
+        return [name for name in self.instruments["instrument"] if name in reported]
 
 
 @dataclass(frozen=True)
@@ -250,7 +257,7 @@ def scenarios_of(settings: StressTestSettings, sheet: pd.DataFrame) -> list[Stre
 
 
 def unknown_instruments(scenario: StressScenario, source: Source) -> list[str]:
-    return sorted(set(scenario.rates) - {*source.instruments["instrument"], *SIDES})
+    return sorted(set(scenario.rates) - {*source.held, *SIDES})
 
 
 def unknown_banks(scenario: StressScenario, inputs: Inputs) -> list[str]:

@@ -20,16 +20,17 @@ from reporter.analysis.columns import (
     shared,
 )
 from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, Rule, across_banks, labelled_as
+from reporter.analysis.stress_test.lending import STEP, needs
 from reporter.messages import N_
 
 INDICATORS = {
+    "crisis": N_("Crisis"),
     "idiosyncratic": N_("Idiosyncratic"),
     "market_wide": N_("Market-wide"),
     "macro": N_("Macro"),
 }
 """Scenarios that have a row of their own in the system's heatmap, when they set levels."""
 _SCENARIOS = INDICATORS | {
-    "crisis": N_("Crisis"),
     "basel_lcr": N_("Basel LCR rates"),
     "mild": N_("Mild downturn"),
     "severe": N_("Deep downturn"),
@@ -153,12 +154,24 @@ def _ladder_shortfall(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
     return hides_net & across_banks("banks_short")(rows, reader)
 
 
+def _need(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    """The need, less the ladder's shortfall, is that of the banks whose worst day has passed."""
+    by_bank, steps = reader.tables["stress_test"], reader.tables["stress_ladder"]
+    past = by_bank[needs(by_bank) > by_bank["shortfall"]].groupby(STEP, as_index=False).size()
+    hidden = [past[reader.too_few(past["size"])], steps[~_ladder_shortfall(steps, reader)]]
+    return ~labelled_as(rows, pd.concat(hidden), *STEP)
+
+
+def _secured(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    return _need(rows, reader) & across_banks("banks_unsecured")(rows, reader)
+
+
 def _total(prefix: str) -> Rule:
     """The total, less the currencies that are shown, would give one that is not."""
 
     def rule(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
         ladder = reader.tables["stress_ladder"].query("bucket == '1m'")
-        whole = ~labelled_as(rows, ladder[~_ladder_shortfall(ladder, reader)], "scenario")
+        whole = ~labelled_as(rows, ladder[~_need(ladder, reader)], "scenario")
         enough = rows[f"{prefix}banks_short"] >= reader.fewest
         return (rows[f"{prefix}shortfall"] == 0) | (whole & enough)
 
@@ -227,6 +240,7 @@ TABLES = (
         | _coded("base", N_("Rates from"), _SCENARIOS)
         | _shown(FLAG, sets_level=N_("Sets levels"))
         | _shown(NUMBER, **_DRIVERS)
+        | _shown(COUNT, banks_short_in_year=N_("Banks short within a year"))
         | _shown(COUNT, own_capital_paths=N_("Banks with own capital path"))
         | _shown(COUNT, yield_shock=N_("Yield shock, basis points"))
         | _shown(COUNT, second_banks_short=N_("Banks short, second round"))
@@ -240,6 +254,18 @@ TABLES = (
             "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _second_total),
         },
         Chart("scenario", ("share_short", "second_share_short"), "column"),
+    ),
+    Table(
+        "stress_lending",
+        N_("Central bank lending"),
+        _STEP
+        | _SHORT
+        | _shown(COUNT, banks_unsecured=N_("Banks short of collateral"))
+        | {
+            "need": Column(N_("To lend"), AMOUNT, _need),
+            "secured": Column(N_("Of which secured"), AMOUNT, _secured),
+        },
+        rows=across_banks("banks"),
     ),
     Table(
         "stress_banks",

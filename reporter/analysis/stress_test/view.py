@@ -1,16 +1,16 @@
 """What the stress test's template is given."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from string import ascii_lowercase
 
 from bankrisk.levels import LEVELS, as_printed
+from bankrisk.methods.stress_test.crisis import REAL_RUNS
 from reporter.analysis.rows import Grid, GridCell, Row, Rows
 from reporter.analysis.stress_test.facts import ContagionFacts, RatioFacts, StressTestFacts
 from reporter.analysis.stress_test.tables import HORIZONS
 from reporter.analysis.view import ModelView
 from reporter.language import BLANK
-from reporter.messages import N_, Message
 
 
 class StressTestView(ModelView):
@@ -28,18 +28,19 @@ class StressTestView(ModelView):
         return bool((self.facts["share_guarded"] or 0) >= self.settings["share_thresholds"][1])
 
     @property
-    def has_weak_tenth(self) -> bool:
-        rate = self.facts["low_exhausting_run_off"]
-        return self.facts["banks"] >= 10 and rate is not None and rate <= 1
-
-    @property
     def next_step(self) -> Row | None:
         if self.level not in LEVELS[:-1]:
             return None
         rank, share = LEVELS.index(self.level), self.facts["share_short"]
         threshold = self.settings["share_thresholds"][rank]
-        points = 100 * (threshold - float(as_printed(share, 3))) if share else None
-        return {"level": LEVELS[rank + 1], "threshold": threshold, "points": points}
+        severe_only = bool(rank and self.scenarios.where(base="crisis", sets_level=True))
+        known = share and not severe_only
+        return {
+            "level": LEVELS[rank + 1],
+            "threshold": threshold,
+            "points": 100 * (threshold - float(as_printed(share or 0, 3))) if known else None,
+            "severe_only": severe_only,
+        }
 
     @cached_property
     def scenarios(self) -> Rows:
@@ -48,37 +49,60 @@ class StressTestView(ModelView):
             "name", lambda row: self.label(row["scenario"]) + ("" if row["sets_level"] else " †")
         )
 
+    @property
+    def scenario(self) -> Row | None:
+        """The worst of those that set levels, of which the section speaks."""
+        return self.scenarios.where(scenario=self.facts["worst_scenario"]).first
+
     @cached_property
-    def ladder(self) -> Rows:
-        """In the worst scenario, the currency with the largest outflow first."""
-        steps = self.table("stress_ladder").where(scenario=self.facts["worst_scenario"])
-        largest = steps.where(bucket="12m").sort("outflow", reverse=True)
-        return steps.in_order("currency", largest.column("currency"))
+    def lending(self) -> Rows:
+        """What the central bank would have to lend in that scenario, by currency and horizon."""
+        rows = self.table("stress_lending").where(scenario=self.facts["worst_scenario"])
+        largest = rows.where(bucket="12m").sort("need", reverse=True)
+        return rows.in_order("currency", largest.column("currency"))
 
     @property
-    def buckets(self) -> list[str]:
-        return [self.label(bucket) for bucket in self.ladder.unique("bucket")]
+    def to_lend(self) -> Row:
+        """A month's ``need`` and ``secured`` in all currencies; None if withheld or unknown."""
+        rows = self.lending.where(bucket="1m")
+        whole = self.scenario and self.scenario["shortfall"] is not None
+        return {
+            name: rows.sum(name) if whole and None not in rows.column(name) else None
+            for name in ("need", "secured")
+        }
 
-    @property
-    def charted_ladder(self) -> Rows:
-        """Nothing if a net is withheld: the chart's title says whether any is negative."""
+    def lending_grid(self, amount: Callable[[float | None], str], words: Mapping[str, str]) -> Grid:
+        """For each currency that is needed, a line for each of the columns in ``words``."""
+        buckets = self.lending.unique("bucket")
+        lines: list[tuple[str, list[GridCell]]] = []
+        for currency in self.lending.above("banks_short", 0).unique("currency")[:4]:
+            for name, word in words.items():
+                write = (
+                    amount if name != "banks_short" else partial(self._language.number, decimals=0)
+                )
+                figures = self.lending.where(currency=currency).column(name)
+                label = word if currency == "all" else f"{currency}: {word}"
+                lines.append((label, [(write(figure), None) for figure in figures]))
+        return [self.label(bucket) for bucket in buckets], lines
 
-        def title(row: Row) -> str:
-            text = Message(N_("Positions in %(currency)s"), {"currency": row["currency"]})
-            return self.label("all") if row["currency"] == "all" else self._language.say(text)
+    @cached_property
+    def survivable_runs(self) -> Rows:
+        """A row for each bank in that scenario, with the least ``survivable_run`` first."""
+        rows = self._by_bank(
+            self.table("stress_banks").where(scenario=self.facts["worst_scenario"])
+        )
+        return rows.sort("survivable_run", "cover")
 
-        shown = [] if None in self.ladder.column("net") else self.ladder.unique("currency")[:2]
-        return self.ladder.where(currency=shown).with_column("title", title)
-
-    def shortfalls(self, amount: Callable[[float | None], str]) -> Grid:
-        def cell(step: Row) -> GridCell:
-            count = self._language.number(step["banks_short"], 0)
-            return f"{amount(step['shortfall'])} ({count})" if step["banks_short"] else "0", None
-
-        shown = self.ladder.unique("currency")[:4] if self.ladder.max("banks_short") else []
-        heads = dict(zip(self.ladder.unique("bucket"), self.buckets, strict=True))
-        return self.ladder.grid(
-            {c: self.label(c) for c in shown}, heads, ("currency", "bucket"), cell
+    def real_runs(self, words: Mapping[str, str]) -> Rows:
+        """What the banks can survive (named ""), then what banks lost in real runs."""
+        keys = ("median", "quarter", "tenth")
+        own = [self.facts.get(f"{key}_survivable_run") for key in keys]
+        if own[0] is None:
+            return Rows()
+        # Among fewer than ten banks, the weakest tenth is no more than a guess.
+        runs = {"": own if self.facts["banks"] >= 10 else [own[0], None, None], **REAL_RUNS}
+        return Rows(
+            {"run": words[name], **dict(zip(keys, one, strict=True))} for name, one in runs.items()
         )
 
     @cached_property
@@ -90,11 +114,21 @@ class StressTestView(ModelView):
         largest = rates.where(bucket="1m").sort("amount", reverse=True).head(7).column("series")
         return rates.where(series=largest).in_order("series", largest)
 
-    @property
+    @cached_property
     def weakest(self) -> Rows:
-        levels = {row["bank"]: row["level"] for row in self.banks.where(level=LEVELS[1:])}
-        rows = self.table("stress_banks").where(binding=True, bank=list(levels)).sort("cover")
-        return rows.with_column("level", lambda row: levels[row["bank"]])
+        """Every bank with a shortfall or a raised level, the largest shortfall first."""
+        levels = {row["bank"]: row["level"] for row in self.banks}
+        rows = Rows(
+            row | {"level": levels.get(row["bank"], "no_data")}
+            for row in self.survivable_runs
+            if row["shortfall"] or levels.get(row["bank"]) in LEVELS[1:]
+        )
+        return rows.sort("shortfall", reverse=True)
+
+    def others_short(self, listed: int) -> float | None:
+        """The shortfall of the banks after the first few, so that the table adds up."""
+        rest: float | None = self.weakest.tail(max(len(self.weakest) - listed, 0)).sum("shortfall")
+        return rest
 
     @property
     def contagion(self) -> ContagionFacts | None:
@@ -195,14 +229,27 @@ class StressTestView(ModelView):
         }
 
     def covers(self, bank: str) -> Rows:
-        """A bank's weakest currency in each scenario that sets levels, and in Basel's."""
-        own, lines = self.table("stress_banks").where(bank=bank), []
-        for scenario in dict.fromkeys([*self.settings["level_scenarios"], "basel_lcr"]):
-            rows = own.where(scenario=scenario)
-            for row in (rows.where(material=True) or rows).sort("cover").head(1):
-                currency = f" · {row['currency']}" if self.facts["currencies"] > 1 else ""
-                borne = row["exhausting_run_off"] and min(row["exhausting_run_off"], 1)
-                lines.append(row | {"name": self.label(scenario) + currency, "borne": borne})
+        """A bank in each scenario that sets levels, and in Basel's."""
+        own = self.table("stress_banks").where(bank=bank)
+        names = list(dict.fromkeys([*self.settings["level_scenarios"], "basel_lcr"]))
+        rows = self._by_bank(own.where(scenario=names)).in_order("scenario", names)
+        return rows.with_column("name", lambda row: self.label(row["scenario"]))
+
+    @staticmethod
+    def _by_bank(rows: Rows) -> Rows:
+        """The shortfall is over all of a bank's currencies; the rest is of its weakest one."""
+        books: dict[tuple[str, str], list[Row]] = {}
+        for row in rows:
+            books.setdefault((row["bank"], row["scenario"]), []).append(row)
+        lines = []
+        for (bank, scenario), own in books.items():
+            large = [row for row in own if row["material"]] or own
+            least = {
+                name: min((row[name] for row in large if row.get(name) is not None), default=None)
+                for name in ("cover", "survival_days", "survivable_run")
+            }
+            shortfall = sum(row["shortfall"] for row in own)
+            lines.append({"bank": bank, "scenario": scenario, "shortfall": shortfall, **least})
         return Rows(lines)
 
     @cached_property

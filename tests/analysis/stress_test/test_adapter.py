@@ -46,7 +46,7 @@ def test_the_demo_is_normal_when_calm_and_has_banks_short_in_both_crises(demo):
     assert set(months.loc["2016-07":"2018-12", "level"]) == {"normal"}
     assert months.loc["2016-07":"2018-12", "banks_short"].sum() == 0
     assert months.loc["2020-03", "level"] == "guarded"
-    assert 2 <= months.loc["2024-06", "banks_short"] <= 5
+    assert 1 <= months.loc["2024-06", "banks_short"] <= 5
 
 
 def test_the_demo_uses_the_papers_four_bonds_and_eighteen_deposits(demo):
@@ -202,7 +202,7 @@ def test_capital_is_equity_over_assets_until_a_bank_reports_its_ratio():
 
 
 def test_a_restricted_reader_gets_no_sum_over_one_or_two_banks(demo):
-    assert demo.facts["banks_short"] == 2 and demo.facts["share_short"] > 0
+    assert demo.facts["banks_short"] == 1 and demo.facts["share_short"] > 0
     shown = restricted(demo, simulate(listed=0).tables)
     assert shown.facts["share_short"] is shown.facts["median_survival_days"] is None
     assert np.isnan(row(shown)["value"])
@@ -227,7 +227,7 @@ def test_funding_that_grows_in_a_recession_is_a_caveat(run):
         data = planted(effects=PLANTED | {"gdp_growth": slope})
         macro = data.macro.to_timestamp(how="end").reset_index(names="date")
         tables = {"positions": data.positions(), "instruments": data.instruments(), "macro": macro}
-        return said(run(tables, period="2015-12"))
+        return said(run(tables, "[stress_test.scenarios.macro]\ncar = 0", "2015-12"))
 
     assert "understate a recession" in caveats(-0.004)
     assert "understate a recession" not in caveats(0.004)

@@ -22,7 +22,12 @@ def test_the_settings_and_the_library_have_the_same_defaults():
         )
         == standard
     )
-    assert tuple(scenarios().values())[:4] == standard.scenarios
+    paper = '[stress_test]\nlevel_scenarios = ["idiosyncratic", "market_wide", "macro"]'
+    assert tuple(scenarios(paper).values())[:4] == standard.scenarios
+
+
+def test_the_crisis_scenario_alone_sets_levels():
+    assert [name for name, one in scenarios().items() if one.sets_level] == ["crisis"]
 
 
 def test_the_shipped_downturns_rise_in_severity_for_every_bank(demo):
@@ -35,7 +40,7 @@ def test_the_shipped_downturns_rise_in_severity_for_every_bank(demo):
 
 def test_a_setting_changes_only_what_it_states():
     found = scenarios("[stress_test.scenarios.macro]\ninflation = 0\nmonths = 3")["macro"]
-    assert (found.gdp_growth, found.inflation, found.months, found.sets_level) == (-10, 0, 3, True)
+    assert (found.gdp_growth, found.inflation, found.months, found.car) == (-10, 0, 3, -3)
 
 
 def test_a_sheet_gives_paths_shocks_and_rates():

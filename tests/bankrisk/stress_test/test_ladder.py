@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bankrisk import StressScenario
+from bankrisk.levels import RANKS
 from bankrisk.methods.stress_test.bonds import present_value
 from tests.bankrisk.stress_test.panels import one_month
 
@@ -70,9 +71,10 @@ def test_a_ladder_worked_on_paper_matches_in_every_cell(worked):
 def test_a_surplus_in_one_currency_never_hides_a_shortfall_in_the_other(worked):
     assert worked.ladder.query("bank == 'A' and bucket == '1m'")["net"].sum() > 0
     assert worked.cover.iloc[-1].to_dict() == pytest.approx({"A": 0.5, "B": 1.54})
-    assert worked.levels.iloc[-1].to_dict() == {"A": "severe", "B": "guarded"}
+    # B has 5 in cash for the 10 that leave on the first day.
+    assert worked.levels.iloc[-1].to_dict() == {"A": "severe", "B": "severe"}
     assert list(worked.banks.query("binding")["currency"]) == ["USD", "IDR"]
-    assert worked.scenarios["shortfall"].item() == pytest.approx(10)
+    assert worked.scenarios["shortfall"].item() == pytest.approx(10 + 5)
 
 
 def test_survival_ends_where_the_net_first_reaches_zero(worked):
@@ -181,6 +183,36 @@ def test_a_higher_run_off_or_haircut_never_lowers_a_shortfall(holdings, name, on
     ladder = one_month(holdings, INSTRUMENTS, scenarios=scenarios).ladder
     low, high = ladder["shortfall"].to_numpy().reshape(2, -1)
     assert (high >= low - 1e-5).all()
+
+
+shocks = st.tuples(percent, percent, st.floats(20, 2000), st.floats(0, 1), st.floats(0, 1e6))
+
+
+@settings(max_examples=30)
+@given(amounts, shocks, shocks, st.booleans())
+def test_a_harsher_crisis_never_leaves_a_bank_better_off(holdings, one, other, stated):
+    def outcome(run_off, haircut, yield_shock, uninsured, unsaleable):
+        rates = {"bonds": haircut} | ({"outflow": run_off} if stated else {})
+        crisis = StressScenario(
+            name="crisis", base="crisis", rates=rates, yield_shock=yield_shock, sets_level=True
+        )
+        frames = {"uninsured": uninsured, "unsaleable": unsaleable}
+        frames = {name: pd.Series(value, ["A", "B"]) for name, value in frames.items()}
+        instruments = INSTRUMENTS | {"current": {"side": "outflow"}}
+        result = one_month(holdings, instruments, frames, scenarios=[crisis])
+        banks, levels = result.banks, [*result.levels.iloc[-1], *result.system["level"]]
+        harm = [
+            -result.ladder["net"],
+            banks["shortfall"],
+            -banks["cover"],
+            -banks["survivable_run"],
+        ]
+        return np.concatenate(
+            [*harm, -banks["survival_days"].fillna(366), [*map(RANKS.get, levels)]]
+        )
+
+    mild, harsh = outcome(*np.minimum(one, other)), outcome(*np.maximum(one, other))
+    assert (harsh >= mild - 1e-5).all()
 
 
 @given(amounts, st.sampled_from([k for k in HOLDINGS if k[1] not in ("current", "term")]), percent)

@@ -96,9 +96,8 @@ class Ladder:
         first_day = day_share * day / np.where(month > 0, month, 1)
         by_day = np.where(first_day > 0, spare[0] / np.where(first_day > 0, first_day, 1), np.inf)
         total = deposits @ holdings
-        return (np.minimum(by_day, spare[ONE_MONTH]) / np.where(total > 0, total, np.nan)).clip(
-            0, 1
-        )
+        payable = np.minimum(by_day, spare[ONE_MONTH])
+        return np.asarray(payable / np.where(total > 0, total, np.nan)).clip(0, 1)
 
 
 def flows(holdings: Array, rates: Rates) -> Array:

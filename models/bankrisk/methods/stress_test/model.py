@@ -93,7 +93,7 @@ def stress_test(
     sizes = _sizes(panel, assets)
     marked = by_bank(systemic, "systemic", *axes, False)
     is_systemic = systemic_banks(marked, sizes, options.largest)
-    in_event = panel.months.isin(pd.PeriodIndex(event_months, freq="M")) & options.event_rates
+    in_event = panel.months.isin(pd.PeriodIndex([*event_months], freq="M")) & options.event_rates
     group = by_bank(groups, "groups", *axes, "")
     falls = [PastFalls(panel, h, group, is_systemic, in_event, options) for h in BUCKET_MONTHS]
     estimates = _Estimates(panel, drivers, falls, options)
@@ -164,6 +164,15 @@ class _Estimates:
     ) -> None:
         self._panel, self._falls, self._options = panel, falls, options
         self._refit_due: int | None = None
+        # A series that starts late joins the regressions at once, so that it can be shocked.
+        known = [
+            np.flatnonzero(~np.isnan(values[1:]).all(axis=1)) + 1 for values in drivers.values()
+        ]
+        self._joins = {
+            months[options.min_months - 1]
+            for months in known
+            if len(months) >= options.min_months and options.refuse_idle_shocks
+        }
         self._assumptions = [Assumptions(one, panel, options) for one in options.scenarios]
         self.projection = Projection(panel, drivers, options)
 
@@ -214,17 +223,18 @@ class _Estimates:
         return runs
 
     def _refits(self, month: int) -> bool:
-        """As soon as the panel is long enough, and then each January."""
+        """As soon as the panel or a series is long enough, and then each January."""
         if self._options.method == "paper":
             return month == 0
         first = self._options.min_months + max(HORIZONS[self._options.projection], 1)
-        return month == first or (month > first and self._panel.months[month].month == 1)
+        again = self._panel.months[month].month == 1 or month in self._joins
+        return month == first or (month > first and again)
 
 
 def _last_standing(not_due: pd.DataFrame | None) -> pd.Period | None:
     if not_due is None or not not_due.any(axis=None):
         return None
-    return pd.Period(not_due.index[not_due.any(axis=1)].max(), "M")
+    return pd.PeriodIndex(not_due.index[not_due.any(axis=1)], freq="M").sort_values()[-1]
 
 
 def _drivers(

@@ -62,11 +62,10 @@ class Panel:
         stands = stands & ~self.filed
         if not stands[1:].any():
             return self
-        amounts, filed, repeated, unlisted = copies = [
-            cells.copy() for cells in (self.amounts, self.filed, self.repeated, self.unlisted)
-        ]
+        amounts, unlisted = self.amounts.copy(), self.unlisted.copy()
+        filed, repeated = self.filed.copy(), self.repeated.copy()
         for month in range(1, len(self.months)):
-            for cells in copies:
+            for cells in (amounts, unlisted, filed, repeated):
                 np.copyto(cells[month], cells[month - 1], where=stands[month])
         return replace(self, amounts=amounts, filed=filed, repeated=repeated, unlisted=unlisted)
 

@@ -128,7 +128,8 @@ class Tabulation:
         )
 
     def _month_shortfall(self, ladder: Ladder) -> Array:
-        return (ladder.need if self.options.short_on_any_day else ladder.shortfall)[ONE_MONTH]
+        shortfall = ladder.need if self.options.short_on_any_day else ladder.shortfall
+        return np.asarray(shortfall[ONE_MONTH])
 
     def _banks(self, run: Run, second: SecondRound, held: Flags, binding: Flags) -> pd.DataFrame:
         ladder, holdings = run.ladder, self.returns.holdings
@@ -168,6 +169,7 @@ class Tabulation:
             "own_capital_paths": len(scenario.bank_car),
             "yield_shock": float(scenario.yield_shock),
             "banks": judged.sum(),
+            "banks_short_in_year": (tested & ladder.need[-1].any(axis=0)).sum(),
             "median_cover": np.median(verdict.cover[judged]) if judged.any() else np.nan,
         }
         rounds = (("", short, self._month_shortfall(ladder)), ("second_", later, second.shortfall))

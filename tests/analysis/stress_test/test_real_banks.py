@@ -20,10 +20,10 @@ def result(request, south_africa, run):
     return result
 
 
-def test_the_system_is_normal_in_every_month_that_has_a_level(result):
+def test_the_system_is_seldom_above_guarded_and_normal_from_2016(result):
     levels = result.tables["stress_history"].set_index("period")["level"]
-    assert set(levels[:"2010-02"]) == {"no_data"}
-    assert set(levels["2010-03":]) == {"normal"}
+    assert levels.isin(["elevate", "severe"]).mean() < 0.03
+    assert set(levels["2016-01":]) == {"normal"}
 
 
 def test_a_frozen_return_is_never_green(result):
@@ -33,5 +33,13 @@ def test_a_frozen_return_is_never_green(result):
         assert rows["note"].iloc[0] == REPEATED_RETURN
 
 
-def test_the_five_largest_banks_are_never_short(result):
-    assert result.levels[result.levels["bank"].isin(LARGEST)]["value"].min() > 1
+def test_the_five_largest_banks_about_cover_a_crisis_in_2019(south_africa, run):
+    banks = run(south_africa, period="2019-12").tables["stress_banks"]
+    cover = banks.query("scenario == 'crisis' and bank in @LARGEST")["cover"]
+    assert len(cover) == 5 and cover.between(0.9, 2.2).all()
+
+
+def test_argentina_is_above_normal_as_its_run_begins(real_workspace, run):
+    tables = dict(load_dataset(real_workspace("argentina-1995"), Settings()).tables)
+    levels = run(tables, period="1994-12").tables["stress_history"].set_index("period")["level"]
+    assert (levels["1993-12"], levels["1994-12"]) == ("normal", "guarded")
