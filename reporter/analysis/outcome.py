@@ -35,6 +35,21 @@ class Override:
         return RANKS[computed] > max(RANKS[self.computed], RANKS[self.level])
 
 
+def standing_overrides(
+    levels: pd.DataFrame, overrides: tuple[Override, ...]
+) -> tuple[Override, ...]:
+    """Those that have not lapsed against the ``computed`` levels."""
+    rows = levels[
+        levels["period"].isin([o.period for o in overrides]) & (levels["indicator"] == "")
+    ]
+    computed = {
+        tuple(row[:3]): row[3] for row in rows[["period", "model", "bank", "computed"]].to_numpy()
+    }
+    return tuple(
+        o for o in overrides if not o.lapses(computed.get((o.period, o.model, o.bank), o.computed))
+    )
+
+
 @dataclass(frozen=True)
 class Overall:
     level: str

@@ -61,6 +61,9 @@ class ModelView:
         self.level, self.value, self.note = now["computed"], now["value"], now["note"]
         self.previous, self.previous_value = before["computed"], before["value"]
         self.shown, self.previous_shown = now["level"], before["level"]
+        self.previous_was_sent = True
+        """Whether readers were told ``previous``. Only then can a level be said to move."""
+        self.previous_was_revised = False
 
     @cached_property
     def levels(self) -> Rows:

@@ -13,6 +13,7 @@ from reporter.archive.manifest import MANIFEST, Manifest
 from reporter.archive.results import analyse_snapshot
 from reporter.archive.snapshot import Snapshot, load_snapshot, save_snapshot
 from reporter.archive.store import Store
+from reporter.archive.told import since_told
 from reporter.archive.versions import versions
 from reporter.errors import FailedError
 from reporter.messages import N_, Progress
@@ -71,6 +72,13 @@ def build_edition(
         rules=snapshot.rules,
         new_rules=new_rules,
         compared=earlier is not None or not corrects,
+        since=snapshot.told and since_told(analysis, snapshot.told, snapshot.dataset.tables),
+        doubts=[d for d in analysis.doubts if d.holds_edition or d.holds_bank_copy],
+        lapsed=[
+            f"{o.model} {o.bank}".strip()
+            for o in snapshot.overrides
+            if o.period == snapshot.period and o not in analysis.overrides
+        ],
     )
     manifest = replace(manifest, outputs=render(snapshot, analysis, manifest, folder, progress))
     (folder / MANIFEST).write_bytes(manifest.to_bytes())
@@ -92,6 +100,7 @@ def render(
         corrects=manifest.corrects,
         new_rules=manifest.new_rules,
         compared=manifest.compared,
+        since=manifest.since,
         late_tables=snapshot.late_tables,
         what_if=manifest.what_if,
         comments=snapshot.comments,

@@ -93,7 +93,7 @@ def _steps(
     steps, reached = [], old
     for cause, fields in (
         (REVISED_DATA, {"dataset": revised}),
-        (NEW_DATA, {"dataset": new.dataset, "period": new.period}),
+        (NEW_DATA, {"dataset": new.dataset, "period": new.period, "told": new.told}),
         (RULES, {"settings": _under_later_rules(old, new)}),
         (SETTINGS, {"settings": new.settings}),
         (OVERRIDE, {"overrides": new.overrides}),

@@ -18,7 +18,7 @@ from reporter.archive.store import Store
 from reporter.errors import RefusedError
 from reporter.messages import N_
 
-_UNRECORDED = "there was an earlier revision that the ledger does not have, which may have gone"
+_UNRECORDED = N_("there was an earlier revision that the ledger does not have, which may have gone")
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,9 @@ def place_edition(
         flush(path)
     key = (manifest.period, manifest.revision)
     known = [0, *(edition.revision for edition in list_editions(ledger, manifest.period))]
-    hold = manifest.hold() or ("" if manifest.revision - 1 in known else _UNRECORDED)
+    hold = "; ".join(map(str, manifest.holds())) or (
+        "" if manifest.revision - 1 in known else _UNRECORDED
+    )
     with ledger.writing() as db:
         db.execute(
             "INSERT INTO editions VALUES (?, ?, 'placing', ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL)",

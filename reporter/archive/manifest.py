@@ -2,16 +2,23 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from reporter.analysis.plausibility.doubt import Doubt
 from reporter.archive.formats import check_format, digest, json_bytes
 from reporter.errors import FailedError, RefusedError
-from reporter.messages import N_
+from reporter.messages import N_, Message
+from reporter.publish.edition_info import Gone, LevelChange, SinceTold
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+_GONE = N_(
+    "The %(kind)s %(name)s was in the last edition sent, and has gone. Put it back, or run "
+    "`reporter retire %(code)s %(name)s --reason TEXT`."
+)
+_MOST_DETAILS = 10
 
 
 class TamperedError(FailedError):
@@ -47,6 +54,9 @@ class Manifest:
     rules: int = 1
     new_rules: bool = False
     compared: bool = True
+    since: SinceTold | None = None
+    doubts: list[Doubt] = field(default_factory=list)
+    lapsed: list[str] = field(default_factory=list)
 
     def failures(self) -> list[str]:
         """Unreadable files and failed models."""
@@ -56,14 +66,30 @@ class Manifest:
             if model["status"] == "failed"
         ]
 
-    def hold(self) -> str:
-        """Why it needs approval even where approval is off; or ""."""
-        failed = [name for name, model in self.models.items() if model["status"] == "failed"]
-        if failed:
-            return f"a model failed ({', '.join(failed)})"
-        if all(model["level"] == "no_data" for model in self.models.values()):
-            return "no model has a level"
-        return ""
+    def holds(self) -> list[Message]:
+        """Why it needs approval even where approval is off. No reason names a bank."""
+        if self.level in ("elevate", "severe"):
+            # Sound data could only make it worse, and a warning must not wait.
+            return []
+        if failed := [name for name, model in self.models.items() if model["status"] == "failed"]:
+            return [Message(N_("a model failed (%(names)s)"), {"names": ", ".join(failed)})]
+        reasons = {
+            N_("no model has a level"): all(m["level"] == "no_data" for m in self.models.values()),
+            N_("data that were in the last edition sent have gone"): bool(self._lost()),
+            N_("its level rests on doubtful data"): any(d.holds_edition for d in self.doubts),
+        }
+        return [Message(text) for text, applies in reasons.items() if applies]
+
+    def hold_details(self) -> list[Message]:
+        """The first few losses and doubts behind ``holds``, with what to do. They name banks."""
+        lost = [
+            Message(_GONE, {"kind": g.kind, "code": g.kind, "name": g.name}) for g in self._lost()
+        ]
+        doubts = [doubt.message for doubt in self.doubts if doubt.holds_edition]
+        return lost[:_MOST_DETAILS] + doubts[:_MOST_DETAILS]
+
+    def _lost(self) -> list[Gone]:
+        return [item for item in self.since.gone if item.state == "lost"] if self.since else []
 
     def to_bytes(self) -> bytes:
         return json_bytes({"format": FORMAT} | asdict(self))
@@ -78,7 +104,16 @@ class EditionFiles:
 
     def manifest(self) -> Manifest:
         record: dict[str, Any] = json.loads(self._checked(MANIFEST, self.seal))
-        return Manifest(**check_format(record, FORMAT, str(self.folder / MANIFEST)))
+        record = check_format(record, FORMAT, str(self.folder / MANIFEST))
+        if since := record.get("since"):
+            revised = tuple(LevelChange(**change) for change in since["revised"])
+            gone = tuple(Gone(**item) for item in since["gone"])
+            record["since"] = SinceTold(since["period"], since["levels"], revised, gone)
+        record["doubts"] = [
+            Doubt(**doubt | {"message": Message(**doubt["message"])})
+            for doubt in record.get("doubts", ())
+        ]
+        return Manifest(**record)
 
     def read(self, name: str) -> bytes:
         """Only a name in the manifest is ever opened."""

@@ -10,12 +10,13 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from reporter.analysis import runner
-from reporter.analysis.outcome import Analysis
+from reporter.analysis.outcome import Analysis, Override, standing_overrides
 from reporter.analysis.result import ModelResult
 from reporter.archive.disk import write_whole
 from reporter.archive.formats import json_digest
 from reporter.archive.frames import frame_bytes, json_value, read_frame
 from reporter.archive.snapshot import Snapshot, content_of
+from reporter.archive.told import since_told, with_losses
 from reporter.archive.versions import analysis_version
 from reporter.messages import Message, Progress, quiet
 from reporter.settings import ANALYSIS_SECTIONS
@@ -42,11 +43,19 @@ def analyse_snapshot(
         # A failure may not recur, as when memory ran out.
         if file and all(result.status != "failed" for result in results.values()):
             _write_cached(file, packed)
-    analysis = runner.combine(
-        snapshot.dataset, snapshot.settings, snapshot.period, results, snapshot.overrides
-    )
+    analysis = _combined(snapshot, results, snapshot.overrides)
     current = analysis.freshness["table"].isin(snapshot.current_tables)
     return replace(analysis, freshness=analysis.freshness.assign(current=current))
+
+
+def _combined(snapshot: Snapshot, results: Results, overrides: tuple[Override, ...]) -> Analysis:
+    dataset = snapshot.dataset
+    analysis = runner.combine(dataset, snapshot.settings, snapshot.period, results, overrides)
+    if snapshot.told:
+        analysis = with_losses(analysis, since_told(analysis, snapshot.told, dataset.tables))
+    standing = standing_overrides(analysis.levels, overrides)
+    # An override of a model that lapses can take one of the overall level with it.
+    return analysis if standing == overrides else _combined(snapshot, results, standing)
 
 
 def _key(snapshot: Snapshot) -> str:

@@ -24,6 +24,7 @@ from reporter.archive.rules import (
     with_value,
 )
 from reporter.archive.store import Store
+from reporter.archive.told import Told
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.messages import N_, Message
@@ -52,6 +53,8 @@ class Snapshot:
     """Those that had reached the month's end. Later rows can settle that, and they are cut off."""
     rules: int = field(default_factory=current_rules)
     """The version of the level rules under which it was taken."""
+    told: Told | None = None
+    """None in the snapshots of releases that kept no such record."""
 
     @cached_property
     def data_hash(self) -> str:
@@ -130,6 +133,7 @@ def save_snapshot(store: Store, snapshot: Snapshot) -> str:
         "copies": snapshot.copies,
         "late_tables": snapshot.late_tables,
         "current_tables": snapshot.current_tables,
+        "told": snapshot.told and asdict(snapshot.told),
     }
     return store.put(json_bytes(record))
 
@@ -157,13 +161,34 @@ def load_snapshot(
         dataset=Dataset(tables, faults, tuple(SourceFile(**file) for file in record["files"])),
         settings=settings,
         templates={path: store.get(part) for path, part in record["templates"].items()},
-        comments=tuple(Comment(**c | {"cleared": tuple(c["cleared"])}) for c in record["comments"]),
+        comments=_comments(record),
         overrides=tuple(Override(**override) for override in record["overrides"]),
         copies=tuple((audience, language) for audience, language in record["copies"]),
         late_tables=tuple(record["late_tables"]),
         current_tables=tuple(record["current_tables"]),
         rules=rules,
+        told=_told(record),
     )
+
+
+def stored_tables(store: Store, name: str) -> list[str]:
+    return list(json.loads(store.get(name))["tables"])
+
+
+def stored_comments(store: Store, name: str) -> tuple[Comment, ...]:
+    return _comments(json.loads(store.get(name)))
+
+
+def stored_told(store: Store, name: str) -> Told | None:
+    return _told(json.loads(store.get(name)))
+
+
+def _told(record: dict[str, Any]) -> Told | None:
+    return Told(**record["told"]) if record.get("told") else None
+
+
+def _comments(record: dict[str, Any]) -> tuple[Comment, ...]:
+    return tuple(Comment(**c | {"cleared": tuple(c["cleared"])}) for c in record["comments"])
 
 
 def _in_parts(table: pd.DataFrame, keep: Callable[[bytes], str]) -> list[str]:

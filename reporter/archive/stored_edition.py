@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from reporter.analysis.models import models_for
-from reporter.analysis.outcome import Analysis, Overall
+from reporter.analysis.outcome import Analysis, Overall, standing_overrides
 from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
 from reporter.archive.cache import Cache
@@ -40,6 +40,8 @@ class StoredEdition:
             self.period,
             self.manifest.revision,
             snapshot.taken,
+            new_rules=self.manifest.new_rules,
+            since=self.manifest.since,
             late_tables=snapshot.late_tables,
             what_if=self.manifest.what_if,
             comments=snapshot.comments,
@@ -66,7 +68,7 @@ class StoredEdition:
             freshness=pd.DataFrame(record["freshness"]),
             faults=snapshot.dataset.faults,
             files=snapshot.dataset.files,
-            overrides=snapshot.overrides,
+            overrides=standing_overrides(levels, snapshot.overrides),
             doubts=tuple(
                 Doubt(**doubt | {"message": Message(**doubt["message"])})
                 for doubt in record.get("doubts", ())

@@ -52,6 +52,14 @@ def report_made(made: "Made", as_json: bool, strict: bool = False) -> None:
     edition, facts = made.edition, describe_made(made)
     for warning in facts["warnings"]:
         warn(warning)
+    manifest = edition.files.manifest()
+    for subject in manifest.lapsed:
+        warn(
+            f"The override of {subject} has lapsed: its computed level has worsened. "
+            "Set it again to confirm it."
+        )
+    if edition.hold and edition.unsigned:
+        warn(" ".join([f"Held for a person: {edition.hold}.", *map(str, manifest.hold_details())]))
     if facts["late_tables"]:
         warn(f"Provisional: {', '.join(facts['late_tables'])} had not reached the month's end.")
     if as_json:

@@ -39,7 +39,9 @@ def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> No
         rows.append(
             (
                 edition,
-                "held" if edition.hold and edition.state == "draft" else edition.state,
+                "held"
+                if str(edition) in found.holds and edition.state != "sent"
+                else edition.state,
                 edition.level + ", provisional" * edition.provisional,
                 f"{local(edition.made_at)} by {edition.made_by}",
                 edition.approved_by or "",
@@ -59,8 +61,11 @@ def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> No
     typer.echo()
     for period in found.overdue:
         typer.echo(f"{period.period} {period.state}: {period.detail}")
+    for name, lines in found.holds.items():
+        typer.echo(f"{name} is held: " + "\n  ".join(lines))
     for alert in found.alerts:
-        typer.echo(f"Alert, {local(alert.at)}: {alert.summary} {alert.detail}".rstrip())
+        words = f"{alert.summary} {alert.detail}".rstrip()
+        typer.echo(f"Alert, {local(alert.at)}: {words} (alert {alert.id})")
     for job in found.jobs:
         typer.echo(f"Job {job.id}, {job.kind} for {job.who}: {job.progress or job.state}")
     typer.echo(

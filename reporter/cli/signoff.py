@@ -114,15 +114,18 @@ def approve(
     as_json: JsonOption = False,
 ) -> None:
     """Sign off a month's edition, exactly as its files now are."""
-    from reporter.service import advice, signoff
+    from reporter.archive.editions import find_edition
+    from reporter.delivery.addressees import addressees
+    from reporter.service import advice, holds, signoff
 
     context = open_context(workspace)
-    edition = signoff.approve(context, period, revision, reason)
-    if advice.lacks_latest_review(context, edition):
-        warn(
-            f"A comment or override was changed after {edition} was made, and is not in it. "
-            f"`reporter run --period {period}` makes a revision that has it."
-        )
+    read = find_edition(context.ledger, checked_period(period), revision)
+    read.files.verify()
+    # Before the approval, after which the scheduler may send it.
+    warnings, hold = list(advice.warnings(context, read)), holds.hold_on(context, read)
+    edition = signoff.approve(context, period, read.revision, reason)
+    for warning in [*warnings, *(hold.details if hold else ())]:
+        warn(warning)
     if as_json:
         print_json(asdict(edition))
     elif edition.approved_by:
@@ -130,6 +133,8 @@ def approve(
     else:
         typer.echo(f"{edition} was released without sign-off.")
     if edition.state == "approved":
+        for to in addressees(context.ledger, context.settings, period):
+            typer.echo(f"For {to.address} ({to.audience}, {to.language})", err=True)
         for to in advice.former_readers(context, edition):
             warn(
                 f"{to.address} has left the settings, but holds an earlier revision and gets this "
@@ -142,15 +147,22 @@ def send(
     period: PeriodArgument,
     revision: RevisionOption = None,
     dry_run: DryRunOption = False,
+    anyway: Annotated[
+        bool, typer.Option("--anyway", help="Send it although it is out of date.")
+    ] = False,
     reason: ReasonOption = "",
     workspace: WorkspaceOption = HERE,
     as_json: JsonOption = False,
 ) -> None:
     """Deliver what is approved and not yet delivered."""
-    from reporter.service import signoff
+    from reporter.service import holds, signoff, staleness
 
     if dry_run:
-        edition, objections = signoff.preview_send(open_context(workspace), period, revision)
+        context = open_context(workspace)
+        edition, objections = signoff.preview_send(context, period, revision)
+        found = staleness.check(context, edition, remember=False)
+        if not anyway and (stale := staleness.unaccepted(context, edition, found)):
+            raise RefusedError(signoff.out_of_date(edition, stale))
         if as_json:
             print_json([to._asdict() | {"objection": why} for to, why in objections.items()])
         else:
@@ -159,7 +171,10 @@ def send(
         raise typer.Exit(int(any(objections.values())))
     with showing_progress() as progress:
         context = open_context(workspace, progress)
-        deliveries = signoff.send(context, period, reason, revision)
+        deliveries = signoff.send(context, period, reason, revision, anyway)
+    for delivery in deliveries:
+        if delivery.state == "pending" and (doubts := holds.doubts_about_copy(context, delivery)):
+            warn(f"{delivery} is held until `reporter approve {period}`. {doubts[0]}")
     if as_json:
         print_json([asdict(delivery) for delivery in deliveries])
     else:
@@ -189,6 +204,30 @@ def retry(
         raise typer.Exit(1)
 
 
+def retire(
+    kind: Annotated[str, typer.Argument(help="table, model or bank.")],
+    name: Annotated[str, typer.Argument(help="Its name, or the bank's code.")],
+    reason: ReasonOption,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Record that a table, model or bank has gone on purpose, so that nothing waits for it."""
+    from reporter.service import memory
+
+    memory.retire(open_context(workspace), kind, name, reason)
+    typer.echo(f"The {kind} {name} is retired. The next edition without it says so.")
+
+
+def dismiss(
+    alert: Annotated[int, typer.Argument(help="Its number, from `reporter status`.")],
+    reason: ReasonOption,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """End an alert about a draft or a correction that will not be sent."""
+    from reporter.service import attention
+
+    attention.dismiss_alert(open_context(workspace), alert, reason)
+
+
 def send_test_mail(address: str, workspace: WorkspaceOption = HERE) -> None:
     """Send a mail with no figures in it, to check the mail settings."""
     from reporter.service import signoff
@@ -203,5 +242,7 @@ COMMANDS = {
     "approve": approve,
     "send": send,
     "retry": retry,
+    "retire": retire,
+    "dismiss": dismiss,
     "test-mail": send_test_mail,
 }

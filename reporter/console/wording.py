@@ -35,6 +35,7 @@ ACTIONS = (
     *(N_("removed override"), N_("released"), N_("released without sign-off"), N_("dismissed")),
     *(N_("reproduced"), N_("made what-if"), N_("retried"), N_("deferred"), N_("uploaded")),
     *(N_("restored"), N_("resumed")),
+    *(N_("retired"), N_("accepted as it stands"), N_("dismissed alert")),
 )
 A_YEAR = dt.timedelta(days=365)
 language_of = cache(Language)

@@ -49,7 +49,10 @@ def mail_alerts(
         to=operator,
         subject=f"Liquidity Reporter alert: {kinds}",
         text="\n\n".join([*lines, f"`reporter status` in {root} has the details.\n"]),
-        identifier=message_id(smtp, operator, [(a.id, a.at, a.summary) for a in alerts]),
+        # With the day, or a reminder would be dropped as a duplicate.
+        identifier=message_id(
+            smtp, operator, actor.stamp()[:10], [(a.id, a.at, a.summary) for a in alerts]
+        ),
         date=actor.now(),
     )
     try:

@@ -14,7 +14,7 @@ from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import HEATMAP_MONTHS, Comment
 from reporter.publish.facts.caveats import Caveat, caveats
 from reporter.publish.facts.changes import Change, changes
-from reporter.publish.facts.headline import Headline, ceilings, drivers, headline
+from reporter.publish.facts.headline import Headline, ceilings, drivers, headline, was_sent
 from reporter.publish.facts.record import Record, event_record
 from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 
@@ -34,7 +34,7 @@ class EditionView:
         latest_first = sorted(info.changes, key=lambda change: change.period, reverse=True)
         self.corrections = sorted(latest_first, key=lambda change: change.bank != "")
         self.late_tables, self.what_if = info.late_tables, info.what_if
-        self.snapshot = info.snapshot
+        self.snapshot, self.since, self.new_rules = info.snapshot, info.since, info.new_rules
         self.language, self.bank = copy.language.code, copy.bank
         self.audience = copy.audience.kind
         self.report, self.data = report.model_dump(), copy.settings.data.model_dump()
@@ -57,6 +57,13 @@ class EditionView:
             model.view(model, analysis, copy.settings, copy.language, copy.audience)
             for model in analysis.models.values()
         ]
+        since, last_month = self.since, self.previous_period
+        for m in self.models:
+            m.previous_was_sent = was_sent(since, last_month, m.name, m.previous)
+            if since and since.period == last_month and m.previous_shown != "no_data":
+                m.previous_was_revised = (
+                    since.levels.get(m.name, m.previous_shown) != m.previous_shown
+                )
         self.ran = [model for model in self.models if model.status == "ok"]
         first = self.history.without(level="no_data").min("period") or self.period
         months = pd.period_range(end=self.period, periods=HEATMAP_MONTHS, freq="M").astype(str)
@@ -97,7 +104,19 @@ class EditionView:
     @cached_property
     def headline(self) -> Headline:
         now = level_in(self.history, self.period)
-        return headline(self.overall, now, next(iter(self.by_weight), None))
+        return headline(
+            self.overall, now, next(iter(self.by_weight), None), self.since, self.previous_period
+        )
+
+    def gone(self, kind: str, *states: str) -> list[str]:
+        """As readers know them. A model that is now off has only its name left."""
+        banks = self._copy.analysis.banks
+        titles = {
+            "model": {model.name: model.title for model in self.models},
+            "bank": dict(zip(banks["bank"], banks["name"], strict=True)),
+        }.get(kind, {})
+        names = self.since.names(kind, *states) if self.since else []
+        return [titles.get(name, name) for name in names]
 
     @cached_property
     def drivers(self) -> dict[str, str]:

@@ -3,40 +3,92 @@
 import datetime as dt
 
 from reporter.archive.editions import Edition, list_editions
+from reporter.archive.ledger import record
 from reporter.delivery.addressees import addressees
-from reporter.delivery.alerts import clear_alert, open_alerts, raise_alert
+from reporter.delivery.alerts import Alert, clear_alert, open_alerts, raise_alert
 from reporter.delivery.deliveries import list_deliveries, revisions_held
+from reporter.errors import RefusedError
+from reporter.messages import N_, Message, Verbatim, join_messages
 from reporter.service.calendar import calendar_warning, due_at, last_due, shifted
-from reporter.service.context import Context
+from reporter.service.context import Context, checked_reason
+from reporter.service.holds import Hold, hold_on
 from reporter.service.periods import due_periods, known_periods, started
 from reporter.service.signoff import needs_approval
 
 # These kinds stay open exactly as long as ``_alerts_due`` finds their cause.
 _DERIVED = ("late", "failed", "draft", "calendar")
+REMINDER_DAYS = 7
 # An alert's summary and detail, by its kind and subject.
-Alerts = dict[tuple[str, str], tuple[str, str]]
+Alerts = dict[tuple[str, str], tuple[str | Message, str]]
+# No later event need end these, so a person may.
+DISMISSIBLE = ("draft", "revised", "unread", "overruled")
+_DISMISSED = "dismissed alert"
 
 
 def review_alerts(context: Context) -> None:
-    wanted = _alerts_due(context)
-    current = {(a.kind, a.about): (a.summary, a.detail) for a in open_alerts(context.ledger)}
+    keep_alerts(context, _DERIVED, _alerts_due(context))
     deliveries = list_deliveries(context.ledger)
     queued = {(delivery.period, delivery.revision) for delivery in deliveries}
-    over = {key for key in current if key[0] in _DERIVED and key not in wanted}
-    over |= {("delivery", str(d.id)) for d in deliveries if d.state == "cancelled"}
+    over = {("delivery", str(d.id)) for d in deliveries if d.state == "cancelled"}
     over |= {
         ("altered", str(edition))
         for edition in list_editions(context.ledger)
         if edition.state == "superseded" or (edition.period, edition.revision) in queued
     }
-    for kind, about in over & current.keys():
+    for kind, about in over & {(a.kind, a.about) for a in open_alerts(context.ledger)}:
         clear(context, kind, about)
-    for key, words in wanted.items():
-        if current.get(key) != words:
-            warn_operator(context, *key, *words)
 
 
-def warn_operator(context: Context, kind: str, about: str, summary: str, detail: str = "") -> None:
+def keep_alerts(context: Context, kinds: tuple[str, ...], wanted: Alerts) -> None:
+    """Of those kinds, exactly the wanted alerts stay open, unless a person has dismissed them."""
+    current = {(a.kind, a.about): (a.summary, a.detail) for a in open_alerts(context.ledger)}
+    rows = context.ledger.rows("SELECT detail FROM actions WHERE action = ?", _DISMISSED)
+    dismissed = {row["detail"] for row in rows}
+    for key in current.keys() - wanted.keys():
+        if key[0] in kinds:
+            clear(context, *key)
+    for key, (summary, detail) in wanted.items():
+        known = _cause_of(key[0], str(summary), detail) in dismissed
+        if not known and current.get(key) != (str(summary), detail):
+            warn_operator(context, *key, summary, detail)
+
+
+def dismiss_alert(context: Context, number: int, reason: str) -> None:
+    """It is raised again only if it would say something else. Nothing is sent or released."""
+    reason = checked_reason(reason)
+    alert = next((a for a in open_alerts(context.ledger) if a.id == number), None)
+    if alert is None:
+        raise RefusedError(N_("There is no alert %(id)s. `reporter status` lists them."), id=number)
+    if alert.kind not in DISMISSIBLE:
+        raise RefusedError(N_("That alert ends only when its cause is mended."))
+    with context.ledger.writing() as db:
+        clear_alert(db, context.actor, alert.kind, alert.about)
+        cause = _cause_of(alert.kind, alert.summary, alert.detail)
+        record(db, context.actor, _DISMISSED, alert.about, why=reason, detail=cause)
+
+
+def _cause_of(kind: str, summary: str, detail: str) -> str:
+    """The summary of unread files changes with each month, though the files are the same."""
+    return detail if kind == "unread" else summary
+
+
+def remind(context: Context, since: str) -> None:
+    """Operators are mailed again each alert that has grown a week older since that time."""
+
+    def weeks(alert: Alert, until: str) -> int:
+        age = dt.datetime.fromisoformat(until) - dt.datetime.fromisoformat(alert.at)
+        return max(age.days // REMINDER_DAYS, 0)
+
+    now = context.actor.stamp()
+    for alert in open_alerts(context.ledger):
+        if alert.kind != "calendar" and weeks(alert, now) > weeks(alert, since or now):
+            with context.ledger.writing() as db:
+                db.execute("UPDATE alerts SET told = '[]' WHERE id = ?", (alert.id,))
+
+
+def warn_operator(
+    context: Context, kind: str, about: str, summary: str | Message, detail: str = ""
+) -> None:
     with context.ledger.writing() as db:
         raise_alert(db, context.actor, kind, about, summary, detail)
 
@@ -62,14 +114,16 @@ def _alerts_due(context: Context) -> Alerts:
         elif name == due[-1] and name in latest and period.detail and latest[name].provisional:
             wanted["late", name] = (f"The edition for {name} went ahead. {period.detail}", "")
     for name, edition in latest.items():
-        scheduled = name in periods and periods[name].has_edition
-        causes = _causes(edition, name in issued)
-        if name in due[-1:] and _is_overdue(context, edition):
-            causes.append("it is overdue, and has gone to nobody")
+        scheduled, hold = name in periods and periods[name].has_edition, hold_on(context, edition)
         waits = edition.state == "draft" or needs_approval(context, edition)
-        if waits and (scheduled or name in issued) and causes:
-            summary = f"{edition} waits for a person: {'; '.join(causes)}."
-            wanted["draft", name] = (summary, edition.reason)
+        causes = _causes(edition, name in issued, hold) if waits or not hold else hold.reasons
+        if name in due and _is_overdue(context, edition):
+            causes.append(Message(N_("it is overdue, and has gone to nobody")))
+        if causes and ((waits and (scheduled or name in issued)) or (hold and not waits)):
+            values = {"edition": Verbatim(edition), "causes": join_messages(causes, "; ")}
+            summary = Message(N_("%(edition)s waits for a person: %(causes)s."), values)
+            details = [edition.reason, *map(str, hold.details if hold else ())]
+            wanted["draft", name] = (summary, " ".join(filter(None, details)))
     upcoming = shifted(last_due(schedule, context.now()), 1)
     if warning := calendar_warning(schedule, upcoming):
         wanted["calendar", ""] = (warning, "")
@@ -92,11 +146,11 @@ def _is_overdue(context: Context, edition: Edition) -> bool:
     return late and bool(addressees(ledger, settings, period))
 
 
-def _causes(edition: Edition, corrects: bool) -> list[str]:
-    causes = [
-        "the overall level is severe" if edition.level == "severe" else "",
-        edition.hold,
-        "it revises an earlier draft" if edition.revision > 1 and not corrects else "",
-        "it corrects an edition that was sent" if corrects else "",
-    ]
-    return [cause for cause in causes if cause]
+def _causes(edition: Edition, corrects: bool, hold: Hold | None) -> list[Message]:
+    causes = [Message(N_("the overall level is severe"))] * (edition.level == "severe")
+    causes += hold.reasons if hold else []
+    if corrects:
+        causes.append(Message(N_("it corrects an edition that was sent")))
+    elif edition.revision > 1:
+        causes.append(Message(N_("it revises an earlier draft")))
+    return causes

@@ -4,8 +4,10 @@ from reporter.archive.editions import Edition, list_editions
 from reporter.archive.ledger import record
 from reporter.delivery.deliveries import Delivery, list_deliveries, revisions_held
 from reporter.service.context import Context
+from reporter.service.holds import doubts_about_copy
 from reporter.service.periods import Period
 from reporter.service.signoff import needs_approval
+from reporter.service.staleness import unaccepted
 
 _UNSENT = "left unsent"
 
@@ -36,6 +38,13 @@ def ready_editions(context: Context, due: list[str], periods: dict[str, Period])
     return ready
 
 
+def queued_editions(context: Context) -> list[Edition]:
+    """Those that wait in the outbox and have reached nobody yet."""
+    pending = {(d.period, d.revision) for d in list_deliveries(context.ledger, state="pending")}
+    editions = list_editions(context.ledger)
+    return [e for e in editions if e.state == "approved" and (e.period, e.revision) in pending]
+
+
 def skip_sending(context: Context, edition: Edition, due: list[str]) -> None:
     """Note that nobody was there to get it, so a new recipient is not sent every old month."""
     if edition.state == "approved" and edition.period not in due[-1:]:
@@ -49,8 +58,14 @@ def pending_deliveries(context: Context) -> list[Delivery]:
     now, first = context.actor.stamp(), context.settings.schedule.first_period or ""
     # Approval may have been switched on since these were queued.
     held = {
-        (e.period, e.revision) for e in list_editions(context.ledger) if needs_approval(context, e)
+        (e.period, e.revision)
+        for e in list_editions(context.ledger)
+        if needs_approval(context, e) or unaccepted(context, e)
     }
     queued = list_deliveries(context.ledger, state="pending")
-    pending = [d for d in queued if (d.period, d.revision) not in held]
+    pending = [
+        d
+        for d in queued
+        if (d.period, d.revision) not in held and not doubts_about_copy(context, d)
+    ]
     return [d for d in pending if d.period >= first and not d.updated_at <= now < d.next_attempt]

@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import replace
 
+from bankrisk.levels import RANKS
 from reporter.analysis.freshness import months_covered
 from reporter.archive.editions import Edition, list_editions
 from reporter.archive.ledger import utc_text
@@ -10,12 +11,14 @@ from reporter.archive.levels import changed_levels, issued_levels, summary_level
 from reporter.archive.results import analyse_snapshot
 from reporter.archive.snapshot import data_digest, load_snapshot
 from reporter.archive.store import Store
+from reporter.archive.told import since_told
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset
 from reporter.messages import N_
 from reporter.service.calendar import cut_off_at, local_text, shifted
 from reporter.service.context import Context
 from reporter.service.making import make, make_unless_identical, making, take_snapshot
+from reporter.service.memory import told_by
 from reporter.service.periods import Period
 
 _NEVER = utc_text(dt.datetime(9999, 1, 1, tzinfo=dt.UTC))
@@ -71,7 +74,21 @@ def levels_revised(context: Context, dataset: Dataset, edition: Edition) -> int:
             failure = N_("The model %(name)s fails on today's data. %(reason)s")
             raise FailedError(failure, name=name, reason=result.reason)
     changes = changed_levels(issued_levels(store, manifest), summary_levels(analysis))
-    return int((changes["period"] == edition.period).sum())
+    changes = changes[changes["period"] == edition.period]
+    gone = since_told(analysis, told_by(context, edition), today.tables).gone
+    if any(item.kind != "bank" for item in gone):
+        # Nor is a file that was taken away: only what has worsened without it counts.
+        changes = changes[changes["after"].map(RANKS) > changes["before"].map(RANKS)]
+    return len(changes)
+
+
+def remake_held(context: Context, dataset: Dataset, edition: Edition) -> Edition | None:
+    """The next revision of a held draft, if anything that it was made from has changed."""
+    with making(context):
+        if list_editions(context.ledger, edition.period)[-1] != edition or edition.files.damage():
+            return None
+        made = make_unless_identical(context, take_snapshot(context, dataset, edition.period))
+    return made.edition if made.new else None
 
 
 def draft_revision(context: Context, dataset: Dataset, edition: Edition, reason: str) -> None:

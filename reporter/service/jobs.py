@@ -155,7 +155,11 @@ def perform(context: Context, job: Job) -> dict[str, Any]:
             return asdict(history.reproduce(context, given["period"], given.get("revision")))
         case "send":
             sent = signoff.send(
-                context, given["period"], given.get("reason", ""), given.get("revision")
+                context,
+                given["period"],
+                given.get("reason", ""),
+                given.get("revision"),
+                given.get("anyway", False),
             )
             return {"deliveries": [asdict(delivery) for delivery in sent]}
     if job.starts > 1:

@@ -20,13 +20,14 @@ from reporter.archive.editions import (
     recover,
 )
 from reporter.archive.manifest import Manifest, TamperedError
-from reporter.archive.snapshot import Snapshot
+from reporter.archive.snapshot import Snapshot, stored_told
+from reporter.archive.store import Store
 from reporter.delivery.deliveries import revisions_held, was_lost
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
 from reporter.messages import N_
-from reporter.service import review
+from reporter.service import memory, review, staleness
 from reporter.service.audiences import copies, unknown_banks
 from reporter.service.calendar import months_between, shifted
 from reporter.service.context import MAKING, Context, checked_reason
@@ -51,11 +52,10 @@ def run(context: Context, period: str | None = None) -> Made:
     if period is not None:
         checked_period(period)
     with making(context):
-        snapshot = todays_snapshot(context, period)
-        return replace(
-            make_unless_identical(context, snapshot),
-            undeliverable=_undeliverable(context, snapshot),
-        )
+        stamp, snapshot = staleness.current_stamp(context), todays_snapshot(context, period)
+        made = make_unless_identical(context, snapshot)
+        staleness.note_checked(context, made.edition, staleness.Staleness(stamp))
+        return replace(made, undeliverable=_undeliverable(context, snapshot))
 
 
 def regenerate(context: Context, period: str, reason: str, request: str | None = None) -> Made:
@@ -65,10 +65,10 @@ def regenerate(context: Context, period: str, reason: str, request: str | None =
         for edition in list_editions(context.ledger, period):
             if request is not None and edition.request == request:
                 return Made(edition, new=False)
-        snapshot = todays_snapshot(context, period)
-        return Made(
-            make(context, snapshot, reason, request), True, _undeliverable(context, snapshot)
-        )
+        stamp, snapshot = staleness.current_stamp(context), todays_snapshot(context, period)
+        edition = make(context, snapshot, reason, request)
+        staleness.note_checked(context, edition, staleness.Staleness(stamp))
+        return Made(edition, True, _undeliverable(context, snapshot))
 
 
 def backfill(context: Context, first: str, last: str) -> Iterator[Made]:
@@ -118,6 +118,7 @@ def take_snapshot(context: Context, dataset: Dataset, period: str) -> Snapshot:
     before = _readable_manifest(list_editions(context.ledger, shifted(period, -1)))
     gone = set(before.current_tables if before else ()) - set(current) - dataset.unreadable()
     cut = dataset.until(period)
+    gone -= set(memory.retirements(context, shifted(period, -1))["table"])
     return Snapshot(
         period=period,
         taken=context.now().replace(microsecond=0).astimezone(context.settings.schedule.zone),
@@ -129,6 +130,7 @@ def take_snapshot(context: Context, dataset: Dataset, period: str) -> Snapshot:
         copies=copies(context, cut, period),
         late_tables=tuple(sorted(gone.union(freshness.late_tables(dataset, period)))),
         current_tables=current,
+        told=memory.told_before(context, period),
     )
 
 
@@ -145,6 +147,10 @@ def make_unless_identical(context: Context, snapshot: Snapshot) -> Made:
     changed = [part for part, now in identity.items() if issued.identity[part] != now]
     if any(list(copy) not in issued.copies for copy in snapshot.copies):
         changed.append("audiences")
+    # A draft must follow what was sent or retired after it was made.
+    if latest.state == "draft" and issued.since:
+        told = stored_told(Store(context.workspace), issued.snapshot)
+        changed += ["what readers were last told"] * (told != snapshot.told and not changed)
     if not changed:
         return Made(latest, new=False)
     return Made(make(context, snapshot, f"Changed: {', '.join(changed)}."), new=True)

@@ -19,8 +19,10 @@ from reporter.delivery.outcomes import DeliveryError
 from reporter.delivery.restored import HELD, held_since
 from reporter.delivery.smtp import NO_SENDER, send_mail
 from reporter.errors import FailedError, RefusedError
-from reporter.messages import N_, Message
+from reporter.messages import N_, Message, join_messages
+from reporter.service import staleness
 from reporter.service.context import SENDING, Context, checked_reason
+from reporter.service.holds import doubts_about_copy, hold_on
 from reporter.settings.service import checked_address
 from reporter.workspace import checked_period
 
@@ -36,17 +38,19 @@ def approve(
         refusal = N_("%(edition)s has been followed by %(latest)s. Read and approve that one.")
         raise RefusedError(refusal, edition=edition, latest=latest)
     edition.files.verify()
-    if not edition.unsigned:
+    # One that went without sign-off may still have banks' copies held back.
+    if not edition.unsigned and not (edition.state == "sent" and hold_on(context, edition)):
         return edition
     involved = {name.casefold() for name in (edition.made_by, *edition.authors)}
     if context.settings.delivery.second_person and context.who.casefold() in involved:
         refusal = N_("%(who)s had a hand in %(edition)s, so someone else must approve it.")
         raise RefusedError(refusal, who=context.who, edition=edition)
+    state = "sent" if edition.state == "sent" else "approved"
     with context.ledger.writing() as db:
         changed = db.execute(
-            "UPDATE editions SET state = 'approved', approved_at = ?, approved_by = ? "
+            "UPDATE editions SET state = ?, approved_at = ?, approved_by = ? "
             "WHERE period = ? AND revision = ? AND state = ? AND approved_by IS NULL",
-            (context.actor.stamp(), context.who, period, edition.revision, edition.state),
+            (state, context.actor.stamp(), context.who, period, edition.revision, edition.state),
         )
         if not changed.rowcount:
             raise _changed_meanwhile(edition)
@@ -56,18 +60,27 @@ def approve(
 
 
 def send(
-    context: Context, period: str, reason: str = "", revision: int | None = None
+    context: Context,
+    period: str,
+    reason: str = "",
+    revision: int | None = None,
+    anyway: bool = False,
 ) -> list[Delivery]:
     """Deliver the month's edition to all who certainly lack it. Returns all its deliveries.
 
     If a ``revision`` is named, no other is sent in its place. It may be the one that readers hold,
-    as long as what has followed it is only a draft.
+    as long as what has followed it is only a draft. ``anyway`` sends one that is out of date.
     """
     reason = checked_reason(reason, required=False)
     with context.lock(SENDING):
         outbox = open_outbox(context)
         outbox.settle_interrupted()
         edition, recipients = _sendable(context, period, revision)
+        edition.files.verify()
+        if stale := staleness.unaccepted(context, edition, staleness.check(context, edition)):
+            if not anyway:
+                raise RefusedError(out_of_date(edition, stale))
+            staleness.accept(context, edition, stale, reason)
         release(context, edition, reason)
         with context.ledger.writing() as db:
             for delivery in _deliveries(context, edition):
@@ -76,7 +89,7 @@ def send(
                 elif delivery.state == "failed":
                     save(db, context.actor, replace(delivery, state="cancelled"))
         for delivery in _deliveries(context, edition):
-            if delivery.state == "pending":
+            if delivery.state == "pending" and not doubts_about_copy(context, delivery):
                 outbox.deliver(delivery)
     return _deliveries(context, edition)
 
@@ -108,6 +121,11 @@ def retry(context: Context, delivery_id: int, reason: str) -> Delivery:
         edition = find_edition(context.ledger, delivery.period, delivery.revision)
         if obstacle := needs_approval(context, edition):
             raise RefusedError(obstacle)
+        if doubts := doubts_about_copy(context, delivery):
+            refusal = N_("%(delivery)s is held until a person approves the edition.")
+            raise RefusedError(refusal, *doubts, delivery=delivery)
+        if stale := staleness.unaccepted(context, edition, staleness.check(context, edition)):
+            raise RefusedError(out_of_date(edition, stale))
         with context.ledger.writing() as db:
             outbox.requeue(db, delivery, reason)
         return outbox.deliver(replace(delivery, attempts=0))
@@ -175,11 +193,23 @@ def needs_approval(context: Context, edition: Edition) -> Message | None:
     """Why it may not be sent yet, if it may not."""
     if not edition.unsigned:
         return None
-    if edition.hold:
-        text = N_("%(edition)s is held for a person: %(cause)s.")
-        return Message(text, {"edition": str(edition), "cause": edition.hold})
+    if edition.hold and (hold := hold_on(context, edition)):
+        return held(edition, hold.reasons)
     unapproved = Message(N_("%(edition)s is not approved."), {"edition": str(edition)})
     return unapproved if context.settings.delivery.approval else None
+
+
+def held(edition: Edition, reasons: list[Message]) -> Message:
+    text = N_("%(edition)s is held for a person: %(cause)s.")
+    return Message(text, {"edition": str(edition), "cause": join_messages(reasons, "; ")})
+
+
+def out_of_date(edition: Edition, reasons: list[Message]) -> Message:
+    text = N_(
+        "%(held)s `reporter run --period %(key)s` makes a revision that is up to date; "
+        "`reporter send %(key)s --anyway` sends this one."
+    )
+    return Message(text, {"held": held(edition, reasons), "key": edition.period})
 
 
 def open_outbox(context: Context) -> Outbox:

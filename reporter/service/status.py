@@ -11,6 +11,7 @@ from reporter.errors import FailedError
 from reporter.service.calendar import due_at, last_due, shifted
 from reporter.service.context import SENDING, Context
 from reporter.service.fetching import Fetch, last_fetches
+from reporter.service.holds import hold_on
 from reporter.service.jobs import Job, list_jobs
 from reporter.service.periods import Period, due_periods, first_period, known_periods, started
 
@@ -20,6 +21,8 @@ class Status:
     """Times are UTC, as ISO 8601."""
 
     editions: list[Edition]
+    holds: dict[str, list[str]]
+    """By edition: why it, or a copy of it, waits for a person; then the details."""
     deliveries: list[Delivery]
     overdue: list[Period]
     """Due months that the scheduler has not made."""
@@ -36,7 +39,8 @@ class Status:
 def status(context: Context) -> Status:
     ledger, schedule, periods = context.ledger, context.settings.schedule, known_periods(context)
     editions = list_editions(ledger)
-    made = {edition.period for edition in editions}
+    made = {edition.period: edition for edition in editions}
+    latest = [e for e in editions if e == made[e.period] or e.state == "sent"]
     unseen = "Due. The scheduler has not come to it: run `reporter tick` or `reporter serve`."
     overdue = [
         periods.get(name) or Period(name, "waiting", unseen)
@@ -46,6 +50,7 @@ def status(context: Context) -> Status:
     upcoming = max(shifted(last_due(schedule, context.now()), 1), first_period(context))
     return Status(
         editions=editions,
+        holds={str(e): hold.lines() for e in latest if (hold := hold_on(context, e))},
         deliveries=_deliveries(context),
         overdue=overdue,
         alerts=open_alerts(ledger),

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import logging
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,20 +10,27 @@ from typing import TYPE_CHECKING
 from reporter.archive.editions import Edition, list_editions, needs_recovery, recover
 from reporter.archive.formats import json_digest
 from reporter.archive.ledger import utc_text
+from reporter.archive.manifest import TamperedError
 from reporter.delivery.addressees import addressees
 from reporter.delivery.deliveries import Delivery
 from reporter.delivery.operators import tell_operators
 from reporter.delivery.restored import HELD, held_since
 from reporter.errors import MessageError
-from reporter.service import signoff
-from reporter.service.attention import clear, review_alerts, warn_operator
+from reporter.messages import join_messages
+from reporter.service import signoff, staleness
+from reporter.service.attention import clear, keep_alerts, remind, review_alerts, warn_operator
 from reporter.service.context import MAKING, SCHEDULER, SENDING, Context
-from reporter.service.dispatch import pending_deliveries, ready_editions, skip_sending
+from reporter.service.dispatch import (
+    pending_deliveries,
+    queued_editions,
+    ready_editions,
+    skip_sending,
+)
 from reporter.service.fetching import fetch_all
+from reporter.service.holds import hold_on
 from reporter.service.periods import (
     Period,
     due_periods,
-    inputs_stamp,
     known_periods,
     note_start,
     save_period,
@@ -54,6 +62,7 @@ def tick(context: Context, dry_run: bool = False, fetch: bool = True) -> list[Ev
         note_start(context)
         events = _fetch(context) if fetch else []
         events += _Pass(context, dry_run).run()
+        remind(context, since=context.ledger.fact("last_pass"))
         context.ledger.set_fact("last_pass", context.actor.stamp())
         clear(context, "stopped")
         review_alerts(context)
@@ -78,7 +87,7 @@ class _Pass:
         self.context, self.dry_run = context, dry_run
         self.due, self.periods = due_periods(context), known_periods(context)
         # Taken before the files are read, so that a change in between is seen next time.
-        self.stamp = inputs_stamp(context)
+        self.stamp = staleness.current_stamp(context)
         self.events: list[Event] = []
         self.outbox = signoff.open_outbox(context)
 
@@ -119,12 +128,12 @@ class _Pass:
         editions = list_editions(context.ledger)
         issued = {edition.period for edition in editions if edition.state in ("approved", "sent")}
         issued |= {name for name, period in self.periods.items() if period.has_edition}
-        latest = list({e.period: e for e in editions if e.period in issued}.values())
-        latest = latest[-months:] if months else []
+        every = list({e.period: e for e in editions if e.period in issued}.values())
+        latest = every[-months:] if months else []
         # An edition can be approved long after the files last changed, so editions count too.
-        stamp = json_digest([self.stamp, [edition.seal for edition in latest]])
+        stamp = json_digest([self.stamp, [edition.seal for edition in every]])
         checked, _, again = context.ledger.fact("rechecked").partition(" ")
-        if not latest or (checked == stamp and (not again or self._awaits_retry(again))):
+        if not every or (checked == stamp and (not again or self._awaits_retry(again))):
             return
         faults = []
         for edition in latest:
@@ -135,6 +144,10 @@ class _Pass:
                 self.events.append(Event(edition.period, "not rechecked", faults[-1], failed=True))
         if self.dry_run:
             return
+        try:
+            self._alert_corrections(every)
+        except Exception as error:
+            faults.append(f"Earlier months: {_cause(error)}")
         context.ledger.set_fact("rechecked", f"{stamp} {self._retry_time() if faults else ''}")
         if faults:
             summary = "Issued editions could not be checked against today's data."
@@ -155,7 +168,8 @@ class _Pass:
                     skip_sending(context, edition, self.due)
                     continue
                 try:
-                    signoff.release(context, edition)
+                    if self._is_current(edition):
+                        signoff.release(context, edition)
                 except MessageError as error:
                     self.events.append(Event(edition.period, "not sent", str(error), failed=True))
                     summary = f"{edition} was not sent: it is no longer as it was made."
@@ -164,6 +178,10 @@ class _Pass:
             for period in list(self.periods.values()):
                 if period.state == "made" and period.period not in refused:
                     self._save(replace(period, state="done"))
+            for edition in queued_editions(context):
+                # Its deliveries report an edition that was altered.
+                with suppress(TamperedError):
+                    self._is_current(edition)
             for delivery in pending_deliveries(context):
                 self._report(self.outbox.deliver(delivery))
 
@@ -185,23 +203,52 @@ class _Pass:
             action = "kept" if before and before[-1].revision == edition.revision else "made"
             detail = f"{edition}: {edition.level}. {period.detail}"
             self.events.append(Event(name, action, detail.strip()))
+            if action == "made":
+                self._note_made(edition)
         elif period.state == "skipped":
             self.events.append(Event(name, "skipped", period.detail))
         return replace(period, stamp=self.stamp)
 
     def _recheck(self, edition: Edition) -> None:
-        from reporter.service.due import draft_revision, levels_revised
+        from reporter.service.due import draft_revision, levels_revised, remake_held
 
-        if count := levels_revised(self.context, self.dataset, edition):
+        held = edition.state == "draft" and edition.hold and edition.files.manifest().holds()
+        if held and not self.dry_run:
+            if made := remake_held(self.context, self.dataset, edition):
+                self.events.append(Event(edition.period, "revised", made.reason))
+                self._note_made(made)
+        elif count := levels_revised(self.context, self.dataset, edition):
             reason = f"New or revised data change {count} level{'s' * (count > 1)} of the month."
             if not self.dry_run:
                 draft_revision(self.context, self.dataset, edition, reason)
             action = "would revise" if self.dry_run else "revised"
             self.events.append(Event(edition.period, action, reason))
 
+    def _alert_corrections(self, issued: list[Edition]) -> None:
+        from reporter.service.corrections import correction_alerts
+
+        months = self.context.settings.schedule.recheck_months
+        wanted = correction_alerts(self.context, self.dataset, issued, months)
+        keep_alerts(self.context, ("revised", "unread", "overruled"), wanted)
+
+    def _note_made(self, edition: Edition) -> None:
+        staleness.note_checked(self.context, edition, staleness.Staleness(self.stamp))
+        if hold := hold_on(self.context, edition):
+            self.events.append(
+                Event(edition.period, "held", str(join_messages(hold.reasons, "; ")))
+            )
+
+    def _is_current(self, edition: Edition) -> bool:
+        context = self.context
+        found = staleness.check(context, edition, lambda: self.dataset, self.stamp)
+        if reasons := staleness.unaccepted(context, edition, found):
+            self.events.append(Event(edition.period, "held", str(join_messages(reasons, "; "))))
+        return not reasons
+
     def _list_sends(self) -> None:
         context = self.context
-        names = [edition.period for edition in ready_editions(context, self.due, self.periods)]
+        ready = ready_editions(context, self.due, self.periods)
+        names = [e.period for e in ready if not staleness.unaccepted(context, e)]
         if not context.settings.delivery.approval:
             names += [event.period for event in self.events if event.action == "would make"]
         recipients = [

@@ -17,7 +17,9 @@ LEAST_ROLE = {
         regenerate.show regenerate.revise regenerate.run regenerate.what_if editions.reproduce
         compare.explain review.comment review.override data.receive data.preview data.accept
         data.discard api.regenerate""",
-    "approver": "review.approve review.send review.retry review.dismiss",
+    "approver": """
+        review.approve review.send review.retry review.dismiss review.retire
+        review.dismiss_alert""",
 }
 NEEDS = {endpoint: role for role, names in LEAST_ROLE.items() for endpoint in names.split()}
 VALUES = {
@@ -29,6 +31,7 @@ VALUES = {
     "indicator": "index",
     "number": 1,
     "delivery": 1,
+    "alert": 1,
     "key": "0",
 }
 

@@ -1,31 +1,15 @@
 """The commands as a script sees them: streams, JSON and exit status."""
 
-import json
 import shutil
 import subprocess
 import sys
 
 import pytest
 
-from reporter.cli import main
 from reporter.service import signoff
 from tests.service.rig import BOARD, SEVERE
 
 DOCUMENTS = ("bulletin-2024-06-en.pdf", "heatmap-2024-06-en.xlsx")
-
-
-@pytest.fixture
-def reporter(rig, monkeypatch, capsys):
-    def call(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["reporter", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        printed = capsys.readouterr()
-        assert (stop.value.code or 0) == status, printed.err
-        return json.loads(printed.out) if "--json" in arguments else printed
-
-    monkeypatch.chdir(rig.workspace.root)
-    return call
 
 
 def test_the_monthly_routine(rig, reporter):

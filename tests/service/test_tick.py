@@ -2,8 +2,6 @@ import datetime as dt
 import sys
 from zoneinfo import ZoneInfo
 
-import pytest
-
 from reporter.analysis.runner import analyse
 from reporter.archive.editions import find_edition, list_editions
 from reporter.errors import FailedError
@@ -13,12 +11,6 @@ from reporter.service.status import status
 from tests.service.rig import BOARD, GUARDED, OPERATOR, SEVERE
 
 JUNE = "2024-06"
-
-
-@pytest.fixture
-def unattended(rig):
-    rig.configure(delivery={"approval": False, "operators": [OPERATOR]})
-    return rig
 
 
 def test_a_first_start_makes_only_the_month_last_due_and_later_catches_up(unattended):

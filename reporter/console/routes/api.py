@@ -13,6 +13,7 @@ from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.service import jobs
 from reporter.service.accounts import ANALYST, VIEWER
+from reporter.service.holds import hold_on
 
 routes = Blueprint("api", __name__, url_prefix="/api/v1")
 _EDITION = "period revision state level provisional made_at made_by reason approved_at approved_by"
@@ -65,7 +66,9 @@ def job(number: int) -> ResponseReturnValue:
 
 def _edition(entry: Edition) -> dict[str, Any]:
     url = url_for("api.edition", period=entry.period, revision=entry.revision)
-    return {name: getattr(entry, name) for name in _EDITION.split()} | {"url": url}
+    hold = hold_on(context(), entry)
+    more = {"url": url, "held": hold.lines() if hold else []}
+    return {name: getattr(entry, name) for name in _EDITION.split()} | more
 
 
 def _job(job: jobs.Job) -> dict[str, Any]:

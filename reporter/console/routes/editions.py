@@ -16,6 +16,7 @@ from reporter.delivery.deliveries import list_deliveries
 from reporter.publish.formats import copy_files
 from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.history import edition_files
+from reporter.service.holds import Hold, hold_on
 from reporter.service.what_if import list_what_ifs
 
 routes = Blueprint("editions", __name__)
@@ -27,6 +28,11 @@ routes.add_app_template_global(tomli_w.dumps, "as_toml")
 def entry_of(name: str) -> Edition | None:
     """The ledger's entry; a what-if has none."""
     return next((e for e in list_editions(context().ledger, name[:7]) if str(e) == name), None)
+
+
+@routes.app_template_global()
+def hold_of(entry: Edition) -> Hold | None:
+    return hold_on(context(), entry)
 
 
 @routes.app_template_global()

@@ -14,6 +14,7 @@ from reporter.errors import FailedError
 from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 from reporter.service import uploads
 from reporter.service.accounts import VIEWER
+from reporter.service.attention import DISMISSIBLE
 from reporter.service.calendar import last_due, shifted
 from reporter.service.status import status
 
@@ -41,7 +42,7 @@ def show() -> str:
     urgent = {alert.about for alert in standing.alerts if alert.kind == "draft"}
     urgent |= {entry.period for entry in standing.editions if entry.state == "sent"}
     # Drafts of months long past, as a backfill leaves them, wait for nobody.
-    drafts = [e for e in latest.values() if e.state == "draft"]
+    drafts = [e for e in latest.values() if e.state == "draft" or str(e) in standing.holds]
     return render_template(
         "now.html",
         status=standing,
@@ -50,6 +51,7 @@ def show() -> str:
         watchlist=_watchlist(edition) if edition else [],
         due=last_due(context().settings.schedule, context().now()),
         drafts=[e for e in drafts if e.period in urgent or e.period == max(latest)],
+        dismissible=DISMISSIBLE,
         uploads=uploads.waiting(context()),
         trouble=console().service.trouble(),
     )

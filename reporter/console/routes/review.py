@@ -15,8 +15,9 @@ from reporter.delivery.alerts import open_alerts
 from reporter.delivery.deliveries import list_deliveries
 from reporter.errors import RefusedError
 from reporter.messages import N_
-from reporter.service import advice, review, signoff
+from reporter.service import advice, attention, memory, review, signoff, staleness
 from reporter.service.accounts import ANALYST, APPROVER, VIEWER
+from reporter.service.context import checked_reason
 from reporter.workspace import checked_period
 
 routes = Blueprint("review", __name__)
@@ -55,6 +56,7 @@ def show(period: str) -> str:
         overrides=[o for o in review.overrides(context(), period) if o.period == period],
         behind=advice.lacks_latest_review(context(), entry),
         uploaded=any(a.action == "uploaded" and a.at >= entry.made_at for a in ledger.actions()),
+        touched=advice.may_be_out_of_date(context(), entry),
         blocked=signoff.needs_approval(context(), entry),
         audiences=sorted({"anonymous", *(to.audience for to in recipients)} - {"full"}),
         recipients=recipients,
@@ -117,7 +119,10 @@ def approve(period: str, revision: int) -> None:
         and "anyway" not in request.form
     ):
         raise RefusedError(UNSEEN)
-    signoff.approve(context(), period, revision, request.form.get("remark", ""))
+    remark = checked_reason(request.form.get("remark", ""), required=False)
+    entry = signoff.approve(context(), period, revision, remark)
+    if "anyway" in request.form:
+        staleness.accept(context(), entry, list(staleness.review_changes(context(), entry)), remark)
     notify(N_("Revision %(number)s is approved."), number=revision)
 
 
@@ -126,7 +131,27 @@ def approve(period: str, revision: int) -> None:
 @_from_review
 def send(period: str, revision: int) -> ResponseReturnValue:
     signoff.preview_send(context(), period, revision)
+    if "anyway" in request.form:
+        reason = checked_reason(request.form["reason"])
+        return queued("send", period=period, revision=revision, anyway=True, reason=reason)
     return queued("send", period=period, revision=revision)
+
+
+@routes.post("/review/<month:period>/retire")
+@needs(APPROVER)
+@_from_review
+def retire(period: str) -> None:
+    kind, _, name = request.form["what"].partition(" ")
+    memory.retire(context(), kind, name, request.form["reason"])
+    notify(N_("It is retired. The next revision says so."))
+
+
+@routes.post("/alerts/<int(max=999999999):alert>/dismiss")
+@needs(APPROVER)
+def dismiss_alert(alert: int) -> ResponseReturnValue:
+    attention.dismiss_alert(context(), alert, request.form["reason"])
+    notify(N_("The alert is dismissed."))
+    return redirect(url_for("now.show"), 303)
 
 
 @routes.post("/review/<month:period>/deliveries/<int(max=999999999):delivery>/retry")

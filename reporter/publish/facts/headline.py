@@ -8,6 +8,7 @@ from reporter.analysis.outcome import Analysis, Overall
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row
 from reporter.analysis.view import ModelView
+from reporter.publish.edition_info import SinceTold
 
 Movement = Literal["new", "lost", "same", "rose", "eased"]
 
@@ -18,6 +19,11 @@ def movement(level: str, before: str) -> Movement:
     if level == "no_data":
         return "lost"
     return "same" if level == before else "rose" if RANKS[level] > RANKS[before] else "eased"
+
+
+def was_sent(since: SinceTold | None, period: str, model: str, level: str) -> bool:
+    """Whether readers were last told that level, for that month."""
+    return since is None or (since.period, since.levels.get(model)) == (period, level)
 
 
 @dataclass(frozen=True)
@@ -32,12 +38,19 @@ class Headline:
     computed: str
 
 
-def headline(overall: Overall, now: Row, worst: ModelView | None) -> Headline:
+def headline(
+    overall: Overall, now: Row, worst: ModelView | None, since: SinceTold | None, last_month: str
+) -> Headline:
     move = "lost" if overall.level == "no_data" else movement(overall.level, overall.previous)
+    incomplete = bool(overall.missing) or bool(since and since.incomplete)
+    fewer = incomplete or bool(since and any(item.kind != "table" for item in since.gone))
+    # With a model or a bank missing, a lower level does not show that risk has eased.
+    unfounded = (move == "eased" and fewer) or not was_sent(
+        since, last_month, OVERALL, overall.previous
+    )
     return Headline(
-        # With a model missing, a lower level does not show that risk has eased.
-        movement="new" if move == "eased" and overall.missing else move,
-        at_least=bool(overall.missing) and overall.level in LEVELS[:-1],
+        movement="new" if unfounded and move != "lost" else move,
+        at_least=incomplete and overall.level in LEVELS[:-1],
         drivers=overall.drivers if now["level"] == now["computed"] else (),
         raised="all" if overall.raised == overall.judged else "some" if overall.raised else "none",
         capped=worst if worst and RANKS[worst.shown] > RANKS[now["computed"]] > NORMAL else None,

@@ -16,7 +16,7 @@ from reporter.analysis.result import ModelResult
 from reporter.audience import FULL, Audience
 from reporter.language import Language
 from reporter.publish.audience_copy import AudienceCopy
-from reporter.publish.edition_info import EditionInfo
+from reporter.publish.edition_info import EditionInfo, SinceTold
 from reporter.publish.redaction.clearance import Clearance
 from reporter.publish.redaction.declared import disclosed_result, disclosed_table, keeping
 from reporter.publish.redaction.peers import peer_table
@@ -101,7 +101,9 @@ def _with_values_of(results: Mapping[str, ModelResult], levels: pd.DataFrame) ->
 def _info(info: EditionInfo, audience: str, clearance: Clearance) -> EditionInfo:
     return keeping(
         info,
-        "period revision cut_off corrects compared late_tables what_if templates snapshot",
+        "period revision cut_off corrects compared new_rules late_tables what_if "
+        "templates snapshot",
+        since=info.since and _since(info.since, clearance),
         changes=tuple(
             keeping(change, "period model bank before after")
             for change in info.changes
@@ -113,6 +115,15 @@ def _info(info: EditionInfo, audience: str, clearance: Clearance) -> EditionInfo
             if audience in comment.cleared
         ),
     )
+
+
+def _since(since: SinceTold, clearance: Clearance) -> SinceTold:
+    """Other banks that have gone lose their codes, and their number."""
+    gone = (
+        item if item.kind != "bank" or item.name in clearance.banks else replace(item, name="")
+        for item in since.gone
+    )
+    return keeping(since, "period levels revised", gone=tuple(dict.fromkeys(gone)))
 
 
 def _setting(value: Any, bank: str) -> Any:
