@@ -2,7 +2,6 @@
 
 import datetime as dt
 import logging
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -27,7 +26,6 @@ from reporter.service.dispatch import (
     skip_sending,
 )
 from reporter.service.fetching import fetch_all
-from reporter.service.holds import hold_on
 from reporter.service.periods import (
     Period,
     due_periods,
@@ -179,9 +177,7 @@ class _Pass:
                 if period.state == "made" and period.period not in refused:
                     self._save(replace(period, state="done"))
             for edition in queued_editions(context):
-                # Its deliveries report an edition that was altered.
-                with suppress(TamperedError):
-                    self._is_current(edition)
+                self._is_current(edition)
             for delivery in pending_deliveries(context):
                 self._report(self.outbox.deliver(delivery))
 
@@ -202,7 +198,8 @@ class _Pass:
             edition = list_editions(context.ledger, name)[-1]
             action = "kept" if before and before[-1].revision == edition.revision else "made"
             detail = f"{edition}: {edition.level}. {period.detail}"
-            self.events.append(Event(name, action, detail.strip()))
+            held = f" Held: {edition.hold}." if edition.hold else ""
+            self.events.append(Event(name, action, detail.strip() + held))
             if action == "made":
                 self._note_made(edition)
         elif period.state == "skipped":
@@ -233,14 +230,14 @@ class _Pass:
 
     def _note_made(self, edition: Edition) -> None:
         staleness.note_checked(self.context, edition, staleness.Staleness(self.stamp))
-        if hold := hold_on(self.context, edition):
-            self.events.append(
-                Event(edition.period, "held", str(join_messages(hold.reasons, "; ")))
-            )
 
     def _is_current(self, edition: Edition) -> bool:
         context = self.context
-        found = staleness.check(context, edition, lambda: self.dataset, self.stamp)
+        try:
+            found = staleness.check(context, edition, lambda: self.dataset, self.stamp)
+        except TamperedError:
+            # Releasing or delivering it reports that.
+            return True
         if reasons := staleness.unaccepted(context, edition, found):
             self.events.append(Event(edition.period, "held", str(join_messages(reasons, "; "))))
         return not reasons

@@ -177,7 +177,7 @@ class DeliverySettings(Section):
     """Sign-off and sending."""
 
     approval: bool = True
-    """`false` sends without sign-off, except an edition with a failed model or with no level."""
+    """`false` sends without sign-off, except an edition that is held for doubtful data."""
     approval_days: float = Field(default=3, gt=0, le=28)
     """The operator is told when the month's due draft has waited this long for approval."""
     second_person: bool = False

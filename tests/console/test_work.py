@@ -6,7 +6,7 @@ from reporter.archive.editions import find_edition, list_editions
 from reporter.errors import RefusedError
 from reporter.language import Language
 from reporter.messages import Message
-from reporter.service import jobs, making, review
+from reporter.service import attention, corrections, jobs, making, review, signoff
 from reporter.service.what_if import list_what_ifs
 from tests.console.visiting import BOARD, PERIOD, SEVERE, components
 
@@ -168,3 +168,48 @@ def test_an_edition_can_be_reproduced(site):
     job = analyst.submit(analyst.open(f"/editions/{PERIOD}/r1"), "/reproduce")
     site.work()
     assert "The rebuilt files are identical." in analyst.open(job.path).text
+
+
+def test_a_hold_is_shown_with_its_cause_and_a_person_can_retire_what_has_gone(site, tmp_path):
+    site.configure(
+        recipients=[], delivery={"approval": False, "folders": [{"path": str(tmp_path)}]}
+    )
+    macro = site.workspace.data / "macro.csv"
+    macro.write_text("date,inflation\n2024-04,3\n2024-05,4\n")
+    making.run(site.context, "2024-05")
+    signoff.send(site.context, "2024-05")
+    macro.unlink()
+    making.run(site.context, PERIOD)
+    approver, cause = site.visitor("approver"), "in the last edition sent have gone"
+    listed = approver.client.get(f"/api/v1/editions/{PERIOD}", headers=site.bearer("viewer"))
+    assert cause in listed.json["held"][0]
+    assert cause in approver.open("/").text
+    assert "held" in approver.open("/editions").text
+    page = approver.open(f"{REVIEW}?lang=id")
+    assert "memuat tabel macro, yang kini hilang" in page.text
+    approver.submit(page, "/retire", what="table macro", reason="No longer published")
+    assert making.run(site.context, PERIOD).edition.hold == ""
+
+
+def test_an_edition_that_is_out_of_date_can_be_sent_as_it_stands(site, tmp_path):
+    site.configure(recipients=[], delivery={"folders": [{"path": str(tmp_path)}]})
+    (site.workspace.data / "payment_components-new.csv").write_text(components({PERIOD: SEVERE}))
+    approver = site.visitor("approver")
+    assert "Files or settings have changed" in approver.open(REVIEW).text
+    approver.submit(approver.open(REVIEW), "/approve")
+    with pytest.raises(RefusedError):
+        signoff.send(site.context, PERIOD)
+    page = approver.open(REVIEW)
+    assert "would now be severe, not normal" in page.text
+    approver.submit(page, "/send", anyway="1", reason="The new file is wrong")
+    site.work()
+    assert editions(site) == {"2024-06/r1": "sent"}
+
+
+def test_an_alert_is_shown_in_the_readers_language_until_an_approver_dismisses_it(site):
+    summary = Message(corrections.REVISED, {"month": PERIOD, "before": "normal", "after": "severe"})
+    attention.warn_operator(site.context, "revised", PERIOD, summary)
+    approver = site.visitor("approver")
+    page = approver.open("/?lang=id")
+    assert "Revisi data membuat Juni 2024" in page.text
+    assert "Revisi data" not in approver.submit(page, "/dismiss", reason="Known").text

@@ -12,7 +12,7 @@ from reporter.analysis.runner import combine
 from reporter.intake.dataset import Dataset
 from reporter.messages import Message
 from reporter.publish.bulletin import bulletin_html
-from reporter.publish.edition_info import LevelChange
+from reporter.publish.edition_info import Gone, LevelChange, SinceTold
 from reporter.publish.mail import mail_text
 from reporter.settings import Settings
 from reporter.workspace import bundled
@@ -136,3 +136,42 @@ def test_a_table_macro_that_knows_no_bare_names_is_given_whole_columns():
     {% endmacro %}"""
     text = words(made(toy_analysis(), own={"parts.html": own}))
     assert "Side text, Share percent, Inflow One. Two." in text
+
+
+@pytest.mark.parametrize(
+    ("audience", "language"), [("full", "en"), ("full", "id"), ("anonymous", "en")]
+)
+def test_all_that_differs_from_what_readers_were_told_is_on_page_one_and_in_the_mail(
+    snapshot, audience, language
+):
+    since = SinceTold(
+        "2024-05",
+        {"overall": "normal", "toy": "normal"},
+        (LevelChange("2024-05", "overall", "", "normal", "guarded"),) * 2,
+        (
+            *(Gone("table", "macro", "lost"), Gone("table", "prices", "retired")),
+            *(Gone("bank", code, "lost") for code in ("GS", "X1", "X2", "X3")),
+        ),
+    )
+    copy = made(toy_analysis(), audience, language, since=since, new_rules=True)
+    summary = mail_text(copy).decode().splitlines()[4]
+    assert summary == snapshot
+    front = (
+        bulletin_html(copy)[0].partition('<section class="front">')[2].partition("</section>")[0]
+    )
+    assert summary in " ".join(readable(front).split())
+    assert ("Goldman" in summary, "X1" in summary) == (audience == "full",) * 2
+
+
+@pytest.mark.parametrize(
+    ("month", "level", "moves"),
+    [
+        ("2024-05", "guarded", True),
+        ("2024-05", "normal", False),
+        ("2024-04", "guarded", False),
+        ("", "", False),
+    ],
+)
+def test_a_level_moves_only_from_one_that_readers_were_sent(month, level, moves):
+    since = SinceTold(month, {"overall": level, "toy": level}, (), ())
+    assert mail_text(made(toy_analysis(), since=since)).decode().count(" rose ") == 2 * moves
