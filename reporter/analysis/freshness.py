@@ -11,6 +11,8 @@ QUARTERLY, YEARLY = N_("quarterly"), N_("yearly")
 _MONTHS_A_STEP = {MONTHLY: 1, QUARTERLY: 3, YEARLY: 12}
 # One failing bank that stops reporting must not hold up the edition that would say so.
 _SHARE_OF_BANKS = 0.8
+# Of a usual month's days. The longest holidays take fewer.
+_SHARE_OF_DAYS = 0.5
 
 
 class _Calendar:
@@ -46,12 +48,22 @@ class _Calendar:
             return last < month.start_time or self._most_banks_in(month)
         if last < month.start_time or not self._most_banks_in(month):
             return False
+        # One mistyped date must not pass for the rest of the month.
+        if self.is_thin(month) and (self.dates > end).sum() < 2:
+            return False
         if self.dates[-1] > end:
             return True
         if frequency == WEEKLY:
             return (end - last).days < 7
         # The month's last weekday may be a holiday.
         return len(pd.bdate_range(last + pd.Timedelta(days=1), end)) <= 1
+
+    def is_thin(self, month: pd.Period) -> bool:
+        """Whether a daily or weekly table has begun the month, and has few of its usual days."""
+        days = self.until(month).to_period("M").value_counts().sort_index()
+        if len(days) < 2 or days.index[-1] != month:
+            return False
+        return bool(days.iloc[-1] < _SHARE_OF_DAYS * days.iloc[-4:-1].median())
 
     def _most_banks_in(self, month: pd.Period) -> bool:
         if "bank" not in self._table or not len(earlier := self.until(month - 1)):
@@ -97,6 +109,12 @@ def late_tables(dataset: Dataset, period: str) -> tuple[str, ...]:
         return ()
     begun = {name: c for name, c in judged.items() if len(c.until(month))}
     return tuple(name for name, calendar in begun.items() if not calendar.reached(month))
+
+
+def thin_tables(dataset: Dataset, period: str) -> list[str]:
+    """Tables in which a few days would stand for the whole month."""
+    month = pd.Period(period, "M")
+    return [name for name, c in _judged(_calendars(dataset)).items() if c.is_thin(month)]
 
 
 def months_covered(dataset: Dataset) -> tuple[str, str] | None:

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA, as_printed
+from reporter.analysis.plausibility.screening import screen
 from reporter.analysis.register import Register
+from reporter.analysis.totals import with_totals
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import ITEMS, LINK_ENDS, TOTALS
 from reporter.messages import N_
@@ -15,19 +17,24 @@ from reporter.settings import Settings
 
 MISSING_RETURN = N_("No return was filed for this month.")
 REPEATED_RETURN = N_("The return repeats the previous one exactly.")
+SET_ASIDE = N_("The month’s figures are suspect, and were set aside.")
 NOT_DUE = N_("The bank does not file monthly, and no return is due.")
 LOW_COVERAGE = N_("Too few banks reported.")
 PARTIAL_COVERAGE = N_("Provisional: some banks have not reported.")
+SILENCES = (MISSING_RETURN, REPEATED_RETURN, SET_ASIDE)
 
 
 class Inputs:
     """Monthly series have a ``PeriodIndex``. Panels are ``months`` × ``register.codes``."""
 
     def __init__(self, dataset: Dataset, settings: Settings, period: str) -> None:
-        self.dataset = dataset.until(period)
+        self.as_filed = dataset.until(period)
+        screened = screen(self.as_filed, settings)
+        self.dataset, self.set_aside = screened.dataset, screened.set_aside
+        self.reopened = screened.reopened
         self.settings = settings
         self.period = pd.Period(period, "M")
-        tables = self.dataset.tables
+        tables = self.as_filed.tables
         starts = [t["date"].min() for name, t in tables.items() if "date" in t and name != "events"]
         self.months = pd.period_range(min(starts, default=self.period), self.period, freq="M")
         codes = {
@@ -106,7 +113,50 @@ class Inputs:
 
     @cached_property
     def repeated(self) -> pd.DataFrame:
-        return (self._pivot("repeated") == 1).astype(bool)
+        return (self._pivot("repeated") == 1).astype(bool) | self._returns_set_aside("repeated")
+
+    @cached_property
+    def filed(self) -> pd.DataFrame:
+        """Where a return came, usable or not."""
+        return self._pivot("repeated").notna()
+
+    @cached_property
+    def silent(self) -> pd.DataFrame:
+        """Open banks that have filed before, and whose latest due return is missing or unusable."""
+        notes = self.return_notes
+        unusable = (notes != "").astype(float).mask(notes == NOT_DUE).ffill() == 1
+        return unusable & self.expected(self.filed)
+
+    @cached_property
+    def unseen(self) -> pd.DataFrame:
+        """Open banks of the register that have never filed, once returns have begun.
+
+        One that is known by its share price alone, and is not systemic, owes none.
+        """
+        owes = ~self._has_begun("prices") | self._has_begun("positions") | self.register.systemic()
+        begun = self.filed.cummax()
+        unseen = self.register.listed() & self.is_open & owes & ~begun
+        return unseen.where(begun.any(axis=1), False, axis=0)
+
+    @cached_property
+    def mostly_unseen(self) -> pd.Series:
+        """The months in which the returns cannot stand for the register, whatever banks' sizes."""
+        unseen = self.unseen.sum(axis=1) > self.expected(self.filed).sum(axis=1)
+        return unseen & self.settings.data.set_aside
+
+    def _has_begun(self, table: str) -> pd.DataFrame:
+        first = self.as_filed.table(table).groupby("bank")["date"].min()
+        begun = self.months.end_time.to_numpy()[:, None] >= first.to_numpy()
+        return self._on_grid(pd.DataFrame(begun, self.months, first.index))
+
+    def _returns_set_aside(self, kind: str = "") -> np.ndarray:
+        rows = self.set_aside
+        rows = rows[(rows["table"] == "balance_sheets") & rows["whole"]]
+        rows = rows[rows["kind"] == kind] if kind else rows
+        grid = np.zeros((len(self.months), len(self.register.codes)), dtype=bool)
+        months = self.months.get_indexer(pd.Index(rows["period"]))
+        grid[months, self.register.codes.get_indexer(pd.Index(rows["bank"]))] = True
+        return grid
 
     def panel(self, item: str) -> pd.DataFrame:
         """A balance-sheet column; NaN where the return is missing or repeated, or the bank shut."""
@@ -129,9 +179,11 @@ class Inputs:
     @cached_property
     def return_notes(self) -> pd.DataFrame:
         """Why a bank's return cannot be used in a month, or ""."""
-        causes = np.where(self._pivot("repeated").isna(), 1, 2 * self.repeated.to_numpy(int))
+        causes = np.where(self.filed, 2 * self.repeated.to_numpy(int), 1)
         causes[(causes == 1) & self._between_returns()] = 3
-        notes = np.array(["", MISSING_RETURN, REPEATED_RETURN, NOT_DUE], dtype=object)[causes]
+        causes[(causes == 0) & self._returns_set_aside()] = 4
+        texts = ["", MISSING_RETURN, REPEATED_RETURN, NOT_DUE, SET_ASIDE]
+        notes = np.array(texts, dtype=object)[causes]
         return pd.DataFrame(notes, self.months, self.register.codes, dtype=object)
 
     @cached_property
@@ -143,7 +195,7 @@ class Inputs:
     def _between_returns(self) -> np.ndarray:
         """A bank whose last three returns came a quarter or more apart owes none in between."""
         month = np.arange(len(self.months), dtype=float)[:, None]
-        filed = pd.DataFrame(np.where(self._pivot("repeated").notna(), month, np.nan))
+        filed = pd.DataFrame(np.where(self.filed, month, np.nan))
         gap = filed - filed.ffill().shift()
         step = pd.DataFrame(np.minimum(gap, gap.ffill().shift()))
         if self.settings.levels.returns_stand:
@@ -181,7 +233,9 @@ class Inputs:
 
     def with_coverage(self, ranks: pd.Series, coverage: pd.Series) -> tuple[pd.Series, pd.Series]:
         """A system's ranks and notes, once the banks that did not report are allowed for."""
-        share = as_printed(coverage.reindex(ranks.index).fillna(0), 3)
+        coverage = coverage.reindex(ranks.index).fillna(0)
+        coverage = coverage.mask(self.mostly_unseen.reindex(ranks.index, fill_value=False), 0)
+        share = as_printed(coverage, 3)
         rules = self.settings.data
         unknown = (share < rules.minimum_coverage) & (ranks < ELEVATE)
         partial = (share < rules.provisional_coverage) & (ranks != NO_DATA)
@@ -221,13 +275,3 @@ class Inputs:
         known = pd.DataFrame({"value": observed, "until": until}).set_axis(observed.index + lag)
         known = known.reindex(self.months).ffill()
         return known["value"].where(known["until"] >= self.months.asi8).rename(column)
-
-
-def with_totals(items: pd.DataFrame) -> pd.DataFrame:
-    """Fill each total that is not given from its parts, where all of them are."""
-    totals = {}
-    for total, parts in TOTALS.items():
-        if all(part in items for part in parts):
-            summed = items[list(parts)].sum(axis=1, skipna=False)
-            totals[total] = items[total].fillna(summed) if total in items else summed
-    return items.assign(**totals)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, RANKS, SEVERE
 from reporter.analysis.declaration import Model, Role
-from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN
+from reporter.analysis.inputs import SILENCES
 from reporter.analysis.outcome import Overall, Override
 from reporter.analysis.result import ModelResult, level_rows
 from reporter.messages import N_
@@ -15,6 +15,7 @@ from reporter.messages import N_
 OVERALL = "overall"
 AT_LEAST = N_("At least this level: a model that usually runs has none.")
 MODEL_MISSING = N_("A model that usually runs has no level, and the rest are normal.")
+TOO_DOUBTFUL = N_("Too much is missing or suspect to call the system normal.")
 NO_MODEL = N_("No model has a level.")
 SIGNALS_ALONE = N_("Judged on warning signals alone, with no run or stress-test level.")
 NOT_ALL_MODELS = N_("Not every model has the data to judge this bank.")
@@ -33,12 +34,17 @@ def combined_levels(
     period: str,
     overrides: Sequence[Override],
     by_role: bool = True,
+    never_normal: pd.Series | None = None,
 ) -> pd.DataFrame:
     """The models' rows and the overall ones. An override of a model carries into the overall."""
     rows = pd.concat([result.levels for result in results.values()], ignore_index=True)
     rows = _overridden(rows.assign(driver=""), overrides)
     summary = rows[rows["indicator"] == ""]
     system = _system_rows(_system_ranks(summary, results, period), results, models)
+    if never_normal is not None:
+        doubted = system["period"].isin(never_normal.index[never_normal].astype(str))
+        doubted &= system["level"] == "normal"
+        system.loc[doubted, ["level", "note"]] = ["no_data", TOO_DOUBTFUL]
     banks = _bank_rows(summary[summary["bank"] != ""], results, models, by_role)
     overall = _overridden(pd.concat([system, *banks], ignore_index=True), overrides)
     return pd.concat([overall, rows], ignore_index=True)
@@ -165,7 +171,7 @@ def _bank_rows(
     cause = notes.to_numpy(dtype=object)[np.take_along_axis(causes, first_gap, axis=0)[0]]
     text = np.where(level == NO_DATA, MODEL_MISSING if failed else cause, text)
     # That a bank has stopped reporting matters at any level.
-    for silence in (MISSING_RETURN, REPEATED_RETURN):
+    for silence in SILENCES:
         if silence in notes:
             silent = ((causes == notes.get_loc(silence)) & (ranks == NO_DATA)).any(axis=0)
             text[silent] = silence

@@ -21,6 +21,12 @@ class Register:
         """Months × banks; all False where the user marks none."""
         return self._history("systemic", False).astype(bool)
 
+    def listed(self) -> pd.DataFrame:
+        """Months × banks: whether the table has a row for the bank by then."""
+        since = self._rows.drop_duplicates("bank").set_index("bank")["since"]
+        later = since.reindex(self.codes).to_numpy() > self._months.end_time.to_numpy()[:, None]
+        return pd.DataFrame(~later & self.codes.isin(since.index), self._months, self.codes)
+
     def closed(self) -> pd.Series:
         """The month in which each closed or merged bank left."""
         left = self._last("closed")

@@ -12,6 +12,7 @@ from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
 from reporter.analysis.record import record_tables
+from reporter.analysis.plausibility.judgement import doubts, never_normal, with_causes
 from reporter.analysis.result import ModelResult, held_up, without_level
 from reporter.analysis.standing import standing_since, with_standing_levels
 from reporter.analysis.watchlist import bank_table, group_table, member_table, watchlist
@@ -46,7 +47,7 @@ def combine(
     inputs = Inputs(dataset, settings, period)
     overrides = tuple(override for override in overrides if override.period <= period)
     models = {name: model for name, model in models_for(settings).items() if name in results}
-    levels = combined_levels(results, models, period, overrides, settings.levels.by_role)
+    levels = combined_levels(results, models, period, overrides, settings.levels.by_role, never_normal(inputs))
     if settings.levels.returns_stand:
         levels = levels.assign(as_of=standing_since(levels, inputs))
     banks = bank_table(inputs)
@@ -73,6 +74,7 @@ def combine(
         members=member_table(inputs),
         track_record=record["track_record"],
         track_record_summary=record["track_record_summary"],
+        doubts=doubts(inputs),
     )
 
 
@@ -101,6 +103,7 @@ def _run(model: Model, inputs: Inputs) -> ModelResult:
     if result.status == "absent":
         reason = result.reason or Message(model.needs)
         return without_level(model.name, inputs.period, "absent", reason, model.needs)
+    result = with_causes(result, inputs, model.reads)
     # Own indicators carry their returns themselves, since some rest on monthly series instead.
     on_returns = "balance_sheets" in model.reads and model.role is not Role.LIMIT
     return with_standing_levels(result, inputs) if on_returns else result

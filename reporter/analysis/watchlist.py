@@ -7,7 +7,7 @@ import pandas as pd
 
 from bankrisk.levels import GUARDED, LEVELS, NO_DATA, RANKS, level_names
 from reporter.analysis.declaration import Model, Role
-from reporter.analysis.inputs import MISSING_RETURN, REPEATED_RETURN, Inputs
+from reporter.analysis.inputs import SILENCES, Inputs
 from reporter.analysis.overall import OVERALL, OVERRIDDEN, USUAL_MONTHS
 from reporter.messages import N_
 
@@ -15,7 +15,7 @@ CLOSED = N_("The bank has closed or merged.")
 NOT_JUDGED = N_("No model covers the bank any longer.")
 # A bank of this share of the system is listed at any level above normal.
 LARGE_SHARE = 0.05
-_NEWS = (MISSING_RETURN, REPEATED_RETURN, OVERRIDDEN)
+_NEWS = (*SILENCES, OVERRIDDEN)
 
 
 def bank_table(inputs: Inputs) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def watchlist(
             float
         ),
         rank=rows["level"].map(RANKS).astype(float),
-        silent=rows["note"].isin([MISSING_RETURN, REPEATED_RETURN]).astype(float),
+        silent=rows["note"].isin(SILENCES).astype(float),
     )
 
     def grid(column: str) -> pd.DataFrame:

@@ -17,6 +17,7 @@ EARLIER_RULES: dict[int, dict[str, Any]] = {
             "covar": "guarded",
         },
         "levels.overall_ceilings": {"early_warning": "elevate", "stress_test": "severe"},
+        "data.set_aside": False,
         "levels.by_role": False,
         "levels.returns_stand": False,
         "fragility.enabled": False,

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from reporter.intake.dataset import Fault
     from reporter.service.checking import Checked
 
+_DOUBTS_SHOWN = 12
 _SHOWN_OF_A_KIND = 10
 
 
@@ -117,6 +118,11 @@ def check(
                 "tables": checked.coverage.to_dict("records"),
                 "files": [asdict(file) for file in checked.survey.dataset.files],
                 "faults": [_as_json(fault) for fault in checked.faults],
+                "doubts": [
+                    {**vars(doubt), "message": str(doubt.message), "edition": month}
+                    for month, doubts in checked.doubts.items()
+                    for doubt in doubts
+                ],
                 "draft": checked.draft,
             }
         )
@@ -158,11 +164,20 @@ def _print_report(checked: "Checked", every: bool) -> None:
     if checked.bank_readers:
         typer.echo()
         print_table(("Recipient", "Sees bank", ""), checked.bank_readers)
+    for month, doubts in checked.doubts.items():
+        if doubts:
+            typer.echo(f"\nDoubts about the edition for {month}, the gravest first:")
+        shown = doubts if every else doubts[:_DOUBTS_SHOWN]
+        for doubt in shown:
+            typer.echo(f"  {'holds the edition' if doubt.holds_edition else 'caveat'}: {doubt.message}")
+        if len(doubts) > len(shown):
+            typer.echo(f"  And {len(doubts) - len(shown)} more, which --all lists.")
     errors = [fault for fault in checked.faults if fault.severity == "error"]
     others, left_out = digest(
         checked.faults[len(errors) :], sys.maxsize if every else _SHOWN_OF_A_KIND
     )
-    typer.echo("\nFaults, the worst first:" if checked.faults else "\nNo faults were found.")
+    if checked.faults or not any(checked.doubts.values()):
+        typer.echo("\nFaults, the worst first:" if checked.faults else "\nNo faults were found.")
     for fault in (*errors, *others):
         typer.echo(f"  {fault.severity}: {fault}")
     if left_out:

@@ -16,6 +16,7 @@ KINDS = {
     "no_date": N_("No dates"),
     "key": N_("Blank key"),
     "date": N_("Unclear date"),
+    "no_rows": N_("No rows"),
     "unit_slip": N_("Possible slip of unit"),
     "large_fall": N_("Large fall"),
     "repeated_return": N_("Repeated return"),

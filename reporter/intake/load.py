@@ -14,7 +14,7 @@ from reporter.intake.meaning.records import Piece
 from reporter.intake.merge import merge, revision_table, with_schema_types
 from reporter.intake.problems import excerpt, problem
 from reporter.intake.reading import Reading, read_file, source_for
-from reporter.intake.schema import ITEMS
+from reporter.intake.schema import ITEMS, TABLES
 from reporter.intake.spellings import Spellings
 from reporter.intake.vocabulary import OF_A_BANK
 from reporter.messages import N_, Message, Progress, quiet
@@ -26,6 +26,7 @@ UNASSIGNED = N_(
     "it a table in config/reporter.toml."
 )
 NOT_DATA = N_("This kind of file cannot be read. Save it as CSV or xlsx.")
+NO_ROWS = N_("The file has no rows.")
 MATCHED = N_('"%(written)s" was taken for %(meant)s.')
 TWO_UNITS = N_(
     "Amounts are stated in different units (%(units)s). Set unit under [data] in "
@@ -118,6 +119,10 @@ def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
             pieces.setdefault(piece.table, []).append((name, piece))
             faults += _spelling_faults(piece, respelled, name)
         files += [SourceFile(name, table, reading.sha256, *span) for table, span in spans.items()]
+        table = reading.input.table
+        if reading.sha256 and table in TABLES and TABLES[table].is_series and not (reading.pieces or reading.problems):
+            period = reading.input.period
+            faults.append(Fault("warning", "no_rows", Message(NO_ROWS), table, name, period=period))
         for table, found in reading.problems:
             # Dated, so that a fault in next month's file does not affect this month's edition.
             period = spans[table][0] if table in spans else reading.input.period(settings.sources)

@@ -40,6 +40,7 @@ class EditionView:
         self.report, self.data = report.model_dump(), copy.settings.data.model_dump()
         self.classification = report.classification or copy.language.gettext(CONFIDENTIAL)
         self.overall, self.faults = analysis.overall, analysis.faults
+        self.doubts = analysis.doubts
         self.chief_faults = digest(analysis.faults, per_kind=2)[0]
         self.overrides = [o for o in analysis.overrides if o.period == self.period]
         self.has_overrides = bool(analysis.overrides)

@@ -9,9 +9,12 @@ from typing import Literal
 import pandas as pd
 
 from reporter.analysis.declaration import Model
-from reporter.analysis.freshness import freshness, late_tables, latest_complete_period
+from reporter.analysis.freshness import freshness, late_tables, latest_complete_period, months_covered
 from reporter.analysis.indicators.sources import unknown_columns
+from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
+from reporter.analysis.plausibility.doubt import Doubt
+from reporter.analysis.plausibility.judgement import doubts
 from reporter.analysis.result import ModelResult
 from reporter.analysis.runner import run_models
 from reporter.intake.dataset import Dataset, Fault
@@ -47,6 +50,8 @@ class Checked:
     waiting_for: tuple[str, ...]
     """The tables that the month after ``period`` still lacks."""
     faults: tuple[Fault, ...]
+    doubts: dict[str, tuple[Doubt, ...]]
+    """By month: ``period``, and the next if its figures have begun to come."""
     draft: str
     """``[[sources]]`` entries for the files that need one."""
     survey: Survey
@@ -85,10 +90,19 @@ def check_workspace(
         coverage=_coverage(dataset, period),
         waiting_for=late_tables(dataset, str(pd.Period(period, "M") + 1)) if period else (),
         faults=worst_first(faults),
+        doubts=_doubts(dataset, settings, period),
         draft=draft_sources(found.readings, settings),
         survey=found,
         bank_readers=bank_readers(context, dataset, period or ""),
     )
+
+
+def _doubts(dataset: Dataset, settings: Settings, period: str | None) -> dict[str, tuple[Doubt, ...]]:
+    span = months_covered(dataset)
+    if span is None:
+        return {}
+    months = [period, str(pd.Period(period, "M") + 1)] if period else [span[1]]
+    return {month: doubts(Inputs(dataset, settings, month)) for month in months if month <= span[1]}
 
 
 def _readiness(

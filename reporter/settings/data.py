@@ -22,6 +22,8 @@ class DataSettings(Section):
     """Under this share a system level is no data, unless it is already elevate or worse."""
     absent_months: int = Field(12, ge=1)
     """For how long a bank that stopped reporting, and is not closed, still counts as missing."""
+    set_aside: bool = True
+    """Keep suspect figures from the models, and doubt an edition whose data are incomplete."""
 
     @model_validator(mode="after")
     def _coverage_in_order(self) -> Self:

@@ -4,7 +4,8 @@ import datetime as dt
 
 import pandas as pd
 
-from reporter.analysis.inputs import Inputs, with_totals
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.totals import with_totals
 from reporter.analysis.stress_test.sources import from_positions
 from reporter.settings.bank_runs import BankRunsSettings
 

@@ -19,7 +19,8 @@ from bankrisk.methods.early_warning.indicators import (
     weighted,
 )
 from reporter.analysis.adapting import options_like
-from reporter.analysis.inputs import Inputs, with_totals
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.totals import with_totals
 from reporter.intake.schema import ITEMS, TOTALS
 from reporter.settings.early_warning import EarlyWarningSettings
 

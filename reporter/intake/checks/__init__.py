@@ -1,4 +1,4 @@
-"""Warnings about suspect figures. The figures themselves are kept.
+"""Warnings about suspect figures. ``analysis/plausibility`` decides which to set aside.
 
 A fault is dated at the first month in which it could be seen, and uses no later data.
 """

@@ -24,7 +24,7 @@ FRACTION_OF_BANK = N_(
 FRACTION = N_("%(month)s: %(item)s is %(shown)s. It should be in percent: 12.5, not 0.125.")
 FRACTION_IN_LIST = N_("No %(item)s is above 1. It should be in percent: 12.5, not 0.125.")
 NOT_A_FRACTION = N_("%(month)s: %(item)s is %(shown)s, but should lie between 0 and 1.")
-_SIZES = {
+SIZES = {
     "balance_sheets": ITEMS,
     "system": ITEMS,
     "positions": ("amount",),
@@ -34,20 +34,20 @@ _SIZES = {
 }
 # Items below this share of the bank's largest can move a thousandfold for real.
 _MATERIAL = 0.05
-_STEADY = 1.25
+STEADY = 1.25
 _FIRST_FIGURES = 3
 
 
 def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Findings]:
-    for table, names in _SIZES.items():
+    for table, names in SIZES.items():
         if table in tables and (items := [name for name in names if name in tables[table]]):
             rows = tables[table]
-            found = _slips(rows, items, rules.slip_factor, together=names is ITEMS)
+            found = jumps(rows, items, rules.slip_factor, together=names is ITEMS)
             yield Findings("unit_slip", table, SLIP_OF_BANK if "bank" in rows else SLIP, found)
     yield from _fractions(tables, rules)
 
 
-def _slips(rows: pd.DataFrame, items: list[str], factor: float, together: bool) -> pd.DataFrame:
+def jumps(rows: pd.DataFrame, items: list[str], factor: float, together: bool) -> pd.DataFrame:
     """For each bank and date, the largest item that left a steady level by about a thousand."""
     banks = pd.factorize(rows["bank"])[0] if "bank" in rows else np.zeros(len(rows), dtype=int)
     values = rows[items].where(rows[items] > 0)
@@ -61,8 +61,8 @@ def _slips(rows: pd.DataFrame, items: list[str], factor: float, together: bool) 
         power = times.apply(np.log10) / 3
         material = larger.ge(_MATERIAL * larger.max(axis=1), axis=0)
         earlier_move = (before / before.groupby(banks).shift()).apply(np.log)
-        steady = ~(earlier_move.abs() > np.log(_STEADY))
-        exact = (power - power.round()).abs() < np.log10(_STEADY) / 3
+        steady = ~(earlier_move.abs() > np.log(STEADY))
+        exact = (power - power.round()).abs() < np.log10(STEADY) / 3
         slipped &= (material & steady & exact) | whole.to_numpy()[:, None]
     at = np.flatnonzero(slipped.any(axis=1))
     item = larger.where(slipped, 0).to_numpy()[at].argmax(axis=1)
@@ -79,6 +79,7 @@ def _slips(rows: pd.DataFrame, items: list[str], factor: float, together: bool) 
             before=picked(before),
             times=[int(float(f"{min(ratio, 1e30):.1g}")) for ratio in picked(times)],
             size=picked(larger),
+            moved=slipped.sum(axis=1).to_numpy()[at],
         )
     )
 

@@ -1,9 +1,11 @@
 """All that qualifies an edition's levels, the gravest first."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from reporter.analysis.outcome import Override
+from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.view import ModelView
 from reporter.language import Language
 
@@ -12,13 +14,15 @@ if TYPE_CHECKING:
 
 
 class Caveat(NamedTuple):
-    kind: Literal["failed", "no_level", "override", "late", "unread", "paper", "model"]
+    kind: Literal["doubt", "failed", "no_level", "override", "late", "unread", "paper", "model"]
     about: ModelView | Override | list[str]
     """A list holds the names of tables, files or models."""
     text: str = ""
 
 
 def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
+    doubts = [(d, Caveat("doubt", [d.table], language.say(d.message))) for d in _told(e)]
+    yield from (caveat for doubt, caveat in doubts if doubt.holds_edition)
     yield from (Caveat("failed", m) for m in e.models if m.status == "failed")
     yield from (Caveat("no_level", m) for m in e.ran if m.level == "no_data")
     yield from (Caveat("override", o) for o in e.overrides if not o.bank)
@@ -26,6 +30,7 @@ def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
         yield Caveat("late", list(e.late_tables))
     if unread := sorted({fault.file for fault in e.faults if fault.severity == "error"}):
         yield Caveat("unread", unread)
+    yield from (caveat for doubt, caveat in doubts if not doubt.holds_edition)
     if paper := [m.name for m in e.ran if m.method == "paper"]:
         yield Caveat("paper", paper)
     for m in e.ran:
@@ -35,3 +40,14 @@ def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
             yield Caveat("model", m, note)
     for m in e.by_weight:
         yield from (Caveat("model", m, language.say(caveat)) for caveat in m.caveats)
+
+
+def _told(e: "EditionView") -> Iterator[Doubt]:
+    """A bank is named in the doubt. Where many share one, only the gravest and the reader are."""
+    summed_up = {(doubt.kind, doubt.table) for doubt in e.doubts if not doubt.bank}
+    for doubt in e.doubts:
+        if not doubt.bank:
+            yield doubt
+        elif doubt.holds_edition or e.bank or (doubt.kind, doubt.table) not in summed_up:
+            values = {**doubt.message.values, "bank": e.name_of(doubt.bank)}
+            yield replace(doubt, message=replace(doubt.message, values=values))

@@ -76,7 +76,7 @@ def _analysis(analysis: Analysis, clearance: Clearance) -> Analysis:
         faults=(),
         files=(),
         doubts=tuple(
-            keeping(doubt, "kind table period bank message")
+            keeping(doubt, "kind table period bank message holds_edition")
             for doubt in analysis.doubts
             if doubt.bank in clearance.banks and clearance.messages([doubt.message])
         ),
