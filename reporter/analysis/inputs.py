@@ -11,7 +11,7 @@ from reporter.analysis.plausibility.screening import screen
 from reporter.analysis.register import Register
 from reporter.analysis.totals import with_totals
 from reporter.intake.dataset import Dataset
-from reporter.intake.schema import ITEMS, LINK_ENDS, TOTALS
+from reporter.intake.schema import ITEMS, LINK_ENDS
 from reporter.messages import N_
 from reporter.settings import Settings
 

@@ -47,7 +47,9 @@ def combine(
     inputs = Inputs(dataset, settings, period)
     overrides = tuple(override for override in overrides if override.period <= period)
     models = {name: model for name, model in models_for(settings).items() if name in results}
-    levels = combined_levels(results, models, period, overrides, settings.levels.by_role, never_normal(inputs))
+    levels = combined_levels(
+        results, models, period, overrides, settings.levels.by_role, never_normal(inputs)
+    )
     if settings.levels.returns_stand:
         levels = levels.assign(as_of=standing_since(levels, inputs))
     banks = bank_table(inputs)

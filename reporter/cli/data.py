@@ -169,7 +169,9 @@ def _print_report(checked: "Checked", every: bool) -> None:
             typer.echo(f"\nDoubts about the edition for {month}, the gravest first:")
         shown = doubts if every else doubts[:_DOUBTS_SHOWN]
         for doubt in shown:
-            typer.echo(f"  {'holds the edition' if doubt.holds_edition else 'caveat'}: {doubt.message}")
+            typer.echo(
+                f"  {'holds the edition' if doubt.holds_edition else 'caveat'}: {doubt.message}"
+            )
         if len(doubts) > len(shown):
             typer.echo(f"  And {len(doubts) - len(shown)} more, which --all lists.")
     errors = [fault for fault in checked.faults if fault.severity == "error"]

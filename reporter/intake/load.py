@@ -26,7 +26,7 @@ UNASSIGNED = N_(
     "it a table in config/reporter.toml."
 )
 NOT_DATA = N_("This kind of file cannot be read. Save it as CSV or xlsx.")
-NO_ROWS = N_("The file has no rows.")
+NO_ROWS = N_("The file has no rows. Fill it in, or remove it if the table is not used.")
 MATCHED = N_('"%(written)s" was taken for %(meant)s.')
 TWO_UNITS = N_(
     "Amounts are stated in different units (%(units)s). Set unit under [data] in "
@@ -120,7 +120,12 @@ def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
             faults += _spelling_faults(piece, respelled, name)
         files += [SourceFile(name, table, reading.sha256, *span) for table, span in spans.items()]
         table = reading.input.table
-        if reading.sha256 and table in TABLES and TABLES[table].is_series and not (reading.pieces or reading.problems):
+        if (
+            reading.sha256
+            and table in TABLES
+            and TABLES[table].is_series
+            and not (reading.pieces or reading.problems)
+        ):
             period = reading.input.period
             faults.append(Fault("warning", "no_rows", Message(NO_ROWS), table, name, period=period))
         for table, found in reading.problems:

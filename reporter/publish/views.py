@@ -127,6 +127,12 @@ class EditionView:
             bank: ", ".join(self.model(n).title for n in names) for bank, names in found.items()
         }
 
+    def bank_label(self, code: str) -> str:
+        """Its name, with the code under which the files have it."""
+        banks = self._copy.analysis.banks
+        name = next(iter(banks.loc[banks["bank"] == code, "name"]), code)
+        return code if name == code else f"{name} ({code})"
+
     @cached_property
     def caveats(self) -> list[Caveat]:
         return list(caveats(self, self._copy.language))

@@ -9,7 +9,12 @@ from typing import Literal
 import pandas as pd
 
 from reporter.analysis.declaration import Model
-from reporter.analysis.freshness import freshness, late_tables, latest_complete_period, months_covered
+from reporter.analysis.freshness import (
+    freshness,
+    late_tables,
+    latest_complete_period,
+    months_covered,
+)
 from reporter.analysis.indicators.sources import unknown_columns
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
@@ -97,7 +102,9 @@ def check_workspace(
     )
 
 
-def _doubts(dataset: Dataset, settings: Settings, period: str | None) -> dict[str, tuple[Doubt, ...]]:
+def _doubts(
+    dataset: Dataset, settings: Settings, period: str | None
+) -> dict[str, tuple[Doubt, ...]]:
     span = months_covered(dataset)
     if span is None:
         return {}

@@ -5,8 +5,8 @@ import datetime as dt
 import pandas as pd
 
 from reporter.analysis.inputs import Inputs
-from reporter.analysis.totals import with_totals
 from reporter.analysis.stress_test.sources import from_positions
+from reporter.analysis.totals import with_totals
 from reporter.settings.bank_runs import BankRunsSettings
 
 # A country that keeps each holiday, and its name there.

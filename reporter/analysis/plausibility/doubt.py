@@ -7,7 +7,6 @@ from reporter.messages import Message
 
 # The gravest first.
 Kind = Literal[
-    "no_rows",
     "coverage",
     "silent_systemic",
     "unit_slip",

@@ -71,10 +71,6 @@ def _has_fractions(inputs: Inputs) -> bool:
 
 def _of_tables(inputs: Inputs) -> Iterator[Doubt]:
     month = inputs.period
-    empty = {f.table for f in inputs.dataset.faults if f.kind == "no_rows"}
-    for table in sorted(empty - set(inputs.dataset.tables)):
-        # Whether readers have seen that table is for the ledger to say.
-        yield _doubt("no_rows", wording.NO_ROWS, table, month)
     for table in thin_tables(inputs.as_filed, str(month)):
         yield _doubt("coverage", wording.FEW_DAYS, table, month, holds=True)
     if _has_fractions(inputs):
@@ -144,7 +140,9 @@ def _of_silence(inputs: Inputs) -> Iterator[Doubt]:
     positions = inputs.as_filed.table("positions")
     if len(positions):
         last = positions.groupby("bank")["date"].max().dt.to_period("M")
-        owed = inputs.is_open.iloc[-1] & (inputs.weights.iloc[-1].notna() | inputs.weights.isna().all(axis=None))
+        owed = inputs.is_open.iloc[-1] & (
+            inputs.weights.iloc[-1].notna() | inputs.weights.isna().all(axis=None)
+        )
         lacking = owed.index[owed].difference(last.index[last == last.max()])
         if last.max() == month and _matter(inputs, lacking):
             yield _doubt("coverage", wording.BANKS_MISSING, "positions", month, holds=True)

@@ -91,7 +91,7 @@ def _kinds(name: str, rows: pd.DataFrame, items: list[str], settings: Settings) 
     sound = rows
     is_return = name in ("balance_sheets", "system", "positions")
     if name != "prices":
-        negated = rows[items].sum(axis=1) < 0
+        negated = rows[[item for item in items if item != "equity"]].sum(axis=1) < 0
         deposits = rows[rows.columns.intersection(["deposits", *TOTALS["deposits"]])]
         sound = mark("negated", negated | (deposits.sum(axis=1) < 0))
     if name == "payment_components":
@@ -151,4 +151,6 @@ def _reopened(dataset: Dataset) -> tuple[Dataset, pd.Series]:
     banks = banks.assign(closed=when.where(moved, banks.get("closed", when)))
     if "merged_into" in banks:
         banks["merged_into"] = banks["merged_into"].mask(moved & when.isna(), "")
-    return replace(dataset, tables={**dataset.tables, "banks": banks}), closed[left.index[left.isna()]]
+    return replace(dataset, tables={**dataset.tables, "banks": banks}), closed[
+        left.index[left.isna()]
+    ]

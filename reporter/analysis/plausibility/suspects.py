@@ -12,6 +12,8 @@ _FAR = 30
 SEVERAL = 3
 # A bank that enters at this many times the size of at least as many others together has slipped.
 _DOMINANT = 5
+# Of the return's largest item.
+_MAIN_ITEM = 0.25
 _DECIMALS = range(-3, 5)
 # Of a whole return: a smaller change is no change, and rounding explains no larger one.
 _NO_CHANGE, _MOST_ROUNDING = 1e-6, 0.01
@@ -39,7 +41,11 @@ def slipped(
     leeway = np.log10(np.where(lone_fall, STEADY, max(1000 / factor, STEADY))) / 3
     starts = starts[((power - power.round()).abs() < leeway) & (power.round() != 0)]
     if together and len(starts):
-        starts = starts[~_grew_to_size(rows, items, starts)]
+        size = rows[items].max(axis=1)
+        was = size.groupby(rows["bank"]).ffill().groupby(rows["bank"]).shift()[starts.index]
+        # A lesser item may come from next to nothing, or go to it.
+        gross = (starts["value"] > 2 * was) | (starts["before"] >= _MAIN_ITEM * was)
+        starts = starts[gross & ~_grew_to_size(rows, size, starts)]
     starts = pd.concat([entered, starts]).sort_index(kind="stable")
     # One round for each slip of the bank that has the most.
     while len(starts):
@@ -72,9 +78,8 @@ def _dominant_entries(rows: pd.DataFrame, items: list[str]) -> pd.DataFrame:
     return first[["bank"]].assign(item=item, value=size[dominant], before=size[dominant] / 1000)
 
 
-def _grew_to_size(rows: pd.DataFrame, items: list[str], starts: pd.DataFrame) -> pd.Series:
-    """A new bank that rises towards the usual size was a shell, or it was its start that slipped."""
-    size = rows[items].max(axis=1)
+def _grew_to_size(rows: pd.DataFrame, size: pd.Series, starts: pd.DataFrame) -> pd.Series:
+    """A new bank that rises towards the usual size was a shell, or slipped at its start."""
     usual = size.groupby(rows["date"]).transform("median").groupby(rows["bank"]).shift()
     young = rows.groupby("bank").cumcount() <= SEVERAL
     nearer = (starts["value"] * starts["before"]) ** 0.5 < usual[starts.index]

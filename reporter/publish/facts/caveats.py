@@ -8,6 +8,7 @@ from reporter.analysis.outcome import Override
 from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.view import ModelView
 from reporter.language import Language
+from reporter.messages import Message
 
 if TYPE_CHECKING:
     from reporter.publish.views import EditionView
@@ -21,7 +22,7 @@ class Caveat(NamedTuple):
 
 
 def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
-    doubts = [(d, Caveat("doubt", [d.table], language.say(d.message))) for d in _told(e)]
+    doubts = [(d, Caveat("doubt", [d.table], language.say(m))) for d, m in _told(e)]
     yield from (caveat for doubt, caveat in doubts if doubt.holds_edition)
     yield from (Caveat("failed", m) for m in e.models if m.status == "failed")
     yield from (Caveat("no_level", m) for m in e.ran if m.level == "no_data")
@@ -42,12 +43,12 @@ def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
         yield from (Caveat("model", m, language.say(caveat)) for caveat in m.caveats)
 
 
-def _told(e: "EditionView") -> Iterator[Doubt]:
-    """A bank is named in the doubt. Where many share one, only the gravest and the reader are."""
+def _told(e: "EditionView") -> Iterator[tuple[Doubt, Message]]:
+    """With banks by name. Where many share a doubt, only the gravest and the reader are named."""
     summed_up = {(doubt.kind, doubt.table) for doubt in e.doubts if not doubt.bank}
     for doubt in e.doubts:
         if not doubt.bank:
-            yield doubt
+            yield doubt, doubt.message
         elif doubt.holds_edition or e.bank or (doubt.kind, doubt.table) not in summed_up:
-            values = {**doubt.message.values, "bank": e.name_of(doubt.bank)}
-            yield replace(doubt, message=replace(doubt.message, values=values))
+            values = {**doubt.message.values, "bank": e.bank_label(doubt.bank)}
+            yield doubt, replace(doubt.message, values=values)
