@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import ELEVATE, NO_DATA, as_printed
+from bankrisk.levels import ELEVATE, NO_DATA, NORMAL, as_printed
 from reporter.analysis.plausibility.screening import screen
 from reporter.analysis.register import Register
 from reporter.analysis.totals import with_totals
@@ -228,14 +228,14 @@ class Inputs:
     def coverage(self, reported: pd.DataFrame) -> pd.Series:
         """The share of the expected banks, by last known size, that reported in each month."""
         sizes = self.weights.where(self.expected(reported))
-        total = sizes.sum(axis=1)
+        total = sizes.sum(axis=1).mask(self.mostly_unseen)
         return (sizes.where(self._on_grid(reported)).sum(axis=1) / total.where(total > 0)).fillna(0)
 
     def with_coverage(self, ranks: pd.Series, coverage: pd.Series) -> tuple[pd.Series, pd.Series]:
         """A system's ranks and notes, once the banks that did not report are allowed for."""
-        coverage = coverage.reindex(ranks.index).fillna(0)
-        coverage = coverage.mask(self.mostly_unseen.reindex(ranks.index, fill_value=False), 0)
-        share = as_printed(coverage, 3)
+        share = as_printed(coverage.reindex(ranks.index).fillna(0), 3)
+        unseen = self.mostly_unseen.reindex(ranks.index, fill_value=False)
+        share = np.where(unseen & (ranks <= NORMAL), 0, share)
         rules = self.settings.data
         unknown = (share < rules.minimum_coverage) & (ranks < ELEVATE)
         partial = (share < rules.provisional_coverage) & (ranks != NO_DATA)

@@ -119,15 +119,6 @@ def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
             pieces.setdefault(piece.table, []).append((name, piece))
             faults += _spelling_faults(piece, respelled, name)
         files += [SourceFile(name, table, reading.sha256, *span) for table, span in spans.items()]
-        table = reading.input.table
-        if (
-            reading.sha256
-            and table in TABLES
-            and TABLES[table].is_series
-            and not (reading.pieces or reading.problems)
-        ):
-            period = reading.input.period
-            faults.append(Fault("warning", "no_rows", Message(NO_ROWS), table, name, period=period))
         for table, found in reading.problems:
             # Dated, so that a fault in next month's file does not affect this month's edition.
             period = spans[table][0] if table in spans else reading.input.period(settings.sources)
@@ -140,6 +131,8 @@ def combine(readings: Sequence[Reading], settings: Settings) -> Survey:
         tables[table] = with_schema_types(table, merged)
         changes += replaced
         faults += _unit_faults(table, parts)
+    # A new workspace has nothing but blank sheets.
+    faults += _empty_files(readings, settings) if tables else ()
     revisions = revision_table(changes)
     faults += revision_faults(revisions, settings.intake)
     faults += check_tables(tables, settings.intake)
@@ -158,6 +151,16 @@ def _implied_banks(implied: list[pd.DataFrame], own: list[Piece]) -> Piece | Non
     if frame.empty or frame.columns.intersection(list(OF_A_BANK)).empty:
         return None
     return Piece("banks", changes_only(frame))
+
+
+def _empty_files(readings: Sequence[Reading], settings: Settings) -> Iterator[Fault]:
+    for reading in readings:
+        file, empty = reading.input, not (reading.pieces or reading.problems)
+        if empty and reading.sha256 and file.table in TABLES and TABLES[file.table].is_series:
+            period = file.period(settings.sources)
+            yield Fault(
+                "warning", "no_rows", Message(NO_ROWS), file.table, file.file, period=period
+            )
 
 
 def _months(frame: pd.DataFrame) -> tuple[str, str]:

@@ -16,13 +16,14 @@ from reporter.intake.schema import ITEMS, TOTALS
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import findings_bytes
 from reporter.publish.redaction import copy_for
-from reporter.publish.sentences import sentences_of
+from reporter.publish.sentences import frame_sentences
+from reporter.publish.templating import environment
 from reporter.settings import Settings, parse_settings
 from reporter.simulation import simulate
 from reporter.workspace import Workspace
 
 MONTH = "2023-10"
-LARGE, SMALL, OTHER = "SB02", "SB11", "SB08"
+LARGE, SMALL, OTHER = "SB02", "SB08", "SB09"
 DEPOSITS = list(TOTALS["deposits"])
 NOT_AMOUNTS = ["car", "interconnectedness", "interbank_count"]
 
@@ -286,7 +287,7 @@ def test_a_silent_systemic_bank_bars_normal_and_is_named_only_to_those_who_may_k
     info = EditionInfo(MONTH, 1, dt.datetime(2023, 11, 10, tzinfo=dt.UTC))
 
     def caveats(audience):
-        return sentences_of(copy_for(audience, "en", found, info, Settings())).caveats
+        return frame_sentences(environment(copy_for(audience, "en", found, info, Settings()))).caveats
 
     assert "Simulated Bank 02" in caveats("full")[0]
     assert "Simulated Bank 02" in caveats(f"bank:{LARGE}")[0]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.analysis.freshness import thin_tables
-from reporter.analysis.inputs import SET_ASIDE, Inputs
+from reporter.analysis.inputs import NOT_DUE, REPEATED_RETURN, SET_ASIDE, Inputs
 from reporter.analysis.plausibility import wording
 from reporter.analysis.plausibility.doubt import Doubt, Kind
 from reporter.analysis.result import ModelResult
@@ -91,7 +91,7 @@ def _matter(inputs: Inputs, banks: pd.Index) -> bool:
 def _of_figures(inputs: Inputs) -> Iterator[Doubt]:
     aside = inputs.set_aside.drop_duplicates(["table", "period", "bank"])
     systemic, watched = inputs.register.systemic().iloc[-1], inputs.is_watched.iloc[-1]
-    aside = aside[aside["bank"].isin(["", *watched.index[watched]])]
+    aside = aside[aside["bank"].map(watched).ne(False)]
     for table, rows in aside.groupby("table"):
         name = _users_name(str(table))
         # Between quarterly figures, the doubt about the last ones stands.
@@ -121,11 +121,13 @@ def _of_figures(inputs: Inputs) -> Iterator[Doubt]:
 
 def _of_silence(inputs: Inputs) -> Iterator[Doubt]:
     month, table = inputs.period, "balance_sheets"
+    if inputs.register.codes.empty:
+        return
     systemic, unseen = inputs.register.systemic().iloc[-1], inputs.unseen.iloc[-1]
     silent = inputs.silent.iloc[-1]
-    aside = inputs.set_aside[inputs.set_aside["period"] == month]
     # A return that was set aside has a doubt of its own.
-    told = silent.index.isin(aside.loc[aside["table"] == table, "bank"])
+    notes = inputs.return_notes
+    told = notes.mask(notes == NOT_DUE).ffill().iloc[-1].isin([REPEATED_RETURN, SET_ASIDE])
     months = (inputs.silent | inputs.unseen)[::-1].astype(int).cumprod().sum()
     for bank in silent.index[(silent | unseen) & systemic & ~told]:
         since = month - int(months[bank]) + 1

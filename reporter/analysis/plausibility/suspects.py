@@ -26,7 +26,8 @@ def slipped(
 ) -> pd.Series:
     """Rows in another unit than the bank's earlier ones, from the slip until its correction.
 
-    Where a fall ``may_run``, one of few items must be by almost exactly a power of 1,000.
+    Where a fall ``may_run``, it must take more than deposits with it, or be by almost exactly a
+    power of 1,000.
     """
     found = pd.Series(False, rows.index)
     entered = _dominant_entries(rows, items) if together else pd.DataFrame()
@@ -37,7 +38,8 @@ def slipped(
         return found
     starts = jumps(rows[rows["bank"].isin(banks)], items, factor, together)
     power = np.log10(starts["value"] / starts["before"]) / 3
-    lone_fall = may_run & (power < 0) & (starts["moved"] < SEVERAL)
+    deposits = sum(item.endswith("deposits") for item in items)
+    lone_fall = may_run & (power < 0) & (starts["moved"] <= max(deposits, SEVERAL - 1))
     leeway = np.log10(np.where(lone_fall, STEADY, max(1000 / factor, STEADY))) / 3
     starts = starts[((power - power.round()).abs() < leeway) & (power.round() != 0)]
     if together and len(starts):
@@ -99,12 +101,14 @@ def copied(rows: pd.DataFrame, items: list[str]) -> pd.Series:
     for decimals in _DECIMALS:
         one, other = now[near] * 10.0**decimals, last[near] * 10.0**decimals
         rounded = _is_whole(one) != _is_whole(other)
-        same[near] |= rounded & (np.abs(one - other) <= 0.5 + 1e-6).all(axis=1)
-    again = np.flatnonzero(rows.assign(size=now.sum(axis=1)).duplicated(["bank", "size"]))
-    if len(again):
-        # Round figures recur by chance.
-        precise = np.vectorize(lambda x: float(f"{x:.2g}") != x)(now[again]).sum(axis=1) >= SEVERAL
-        same[again] |= precise & rows.duplicated(["bank", *items]).to_numpy()[again]
+        same[near] |= rounded & (np.abs(one - other) <= 1).all(axis=1)
+    # Single precision forgives the last digits that a spreadsheet changes.
+    hashes = pd.util.hash_pandas_object(pd.DataFrame(now.astype(np.float32)), index=False)
+    again = np.flatnonzero(rows[["bank"]].assign(hash=hashes.to_numpy()).duplicated())
+    # Round figures recur by chance.
+    figures = np.abs(now[again])
+    two_digits = figures / 10 ** (np.floor(np.log10(np.where(figures > 0, figures, 1))) - 1)
+    same[again] |= (np.abs(two_digits - two_digits.round()) > 1e-6).sum(axis=1) >= SEVERAL
     return pd.Series(same, rows.index)
 
 
