@@ -11,8 +11,8 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
-from reporter.analysis.record import record_tables
 from reporter.analysis.plausibility.judgement import doubts, never_normal, with_causes
+from reporter.analysis.record import record_tables
 from reporter.analysis.result import ModelResult, held_up, without_level
 from reporter.analysis.standing import standing_since, with_standing_levels
 from reporter.analysis.watchlist import bank_table, group_table, member_table, watchlist

@@ -83,7 +83,7 @@ def test_thin_coverage_cannot_give_a_green(rank, coverage, expected, note):
 
 def test_a_closure_is_not_known_before_it_happens():
     banks = pd.DataFrame({"bank": ["A"], "closed": ENDS[[5]]})
-    tables = {"banks": banks, "balance_sheets": returns(A=range(1, 13))}
+    tables = {"banks": banks, "balance_sheets": returns(A=range(1, 7))}
     assert inputs(period="2020-05", **tables).register.closed().empty
     assert inputs(**tables).is_open["A"].tolist() == [True] * 5 + [False] * 7
 

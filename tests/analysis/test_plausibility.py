@@ -125,7 +125,8 @@ def test_a_slip_swamps_no_weight_however_long_it_lasts(calm, first):
     (doubt,) = doubts(inputs)
     assert (doubt.kind, doubt.bank, doubt.period) == ("unit_slip", SMALL, first)
     assert doubt.holds_bank_copy
-    assert not doubt.holds_edition
+    # A bank that never had a sound return might be of any size.
+    assert doubt.holds_edition == (first == "2022-07")
 
 
 def test_other_banks_are_judged_as_if_the_slipped_return_had_not_come(calm):
@@ -287,7 +288,9 @@ def test_a_silent_systemic_bank_bars_normal_and_is_named_only_to_those_who_may_k
     info = EditionInfo(MONTH, 1, dt.datetime(2023, 11, 10, tzinfo=dt.UTC))
 
     def caveats(audience):
-        return frame_sentences(environment(copy_for(audience, "en", found, info, Settings()))).caveats
+        return frame_sentences(
+            environment(copy_for(audience, "en", found, info, Settings()))
+        ).caveats
 
     assert "Simulated Bank 02" in caveats("full")[0]
     assert "Simulated Bank 02" in caveats(f"bank:{LARGE}")[0]
