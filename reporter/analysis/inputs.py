@@ -28,13 +28,13 @@ class Inputs:
     """Monthly series have a ``PeriodIndex``. Panels are ``months`` × ``register.codes``."""
 
     def __init__(self, dataset: Dataset, settings: Settings, period: str) -> None:
-        self.as_filed = dataset.until(period)
-        screened = screen(self.as_filed, settings)
+        self.unscreened = dataset.until(period)
+        screened = screen(self.unscreened, settings)
         self.dataset, self.set_aside = screened.dataset, screened.set_aside
         self.reopened = screened.reopened
         self.settings = settings
         self.period = pd.Period(period, "M")
-        tables = self.as_filed.tables
+        tables = self.unscreened.tables
         starts = [t["date"].min() for name, t in tables.items() if "date" in t and name != "events"]
         self.months = pd.period_range(min(starts, default=self.period), self.period, freq="M")
         codes = {
@@ -145,7 +145,7 @@ class Inputs:
         return unseen & self.settings.data.set_aside
 
     def _has_begun(self, table: str) -> pd.DataFrame:
-        first = self.as_filed.table(table).groupby("bank")["date"].min()
+        first = self.unscreened.table(table).groupby("bank")["date"].min()
         begun = self.months.end_time.to_numpy()[:, None] >= first.to_numpy()
         return self._on_grid(pd.DataFrame(begun, self.months, first.index))
 

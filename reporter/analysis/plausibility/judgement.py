@@ -71,7 +71,7 @@ def _has_fractions(inputs: Inputs) -> bool:
 
 def _of_tables(inputs: Inputs) -> Iterator[Doubt]:
     month = inputs.period
-    for table in thin_tables(inputs.as_filed, str(month)):
+    for table in thin_tables(inputs.unscreened, str(month)):
         yield _doubt("coverage", wording.FEW_DAYS, table, month, holds=True)
     if _has_fractions(inputs):
         yield _doubt("fraction", wording.FRACTION, "instruments", month, holds=True)
@@ -95,7 +95,7 @@ def _of_figures(inputs: Inputs) -> Iterator[Doubt]:
     for table, rows in aside.groupby("table"):
         name = _users_name(str(table))
         # Between quarterly figures, the doubt about the last ones stands.
-        filed = pd.PeriodIndex(inputs.as_filed.table(str(table))["date"].unique(), freq="M")
+        filed = pd.PeriodIndex(inputs.unscreened.table(str(table))["date"].unique(), freq="M")
         filed = filed.unique().sort_values()
         if inputs.period.ordinal - filed[-1].ordinal >= inputs.settings.data.absent_months:
             continue
@@ -139,7 +139,7 @@ def _of_silence(inputs: Inputs) -> Iterator[Doubt]:
         holds = bool(unseen.sum() / inputs.is_open.iloc[-1].sum() >= _MOST_UNSEEN)
         yield _doubt("coverage", wording.BANKS_UNSEEN, table, month, holds=holds)
 
-    positions = inputs.as_filed.table("positions")
+    positions = inputs.unscreened.table("positions")
     if len(positions):
         last = positions.groupby("bank")["date"].max().dt.to_period("M")
         owed = inputs.is_open.iloc[-1] & (
