@@ -152,7 +152,8 @@ def _overrides(book: Book, page: Page) -> None:
     if not book.analysis.overrides:
         return
     keys = ["period", "model", "bank"]
-    rows = pd.DataFrame(book.analysis.overrides).drop_duplicates(keys, keep="last")
+    rows = pd.DataFrame(book.analysis.overrides).drop(columns="computed")
+    rows = rows.drop_duplicates(keys, keep="last")
     affected = levels[levels["period"].isin(rows["period"]) & (levels["indicator"] == "")]
     rows = rows.merge(affected[[*keys, "computed"]], on=keys).sort_values(keys, ascending=False)
     reasons = [" — ".join(filter(None, pair)) for pair in rows[["reason", "author"]].values]
