@@ -50,6 +50,9 @@ class _OneModel(types.ModuleType):
     def MODELS(self):
         return {"payment_index": import_module("reporter.analysis.payment_index.declaration").MODEL}
 
+    def models_for(self, settings):
+        return self.MODELS
+
 
 def _freeze(when, module, name, nth):
     *path, last = name.split(".")
