@@ -129,8 +129,8 @@ def _alerts_due(context: Context) -> Alerts:
         wanted["calendar", ""] = (warning, "")
     # Which clock is right cannot be known, and starting earlier could mail years of editions.
     if not schedule.first_period and (start := started(context)) > upcoming:
-        summary = f"Nothing is due before {start}: the clock was ahead then, or is behind now."
-        wanted["calendar", "start"] = (summary, "Set the clock, or schedule.first_period.")
+        warning = f"Nothing is due before {start}: the clock was ahead then, or is behind now."
+        wanted["calendar", "start"] = (warning, "Set the clock, or schedule.first_period.")
     return wanted
 
 
