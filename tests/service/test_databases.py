@@ -232,7 +232,7 @@ def test_an_entry_that_is_removed_leaves_no_old_figures_or_alert(rig, sqlite):
 def test_a_stored_result_is_named_for_its_table(tmp_path, table):
     for number in (1, 2):
         file = InputFile(tmp_path, fetching._file(table, number).removeprefix("data/"))
-        assert (file.table, file.period) == (table, "")
+        assert (file.table, file.period(())) == (table, "")
 
 
 def test_the_service_fetches_at_intervals_and_when_a_month_falls_due(rig, monkeypatch):
