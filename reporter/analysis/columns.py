@@ -21,7 +21,7 @@ class Format:
 
     @property
     def percent(self) -> bool:
-        return self.kind in ("percent", "chance")
+        return self.kind in ("percent", "chance", "change")
 
     @property
     def numeric(self) -> bool:

@@ -19,6 +19,7 @@ from reporter.analysis.columns import (
     shared,
 )
 from reporter.analysis.disclosure import ALWAYS, GROUP_SHARE, NEVER
+from reporter.analysis.key_figures import KEY_FIGURES
 from reporter.language import LEVEL_WORDS
 from reporter.messages import N_
 
@@ -89,6 +90,7 @@ _COLUMNS = {
     },
 }
 EDITION_TABLES = {name: Table(name, "", columns) for name, columns in _COLUMNS.items()}
+EDITION_TABLES["key_figures"] = KEY_FIGURES
 EDITION_TABLES["track_record_summary"] = Table(
     "track_record_summary",
     "",

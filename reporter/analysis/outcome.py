@@ -104,6 +104,8 @@ class Analysis:
     track_record: pd.DataFrame = field(default_factory=pd.DataFrame)
     track_record_summary: pd.DataFrame = field(default_factory=pd.DataFrame)
     """As ``edition_tables.py`` declares them. An edition of the first release has neither."""
+    key_figures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """See ``key_figures.py``. An edition of the first release has none."""
 
     @cached_property
     def system_levels(self) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from reporter.analysis.declaration import Model, Role
 from reporter.analysis.freshness import freshness
 from reporter.analysis.inputs import Inputs
+from reporter.analysis.key_figures import key_figures
 from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Override
 from reporter.analysis.overall import combined_levels, headline
@@ -73,6 +74,7 @@ def combine(
         faults=(*inputs.dataset.faults, *_idle_lags(inputs)),
         files=inputs.dataset.files,
         overrides=overrides,
+        key_figures=key_figures(inputs),
         members=member_table(inputs),
         track_record=record["track_record"],
         track_record_summary=record["track_record_summary"],

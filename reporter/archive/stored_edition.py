@@ -62,6 +62,7 @@ class StoredEdition:
             banks=self.table("banks"),
             watchlist=self.table("watchlist"),
             groups=self.table("groups"),
+            key_figures=self.table("key_figures"),
             track_record=self.table("track_record"),
             track_record_summary=self.table("track_record_summary"),
             events=pd.DataFrame(record["events"]),

@@ -15,7 +15,7 @@ from reporter.messages import N_
 from reporter.settings.data import DataSettings
 
 _UNITS = ("", N_("thousand"), N_("million"), N_("billion"), N_("trillion"))
-_DECIMALS = {"number": 2, "signed": 2, "percent": 1}
+_DECIMALS = {"number": 2, "signed": 2, "percent": 1, "change": 1}
 _LONGEST_NAME = 44
 _BREADTH = Column(N_("Models above normal"), COUNT)
 
@@ -36,8 +36,8 @@ class Cells:
             case "mixed":
                 size = abs(value)
                 return language.number(value, 0 if size >= 1000 else 4 if 0 < size < 0.1 else 2)
-            case "percent":
-                return language.percent(value, how.decimals)
+            case "percent" | "change":
+                return language.percent(value, how.decimals, how.kind == "change")
             case "chance":
                 return self.chance(value)
             case "amount":

@@ -60,6 +60,7 @@ def _shared_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
         "banks": analysis.banks,
         "watchlist": analysis.watchlist,
         "groups": analysis.groups,
+        "key_figures": analysis.key_figures,
         "track_record": analysis.track_record,
         "track_record_summary": analysis.track_record_summary,
     }

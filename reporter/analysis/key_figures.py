@@ -1,0 +1,187 @@
+"""The money: what the system and each bank hold, how it has moved, and the ratios between."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bankrisk.months import standing
+from reporter.analysis.columns import (
+    AMOUNT,
+    CODE,
+    COUNT,
+    MIXED,
+    PERCENT,
+    Column,
+    Format,
+    Table,
+    shared,
+)
+from reporter.analysis.disclosure import ALWAYS, Reader
+from reporter.analysis.inputs import Inputs, with_totals
+from reporter.messages import N_
+
+MAIN = {"deposits": N_("Deposits"), "loans": N_("Loans"), "liquid_assets": N_("Liquid assets")}
+FUNDING = {
+    "demand_deposits": N_("Demand deposits"),
+    "savings_deposits": N_("Savings deposits"),
+    "time_deposits": N_("Time deposits"),
+    "short_borrowing": N_("Short-term borrowing"),
+    "long_borrowing": N_("Long-term borrowing"),
+    "equity": N_("Equity"),
+}
+AMOUNTS = MAIN | FUNDING | {"total_assets": N_("Total assets")}
+SPANS = {"month": 1, "quarter": 3, "year": 12}
+RATIOS = {
+    "loans_to_deposits": ("loans", "deposits", N_("Loans to deposits")),
+    "liquid_to_deposits": ("liquid_assets", "deposits", N_("Liquid assets to deposits")),
+    "deposits_to_assets": ("deposits", "total_assets", N_("Deposits to assets")),
+    "equity_to_assets": ("equity", "total_assets", N_("Equity to assets")),
+}
+CHANGE = Format("change", 1)
+COMPARED = {
+    "deposits_month": Column(N_("Deposits, change in a month"), CHANGE),
+    "deposits_quarter": Column(N_("Deposits, change in a quarter"), CHANGE),
+    "deposits_year": Column(N_("Deposits, change in a year"), CHANGE),
+} | {name: Column(label, PERCENT) for name, (_, _, label) in RATIOS.items()}
+"""A bank's figures that have a ``NAME_median`` across banks."""
+FIGURES = {name: Column(label, AMOUNT) for name, label in AMOUNTS.items()} | COMPARED
+BANK_MONTHS = 24
+"""How far back a bank's main amounts go. Its other figures are those of its latest return."""
+Panels = Mapping[str, pd.DataFrame]
+
+
+def _may_be_shown(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+    """A total without one late bank, beside its like-for-like change, gives that bank's size."""
+    fewest = reader.fewest + 2 * rows["figure"].str.endswith("_median")
+    few_late = rows["figure"].isin(AMOUNTS) & reader.too_few(rows["missing"].fillna(0))
+    return (rows["bank"] != "") | ~((rows["banks"] < fewest) | few_late)
+
+
+KEY_FIGURES = Table(
+    "key_figures",
+    "",
+    shared("period", "bank")
+    | {
+        "figure": Column(N_("Figure"), CODE, ALWAYS, {n: c.label for n, c in FIGURES.items()}),
+        "value": Column(N_("Value"), MIXED, _may_be_shown),
+        "banks": Column(N_("Banks"), COUNT, ALWAYS),
+        "missing": Column(N_("Returns missing"), COUNT, ALWAYS),
+    },
+)
+
+
+def key_figures(inputs: Inputs) -> pd.DataFrame:
+    """``period`` is the month of the return, so there are no rows between quarterly returns.
+
+    The system's figures are those of the ``system`` table in a month for which it gives deposits,
+    and otherwise the sum of the open banks' returns.
+    """
+    filed = {item: inputs.as_filed(item).where(inputs.is_open) for item in AMOUNTS}
+    mergers = inputs.register.mergers().dropna().sort_values("period")
+    stated, summed = _stated(inputs), _summed(inputs, filed, mergers)
+    months = stated.loc[stated["figure"] == "deposits", "period"]
+    summed = summed[~summed["period"].isin(months)]
+    system = pd.concat([stated[~stated["period"].isin(summed["period"])], summed])
+    banks = _of_banks(inputs, filed, mergers)
+    rows = pd.concat([system.assign(bank=""), _medians(banks, inputs), banks])
+    rows = rows.reindex(columns=list(KEY_FIGURES.columns)).astype(
+        dict.fromkeys(("period", "bank", "figure"), "str")
+        | dict.fromkeys(("value", "banks", "missing"), "float")
+    )
+    return rows.sort_values(["bank", "period"], kind="stable", ignore_index=True)
+
+
+def _fractions(
+    panels: Panels, mergers: pd.DataFrame
+) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
+    """Each ratio and change, as its numerator and denominator for the banks that have both."""
+    pairs = [(name, panels[top], panels[bottom]) for name, (top, bottom, _) in RATIOS.items()]
+    for item in MAIN | FUNDING:
+        for span, months in SPANS.items():
+            before = panels[item].shift(months)
+            # What a bank took over is not growth.
+            for bank, period, into in mergers[["bank", "period", "merged_into"]].to_numpy():
+                if into in before:
+                    since = (before.index >= period) & (before.index < period + months)
+                    before.loc[since, into] += before.loc[since, bank].fillna(0)
+            pairs.append((f"{item}_{span}", panels[item] - before, before))
+    for name, top, bottom in pairs:
+        yield name, top.where(bottom.notna()), bottom.where(top.notna())
+
+
+def _system_rows(figure: str, values: pd.Series, banks: pd.Series) -> pd.DataFrame:
+    rows = pd.DataFrame({"figure": figure, "value": values, "banks": banks})
+    return rows.assign(period=rows.index.astype(str))[np.isfinite(values)]
+
+
+def _totals(panels: Panels, mergers: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
+    """A figure that most of the system, by size, does not give is left out."""
+
+    def rows(name: str, top: pd.DataFrame, base: pd.Series | float = 1.0) -> pd.DataFrame:
+        most = sizes.where(top.notna()).sum(axis=1) >= sizes.sum(axis=1) / 2
+        total = top.sum(axis=1, min_count=1).where(most)
+        return _system_rows(name, total / base, top.count(axis=1))
+
+    amounts = [rows(item, panel) for item, panel in panels.items()]
+    fractions = [
+        rows(name, top, bottom.sum(axis=1).clip(lower=0))
+        for name, top, bottom in _fractions(panels, mergers)
+    ]
+    return pd.concat([*amounts, *fractions])
+
+
+def _stated(inputs: Inputs) -> pd.DataFrame:
+    table = inputs.table("system")
+    items = with_totals(
+        table.select_dtypes("number").groupby(table["date"].dt.to_period("M")).last()
+    )
+    items = items.reindex(index=inputs.months, columns=list(AMOUNTS)).astype(float)
+    panels = {item: items[item].to_frame("") for item in AMOUNTS}
+    no_mergers = inputs.register.mergers().iloc[:0]
+    return _totals(panels, no_mergers, panels["deposits"]).drop(columns="banks")
+
+
+def _summed(inputs: Inputs, filed: Panels, mergers: pd.DataFrame) -> pd.DataFrame:
+    """A bank that owes no return in a month counts with its last one."""
+    not_due, sizes = inputs.not_due.to_numpy(bool), inputs.weights
+    rows = _totals({i: standing(panel, not_due) for i, panel in filed.items()}, mergers, sizes)
+    due = sizes.where(not_due).sum(axis=1) <= sizes.sum(axis=1) / 2
+    late = sizes.notna() & inputs.as_filed("repeated").isna() & ~not_due
+    rows = rows.assign(missing=late.sum(axis=1).reindex(rows.index).to_numpy())
+    # Returns that stand show no change in a month, which is not to say that there was none.
+    stood = rows["figure"].str.endswith("_month") & ~due.shift(fill_value=True)[
+        rows.index
+    ].to_numpy(bool)
+    return rows[due[rows.index].to_numpy() & ~stood.to_numpy()]
+
+
+def _of_banks(inputs: Inputs, filed: Panels, mergers: pd.DataFrame) -> pd.DataFrame:
+    recent = {item: panel.iloc[-BANK_MONTHS:] for item, panel in filed.items()}
+    fresh = {item: inputs.panel(item).iloc[-BANK_MONTHS:] for item in AMOUNTS}
+    figures = dict(recent)
+    for name, top, bottom in _fractions(recent, mergers):
+        if name in RATIOS:
+            figures[name] = top / bottom.where(bottom > 0)
+        elif (item := name.rpartition("_")[0]) in MAIN:
+            figures[name] = (top / bottom.where(bottom > 0)).where(fresh[item].notna())
+    has_return = inputs.as_filed("repeated").notna().iloc[-BANK_MONTHS:] & inputs.is_open.iloc[-1]
+    latest = (has_return & (has_return[::-1].cumsum()[::-1] == 1)).to_numpy(bool)
+    months, rows = has_return.index.astype(str), []
+    for name, panel in figures.items():
+        values = panel.to_numpy(float)
+        month, bank = np.nonzero(np.isfinite(values) & (latest | (name in MAIN)))
+        columns = {"period": months[month], "bank": panel.columns[bank], "figure": name}
+        rows.append(pd.DataFrame(columns | {"value": values[month, bank]}))
+    return pd.concat(rows)
+
+
+def _medians(banks: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    """Of the banks whose return is this month's, or stands."""
+    current = inputs.register.codes[inputs.not_due.iloc[-1].to_numpy(bool)]
+    rows = banks[(banks["period"] == str(inputs.period)) | banks["bank"].isin(current)]
+    found = rows[rows["figure"].isin(COMPARED)].groupby("figure", sort=False)
+    medians = found.agg(
+        value=("value", "median"), banks=("value", "size"), period=("period", "max")
+    )
+    return medians.assign(bank="", figure=medians.index + "_median")
