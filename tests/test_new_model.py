@@ -85,8 +85,13 @@ def test_it_is_in_every_copy_and_its_undeclared_column_in_no_restricted_one(
     assert "42 cash machines are empty." in text
     assert "Guarded from 40 machines." in text
     assert ("731.25" in text) == secret
-    book = openpyxl.load_workbook(io.BytesIO(next(folder.glob("*.xlsx")).read_bytes()))
-    cells = {cell for row in book["Machines by month"].iter_rows(values_only=True) for cell in row}
+    cells = {
+        cell
+        for file in folder.glob("*.xlsx")
+        for sheet in openpyxl.load_workbook(io.BytesIO(file.read_bytes()))
+        for row in sheet.iter_rows(values_only=True)
+        for cell in row
+    }
     assert {"Empty machines", 42} <= cells
     assert (731.25 in cells, "secret" in cells) == (secret, secret)
 

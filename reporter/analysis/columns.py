@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
-from typing import Literal
 
 from reporter.analysis.disclosure import ALWAYS, NEVER, Rule
 from reporter.messages import N_
@@ -57,6 +56,8 @@ class Column:
     """Where a restricted copy shows it. Elsewhere it is blank."""
     words: Mapping[str, str] = field(default_factory=dict, hash=False)
     """For each coded value."""
+    meaning: str = ""
+    """What an indicator's number is, where its label names only what it is about."""
 
 
 Columns = Mapping[str, Column]
@@ -85,17 +86,6 @@ def shared(*names: str) -> dict[str, Column]:
 
 
 @dataclass(frozen=True)
-class Chart:
-    """A native chart of a table, in the workbook."""
-
-    x: str
-    series: tuple[str, ...]
-    kind: Literal["line", "column", "scatter"] = "line"
-    split: str = ""
-    """One chart for each value of this column."""
-
-
-@dataclass(frozen=True)
 class Table:
     """A flat frame of str, float, int, bool and datetime64, with months as YYYY-MM text.
 
@@ -106,9 +96,10 @@ class Table:
 
     name: str
     title: str
-    """Of its sheet in the workbook and its section in the console; blank for neither."""
+    """Of its sheet in the workbook of tables and its section in the console; blank for neither."""
     columns: Columns
-    chart: Chart | None = None
+    for_supervisors: tuple[str, ...] = ()
+    """The columns that explain a bank's colour. With any, it has a sheet in every workbook."""
     rows: Rule = ALWAYS
     """Which rows a restricted copy keeps, where being there at all says something."""
     fixed: tuple[str, ...] = ()

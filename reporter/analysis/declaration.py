@@ -1,7 +1,7 @@
 """All that the service knows of a model."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import TypedDict
 
@@ -107,7 +107,7 @@ class Model:
             return self.bank_indicators[indicator]
         if indicator:
             column = find(self.indicators, indicator) or Column(indicator)
-            return Column(column.label or indicator, column.format, column.disclose)
+            return replace(column, label=column.label or indicator)
         return (self.bank_measure if of_bank else None) or self.system_measure
 
     def label(self, name: str) -> str:

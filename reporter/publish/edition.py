@@ -52,4 +52,4 @@ def _render_restricted(copy: AudienceCopy, unredacted: Analysis) -> dict[PurePat
 
 def _render(copy: AudienceCopy) -> dict[PurePath, bytes]:
     names = copy_files(copy.analysis.period, copy.audience, copy.language.code)
-    return {names[name]: output.write(copy) for name, output in FORMATS.items()}
+    return {path: FORMATS[name].write(copy) for name, path in names.items()}

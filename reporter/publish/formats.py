@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-from reporter.audience import Audience
+from reporter.audience import FULL, Audience
 
 if TYPE_CHECKING:
     from reporter.publish.audience_copy import AudienceCopy
@@ -27,6 +27,7 @@ class OutputFormat:
     """``module:function`` in this package."""
     reader: str
     """The function of ``leaks/texts.py`` that gives the leak search all of the file's text."""
+    full_only: bool = False
 
     def write(self, copy: "AudienceCopy") -> bytes:
         writer: Writer = resolve_name(f"reporter.publish.{self.writer}")
@@ -44,6 +45,9 @@ FORMATS = {
     "workbook": OutputFormat(
         "heatmap-{period}-{language}.xlsx", "workbook:render_workbook", "workbook_texts"
     ),
+    "tables": OutputFormat(
+        "tables-{period}-{language}.xlsx", "workbook:render_tables", "workbook_texts", True
+    ),
     "mail_text": OutputFormat("mail-{language}.txt", "mail:mail_text", "plain_texts"),
     "mail_html": OutputFormat("mail-{language}.html", "mail:mail_html", "html_texts"),
 }
@@ -60,9 +64,10 @@ def audience_folder(audience: str) -> str:
 
 
 def copy_files(period: str, audience: str, language: str) -> dict[str, PurePosixPath]:
-    """By format."""
+    """By format. An edition of the first release has no ``tables``."""
     folder = PurePosixPath(audience_folder(audience))
     return {
         name: folder / output.file_name.format(period=period, language=language)
         for name, output in FORMATS.items()
+        if audience == FULL or not output.full_only
     }

@@ -9,7 +9,7 @@ from reporter.analysis.runner import analyse
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.redaction import copy_for
 from reporter.publish.tables import result_tables, write_tables
-from reporter.publish.workbook import render_workbook
+from reporter.publish.workbook import render_tables, render_workbook
 from reporter.settings import Settings
 from reporter.simulation import simulate
 from tests.benchmarks.measure import measured
@@ -25,7 +25,11 @@ def run():
         size = len(render_workbook(copy))
     result.remark = f"{size / 1e6:.1f} MB"
     yield result
-    with measured("Its sheet of all levels alone, by pandas and XlsxWriter") as result:
+    with measured("Workbook of tables") as result:
+        size = len(render_tables(copy))
+    result.remark = f"{size / 1e6:.1f} MB"
+    yield result
+    with measured("All levels alone, by pandas and XlsxWriter") as result:
         analysis.levels.to_excel(io.BytesIO(), engine="xlsxwriter", index=False)
     result.remark = f"{len(analysis.levels):,} rows"
     yield result

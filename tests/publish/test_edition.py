@@ -123,14 +123,14 @@ def test_the_workbooks_heatmaps_show_exactly_the_levels_in_the_tables(full, leve
         rows = {(r["Model"].value, r["Indicator"].value): r for r in listing(book[name])}
         assert len(rows) == len(lines) > 15
         for model, indicator in lines:
-            first = next(key for key in rows if key[0] == label(model))
-            key = (label(model), label(model, indicator)) if indicator else first
+            key = (label(model), label(model, indicator) if indicator else None)
             assert dict(shown(rows[key])) == owed(model, indicator=indicator)
+    values = {(r["Bank"].value, r["Model"].value): r for r in listing(book["Bank values"])}
     pairs = levels.xs("", level="indicator").index.droplevel("period").unique()
     for model, bank in (pair for pair in pairs if pair[1]):
-        sheet = book["Banks by month" if model == "overall" else f"Banks – {label(model)}"]
-        row = next(row for row in listing(sheet) if row["Bank"].value == bank)
-        assert dict(shown(row)) == owed(model, bank)
+        assert dict(shown(values[bank, label(model)])) == owed(model, bank)
+    for row in listing(book["Banks by month"]):
+        assert dict(shown(row)) == owed("overall", row["Bank"].value)
 
 
 def test_the_workbooks_lists_show_the_levels_in_the_tables(full, levels):
@@ -150,12 +150,13 @@ def test_the_workbooks_lists_show_the_levels_in_the_tables(full, levels):
                 assert row[title].value == owed(models[title], row["Bank"].value)
     for row in listing(book["Watchlist"]):
         assert row["Level"].value == owed("overall", row["Bank"].value)
-    headings = ("Month", "Model", "Bank", "Indicator", "Level")
-    long = [tuple(row[h].value or "" for h in headings) for row in listing(book["All levels"])]
-    assert sorted(long) == sorted(
-        (pd.Timestamp(period), label(model), bank, part and label(model, part), word)
-        for (model, bank, part, period), word in levels["level"].str.replace("_", " ").items()
-    )
+
+
+def test_only_the_full_copy_has_the_workbook_of_tables(folder, full):
+    _, book = full
+    assert len(book.sheetnames) <= 16
+    assert {"Signs of weakness this month", "Cover by bank"} < set(book.sheetnames)
+    assert list(folder.rglob("tables-*")) == [folder / f"full/tables-{PERIOD}-en.xlsx"]
 
 
 def test_the_bulletin_shows_the_levels_in_the_tables(full, levels, analysis):
@@ -222,7 +223,7 @@ def test_tables_workbook_and_mail_are_the_same_bytes_whatever_else_is_made(
     monkeypatch.setattr("reporter.publish.bulletin.render_bulletin", lambda copy: b"")
     publish(analysis, NOTED, SETTINGS, [("full", "en")], tmp_path)
     written = [path for path in tmp_path.rglob("*.*") if path.suffix != ".pdf"]
-    assert sum(path.parent.name == "full" for path in written) == 3
+    assert sum(path.parent.name == "full" for path in written) == 4
     for path in written:
         assert path.read_bytes() == (folder / path.relative_to(tmp_path)).read_bytes(), path.name
 

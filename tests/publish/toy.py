@@ -17,7 +17,6 @@ from reporter.analysis.columns import (
     NUMBER,
     PERCENT,
     TEXT,
-    Chart,
     Column,
     Table,
     number,
@@ -47,7 +46,7 @@ TOY = Model(
     run=lambda inputs: ModelResult("toy"),
     system_measure=Column("Toy share", PERCENT, ALWAYS),
     bank_measure=Column("Toy cover", NUMBER, ALWAYS),
-    indicators={"part": Column("Toy part", number(3, "σ"), ALWAYS)},
+    indicators={"part": Column("Toy part", number(3, "σ"), ALWAYS, meaning="Gap in σ")},
     impact_table="toy_impact",
     tables=(
         Table(
@@ -55,9 +54,13 @@ TOY = Model(
             "Toy history",
             shared("period")
             | {"share": SHARE, "side": Column("Side", CODE, ALWAYS, {"in": "Inflow"})},
-            Chart("period", ("share",), split="side"),
         ),
-        Table("toy_banks", "Toy banks", shared("bank", "group", "level") | {"cover": COVER}),
+        Table(
+            "toy_banks",
+            "Toy banks",
+            shared("bank", "group", "level") | {"cover": COVER},
+            for_supervisors=("bank", "level", "cover"),
+        ),
         Table(
             "toy_impact",
             "",
@@ -137,8 +140,8 @@ def copy_of(analysis, audience="full", language="en", info=INFO, **settings):
     return copy_for(audience, language, analysis, info, Settings.model_validate(settings))
 
 
-def opened(copy):
-    return openpyxl.load_workbook(io.BytesIO(render_workbook(copy)))
+def opened(copy, render=render_workbook):
+    return openpyxl.load_workbook(io.BytesIO(render(copy)))
 
 
 def listing(sheet):

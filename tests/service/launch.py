@@ -35,6 +35,8 @@ def plain_publish(analysis, info, settings, copies, folder, progress):
         )
         (folder / names["mail_html"]).write_text("<p>Summary</p>", "utf-8")
         (folder / names["workbook"]).write_text(f"XLSX {facts}", "utf-8")
+        if "tables" in names:
+            (folder / names["tables"]).write_text("Tables", "utf-8")
         (folder / names["bulletin"]).write_text(f"PDF {facts}".ljust(PDF_BYTES), "utf-8")
 
 

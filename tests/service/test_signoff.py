@@ -28,7 +28,7 @@ def test_nothing_leaves_unapproved_and_an_approved_edition_leaves_once(rig):
         signoff.send(rig.context(), JUNE)
         rig.tick()
     (mail,) = rig.mailbox.mails
-    documents = [*edition.folder.glob("full/*.pdf"), *edition.folder.glob("full/*.xlsx")]
+    documents = [*edition.folder.glob("full/*.pdf"), *edition.folder.glob("full/heatmap*.xlsx")]
     assert mail.attachments == {path.name: path.read_bytes() for path in documents}
     assert mail.message.get_body(("html",)).get_content() == "<p>Summary</p>"
     assert (mail.recipients, mail.text) == ([BOARD], "Summary")
@@ -95,7 +95,7 @@ def test_a_file_altered_after_approval_stops_the_edition(rig, name):
 
 def test_an_altered_draft_cannot_be_approved_or_sent_by_the_scheduler(rig):
     rig.configure(delivery={"approval": False})
-    next(making.run(rig.context()).edition.folder.rglob("*.xlsx")).write_text("other")
+    next(making.run(rig.context()).edition.folder.rglob("heatmap*.xlsx")).write_text("other")
     with pytest.raises(FailedError, match="has been altered"):
         signoff.approve(rig.context("head"), JUNE)
     rig.tick()

@@ -12,7 +12,6 @@ from reporter.analysis.columns import (
     MONTH,
     NUMBER,
     PERCENT,
-    Chart,
     Column,
     Table,
     number,
@@ -131,11 +130,10 @@ TABLES = (
             "drain_months": Column(N_("Months of the drain"), COUNT, ALWAYS),
             "real_fall": Column(N_("Real fall in those months"), PERCENT, _of_many),
         },
-        Chart("period", ("signals", "raised"), "column"),
     ),
     Table(
         "bank_runs",
-        N_("Run probabilities"),
+        N_("Deposit runs by bank"),
         shared("period", "bank", "level")
         | _SIGNAL
         | _USUAL
@@ -154,6 +152,10 @@ TABLES = (
             "smoothed": Column(N_("Smoothed probability"), PERCENT, ALWAYS),
             "ahead": Column(N_("Probability a month ahead"), PERCENT, ALWAYS),
         },
+        for_supervisors=(
+            *("period", "bank", "level", "rule", "deposits", "growth", "usual", "scale", "fall"),
+            *("probability", "drain_3m", "drain_6m", "drain_12m", "reason"),
+        ),
         fixed=("period", "bank", "growth", "probability", "signal", "level"),
     ),
     Table(
@@ -179,7 +181,6 @@ TABLES = (
             "growth": Column(N_("Change in deposits"), PERCENT, group_change(1)),
             "quarter_growth": Column(N_("Change over three months"), PERCENT, group_change(3)),
         },
-        Chart("period", ("share",), split="group"),
     ),
     Table("bank_runs_days", N_("Daily run signals"), shared("date", "bank") | _SIGNAL),
     Table(

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from reporter.analysis import columns as c
-from reporter.analysis.columns import CODE, COUNT, NUMBER, PERCENT, Chart, Column, Table, shared
+from reporter.analysis.columns import CODE, COUNT, NUMBER, PERCENT, Column, Table, shared
 from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, Rule
 from reporter.messages import N_
 
@@ -163,11 +163,10 @@ _EVENTS = shared("period", "event") | {
     "before_level": Column(N_("Highest level before the event"), c.LEVEL, ALWAYS),
     "during_level": Column(N_("Highest level in the event"), c.LEVEL, ALWAYS),
 }
-_HISTORY = Chart("period", ("delta_covar", "usual"))
 
 TABLES = (
-    Table("covar_system", N_("The system’s ΔCoVaR"), _SYSTEM, _HISTORY),
-    Table("covar_ranks", N_("Banks by ΔCoVaR"), RANKS, Chart("var", ("delta_covar",), "scatter")),
+    Table("covar_system", N_("The system’s ΔCoVaR"), _SYSTEM),
+    Table("covar_ranks", N_("Banks by ΔCoVaR"), RANKS),
     Table("covar_pairs", N_("Links between listed banks"), _PAIRS),
     Table("covar_backtest", N_("Backtest of the VaR"), BACKTEST, rows=_own_or_enough),
     Table("covar_coefficients", N_("Quantile regressions"), _COEFFICIENTS, rows=_own_or_enough),

@@ -9,6 +9,8 @@ from reporter.analysis.early_warning.view import EarlyWarningView
 from reporter.messages import N_
 from reporter.settings.early_warning import EarlyWarningSettings
 
+_SCORE = N_("Gap from its trend towards stress, in usual gaps (σ)")
+
 MODEL = Model(
     name=NAME,
     title=N_("Early warning"),
@@ -20,8 +22,11 @@ MODEL = Model(
     run=run,
     calibrate=propose,
     system_measure=Column(N_("Indicators signalling (overlaps count once)"), percent(0), ALWAYS),
-    indicators={name: Column(label, number(2, "σ"), ALWAYS) for name, label in INDICATORS.items()}
-    | {"*": Column("", NUMBER, ALWAYS)},
+    indicators={
+        name: Column(label, number(2, "σ"), ALWAYS, meaning=_SCORE)
+        for name, label in INDICATORS.items()
+    }
+    | {"*": Column("", NUMBER, ALWAYS, meaning=_SCORE)},
     tables=TABLES,
     facts=EarlyWarningFacts,
     view=EarlyWarningView,

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from reporter.analysis import columns as c
-from reporter.analysis.columns import Chart, Column, Table, shared
+from reporter.analysis.columns import Column, Table, shared
 from reporter.analysis.disclosure import ALWAYS, Reader, Rule
 from reporter.messages import N_
 
@@ -104,11 +104,10 @@ _COLUMNS = shared("period", "bank", "event", "level", "note") | {
 _SYSTEM = _COLUMNS | _reading(enough_banks)
 HISTORY = ("period", "indicator", "value", "trend", "gap", "sigma", "threshold", "signal", "level")
 RULES = ("indicator", "trend", "k", *"abcd", "power", "loss", "first_signal")
-_CHART = Chart("period", ("value", "trend", "threshold"), split="indicator")
 
 TABLES = (
     Table("early_warning_latest", N_("Indicators this month"), _SYSTEM),
-    Table("early_warning", N_("Indicators and their trends"), _SYSTEM, _CHART, fixed=HISTORY),
+    Table("early_warning", N_("Indicators and their trends"), _SYSTEM, fixed=HISTORY),
     Table("early_warning_banks", N_("Indicators by bank"), _COLUMNS | _reading(ALWAYS)),
     Table("early_warning_events", N_("Signals before each event"), _COLUMNS),
     Table("early_warning_selection", N_("Best rule for each indicator"), _COLUMNS),

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from reporter.analysis.columns import CODE, COUNT, PERCENT, Chart, Column, Table, number, shared
+from reporter.analysis.columns import CODE, COUNT, PERCENT, Column, Table, number, shared
 from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, across_banks
 from reporter.messages import N_
 
@@ -40,7 +40,6 @@ TABLES = (
             "weak": Column(N_("Fragile banks"), COUNT, ALWAYS),
             "share": Column(N_("Share of system"), PERCENT, across_banks("weak")),
         },
-        Chart("period", ("share",)),
     ),
     Table(
         "fragility_signs",
@@ -53,6 +52,7 @@ TABLES = (
             "points": Column(N_("Points"), number(1), ALWAYS),
             "banks": _BANKS,
         },
+        for_supervisors=("bank", "sign", "value", "median", "points"),
     ),
     Table(
         "fragility",

@@ -11,6 +11,7 @@ from reporter.messages import N_
 from reporter.settings import Settings
 
 _RAISED = Column(N_("Indicators above normal"), COUNT, ALWAYS)
+_SHARE = N_("Share of the system in banks at elevate or worse")
 
 
 def _configured(model: Model, settings: Settings) -> Model | None:
@@ -24,7 +25,8 @@ def _configured(model: Model, settings: Settings) -> Model | None:
         model,
         reads=tuple(dict.fromkeys(each.table for each in own.values())),
         bank_measure=_RAISED if by_bank else None,
-        indicators=values | {n: Column(titles[n], PERCENT, share_is_shown) for n in by_bank},
+        indicators=values
+        | {n: Column(titles[n], PERCENT, share_is_shown, meaning=_SHARE) for n in by_bank},
         bank_indicators=by_bank,
         tables=tables(titles),
     )

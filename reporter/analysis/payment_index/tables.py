@@ -2,7 +2,7 @@
 
 from bankrisk.methods.payment_index.options import PARTS
 from reporter.analysis import columns as c
-from reporter.analysis.columns import AMOUNT, CODE, COUNT, NUMBER, Chart, Column, Table, shared
+from reporter.analysis.columns import AMOUNT, CODE, COUNT, NUMBER, Column, Table, shared
 from reporter.analysis.disclosure import ALWAYS, NEVER, across_banks
 from reporter.messages import N_
 
@@ -53,8 +53,11 @@ def _shown(label: str, format: c.Format = NUMBER) -> Column:
 
 INDEX = _shown(N_("Payment index"))
 INDICATORS = {
-    name: _shown(label, c.number(1 if name == "operational_index" else 2))
+    name: Column(label, NUMBER, ALWAYS, meaning=N_("Scaled pressure, not the reported figure"))
     for name, label in _NAMES.items()
+} | {
+    "earlier_index": _shown(_NAMES["earlier_index"]),
+    "operational_index": _shown(_NAMES["operational_index"], c.number(1)),
 }
 _PAST = {"score": _shown(N_("Robust σ above past median")), "median": _shown(N_("Past median"))}
 _BEYOND_BASE = _shown(N_("Outside the base range"), c.FLAG)
@@ -158,17 +161,16 @@ _BANKS = shared("bank") | {
     "core": _shown(N_("In the core"), c.FLAG),
 }
 _FIXED = ("period", *PARTS, "index", "level")
-_SHAPE = Chart("period", ("density", "clustering"))
 
 TABLES = (
-    Table("payment_index", INDEX.label, _MONTHLY, Chart("period", ("index", *PARTS)), fixed=_FIXED),
+    Table("payment_index", INDEX.label, _MONTHLY, fixed=_FIXED),
     Table("payment_parts", N_("Payment index parts"), BY_PART),
     Table("payment_indicators", N_("Payment indicators"), _BY_INDICATOR),
-    Table("payment_daily", N_("Payments by day"), DAILY, Chart("date", ("index",))),
+    Table("payment_daily", N_("Payments by day"), DAILY),
     Table("payment_supporting", N_("Throughput and downtime"), _SUPPORTING),
     Table("payment_throughput", N_("Throughput in the log"), _ZONES),
     Table("payment_events", N_("Payment index record"), EVENTS),
-    Table("payment_network", N_("Interbank network"), shared("period") | NETWORK, _SHAPE),
+    Table("payment_network", N_("Interbank network"), shared("period") | NETWORK),
     Table("payment_links", N_("Interbank links"), LINKS),
     Table("payment_banks", N_("Intraday liquidity"), _BANKS),
 )

@@ -29,7 +29,7 @@ MODEL = Model(
     bank_measure=COVER,
     # Scenarios differ by a bank or two, which the difference of two shares would name.
     indicators={
-        name: Column(label, PERCENT, lambda rows, reader: rows["value"] == 0)
+        name: Column(label, PERCENT, lambda rows, reader: rows["value"] == 0, meaning=SHARE_SHORT)
         for name, label in INDICATORS.items()
     },
     tables=TABLES,

@@ -13,7 +13,6 @@ from reporter.analysis.columns import (
     NUMBER,
     PERCENT,
     TEXT,
-    Chart,
     Column,
     Format,
     Table,
@@ -253,7 +252,6 @@ TABLES = (
             ),
             "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _second_total),
         },
-        Chart("scenario", ("share_short", "second_share_short"), "column"),
     ),
     Table(
         "stress_lending",
@@ -287,6 +285,10 @@ TABLES = (
             "second_net": Column(N_("Net, second round"), AMOUNT, _no_links),
             "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _no_links),
         },
+        for_supervisors=(
+            *("bank", "scenario", "currency", "survivable_run", "cover", "binding"),
+            *("survival_days", "funding", "shortfall", "second_shortfall"),
+        ),
     ),
     Table(
         "stress_contagion",
@@ -375,7 +377,6 @@ TABLES = (
                 N_("Coverage"), PERCENT, lambda rows, _: rows["coverage"].round(9).isin([0, 1])
             ),
         },
-        Chart("period", ("share_short", "share_guarded")),
     ),
     Table(
         "stress_coefficients",

@@ -3,6 +3,8 @@
 import datetime as dt
 import io
 import re
+from functools import cached_property
+from typing import cast
 
 import pandas as pd
 from markupsafe import Markup
@@ -13,8 +15,8 @@ from reporter.analysis.overall import OVERALL
 from reporter.messages import N_, Message
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.cells import measure
-from reporter.publish.sentences import frame_sentences
-from reporter.publish.templating import environment
+from reporter.publish.sentences import Sentences, frame_sentences
+from reporter.publish.templating import environment, macros
 from reporter.publish.views import EditionView
 from reporter.publish.workbook.bulk import with_bodies
 from reporter.publish.workbook.columns import Columns, safe_text
@@ -31,7 +33,7 @@ def plain_text(*html: str) -> str:
 
 
 class Book:
-    def __init__(self, copy: AudienceCopy) -> None:
+    def __init__(self, copy: AudienceCopy, title: str) -> None:
         self.copy = copy
         self.analysis = copy.analysis
         self.language = copy.language
@@ -41,18 +43,22 @@ class Book:
         self.styles = Styles(self.workbook, copy.settings.report.colour, copy.language.code)
         self.columns = Columns(self.styles, copy.language)
         info = copy.info
-        self.title = self.say(N_("Liquidity heatmap, %(month)s"), month=info.period)
-        self.view, self.sentences = EditionView(copy), frame_sentences(environment(copy))
+        self.title = self.say(title, month=info.period)
+        self._sandbox = environment(copy)
+        self.view = cast(EditionView, self._sandbox.globals["e"])
         self._classification = self.view.classification
-        self._mark = plain_text(self.sentences.marks).upper()
-        self._edition = self.say(
-            N_("%(month)s · data cut-off %(day)s")
-            if info.what_if
-            else N_("%(month)s · revision %(revision)s · data cut-off %(day)s"),
+        self._mark = plain_text(macros(self._sandbox, "sentences").marks()).upper()
+        issued = self.say(
+            N_("%(month)s · revision %(revision)s · produced on %(day)s"),
             month=info.period,
             revision=info.revision,
             day=self.language.day(info.cut_off),
         )
+        self._edition = issued if info.revision else self.language.month(info.period)
+
+    @cached_property
+    def sentences(self) -> Sentences:
+        return frame_sentences(self._sandbox)
 
     def say(self, text: str, **values: str | int | float) -> str:
         return self.language.say(Message(text, values))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import RANKS
-from reporter.analysis.columns import Column
+from reporter.analysis.columns import Column, Format
 from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
 from reporter.publish.workbook import limits
@@ -15,6 +15,8 @@ from reporter.publish.workbook.columns import SheetColumn, Value, both_levels, d
 from reporter.publish.workbook.page import Page
 from reporter.publish.workbook.styles import number_pattern
 
+VALUE_KEYS = 3
+"""The columns before the months, on the sheet of the system's values."""
 _FEWEST_MONTHS = 24
 # In characters: 24 months of letters, or a year of numbers, on a page that can still be read.
 _PRINTED_WIDTH = 130
@@ -35,45 +37,73 @@ def system_lines(book: Book, system: pd.DataFrame) -> pd.DataFrame:
     return lines.iloc[np.argsort(place.to_numpy(), kind="stable")].reset_index(drop=True)
 
 
-def system_heatmap(book: Book, page: Page, system: pd.DataFrame, with_values: bool) -> None:
+def system_heatmap(
+    book: Book, page: Page, system: pd.DataFrame, with_values: bool
+) -> dict[str, str]:
+    """Returns links by model."""
     lines, months = system_lines(book, system), months_of(system)
-    measures = book.measures_of(lines)
-    line = pd.MultiIndex.from_frame(lines).get_indexer(
-        pd.MultiIndex.from_frame(system[["model", "indicator"]])
-    )
-    labels = [
-        kind.label if indicator or with_values else N_("Level")
-        for kind, indicator in zip(measures, lines["indicator"], strict=True)
-    ]
-    keys = [
-        book.columns.words(N_("Model"), lines["model"].map(book.model_title)),
-        book.columns.words(N_("Indicator"), labels),
-    ]
-    keys = [_emphasised(column, lines["indicator"] == "", book.styles.strong) for column in keys]
+    measures, own = book.measures_of(lines), lines["indicator"] == ""
+    keys = _line_keys(book, lines, measures)[: VALUE_KEYS if with_values else 2]
+    keys[:2] = [_emphasised(column, own, book.styles.strong) for column in keys[:2]]
+    line = _line_of(lines, system)
     cells = _month_columns(book, system, line, len(lines), months, measures if with_values else ())
     _write(book, page, keys, cells, [])
+    return page.targets(lines["model"])
 
 
-def bank_heatmap(
-    book: Book, page: Page, rows: pd.DataFrame, banks: pd.DataFrame, kind: Column | None
-) -> dict[str, str]:
-    """One model's summary ``rows``, with their values if of a ``kind``. Returns links by bank."""
-    banks = banks[banks["bank"].isin(rows["bank"].unique())]
-    months, notes = months_of(rows), []
-    fitting = max(limits.HEATMAP_CELLS // len(banks), _FEWEST_MONTHS)
-    if len(months) > fitting:
-        cut = N_("This sheet is cut: it holds the latest %(shown)s of %(total)s months.")
-        notes = [
-            book.say(cut, shown=fitting, total=len(months)),
-            limits.where_the_rest_is(book, "levels"),
-        ]
-        months = months[:fitting]
-        rows = rows[rows["period"].isin(months)]
-    line = pd.Index(banks["bank"]).get_indexer(pd.Index(rows["bank"]))
-    measures = [kind] * len(banks) if kind else []
-    cells = _month_columns(book, rows, line, len(banks), months, measures)
+def bank_heatmap(book: Book, page: Page, overall: pd.DataFrame, banks: pd.DataFrame) -> None:
+    banks = banks[banks["bank"].isin(overall["bank"].unique())]
+    rows, months, notes = _latest_months(book, overall, len(banks))
+    cells = _month_columns(book, rows, _line_of(banks[["bank"]], rows), len(banks), months, ())
     _write(book, page, bank_keys(book, banks), cells, notes)
-    return page.targets(banks["bank"])
+
+
+def bank_values(
+    book: Book, page: Page, levels: pd.DataFrame, banks: pd.DataFrame
+) -> dict[str, str]:
+    """A line for each bank, model and indicator. Returns links by bank."""
+    kinds = system_lines(book, levels)
+    kinds["kind"] = kinds.index
+    lines = levels[["bank", "model", "indicator"]].drop_duplicates().merge(kinds)
+    lines = banks.assign(place=range(len(banks))).merge(lines).sort_values(["place", "kind"])
+    rows, months, notes = _latest_months(book, levels, len(lines))
+    of_kind = book.measures_of(kinds, of_bank=True)
+    measures = [of_kind[kind] for kind in lines["kind"]]
+    line = _line_of(lines[["bank", "model", "indicator"]], rows)
+    cells = _month_columns(book, rows, line, len(lines), months, measures)
+    model, indicator, measure = _line_keys(book, lines, measures)
+    named = [indicator] if (lines["indicator"] != "").any() else []
+    _write(book, page, [*bank_keys(book, lines)[:2], model, *named, measure], cells, notes)
+    return page.targets(lines["bank"])
+
+
+def _line_keys(book: Book, lines: pd.DataFrame, measures: Sequence[Column]) -> list[SheetColumn]:
+    """The model, the indicator if any, and what the line's number is."""
+    pairs = list(zip(lines["indicator"], measures, strict=True))
+    return [
+        book.columns.words(N_("Model"), lines["model"].map(book.model_title)),
+        book.columns.words(N_("Indicator"), [name and kind.label for name, kind in pairs]),
+        book.columns.words(N_("Measure"), [kind.meaning or kind.label for kind in measures]),
+    ]
+
+
+def _line_of(lines: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
+    return pd.MultiIndex.from_frame(lines).get_indexer(pd.MultiIndex.from_frame(rows[list(lines)]))
+
+
+def _latest_months(
+    book: Book, rows: pd.DataFrame, lines: int
+) -> tuple[pd.DataFrame, pd.Index, list[str]]:
+    """The rows and months that fit, and a note of any cut."""
+    months, fitting = months_of(rows), max(limits.HEATMAP_CELLS // lines, _FEWEST_MONTHS)
+    if len(months) <= fitting:
+        return rows, months, []
+    cut = N_("This sheet is cut: it holds the latest %(shown)s of %(total)s months.")
+    notes = [
+        book.say(cut, shown=fitting, total=len(months)),
+        limits.where_the_rest_is(book, "levels"),
+    ]
+    return rows[rows["period"].isin(months[:fitting])], months[:fitting], notes
 
 
 def bank_keys(book: Book, banks: pd.DataFrame) -> list[SheetColumn]:
@@ -112,8 +142,12 @@ def _month_columns(
     measures: Sequence[Column],
 ) -> list[SheetColumn]:
     """With ``measures`` (one a line), a cell is its number, shown behind the level's letter."""
-    kinds = list(dict.fromkeys(measures))
-    kind = np.array([kinds.index(m) for m in measures])[line] if kinds else np.zeros(len(rows), int)
+    kinds = list(dict.fromkeys(m.format for m in measures))
+    kind = (
+        np.array([kinds.index(m.format) for m in measures])[line]
+        if kinds
+        else np.zeros(len(rows), int)
+    )
     numbers = rows["value"].to_numpy(dtype=float) if kinds else np.full(len(rows), np.nan)
     known = np.isfinite(numbers)
     keys = (*(_NAMES.get_indexer(pd.Index(rows[c])) for c in ("level", "computed")), kind, known)
@@ -126,7 +160,7 @@ def _month_columns(
     grid = np.full((len(months), lines), -1)
     own = len(looks) + np.cumsum(known) - 1
     grid[months.get_indexer(pd.Index(rows["period"])), line] = np.where(known, own, look)
-    widest = [digits(numbers[known & (kind == n)], each.format) for n, each in enumerate(kinds)]
+    widest = [digits(numbers[known & (kind == n)], each) for n, each in enumerate(kinds)]
     width = max(4.5, max(map(len, letters)) + max(widest, default=0) + 1.5)
     return [
         SheetColumn(month, codes, values, shown, width, "center")
@@ -135,14 +169,14 @@ def _month_columns(
 
 
 def _look(
-    book: Book, shape: tuple[int, ...], kinds: Sequence[Column]
+    book: Book, shape: tuple[int, ...], kinds: Sequence[Format]
 ) -> Callable[[int], tuple[str, int]]:
     def look(key: int) -> tuple[str, int]:
         level, computed, kind, known = map(int, np.unravel_index(key, shape))
         letter = both_levels(book.language.letter, _NAMES[level], _NAMES[computed])
         if not known:
             return letter, book.styles.level(_NAMES[level])
-        pattern = number_pattern(kinds[kind].format, letter)
+        pattern = number_pattern(kinds[kind], letter)
         return letter, book.styles.level(_NAMES[level], pattern)
 
     return look

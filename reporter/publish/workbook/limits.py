@@ -5,17 +5,23 @@ import pandas as pd
 from reporter.messages import N_
 from reporter.publish.workbook.book import Book
 
-# Excel stops at 1,048,576 rows, and is slow to open long before that.
-LEVEL_ROWS = 400_000
-TABLE_ROWS = 100_000
-HEATMAP_CELLS = 300_000
+# The time to write a sheet, and to open it, follows its cells.
+TABLE_CELLS = 150_000
+HEATMAP_CELLS = 150_000
+RECENT_MONTHS = 13
 FAULT_ROWS = 2_000
 
 
-def latest_rows(
-    book: Book, rows: pd.DataFrame, limit: int, table: str
-) -> tuple[pd.DataFrame, list[str]]:
+def recent(book: Book, rows: pd.DataFrame) -> pd.DataFrame:
+    """The edition's month and the year before it."""
+    if "period" not in rows:
+        return rows
+    return rows[rows["period"] > str(pd.Period(book.analysis.period, "M") - RECENT_MONTHS)]
+
+
+def latest_rows(book: Book, rows: pd.DataFrame, table: str) -> tuple[pd.DataFrame, list[str]]:
     """Whole months or days, the latest that fit, else the first rows; and a note of any cut."""
+    limit = TABLE_CELLS // len(rows.columns)
     if len(rows) <= limit:
         return rows, []
     when = next((column for column in ("period", "date") if column in rows), None)

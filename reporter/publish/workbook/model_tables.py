@@ -1,6 +1,6 @@
-"""A model's result tables, each on a sheet of its own, in the reader's words."""
+"""The models' result tables, each on a sheet of its own, in the reader's words."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -16,26 +16,24 @@ from reporter.publish.workbook.page import Page
 _KEYS = ("period", "date", "bank", "name")
 
 
-@dataclass(frozen=True)
-class Listed:
-    """A table as it stands on its sheet, for charts to refer to."""
-
-    declared: Table
-    page: Page
-    rows: pd.DataFrame
-    columns: dict[str, SheetColumn]
+def in_full(book: Book) -> None:
+    for model, table, rows in _tables(book):
+        _sheet(book, model, table, rows)
 
 
-def model_table(book: Book, model: Model, table: Table) -> Listed:
-    rows = book.analysis.results[model.name].tables[table.name]
-    stem = file_stem(book.analysis, model.name, table.name)
-    about = [book.say(N_("%(model)s: %(table)s."), model=model.title, table=table.title)]
-    if book.copy.audience == "full":
-        about.append(book.say(N_("Also in %(file)s."), file=f"tables/{stem}.csv"))
-    page = book.page(book.say(table.title), " ".join(about))
-    page.subordinate = True
-    rows, notes = limits.latest_rows(book, rows, limits.TABLE_ROWS, stem)
-    rows = _in_order(rows, table)
+def for_supervisors(book: Book) -> None:
+    """The tables that explain a bank's colour, without their technical columns and distant past."""
+    for model, table, rows in _tables(book):
+        if table.for_supervisors and len(rows := limits.recent(book, rows)):
+            filled = rows.filter(table.for_supervisors).replace("", None).dropna(axis=1, how="all")
+            _sheet(book, model, table, rows[filled.columns])
+
+
+def listing(book: Book, page: Page, table: Table, rows: pd.DataFrame, stem: str) -> None:
+    """The latest rows first. ``stem`` names the CSV file that has them all."""
+    rows, notes = limits.latest_rows(book, rows, stem)
+    if when := next((column for column in ("period", "date") if column in rows), None):
+        rows = rows.iloc[(-pd.factorize(rows[when], sort=True)[0]).argsort(kind="stable")]
     names = book.analysis.banks.set_index("bank")["name"]
     columns = {}
     for key in rows.columns:
@@ -43,24 +41,29 @@ def model_table(book: Book, model: Model, table: Table) -> Listed:
         if key == "bank" and "name" not in rows and (names != names.index).any():
             named = rows[key].map({**names.to_dict(), "": book.say(N_("System"))})
             columns["name"] = book.columns.text(N_("Name"), named)
-    if "level" in rows and any(change.model == model.name for change in book.analysis.overrides):
+    if "level" in rows:
         notes.append(book.say(N_("Levels on this sheet are as computed, before any override.")))
     data = book.copy.settings.data
     if unit := f"{data.currency} {book.say(data.unit)}".strip():
         notes.append(book.say(N_("Any amounts are in %(unit)s."), unit=unit))
     keys = next((place for place, key in enumerate(columns) if key not in _KEYS), 1)
     page.listing(list(columns.values()), notes, keys=max(keys, 1))
-    return Listed(table, page, rows, columns)
 
 
-def _in_order(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """The latest first, and each chart's rows together."""
-    when = next((column for column in ("period", "date") if column in rows), None)
-    if when:
-        rows = rows.iloc[(-pd.factorize(rows[when], sort=True)[0]).argsort(kind="stable")]
-    if table.chart and table.chart.split:
-        rows = rows.iloc[pd.factorize(rows[table.chart.split])[0].argsort(kind="stable")]
-    return rows.reset_index(drop=True)
+def _tables(book: Book) -> Iterator[tuple[Model, Table, pd.DataFrame]]:
+    for name, model in book.analysis.models.items():
+        found = book.analysis.results[name].tables
+        for table in model.tables:
+            if table.title and len(found.get(table.name, ())):
+                yield model, table, found[table.name]
+
+
+def _sheet(book: Book, model: Model, table: Table, rows: pd.DataFrame) -> None:
+    stem = file_stem(book.analysis, model.name, table.name)
+    about = [book.say(N_("%(model)s: %(table)s."), model=model.title, table=table.title)]
+    if book.copy.audience == "full":
+        about.append(book.say(N_("In full in %(file)s."), file=f"tables/{stem}.csv"))
+    listing(book, book.page(book.say(table.title), " ".join(about)), table, rows, stem)
 
 
 def _column(book: Book, table: Table, cells: pd.Series) -> SheetColumn:

@@ -30,8 +30,6 @@ class Page:
         self.body: Body | None = None
         self.first_row = 0
         """Where the rows of the latest table begin."""
-        self.subordinate = False
-        """A table of the model whose sheet comes before it."""
         self.mark = ""
         self.info = ""
         self.back: tuple[str, str] | None = None
@@ -45,8 +43,9 @@ class Page:
         return f"internal:'{name}'!{xl_rowcol_to_cell(row, column)}"
 
     def targets(self, keys: Iterable[str]) -> dict[str, str]:
-        """Links to the rows of the latest table."""
-        return {key: self.target(row) for row, key in enumerate(keys, self.first_row)}
+        """Links to each key's first row in the latest table."""
+        rows = dict(reversed([(key, row) for row, key in enumerate(keys, self.first_row)]))
+        return {key: self.target(row) for key, row in rows.items()}
 
     def begin(self, widths: Sequence[float], notes: Sequence[str] = ()) -> None:
         self.widths = widths

@@ -49,7 +49,7 @@ def provenance(book: Book, page: Page) -> None:
     facts = {
         N_("Month"): book.language.month(info.period),
         N_("Revision"): "" if info.what_if else str(info.revision),
-        N_("Data cut-off"): f"{book.language.day(info.cut_off)} {info.cut_off:%H:%M %Z}",
+        N_("Produced on"): f"{book.language.day(info.cut_off)} {info.cut_off:%H:%M %Z}",
         N_("Snapshot"): info.snapshot,
         N_("Made with"): f"{PRODUCT} {version('liquidity-reporter')}",
     }
@@ -77,16 +77,17 @@ def provenance(book: Book, page: Page) -> None:
 
 
 def all_levels(book: Book, page: Page) -> None:
-    """Every row of the system, and as many of the banks' latest months as fit."""
-    make, levels = book.columns, book.analysis.levels
+    """The models' own levels: every row of the system, and the banks' latest months."""
+    make = book.columns
+    levels = pd.concat([result.levels for result in book.analysis.results.values()])
     of_bank = levels["bank"] != ""
-    kept, _ = limits.latest_rows(book, levels[of_bank], limits.LEVEL_ROWS, "levels")
+    kept, _ = limits.latest_rows(book, levels[of_bank], "levels")
     rows = pd.concat([levels[~of_bank], kept])
     rows = rows.iloc[(-pd.factorize(rows["period"], sort=True)[0]).argsort(kind="stable")]
-    notes = []
+    notes = [book.say(N_("Levels on this sheet are as computed, before any override."))]
     if len(rows) < len(levels):
         since = book.say(N_("Banks’ rows begin in %(month)s."), month=kept["period"].min())
-        notes = [limits.cut_note(book, len(rows), len(levels), "levels"), since]
+        notes += [limits.cut_note(book, len(rows), len(levels), "levels"), since]
     lines = rows.assign(of_bank=rows["bank"] != "").groupby(
         ["model", "indicator", "of_bank"], sort=False
     )
@@ -98,7 +99,8 @@ def all_levels(book: Book, page: Page) -> None:
         make.looked_up(title, rows["bank"], register[column])
         for title, column in ((N_("Name"), "name"), (N_("Group"), "group"))
     ]
-    labels = pd.Series([book.say(kind.label) for kind in kinds])
+    labels = pd.Series([book.language.gettext(kind.label) for kind in kinds])
+    meanings = pd.Series([book.language.gettext(kind.meaning or kind.label) for kind in kinds])
     # On a model's own row the indicator is blank, as it is in the result table.
     indicators = labels.where(keys.get_level_values("indicator") != "", "")
     columns = [
@@ -106,12 +108,12 @@ def all_levels(book: Book, page: Page) -> None:
         make.text(N_("Model"), rows["model"], lambda name: book.say(book.model_title(name))),
         *([bank, *about_bank] if len(register) else []),
         make.looked_up(N_("Indicator"), line, indicators),
+        make.looked_up(N_("Measure"), line, meanings),
         make.measured(N_("Value"), rows["value"], kinds, line),
         make.levels(N_("Level"), rows["level"]),
+        make.words(N_("Note"), rows["note"]),
     ]
-    if book.analysis.overrides:
-        columns.append(make.levels(N_("Level computed"), rows["computed"]))
-    page.listing([*columns, make.words(N_("Note"), rows["note"])], notes)
+    page.listing(columns, notes)
 
 
 def _faults(book: Book, page: Page) -> None:

@@ -33,7 +33,6 @@ class Styles:
         self.wrapped = self.cell(align="left", indent=1, text_wrap=True)
         self.strong = self.cell(align="left", indent=1, bold=True)
         self.link = self.cell(align="left", indent=1, text_wrap=True, font_color=LINK, underline=1)
-        self.sublink = self.cell(align="left", indent=3, font_color=LINK, underline=1)
         self.month = self.number(self.month_pattern, align="left")
         self.day = self.number(self.day_pattern, align="left")
 

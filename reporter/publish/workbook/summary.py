@@ -1,7 +1,6 @@
 """The contents with the legend, and the month on one sheet."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import pandas as pd
 
@@ -30,10 +29,20 @@ _LEFT_BLANK = N_("A figure that could point to one bank is left blank.")
 _MOST_CHANGES = 200
 
 
-def contents(book: Book, page: Page) -> None:
-    make, levels = book.columns, [*LEVELS, "no_data"]
+def contents(book: Book, page: Page, legend: bool = True) -> None:
+    make, others = book.columns, book.pages[1:]
     page.title = book.title
     page.begin((38, 10, 90), [_audience(book)])
+    page.heading(page.sheet.name)
+    names = make.text(N_("Sheet"), [other.sheet.name for other in others])
+    about = make.text(N_("What it holds"), [other.about for other in others], wrap=True)
+    page.table([make.linked(names, [other.target() for other in others]), about])
+    if legend:
+        _legend(book, page)
+
+
+def _legend(book: Book, page: Page) -> None:
+    make, levels = book.columns, [*LEVELS, "no_data"]
     page.heading(book.say(N_("Legend")))
     page.table(
         [
@@ -46,16 +55,9 @@ def contents(book: Book, page: Page) -> None:
     page.paragraph(" ".join(map(book.say, _NOTES)))
     if book.copy.audience != "full":
         page.paragraph(book.say(_LEFT_BLANK))
-    page.heading(page.sheet.name)
-    others = book.pages[1:]
-    names = make.text(N_("Sheet"), [other.sheet.name for other in others])
-    about = make.text(N_("What it holds"), [other.about for other in others], wrap=True)
-    names = make.linked(names, [other.target() for other in others])
-    styles = [book.styles.sublink if other.subordinate else book.styles.link for other in others]
-    page.table([replace(names, styles=styles), about])
 
 
-def standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[SheetColumn]:
+def _standing(book: Book, system: pd.DataFrame, lines: pd.DataFrame) -> list[SheetColumn]:
     """This month's and last month's level and value, and the note, of each of ``lines``."""
     make, period = book.columns, pd.Period(book.analysis.period, "M")
     now, before = (
@@ -83,13 +85,13 @@ def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, 
     if book.view.provisional:
         page.paragraph(book.say(N_("This edition is provisional.")))
     names = [OVERALL, *analysis.results]
-    *figures, note = standing(book, system, pd.DataFrame({"model": names, "indicator": ""}))
+    *figures, note = _standing(book, system, pd.DataFrame({"model": names, "indicator": ""}))
     dates = ["", *(result.data_date for result in analysis.results.values())]
     titles = make.words(N_("Model"), [book.model_title(name) for name in names])
     measures = [book.measure(name, "", of_bank=False).label for name in names]
     page.table(
         [
-            make.linked(titles, [targets[name] for name in names]),
+            make.linked(titles, [targets.get(name, "") for name in names]),
             make.words(N_("Measure"), measures, wrap=True),
             *figures,
             make.dates(N_("Data to"), dates),

@@ -16,7 +16,7 @@ from reporter.intake.dataset import Fault, SourceFile
 from reporter.messages import Message
 from reporter.publish.edition_info import Comment, LevelChange
 from reporter.publish.theme import LEVEL_COLOURS
-from reporter.publish.workbook import limits, render_workbook
+from reporter.publish.workbook import limits, render_tables, render_workbook
 from tests.publish.toy import (
     BANKS,
     INFO,
@@ -38,6 +38,31 @@ def colour(cell):
 
 def by(rows, heading):
     return {row[heading].value: row for row in rows}
+
+
+def toy_lines(book):
+    return by([row for row in listing(book["Bank values"]) if row["Model"].value == "Toy"], "Bank")
+
+
+def test_a_number_is_named_for_what_it_is():
+    _, model, part = listing(opened(copy_of(toy_analysis()))["System values"])
+    assert (model["Indicator"].value, model["Measure"].value) == (None, "Toy share")
+    assert (part["Indicator"].value, part["Measure"].value) == ("Toy part", "Gap in σ")
+
+
+def test_a_supervisor_gets_the_columns_that_explain_a_colour_and_no_technical_table():
+    book, tables = (opened(copy_of(toy_analysis()), to) for to in (render_workbook, render_tables))
+    assert list(listing(book["Toy banks"])[0]) == ["Bank", "Name", "Level", "Cover"]
+    assert "Toy history" not in book
+    assert tables.sheetnames == ["Contents", "All levels", "Toy history", "Toy banks"]
+    assert "Group" in listing(tables["Toy banks"])[0]
+
+
+def test_the_tables_are_the_same_bytes_in_a_revision_with_a_comment_and_an_override():
+    later = replace(INFO, revision=3, cut_off=INFO.cut_off + dt.timedelta(9), reason="Late")
+    later = replace(later, comments=(Comment("summary", "Hm."),))
+    overridden = toy_analysis(overrides=[Override("2024-06", "toy", "severe", "Why", bank="C")])
+    assert render_tables(copy_of(overridden, info=later)) == render_tables(copy_of(toy_analysis()))
 
 
 def test_a_heatmap_cell_has_its_levels_letter_and_colour():
@@ -68,7 +93,7 @@ def test_a_number_in_a_heatmap_is_unrounded_and_shown_behind_its_letter():
     assert model[JUNE].number_format == '"E "#,##0.0%;"E "-#,##0.0%'
     assert (part[MAY].value, part[MAY].number_format[-6:]) == (-3 * (28 / 170), '000"σ"')
     assert model[APRIL].value == "–"
-    cell = by(listing(book["Banks – Toy"]), "Bank")["12"][JUNE]
+    cell = toy_lines(book)["12"][JUNE]
     assert (cell.value, cell.number_format[:4]) == (1 + (29 * 8 + 4) / 7, '"S "')
 
 
@@ -80,12 +105,12 @@ def test_a_month_before_a_bank_existed_is_blank_and_not_green():
 
 def test_a_second_reader_finds_every_level_in_the_long_form():
     analysis = toy_analysis()
-    content = io.BytesIO(render_workbook(copy_of(analysis)))
+    content = io.BytesIO(render_tables(copy_of(analysis)))
     rows = CalamineWorkbook.from_filelike(content).get_sheet_by_name("All levels").to_python()
     start = next(n for n, row in enumerate(rows) if row[0] == "Month")
-    assert len(rows) - start - 1 == len(analysis.levels)
-    expected = [JUNE.date(), "Toy", "008", "Zebra Savings", "Small", "", 1 + 237 / 7, "normal", ""]
-    assert expected in rows
+    assert len(rows) - start - 1 == len(analysis.results["toy"].levels)
+    expected = [JUNE.date(), "Toy", "008", "Zebra Savings", "Small", "", "Toy cover"]
+    assert [*expected, 1 + 237 / 7, "normal", ""] in rows
 
 
 def test_an_override_prints_both_levels_wherever_it_shows():
@@ -95,18 +120,18 @@ def test_an_override_prints_both_levels_wherever_it_shows():
     ]
     book = opened(copy_of(toy_analysis(overrides=overrides)))
     assert listing(book["System heatmap"])[0][JUNE].value == "S (E)"
-    assert by(listing(book["Banks – Toy"]), "Bank")["C"][JUNE].number_format.startswith('"E (N) "')
+    assert toy_lines(book)["C"][JUNE].number_format.startswith('"E (N) "')
     cell = by(listing(book["Banks by model"]), "Bank")["C"]["Toy"]
     assert (cell.value, colour(cell)) == ("elevate (normal)", LEVEL_COLOURS["elevate"])
     assert "severe (elevate)" in all_text(book["Summary"])
     assert "Queues at branches — Head of unit" in all_text(book["Summary"])
     assert "before any override" in all_text(book["Toy banks"])
-    assert listing(book["All levels"])[0]["Level computed"].value == "elevate"
 
 
 def test_every_sheet_is_marked_when_simulated_or_a_what_if_and_only_then():
     what_if = replace(INFO, what_if=True)
-    for sheet in opened(copy_of(toy_analysis(), info=what_if, data={"simulated": True})):
+    marked = copy_of(toy_analysis(), info=what_if, data={"simulated": True})
+    for sheet in (*opened(marked), *opened(marked, render_tables)):
         for mark in ("SIMULATED", "WHAT-IF"):
             assert mark in sheet["A2"].value
             assert mark in sheet.oddHeader.center.text
@@ -135,9 +160,9 @@ def test_sheets_are_visible_and_ready_to_filter_and_print_and_nothing_runs_or_ca
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
         assert "revision 1" in sheet.oddFooter.left.text
         assert bool(sheet.freeze_panes) == bool(sheet.auto_filter.ref)
-    assert book["Banks – Toy"].print_area.endswith("$A$1:$O$13")
-    assert max(merged.max_col for merged in book["Banks – Toy"].merged_cells.ranges) <= 15
-    assert book["All levels"].freeze_panes == "B6"
+    assert book["Bank values"].print_area.endswith("$A$1:$P$21")
+    assert max(merged.max_col for merged in book["Bank values"].merged_cells.ranges) <= 16
+    assert book["Toy banks"].freeze_panes == "C6"
     package = zipfile.ZipFile(io.BytesIO(render_workbook(copy)))
     assert not re.search("vba|external", " ".join(package.namelist()), re.I)
     assert not any(b'"External"' in package.read(part) for part in package.namelist())
@@ -145,17 +170,14 @@ def test_sheets_are_visible_and_ready_to_filter_and_print_and_nothing_runs_or_ca
 
 def test_a_chart_refers_to_the_cells_of_its_own_series():
     book = opened(copy_of(toy_analysis()))
-    history, inflow, outflow = (chart.series[0] for chart in book["Toy"]._charts)
+    (series,) = (chart.series[0] for chart in book["Summary"]._charts)
 
     def cells(reference):
         sheet, address = reference.numRef.f.rsplit("!", 1)
         return [cell for row in book[sheet.strip("'")][address.replace("$", "")] for cell in row]
 
-    for series in (history, inflow, outflow):
-        assert len(cells(series.val)) == 30
-        assert (cells(series.cat)[0].value, cells(series.val)[0].value) == (JUNE, 29 / 170)
-    assert {cell.offset(column=1).value for cell in cells(inflow.val)} == {"Inflow"}
-    assert {cell.offset(column=1).value for cell in cells(outflow.val)} == {"out"}
+    assert len(cells(series.val)) == 30
+    assert (cells(series.cat)[0].value, cells(series.val)[0].value) == (JUNE, 29 / 170)
 
 
 @pytest.mark.parametrize(
@@ -175,19 +197,17 @@ def test_users_text_stays_text_in_short_and_long_tables(text):
     info = replace(INFO, reason=text)
     content = render_workbook(copy_of(analysis, info=info, report={"institution": text}))
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    for name in ("Summary", "Watchlist", "Banks by month", "Groups", "All levels"):
+    for name in ("Summary", "Watchlist", "Banks by month", "Groups", "Bank values"):
         cells = [cell for row in book.get_sheet_by_name(name).to_python() for cell in row]
         assert text.rstrip() in [cell.rstrip() for cell in cells if isinstance(cell, str)], name
     package = zipfile.ZipFile(io.BytesIO(content))
     assert not any(re.search(b"<f[ >]", package.read(part)) for part in package.namelist())
 
 
-def test_users_text_is_no_code_in_a_page_header_and_no_reference_in_a_chart():
-    history = toy_analysis().results["toy"].tables["toy_history"].replace({"in": "A!B1"})
-    copy = copy_of(toy_analysis(tables={"toy_history": history}), report={"classification": "R&D"})
+def test_users_text_is_no_code_in_a_page_header():
+    copy = copy_of(toy_analysis(), report={"classification": "R&D"})
     package = zipfile.ZipFile(io.BytesIO(render_workbook(copy)))
     assert b"R&amp;&amp;D" in package.read("xl/worksheets/sheet1.xml")
-    assert not re.search(b"<c:f>[^<]*B1", package.read("xl/charts/chart2.xml"))
 
 
 def test_values_that_excel_lacks_become_blanks_or_signs():
@@ -203,7 +223,8 @@ def test_values_that_excel_lacks_become_blanks_or_signs():
     )
     declared = replace(TOY.tables[1], columns={"start": Column("Start", MONTH)})
     MODELS["toy"] = replace(TOY, tables=(declared,))
-    rows = listing(opened(copy_of(toy_analysis(tables={"toy_banks": awkward})))["Toy banks"])
+    copy = copy_of(toy_analysis(tables={"toy_banks": awkward}))
+    rows = listing(opened(copy, render_tables)["Toy banks"])
     first, second, third = ([cell.value for cell in row.values()] for row in rows)
     assert first == ["∞", 1, dt.datetime(2024, 6, 28), JUNE, "yes", "a b"]
     assert second[:5] == ["−∞", None, None, None, "no"]
@@ -212,25 +233,27 @@ def test_values_that_excel_lacks_become_blanks_or_signs():
 
 
 def test_any_titles_give_valid_and_distinct_sheet_names():
-    titles = ["Cover [a/b]: *all* of it, at great length", "SUMMARY", "History", "it's"]
+    titles = ["Cover [a/b]: *all* of it, at great length", "CONTENTS", "History", "it's"]
     tables = tuple(replace(TOY.tables[1], title=title) for title in [*titles, titles[0]])
     MODELS["toy"] = replace(TOY, tables=tables)
-    names = opened(copy_of(toy_analysis())).sheetnames
-    assert len({name.lower() for name in names}) == len(names) > 15
+    names = opened(copy_of(toy_analysis()), render_tables).sheetnames
+    assert len({name.lower() for name in names}) == len(names) == 7
     assert max(map(len, names)) <= 31
     assert "History" not in names
 
 
 def test_a_cut_sheet_keeps_the_latest_months_and_says_where_the_rest_is(monkeypatch):
-    monkeypatch.setattr(limits, "LEVEL_ROWS", 40)
-    monkeypatch.setattr(limits, "TABLE_ROWS", 5)
+    monkeypatch.setattr(limits, "TABLE_CELLS", 15)
     monkeypatch.setattr(limits, "HEATMAP_CELLS", 8 * 25)
-    book = opened(copy_of(toy_analysis()))
-    rows = listing(book["All levels"])
-    assert {row["Month"].value for row in rows if row["Bank"].value} == {JUNE, MAY}
-    assert "122 of 570 rows. All are in tables/levels.csv" in all_text(book["All levels"])
+    book = opened(copy_of(toy_analysis()), render_tables)
     assert {row["Month"].value for row in listing(book["Toy history"])} == {JUNE, MAY}
-    assert "5 of 8 rows. All are in tables/toy_banks.csv" in all_text(book["Toy banks"])
+    assert "3 of 8 rows. All are in tables/toy_banks.csv" in all_text(book["Toy banks"])
+    monkeypatch.setattr(limits, "TABLE_CELLS", 7 * 20)
+    sheet = opened(copy_of(toy_analysis()), render_tables)["All levels"]
+    assert {row["Month"].value for row in listing(sheet) if row["Bank"].value} == {JUNE, MAY}
+    assert "76 of 300 rows. All are in tables/levels.csv" in all_text(sheet)
+    book = opened(copy_of(toy_analysis()))
+    assert "24 of 30 months" in all_text(book["Bank values"])
     assert "25 of 30 months. All are in tables/levels.csv" in all_text(book["Banks by month"])
     assert "cut:" not in all_text(book["System heatmap"])
 
@@ -270,12 +293,11 @@ def test_an_open_bank_that_no_model_covers_is_grey_and_counted():
 def test_a_withheld_figure_is_explained_and_never_charted_as_a_flat_zero():
     earlier = replace(TOY.system_measure, disclose=lambda rows, _: rows["period"] < "2024-06")
     MODELS["toy"] = replace(TOY, system_measure=earlier)
-    history = toy_analysis().results["toy"].tables["toy_history"].assign(share=0.0)
-    analysis = toy_analysis(tables={"toy_history": history})
+    analysis = toy_analysis()
     analysis = replace(analysis, levels=analysis.levels.assign(value=0.0))
     book = opened(copy_of(analysis, "anonymous"))
     assert "could point to one bank" in all_text(book["Summary"])
-    assert book["Toy"]._charts == []
+    assert book["Summary"]._charts == []
 
 
 def test_the_indonesian_workbook_has_local_words_letters_and_months():
