@@ -21,7 +21,9 @@ __all__ = ["cluster", "postgres"]
 
 QUERY = "select date, x as liquidity, x as interbank, x as interconnectedness from figures"
 FILE = "data/payment_components-database.csv"
-ROWS = ", ".join(f"('{month}', {GUARDED})" for month in months_between("2023-01", "2024-06"))
+# Figures that repeat would be set aside.
+VALUES = [round(GUARDED + n * 0.003, 3) for n in range(18)]
+ROWS = ", ".join(map(str, zip(months_between("2023-01", "2024-06"), VALUES, strict=True)))
 FIGURES = f"create table figures (date text, x numeric); insert into figures values {ROWS}"
 
 
@@ -223,7 +225,7 @@ def test_an_entry_that_is_removed_leaves_no_old_figures_or_alert(rig, sqlite):
     use(rig, QUERY)
     fetch(rig)
     assert set(making.read_data(rig.context()).table("payment_components")["liquidity"]) == {
-        GUARDED
+        *VALUES
     }
     assert rig.alerts() == []
 
