@@ -6,6 +6,7 @@ import pytest
 import tomli_w
 
 from reporter.analysis.inputs import Inputs
+from reporter.analysis.result import ModelResult
 from reporter.analysis.runner import combine
 from reporter.analysis.stress_test.adapter import SHORT_AT_ONCE
 from reporter.analysis.stress_test.declaration import MODEL
@@ -246,3 +247,13 @@ def test_a_what_if_whose_shock_can_reach_nothing_is_refused(name, change, cause)
     settings = parse_settings(tomli_w.dumps({"stress_test": {"scenarios": {name: change}}}))
     with pytest.raises(RefusedError, match=cause):
         refuse_idle_changes(Inputs(Dataset(sheets(A=PLAIN)), settings, "2024-06"), {name: change})
+
+
+@pytest.mark.parametrize(("liquid", "overall"), [(190, "guarded"), (150, "elevate")])
+def test_a_bank_that_is_short_and_under_pressure_is_elevate(run, liquid, overall):
+    tables = sheets(A=PLAIN | {"liquid_assets": liquid})
+    stress = run(tables)
+    pressure = stress.levels.assign(model="bank_runs", level="guarded")
+    results = {"stress_test": stress, "bank_runs": ModelResult("bank_runs", levels=pressure)}
+    levels = combine(Dataset(tables), Settings(), "2024-06", results).levels
+    assert levels.query("model == 'overall' and bank == 'A'")["level"].item() == overall
