@@ -113,7 +113,11 @@ def test_a_scenario_that_reaches_only_one_small_bank_is_not_green(calm):
     unfunded = (rows["bank"] == SMALL) & rows["instrument"].str.contains(FUNDING)
     positions = rows.assign(amount=rows["amount"].mask(unfunded, 0.0))
     # Without macro data the scenario can be run only for a bank that needs no run-off rate.
-    levels = edition(positions=positions).levels.query("model == 'stress_test' and bank == ''")
+    settings = """[stress_test]
+    level_scenarios = ["crisis", "macro"]
+    refuse_idle_shocks = false"""
+    levels = edition(settings, positions=positions).levels
+    levels = levels.query("model == 'stress_test' and bank == ''")
     assert set(levels.query("indicator == 'macro'")["level"]) == {"no_data"}
     assert levels.query("indicator == ''")["level"].iloc[-1] == "normal"
 
