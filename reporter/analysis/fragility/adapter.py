@@ -36,7 +36,8 @@ def run(inputs: Inputs) -> ModelResult:
     ranks = grid(months["level"].map(RANKS)).fillna(NO_DATA).where(inputs.is_watched, NO_DATA)
     judged = ranks > NO_DATA
     owed = judged | inputs.carried(ranks.where(judged)).notna()
-    notes = grid(months["rule"].map(RULE_NOTES)).fillna("").where(judged, _gaps(inputs))
+    notes = grid(months["rule"].map(RULE_NOTES).fillna("")).astype(object)
+    notes = notes.where(judged, _gaps(inputs))
     system = found.system.set_index("period").loc[found.months["period"].min() :]
     system_rows = _system_rows(inputs, system, ranks)
     system = system.assign(
