@@ -40,6 +40,7 @@ _QUALIFIERS = re.compile(
 )
 # Joins a row's label to those of the rows that it is a part of.
 UNDER = " > "
+_PLACEMENTS = ("interbank_assets", "central_bank")
 _TICKER = re.compile(r"[A-Z]{1,5}")
 _BESIDE_A_PRICE = ("open", "high", "low", "volume")
 _FOOTNOTES = re.compile(r"^(\d{1,2}|[a-z]|[ivx]{1,4})[.)] +|(?<![(\d])\s\d\)|\*+\)?$")
@@ -184,6 +185,10 @@ class Vocabulary:
         """The meaning, if it is a series and not a role."""
         name = self.meaning(cell)
         return "" if name in (*ROLES, "value") else name
+
+    def measures_otherwise(self, label: str) -> bool:
+        """Whether items under it are not themselves: provisions for loans, deposits placed."""
+        return parent_kind(label) == "other_measure" or self.series(label) in _PLACEMENTS
 
     def is_total(self, label: str, phrase: bool = True) -> bool:
         """Nobody adds up prices, so among them SUM is a company."""

@@ -44,6 +44,12 @@ def test_the_item_is_found_beside_a_part_of_its_name(tmp_path, form):
     assert items(tmp_path, first + PROVISIONS[form]) == {"loans": 970, "deposits": 1170}
 
 
+def test_a_column_under_provisions_or_placements_is_not_the_item(tmp_path):
+    text = "date,Provisions,,Due from banks,,Assets\n,Loans,Other,Time deposits,Call,Cash\n"
+    values = understood(tmp_path, "system.csv", text + "2024-06,39,5,20,30,7")
+    assert {key.split()[1] for key in values} & set(ITEMS) == {"cash"}
+
+
 def test_a_cells_indent_nests_it(tmp_path):
     rows = [["Item", "2024-06"], ["Reserves", 44], ["Loans", 39], ["Deposits", 1170]]
     book = openpyxl.load_workbook(path := write(tmp_path / "system.xlsx", {"A": rows}))
@@ -65,6 +71,7 @@ def test_a_cells_indent_nests_it(tmp_path):
         "Other,50\n Loans,10\nDeposits,20",
         "Other,30\nLoans,10\nDeposits,20",
         "Loans,10\nRupiah,8\nValas,2\nDeposits,20",
+        "Deposits,20\n   Loans,10\n    Cash,5",
         "- Loans,10\n- Deposits,20",
     ],
 )
@@ -90,6 +97,11 @@ def test_a_repeated_label_is_named_by_its_number_or_its_parent(tmp_path):
     lines = 'columns = { "Other (1)" = "other_assets", "debts > other" = "long_borrowing" }'
     assert items(tmp_path, rows, lines) == {"other_assets": 1, "long_borrowing": 2}
     assert items(tmp_path, rows, 'derive = { cash = "[Claims] - [Claims > Other]" }') == {"cash": 8}
+
+
+def test_rows_whose_labels_differ_only_in_punctuation_are_two_series(tmp_path):
+    values = understood(tmp_path, "system.csv", "Item,2024-06\nMisc.,1\nMisc,2")
+    assert values == {"2024-06 misc": 1, "2024-06 misc_2": 2}
 
 
 @pytest.mark.parametrize(

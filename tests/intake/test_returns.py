@@ -191,6 +191,13 @@ def test_columns_keep_their_months(tmp_path, text, months):
     assert understood(tmp_path, "system.csv", text) == expected
 
 
+@pytest.mark.parametrize("numbers", ["1,2,3,4,5,6", "A,B,1,2,3,4", "1,2,3,4,5,3+4", "1,2,4,3,5,6"])
+def test_the_numbers_of_columns_are_no_bank(tmp_path, numbers):
+    text = f"Bank,Place,Loans,Cash,Equity,Deposits\n{numbers}\n46,Town,7,7,7,7"
+    values = understood(tmp_path, "neraca-2024-06.csv", text)
+    assert {key.split()[1] for key in values} == {"46"}
+
+
 def test_one_year_over_both_sides_of_its_end_is_refused(tmp_path):
     with pytest.raises(RefusedFileError, match="to which year"):
         understood(tmp_path, "system.csv", ",2024,2024,2024\n,Nov,Dec,Jan\nLoans,7,8,9")

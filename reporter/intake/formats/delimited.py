@@ -67,7 +67,9 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
     else:
         separator = separator_of(text, vocabulary)
     flat: list[str] = []
-    lines, widths, widest = [], [], 0
+    lines: list[int] = []
+    widths: list[int] = []
+    widest = 0
     known: dict[str, str] = {}
     indents: dict[tuple[int, int], int] = {}
     for line, row, raw in _rows(text, separator, limits):

@@ -57,7 +57,7 @@ def _header_over_dates(grid: Grid, vocabulary: Vocabulary) -> int | None:
 def _header_of_prices(grid: Grid) -> int | None:
     """The first row with "Close" over dated rows. Vendors put summaries above it."""
     for row in range(min(len(grid) - 2, HEADER_WITHIN)):
-        dated = (grid.kinds[row + 1 : row + 3, grid.first[row]] == DATE).all()
+        dated = (grid.kinds[row + 1 : row + 3, grid.kinds[row] == TEXT] == DATE).all(axis=0).any()
         words = not (grid.has_number[row] or grid.has_date[row]) and grid.has_number[:row].any()
         if dated and words and "price" in map(PRICE_WORDS.meaning, grid.cells[row]):
             return row

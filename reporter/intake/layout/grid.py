@@ -69,27 +69,35 @@ class Grid:
         return is_note(text) and not (text[0] == "#" and ":" not in text and self._heads(row))
 
     def _heads(self, row: int) -> bool:
-        """Whether the row has a cell over each of the next row's, and that row has figures."""
-        if row + 1 == len(self) or self.one_cell[row] or not self.has_number[row + 1]:
+        """Whether the row has a cell over each of the next row's, and that row is a record."""
+        if row + 1 == len(self) or self.one_cell[row]:
+            return False
+        if not (self.has_number[row + 1] or self.kinds[row + 1, self.first[row + 1]] == DATE):
             return False
         covers = self.kinds[row, self.kinds[row + 1] != BLANK].all()
         return bool(covers and self.kinds[row, self.first[row]] == TEXT)
 
     def is_column_numbering(self, row: int) -> bool:
-        """Statistical tables put (1), (2), (3) under their header."""
-        cells = [text for text in self.texts(row) if text]
-        numbers = [int(n) for text in cells if (n := text.strip("()[]-")[:9]).isdecimal()]
-        if len(numbers) < max(len(cells), 2) or numbers[0] != 1:
+        """Statistical tables put (1), (2), (3) under their header, or A, B, 1, 2, 3."""
+        texts = self.texts(row)
+        bare = {n: text.strip("()[]-") for n, text in enumerate(texts) if text}
+        numbers = {n: int(text) for n, text in bare.items() if len(text) < 5 and text.isdecimal()}
+        others = [text for n, text in bare.items() if n not in numbers]
+        # A longer row may pass over a column, or have one that was added, moved or withdrawn.
+        long = len(numbers) >= 4
+        order = sorted(numbers.values()) if long else list(numbers.values())
+        steps = [later - earlier for earlier, later in pairwise(order)]
+        if not steps or order[0] != 1 or min(steps) != 1 or order[-1] > len(order) * 5 // 4:
             return False
-        # A longer row may pass over a column, or the number of one that was withdrawn.
-        steps = [later - earlier for earlier, later in pairwise(numbers)]
-        counted = min(steps) == 1 and sum(steps) - len(steps) <= len(numbers) // 4
-        return counted and (not cells[0].isdigit() or self._stands_over_words(row))
-
-    def _stands_over_words(self, row: int) -> bool:
-        """A record would have words where the rows below it have."""
-        last = np.flatnonzero(self.kinds[row])[-1]
-        return bool((self.kinds[row + 1 : row + 2, self.first[row] : last + 1] >= DATE).any())
+        if len(others) > 1 and all(len(text) == 1 and text.isalpha() for text in others):
+            return all(ord(b) == ord(a) + 1 for a, b in pairwise(others))
+        if others and not long:
+            return False
+        # A record would have words where the row below it has.
+        span = slice(min(numbers), max(numbers) + 1)
+        words = self.kinds[row + 1 : row + 2, span] >= DATE
+        bracketed = not (others or texts[min(numbers)].isdigit())
+        return bracketed or bool((words & (self.kinds[row, span] < DATE)).any())
 
     def titles(self, start: int, stop: int) -> Titles:
         rows = range(max(start, stop - HEADER_WITHIN), stop)

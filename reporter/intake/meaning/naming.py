@@ -7,7 +7,7 @@ from reporter.intake.cells.dates import dates_in
 from reporter.intake.cells.text import is_total
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.problems import excerpt
-from reporter.intake.schema import AMOUNTS, TABLES
+from reporter.intake.schema import AMOUNTS, ITEMS, TABLES
 from reporter.intake.sheet import Block
 from reporter.intake.vocabulary import (
     OMITTED,
@@ -61,6 +61,8 @@ def known_name(labels: Sequence[str], vocabulary: Vocabulary) -> str:
     )
     if levels and not name and not any(map(is_qualifier, levels[:-1])):
         name = vocabulary.series(levels[-1])
+        if name in ITEMS and any(vocabulary.measures_otherwise(level) for level in levels[:-1]):
+            return ""
     return "" if name in AMOUNTS and any(map(in_percent, labels)) else name
 
 
@@ -83,6 +85,12 @@ def names_of(labelled: Sequence[Labels], block: Block, context: FileContext) -> 
         leaf = _lowest_label(labels, vocabulary)
         text = leaf if leaves[leaf] == 1 else " ".join(filter(None, dict.fromkeys(labels)))
         known[labels] = _name_of_unknown(text, labels, block, context)
+    if block.across and vocabulary.table in ("system", "macro"):
+        # Two rows whose labels differ only in punctuation are still two series.
+        seen = Counter[str]()
+        for labels in (labels for labels in unknown if known[labels] != OMITTED):
+            seen[name := known[labels]] += 1
+            known[labels] = name if seen[name] == 1 else f"{name}_{seen[name]}"
     return [known[labels] for labels in labelled]
 
 

@@ -28,7 +28,6 @@ A_PART = N_(
     '"%(label)s" is a part of "%(parent)s", so it was not taken for %(name)s. If it is, say so '
     "under columns for this source in config/reporter.toml."
 )
-_PLACEMENTS = ("interbank_assets", "central_bank")
 # The items that keep their meaning under each total.
 _WITHIN = {**TOTALS, "total_assets": (*ASSETS, "loans", "liquid_assets")}
 
@@ -37,7 +36,7 @@ def with_parents(
     table: ClassifiedBlock, axes: Axes, series: Field, records: np.ndarray
 ) -> np.ndarray:
     """Each record's label, after those of its parents where alone it would mislead."""
-    labels = series.record_texts[records]
+    labels: np.ndarray = series.record_texts[records]
     vocabulary = table.context.vocabulary
     rows = np.broadcast_to(series.rows, len(series.cells))[records]
     paths = _paths(table, axes, series, records)
@@ -50,7 +49,8 @@ def with_parents(
         if (parent := _changes_meaning(paths.get(row, ()), label, vocabulary))
     }
     texts: dict[str, set[str]] = defaultdict(set)
-    for label in set(own.values()):
+    # With no table, labels are printed as they are, and only the same text clashes.
+    for label in set(own.values()) if vocabulary.table else ():
         texts[slug(label)].add(label)
     in_place = {slug(label) for row, label in own.items() if row not in misplaced}
     found = {vocabulary.series(label) for row, label in own.items() if row not in misplaced}
@@ -66,18 +66,18 @@ def with_parents(
             row in misplaced or (len(texts[slug(label)]) > 1 and not vocabulary.series(label))
         ):
             written[row] = ways[0]
-            name, parent = vocabulary.series(label), misplaced.get(row)
-            # Under a parent that the vocabulary does not know, it may be the item after all.
-            if (
-                parent
-                and name not in found
-                and not (parent_kind(parent) or vocabulary.series(parent))
-            ):
-                shown = {"label": excerpt(label), "parent": excerpt(parent), "name": name}
-                table.context.left_out(
-                    table.block, A_PART, "warning", {"columns": {ways[0]: name}}, **shown
-                )
+            if row in misplaced and vocabulary.series(label) not in found:
+                _query(table, label, misplaced[row], ways[0])
     return np.array([written[row] for row in rows.tolist()], dtype=object)
+
+
+def _query(table: ClassifiedBlock, label: str, parent: str, path: str) -> None:
+    """Under a parent that the vocabulary does not know, a row may be the item after all."""
+    context, name = table.context, table.context.vocabulary.series(label)
+    known = parent_kind(parent) or context.vocabulary.series(parent)
+    if not (known or name in context.source.derive or name in context.source.columns.values()):
+        shown = {"label": excerpt(label), "parent": excerpt(parent), "name": name}
+        context.left_out(table.block, A_PART, "warning", {"columns": {path: name}}, **shown)
 
 
 def _paths(
@@ -106,16 +106,11 @@ def _paths(
                 return float(np.fmax(read.point, read.comma)[0] if math.isnan(value) else value)
         return math.nan
 
-    def is_broken_down(label: str) -> bool:
-        return (
-            parent_kind(label) == "other_measure" or context.vocabulary.series(label) in _PLACEMENTS
-        )
-
     keys = [*axes.in_rows.values(), *dated]
     key_columns = {f.columns for f in keys if isinstance(f.columns, int) and not f.role}
     # A heading that is a bank's name says nothing of the items.
     named = {text for field in keys for text in field.texts}
-    paths = parents_of(block, labelled, figure, key_columns, is_broken_down)
+    paths = parents_of(block, labelled, figure, key_columns, context.vocabulary.measures_otherwise)
     return {
         row: tuple(one for one in path if one.label not in named) for row, path in paths.items()
     }
@@ -137,6 +132,6 @@ def holds(parent: str, name: str, vocabulary: Vocabulary, has_figures: bool = Tr
         return kind not in CURRENCY_SIDES
     if whole in ITEMS:
         # A heading reaches until the next, so it may stand over the other side as well.
-        loose = not has_figures and whole not in _PLACEMENTS
+        loose = not has_figures and not vocabulary.measures_otherwise(parent)
         return loose or name in _WITHIN.get(whole, ())
     return not (has_figures or kind or is_qualifier(parent))

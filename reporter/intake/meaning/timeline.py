@@ -45,13 +45,19 @@ NO_FIRST_DAY = N_(
     'as_of is "opening", but no monthly figure is dated the 1st, so no month was moved.'
 )
 LOCAL_MIDNIGHTS = N_(
-    "The times are midnights in %(zone)s written in UTC, and were taken for those days."
+    "The times are midnights in %(zone)s written in another zone, and were taken for those days."
 )
 DAY_EARLY = N_(
     "The times are in UTC and some fall on a Sunday, so the dates may be a day early. Save the "
     "file with local dates."
 )
-_IN_UTC = re.compile(r"(\d{4}-\d\d-\d\d[ T]\d\d:\d\d)(:00(\.0+)?)? ?(Z|UTC|GMT|\+00(:?00)?)")
+_WITH_OFFSET = re.compile(
+    r"(?P<time>\d{4}-\d\d-\d\d[ T]([01]\d|2[0-3]):[0-5]\d)(:00(\.0+)?)? ?"
+    r"(Z|UTC|GMT|(?P<offset>[-+][01]\d(:?[0-5]\d)?))",
+    re.ASCII,
+)
+# In UTC, that of the zone furthest east.
+_EARLIEST_MIDNIGHT = 10
 _SUNDAY = 6
 _NUMBERED = {
     "month": {n: f"M{n:02}" for n in range(1, 13)},
@@ -116,25 +122,21 @@ def _periods(stamps: list[Stamp | None], block: Block, context: FileContext) -> 
 
 def _in_local_days(block: Block, field: Field, context: FileContext) -> Field:
     """East of Greenwich, a day's midnight written in UTC falls on the day before."""
-    written = [_IN_UTC.fullmatch(text) for text in field.texts if text]
-    if not written or not all(written) or not all(map(any_date, filter(None, field.texts))):
-        return field
-    try:
-        times = {w[0]: dt.datetime.fromisoformat(f"{w[1]}Z") for w in written if w}
-    except ValueError:
-        # A time such as 24:00 names no zone's midnight, and is dropped like any other.
+    times: dict[str, dt.datetime] = {}
+    for text in filter(any_date, field.texts):
+        if not (written := _WITH_OFFSET.fullmatch(text)):
+            return field
+        times[text] = dt.datetime.fromisoformat(written["time"] + (written["offset"] or "Z"))
+    if not times or min(time.hour for time in times.values()) < _EARLIEST_MIDNIGHT:
         return field
     zone, place = context.settings.schedule.zone, block.sheet.place()
     local = {text: time.astimezone(zone) for text, time in times.items()}
-    if min(time.hour for time in times.values()) < 10:
-        return field
     if all(time.time() == dt.time() for time in local.values()):
-        context.problems.append(
-            problem("date", LOCAL_MIDNIGHTS, place, None, "note", zone=str(zone))
-        )
-        days = [local[text].date() if text else "" for text in field.texts]
+        note = problem("date", LOCAL_MIDNIGHTS, place, None, "note", zone=str(zone))
+        context.problems.append(note)
+        days = [local[text].date() if text in local else text for text in field.texts]
         return replace(field, cells=field.per_record(days, object))
-    if any(time.weekday() == _SUNDAY for time in times.values()):
+    if any(time.weekday() == _SUNDAY and not time.utcoffset() for time in times.values()):
         context.problems.append(problem("date", DAY_EARLY, place, None, "warning"))
     return field
 
