@@ -71,7 +71,6 @@ def test_a_cells_indent_nests_it(tmp_path):
         "Other,50\n Loans,10\nDeposits,20",
         "Other,30\nLoans,10\nDeposits,20",
         "Loans,10\nRupiah,8\nValas,2\nDeposits,20",
-        "Deposits,20\n   Loans,10\n    Cash,5",
         "- Loans,10\n- Deposits,20",
     ],
 )

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from reporter.intake.cells.dates import ROMAN
@@ -101,9 +101,6 @@ def _lines(
             last_mark = written[2].strip("().")
         indent = _COLUMN_WIDTH * column + sheet.indents.get((row, column), 0)
         lines.append(_Line(row, label, indent, mark, figure(row) if row in labelled else math.nan))
-    # Labels that are padded to end at one place are aligned, not nested.
-    if len(lines) > 2 and len({line.indent + len(line.label) for line in lines}) == 1:
-        return [replace(line, indent=0) for line in lines]
     return lines
 
 
