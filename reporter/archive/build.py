@@ -72,7 +72,9 @@ def build_edition(
         rules=snapshot.rules,
         new_rules=new_rules,
         compared=earlier is not None or not corrects,
-        since=snapshot.told and since_told(analysis, snapshot.told, snapshot.dataset.tables),
+        since=since_told(analysis, told, snapshot.dataset.tables)
+        if (told := snapshot.told)
+        else None,
         doubts=[d for d in analysis.doubts if d.holds_edition or d.holds_bank_copy],
         lapsed=[
             f"{o.model} {o.bank}".strip()

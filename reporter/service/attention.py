@@ -11,9 +11,8 @@ from reporter.errors import RefusedError
 from reporter.messages import N_, Message, Verbatim, join_messages
 from reporter.service.calendar import calendar_warning, due_at, last_due, shifted
 from reporter.service.context import Context, checked_reason
-from reporter.service.holds import Hold, hold_on
+from reporter.service.holds import Hold, hold_on, needs_approval
 from reporter.service.periods import due_periods, known_periods, started
-from reporter.service.signoff import needs_approval
 
 # These kinds stay open exactly as long as ``_alerts_due`` finds their cause.
 _DERIVED = ("late", "failed", "draft", "calendar")
@@ -120,8 +119,11 @@ def _alerts_due(context: Context) -> Alerts:
         if name in due and _is_overdue(context, edition):
             causes.append(Message(N_("it is overdue, and has gone to nobody")))
         if causes and ((waits and (scheduled or name in issued)) or (hold and not waits)):
-            values = {"edition": Verbatim(edition), "causes": join_messages(causes, "; ")}
-            summary = Message(N_("%(edition)s waits for a person: %(causes)s."), values)
+            text, joined = (
+                N_("%(edition)s waits for a person: %(causes)s."),
+                join_messages(causes, "; "),
+            )
+            summary = Message(text, {"edition": Verbatim(edition), "causes": joined})
             details = [edition.reason, *map(str, hold.details if hold else ())]
             wanted["draft", name] = (summary, " ".join(filter(None, details)))
     upcoming = shifted(last_due(schedule, context.now()), 1)

@@ -4,9 +4,8 @@ from reporter.archive.editions import Edition, list_editions
 from reporter.archive.ledger import record
 from reporter.delivery.deliveries import Delivery, list_deliveries, revisions_held
 from reporter.service.context import Context
-from reporter.service.holds import doubts_about_copy
+from reporter.service.holds import doubts_about_copy, needs_approval
 from reporter.service.periods import Period
-from reporter.service.signoff import needs_approval
 from reporter.service.staleness import unaccepted
 
 _UNSENT = "left unsent"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from reporter.archive.editions import Edition, find_edition
 from reporter.archive.manifest import TamperedError
 from reporter.delivery.deliveries import Delivery, list_deliveries
-from reporter.messages import Message, Nn_
+from reporter.messages import N_, Message, Nn_, join_messages
 from reporter.service import staleness
 from reporter.service.context import Context
 
@@ -47,6 +47,21 @@ def hold_on(context: Context, edition: Edition) -> Hold | None:
         details += [doubt for found in doubts for doubt in found if doubt not in details]
     stale = staleness.unaccepted(context, edition)
     return Hold(reasons + stale, details, bool(stale)) if reasons or stale else None
+
+
+def needs_approval(context: Context, edition: Edition) -> Message | None:
+    """Why it may not be sent yet, if it may not."""
+    if not edition.unsigned:
+        return None
+    if edition.hold and (hold := hold_on(context, edition)):
+        return held(edition, hold.reasons)
+    unapproved = Message(N_("%(edition)s is not approved."), {"edition": str(edition)})
+    return unapproved if context.settings.delivery.approval else None
+
+
+def held(edition: Edition, reasons: list[Message]) -> Message:
+    text = N_("%(edition)s is held for a person: %(cause)s.")
+    return Message(text, {"edition": str(edition), "cause": join_messages(reasons, "; ")})
 
 
 def doubts_about_copy(context: Context, delivery: Delivery) -> list[Message]:

@@ -19,10 +19,10 @@ from reporter.delivery.outcomes import DeliveryError
 from reporter.delivery.restored import HELD, held_since
 from reporter.delivery.smtp import NO_SENDER, send_mail
 from reporter.errors import FailedError, RefusedError
-from reporter.messages import N_, Message, join_messages
+from reporter.messages import N_, Message
 from reporter.service import staleness
 from reporter.service.context import SENDING, Context, checked_reason
-from reporter.service.holds import doubts_about_copy, hold_on
+from reporter.service.holds import doubts_about_copy, held, hold_on, needs_approval
 from reporter.settings.service import checked_address
 from reporter.workspace import checked_period
 
@@ -187,21 +187,6 @@ def release(context: Context, edition: Edition, reason: str = "") -> None:
         elif reason:
             record(db, context.actor, "released", *key, reason, edition.seal)
         open_outbox(context).queue(db, edition, recipients)
-
-
-def needs_approval(context: Context, edition: Edition) -> Message | None:
-    """Why it may not be sent yet, if it may not."""
-    if not edition.unsigned:
-        return None
-    if edition.hold and (hold := hold_on(context, edition)):
-        return held(edition, hold.reasons)
-    unapproved = Message(N_("%(edition)s is not approved."), {"edition": str(edition)})
-    return unapproved if context.settings.delivery.approval else None
-
-
-def held(edition: Edition, reasons: list[Message]) -> Message:
-    text = N_("%(edition)s is held for a person: %(cause)s.")
-    return Message(text, {"edition": str(edition), "cause": join_messages(reasons, "; ")})
 
 
 def out_of_date(edition: Edition, reasons: list[Message]) -> Message:

@@ -102,7 +102,7 @@ def test_a_real_edition_is_reproduced_byte_for_byte_from_a_restored_backup(rig, 
     assert files(tmp_path / "again") == files(issued)
 
     signoff.approve(rig.context(), "2024-06")
-    signoff.send(rig.context(), "2024-06")
+    signoff.send(rig.context(), "2024-06", anyway=True)
     (mail,) = rig.mailbox.mails
     assert "June 2024" in mail.message["Subject"]
     assert mail.attachments == {name: (issued / "full" / name).read_bytes() for name in DOCUMENTS}

@@ -15,7 +15,7 @@ from reporter.delivery.alerts import open_alerts
 from reporter.delivery.deliveries import list_deliveries
 from reporter.errors import RefusedError
 from reporter.messages import N_
-from reporter.service import advice, attention, memory, review, signoff, staleness
+from reporter.service import advice, attention, holds, memory, review, signoff, staleness
 from reporter.service.accounts import ANALYST, APPROVER, VIEWER
 from reporter.service.context import checked_reason
 from reporter.workspace import checked_period
@@ -57,7 +57,7 @@ def show(period: str) -> str:
         behind=advice.lacks_latest_review(context(), entry),
         uploaded=any(a.action == "uploaded" and a.at >= entry.made_at for a in ledger.actions()),
         touched=advice.may_be_out_of_date(context(), entry),
-        blocked=signoff.needs_approval(context(), entry),
+        blocked=holds.needs_approval(context(), entry),
         audiences=sorted({"anonymous", *(to.audience for to in recipients)} - {"full"}),
         recipients=recipients,
         unreached=[to for to in recipients if to not in reached],
