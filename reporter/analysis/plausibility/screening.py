@@ -109,6 +109,8 @@ def _kinds(name: str, rows: pd.DataFrame, items: list[str], settings: Settings) 
         copies = suspects.copied(returns, items)
         totals = returns[~copies] if name == "positions" else with_totals(returns[~copies])
         compared = [total for total in (*TOTALS, "equity") if total in totals]
+        if len(compared) < suspects.SEVERAL and name != "positions":
+            compared = items
         for kind, flags in (("repeated", copies), ("swapped", suspects.swapped(totals, compared))):
             kinds.loc[month.index[month.isin(month[flags.index[flags]])]] = kind
     elif name not in ("prices", "macro"):

@@ -15,6 +15,8 @@ _DOMINANT = 5
 # Of the return's largest item.
 _MAIN_ITEM = 0.25
 _DECIMALS = range(-3, 5)
+# The least figure with three digits.
+_LONG = 100
 # Of a whole return: a smaller change is no change, and rounding explains no larger one.
 _NO_CHANGE, _MOST_ROUNDING = 1e-6, 0.01
 # Mean differences in logarithms: from a bank's own last return, and as a share of that.
@@ -89,7 +91,7 @@ def _grew_to_size(rows: pd.DataFrame, size: pd.Series, starts: pd.DataFrame) -> 
 
 
 def copied(rows: pd.DataFrame, items: list[str]) -> pd.Series:
-    """Rows that repeat the bank's last but for rounding, or any earlier one exactly."""
+    """Rows that repeat an earlier one of the bank's, exactly or but for rounding."""
     now = rows[items].to_numpy(dtype=float)
     last = rows[items].groupby(rows["bank"]).shift().to_numpy(dtype=float)
     comparable = (np.isnan(now) == np.isnan(last)).all(axis=1) & ~np.isnan(now).all(axis=1)
@@ -109,7 +111,21 @@ def copied(rows: pd.DataFrame, items: list[str]) -> pd.Series:
     figures = np.abs(now[again])
     two_digits = figures / 10 ** (np.floor(np.log10(np.where(figures > 0, figures, 1))) - 1)
     same[again] |= (np.abs(two_digits - two_digits.round()) > 1e-6).sum(axis=1) >= SEVERAL
-    return pd.Series(same, rows.index)
+    return pd.Series(same | _rounded_copies(rows, now), rows.index)
+
+
+def _rounded_copies(rows: pd.DataFrame, figures: np.ndarray) -> np.ndarray:
+    """An earlier row rounded, with too many digits left to match it by chance."""
+    found = np.zeros(len(rows), dtype=bool)
+    for decimals in _DECIMALS:
+        scaled = figures * 10.0**decimals
+        whole, digits = _is_whole(scaled), scaled.round() + 0.0
+        rounded = whole & ((np.abs(digits) >= _LONG).sum(axis=1) >= SEVERAL)
+        if rounded.any() and not whole.all():
+            hashes = pd.util.hash_pandas_object(pd.DataFrame(digits), index=False).to_numpy()
+            finer = pd.Series(~whole).groupby([rows["bank"].to_numpy(), hashes]).cumsum() > 0
+            found |= rounded & finer.to_numpy()
+    return found
 
 
 def _is_whole(values: np.ndarray) -> np.ndarray:
