@@ -93,7 +93,20 @@ def render(
     """Write the files, and return the hash of each."""
     from reporter.publish.edition import publish
 
-    info = EditionInfo(
+    info = edition_info(snapshot, manifest)
+    _refuse_shared_folders(snapshot)
+    folder.mkdir(parents=True, exist_ok=True)
+    publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress)
+    for copy in snapshot.copies:
+        for name in copy_files(snapshot.period, *copy).values():
+            if not (folder / name).is_file() or not (folder / name).stat().st_size:
+                raise FailedError(N_("%(name)s came out empty, so no edition was made."), name=name)
+    files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
+    return {name: digest(files[name].read_bytes()) for name in sorted(files)}
+
+
+def edition_info(snapshot: Snapshot, manifest: Manifest) -> EditionInfo:
+    return EditionInfo(
         period=snapshot.period,
         revision=manifest.revision,
         cut_off=snapshot.taken,
@@ -109,15 +122,6 @@ def render(
         templates=snapshot.templates,
         snapshot=manifest.snapshot,
     )
-    _refuse_shared_folders(snapshot)
-    folder.mkdir(parents=True, exist_ok=True)
-    publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress)
-    for copy in snapshot.copies:
-        for name in copy_files(snapshot.period, *copy).values():
-            if not (folder / name).is_file() or not (folder / name).stat().st_size:
-                raise FailedError(N_("%(name)s came out empty, so no edition was made."), name=name)
-    files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
-    return {name: digest(files[name].read_bytes()) for name in sorted(files)}
 
 
 def _refuse_shared_folders(snapshot: Snapshot) -> None:

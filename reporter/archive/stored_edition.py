@@ -1,24 +1,32 @@
-"""A finished edition, read back from its verified files. No model runs."""
+"""A finished edition, read back from its verified files."""
 
 import io
 import json
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Overall, standing_overrides
 from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
+from reporter.analysis.watchlist import member_table
+from reporter.archive.build import edition_info
 from reporter.archive.cache import Cache
 from reporter.archive.formats import check_format
+from reporter.archive.levels import changed_levels, issued_levels, summary_levels
 from reporter.archive.manifest import EditionFiles
+from reporter.archive.results import analyse_snapshot
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
+from reporter.archive.versions import analysis_version
 from reporter.errors import FailedError
-from reporter.messages import N_, Message
+from reporter.messages import N_, Message, Progress
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, FORMAT
 
@@ -29,7 +37,7 @@ _GUARD = re.compile(r"""(^|[;\t\r\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
 class StoredEdition:
     def __init__(self, name: str, files: EditionFiles, store: Store) -> None:
         self.name, self.files, self.manifest = name, files, files.manifest()
-        self.period = self.manifest.period
+        self.period, self._store = self.manifest.period, store
         if FINDINGS not in self.manifest.outputs:
             failure = N_("%(name)s has no %(file)s. Regenerate it to see it here.")
             raise FailedError(failure, name=name, file=FINDINGS)
@@ -77,6 +85,27 @@ class StoredEdition:
         )
         banks = self.analysis.banks
         self.bank_names: dict[str, str] = dict(zip(banks["bank"], banks["name"], strict=True))
+
+    def as_published(self, cache: Path, progress: Progress) -> tuple[Analysis, EditionInfo]:
+        """All that a copy for any audience is made from.
+
+        Today's templates and rules of disclosure may need columns that another version did not
+        store. Its models then run again, and must give the levels that were issued.
+        """
+        snapshot = load_snapshot(self._store, self.manifest.snapshot)
+        if self.manifest.versions.get("analysis") == analysis_version():
+            analysis = replace(
+                self.analysis,
+                members=member_table(Inputs(snapshot.dataset, self.settings, self.period)),
+                overrides=tuple(o for o in snapshot.overrides if o.period <= self.period),
+            )
+        else:
+            analysis = analyse_snapshot(snapshot, cache, progress)
+            issued = issued_levels(self._store, self.manifest)
+            if len(changed_levels(issued, summary_levels(analysis))):
+                failure = N_("This version does not give the levels of %(name)s. Regenerate it.")
+                raise FailedError(failure, name=self.name)
+        return analysis, edition_info(snapshot, self.manifest)
 
     def table(self, name: str) -> pd.DataFrame:
         """Empty if the edition has none of that name."""

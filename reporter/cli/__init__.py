@@ -14,6 +14,7 @@ from reporter.cli import (
     calibrate,
     data,
     editions,
+    export,
     fetch,
     scenario,
     schedule,
@@ -28,7 +29,7 @@ from reporter.errors import MessageError, RefusedError
 _PANELS = {
     "Start": (start,),
     "Data": (data, fetch),
-    "Editions": (editions,),
+    "Editions": (editions, export),
     "Sign-off and delivery": (signoff,),
     "Analysis": (calibrate, scenario),
     "Service": (schedule, serve, backups),

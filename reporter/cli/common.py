@@ -41,6 +41,13 @@ def open_workspace(folder: Path) -> Workspace:
     return workspace
 
 
+def refuse_in_archive(workspace: Workspace, path: Path) -> None:
+    """Editions never change, and a file among the data would be read as an input."""
+    for folder in (workspace.outputs, workspace.state, workspace.data):
+        if path.resolve().is_relative_to(folder.resolve()):
+            raise RefusedError(N_("Choose a place outside %(folder)s."), folder=folder)
+
+
 def current_user() -> str:
     """Who the operating system says is acting, for the log."""
     try:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from reporter.archive.disk import write_whole
 from reporter.cli.common import (
     HERE,
     JsonOption,
@@ -13,6 +14,7 @@ from reporter.cli.common import (
     open_workspace,
     print_json,
     print_table,
+    refuse_in_archive,
     showing_progress,
     warn,
 )
@@ -23,6 +25,7 @@ from reporter.workspace import checked_period
 if TYPE_CHECKING:
     from reporter.service.scenario import Trial
 
+_AMOUNT = "amount"
 _PATH = "in points: one number, or one for each month, such as -2,-5,-8."
 
 
@@ -54,16 +57,23 @@ def scenario(
         str | None, typer.Option(metavar="YYYY-MM", help="The month; the latest complete one.")
     ] = None,
     top: Annotated[int, typer.Option(min=0, help="How many banks to list.")] = 10,
+    pdf: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write it as a page or two of PDF.")
+    ] = None,
     as_json: JsonOption = False,
     workspace: WorkspaceOption = HERE,
 ) -> None:
     """Try a stress scenario, without making an edition."""
     opened, period = open_workspace(workspace), period and checked_period(period)
+    if pdf:
+        refuse_in_archive(opened, pdf)
+        if pdf.suffix.lower() != ".pdf" or pdf.is_dir():
+            raise RefusedError(N_("--pdf %(path)s: name a file that ends in .pdf."), path=pdf)
     paths = {"gdp_growth": gdp_growth, "inflation": inflation, "car": car}
     given: dict[str, Any] = {key: _path(key, text) for key, text in paths.items() if text}
     given |= {"months": months, "yield_shock": yield_shock}
     rates = dict(map(_rate, rate or ()))
-    from reporter.service.scenario import read_changes, try_scenario
+    from reporter.service.scenario import read_changes, trial_pdf, try_scenario
 
     changes = read_changes(file) if file else {}
     changes |= {key: value for key, value in given.items() if value is not None}
@@ -71,6 +81,9 @@ def scenario(
         changes["rates"] |= rates
     with showing_progress() as progress:
         trial = try_scenario(opened, name, changes, period, progress)
+        if pdf:
+            progress(f"Writing {pdf}")
+            write_whole(pdf, trial_pdf(opened, trial, top))
     for warning in trial.warnings:
         warn(warning)
     if as_json:
@@ -105,9 +118,16 @@ def _rate(text: str) -> tuple[str, float]:
 
 
 def _print(trial: "Trial", top: int) -> None:
+    from reporter.language import Language
+    from reporter.publish.cells import Cells
+
+    cells = Cells(Language("en"), trial.run.inputs.settings.data, {})
+
     def show(title: str, rows: Any, columns: dict[str, tuple[str, str]]) -> None:
         def written(value: Any, form: str) -> str:
-            return "-" if isinstance(value, float) and math.isnan(value) else format(value, form)
+            if isinstance(value, float) and math.isnan(value):
+                return "-"
+            return " ".join(cells.amount(value).split()) if form == _AMOUNT else format(value, form)
 
         typer.echo(f"\n{title}")
         print_table(
@@ -120,9 +140,11 @@ def _print(trial: "Trial", top: int) -> None:
 
     data = " (simulated data)" if trial.simulated else ""
     typer.echo(f"{trial.period}{data}: on {trial.scenario} alone, the system is {trial.level}.")
+    if not cells.data.unit:
+        typer.echo("Amounts are in the units of the input files; set data.unit to name it.")
     shortfalls = {
-        "shortfall": ("shortfall", ",.0f"),
-        "second_shortfall": ("after 2nd round", ",.0f"),
+        "shortfall": ("shortfall", _AMOUNT),
+        "second_shortfall": ("after 2nd round", _AMOUNT),
     }
     summary = {
         "scenario": ("scenario", ""),
@@ -151,8 +173,8 @@ def _print(trial: "Trial", top: int) -> None:
         "currency": ("currency", ""),
         "bucket": ("within", ""),
         "banks_short": ("banks", ""),
-        "need": ("to lend", ",.0f"),
-        "secured": ("secured", ",.0f"),
+        "need": ("to lend", _AMOUNT),
+        "secured": ("secured", _AMOUNT),
     }
     show("What the central bank would have to lend", trial.lending, lending)
     rates = {key: (key, "") for key in ("instrument", "currency", "side", "source")}

@@ -2,7 +2,7 @@
 
 import gc
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any
@@ -44,7 +44,9 @@ def _one_collection() -> Iterator[None]:
         gc.collect()
 
 
-def bulletin_html(copy: AudienceCopy) -> tuple[str, dict[str, bytes]]:
+def bulletin_html(
+    copy: AudienceCopy, draw: Callable[..., bytes] = charts.draw
+) -> tuple[str, dict[str, bytes]]:
     """The page, and the charts that it refers to by path."""
     logo = copy.settings.report.logo
     if logo and logo not in copy.info.templates:
@@ -63,7 +65,7 @@ def bulletin_html(copy: AudienceCopy) -> tuple[str, dict[str, bytes]]:
             return ""
         path = f"charts/{len(drawn) + 1}.svg"
         columns = min(columns or 3, len(panels))
-        drawn[path] = charts.draw(panels, reader, columns, height, PAGE_WIDTH)
+        drawn[path] = draw(panels, reader, columns, height, PAGE_WIDTH)
         return path
 
     sandbox = environment(copy)

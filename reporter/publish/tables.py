@@ -1,6 +1,7 @@
 """The result tables as CSV: unrounded, with English keys, and safe to open in a spreadsheet."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -45,13 +46,17 @@ def write_tables(analysis: Analysis, folder: Path, simulated: bool = False) -> N
 
 
 def write_csv(rows: pd.DataFrame, path: Path) -> None:
-    """Each distinct value is escaped and printed once, which ``to_csv`` would do for each cell."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(_field(str(name)) for name in rows) + "\n")
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            chunk = rows.iloc[start : start + _ROWS_AT_ONCE]
-            columns = [_fields(column) for _, column in chunk.items()]
-            file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+        file.writelines(csv_lines(rows))
+
+
+def csv_lines(rows: pd.DataFrame) -> Iterator[str]:
+    """Each distinct value is escaped and printed once, which ``to_csv`` would do for each cell."""
+    yield ",".join(_field(str(name)) for name in rows) + "\n"
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        chunk = rows.iloc[start : start + _ROWS_AT_ONCE]
+        columns = [_fields(column) for _, column in chunk.items()]
+        yield "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
 
 
 def _shared_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:

@@ -124,7 +124,7 @@ def take_snapshot(context: Context, dataset: Dataset, period: str) -> Snapshot:
         taken=context.now().replace(microsecond=0).astimezone(context.settings.schedule.zone),
         dataset=cut,
         settings=context.settings,
-        templates=_templates(context.workspace.templates),
+        templates=workspace_templates(context.workspace.templates),
         comments=review.comments(context, period),
         overrides=review.overrides(context, period),
         copies=copies(context, cut, period),
@@ -218,7 +218,7 @@ def _undeliverable(context: Context, snapshot: Snapshot) -> tuple[str, ...]:
     return tuple(map(str, unknown_banks(context, snapshot.dataset, snapshot.period)))
 
 
-def _templates(folder: Path) -> dict[str, bytes]:
+def workspace_templates(folder: Path) -> dict[str, bytes]:
     files = {path.relative_to(folder): path for path in folder.rglob("*") if path.is_file()}
     shown = (name for name in files if not any(map(_SYSTEM_FILE.fullmatch, name.parts)))
     return {name.as_posix(): files[name].read_bytes() for name in sorted(shown, key=Path.as_posix)}

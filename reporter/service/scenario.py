@@ -1,5 +1,6 @@
 """Try a stress scenario on a workspace's data. Nothing here makes an edition or writes a file."""
 
+import datetime as dt
 import json
 import tomllib
 from collections.abc import Mapping
@@ -51,6 +52,7 @@ class Trial:
     rates: pd.DataFrame
     lending: pd.DataFrame
     warnings: tuple[str, ...]
+    run: "TrialRun"
 
     def json(self) -> dict[str, Any]:
         def json_value(value: object) -> object:
@@ -58,7 +60,20 @@ class Trial:
                 return json.loads(value.to_json(orient="records", double_precision=15))
             return value
 
-        return {"version": 1} | {name: json_value(value) for name, value in vars(self).items()}
+        data = self.run.inputs.settings.data
+        shown = {name: json_value(value) for name, value in vars(self).items() if name != "run"}
+        return {"version": 1} | shown | {"currency": data.currency, "unit": data.unit}
+
+
+@dataclass(frozen=True)
+class TrialRun:
+    inputs: Inputs
+    source: Source
+    known: list[StressScenario]
+    start: str
+    """The scenario that was named, if any."""
+    tried: StressScenario
+    result: ModelResult
 
 
 def read_changes(file: Path) -> dict[str, Any]:
@@ -118,7 +133,43 @@ def try_scenario(
         rates=own("stress_rates"),
         lending=own("stress_lending"),
         warnings=tuple(filter(None, [now["note"], *map(str, result.caveats)])),
+        run=TrialRun(inputs, sources[-1], known, name or "", tried, result),
     )
+
+
+def trial_pdf(workspace: Workspace, trial: Trial, top: int = 10) -> bytes:
+    """It is set beside the scenario that it changes, or else the worst of those that set levels."""
+    from reporter.analysis.runner import combine
+    from reporter.publish.edition_info import EditionInfo
+    from reporter.publish.redaction import copy_for
+    from reporter.publish.scenario import render_scenario
+    from reporter.service.making import workspace_templates
+
+    run, period = trial.run, trial.period
+    settings, known = run.inputs.settings, {one.name: one for one in run.known}
+    if run.start and run.start != run.tried.name:
+        known = {run.start: replace(known[run.start], sets_level=True)}
+    earlier = run_scenarios(run.inputs, [run.source], list(known.values()), [], [])
+    if not earlier.facts["banks"]:
+        raise RefusedError(N_("No bank can be tested without this change, so there is no before."))
+    # Alone, so that its level is its own.
+    earlier = _run(run.inputs, run.source, known[earlier.facts["worst_scenario"]], {}, [])
+    now, templates = (
+        dt.datetime.now(settings.schedule.zone),
+        workspace_templates(workspace.templates),
+    )
+    info = EditionInfo(period, 0, now, what_if=True, templates=templates)
+    before, after = (
+        copy_for(
+            "full",
+            settings.report.languages[0],
+            combine(run.inputs.dataset, settings, period, {MODEL.name: result}),
+            info,
+            settings,
+        )
+        for result in (earlier, run.result)
+    )
+    return render_scenario(before, after, run.tried, run.start, top)
 
 
 def refuse_idle_changes(inputs: Inputs, changes: Mapping[str, Mapping[str, Any]]) -> None:

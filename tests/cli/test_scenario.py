@@ -3,6 +3,7 @@ import shutil
 
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 from typer.testing import CliRunner
 
 from reporter.cli import app
@@ -91,3 +92,31 @@ def test_a_scenario_sheet_with_blank_keys_is_read_and_run(workspace, tmp_path):
     shocks = ("gdp_growth", "car", "yield_shock", "own_capital_paths")
     assert [found["scenarios"][0][shock] for shock in shocks] == [-8, -2, 250, 1]
     assert "stated" in {row["source"] for row in found["rates"]}
+
+
+def test_the_pdf_asks_its_question_then_gives_the_same_figures_before_and_after(
+    workspace, tmp_path
+):
+    file = tmp_path / "what-if.pdf"
+    found = json.loads(
+        scenario(workspace, "crisis", "--rate", "outflow=90", "--pdf", file, "--json")
+    )
+    (page,) = PdfReader(file).pages
+    text = " ".join(page.extract_text().split())
+    assert text.index("90% of all funding is withdrawn") < text.index("Before and after")
+    rows = {row["scenario"]: row for row in found["scenarios"]}
+    before, after = rows["crisis"], rows["trial"]
+    assert before["banks_short"] < after["banks_short"]
+    assert f"Banks short {before['banks_short']} {after['banks_short']}" in text
+    assert f"Median cover {before['median_cover']:.2f} {after['median_cover']:.2f}" in text
+    assert (found["currency"], found["unit"]) == ("IDR", "billion")
+    shortfall = f"IDR {after['shortfall'] / 1000:.0f} trillion"
+    assert shortfall in text
+    assert shortfall in scenario(workspace, "crisis", "--rate", "outflow=90")
+    assert "SIMULATED DATA" in text
+    assert not workspace.outputs.exists()
+
+
+def test_a_pdf_never_replaces_another_kind_of_file(workspace, tmp_path):
+    with pytest.raises(RefusedError, match=r"ends in \.pdf"):
+        scenario(workspace, "crisis", "--pdf", tmp_path / "reporter.toml")

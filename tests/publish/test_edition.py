@@ -133,9 +133,9 @@ def test_the_workbooks_heatmaps_show_exactly_the_levels_in_the_tables(full, leve
         assert dict(shown(row)) == owed("overall", row["Bank"].value)
 
 
-def test_the_workbooks_lists_show_the_levels_in_the_tables(full, levels):
+def test_the_workbooks_lists_show_the_levels_in_the_tables(full, levels, analysis):
     _, book = full
-    models = {label(name): name for name in ("overall", *MODELS)}
+    models = {label(name): name for name in ("overall", *analysis.models)}
 
     def owed(model, bank="", period=PERIOD):
         level, computed = levels.loc[model, bank, "", period][["level", "computed"]]

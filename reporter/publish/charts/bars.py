@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 
 from reporter.analysis.rows import Rows, numbers
 from reporter.publish.charts.calendar import in_years, time_axis
-from reporter.publish.charts.canvas import Cell, padded, plain, shortened, widest
+from reporter.publish.charts.canvas import Cell, Figures, padded, plain, shortened, widest
 from reporter.publish.theme import INK, MUTED
 
 
@@ -31,6 +31,10 @@ class Bars:
     @property
     def empty(self) -> bool:
         return not any(np.isfinite(numbers(self.rows, column)).any() for column in self.series)
+
+    def figures(self) -> Figures:
+        for column, label in {**self.series, **self.line}.items():
+            yield label, self.labels or self.rows.column(self.x), numbers(self.rows, column)
 
     def draw(self, cell: Cell) -> None:
         axes, places, room = cell.axes, *self._places(cell)

@@ -3,12 +3,14 @@
 import io
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Protocol
 
 import matplotlib
+import numpy as np
 from markupsafe import Markup
 from matplotlib import font_manager
 from matplotlib.artist import Artist
@@ -50,6 +52,9 @@ _STYLE: dict[Any, Any] = {
 }
 # matplotlib's settings are global to the process.
 _DRAWING = threading.Lock()
+NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+Figures = Iterator[tuple[str, Sequence[object], np.ndarray]]
+"""What a panel draws, and no more: each series' name, its dates or labels, and its values."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +117,7 @@ class Panel(Protocol):
     @property
     def unit(self) -> str: ...
     def draw(self, cell: Cell) -> None: ...
+    def figures(self) -> Figures: ...
 
 
 def plain(text: object) -> str:
@@ -146,6 +152,22 @@ def draw(
     width: float,
     outlines: bool = False,
 ) -> bytes:
+    svg = io.BytesIO()
+    with figure_of(panels, reader, columns, height, width, outlines) as figure:
+        figure.patch.set_visible(False)
+        FigureCanvasSVG(figure).print_svg(svg, metadata=NO_METADATA)  # type: ignore[no-untyped-call]
+    return svg.getvalue()
+
+
+@contextmanager
+def figure_of(
+    panels: Sequence[Panel],
+    reader: Reader,
+    columns: int,
+    height: float,
+    width: float,
+    outlines: bool = False,
+) -> Iterator[Figure]:
     """``height`` is that of one row of panels; a key that they share goes underneath.
 
     ``outlines`` draws the letters as shapes: a browser gives an image none of the page's fonts.
@@ -175,11 +197,7 @@ def draw(
         if key:
             spacing = {"borderaxespad": 0, "borderpad": 0.1, "columnspacing": 1.4}
             figure.legend(key.values(), key, loc="lower left", ncols=across, **spacing)
-        svg = io.BytesIO()
-        blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        figure.patch.set_visible(False)
-        FigureCanvasSVG(figure).print_svg(svg, metadata=blank)  # type: ignore[no-untyped-call]
-        return svg.getvalue()
+        yield figure
 
 
 def _place(panel: Panel, cell: Cell, left: float, top: float, size: tuple[float, float]) -> None:

@@ -10,7 +10,7 @@ from bankrisk.levels import LEVELS
 from reporter.analysis.rows import Rows, numbers
 from reporter.messages import N_
 from reporter.publish.charts.calendar import HALF_MONTH, in_years, time_axis
-from reporter.publish.charts.canvas import Cell, padded, plain, shortened, widest
+from reporter.publish.charts.canvas import Cell, Figures, padded, plain, shortened, widest
 from reporter.publish.theme import INK, LEVEL_COLOURS, MUTED, SERIES_COLOURS, tint
 
 EVENT = N_("Recorded event")
@@ -38,6 +38,17 @@ class Lines:
     @property
     def empty(self) -> bool:
         return not any(np.isfinite(values).any() for _, _, _, values in self._curves())
+
+    def figures(self) -> Figures:
+        for _, label, rows, column in self._parts():
+            yield label, rows.column(self.x), numbers(rows, column)
+        if self.shade:
+            for edge in self.shade[:2]:
+                yield (
+                    f"{self.shade[2]} ({edge})",
+                    self.rows.column(self.x),
+                    numbers(self.rows, edge),
+                )
 
     def draw(self, cell: Cell) -> None:
         axes, dates = cell.axes, self.rows.column(self.x)
@@ -91,17 +102,19 @@ class Lines:
 
     def _curves(self) -> list[tuple[str, str, np.ndarray, np.ndarray]]:
         """Each line's name, label, times and values."""
+        return [
+            (name, shortened(label, 60), in_years(rows.column(self.x)), numbers(rows, column))
+            for name, label, rows, column in self._parts()
+            if rows
+        ]
+
+    def _parts(self) -> list[tuple[str, str, Rows, str]]:
+        """Each line's name, label, rows and column."""
         if self.split:
             value = next(iter(self.series))
             names = self.rows.unique(self.split)
-            parts = [(name, name, self.rows.where(**{self.split: name}), value) for name in names]
-        else:
-            parts = [(name, label, self.rows, name) for name, label in self.series.items()]
-        return [
-            (name, shortened(label, 60), in_years(rows.column(self.x)), numbers(rows, column))
-            for name, label, rows, column in parts
-            if rows
-        ]
+            return [(name, name, self.rows.where(**{self.split: name}), value) for name in names]
+        return [(name, label, self.rows, name) for name, label in self.series.items()]
 
     def _draw_bands(
         self, cell: Cell, years: np.ndarray, span: tuple[float, float], low: float, high: float

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.patches import FancyArrowPatch
 
 from reporter.analysis.rows import Rows, numbers
-from reporter.publish.charts.canvas import LINE, Cell, padded, plain, shortened, widest
+from reporter.publish.charts.canvas import LINE, Cell, Figures, padded, plain, shortened, widest
 from reporter.publish.theme import MUTED, SERIES_COLOURS, tint
 
 
@@ -27,6 +27,12 @@ class Scatter:
     @property
     def empty(self) -> bool:
         return not np.isfinite(numbers(self.rows, self.x) + numbers(self.rows, self.y)).any()
+
+    def figures(self) -> Figures:
+        rows = self.rows.known(self.x).known(self.y)
+        points = rows.column(self.label) if self.label else range(1, len(rows) + 1)
+        yield self.x_unit or self.x, points, numbers(rows, self.x)
+        yield self.unit or self.y, points, numbers(rows, self.y)
 
     def draw(self, cell: Cell) -> None:
         rows = self.rows.known(self.x).known(self.y)
@@ -74,6 +80,11 @@ class Network:
     @property
     def empty(self) -> bool:
         return not (np.abs(numbers(self.rows, self.weight)) > 0).any()
+
+    def figures(self) -> Figures:
+        for source in self.rows.unique(self.source):
+            links = self.rows.where(**{self.source: source})
+            yield source, links.column(self.target), numbers(links, self.weight)
 
     def draw(self, cell: Cell) -> None:
         axes, links = cell.axes, self.rows.known(self.weight)

@@ -1,5 +1,6 @@
 """All the text in a finished file: what a reader sees, and what only a program would."""
 
+import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
@@ -21,6 +22,8 @@ from reporter.publish.formats import FORMATS
 # Elements and attributes of a workbook that hold words. The rest hold numbers and cell addresses.
 _WORKBOOK_TEXT = re.compile(r"t|text|author|f|(odd|even|first)(Header|Footer)")
 _WORKBOOK_LABELS = re.compile(r"display|tooltip|descr|title|prompt|error|formatCode")
+_WORD_TEXT = re.compile(r"\}(t|br|tab)$")
+_WORD_NOTES = re.compile(r"delText|instrText")
 _CELL_ADDRESS = re.compile(r"\$[A-Z]+\$\d+")
 _HEADER_CODE = re.compile(r"&(\d+|[A-Z])")
 # Checksums, serial numbers and the name of the colour profile.
@@ -33,7 +36,9 @@ _GARBLED = re.compile("[\x00-\x08\x0e-\x1f]")
 def texts_in(name: PurePath, content: bytes) -> Iterator[tuple[str, str]]:
     """(where, text). A file whose text cannot be had is an error: it might name anyone."""
     readers = {PurePath(output.file_name).suffix: output.read for output in FORMATS.values()}
-    reader = {".svg": svg_texts, **readers}.get(name.suffix)
+    reader = {".svg": svg_texts, ".csv": chart_texts, ".docx": word_texts, **readers}.get(
+        name.suffix
+    )
     if reader is None:
         text = N_("%(file)s cannot be searched for banks, so the edition was not issued.")
         raise FailedError(text, file=name.name)
@@ -85,6 +90,31 @@ def svg_texts(content: bytes) -> Iterator[tuple[str, str]]:
     yield "text", "\n".join("".join(label.itertext()) for label in labels)
 
 
+def chart_texts(content: bytes) -> Iterator[tuple[str, str]]:
+    """A chart's figures. A value may happen to be a bank's code, so only its labels are read."""
+    rows = csv.DictReader(io.StringIO(content.decode(), newline=""))
+    cells = (cell for row in rows for name, cell in row.items() if name != "value")
+    yield from (("text", cell) for cell in dict.fromkeys(cells))
+
+
+def word_texts(content: bytes) -> Iterator[tuple[str, str]]:
+    """All but what is drawn in its pictures."""
+    with ZipFile(io.BytesIO(content)) as package:
+        for part in package.namelist():
+            if part.endswith((".xml", ".rels")):
+                root = ElementTree.fromstring(package.read(part))
+                # Word may split a name over any number of runs.
+                lines = (
+                    "".join(
+                        run.text or " " for run in paragraph.iter() if _WORD_TEXT.search(run.tag)
+                    )
+                    for paragraph in root.iterfind(".//{*}p")
+                )
+                yield part, "\n".join(lines)
+                others = (text for text in _words(part, root, _WORD_NOTES) if text)
+                yield from ((part, text) for text in dict.fromkeys(others))
+
+
 def workbook_texts(content: bytes) -> Iterator[tuple[str, str]]:
     with ZipFile(io.BytesIO(content)) as package:
         for part in package.namelist():
@@ -93,14 +123,16 @@ def workbook_texts(content: bytes) -> Iterator[tuple[str, str]]:
                 yield from ((part, text) for text in dict.fromkeys(_words(part, root)) if text)
 
 
-def _words(part: str, root: ElementTree.Element) -> Iterator[str]:
+def _words(
+    part: str, root: ElementTree.Element, texts: re.Pattern[str] = _WORKBOOK_TEXT
+) -> Iterator[str]:
     for element in root.iter():
         tag, text = element.tag.rpartition("}")[2], element.text or ""
         if tag.endswith(("Header", "Footer")):
             yield _HEADER_CODE.sub("\n", text)
         elif tag == "f":
             yield _CELL_ADDRESS.sub("", text)
-        elif _WORKBOOK_TEXT.fullmatch(tag) or (part.startswith("docProps") and tag != "i4"):
+        elif texts.fullmatch(tag) or (part.startswith("docProps") and tag != "i4"):
             yield text
         elif tag in ("strCache", "tx"):
             yield from (v.text or "" for v in element.iterfind(".//{*}v"))

@@ -9,7 +9,7 @@ from reporter.analysis.overall import OVERALL
 from reporter.messages import N_
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import EditionInfo
-from reporter.publish.workbook import banks, heatmaps, model_tables, records, summary
+from reporter.publish.workbook import banks, figures, heatmaps, model_tables, records, summary
 from reporter.publish.workbook.book import Book
 from reporter.publish.workbook.charts import model_charts
 from reporter.publish.workbook.page import Page
@@ -23,6 +23,7 @@ def render_workbook(copy: AudienceCopy) -> bytes:
     # These two link to later sheets, so they are filled last.
     contents = _page(book, N_("Contents"), "")
     first = _page(book, N_("Summary"), N_("The overall level and each model’s, with last month’s."))
+    figures.key_figures(book)
     letters = _page(book, N_("System heatmap"), N_("The level of each model and indicator."))
     heatmaps.system_heatmap(book, letters, system, with_values=False)
     values = _page(book, N_("System values"), N_("The numbers behind the system heatmap."))

@@ -42,7 +42,8 @@ class Book:
         self.workbook = Workbook(self._file, {"in_memory": True})
         self.styles = Styles(self.workbook, copy.settings.report.colour, copy.language.code)
         self.columns = Columns(self.styles, copy.language)
-        info = copy.info
+        info, data = copy.info, copy.settings.data
+        self.unit = f"{data.currency} {self.say(data.unit)}".strip()
         self.title = self.say(title, month=info.period)
         self._sandbox = environment(copy)
         self.view = cast(EditionView, self._sandbox.globals["e"])

@@ -26,6 +26,9 @@ def for_supervisors(book: Book) -> None:
     for model, table, rows in _tables(book):
         if table.for_supervisors and len(rows := limits.recent(book, rows)):
             filled = rows.filter(table.for_supervisors).replace("", None).dropna(axis=1, how="all")
+            # A flag marks the rows that set a bank's level, so they come first.
+            flags = filled.select_dtypes(bool).columns.tolist()
+            rows = rows.sort_values(flags, ascending=False, kind="stable") if flags else rows
             _sheet(book, model, table, rows[filled.columns])
 
 
@@ -38,14 +41,18 @@ def listing(book: Book, page: Page, table: Table, rows: pd.DataFrame, stem: str)
     columns = {}
     for key in rows.columns:
         columns[key] = _column(book, table, rows[key])
-        if key == "bank" and "name" not in rows and (names != names.index).any():
+        if (
+            key == "bank"
+            and "name" not in rows
+            and ((names != names.index).any() or (rows[key] == "").any())
+        ):
             named = rows[key].map({**names.to_dict(), "": book.say(N_("System"))})
             columns["name"] = book.columns.text(N_("Name"), named)
     if "level" in rows:
         notes.append(book.say(N_("Levels on this sheet are as computed, before any override.")))
-    data = book.copy.settings.data
-    if unit := f"{data.currency} {book.say(data.unit)}".strip():
-        notes.append(book.say(N_("Any amounts are in %(unit)s."), unit=unit))
+    kinds = {column.format.kind for key in rows if (column := table.column(str(key)))}
+    if book.unit and kinds & {"amount", "mixed"}:
+        notes.append(book.say(N_("Any amounts are in %(unit)s."), unit=book.unit))
     keys = next((place for place, key in enumerate(columns) if key not in _KEYS), 1)
     page.listing(list(columns.values()), notes, keys=max(keys, 1))
 

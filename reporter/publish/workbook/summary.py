@@ -11,6 +11,7 @@ from reporter.publish.comments import as_text
 from reporter.publish.redaction.peers import banks_this_month
 from reporter.publish.workbook.book import Book, plain_text
 from reporter.publish.workbook.columns import SheetColumn
+from reporter.publish.workbook.figures import of_the_system
 from reporter.publish.workbook.page import Page
 
 _MEANINGS = {
@@ -98,6 +99,7 @@ def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, 
             note,
         ]
     )
+    of_the_system(book, page)
     if said.caveats:
         page.heading(book.say(N_("Read with care")))
     for caveat in said.caveats[:4]:
