@@ -93,6 +93,14 @@ def test_a_charts_csv_holds_only_what_is_drawn_and_simulated_data_says_so(simula
     assert rows["value"].tolist() == pytest.approx([2800 / 170, 2900 / 170])
 
 
+def test_charts_are_numbered_as_they_are_printed_and_one_never_printed_is_left_out():
+    late, unused = (CHART.replace("Shares rose", title) for title in ("Annex", "Unused"))
+    held = f"{{% set annex %}}{late}{{% endset %}}{{% set unused %}}{unused}{{% endset %}}"
+    files = exported("charts", held + CHART + "{{ annex }}")
+    assert len(files) == 6
+    assert b"Annex" in files["chart-2024-06-en-02.svg"]
+
+
 def test_bars_points_and_links_give_their_figures_and_no_other_column():
     files = exported(
         "charts",

@@ -85,9 +85,10 @@ class Bulletin:
 
         html, paths = bulletin_html(copy, note)
         self.copy, self.root = copy, parsed(html)
-        shown = {node.attributes.get("src") for node in self.root.walk()}
-        self.charts = {path: c for path, c in zip(paths, asked, strict=True) if path in shown}
-        """By the path that an ``img`` gives."""
+        drawn = dict(zip(paths, asked, strict=True))
+        shown = (node.attributes.get("src", "") for node in self.root.walk())
+        self.charts = {path: drawn[path] for path in shown if path in drawn}
+        """By the path that an ``img`` gives, in the order of the pages."""
 
 
 def parsed(html: str) -> Node:

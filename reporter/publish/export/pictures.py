@@ -47,6 +47,8 @@ def pictures(chart: Chart, title: str = "", notes: Sequence[str] = ()) -> tuple[
             below = offset_copy(figure.transFigure, figure, y=-4, units="points")
             lines = "\n".join(textwrap.fill(n, int(chart.width / 1.2)) for n in notes if n)
             figure.text(0, 0, lines, transform=below, va="top", size=7.5, color=MUTED)
+        for key in figure.legends:  # Otherwise it follows the picture's edge as that grows.
+            key.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
         box = "tight" if title or notes else None
         figure.savefig(svg, format="svg", metadata=NO_METADATA, bbox_inches=box, facecolor=PAPER)
         figure.savefig(
@@ -72,9 +74,9 @@ def _figures(chart: Chart) -> pd.DataFrame:
         unit = plain(panel.unit)
         unit = f"{unit} (%)" if percent and unit and "%" not in unit else unit or "%" * percent
         for series, places, values in panel.figures():
-            shown = np.round(values * 100, 12) if percent else values
+            shown = values * (100 if percent else 1)
             rows += [
-                (plain(panel.title), unit, plain(series), plain(place), value)
+                (plain(panel.title), unit, plain(series), plain(place), float(f"{value:.15g}"))
                 for place, value in zip(places, shown.tolist(), strict=True)
                 if np.isfinite(value)
             ]
