@@ -19,6 +19,10 @@ class Workspace:
         return self.root / "config" / "reporter.toml"
 
     @property
+    def choices_file(self) -> Path:
+        return self.root / "config" / "console.json"
+
+    @property
     def data(self) -> Path:
         return self.root / "data"
 
@@ -33,6 +37,11 @@ class Workspace:
     @property
     def state(self) -> Path:
         return self.root / "state"
+
+    @property
+    def waiting(self) -> Path:
+        """Uploads that have not been accepted."""
+        return self.state / "uploads"
 
     @property
     def cache(self) -> Path:

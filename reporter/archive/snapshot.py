@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -27,6 +28,7 @@ from reporter.archive.store import Store
 from reporter.archive.told import Told
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
+from reporter.intake.files import InputFile
 from reporter.messages import N_, Message
 from reporter.publish.edition_info import Comment
 from reporter.settings import ANALYSIS_SECTIONS, Settings
@@ -43,7 +45,7 @@ class Snapshot:
     dataset: Dataset
     """Cut at the month's end."""
     settings: Settings
-    """Only ``report`` and the ``ANALYSIS_SECTIONS`` are stored."""
+    """Only ``report`` and the ``ANALYSIS_SECTIONS`` are stored, and its files' ``sources``."""
     templates: Mapping[str, bytes]
     comments: tuple[Comment, ...]
     overrides: tuple[Override, ...]
@@ -135,7 +137,16 @@ def save_snapshot(store: Store, snapshot: Snapshot) -> str:
         "current_tables": snapshot.current_tables,
         "told": snapshot.told and asdict(snapshot.told),
     }
+    if sources := _sources_used(snapshot):
+        record["sources"] = sources
     return store.put(json_bytes(record))
+
+
+def _sources_used(snapshot: Snapshot) -> list[Tree]:
+    entries, names = snapshot.settings.sources, {file.file for file in snapshot.dataset.files}
+    files = [InputFile(Path(name), name.removeprefix("data/")) for name in names]
+    used = {id(entry) for file in files for entry in file.sources(entries)}
+    return [entry.model_dump(exclude_unset=True) for entry in entries if id(entry) in used]
 
 
 def load_snapshot(
@@ -145,7 +156,8 @@ def load_snapshot(
     record = check_format(json.loads(store.get(name)), FORMAT, "The snapshot")
     rules = record.get("rules", 1)
     try:
-        settings = Settings.model_validate(filled_in(record["settings"], rules))
+        sources = {"sources": record["sources"]} if "sources" in record else {}
+        settings = Settings.model_validate(filled_in(record["settings"], rules) | sources)
     except ValidationError as error:
         raise FailedError(
             N_("This version cannot use the snapshot's settings: %(error)s"), error=error

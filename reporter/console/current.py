@@ -13,6 +13,7 @@ from reporter.archive.cache import Cache
 from reporter.archive.editions import list_editions
 from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
+from reporter.console.advice import for_browser
 from reporter.console.reading import Reader
 from reporter.console.throttle import Throttle
 from reporter.errors import MessageError, RefusedError
@@ -65,7 +66,7 @@ def notify(text: str, **values: str | int) -> None:
 
 def explain(error: MessageError) -> str:
     """In the reader's language. The API always answers in English."""
-    return str(error if request.blueprint == "api" else g.language.say(error.message))
+    return str(error) if request.blueprint == "api" else for_browser(g.language.say(error.message))
 
 
 def or_404(find: Callable[..., Found], *arguments: object) -> Found:

@@ -16,10 +16,15 @@ from reporter.analysis import freshness
 from reporter.archive.cache import Cache
 from reporter.intake.dataset import Fault, SourceFile
 from reporter.intake.faults import digest
+from reporter.intake.files import InputFile
+from reporter.intake.guessing import Proposal, propose
 from reporter.intake.load import load_dataset
-from reporter.intake.preview import Preview, preview_upload
+from reporter.intake.preview import LOG, Preview, candidate, preview_upload, preview_withdrawal
 from reporter.service.context import Context
 from reporter.service.worker import Result, run_limited
+from reporter.settings import written_settings
+from reporter.settings.choices import load_choices
+from reporter.settings.intake import Source
 
 ROWS_SHOWN = 200
 WAIT_SECONDS = 0.2
@@ -31,7 +36,7 @@ class Inventory:
     complete: str | None
     """The latest complete month."""
     freshness: pd.DataFrame
-    """As of the last month of ``span``."""
+    """All that each table has, with ``current`` as of the last month of ``span``."""
     files: tuple[SourceFile, ...]
     faults: tuple[Fault, ...]
     more_faults: int
@@ -47,6 +52,9 @@ class UploadSummary:
     series: pd.DataFrame
     """``series, count, banks, first, last``."""
     more_faults: int
+    days: pd.DataFrame
+    """``date, old, new``: the days of a payment log whose number of payments would change."""
+    proposal: Proposal
 
 
 class Reader:
@@ -77,18 +85,42 @@ def inventory(context: Context) -> Inventory:
     dataset = load_dataset(context.workspace, context.settings)
     span = freshness.months_covered(dataset)
     faults, left_out = digest(dataset.faults)
+    dated = [table for table in dataset.tables.values() if "date" in table and len(table)]
+    last = f"{max((table['date'].max() for table in dated), default=context.now()):%Y-%m}"
+    reach, then = (
+        freshness.freshness(dataset, month) for month in (last, span[1] if span else last)
+    )
     return Inventory(
         span=span,
         complete=freshness.latest_complete_period(dataset),
-        freshness=freshness.freshness(dataset, span[1] if span else f"{context.now():%Y-%m}"),
+        freshness=reach.assign(
+            current=reach["table"].isin(then["table"][then["current"].astype(bool)])
+        ),
         files=dataset.files,
         faults=faults,
         more_faults=sum(left_out.values()),
     )
 
 
-def summarise_upload(context: Context, path: Path) -> UploadSummary:
-    whole = preview_upload(context.workspace, context.settings, path, path.name)
+def summarise_upload(context: Context, path: Path, choice: str) -> UploadSummary:
+    workspace, settings = context.workspace, context.settings
+    file, choices = candidate(workspace, path, path.name), load_choices(workspace)
+    chosen = Source.model_validate_json(choice) if choice else None
+    proposal, mapped = propose(file, settings, choices, chosen), None
+    if proposal.mapping:
+        choices = choices.with_mapping(file.file, proposal.mapping)
+        mapped = choices.applied_to(written_settings(workspace))
+    today = context.now().astimezone(settings.schedule.zone).date()
+    return _summary(preview_upload(workspace, settings, path, path.name, mapped, today), proposal)
+
+
+def summarise_withdrawal(context: Context, file: InputFile) -> UploadSummary:
+    workspace = context.workspace
+    without = load_choices(workspace).without(file.file).applied_to(written_settings(workspace))
+    return _summary(preview_withdrawal(workspace, context.settings, file, without), Proposal(None))
+
+
+def _summary(whole: Preview, proposal: Proposal) -> UploadSummary:
     rows, (faults, left_out) = whole.understood, digest(whole.faults, per_kind=5)
     series = rows.groupby("series", sort=False).agg(
         count=("value", "size"),
@@ -106,4 +138,6 @@ def summarise_upload(context: Context, path: Path) -> UploadSummary:
         len(changed),
         series.reset_index().head(ROWS_SHOWN),
         sum(left_out.values()),
+        changed[(changed["table"] == LOG) & (changed["series"] == "payments")].head(ROWS_SHOWN),
+        proposal,
     )

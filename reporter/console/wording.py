@@ -16,6 +16,7 @@ from reporter.analysis.declaration import Model
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.archive.stored_edition import StoredEdition
+from reporter.console.advice import for_browser
 from reporter.console.current import console, new_key
 from reporter.language import Language
 from reporter.messages import N_
@@ -34,7 +35,7 @@ ACTIONS = (
     *(N_("made"), N_("asked"), N_("commented"), N_("removed comment"), N_("overrode")),
     *(N_("removed override"), N_("released"), N_("released without sign-off"), N_("dismissed")),
     *(N_("reproduced"), N_("made what-if"), N_("retried"), N_("deferred"), N_("uploaded")),
-    *(N_("restored"), N_("resumed")),
+    *(N_("restored"), N_("resumed"), N_("mapped"), N_("withdrew"), N_("set up")),
     *(N_("retired"), N_("accepted as it stands"), N_("dismissed alert")),
 )
 A_YEAR = dt.timedelta(days=365)
@@ -56,11 +57,12 @@ def install(app: Flask) -> None:
         newstyle=True,
     )
     spoken = {
-        name: _spoken(name)
-        for name in ["number", "percent", "month", "day", "level", "letter", "say"]
+        name: _spoken(name) for name in ["number", "percent", "month", "day", "level", "letter"]
     }
     environment.filters |= spoken | {
         "t": _spoken("gettext"),
+        "say": jinja2.pass_context(lambda _, message: for_browser(g.language.say(message))),
+        "for_browser": for_browser,
         "time": _local_time,
         "title_of": _title_of,
     }

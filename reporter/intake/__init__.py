@@ -10,5 +10,6 @@
 
 ``cells/`` parses dates and numbers, ``vocabulary`` interprets labels, ``schema`` lists the tables.
 Payment logs go through ``payment_log/`` instead of steps 2 to 4.
-``contents``, ``listing``, ``preview`` and ``drafts`` show a person one file, and how it was read.
+``contents``, ``listing`` and ``preview`` show a person one file, and how it was read; ``guessing``
+and ``drafts`` propose how to read it.
 """

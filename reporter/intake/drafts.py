@@ -69,7 +69,7 @@ def _draft(reading: Reading, settings: Settings) -> str:
         return ""
     # One month's date must not be given to every month's file.
     name = str(reading.input.inside)
-    lines = ["[[sources]]", f"file = {_toml(name if 'date' in asked else _pattern(name))}"]
+    lines = ["[[sources]]", f"file = {_toml(name if 'date' in asked else name_pattern(name))}"]
     refused = any(p.severity == "error" and "block" in p.setting for p in problems)
     for name, value in asked.items():
         advice = f"  # {_ADVICE[name]}" if name in _ADVICE else ""
@@ -88,7 +88,7 @@ def _likely_table(labels: list[str], has_bank: bool) -> str:
     return max(order, key=hits)
 
 
-def _pattern(name: str) -> str:
+def name_pattern(name: str) -> str:
     """Replace the month in a file's name with ``*``, so that next month's file matches too."""
     return re.sub(r"(?<=[^\W\d_][-_ ])\d{4}-?\d{2}(-?\d{2})?(?=\.\w+$)", "*", name)
 

@@ -57,7 +57,7 @@ def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet)
             progress(f"Reading {file.file}")
         readings.append(read_input(file, settings))
     found = combine(readings, settings)
-    paths = [file.path for file in logs if not _is_blank_sheet(file)]
+    paths = [file.path for file in logs if not is_blank_sheet(file)]
     if not paths:
         return found
     from reporter.intake.payment_log.reduce import reduce_logs
@@ -77,7 +77,7 @@ def is_log(file: InputFile, settings: Settings) -> bool:
     return (tables[-1] if tables else file.table) == "transactions"
 
 
-def _is_blank_sheet(file: InputFile) -> bool:
+def is_blank_sheet(file: InputFile) -> bool:
     try:
         small = file.path.suffix.lower() == ".csv" and file.path.stat().st_size < 1000
         return small and len(file.path.read_bytes().strip().splitlines()) == 1

@@ -26,14 +26,15 @@ from reporter.intake.dataset import Dataset, Fault
 from reporter.intake.drafts import draft_sources
 from reporter.intake.faults import worst_first
 from reporter.intake.load import Survey, survey
+from reporter.intake.preview import FUTURE
 from reporter.intake.schema import TABLES
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.service.audiences import bank_readers, unknown_banks
 from reporter.service.context import Context
 from reporter.settings import SETTINGS_PATH, Settings
+from reporter.settings.choices import load_choices
 from reporter.workspace import Workspace
 
-FUTURE = N_("There are figures dated %(date)s, which is in the future.")
 IDLE_SOURCE = N_('The source "%(file)s" matches no file.')
 
 
@@ -76,7 +77,7 @@ def check_workspace(
     period = latest_complete_period(dataset)
     # Only a run can tell whether the data are long enough, or have the right columns.
     results = run_models(dataset, settings, period, progress) if period else {}
-    faults = (*dataset.faults, *_future_dates(dataset), *_idle_sources(found, settings))
+    faults = (*dataset.faults, *_future_dates(dataset), *_idle_sources(found, workspace, settings))
     context = Context(workspace, settings, who="")
     faults += tuple(
         Fault("warning", "unassigned", message, file=SETTINGS_PATH)
@@ -161,8 +162,9 @@ def _future_dates(dataset: Dataset) -> Iterator[Fault]:
             yield Fault("warning", "date", Message(FUTURE, {"date": f"{last:%Y-%m-%d}"}), name)
 
 
-def _idle_sources(found: Survey, settings: Settings) -> Iterator[Fault]:
-    for source in settings.sources:
+def _idle_sources(found: Survey, workspace: Workspace, settings: Settings) -> Iterator[Fault]:
+    chosen = load_choices(workspace).sources()
+    for source in (source for source in settings.sources if source not in chosen):
         used = any(reading.input.sources([source]) for reading in found.readings)
         if not (used or source.skip or source.table == "transactions"):
             message = Message(IDLE_SOURCE, {"file": source.file})

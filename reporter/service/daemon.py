@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from reporter.archive.disk import locked
 from reporter.delivery.alerts import Alert
@@ -60,7 +61,7 @@ class Service:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self._settings_stamp = self._stamp()
+        self._settings_stamp = self._sound_stamp = self._stamp()
         self._settings, self._settings_fault = load_settings(workspace), ""
         self._reloading, self._stop = threading.Lock(), threading.Event()
         self._last_pass, self._fault = time.monotonic(), ""
@@ -76,10 +77,12 @@ class Service:
             if (stamp := self._stamp()) != self._settings_stamp:
                 self._settings_stamp = stamp
                 try:
-                    if stamp is None or not stamp[1]:
-                        # The defaults would quietly undo the recipients and every threshold.
-                        raise RefusedError(N_("config/reporter.toml is gone or empty."))
+                    for file, now in stamp.items():
+                        # The defaults would quietly undo recipients, thresholds and withdrawals.
+                        if now != self._sound_stamp[file] and (now is None or not now[1]):
+                            raise RefusedError(N_("%(file)s is gone or empty."), file=file)
                     self._settings, self._settings_fault = load_settings(self.workspace), ""
+                    self._sound_stamp = stamp
                     log.info("Settings reloaded")
                 except RefusedError as error:
                     self._settings_fault = str(error)
@@ -188,9 +191,14 @@ class Service:
         else:
             jobs.finish(context, job, result)
 
-    def _stamp(self) -> tuple[int, int] | None:
-        try:
-            found = self.workspace.settings_file.stat()
-        except OSError:
-            return None
-        return found.st_mtime_ns, found.st_size
+    def _stamp(self) -> dict[str, tuple[int, int, int] | None]:
+        files = (self.workspace.settings_file, self.workspace.choices_file)
+        return {f"config/{file.name}": _version(file) for file in files}
+
+
+def _version(file: Path) -> tuple[int, int, int] | None:
+    try:
+        found = file.stat()
+    except OSError:
+        return None
+    return found.st_mtime_ns, found.st_size, found.st_ino

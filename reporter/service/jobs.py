@@ -21,6 +21,7 @@ KINDS = {
     "reproduce": ("period",),
     "send": ("period",),
     "retry": ("delivery", "reason"),
+    "fetch": (),
 }
 # A job that takes the service down with it must not do so for ever.
 MOST_STARTS = 3
@@ -134,7 +135,7 @@ def error_text(context: Context, job: Job, language: str) -> str:
 
 def perform(context: Context, job: Job) -> dict[str, Any]:
     """Do the job and return its result. Doing it again after a crash repeats nothing."""
-    from reporter.service import history, making, signoff, what_if
+    from reporter.service import fetching, history, making, signoff, what_if
 
     given = job.arguments
     match job.kind:
@@ -153,6 +154,8 @@ def perform(context: Context, job: Job) -> dict[str, Any]:
             return asdict(history.compare(context, given["before"], given["after"]))
         case "reproduce":
             return asdict(history.reproduce(context, given["period"], given.get("revision")))
+        case "fetch":
+            return {"fetches": [asdict(fetch) for fetch in fetching.fetch_all(context)]}
         case "send":
             sent = signoff.send(
                 context,

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from reporter.errors import RefusedError
 from reporter.messages import N_, join_messages
 from reporter.settings.bank_runs import BankRunsSettings
+from reporter.settings.choices import load_choices
 from reporter.settings.console import ConsoleSettings
 from reporter.settings.covar import CovarSettings
 from reporter.settings.data import DataSettings
@@ -79,6 +80,12 @@ def remove_section(name: str) -> None:
 
 
 def load_settings(workspace: Workspace) -> Settings:
+    written = written_settings(workspace)
+    return load_choices(workspace).applied_to(written)
+
+
+def written_settings(workspace: Workspace) -> Settings:
+    """Without what was chosen in the browser."""
     if not workspace.settings_file.exists():
         return Settings()
     try:

@@ -58,9 +58,44 @@ for (const table of document.querySelectorAll("table.heat")) {
   });
 }
 
+// While an upload's choices change, keep its preview in step. The parts are marked data-live.
+const teaching = document.querySelector("form.teaching");
+let changes = 0;
+let previewing = Promise.resolve();
+const pause = (ms) => new Promise((done) => setTimeout(done, ms));
+teaching?.addEventListener("change", () => {
+  const change = ++changes;
+  document.getElementById("effect").inert = true;
+  previewing = Promise.all([previewing, pause(300)]).then(() => preview(change)).catch(() => teaching.submit());
+});
+
+async function preview(change) {
+  if (change !== changes) return;
+  let answer = await fetch(teaching.action, { method: "POST", body: new URLSearchParams(new FormData(teaching)) });
+  while (change === changes) {
+    if (!answer.ok) throw new Error(answer.statusText);
+    const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+    if (!page.querySelector("[data-poll]")) return change === changes && showPreview(page);
+    await pause(400);
+    answer = await fetch(answer.url);
+  }
+}
+
+function showPreview(page) {
+  const focused = document.activeElement.name;
+  for (const part of document.querySelectorAll("[data-live]")) {
+    const fresh = page.getElementById(part.id);
+    const scrolled = part.querySelector(".long")?.scrollTop;
+    part.replaceChildren(...fresh.childNodes);
+    part.querySelector(".long")?.scrollTo(0, scrolled);
+    part.inert = false;
+  }
+  if (focused && document.activeElement === document.body) teaching.elements[focused]?.focus();
+}
+
 for (const input of document.querySelectorAll("input[data-most-bytes]")) {
   input.addEventListener("change", () => {
-    const large = input.files[0]?.size > Number(input.dataset.mostBytes);
+    const large = [...input.files].reduce((sum, file) => sum + file.size, 0) > Number(input.dataset.mostBytes);
     input.setCustomValidity(large ? input.dataset.tooLarge : "");
   });
 }

@@ -41,7 +41,7 @@ def test_accepting_adds_one_file_even_on_a_double_click_and_replaces_none(site):
     assert data_files(site) == before | {"uploads/000001/payment_components.csv": CORRECTION}
     assert [a.who for a in site.context.ledger.actions() if a.action == "uploaded"] == ["analyst"]
     assert "The latest complete month is July 2024" in analyst.await_page("/data").text
-    assert "A file has been accepted since" in analyst.open("/review").text
+    assert "A file has been accepted or withdrawn since" in analyst.open("/review").text
 
 
 def test_a_file_that_cannot_be_read_says_why_and_cannot_be_accepted(site):

@@ -12,14 +12,15 @@ LEAST_ROLE = {
         assets.styles assets.script assets.font now.show now.level editions.index editions.show
         editions.levels editions.output editions.source compare.show jobs.show review.latest
         review.show data.show daily.show daily.chart daily.network banks.index banks.show
-        banks.chart api.editions api.edition api.file api.job login.leave""",
+        banks.chart api.editions api.edition api.file api.job login.leave data.blank""",
     "analyst": """
         regenerate.show regenerate.revise regenerate.run regenerate.what_if editions.reproduce
-        compare.explain review.comment review.override data.receive data.preview data.accept
-        data.discard api.regenerate""",
+        compare.explain review.comment review.override uploads.receive uploads.preview
+        uploads.choose uploads.accept uploads.discard uploads.preview_withdrawal uploads.withdraw
+        data.fetch api.regenerate""",
     "approver": """
         review.approve review.send review.retry review.dismiss review.retire
-        review.dismiss_alert""",
+        review.dismiss_alert review.resume data.set_house""",
 }
 NEEDS = {endpoint: role for role, names in LEAST_ROLE.items() for endpoint in names.split()}
 VALUES = {
@@ -33,6 +34,7 @@ VALUES = {
     "delivery": 1,
     "alert": 1,
     "key": "0",
+    "table": "macro",
 }
 
 

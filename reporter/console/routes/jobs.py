@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
+from reporter.console.advice import for_browser
 from reporter.console.current import context, explain, or_404
 from reporter.console.routes.compare import difference
 from reporter.errors import FailedError
@@ -22,6 +23,7 @@ TITLES = {
     "reproduce": N_("Reproduction"),
     "send": N_("Sending"),
     "retry": N_("Retry of a delivery"),
+    "fetch": N_("Fetching from the databases"),
 }
 
 
@@ -36,6 +38,8 @@ def show(number: int) -> ResponseReturnValue:
     job = or_404(find_job, context(), number)
     if job.kind == "compare" and job.state == "done":
         return redirect(url_for("compare.show", **job.arguments), 303)
+    if job.kind == "fetch" and job.state == "done":
+        return redirect(url_for("data.show", _anchor="databases"), 303)
     made, earlier = _made(job)
     try:
         changes, damage = difference(earlier, made) if earlier else None, ""
@@ -46,7 +50,7 @@ def show(number: int) -> ResponseReturnValue:
     return render_template(
         "job.html",
         job=job,
-        error=error_text(context(), job, g.language.code),
+        error=for_browser(error_text(context(), job, g.language.code)),
         ahead=len(ahead),
         made=made,
         warnings=edition_files(context(), made).manifest().failures() if made else [],

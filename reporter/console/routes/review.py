@@ -1,21 +1,34 @@
 """Review: comment, override, approve, send, and retry."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import find_edition, list_editions
+from reporter.archive.formats import json_digest
 from reporter.console.access import needs
 from reporter.console.current import context, notify, or_404, queued, refused, stored_edition
 from reporter.delivery.addressees import addressees
 from reporter.delivery.alerts import open_alerts
 from reporter.delivery.deliveries import list_deliveries
+from reporter.delivery.restored import held_since
 from reporter.errors import RefusedError
 from reporter.messages import N_
-from reporter.service import advice, attention, holds, memory, review, signoff, staleness
+from reporter.publish.edition_info import Comment
+from reporter.service import (
+    advice,
+    attention,
+    backups,
+    holds,
+    memory,
+    review,
+    signoff,
+    staleness,
+    uploads,
+)
 from reporter.service.accounts import ANALYST, APPROVER, VIEWER
 from reporter.service.context import checked_reason
 from reporter.workspace import checked_period
@@ -26,6 +39,24 @@ UNSEEN = N_(
     "This revision lacks the month’s latest comments or overrides. Regenerate it, "
     "or tick the box to approve it without them."
 )
+UNREAD = N_(
+    "An upload was accepted or withdrawn after this revision was made. Regenerate it, "
+    "or tick the box to approve it as it is."
+)
+OVERTAKEN = N_(
+    "Someone changed or removed this comment while you had it open. What stands now is below, "
+    "and your text is in the box: save it again to keep yours."
+)
+
+
+@routes.app_template_global()
+def version_of(comment: Comment) -> str:
+    return json_digest([comment.text, comment.cleared])
+
+
+@routes.app_template_global()
+def restored() -> bool:
+    return bool(held_since(context().ledger))
 
 
 @routes.get("/review")
@@ -33,7 +64,7 @@ UNSEEN = N_(
 def latest() -> ResponseReturnValue:
     editions = list_editions(context().ledger)
     if not editions:
-        return render_template("empty.html")
+        return _empty()
     period = request.args.get("period") or editions[-1].period
     return redirect(url_for("review.show", period=or_404(checked_period, period)), 303)
 
@@ -55,7 +86,7 @@ def show(period: str) -> str:
         comments=review.comments(context(), period),
         overrides=[o for o in review.overrides(context(), period) if o.period == period],
         behind=advice.lacks_latest_review(context(), entry),
-        uploaded=any(a.action == "uploaded" and a.at >= entry.made_at for a in ledger.actions()),
+        uploaded=uploads.changed_since(context(), entry),
         touched=advice.may_be_out_of_date(context(), entry),
         blocked=holds.needs_approval(context(), entry),
         audiences=sorted({"anonymous", *(to.audience for to in recipients)} - {"full"}),
@@ -86,13 +117,17 @@ def _from_review(action: Action) -> Callable[..., ResponseReturnValue]:
 def comment(period: str) -> None:
     form = request.form
     section, language, cleared = form["section"], form.get("language", ""), form.getlist("cleared")
-    standing = [(c.section, c.language) for c in review.comments(context(), period)]
-    if "new" in form and (section, language) in standing:
-        raise RefusedError(N_("That section has a comment already. Edit that one."))
     text = "" if "remove" in form else form["text"].strip()
-    if "new" in form and not text:
-        raise RefusedError(N_("Write the comment first."))
-    review.set_comment(context(), period, section, text, language, cleared)
+    with context().lock("saving a comment"):
+        versions = {
+            (c.section, c.language): version_of(c) for c in review.comments(context(), period)
+        }
+        if form.get("version") != versions.get((section, language)):
+            taken = N_("That section has a comment already. Edit that one.")
+            raise RefusedError(taken if "new" in form else OVERTAKEN)
+        if "new" in form and not text:
+            raise RefusedError(N_("Write the comment first."))
+        review.set_comment(context(), period, section, text, language, cleared)
     notify(N_("The comment is saved.") if text else N_("The comment is removed."))
 
 
@@ -113,12 +148,11 @@ def override(period: str) -> None:
 @_from_review
 def approve(period: str, revision: int) -> None:
     entry = find_edition(context().ledger, period)
-    if (
-        entry.revision == revision
-        and advice.lacks_latest_review(context(), entry)
-        and "anyway" not in request.form
-    ):
-        raise RefusedError(UNSEEN)
+    if entry.revision == revision and "anyway" not in request.form:
+        if advice.lacks_latest_review(context(), entry):
+            raise RefusedError(UNSEEN)
+        if uploads.changed_since(context(), entry):
+            raise RefusedError(UNREAD)
     remark = checked_reason(request.form.get("remark", ""), required=False)
     entry = signoff.approve(context(), period, revision, remark)
     if "anyway" in request.form:
@@ -144,6 +178,27 @@ def retire(period: str) -> None:
     kind, _, name = request.form["what"].partition(" ")
     memory.retire(context(), kind, name, request.form["reason"])
     notify(N_("It is retired. The next revision says so."))
+
+
+@routes.post("/resume")
+@needs(APPROVER)
+def resume() -> ResponseReturnValue:
+    if restored():
+        names = request.form["sent"].replace(",", " ").split()
+        try:
+            sent = backups.resume(context(), names, request.form["reason"])
+        except RefusedError as error:
+            editions = list_editions(context().ledger)
+            page = partial(show, editions[-1].period) if editions else _empty
+            return refused(error, page)
+        notify(
+            N_("Sending has resumed. Recorded as sent: %(names)s."), names=", ".join(sent) or "–"
+        )
+    return redirect(url_for("review.latest"), 303)
+
+
+def _empty() -> str:
+    return render_template("empty.html")
 
 
 @routes.post("/alerts/<int(max=999999999):alert>/dismiss")

@@ -58,7 +58,7 @@ def reduce_logs(
         cache.folder.mkdir(parents=True, exist_ok=True)
         with FileLock(cache.folder / "lock"), engine(cache.folder, rules.timezone) as connection:
             reduction = _Reduction(connection, cache, rules, progress)
-            for path in sorted(paths, key=lambda path: path.is_relative_to(workspace.uploads)):
+            for path in sorted(paths, key=lambda path: _is_upload(path, workspace)):
                 reduction.add(path, workspace)
             tables = reduction.tables()
             cache.prune()
@@ -96,7 +96,7 @@ class _Reduction:
         elif original != name:
             self.faults.append(_fault("note", "duplicate", _SAME_FILE, name, first, other=original))
         else:
-            self.logs[name] = LogFile(copy, days, path.is_relative_to(workspace.uploads))
+            self.logs[name] = LogFile(copy, days, _is_upload(path, workspace))
 
     def tables(self) -> dict[str, pd.DataFrame]:
         frames: dict[str, list[pd.DataFrame]] = {}
@@ -145,6 +145,10 @@ class _Reduction:
             raise refusal("unreadable", _CHANGING)
         self.cache.put(entry, {"days": days, "size": copy.stat().st_size})
         return digest, copy, days
+
+
+def _is_upload(path: Path, workspace: Workspace) -> bool:
+    return path.is_relative_to(workspace.uploads) or path.is_relative_to(workspace.waiting)
 
 
 def _by_month(logs: dict[str, LogFile]) -> dict[str, list[str]]:
