@@ -94,7 +94,7 @@ def test_every_link_leads_to_a_whole_page_and_no_model_runs(
     visitor.open(f"/?lang={language}")
     while waiting:
         address = waiting.pop()
-        if re.search(r"/(files|inputs|assets)/|\.svg", address):
+        if re.search(r"/(files|inputs|assets|blank)/|\.svg", address):
             with visitor.client.get(address) as response:
                 assert response.status_code == 200, address
             continue

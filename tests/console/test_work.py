@@ -70,10 +70,11 @@ def test_a_refusal_and_a_failed_job_are_explained_in_the_readers_language(site):
         find_edition(site.context.ledger, "2020-01")
     jobs.finish(site.context, jobs.start_next(site.context), error=refusal.value.message)
     indonesian = Language("id").say(refusal.value.message)
-    assert "--period 2020-01" in indonesian != str(refusal.value)
+    assert indonesian != str(refusal.value)
     for address in (page.path, "/review/2020-01"):
-        assert indonesian in analyst.open(f"{address}?lang=id").text
-        assert str(refusal.value) in analyst.open(f"{address}?lang=en").text
+        for code, said in (("id", indonesian), ("en", str(refusal.value))):
+            text = analyst.open(f"{address}?lang={code}").text
+            assert said.partition(". ")[0] in text and "--period" not in text
 
 
 def test_a_what_if_is_marked_changes_only_what_was_changed_and_is_no_edition(site):
@@ -125,6 +126,7 @@ def test_a_comment_stays_text_and_is_cleared_for_nobody_unless_ticked(site):
     action, fields = next(form for form in page.forms if "section" in form[1])
     analyst.client.post(action, data=fields | {"text": "Mended", "cleared": "anonymous"})
     assert review.comments(site.context, PERIOD)[0].cleared == ("anonymous",)
+    action, fields = next(form for form in analyst.open(REVIEW).forms if "section" in form[1])
     analyst.client.post(action, data=fields | {"text": "Mended", "remove": ""})
     assert not review.comments(site.context, PERIOD)
 
