@@ -65,6 +65,11 @@ class ModelView:
         """Whether readers were told ``previous``. Only then can a level be said to move."""
         self.previous_was_revised = False
 
+    @property
+    def calm(self) -> bool:
+        """Whether its finding is all that needs saying."""
+        return self.level in ("normal", "no_data") and self.shown == self.level
+
     @cached_property
     def levels(self) -> Rows:
         return Rows(self._result.levels)

@@ -20,6 +20,7 @@ EARLIER_RULES: dict[int, dict[str, Any]] = {
         "data.set_aside": False,
         "levels.by_role": False,
         "levels.returns_stand": False,
+        "report.bank_pages": 8,
         "fragility.enabled": False,
         "bank_runs.grade_falls": False,
         "bank_runs.full_reliance": 0.0,

@@ -16,6 +16,7 @@ from reporter.cli import (
     editions,
     export,
     fetch,
+    note,
     scenario,
     schedule,
     serve,
@@ -29,7 +30,7 @@ from reporter.errors import MessageError, RefusedError
 _PANELS = {
     "Start": (start,),
     "Data": (data, fetch),
-    "Editions": (editions, export),
+    "Editions": (editions, export, note),
     "Sign-off and delivery": (signoff,),
     "Analysis": (calibrate, scenario),
     "Service": (schedule, serve, backups),

@@ -45,7 +45,9 @@ def _one_collection() -> Iterator[None]:
 
 
 def bulletin_html(
-    copy: AudienceCopy, draw: Callable[..., bytes] = charts.draw
+    copy: AudienceCopy,
+    draw: Callable[..., bytes] = charts.draw,
+    template: str = "bulletin/bulletin.html",
 ) -> tuple[str, dict[str, bytes]]:
     """The page, and the charts that it refers to by path."""
     logo = copy.settings.report.logo
@@ -70,4 +72,4 @@ def bulletin_html(
 
     sandbox = environment(copy)
     sandbox.globals["chart"] = chart
-    return _TRAILING_SPACE.sub("", render(sandbox, "bulletin/bulletin.html")), drawn
+    return _TRAILING_SPACE.sub("", render(sandbox, template)), drawn

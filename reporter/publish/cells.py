@@ -1,7 +1,7 @@
 """A value of a result table as a reader sees it, and the columns that a template asks for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from markupsafe import Markup
@@ -36,8 +36,10 @@ class Cells:
             case "mixed":
                 size = abs(value)
                 return language.number(value, 0 if size >= 1000 else 4 if 0 < size < 0.1 else 2)
-            case "percent" | "change":
-                return language.percent(value, how.decimals, how.kind == "change")
+            case "percent":
+                return language.percent(value, how.decimals)
+            case "change":
+                return self.ratio(value, signed=True)
             case "chance":
                 return self.chance(value)
             case "amount":
@@ -77,14 +79,40 @@ class Cells:
         """With three or four digits where the unit is known, as in "IDR 1.25 trillion"."""
         if not value:
             return BLANK if value is None else "0"
-        unit = _UNITS.index(self.data.unit)
-        while self.data.unit and abs(value) >= 1000 and unit < len(_UNITS) - 1:
-            value, unit = value / 1000, unit + 1
+        factor, unit = self._unit_for(value)
+        value *= factor
         digits = self.language.number(
             value, 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2
         )
-        parts = (self.data.currency, digits, self.language.gettext(_UNITS[unit]))
+        parts = (self.data.currency, digits, self.language.gettext(unit))
         return "\N{NO-BREAK SPACE}".join(part for part in parts if part)
+
+    def in_money(self, panel: Any) -> Any:
+        """A chart of amounts, in the unit that suits its largest."""
+        sizes = [abs(panel.rows.max(name) or 0) for name in panel.series]
+        factor, unit = self._unit_for(max(sizes, default=0))
+        words = f"{self.data.currency} {self.language.gettext(unit)}".strip()
+        return replace(panel, rows=panel.rows.scaled(factor, *panel.series), unit=words)
+
+    def _unit_for(self, value: float) -> tuple[float, str]:
+        """Figures of no stated currency or unit are left as they are."""
+        factor, unit = 1.0, _UNITS.index(self.data.unit)
+        stated = self.data.unit or self.data.currency
+        while stated and abs(value) * factor >= 999.5 and unit < len(_UNITS) - 1:
+            factor, unit = factor / 1000, unit + 1
+        return factor, _UNITS[unit]
+
+    def ratio(self, fraction: float | None, signed: bool = False) -> str:
+        """One beyond 1,000% has next to nothing as its base."""
+        if fraction is not None and abs(fraction) >= 10:
+            return self.language.gettext(N_("not meaningful"))
+        return self.language.percent(fraction, 1, signed)
+
+    def share(self, fraction: float | None) -> str:
+        """Of the system. No bank's is nothing."""
+        if fraction is not None and fraction < 0.0005:
+            return self.language.gettext(N_("under %(share)s")) % {"share": self.ratio(0.001)}
+        return self.ratio(fraction)
 
     def columns(self, rows: Rows, wanted: Sequence[Any], m: Any = None) -> list[tuple[str, Column]]:
         """A bare name is printed as it is declared, and left out if it holds no value."""

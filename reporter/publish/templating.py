@@ -68,6 +68,10 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
         "percent": language.percent,
         "amount": cells.amount,
         "chance": cells.chance,
+        "ratio": cells.ratio,
+        "share": cells.share,
+        "in_money": cells.in_money,
+        "having": _having,
         "paragraph": _paragraph,
         "for_each": lambda panel, column: _for_each(panel, column, cells),
         "printed": lambda value, decimals=2: float(as_printed(value, decimals)),
@@ -97,7 +101,7 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
         "scatter": charts.Scatter,
         "network": charts.Network,
         "cells": cells,
-        "caveats": lambda: worded_caveats(sandbox),
+        "caveats": lambda overrides=True: worded_caveats(sandbox, overrides),
         "annexes_of": lambda models: _annexes(sandbox, models),
         "SEVERITIES": SEVERITIES,
         "LEVELS": LEVELS,
@@ -129,11 +133,13 @@ def macros(sandbox: jinja2.Environment, name: str) -> Any:
     return sandbox.get_template(f"bulletin/{name}.html").module
 
 
-def worded_caveats(sandbox: jinja2.Environment) -> list[str]:
+def worded_caveats(sandbox: jinja2.Environment, overrides: bool = True) -> list[str]:
     e: Any = sandbox.globals["e"]
     say = macros(sandbox, "sentences")
     if hasattr(say, "caveat"):
-        return [say.caveat(*caveat) for caveat in e.caveats]
+        return [
+            say.caveat(*caveat) for caveat in e.caveats if overrides or caveat.kind != "override"
+        ]
     # A workspace's older sentences.html chooses the caveats itself.
     found: list[str] = []
     say.gather_caveats(found)
@@ -163,6 +169,12 @@ def _override(templates: Mapping[str, bytes], name: str) -> tuple[str, str, None
                 source += bundled("templates", "bulletin", "older_parts.html").read_text("utf-8")
             return source, f"templates/{path}", None
     return None
+
+
+def _having(rows: Rows, columns: Mapping[str, str] | list[str]) -> dict[str, str]:
+    """The columns that hold a value, with their labels if they have any."""
+    labels = columns if isinstance(columns, Mapping) else dict.fromkeys(columns, "")
+    return {name: label for name, label in labels.items() if rows.has(name)}
 
 
 def _paragraph(text: str) -> Markup:

@@ -1,12 +1,15 @@
 """An edition's facts as templates see them: plain values and ``Rows``, never a DataFrame."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
 
 from bankrisk.levels import LEVELS, RANKS
+from reporter.analysis.outcome import Override
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
+from reporter.analysis.stress_test.view import StressTestView
 from reporter.analysis.view import NO_LEVEL, ModelView, level_in
 from reporter.intake.faults import digest
 from reporter.messages import N_
@@ -14,6 +17,7 @@ from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import HEATMAP_MONTHS, Comment
 from reporter.publish.facts.caveats import Caveat, caveats
 from reporter.publish.facts.changes import Change, changes
+from reporter.publish.facts.figures import KeyFigures
 from reporter.publish.facts.headline import Headline, ceilings, drivers, headline, was_sent
 from reporter.publish.facts.record import Record, event_record
 from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
@@ -29,6 +33,7 @@ class EditionView:
         self.period, self.revision = info.period, info.revision
         self.previous_period = str(pd.Period(self.period, "M") - 1)
         self.cut_off = info.cut_off.isoformat()
+        # Only for a workspace's copy of the first release's page.
         self.cut_off_time = f"{info.cut_off:%H:%M %Z}".strip()
         self.reason, self.corrects, self.compared = info.reason, info.corrects, info.compared
         latest_first = sorted(info.changes, key=lambda change: change.period, reverse=True)
@@ -47,7 +52,10 @@ class EditionView:
         self.provisional = analysis.overall.provisional or bool(info.late_tables)
         self.banks, self.groups = Rows(analysis.banks), Rows(analysis.groups)
         self.watchlist = Rows(without_routine_notes(analysis.watchlist))
-        self.watch = Watchlist(self.watchlist, report.watchlist_rows)
+        self.watch = Watchlist(self.watchlist, report.watchlist_rows, analysis.levels, self.banks)
+        self.figures = KeyFigures(analysis.key_figures)
+        # A workspace's own order of sections prints all that it did.
+        self.technical = report.technical_annex or self.overridden("bulletin.html")
         self.freshness = Rows(analysis.freshness)
         self.events = Rows(analysis.events)
         self.peers = Rows(analysis.peers)
@@ -66,6 +74,7 @@ class EditionView:
                     since.levels.get(m.name, m.previous_shown) != m.previous_shown
                 )
         self.ran = [model for model in self.models if model.status == "ok"]
+        self.data_date = max((model.data_date for model in self.ran), default="")
         first = self.history.without(level="no_data").min("period") or self.period
         months = pd.period_range(end=self.period, periods=HEATMAP_MONTHS, freq="M").astype(str)
         self.months = [month for month in months if month >= first]
@@ -83,6 +92,89 @@ class EditionView:
 
         judged = [model for model in self.models if model.level != "no_data"]
         return sorted(judged, key=weight, reverse=True)
+
+    @property
+    def leading(self) -> list[ModelView]:
+        """The models whose findings go on page 1: up to three that are raised or have moved."""
+        notable = [
+            m for m in self.by_weight if m.shown != "normal" or m.previous_shown in LEVELS[1:]
+        ]
+        return notable[:3] or self.by_weight[:2]
+
+    def overridden(self, name: str) -> bool:
+        """Whether the workspace has its own copy of a template under ``bulletin/``."""
+        paths = {f"bulletin/{name}", name.rpartition("/")[2]}
+        return not paths.isdisjoint(self._copy.info.templates)
+
+    def in_full(self, section: str = "") -> list[ModelView]:
+        """The models of which all is printed. Nothing that a workspace overrides is left out."""
+        whole = self.technical or (bool(section) and self.overridden(section))
+        return [m for m in self.ran if whole or self.overridden(f"models/{m.name}.html")]
+
+    def indicators(self, m: ModelView) -> dict[str, Rows]:
+        """For the heatmap: without the technical annex, a few that are or were just raised."""
+        rows = self.system.where(model=m.name).without(indicator="").since(self.months[0])
+        names = rows.without(level="no_data").unique("indicator")
+        if not self.technical:
+            raised = rows.since(self.previous_period).where(level=LEVELS[1:])
+            raised = raised.in_order("level", LEVELS[::-1]).sort("period", reverse=True)
+            names = [] if m.calm else raised.unique("indicator")[:3]
+        return {name: rows.where(indicator=name) for name in names}
+
+    @cached_property
+    def featured(self) -> list[str]:
+        """The banks that get a page."""
+        if self.bank:
+            return [self.bank]
+        rows = self.watch.ranked.in_order("bank", self.watch.brief.column("bank"))
+        return rows.where(on_signals=False).head(self.report["bank_pages"]).column("bank")
+
+    @cached_property
+    def largest_banks(self) -> Rows:
+        if self.audience != "full":
+            return Rows()
+        rows = self.banks.where(closed=False).known("share").sort("share", reverse=True).head(10)
+        levels = self.bank_levels.where(model=OVERALL, bank=rows.column("bank"))
+        return rows.with_column(
+            "level", lambda row: level_in(levels.where(bank=row["bank"]), self.period)["level"]
+        )
+
+    @cached_property
+    def _stress(self) -> StressTestView | None:
+        return next((m for m in self.ran if isinstance(m, StressTestView)), None)
+
+    @cached_property
+    def survivable_runs(self) -> dict[str, float]:
+        rows = self._stress.survivable_runs.known("survivable_run") if self._stress else Rows()
+        return {row["bank"]: min(row["survivable_run"], 1) for row in rows}
+
+    @property
+    def median_run(self) -> float | None:
+        median = self._stress.facts.get("median_survivable_run") if self._stress else None
+        return None if median is None else min(median, 1)
+
+    @property
+    def to_lend(self) -> Row | None:
+        """The stress test's ``need`` in a month, and its ``banks``; None if withheld or unknown."""
+        m = self._stress
+        if not m or m.level == "no_data" or not m.scenario or m.to_lend["need"] is None:
+            return None
+        return m.to_lend | {"banks": m.scenario["banks_short"]}
+
+    def computed(self, override: Override) -> str:
+        """The level that it replaces."""
+        rows = self.bank_levels.where(bank=override.bank) if override.bank else self.system
+        return str(
+            level_in(rows.where(model=override.model, indicator=""), self.period)["computed"]
+        )
+
+    def raised_by(self, bank: str) -> list[ModelView]:
+        """The models behind a bank's computed level this month, its driver first."""
+        return [self.model(name) for name in self._driver_names.get(bank, ())]
+
+    @cached_property
+    def _driver_names(self) -> dict[str, list[str]]:
+        return drivers(self._copy.analysis, self.period)
 
     @cached_property
     def bank_levels(self) -> Rows:
@@ -122,7 +214,7 @@ class EditionView:
     @cached_property
     def drivers(self) -> dict[str, str]:
         """This month's by bank, as titles."""
-        found = drivers(self._copy.analysis, self.period)
+        found = self._driver_names
         return {
             bank: ", ".join(self.model(n).title for n in names) for bank, names in found.items()
         }
@@ -165,8 +257,9 @@ class EditionView:
         return len(texts) == 1 and len(texts[0]) < 450 and texts[0].count("\n") < 4
 
     def comments(self, section: str) -> list[Comment]:
+        """Signed by the unit: the author is a login's name, which the log keeps."""
         return [
-            comment
+            replace(comment, author=self.report["institution"])
             for comment in self._copy.info.comments
             if comment.section == section and comment.language in ("", self.language)
         ]

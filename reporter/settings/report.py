@@ -19,6 +19,8 @@ class ReportSettings(Section):
     """Languages of the full edition, besides those that recipients ask for."""
     watchlist_rows: int = Field(25, ge=1)
     """The most banks that the bulletin's watchlist shows. The workbook has them all."""
-    bank_pages: int = Field(8, ge=0)
-    """The most banks that get a page in the annex. One listed on signals alone gets none."""
+    bank_pages: int = Field(3, ge=0)
+    """The most listed banks that get a page of their own, those of page 1 first."""
+    technical_annex: bool = False
+    """Adds each model's rules, track record and tables, and the charts of calm models."""
     audiences: AudienceSettings = Field(default_factory=AudienceSettings)

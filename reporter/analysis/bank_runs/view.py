@@ -13,17 +13,21 @@ from reporter.analysis.view import ModelView
 
 @dataclass(frozen=True)
 class BankStory:
-    months: Rows
     now: Row
     note: str
     has_usual: bool
     change: float | None
     """In deposits, since the last usable return."""
+    amount: float | None
     drain: tuple[int, float] | None
     """The months and size of the drain that sets its level."""
     daily_signal: Row | None
     """The latest of this month."""
     past: Row
+
+
+def _change(filed: Row) -> float | None:
+    return next((filed[name] for name in ("change", "growth") if filed.get(name) is not None), None)
 
 
 class BankRunsView(ModelView):
@@ -32,13 +36,17 @@ class BankRunsView(ModelView):
     @property
     def system(self) -> Rows:
         first = self.facts["first_judged"]
-        return self.table("bank_runs_system").since(first).tail(120) if first else Rows()
+        return (
+            self.table("bank_runs_system").since(first).since(self._shifted(-59))
+            if first
+            else Rows()
+        )
 
     @property
     def compares_signals(self) -> bool:
         """Whether last month's count of signals is worth giving beside this month's."""
         now, before = self.facts["now"], self.facts["before"] or {"level": "no_data"}
-        return before["level"] != "no_data" and bool(before["signals"] or now["signals"])
+        return before["level"] != "no_data" and before["signals"] != now["signals"]
 
     @property
     def signal_count(self) -> Literal["unknown", "none", "usual", "many"]:
@@ -54,11 +62,18 @@ class BankRunsView(ModelView):
         return rows.sort("deposits", reverse=True).in_order("level", LEVELS[::-1])
 
     @property
-    def leading(self) -> Rows:
-        """The last three years of the banks that head the list."""
-        banks = [] if self.restricted else self.flagged.head(3).column("bank")
-        months = self.table("bank_runs").where(bank=banks).since(self._shifted(-35))
-        return months.known("deposits").in_order("bank", banks)
+    def losses(self) -> Rows:
+        """``flagged``, with the change in deposits as a fraction, ``moved``, and as an amount."""
+        rows = self.flagged.with_column("moved", _change)
+        return rows.with_column("amount", lambda row: self._amount(row, row["moved"]))
+
+    def _amount(self, filed: Row, change: float | None) -> float | None:
+        if change is None or filed["deposits"] is None:
+            return None
+        if change > -1:
+            return float(filed["deposits"] * change / (1 + change))
+        earlier = self.table("bank_runs").where(bank=filed["bank"]).above("deposits", 0).last
+        return -earlier["deposits"] if earlier else None
 
     @cached_property
     def groups(self) -> Rows:
@@ -94,19 +109,17 @@ class BankRunsView(ModelView):
         if not (now := months.where(period=self.period).first):
             return None
         filed = months.known("deposits").last or now
-        change = next(
-            (filed[name] for name in ("change", "growth") if filed.get(name) is not None), None
-        )
+        change = _change(filed)
         if change is None and now["rule"] in ("gap_fall", "large_bank"):
             change = -now["fall"]
         spans = DRAIN_MONTHS[:2] if now["rule"] == "deep_drain" else DRAIN_MONTHS
         drains = [(span, now.get(f"drain_{span}m") or 0) for span in spans]
         return BankStory(
-            months=months.tail(48),
             now=now,
             note="".join(self.banks.where(bank=bank).column("note")),
             has_usual=None not in (now["growth"], now.get("usual")),
             change=None if now["level"] == "no_data" else change,
+            amount=self._amount(filed, change),
             drain=max(drains, key=lambda drain: drain[1]) if "drain" in now["rule"] else None,
             daily_signal=self.table("bank_runs_days").where(bank=bank).since(self.period).last,
             past=self.table("bank_runs_banks").where(bank=bank).first or {},

@@ -17,9 +17,9 @@ MODEL = Model(
     reads=("prices",),
     run=run,
     system_measure=Column(
-        N_("Spillover (ΔCoVaR), times the usual"), NUMBER, as_in("covar_system", "ratio")
+        N_("Spillover of losses, times the usual"), NUMBER, as_in("covar_system", "ratio")
     ),
-    bank_measure=Column(N_("Own risk (VaR), times the usual"), NUMBER, ALWAYS),
+    bank_measure=Column(N_("Own risk, times the usual"), NUMBER, ALWAYS),
     tables=TABLES,
     impact_table="covar_impact",
     facts=CovarFacts,

@@ -22,7 +22,7 @@ class CovarView(ModelView):
     @property
     def readings(self) -> Rows:
         first = self.history.known("value").first
-        return self.history.since(first["period"] if first else self.period).tail(180)
+        return self.history.since(first["period"] if first else self.period).tail(60)
 
     @property
     def correlation(self) -> str:
@@ -34,10 +34,10 @@ class CovarView(ModelView):
 
     @cached_property
     def losses(self) -> Rows:
-        """The ranking with losses positive, which swaps the ends of the interval."""
+        """The ranking, with losses positive."""
+        losses = ("delta_covar", "delta_covar_money", "delta_covar_tail", "var", "covar")
         ranks = self.table("covar_ranks")
-        ranks = ranks.scaled(-1, "delta_covar", "delta_covar_money", "var", "lower", "upper")
-        return Rows(({**row, "lower": row["upper"], "upper": row["lower"]} for row in ranks), RANKS)
+        return ranks.scaled(-1, *filter(ranks.has, losses))
 
     def backtest(self, bank: str, quantile: float) -> Row:
         return self.table("covar_backtest").where(bank=bank, quantile=quantile).first or {}
@@ -52,7 +52,7 @@ class CovarView(ModelView):
             tests = {name: near.get(name) for name in ("rate", "kupiec_p", "christoffersen_p")}
             return row | tests | {"far_rate": far.get("rate")}
 
-        return Rows(map(with_tests, self.table("covar_ranks").head(16)), BACKTEST | RANKS)
+        return Rows(map(with_tests, self.losses.head(16)), BACKTEST | RANKS)
 
     @property
     def links(self) -> Rows:

@@ -16,6 +16,15 @@ class EarlyWarningView(ModelView):
     def voters(self) -> Rows:
         return self.table("early_warning_latest").where(votes=True)
 
+    @property
+    def strongest(self) -> Rows:
+        """The voters, with the one furthest beyond its threshold first."""
+
+        def strength(row: Row) -> float | None:
+            return None if row["score"] is None else float(row["score"] - row["k"])
+
+        return self.voters.with_column("strength", strength).sort("strength", reverse=True)
+
     @cached_property
     def watched(self) -> Rows:
         """The indicators with no vote."""
@@ -66,8 +75,8 @@ class EarlyWarningView(ModelView):
     def panels(
         self, indicators: Rows, chart: Callable[..., object], money: str, **style: object
     ) -> list[object]:
-        """A ``chart`` of each indicator's last twenty years."""
-        history = self.table("early_warning").since(self._shifted(-239))
+        """A ``chart`` of each indicator's last five years."""
+        history = self.table("early_warning").since(self._shifted(-59))
         units = {unit: self.word(unit) for unit in ("percent", "points")} | {"amount": money}
         return [
             chart(

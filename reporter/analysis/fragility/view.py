@@ -12,7 +12,7 @@ class FragilityView(ModelView):
 
     @cached_property
     def system(self) -> Rows:
-        return self.table("fragility_system").tail(120)
+        return self.table("fragility_system").since(self._shifted(-59))
 
     @property
     def now(self) -> Row:

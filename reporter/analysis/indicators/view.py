@@ -10,6 +10,11 @@ from reporter.analysis.view import ModelView
 class IndicatorsView(ModelView):
     facts: IndicatorFacts
 
+    @property
+    def calm(self) -> bool:
+        """The unit chose to watch these, whatever their level."""
+        return False
+
     @cached_property
     def now(self) -> Rows:
         """The system's row of each indicator."""
@@ -19,6 +24,11 @@ class IndicatorsView(ModelView):
     def raised(self) -> list[str]:
         rows = self.now.without(level=["normal", "no_data"])
         return [self.label(name) for name in rows.column("indicator")]
+
+    @property
+    def worst(self) -> list[str]:
+        """The two indicators on which most banks are at elevate or worse."""
+        return self.now.known("weak").sort("weak", reverse=True).head(2).column("indicator")
 
     def flagged(self, name: str) -> Rows:
         """The banks above normal on an indicator, the worst first."""

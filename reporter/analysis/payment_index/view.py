@@ -35,7 +35,6 @@ class PaymentView(ModelView):
             "level": LEVELS[step + 1],
             "cut": cut,
             "gap": cut - float(as_printed(now["index"], 2)),
-            "sigmas": self.settings["sigma_thresholds"][step],
         }
 
     @cached_property

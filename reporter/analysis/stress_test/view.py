@@ -17,6 +17,11 @@ class StressTestView(ModelView):
     facts: StressTestFacts
 
     @property
+    def calm(self) -> bool:
+        """What banks can survive, and might have to borrow, is asked in any month."""
+        return False
+
+    @property
     def short_before(self) -> int | None:
         """Last month's count of banks short, if it is worth giving beside this month's."""
         rows = self.table("stress_history").where(period=self.previous_period)

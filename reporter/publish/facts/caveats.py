@@ -26,7 +26,7 @@ def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
     yield from (caveat for doubt, caveat in doubts if doubt.holds_edition)
     yield from (Caveat("failed", m) for m in e.models if m.status == "failed")
     yield from (Caveat("no_level", m) for m in e.ran if m.level == "no_data")
-    yield from (Caveat("override", o) for o in e.overrides if not o.bank)
+    yield from (Caveat("override", o) for o in e.overrides)
     if e.late_tables:
         yield Caveat("late", list(e.late_tables))
     if unread := sorted({fault.file for fault in e.faults if fault.severity == "error"}):

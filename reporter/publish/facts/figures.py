@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from reporter.analysis.columns import Column
-from reporter.analysis.key_figures import COMPARED, KEY_FIGURES
+from reporter.analysis.key_figures import COMPARED, FIGURES, FUNDING, KEY_FIGURES, MAIN, SPANS
 from reporter.analysis.rows import Row, Rows
 
 
@@ -58,3 +58,56 @@ class KeyFigures:
         """How many banks' returns the system's latest totals lack."""
         rows = self._table[(self._table["bank"] == "") & (self._table["figure"] == "deposits")]
         return int(rows["missing"].fillna(0).iloc[-1]) if len(rows) else 0
+
+    @staticmethod
+    def main(figures: Row) -> list[Row]:
+        """Of deposits, loans and liquid assets: ``label``, ``amount`` and ``changes`` by span."""
+        items = []
+        for name, label in MAIN.items():
+            changes = {s: figures[f"{name}_{s}"] for s in SPANS if f"{name}_{s}" in figures}
+            if "month" in changes:
+                changes.pop("quarter", None)
+            if changes or name in figures:
+                items.append({"label": label, "amount": figures.get(name), "changes": changes})
+        return items
+
+    def of_banks(self, banks: Rows) -> Rows:
+        """The rows, each with its bank's latest figures; one that is unknown is None."""
+        rows = self._table[self._table["bank"].isin(banks.column("bank"))]
+        rows = rows[rows["period"] == rows.groupby("bank")["period"].transform("max")]
+        found: dict[str, Row] = {}
+        for row in Rows(rows):
+            found.setdefault(row["bank"], {"period": row["period"]})[row["figure"]] = row["value"]
+        blank = dict.fromkeys(["period", *FIGURES])
+        return Rows(blank | found.get(row["bank"], {}) | row for row in banks)
+
+    @cached_property
+    def system(self) -> Row:
+        return self.latest()
+
+    @cached_property
+    def span(self) -> str:
+        """The shortest over which the system's changes are known."""
+        known = {name.rpartition("_")[2] for name in self.system}
+        return "quarter" if "quarter" in known and "month" not in known else "month"
+
+    @cached_property
+    def funding(self) -> Rows:
+        """Each ``item``: its ``amount``, ``share`` of assets, changes, and amount ``moved``."""
+        now, rows = self.system, []
+        by_kind = all(f"{kind}_deposits" in now for kind in ("demand", "savings", "time"))
+        items = {
+            name: label for name, label in FUNDING.items() if by_kind or "deposits" not in name
+        }
+        for name, label in (items if by_kind else {"deposits": MAIN["deposits"]} | items).items():
+            if amount := now.get(name):
+                change, assets = now.get(f"{name}_{self.span}"), now.get("total_assets")
+                moved = amount * change / (1 + change) if change and change > -1 else None
+                share = amount / assets if assets else None
+                figures = {"amount": amount, "share": share, "change": change, "moved": moved}
+                rows.append({"item": label, "year": now.get(f"{name}_year"), **figures})
+        return Rows(rows)
+
+    @property
+    def largest_move(self) -> Row | None:
+        return max(self.funding.known("moved"), key=lambda row: abs(row["moved"]), default=None)

@@ -1,9 +1,18 @@
-"""The watchlist, in the parts that every output counts alike."""
+"""The watchlist, in the parts that every output counts alike, and the banks that matter on it."""
+
+from functools import cached_property
 
 import pandas as pd
 
+from bankrisk.levels import ELEVATE, GUARDED, RANKS
 from reporter.analysis.overall import NOT_ALL_MODELS, SIGNALS_ALONE
-from reporter.analysis.rows import Rows
+from reporter.analysis.rows import Row, Rows
+
+# A listed bank with this share of the system matters at any level, however long it has stood.
+SIZEABLE_SHARE = 0.02
+# For this many months an alarm is news at any bank. Severe is news for a year.
+NEWS_MONTHS, SEVERE_NEWS_MONTHS = 3, 12
+BRIEF_ROWS, LEADING_ALARMS = 5, 3
 
 
 def without_routine_notes(watchlist: pd.DataFrame) -> pd.DataFrame:
@@ -12,10 +21,72 @@ def without_routine_notes(watchlist: pd.DataFrame) -> pd.DataFrame:
 
 
 class Watchlist:
-    def __init__(self, rows: Rows, most_rows: int) -> None:
+    """An alarm is a level of elevate or worse, or the loss of a listed bank's level."""
+
+    def __init__(self, rows: Rows, most_rows: int, levels: pd.DataFrame, banks: Rows) -> None:
+        self._most_rows, self._levels, self._banks = most_rows, levels, banks
         self.listed, self.left = rows.without(change="left"), rows.where(change="left")
         self.entered = rows.where(change="entered")
         self.urgent = self.listed.where(on_signals=False)
         self.on_signals = self.listed.where(on_signals=True)
-        self.brief = (self.urgent or self.listed).head(5)
-        self.shown = self.listed.head(min(most_rows, len(self.urgent) + 10))
+
+    @cached_property
+    def ranked(self) -> Rows:
+        """By what matters, with ``months_at_level``, ``new_alarm`` and ``matters``."""
+        systemic = set(self._banks.where(systemic=True).column("bank"))
+        months = self._months_at_level()
+        rows = []
+        for row in self.listed:
+            level, stood = row["level"], months.get(row["bank"], 1)
+            alarm = level == "no_data" or RANKS[level] >= ELEVATE
+            large = row["bank"] in systemic or (row["share"] or 0) >= SIZEABLE_SHARE
+            recent = stood <= (SEVERE_NEWS_MONTHS if level == "severe" else NEWS_MONTHS)
+            new = stood == 1 and not row["on_signals"]
+            # The first that holds gives the bank its place.
+            kinds = [
+                alarm and new,
+                alarm and large,
+                alarm and recent,
+                large and not row["on_signals"],
+            ]
+            kinds += [new, alarm, not row["on_signals"], True]
+            place = kinds.index(True)
+            rank = GUARDED if level == "no_data" else RANKS[level]
+            facts = {"months_at_level": stood, "new_alarm": place == 0, "matters": place <= 4}
+            rows.append(((place, -rank, -(row["share"] or 0)), row | facts | {"large": large}))
+        return Rows(row for _, row in sorted(rows, key=lambda pair: pair[0]))
+
+    @cached_property
+    def new_alarms(self) -> Rows:
+        return self.ranked.where(new_alarm=True)
+
+    @cached_property
+    def brief(self) -> Rows:
+        """For page 1. Many new alarms at small banks leave room for the large banks."""
+
+        def later(place: int, row: Row) -> bool:
+            return place >= LEADING_ALARMS and not row["large"]
+
+        matter = list(enumerate(self.ranked.where(matters=True)))
+        chosen = sorted(matter, key=lambda pair: later(*pair))[:BRIEF_ROWS]
+        return Rows(row for _, row in sorted(chosen, key=lambda pair: pair[0]))
+
+    @cached_property
+    def shown(self) -> Rows:
+        """The banks of page 1 come first."""
+        rows = self.ranked.in_order("bank", self.brief.column("bank"))
+        return rows.head(min(self._most_rows, len(self.urgent) + 5))
+
+    def _months_at_level(self) -> dict[str, int]:
+        """For how many months in a row each bank has had its level or a worse one, or had none."""
+        rows = self._levels[self._levels["bank"].isin(self.listed.column("bank"))]
+        rows = rows[rows["model"] == "overall"]
+        if rows.empty:
+            return {}
+        ranks = rows.assign(rank=rows["level"].map(RANKS))
+        ranks = ranks.pivot(index="period", columns="bank", values="rank")[::-1]
+        now = ranks.iloc[0]
+        # A month without a level does not make the level that follows it new.
+        known = ranks.mask(ranks < 0).bfill()
+        held = (known >= now) & (now >= 0) | (ranks == now)
+        return {str(bank): int(count) for bank, count in held.cumprod().sum().items()}
