@@ -127,6 +127,8 @@ class EditionView:
         if self.bank:
             return [self.bank]
         rows = self.watch.ranked.in_order("bank", self.watch.brief.column("bank"))
+        if not (self.technical or self.overridden("bank.html")):
+            rows = rows.where(matters=True)
         return rows.where(on_signals=False).head(self.report["bank_pages"]).column("bank")
 
     @cached_property

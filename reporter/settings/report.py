@@ -20,7 +20,7 @@ class ReportSettings(Section):
     watchlist_rows: int = Field(25, ge=1)
     """The most banks that the bulletin's watchlist shows. The workbook has them all."""
     bank_pages: int = Field(3, ge=0)
-    """The most listed banks that get a page of their own, those of page 1 first."""
+    """The most banks that get a page. A small bank's standing alarm gets one only in the annex."""
     technical_annex: bool = False
     """Adds each model's rules, track record and tables, and the charts of calm models."""
     audiences: AudienceSettings = Field(default_factory=AudienceSettings)

@@ -4,14 +4,14 @@ from functools import cached_property
 
 import pandas as pd
 
-from bankrisk.levels import ELEVATE, GUARDED, RANKS
+from bankrisk.levels import ELEVATE, GUARDED, RANKS, SEVERE
 from reporter.analysis.overall import NOT_ALL_MODELS, SIGNALS_ALONE
 from reporter.analysis.rows import Row, Rows
 
 # A listed bank with this share of the system matters at any level, however long it has stood.
 SIZEABLE_SHARE = 0.02
-# For this many months an alarm is news at any bank. Severe is news for a year.
-NEWS_MONTHS, SEVERE_NEWS_MONTHS = 3, 12
+# For this many months an alarm is news at any bank.
+NEWS_MONTHS = 3
 BRIEF_ROWS, LEADING_ALARMS = 5, 3
 
 
@@ -34,22 +34,18 @@ class Watchlist:
     def ranked(self) -> Rows:
         """By what matters, with ``months_at_level``, ``new_alarm`` and ``matters``."""
         systemic = set(self._banks.where(systemic=True).column("bank"))
-        months = self._months_at_level()
+        months, in_alarm = self._months_held(SEVERE), self._months_held(ELEVATE)
         rows = []
         for row in self.listed:
             level, stood = row["level"], months.get(row["bank"], 1)
             alarm = level == "no_data" or RANKS[level] >= ELEVATE
             large = row["bank"] in systemic or (row["share"] or 0) >= SIZEABLE_SHARE
-            recent = stood <= (SEVERE_NEWS_MONTHS if level == "severe" else NEWS_MONTHS)
+            recent = in_alarm.get(row["bank"], 1) <= NEWS_MONTHS
             new = stood == 1 and not row["on_signals"]
             # The first that holds gives the bank its place.
-            kinds = [
-                alarm and new,
-                alarm and large,
-                alarm and recent,
-                large and not row["on_signals"],
-            ]
-            kinds += [new, alarm, not row["on_signals"], True]
+            judged = not row["on_signals"]
+            kinds = [alarm and new, alarm and large, large and judged, alarm and recent]
+            kinds += [new, alarm, judged, True]
             place = kinds.index(True)
             rank = GUARDED if level == "no_data" else RANKS[level]
             facts = {"months_at_level": stood, "new_alarm": place == 0, "matters": place <= 4}
@@ -77,13 +73,16 @@ class Watchlist:
         rows = self.ranked.in_order("bank", self.brief.column("bank"))
         return rows.head(min(self._most_rows, len(self.urgent) + 5))
 
-    def _months_at_level(self) -> dict[str, int]:
-        """For how many months in a row each bank has had its level or a worse one, or had none."""
+    def _months_held(self, highest: int) -> dict[str, int]:
+        """For how many months in a row each bank has had its level or a worse one, or had none.
+
+        A level above ``highest`` counts as that one.
+        """
         rows = self._levels[self._levels["bank"].isin(self.listed.column("bank"))]
         rows = rows[rows["model"] == "overall"]
         if rows.empty:
             return {}
-        ranks = rows.assign(rank=rows["level"].map(RANKS))
+        ranks = rows.assign(rank=rows["level"].map(RANKS).clip(upper=highest))
         ranks = ranks.pivot(index="period", columns="bank", values="rank")[::-1]
         now = ranks.iloc[0]
         # A month without a level does not make the level that follows it new.
