@@ -1,6 +1,8 @@
 """The money: what the system and each bank hold, how it has moved, and the ratios between."""
 
-from collections.abc import Iterator, Mapping
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -78,12 +80,11 @@ def key_figures(inputs: Inputs) -> pd.DataFrame:
     and otherwise the sum of the open banks' returns.
     """
     filed = {item: inputs.as_filed(item).where(inputs.is_open) for item in AMOUNTS}
-    mergers = inputs.register.mergers().dropna().sort_values("period")
-    stated, summed = _stated(inputs), _summed(inputs, filed, mergers)
+    stated, summed = _stated(inputs), _summed(inputs, filed)
     months = stated.loc[stated["figure"] == "deposits", "period"]
     summed = summed[~summed["period"].isin(months)]
     system = pd.concat([stated[~stated["period"].isin(summed["period"])], summed])
-    banks = _of_banks(inputs, filed, mergers)
+    banks = _of_banks(inputs, filed)
     rows = pd.concat([system.assign(bank=""), _medians(banks, inputs), banks])
     rows = rows.reindex(columns=list(KEY_FIGURES.columns)).astype(
         dict.fromkeys(("period", "bank", "figure"), "str")
@@ -93,42 +94,40 @@ def key_figures(inputs: Inputs) -> pd.DataFrame:
 
 
 def _fractions(
-    panels: Panels, mergers: pd.DataFrame
+    panels: Panels, earlier: Callable[[pd.DataFrame, int], pd.DataFrame] = pd.DataFrame.shift
 ) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
     """Each ratio and change, as its numerator and denominator for the banks that have both."""
     pairs = [(name, panels[top], panels[bottom]) for name, (top, bottom, _) in RATIOS.items()]
     for item in MAIN | FUNDING:
         for span, months in SPANS.items():
-            before = panels[item].shift(months)
-            # What a bank took over is not growth.
-            for bank, period, into in mergers[["bank", "period", "merged_into"]].to_numpy():
-                if into in before:
-                    since = (before.index >= period) & (before.index < period + months)
-                    before.loc[since, into] += before.loc[since, bank].fillna(0)
+            before = earlier(panels[item], months)
             pairs.append((f"{item}_{span}", panels[item] - before, before))
     for name, top, bottom in pairs:
         yield name, top.where(bottom.notna()), bottom.where(top.notna())
 
 
-def _system_rows(figure: str, values: pd.Series, banks: pd.Series) -> pd.DataFrame:
-    rows = pd.DataFrame({"figure": figure, "value": values, "banks": banks})
-    return rows.assign(period=rows.index.astype(str))[np.isfinite(values)]
-
-
-def _totals(panels: Panels, mergers: pd.DataFrame, sizes: pd.DataFrame) -> pd.DataFrame:
+def _totals(panels: Panels, sizes: pd.DataFrame, is_open: pd.DataFrame) -> pd.DataFrame:
     """A figure that most of the system, by size, does not give is left out."""
 
-    def rows(name: str, top: pd.DataFrame, base: pd.Series | float = 1.0) -> pd.DataFrame:
-        most = sizes.where(top.notna()).sum(axis=1) >= sizes.sum(axis=1) / 2
-        total = top.sum(axis=1, min_count=1).where(most)
-        return _system_rows(name, total / base, top.count(axis=1))
+    def rows(figure: str, top: pd.DataFrame, base: pd.Series | float = 1.0) -> pd.DataFrame:
+        given = top.notna() & is_open
+        most = sizes.where(given).sum(axis=1) >= sizes.sum(axis=1) / 2
+        values = top.sum(axis=1).where(most & given.any(axis=1)) / base
+        found = pd.DataFrame({"figure": figure, "value": values, "banks": given.sum(axis=1)})
+        return found.assign(period=found.index.astype(str))[np.isfinite(values)]
 
+    # A closed bank stays in the base, or what the others took over from it would count as growth.
+    panels = {item: panel.where(is_open, 0) for item, panel in panels.items()}
     amounts = [rows(item, panel) for item, panel in panels.items()]
     fractions = [
         rows(name, top, bottom.sum(axis=1).clip(lower=0))
-        for name, top, bottom in _fractions(panels, mergers)
+        for name, top, bottom in _fractions(panels)
     ]
     return pd.concat([*amounts, *fractions])
+
+
+def _has_return(panels: Panels) -> pd.DataFrame:
+    return reduce(operator.or_, (panel.notna() for panel in panels.values()))
 
 
 def _stated(inputs: Inputs) -> pd.DataFrame:
@@ -138,16 +137,18 @@ def _stated(inputs: Inputs) -> pd.DataFrame:
     )
     items = items.reindex(index=inputs.months, columns=list(AMOUNTS)).astype(float)
     panels = {item: items[item].to_frame("") for item in AMOUNTS}
-    no_mergers = inputs.register.mergers().iloc[:0]
-    return _totals(panels, no_mergers, panels["deposits"]).drop(columns="banks")
+    is_open = pd.DataFrame(True, inputs.months, [""])
+    return _totals(panels, panels["deposits"], is_open).drop(columns="banks")
 
 
-def _summed(inputs: Inputs, filed: Panels, mergers: pd.DataFrame) -> pd.DataFrame:
+def _summed(inputs: Inputs, filed: Panels) -> pd.DataFrame:
     """A bank that owes no return in a month counts with its last one."""
     not_due, sizes = inputs.not_due.to_numpy(bool), inputs.weights
-    rows = _totals({i: standing(panel, not_due) for i, panel in filed.items()}, mergers, sizes)
+    rows = _totals(
+        {i: standing(panel, not_due) for i, panel in filed.items()}, sizes, inputs.is_open
+    )
     due = sizes.where(not_due).sum(axis=1) <= sizes.sum(axis=1) / 2
-    late = sizes.notna() & inputs.as_filed("repeated").isna() & ~not_due
+    late = sizes.notna() & ~_has_return(filed) & ~not_due
     rows = rows.assign(missing=late.sum(axis=1).reindex(rows.index).to_numpy())
     # Returns that stand show no change in a month, which is not to say that there was none.
     stood = rows["figure"].str.endswith("_month") & ~due.shift(fill_value=True)[
@@ -156,16 +157,27 @@ def _summed(inputs: Inputs, filed: Panels, mergers: pd.DataFrame) -> pd.DataFram
     return rows[due[rows.index].to_numpy() & ~stood.to_numpy()]
 
 
-def _of_banks(inputs: Inputs, filed: Panels, mergers: pd.DataFrame) -> pd.DataFrame:
+def _of_banks(inputs: Inputs, filed: Panels) -> pd.DataFrame:
+    mergers = inputs.register.mergers().dropna().sort_values("period")
+
+    def with_acquired(panel: pd.DataFrame, months: int) -> pd.DataFrame:
+        """What a bank took over is not growth."""
+        before = panel.shift(months)
+        for bank, period, into in mergers[["bank", "period", "merged_into"]].to_numpy():
+            if into in before:
+                since = (before.index >= period) & (before.index < period + months)
+                before.loc[since, into] += before.loc[since, bank].fillna(0)
+        return before
+
     recent = {item: panel.iloc[-BANK_MONTHS:] for item, panel in filed.items()}
     fresh = {item: inputs.panel(item).iloc[-BANK_MONTHS:] for item in AMOUNTS}
     figures = dict(recent)
-    for name, top, bottom in _fractions(recent, mergers):
+    for name, top, bottom in _fractions(recent, with_acquired):
         if name in RATIOS:
             figures[name] = top / bottom.where(bottom > 0)
         elif (item := name.rpartition("_")[0]) in MAIN:
             figures[name] = (top / bottom.where(bottom > 0)).where(fresh[item].notna())
-    has_return = inputs.as_filed("repeated").notna().iloc[-BANK_MONTHS:] & inputs.is_open.iloc[-1]
+    has_return = _has_return(recent) & inputs.is_open.iloc[-1]
     latest = (has_return & (has_return[::-1].cumsum()[::-1] == 1)).to_numpy(bool)
     months, rows = has_return.index.astype(str), []
     for name, panel in figures.items():

@@ -95,11 +95,11 @@ class EditionView:
 
     @property
     def leading(self) -> list[ModelView]:
-        """The models whose findings go on page 1: up to three that are raised or have moved."""
+        """The models whose findings go on page 1: those that are raised or have moved, if any."""
         notable = [
             m for m in self.by_weight if m.shown != "normal" or m.previous_shown in LEVELS[1:]
         ]
-        return notable[:3] or self.by_weight[:2]
+        return notable[:3] or sorted(self.by_weight, key=lambda m: m.signals_only)[:3]
 
     def overridden(self, name: str) -> bool:
         """Whether the workspace has its own copy of a template under ``bulletin/``."""

@@ -5,6 +5,7 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.key_figures import key_figures
 from reporter.analysis.runner import combine, run_models
 from reporter.intake.dataset import Dataset
+from reporter.intake.load import load_dataset
 from reporter.publish.facts.figures import KeyFigures
 from reporter.settings import Settings
 from tests.publish.toy import copy_of
@@ -42,6 +43,22 @@ def test_what_a_bank_takes_over_is_not_growth():
     banks = pd.DataFrame({"bank": ["B"], "merged_into": "A", "closed": pd.Timestamp("2024-06-01")})
     found = figures(balance_sheets=returns(A=[100, 153], B=[50, None]), banks=banks)
     assert found.latest()["deposits_month"] == found.latest("A")["deposits_month"] == 0.02
+
+
+def test_a_takeover_that_the_register_does_not_name_is_no_growth_of_the_system():
+    banks = pd.DataFrame({"bank": ["B"], "closed": pd.Timestamp("2024-06-01")})
+    found = figures(balance_sheets=returns(A=[100, 153], B=[50, None]), banks=banks)
+    assert found.latest()["deposits_month"] == 0.02
+
+
+def test_the_south_african_total_is_the_sum_of_the_returns(real_workspace):
+    workspace = real_workspace("south-africa")
+    filed = pd.read_csv(workspace.data / "balance_sheets.csv").query(
+        "date.str.startswith('2020-03')"
+    )
+    total = filed[["demand_deposits", "savings_deposits", "time_deposits"]].sum(axis=None)
+    found = figures("2020-03", **load_dataset(workspace, Settings()).tables)
+    assert found.latest()["deposits"] == pytest.approx(total, rel=0.005)
 
 
 def test_quarterly_returns_have_a_quarters_change_and_keep_their_date():

@@ -10,6 +10,7 @@ import pytest
 from markupsafe import Markup
 from pypdf import PdfReader
 
+from reporter.analysis.inputs import with_totals
 from reporter.analysis.outcome import Override
 from reporter.analysis.runner import combine, run_models
 from reporter.errors import FailedError
@@ -18,7 +19,9 @@ from reporter.messages import Message
 from reporter.publish.bulletin import bulletin_html, render_bulletin
 from reporter.publish.edition_info import Comment, EditionInfo
 from reporter.publish.mail import mail_text
+from reporter.publish.note import render_note
 from reporter.publish.redaction import copy_for
+from reporter.publish.views import EditionView
 from reporter.settings import Settings
 from reporter.simulation import simulate
 from tests.publish.test_pdf import tags
@@ -83,7 +86,7 @@ def test_no_sentence_has_a_hole_in_it(name, language, audience):
 
 
 def test_with_no_level_nothing_is_called_normal():
-    front = words(made("nothing")).partition("Contents")[0]
+    front = words(made("nothing")).partition("What changed")[0]
     assert "normal" not in front.lower()
 
 
@@ -98,7 +101,12 @@ def test_every_page_carries_the_imprint_and_the_fonts_are_embedded():
     report = {"classification": 'Board "only"', "logo": "our logo.svg"}
     texts, reader = pages(made(revision=2, report=report, templates={"our logo.svg": logo}))
     for number, text in enumerate(texts, 1):
-        marks = ("June 2024", "SIMULATED DATA", 'BOARD "ONLY"', "Data cut-off 10 July 2024")
+        marks = (
+            "June 2024",
+            "SIMULATED DATA",
+            'BOARD "ONLY"',
+            "Data to 28 June 2024 · Produced on 10 July 2024",
+        )
         assert all(mark in text for mark in (*marks, "Revision 2", f"{number} / {len(texts)}"))
     tagged = list(tags(reader.root_object["/StructTreeRoot"]))
     assert {"/H1", "/H2", "/TH", "/Figure"} <= {tag.get("/S") for tag in tagged}
@@ -108,14 +116,63 @@ def test_every_page_carries_the_imprint_and_the_fonts_are_embedded():
         assert "/FontFile2" in font["/DescendantFonts"][0]["/FontDescriptor"]
 
 
-def test_page_one_stays_one_page_at_its_fullest():
-    long = "A reason that goes on and on. " * 15
+def test_the_fullest_bulletin_has_at_most_14_pages_and_none_near_empty():
+    long = "A reason that goes on and on. " * 8
     overrides = [Override(END, model, "severe", long) for model in case("crisis")[2]]
     comment = Comment("summary", "A comment of some length. " * 17)
-    headings = b'{% for m in e.models %}<h2 id="{{ m.name }}"></h2>{% endfor %}'
-    bare = {"models.html": headings}
-    copy = made("crisis", "id", overrides=overrides, comments=(comment,), templates=bare)
-    assert "DAFTAR ISI" in pages(copy)[0][1]
+    copy = made("crisis", "id", overrides=overrides, comments=(comment,), report={"bank_pages": 3})
+    texts, reader = pages(copy)
+    assert len(texts) <= 14
+    assert min(map(len, texts[:-1])) >= 600
+    starts = {entry.title: reader.get_destination_page_number(entry) for entry in reader.outline}
+    assert starts[copy.language.gettext("Heatmap")] < 4
+
+
+def test_the_papers_terms_are_in_the_technical_annex_alone():
+    terms = ("σ", "λ", "AUROC", "the paper", "ΔCoVaR")
+    short, whole = (words(made("crisis", report={"technical_annex": on})) for on in (False, True))
+    assert [term for term in terms if term in short] == []
+    assert [term for term in terms if term not in whole] == []
+
+
+def test_a_model_that_a_unit_overrides_is_printed_whole_though_it_is_calm():
+    parts = ("finding", "distance", "body", "record", "rules", "annex")
+    own = "".join(f"{{% macro {part}(m) %}}[{part}]{{% endmacro %}}" for part in parts)
+    own += "{% macro bank(m, code) %}{% endmacro %}"
+    copy = made("calm", templates={"bank_runs.html": own.encode()})
+    assert EditionView(copy).model("bank_runs").calm
+    text = words(copy)
+    assert [part for part in parts if f"[{part}]" not in text] == []
+    assert "AUROC" not in text
+
+
+def test_page_one_and_the_mail_give_the_sum_of_the_returns():
+    sheets = case("crisis")[0].tables["balance_sheets"]
+    total = with_totals(sheets[sheets["date"] == sheets["date"].max()])["deposits"].sum()
+    copy = made("crisis")
+    for text in (words(copy).partition("The banking system")[0], mail_text(copy).decode()):
+        assert f"{total:,.0f}" in text
+
+
+def test_a_banks_own_copy_opens_with_it_and_its_note_has_two_pages_at_most():
+    copy, whole = made("crisis", "id", "bank:SB07"), made("crisis").analysis
+    assert re.search("<h2.*?>(.*?)<", bulletin_html(copy)[0])[1] == "Simulated Bank 07"
+    note = PdfReader(io.BytesIO(render_note(copy, whole))).pages
+    assert len(note) <= 2
+    assert set(re.findall(r"Bank 0\d", " ".join(p.extract_text() for p in note))) == {"Bank 07"}
+
+
+def test_a_note_that_would_name_another_bank_is_refused():
+    copy = made("crisis", audience="bank:SB07", templates={"house.css": b"/* Simulated Bank 02 */"})
+    with pytest.raises(FailedError, match="Simulated Bank 02"):
+        render_note(copy, made("crisis").analysis)
+
+
+def test_a_comment_is_signed_by_the_unit_and_not_by_a_login():
+    comments = (Comment("summary", "Calm.", author="root"),)
+    text = words(made(comments=comments, report={"institution": "Stability Unit"}))
+    assert "comment · Stability Unit" in text
+    assert "root" not in text
 
 
 def test_a_line_that_just_fits_is_not_broken_after_its_first_word():

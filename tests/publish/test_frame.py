@@ -1,5 +1,6 @@
 """The frame's wording around made-up models, and workspaces' copies of its templates."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -14,6 +15,7 @@ from reporter.messages import Message
 from reporter.publish.bulletin import bulletin_html
 from reporter.publish.edition_info import Gone, LevelChange, SinceTold
 from reporter.publish.mail import mail_text
+from reporter.publish.views import EditionView
 from reporter.settings import Settings
 from reporter.workspace import bundled
 from tests.publish.toy import (
@@ -156,9 +158,7 @@ def test_all_that_differs_from_what_readers_were_told_is_on_page_one_and_in_the_
     copy = made(toy_analysis(), audience, language, since=since, new_rules=True)
     summary = mail_text(copy).decode().splitlines()[4]
     assert summary == snapshot
-    front = (
-        bulletin_html(copy)[0].partition('<section class="front">')[2].partition("</section>")[0]
-    )
+    front = bulletin_html(copy)[0].partition('<section class="front')[2].partition("</section>")[0]
     assert summary in " ".join(readable(front).split())
     assert ("Goldman" in summary, "X1" in summary) == (audience == "full",) * 2
 
@@ -175,3 +175,40 @@ def test_all_that_differs_from_what_readers_were_told_is_on_page_one_and_in_the_
 def test_a_level_moves_only_from_one_that_readers_were_sent(month, level, moves):
     since = SinceTold(month, {"overall": level, "toy": level}, (), ())
     assert mail_text(made(toy_analysis(), since=since)).decode().count(" rose ") == 2 * moves
+
+
+def listed_for(months, code, level):
+    return [(str(month), code, level) for month in MONTHS[-months:]]
+
+
+def test_a_new_alarm_leads_at_any_size_and_a_small_banks_standing_alarm_is_no_news():
+    banks = [
+        ("BIG", "Big", "", 900, "guarded"),
+        ("CALM", "Calm", "", 900, "normal"),
+        ("OLD", "Old Branch", "", 9, "severe"),
+        ("NEW", "Tiny Mutual", "", 1, "elevate"),
+    ]
+    past = listed_for(20, "OLD", "severe") + listed_for(20, "BIG", "guarded")
+    copy = made(toy_analysis(banks, past=past))
+    front, _, rest = words(copy).partition("The banking system")
+    for text in (front, mail_text(copy).decode()):
+        assert re.findall("Tiny Mutual|Big|Old Branch", text) == ["Tiny Mutual"] * 2 + ["Big"]
+    assert "Old Branch" in rest.partition("Watchlist")[2]
+
+
+def test_many_new_alarms_at_small_banks_leave_a_large_bank_on_page_one():
+    banks = [(f"S{n}", f"Small {n}", "", 1, "severe") for n in range(9)]
+    banks += [("BIG", "Big", "", 900, "elevate")]
+    view = EditionView(made(toy_analysis(banks, past=listed_for(20, "BIG", "elevate"))))
+    assert view.watch.brief.column("bank") == ["S0", "S1", "S2", "S3", "BIG"]
+
+
+def test_page_one_and_the_mail_show_each_override_of_a_bank_with_its_computed_level():
+    overrides = [
+        Override(PERIOD, "overall", "normal", "Resolved", "12"),
+        Override(PERIOD, "overall", "severe", "A tip", "C"),
+    ]
+    copy = made(toy_analysis(overrides=overrides))
+    for text in (words(copy).partition("The banking system")[0], mail_text(copy).decode()):
+        assert re.search("Bank Mandiri Taspen: .* normal .*override.* severe", text)
+        assert re.search("Citigroup: .* severe .*override.* normal", text)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from pypdf import PdfReader
 
 from reporter.service import signoff
 from tests.service.rig import BOARD, SEVERE
@@ -106,3 +107,15 @@ def test_a_real_edition_is_reproduced_byte_for_byte_from_a_restored_backup(rig, 
     (mail,) = rig.mailbox.mails
     assert "June 2024" in mail.message["Subject"]
     assert mail.attachments == {name: (issued / "full" / name).read_bytes() for name in DOCUMENTS}
+
+
+def test_a_note_makes_the_months_edition_if_it_has_none_and_refuses_an_unknown_bank(
+    rig, reporter, tmp_path
+):
+    rig.table("banks", "bank,name", [["B12", "Bank Twelve"], ["B13", "Bank Thirteen"]])
+    note = tmp_path / "note.pdf"
+    reporter("note", "--bank", "B12", "--to", str(note))
+    assert "Bank Twelve" in PdfReader(note).pages[0].extract_text()
+    assert '"B99"' in reporter("note", "--bank", "B99", "--to", str(note), status=2).err
+    reporter("note", "--bank", "B12", "--to", str(tmp_path), status=2)
+    assert [edition.period for edition in rig.editions()] == ["2024-06"]

@@ -46,12 +46,15 @@ class BankRunsView(ModelView):
     def compares_signals(self) -> bool:
         """Whether last month's count of signals is worth giving beside this month's."""
         now, before = self.facts["now"], self.facts["before"] or {"level": "no_data"}
-        return before["level"] != "no_data" and before["signals"] != now["signals"]
+        counted = before["level"] != "no_data" and now["rule"] not in ("losing", "drain")
+        return counted and before["signals"] != now["signals"]
 
     @property
-    def signal_count(self) -> Literal["unknown", "none", "usual", "many"]:
+    def signal_count(self) -> Literal["unknown", "none", "usual", "many", "losing"]:
+        if self.facts["now"]["rule"] == "losing":
+            return "losing"
         signals, usual = self.facts["now"]["signals"], self.facts["usual_signals"]
-        if self.level == "no_data" or usual is None:
+        if self.level == "no_data" or usual is None or self.facts["now"]["rule"] == "drain":
             return "unknown"
         return "many" if signals > 2 * usual + 1 else "usual" if signals else "none"
 

@@ -49,7 +49,9 @@ class Watchlist:
             place = kinds.index(True)
             rank = GUARDED if level == "no_data" else RANKS[level]
             facts = {"months_at_level": stood, "new_alarm": place == 0, "matters": place <= 4}
-            rows.append(((place, -rank, -(row["share"] or 0)), row | facts | {"large": large}))
+            rows.append(
+                ((place, not large, -rank, -(row["share"] or 0)), row | facts | {"large": large})
+            )
         return Rows(row for _, row in sorted(rows, key=lambda pair: pair[0]))
 
     @cached_property
