@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from reporter.cli.common import HERE, WorkspaceOption, showing_progress
+from reporter.archive.disk import write_whole
+from reporter.cli.common import HERE, WorkspaceOption, refuse_in_archive, showing_progress
 from reporter.cli.context import open_context
 from reporter.errors import RefusedError
 from reporter.messages import N_
@@ -28,7 +29,7 @@ def note(
         raise RefusedError(N_("%(file)s: give the name of a file that ends in .pdf."), file=str(to))
     with showing_progress() as progress:
         context = open_context(workspace, progress)
-        from reporter.archive.disk import write_whole
+        refuse_in_archive(context.workspace, to)
         from reporter.service.notes import bank_note
 
         write_whole(to, bank_note(context, bank, period, language=language))

@@ -135,12 +135,12 @@ class Cells:
         """The same table with no bare names, for a ``table`` macro that takes none."""
         columns = []
         for entry in wanted:
-            if not isinstance(entry, str):
+            if not isinstance(entry, str) and entry[2] != "change":
                 columns.append(entry)
                 continue
             for name, column in self.columns(rows, [entry]):
                 kind = column.format.kind
-                if kind in ("chance", "mixed", "label") or column.format.suffix:
+                if kind in ("chance", "change", "mixed", "label") or column.format.suffix:
                     rows, kind = self._as_text(rows, name, column), "text"
                 columns.append((name, column.label, kind, column.format.decimals))
         return rows, columns

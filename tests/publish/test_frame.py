@@ -132,7 +132,7 @@ def test_sentences_that_choose_their_own_caveats_reach_every_output():
 def test_a_table_macro_that_knows_no_bare_names_is_given_whole_columns():
     shipped = bundled("templates", "bulletin", "parts.html").read_text("utf-8")
     own = shipped.replace("cells.columns", "unused")
-    own += """{% macro table(title, rows, columns, m=none, note="", limit=40) %}
+    own += """{% macro table(title, rows, columns, m=none, note="", limit=40, small=false) %}
     <p>{% for c in columns %}{{ c[1] }} {{ c[2] }}, {% endfor %}
     {{ rows.first.side|default("") }} {{ note }}</p>
     {% endmacro %}"""
@@ -198,7 +198,7 @@ def test_a_new_alarm_leads_at_any_size_and_a_small_banks_standing_alarm_is_no_ne
 
 def test_many_new_alarms_at_small_banks_leave_a_large_bank_on_page_one():
     banks = [(f"S{n}", f"Small {n}", "", 1, "severe") for n in range(9)]
-    banks += [("BIG", "Big", "", 900, "elevate")]
+    banks += [("BIG", "Big", "", 900, "elevate"), ("CALM", "Calm", "", 900, "normal")]
     view = EditionView(made(toy_analysis(banks, past=listed_for(20, "BIG", "elevate"))))
     assert view.watch.brief.column("bank") == ["S0", "S1", "S2", "S3", "BIG"]
 
