@@ -11,6 +11,7 @@ from pathlib import Path
 
 from reporter.analysis import runner
 from reporter.analysis.outcome import Analysis, Override, standing_overrides
+from reporter.analysis.plausibility.judgement import with_accepted
 from reporter.analysis.result import ModelResult
 from reporter.archive.disk import write_whole
 from reporter.archive.formats import json_digest
@@ -53,6 +54,8 @@ def _combined(snapshot: Snapshot, results: Results, overrides: tuple[Override, .
     analysis = runner.combine(dataset, snapshot.settings, snapshot.period, results, overrides)
     if snapshot.told:
         analysis = with_losses(analysis, since_told(analysis, snapshot.told, dataset.tables))
+        doubts = with_accepted(analysis.doubts, snapshot.told.accepted_unseen)
+        analysis = replace(analysis, doubts=doubts)
     standing = standing_overrides(analysis.levels, overrides)
     # An override of a model that lapses can take one of the overall level with it.
     return analysis if standing == overrides else _combined(snapshot, results, standing)

@@ -30,6 +30,8 @@ class Told:
     """By kind (table, model, bank): what that edition had, or itself was missing."""
     retired: dict[str, list[str]] = field(default_factory=dict)
     """By kind: what a person has since said will not come again."""
+    accepted_unseen: list[str] = field(default_factory=list)
+    """Registered banks that had never filed when a person approved an edition that said so."""
 
 
 def table_names(stored: Collection[str]) -> list[str]:

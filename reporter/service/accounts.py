@@ -24,6 +24,7 @@ ROLES = VIEWER, ANALYST, APPROVER = N_("viewer"), N_("analyst"), N_("approver")
 TOKEN_ROLES = (VIEWER, ANALYST)
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 1000
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._@-]{0,63}")
+_LIVE = "until > ? AND until <= ?"
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ def start_login(context: Context, name: str | None, hours: float) -> str:
     """A secret for the session's cookie. With no name, it is a login by the first-run link."""
     secret = secrets.token_urlsafe(32)
     with context.ledger.writing() as db:
-        db.execute("DELETE FROM logins WHERE until <= ?", (context.actor.stamp(),))
+        db.execute(f"DELETE FROM logins WHERE NOT ({_LIVE})", _live_span(context))
         row = (digest(secret.encode()), name, _after(context, dt.timedelta(hours=hours)))
         db.execute("INSERT INTO logins VALUES (?, ?, ?)", row)
         record(db, context.actor, "logged in", detail="" if name else "by the first-run link")
@@ -149,10 +150,10 @@ def start_login(context: Context, name: str | None, hours: float) -> str:
 def user_with_login(context: Context, secret: str, first_user: User) -> User | None:
     rows = context.ledger.rows(
         "SELECT users.name, role FROM logins LEFT JOIN users ON users.name = logins.user "
-        "WHERE digest = ? AND until > ? "
+        f"WHERE digest = ? AND {_LIVE} "
         "AND (users.name IS NOT NULL OR NOT EXISTS (SELECT 1 FROM users))",
         digest(secret.encode()),
-        context.actor.stamp(),
+        *_live_span(context),
     )
     if not rows:
         return None
@@ -195,6 +196,15 @@ def _hashed(password: str) -> str:
 @cache
 def _dummy_hash() -> str:
     return generate_password_hash(secrets.token_hex())
+
+
+def _live_span(context: Context) -> tuple[str, str]:
+    """A login that ends later than a new one would was made by a wrong clock, and is over.
+
+    The minute more lets a clock be put right without logging anyone out.
+    """
+    longest = dt.timedelta(hours=context.settings.console.login_hours, minutes=1)
+    return context.actor.stamp(), _after(context, longest)
 
 
 def _after(context: Context, span: dt.timedelta) -> str:

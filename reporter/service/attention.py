@@ -80,7 +80,11 @@ def remind(context: Context, since: str) -> None:
 
     now = context.actor.stamp()
     for alert in open_alerts(context.ledger):
-        if alert.kind != "calendar" and weeks(alert, now) > weeks(alert, since or now):
+        if alert.at > now:
+            # It was raised by a wrong clock, so its weeks count from now.
+            with context.ledger.writing() as db:
+                db.execute("UPDATE alerts SET at = ? WHERE id = ?", (now, alert.id))
+        elif alert.kind != "calendar" and weeks(alert, now) > weeks(alert, since or now):
             with context.ledger.writing() as db:
                 db.execute("UPDATE alerts SET told = '[]' WHERE id = ?", (alert.id,))
 

@@ -19,7 +19,7 @@ from reporter.analysis.indicators.sources import unknown_columns
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
 from reporter.analysis.plausibility.doubt import Doubt
-from reporter.analysis.plausibility.judgement import doubts
+from reporter.analysis.plausibility.judgement import doubts, with_accepted
 from reporter.analysis.result import ModelResult
 from reporter.analysis.runner import run_models
 from reporter.intake.dataset import Dataset, Fault
@@ -31,6 +31,7 @@ from reporter.intake.schema import TABLES
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.service.audiences import bank_readers, unknown_banks
 from reporter.service.context import Context
+from reporter.service.memory import accepted_unseen
 from reporter.settings import SETTINGS_PATH, Settings
 from reporter.settings.choices import load_choices
 from reporter.workspace import Workspace
@@ -96,21 +97,25 @@ def check_workspace(
         coverage=_coverage(dataset, period),
         waiting_for=late_tables(dataset, str(pd.Period(period, "M") + 1)) if period else (),
         faults=worst_first(faults),
-        doubts=_doubts(dataset, settings, period),
+        doubts=_doubts(context, dataset, period),
         draft=draft_sources(found.readings, settings),
         survey=found,
         bank_readers=bank_readers(context, dataset, period or ""),
     )
 
 
-def _doubts(
-    dataset: Dataset, settings: Settings, period: str | None
-) -> dict[str, tuple[Doubt, ...]]:
+def _doubts(context: Context, dataset: Dataset, period: str | None) -> dict[str, tuple[Doubt, ...]]:
     span = months_covered(dataset)
     if span is None:
         return {}
     months = [period, str(pd.Period(period, "M") + 1)] if period else [span[1]]
-    return {month: doubts(Inputs(dataset, settings, month)) for month in months if month <= span[1]}
+    return {
+        month: with_accepted(
+            doubts(Inputs(dataset, context.settings, month)), accepted_unseen(context, month)
+        )
+        for month in months
+        if month <= span[1]
+    }
 
 
 def _readiness(

@@ -9,9 +9,9 @@ from reporter.archive.editions import Edition, list_editions
 from reporter.archive.ledger import utc_text
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
 from reporter.archive.results import analyse_snapshot
-from reporter.archive.snapshot import data_digest, load_snapshot
+from reporter.archive.snapshot import Snapshot, data_digest, load_snapshot
 from reporter.archive.store import Store
-from reporter.archive.told import since_told
+from reporter.archive.told import since_told, table_names
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset
 from reporter.messages import N_
@@ -36,7 +36,7 @@ def make_due(context: Context, dataset: Dataset, period: str, dry_run: bool) -> 
         return Period(period, "skipped", f"The data begin in {span[0]}.", until=_NEVER)
     schedule, snapshot = context.settings.schedule, take_snapshot(context, dataset, period)
     late, cut_off = ", ".join(snapshot.late_tables), cut_off_at(schedule, period)
-    if late and context.now() < cut_off:
+    if late and context.now() < cut_off and not _warns_already(context, snapshot):
         detail = f"Waits for {late}; goes ahead as provisional at {local_text(schedule, cut_off)}."
         return Period(period, "waiting", detail + _unread(dataset), until=utc_text(cut_off))
     without = f"Provisional, without all of {late}." if late else ""
@@ -50,6 +50,20 @@ def make_due(context: Context, dataset: Dataset, period: str, dry_run: bool) -> 
         if not editions or (editions[-1].state == "draft" and not editions[-1].files.damage()):
             make_unless_identical(context, snapshot)
     return Period(period, "made", without)
+
+
+def _warns_already(context: Context, snapshot: Snapshot) -> bool:
+    """Whether the month is elevate or severe both with the late tables and without them.
+
+    A month that waits is looked at only when a file changes, so most passes do not come here.
+    """
+    dataset, late = snapshot.dataset, set(snapshot.late_tables)
+    whole = {n: rows for n, rows in dataset.tables.items() if late.isdisjoint(table_names([n]))}
+    return all(
+        analyse_snapshot(each, context.workspace.cache, context.progress).overall.level
+        in ("elevate", "severe")
+        for each in (snapshot, replace(snapshot, dataset=replace(dataset, tables=whole)))
+    )
 
 
 def _unread(dataset: Dataset) -> str:

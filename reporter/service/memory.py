@@ -41,7 +41,22 @@ def told_before(context: Context, period: str) -> Told:
     made = next((e.made_at for e in earlier if e.period == past.period), "")
     corrected = {e.period: e.level for e in earlier if e.made_at > made}
     history = past.history | corrected | last.history
-    return Told(past.period, past.levels, history, last.period, last.expected, last.retired)
+    unseen = accepted_unseen(context, period)
+    return Told(past.period, past.levels, history, last.period, last.expected, last.retired, unseen)
+
+
+def accepted_unseen(context: Context, period: str) -> list[str]:
+    """The banks that had never filed, in the last such edition that a person approved."""
+    for edition in reversed(list_editions(context.ledger)):
+        if edition.approved_by and edition.period <= period:
+            try:
+                doubts = edition.files.manifest().doubts
+            except FailedError as error:
+                log.warning("What was approved in %s cannot be read: %s", edition, error)
+                continue
+            if banks := [bank for doubt in doubts for bank in doubt.unseen]:
+                return banks
+    return []
 
 
 def told_by(context: Context, edition: Edition) -> Told:

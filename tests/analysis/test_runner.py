@@ -34,6 +34,16 @@ def analyses():
     return {seed: analyse(system(seed), Settings(), END) for seed in (1, 2)}
 
 
+@pytest.mark.parametrize("name", MODELS)
+def test_no_other_code_takes_the_name_of_a_scenario_or_an_indicator(name):
+    model = MODELS[name]
+    columns = [column for table in model.tables for column in table.columns.values()]
+    scenarios = [table.columns["scenario"] for table in model.tables if "scenario" in table.columns]
+    named = {*model.indicators, *(code for column in scenarios for code in column.words)}
+    words = {(code, c.words[code]) for c in columns for code in named & set(c.words)}
+    assert words == {(code, model.label(code)) for code, _ in words}
+
+
 def judged(analysis, until=END):
     levels = analysis.levels
     levels = levels[(levels["period"] <= until) & (levels["level"] != "no_data")]

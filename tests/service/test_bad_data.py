@@ -16,6 +16,7 @@ from reporter.errors import RefusedError
 from reporter.publish.formats import copy_files
 from reporter.service import history, making, memory, signoff
 from reporter.service.calendar import months_between
+from reporter.service.checking import check_workspace
 from reporter.service.context import Context
 from reporter.service.status import status
 from reporter.service.tick import tick
@@ -190,6 +191,39 @@ def test_doubt_never_holds_back_a_severe_that_sound_data_support(unit, content):
         (unit.data / "balance_sheets.csv").write_text(content)
     unit.tick()
     assert unit.sent()[JUNE] == "severe"
+
+
+def test_a_warning_that_rests_on_the_late_table_itself_waits_for_the_rest_of_it(unit):
+    tables = system(run=True)
+    sheets = tables["balance_sheets"]
+    early = (sheets["date"] < JUNE) | sheets["bank"].isin(["SB01", "SB02", RUNNING, "SB04"])
+    unit.write(tables | {"balance_sheets": sheets[early]})
+    assert [event.action for event in unit.tick("2024-07-11") if event.period == JUNE] == [
+        "waiting"
+    ]
+    unit.tick()
+    assert unit.sent()[JUNE] in ("elevate", "severe")
+
+
+@pytest.mark.parametrize("further", [[], ["NEW2"]])
+def test_banks_that_never_filed_hold_no_edition_once_a_person_has_accepted_them(unit, further):
+    def register(*unseen):
+        tables = system(JULY)
+        more = pd.DataFrame({"bank": unseen, "systemic": "no"})
+        unit.write(tables | {"banks": pd.concat([tables["banks"], more])})
+
+    register("NEW1")
+    unit.tick()
+    assert JUNE not in unit.sent()
+    signoff.approve(unit.context(), JUNE)
+    unit.tick("2024-07-22")
+    register("NEW1", *further)
+    unit.tick("2024-08-21")
+    assert unit.sent().get(JULY) == (None if further else "normal")
+    assert "no rows at all" in unit.mail(JULY)
+    context = unit.context()
+    (doubt,) = check_workspace(context.workspace, context.settings).doubts[JULY]
+    assert doubt.holds_edition == bool(further)
 
 
 def test_two_banks_whose_codes_are_swapped_get_their_copies_only_from_a_person(unit):

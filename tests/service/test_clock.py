@@ -9,7 +9,7 @@ import pytest
 from apscheduler.schedulers import base
 
 from reporter.errors import FailedError
-from reporter.service import daemon, due, signoff, waker
+from reporter.service import accounts, daemon, due, signoff, waker
 from tests.service.rig import BOARD, OPERATOR, SEVERE
 
 FUTURE = "2030-01-10T07:00"
@@ -53,6 +53,26 @@ def test_alert_mail_that_was_deferred_in_the_future_goes_now(rig):
     assert (rig.mailbox.at_recipient[OPERATOR], rig.mailbox.mails) == ([], [])
     rig.tick("2024-07-10T07:05")
     assert len(rig.mailbox.to(OPERATOR)) == 1
+
+
+def test_an_alert_that_was_raised_in_the_future_is_still_recalled_each_week(rig):
+    rig.configure(schedule={"first_period": "2024-06"}, delivery={"operators": [OPERATOR]})
+    rig.figures("2024-04")
+    mailed = []
+    for now in (FUTURE, "2024-07-11", "2024-07-17", "2024-07-18"):
+        rig.tick(now)
+        mailed.append(len(rig.mailbox.to(OPERATOR)))
+    assert mailed == [1, 1, 1, 2]
+
+
+def test_a_login_that_was_made_in_the_future_is_over_and_stays_over(rig):
+    first, future = accounts.User("first", "approver"), rig.context(now=FUTURE)
+    early = accounts.start_login(future, None, hours=8)
+    assert accounts.user_with_login(future, early, first) == first
+    assert accounts.user_with_login(rig.context(), early, first) is None
+    today = accounts.start_login(rig.context(), None, hours=8)
+    assert accounts.user_with_login(rig.context(), today, first) == first
+    assert accounts.user_with_login(future, early, first) is None
 
 
 def broken(*arguments):

@@ -43,6 +43,22 @@ def test_a_due_edition_waits_for_a_late_table_and_tells_the_operator_once(unatte
     assert rig.alerts() == []
 
 
+def test_a_late_table_does_not_delay_a_severe_that_the_others_support(unattended):
+    rig = unattended
+    rig.macro("2024-05")
+    rig.figures(JUNE, {JUNE: SEVERE})
+    assert rig.tick() == [(JUNE, "made"), (JUNE, "sent")]
+    edition = find_edition(rig.context().ledger, JUNE)
+    assert (edition.level, edition.provisional) == ("severe", True)
+
+
+def test_a_month_that_waits_is_not_analysed_again_until_a_file_changes(rig, monkeypatch):
+    rig.macro("2024-05")
+    rig.tick()
+    monkeypatch.delattr("reporter.service.due.analyse_snapshot")
+    assert rig.tick("2024-07-11") == [(JUNE, "waiting")]
+
+
 def test_at_the_cut_off_it_goes_ahead_as_provisional(unattended):
     rig = unattended
     rig.macro("2024-05")

@@ -1,6 +1,6 @@
 """One thing about an edition's data that a person should look at."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from reporter.messages import Message
@@ -36,3 +36,5 @@ class Doubt:
     data support stands all the same."""
     holds_bank_copy: bool = False
     """The bank's own copy may show figures that are wrong, or another bank's."""
+    unseen: list[str] = field(default_factory=list)
+    """The registered banks that have never filed, if that is the doubt."""

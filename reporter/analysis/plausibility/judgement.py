@@ -1,6 +1,6 @@
 """What the set-aside and the missing figures mean for the levels, and for the edition."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import get_args
 
@@ -50,6 +50,18 @@ def doubts(inputs: Inputs) -> tuple[Doubt, ...]:
     if not inputs.settings.data.set_aside:
         return ()
     found = [*_of_tables(inputs), *_of_figures(inputs), *_of_silence(inputs), *_of_register(inputs)]
+    return _in_order(found)
+
+
+def with_accepted(found: Iterable[Doubt], unseen: Collection[str]) -> tuple[Doubt, ...]:
+    """Once a person has accepted that these banks do not file, that is only a caveat."""
+    return _in_order(
+        replace(d, holds_edition=False) if d.unseen and set(d.unseen) <= set(unseen) else d
+        for d in found
+    )
+
+
+def _in_order(found: Iterable[Doubt]) -> tuple[Doubt, ...]:
     return tuple(sorted(found, key=lambda d: (not d.holds_edition, get_args(Kind).index(d.kind))))
 
 
@@ -66,7 +78,8 @@ def _users_name(table: str) -> str:
 
 def _has_fractions(inputs: Inputs) -> bool:
     rates = inputs.table("instruments").get("run_off", pd.Series(dtype=float))
-    return "positions" in inputs.dataset.tables and rates.between(0, 1, inclusive="neither").any()
+    fractions = rates.between(0, 1, inclusive="neither")
+    return "positions" in inputs.dataset.tables and bool(fractions.any())
 
 
 def _of_tables(inputs: Inputs) -> Iterator[Doubt]:
@@ -79,6 +92,8 @@ def _of_tables(inputs: Inputs) -> Iterator[Doubt]:
 
 def _matter(inputs: Inputs, banks: pd.Index) -> bool:
     """Whether the banks are too much of the system for its level to be final without them."""
+    if not inputs.is_watched.iloc[-1].any():
+        return False
     sizes = inputs.weights.ffill().iloc[-1].where(inputs.is_watched.iloc[-1])
     # One that has left the weights for its silence counts no longer; one that is set aside does.
     sizes = sizes.where(inputs.weights.iloc[-1].notna() | sizes.index.isin(banks))
@@ -137,13 +152,14 @@ def _of_silence(inputs: Inputs) -> Iterator[Doubt]:
         yield _doubt("coverage", wording.BANKS_MISSING, table, month, holds=True)
     if unseen.any():
         holds = bool(unseen.sum() / inputs.is_open.iloc[-1].sum() >= _MOST_UNSEEN)
-        yield _doubt("coverage", wording.BANKS_UNSEEN, table, month, holds=holds)
+        doubt = _doubt("coverage", wording.BANKS_UNSEEN, table, month, holds=holds)
+        yield replace(doubt, unseen=unseen.index[unseen].tolist())
 
     positions = inputs.unscreened.table("positions")
     if len(positions):
         last = positions.groupby("bank")["date"].max().dt.to_period("M")
         owed = inputs.is_open.iloc[-1] & (
-            inputs.weights.iloc[-1].notna() | inputs.weights.isna().all(axis=None)
+            inputs.weights.iloc[-1].notna() | bool(inputs.weights.isna().all(axis=None))
         )
         lacking = owed.index[owed].difference(last.index[last == last.max()])
         if last.max() == month and _matter(inputs, lacking):

@@ -23,7 +23,7 @@ _LAST_DAYS = 4
 
 
 def _nothing() -> pd.DataFrame:
-    kinds = {"table": "str", "period": "period[M]", "bank": "str", "kind": "str", "whole": bool}
+    kinds = {"table": "str", "period": "period[M]", "bank": "str", "kind": "str", "whole": "bool"}
     return pd.DataFrame(columns=list(kinds)).astype(kinds)
 
 

@@ -59,7 +59,7 @@ def slipped(
         slip = slip.reindex(own["bank"]).set_axis(own.index)
         item = pd.Index(items).get_indexer(pd.Index(slip["item"]))
         value = pd.Series(own[items].to_numpy()[np.arange(len(own)), item], own.index)
-        begun = own.index >= slip["row"]
+        begun = slip["row"] <= own.index.to_series()
         # A rise to a size that the bank has had is the end of a fall.
         highest = value.where(~begun & ~found[own.index]).groupby(own["bank"]).transform("max")
         recovered = (slip["value"] > slip["before"]) & (slip["value"] < 2 * highest)

@@ -65,7 +65,7 @@ _SOURCES = {
     "all_banks": N_("All banks’ past"),
     "systemic": N_("Systemic banks’ past"),
     "events": N_("Systemic banks in past crises"),
-    "crisis": N_("Real runs"),
+    "real_runs": N_("Real runs"),
     "regression": N_("Regression"),
     "catalogue": N_("Instruments table"),
     "stated": N_("Set by the scenario"),

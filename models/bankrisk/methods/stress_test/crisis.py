@@ -23,7 +23,7 @@ def crisis_changes(panel: Panel, uninsured: Array) -> dict[str, Array]:
     rate = series["funding"].map(RUN_OFF).to_numpy(dtype=float)[:, None]
     mixed = RUN_OFF["insured"] + uninsured * (RUN_OFF["uninsured"] - RUN_OFF["insured"])
     rate = np.where(_rows(series["funding"] == "deposits") & ~np.isnan(mixed), mixed, rate)
-    return {"crisis": np.asarray(-rate), "basel": -series["lcr"].to_numpy()[:, None] / 100}
+    return {"real_runs": np.asarray(-rate), "basel": -series["lcr"].to_numpy()[:, None] / 100}
 
 
 def unsaleable_shares(panel: Panel, holdings: Array, amount: Array) -> Array:

@@ -22,7 +22,7 @@ SOURCES = (
     "basel",
     "basel_other",
     "stand_in",
-    "crisis",
+    "real_runs",
     "events",
 )
 STAND_IN = SOURCES.index("stand_in")
