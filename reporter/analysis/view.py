@@ -48,7 +48,8 @@ class ModelView:
         self.facts, self.method = self._result.facts, self._result.method
         self.caveats, self.provisional = self._result.caveats, self._result.provisional
         self.data_date = self._result.data_date
-        self.settings = (
+        # Users' templates may ask these two of every model in turn.
+        self.settings = {"method": "default", "min_months": 0} | (
             settings.model_dump(include={model.name}).get(model.name)
             or model.settings().model_dump()
         )

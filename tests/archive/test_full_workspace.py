@@ -2,6 +2,7 @@
 
 import csv
 import datetime as dt
+import re
 import shutil
 from pathlib import Path
 
@@ -20,6 +21,8 @@ from tests.fixtures.make_full_workspace import JUNE, PASSWORD
 
 STORED = Path(__file__).parents[1] / "fixtures/full-0.1.tar.xz"
 MODELS = ("early_warning", "stress_test", "bank_runs", "payment_index", "covar")
+# A page's running head and foot, which would fall within a sentence wherever the page ends.
+MARGINS = re.compile(r"(Liquidity bulletin|Buletin likuiditas) · .{0,200}? \d+ / \d+")
 
 
 def hashes(workspace):
@@ -94,7 +97,8 @@ def test_it_reproduces_and_its_templates_print_what_they_printed(context):
     outcome = history.reproduce(context, JUNE, into=again)
     assert (outcome.differences, outcome.damage) == ([], [])
     for copy in (f"full/bulletin-{JUNE}-en.pdf", f"anonymous/bulletin-{JUNE}-id.pdf"):
-        then, now = (words(folder / copy) for folder in (context.workspace.edition(JUNE, 2), again))
+        folders = context.workspace.edition(JUNE, 2), again
+        then, now = (" ".join(MARGINS.sub("", words(f / copy)).split()) for f in folders)
         for start, end in (
             ("Prepared for the Committee", "Levels:"),
             ("Sums:", "House table"),

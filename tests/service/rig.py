@@ -27,7 +27,6 @@ from tests.service.launch import plain_renderer
 from tests.service.mailbox import Mailbox
 
 BOARD, DEPUTY, OPERATOR = "board@example.org", "deputy@example.org", "it@example.org"
-# With all three components equal, the payment index is that figure.
 NORMAL, GUARDED, ELEVATE, SEVERE = 0.2, 0.4, 0.55, 0.7
 PATIENCE_SECONDS = 180
 
@@ -62,7 +61,13 @@ class Rig:
         draft.replace(self.workspace.settings_file)
 
     def figures(self, last, changed=None, first="2023-01"):
-        rows = [[m, *[(changed or {}).get(m, NORMAL)] * 3] for m in months_between(first, last)]
+        """The payment index by month. Its components move, or they would be taken for frozen."""
+        rows = []
+        for month in months_between(first, last):
+            index, step = (changed or {}).get(month, NORMAL), int(month[5:]) % 2 / 100
+            # The steps cancel out under the weights 0.6, 0.3 and 0.1.
+            parts = [index and round(index + times * step, 6) for times in (1, -2, 0)]
+            rows.append([month, *parts])
         self.table("payment_components", "date,liquidity,interbank,interconnectedness", rows)
 
     def macro(self, last):
