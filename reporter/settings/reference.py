@@ -18,6 +18,22 @@ from pydantic_core import to_jsonable_python
 from reporter.settings import Settings, section_of
 from reporter.workspace import bundled
 
+FIRST_SETTINGS = (
+    "report.institution",
+    "report.languages",
+    "data.currency",
+    "data.unit",
+    "schedule.timezone",
+    "schedule.day",
+    "delivery.operators",
+    "delivery.smtp.host",
+    "delivery.smtp.sender",
+    "delivery.smtp.username",
+    "recipients.email",
+    "recipients.audience",
+)
+"""Those that every unit sets. The manual gives them before all others."""
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -36,11 +52,15 @@ class _Table:
     examples: dict[str, dict[str, object]]
     """Whole tables, by the NAME in their header."""
 
+    def dotted(self, entry: _Entry) -> str:
+        return f"{self.header.strip('[]')}.{entry.name}"
+
 
 def commented_toml() -> str:
     lines = [
         "# Liquidity Reporter's settings, each shown with its default.",
         "# Remove the mark before a setting, and before its [table], to change it.",
+        *_comment(f"Every unit sets these; the rest can wait: {', '.join(FIRST_SETTINGS)}."),
         "",
         "version = 1",
     ]
@@ -56,22 +76,36 @@ def commented_toml() -> str:
 
 
 def manual_page() -> str:
+    tables = list(_tables(Settings))
+    entries = {table.dotted(entry): entry for table in tables for entry in table.entries}
     lines = [
         "# Settings",
         "",
-        "Settings live in the workspace's `config/reporter.toml`, which needs only those that",
-        "differ from the defaults. An unknown or impossible one is refused, with its line.",
-        "`version = 1` at the top names the file's format.",
+        "The workspace's `config/reporter.toml` needs only what differs from the defaults. An",
+        "unknown or impossible setting is refused, with its line. `version = 1` names the format.",
+        "",
+        "## What every unit sets",
+        "",
+        "[Here they are in a file](routine.md#2-say-who-you-are-and-who-reads-it). The rest of",
+        "this page is for looking things up.",
+        *_rows({name: entries[name] for name in FIRST_SETTINGS}),
     ]
-    for table in _tables(Settings):
-        lines += ["", f"## `{table.header}`", "", table.meaning, ""]
-        lines += ["| Setting | Default | Meaning |", "| --- | --- | --- |"]
-        for entry in table.entries:
-            blank = "required" if entry.required else "none"
-            cells = (f"`{entry.name}`", f"`{entry.default}`" if entry.default else blank)
-            row = (cell.replace("|", "\\|") for cell in (*cells, entry.meaning))
-            lines.append(f"| {' | '.join(row)} |")
+    for table in tables:
+        rest = {e.name: e for e in table.entries if table.dotted(e) not in FIRST_SETTINGS}
+        meaning = table.meaning
+        if first := [f"`{entry.name}`" for entry in table.entries if entry.name not in rest]:
+            meaning += f" See [above](#what-every-unit-sets) for {', '.join(first)}."
+        lines += ["", f"## `{table.header}`", "", meaning, *_rows(rest)]
     return "\n".join(lines) + "\n"
+
+
+def _rows(entries: dict[str, _Entry]) -> list[str]:
+    lines = ["", "| Setting | Default | Meaning |", "| --- | --- | --- |"]
+    for name, entry in entries.items():
+        blank = "required" if entry.required else "none"
+        cells = (f"`{name}`", f"`{entry.default}`" if entry.default else blank, entry.meaning)
+        lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
+    return lines
 
 
 def _tables(section: type[BaseModel], path: str = "", header: str = "") -> Iterator[_Table]:
