@@ -254,7 +254,7 @@ class EditionView:
 
     @property
     def brief_comment(self) -> bool:
-        """Page 1 must stay one page, so a long comment goes on page 2."""
+        """Page 1 must stay one page, so a long comment goes under What changed."""
         texts = [comment.text for comment in self.comments("summary")]
         return len(texts) == 1 and len(texts[0]) < 450 and texts[0].count("\n") < 4
 

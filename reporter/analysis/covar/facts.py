@@ -116,7 +116,7 @@ def _queried_prices(inputs: Inputs, result: "bankrisk.CovarResult") -> list[Mess
     queried = banks[erratic | banks["bank"].isin(lone["bank"])].nlargest(_BANKS_NAMED, "weight")
     text = N_(
         "The share price of %(bank)s moved sharply while the others did not. That counts in its "
-        "own VaR, but not in the system’s return. If it was a split or an error, "
+        "own risk, but not in the system’s return. If it was a split or an error, "
         "correct the prices."
     )
     return [Message(text, {"bank": bank}, bank) for bank in queried["bank"]]
