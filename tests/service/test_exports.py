@@ -1,23 +1,32 @@
 """One stored edition in every format, each read back as its reader would get it."""
 
+import html
 import io
 import re
+from dataclasses import replace
 
 import docx
+import openpyxl
+import pandas as pd
 import pytest
 from docx.oxml.ns import qn
 from pypdf import PdfReader
 from typer.testing import CliRunner
 
+from reporter.analysis.models import MODELS
+from reporter.archive import stored_edition
+from reporter.archive.results import analyse_snapshot
 from reporter.cli import app
 from reporter.cli.context import open_context
-from reporter.errors import RefusedError
+from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
+from reporter.publish.theme import LEVEL_COLOURS
 from reporter.service import making
 from reporter.service.exports import export_edition
 from reporter.simulation import simulate, write_workspace
 from reporter.workspace import Workspace
 from tests.console.visiting import configure
+from tests.publish.toy import listing
 
 PERIOD = "2024-06"
 
@@ -86,6 +95,95 @@ def test_the_word_file_says_what_the_issued_pdf_says(context, audience):
     assert [row for row in rows if squeezed(row) not in printed] == []
     assert "SIMULATED DATA" in document.sections[0].header.paragraphs[0].text
     assert ("Simulated Bank" in "".join(lines + rows)) == (audience == "full")
+
+
+@pytest.fixture(scope="module")
+def texts(context):
+    """The full copy in PDF, Word and both forms of the mail."""
+    markup = issued(context, "full", "mail-en.html").read_text("utf-8")
+    return {
+        "pdf": "".join(pdf_pages(context, "full")),
+        "word": squeezed(text_of(word(context, "full").element)),
+        "mail": squeezed(issued(context, "full", "mail-en.txt").read_text("utf-8")),
+        "html": squeezed(html.unescape(re.sub("<[^>]+>", "", markup))),
+    }
+
+
+@pytest.fixture(scope="module")
+def book(context):
+    return openpyxl.load_workbook(issued(context, "full", f"heatmap-{PERIOD}-en.xlsx"))
+
+
+def table(context, name):
+    rows = pd.read_csv(issued(context, "tables", f"{name}.csv"), dtype={"bank": str})
+    return rows.fillna({"bank": "", "indicator": ""})
+
+
+def test_every_format_gives_the_levels_of_the_result_tables(context, texts, book):
+    levels = table(context, "levels").query("indicator == ''")
+    now = levels[levels["period"] == PERIOD].set_index(["bank", "model"])["level"]
+    summary = {row[0]: row[2] for row in book["Summary"].iter_rows(values_only=True)}
+    heatmap = {
+        text_of(row._tr.tc_lst[0]): [tc.xpath(".//w:shd/@w:fill") for tc in row._tr.tc_lst[1:]]
+        for each in word(context, "full").tables
+        for row in each.rows
+        if len(row._tr.tc_lst) == 25 and len(each.rows) > len(MODELS) + 3
+    }
+    assert now[""].nunique() > 2
+    for model, level in now[""].items():
+        if level == "no_data":
+            continue
+        title = "Overall level" if model == "overall" else MODELS[model].title
+        assert summary[title.removesuffix(" level")] == level
+        history = levels.query("bank == '' and model == @model")["level"].tail(24)
+        assert heatmap[title] == [[LEVEL_COLOURS[each][1:]] for each in history]
+        said = "liquidityrisk[a-z]*?" if model == "overall" else f"{squeezed(title)}:?"
+        for form, text in texts.items():
+            assert re.search(said + level, text), (form, model)
+    names = table(context, "banks").set_index("bank")["name"]
+    overall = now.xs("overall", level="model").drop("")
+    rows = listing(book["Banks by model"])
+    assert {r["Bank"].value: r["Overall"].value for r in rows} == overall.to_dict()
+    for form, text in texts.items():
+        named = set(re.findall(r"(simulatedbank\d\d):?(normal|guarded|elevate|severe)", text))
+        owed = {(squeezed(names[bank]), level) for bank, level in overall.items()}
+        assert named and named <= owed, form
+
+
+def test_every_format_gives_the_key_figures_of_the_result_tables(context, texts, book):
+    rows = table(context, "key_figures").query("period == @PERIOD")
+    figures = rows.set_index(["bank", "figure"])["value"]
+    summary = {row[0]: row[1:5] for row in book["Summary"].iter_rows(values_only=True)}
+    sheet = [r for r in listing(book["Key figures"]) if f"{r['Month'].value:%Y-%m}" == PERIOD]
+    assert (sheet[0]["Name"].value, len(sheet)) == ("System", rows["bank"].nunique())
+    for item in ("deposits", "loans", "liquid_assets"):
+        label = item.replace("_", " ").capitalize()
+        own = [figures["", item + span] for span in ("", "_month", "_quarter", "_year")]
+        assert summary[label] == pytest.approx(own, rel=1e-12)
+        for row in sheet:
+            assert row[label].value == pytest.approx(figures[row["Bank"].value or "", item])
+        trillions = own[0] / 1000
+        amount = f"{trillions:,.0f}" if trillions >= 100 else f"{trillions:#.3g}"
+        changes = f"{own[1]:+.1%} in a month {own[3]:+.1%} in a year".replace("-", "−")
+        for form, text in texts.items():
+            said = squeezed(f"{label} IDR {amount} trillion {changes}")
+            assert re.sub("[:;,]", "", said) in re.sub("[:;,]", "", text), (form, item)
+
+
+def test_another_versions_edition_is_exported_only_if_its_levels_come_out_again(
+    context, monkeypatch
+):
+    def worse(*arguments):
+        found = analyse_snapshot(*arguments)
+        return replace(found, levels=found.levels.assign(level="severe"))
+
+    stored = text_of(word(context, "anonymous").element)
+    monkeypatch.setattr(stored_edition, "analysis_version", lambda: "later")
+    monkeypatch.setattr(stored_edition, "analyse_snapshot", analyse_snapshot, raising=False)
+    assert text_of(word(context, "anonymous").element) == stored
+    monkeypatch.setattr(stored_edition, "analyse_snapshot", worse)
+    with pytest.raises(FailedError, match="does not give the levels"):
+        word(context, "anonymous")
 
 
 def test_a_bank_that_is_no_recipient_gets_its_own_copy_in_either_language(context):

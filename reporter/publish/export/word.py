@@ -127,6 +127,7 @@ class _Writer:
             inner = replace(place, paragraph=None, style=_style(node) or place.style, shade=shade)
             self._contents(node, inner)
             place.paragraph = None
+        self._new_page |= style.get("break-after") == "page"
 
     def _contents(self, node: Node, place: _Place, shade: str = "") -> None:
         number = int(start) if (start := node.attributes.get("start", "")).isdecimal() else 1
