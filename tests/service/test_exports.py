@@ -4,6 +4,7 @@ import html
 import io
 import re
 from dataclasses import replace
+from functools import cache
 
 import docx
 import openpyxl
@@ -61,7 +62,12 @@ def issued(context, audience, name):
 
 
 def pdf_pages(context, audience):
-    reader = PdfReader(issued(context, audience, f"bulletin-{PERIOD}-en.pdf"))
+    return pages_of(issued(context, audience, f"bulletin-{PERIOD}-en.pdf"))
+
+
+@cache
+def pages_of(file):
+    reader = PdfReader(file)
     # Painted order keeps a wrapped cell together; layout keeps a row with its label.
     modes = ("plain", "layout")
     return [
@@ -98,12 +104,17 @@ def test_the_word_file_says_what_the_issued_pdf_says(context, audience):
 
 
 @pytest.fixture(scope="module")
-def texts(context):
+def document(context):
+    return word(context, "full")
+
+
+@pytest.fixture(scope="module")
+def texts(context, document):
     """The full copy in PDF, Word and both forms of the mail."""
     markup = issued(context, "full", "mail-en.html").read_text("utf-8")
     return {
         "pdf": "".join(pdf_pages(context, "full")),
-        "word": squeezed(text_of(word(context, "full").element)),
+        "word": squeezed(text_of(document.element)),
         "mail": squeezed(issued(context, "full", "mail-en.txt").read_text("utf-8")),
         "html": squeezed(html.unescape(re.sub("<[^>]+>", "", markup))),
     }
@@ -119,15 +130,15 @@ def table(context, name):
     return rows.fillna({"bank": "", "indicator": ""})
 
 
-def test_every_format_gives_the_levels_of_the_result_tables(context, texts, book):
+def test_every_format_gives_the_levels_of_the_result_tables(context, texts, book, document):
     levels = table(context, "levels").query("indicator == ''")
     now = levels[levels["period"] == PERIOD].set_index(["bank", "model"])["level"]
     summary = {row[0]: row[2] for row in book["Summary"].iter_rows(values_only=True)}
     heatmap = {
         text_of(row._tr.tc_lst[0]): [tc.xpath(".//w:shd/@w:fill") for tc in row._tr.tc_lst[1:]]
-        for each in word(context, "full").tables
+        for each in reversed(document.tables)  # The system's comes before any bank's.
         for row in each.rows
-        if len(row._tr.tc_lst) == 25 and len(each.rows) > len(MODELS) + 3
+        if len(row._tr.tc_lst) == 25
     }
     assert now[""].nunique() > 2
     for model, level in now[""].items():
@@ -200,7 +211,8 @@ def test_the_command_writes_each_chart_in_three_forms(context, tmp_path):
     assert sorted(printed.split()) == list(map(str, files))
     assert files[0].name == f"anonymous-chart-{PERIOD}-en-01.csv"
     assert [file.suffix for file in files] == [".csv", ".png", ".svg"] * (len(files) // 3)
-    assert len(files) // 3 == len(word(context, "anonymous").inline_shapes)
+    numbers = re.findall(r"chart(\d)", "".join(pdf_pages(context, "anonymous")))
+    assert len(files) // 3 == max(map(int, numbers))
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,8 @@ class _Writer:
         if colour := node.colour("color"):
             run.font.color.rgb = RGBColor.from_string(colour)
         if (size := node.points("font-size")) and size != _SIZE:
-            run.font.size = Pt(round(2 * size) / 2)
+            # Large figures fit their boxes only in the PDF's narrow font.
+            run.font.size = Pt(round(2 * min(size, 0.4 * size + 6.5)) / 2)
         if shade:
             _shade(run._r.get_or_add_rPr(), shade)
 
@@ -285,10 +286,11 @@ def _widths(table: Node, grid: Sequence[Line], whole: float) -> list[float]:
         elif span == 1 and not even:
             letter = 0.58 * (cell.points("font-size") or _SIZE)
             inner = sum(box.points("width") or 0 for box in (cell, *cell.within("table")))
-            word = inner or letter * (1 + max(map(len, cell.text.split(" "))))
+            word = inner or letter * (0.5 + max(map(len, cell.text.split(" "))))
             least[column] = max(least[column], word + 3 * _PADDING)
+            heads = cell.tag == "th" and cell.attributes.get("scope") != "row"
             line = (inner or letter * len(cell.text)) + 3 * _PADDING
-            most[column] = max(most[column], least[column] + 1, line * (cell.tag == "td"))
+            most[column] = max(most[column], least[column] + 1, line * (not heads))
     free = [column for column in range(count) if column not in stated]
     spare = whole - sum(stated.values()) - sum(least[column] for column in free)
     wanted = sum(most[column] - least[column] for column in free)
