@@ -95,7 +95,11 @@ def _described(block: Block, context: FileContext) -> BlockContents:
 
 def _corner(sheet: Sheet, start: int = 0) -> Corner:
     rows = enumerate(sheet.cells[start : start + _CORNER_ROWS, :_CORNER_COLUMNS], start)
-    return tuple((sheet.line(n), tuple(excerpt(as_text(c)) for c in row)) for n, row in rows)
+    return tuple(
+        (sheet.line(n), tuple(excerpt(as_text(c)) for c in row))
+        for n, row in rows
+        if any(map(as_text, row))
+    )
 
 
 def _first_records(block: Block) -> Corner:

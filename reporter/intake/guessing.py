@@ -45,7 +45,7 @@ def propose(
     if chosen is None and not file.table and file.name.lower().endswith(".gz"):
         chosen = Source(file="*", table="transactions")
     if is_log(file, _with(settings, chosen)):
-        return Proposal(chosen and _mapping(file, chosen, ()))
+        return Proposal(_mapping(file, chosen, ()) if chosen else None)
     sheets, source = _look(file, settings, chosen), chosen
     form = _form(sheets)
     named = bool(
@@ -69,7 +69,7 @@ def propose(
     blocks = shown.blocks if shown else ()
     picked = [block for block in blocks if source and block.selector == source.block]
     return Proposal(
-        source and _mapping(file, source, form),
+        _mapping(file, source, form) if source else None,
         follows,
         tuple(sheet.name for sheet in sheets),
         shown,

@@ -1,6 +1,7 @@
 """What accepting an upload, or withdrawing one, would do to the workspace's data."""
 
 import datetime as dt
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from reporter.workspace import Workspace
 
 FUTURE = N_("There are figures dated %(date)s, which is in the future.")
 LOG, LOG_DAYS = "transactions", "log_payments"
+_WAITING = re.compile(r"^state/uploads/[^/]+/")
 _KEYS = ["table", "date", "bank", "series"]
 
 
@@ -151,12 +153,21 @@ def _future(frames: list[pd.DataFrame], file: InputFile, today: dt.date) -> Iter
 
 def _new_faults(before: Survey, after: Survey) -> tuple[Fault, ...]:
     known = {str(fault) for fault in before.dataset.faults}
-    # A log is named for where it lies, which is no concern of the analyst's while it waits.
     return tuple(
-        replace(fault, file=Path(fault.file).name) if fault.file.startswith("state/") else fault
-        for fault in after.dataset.faults
-        if str(fault) not in known and fault.kind != "revision"
+        _as_uploaded(f)
+        for f in after.dataset.faults
+        if str(f) not in known and f.kind != "revision"
     )
+
+
+def _as_uploaded(fault: Fault) -> Fault:
+    """The log's reader names a file by where it lies, which for a waiting upload says nothing."""
+    values = {
+        name: _WAITING.sub("", value) if name == "other" and isinstance(value, str) else value
+        for name, value in fault.message.values.items()
+    }
+    message = replace(fault.message, values=values)
+    return replace(fault, file=_WAITING.sub("", fault.file), message=message)
 
 
 def _values(dataset: Dataset, table: str) -> pd.DataFrame:

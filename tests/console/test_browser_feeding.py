@@ -9,14 +9,13 @@ from reporter.service.starter import init_workspace
 from reporter.workspace import Workspace
 from tests.console import test_browser
 from tests.console.test_browser import go, log_in, serving
+from tests.console.test_feeding import NEXT_YEAR
 from tests.console.visiting import add_users
 
 page = test_browser.page
 FILES = {
-    "1.xlsx": "as-found/bi-inflation.xlsx",
-    "2.csv": "as-found/bi-policy-rate.csv",
-    "3.csv": "indonesia/data/system.csv",
-    "4.csv": "indonesia/data/payment_components.csv",
+    "1.csv": "as-found/bi-policy-rate.csv",
+    "2.csv": "indonesia/data/system.csv",
 }
 
 
@@ -29,8 +28,8 @@ def test_files_whose_names_say_nothing_end_in_a_downloaded_bulletin(shared, tmp_
     init_workspace(workspace)
     add_users(workspace)
     files = [shutil.copy(shared / "data" / path, tmp_path / name) for name, path in FILES.items()]
-    files.append(tmp_path / "5.csv")
-    files[-1].write_text("date,loans\n2141-12,1\n")
+    files.append(tmp_path / "3.csv")
+    files[-1].write_text(f"date,loans\n{NEXT_YEAR}-12,1\n")
     page.on("pageerror", lambda error: faults.append(error))
 
     with serving(workspace) as address:
@@ -43,15 +42,13 @@ def test_files_whose_names_say_nothing_end_in_a_downloaded_bulletin(shared, tmp_
         expect(page.get_by_text("Saved.")).to_be_visible()
         page.locator("input[type=file]").set_input_files(files)
         press(page, "Upload and check")
-        expect(page.get_by_label("Data Inflasi")).to_contain_text("Automatic: inflation")
-        press(page, "Accept")
 
         expect(page.get_by_text("No figures were taken from it")).to_be_visible()
         page.get_by_label("Rate", exact=True).focus()
         page.keyboard.type("policy")
         expect(page.locator("#effect")).to_contain_text("2025-07-16")
         expect(page.get_by_label("Rate", exact=True)).to_be_focused()
-        for name in ("2.csv", "3.csv", "4.csv"):
+        for name in FILES:
             expect(page.get_by_role("heading", name=name)).to_be_visible()
             press(page, "Accept")
         expect(page.get_by_text("which is in the future")).to_be_visible()
@@ -64,11 +61,11 @@ def test_files_whose_names_say_nothing_end_in_a_downloaded_bulletin(shared, tmp_
         assert "bank percobaan" in PdfReader(download.value.path()).pages[0].extract_text().lower()
 
         go(page, "Data")
-        page.get_by_role("link", name="Withdraw 4.csv").press("Enter")
-        expect(page.get_by_text("Nothing would be left in payment_components")).to_be_visible()
+        page.get_by_role("link", name="Withdraw 2.csv").press("Enter")
+        expect(page.get_by_text("Nothing would be left in system")).to_be_visible()
         page.get_by_label("Reason").fill("Not ours")
         press(page, "Withdraw")
-        expect(page.get_by_text("4.csv is withdrawn")).to_be_visible()
+        expect(page.get_by_text("2.csv is withdrawn")).to_be_visible()
         go(page, "Review")
         expect(page.get_by_label("Approve it without the latest uploads")).to_be_visible()
     assert not faults

@@ -1,5 +1,6 @@
 """Teaching the console a file, withdrawing one, and starting from nothing."""
 
+import datetime as dt
 import io
 import json
 import re
@@ -28,6 +29,7 @@ from tests.intake.forms import write
 REVIEW = f"/review/{PERIOD}"
 RATE = "Tanggal;Angka;Catatan\n31/05/2024;6,25;1\n30/06/2024;6,5;2\n"
 AS_RATE = {"table": "macro", "column:Angka": "policy_rate"}
+NEXT_YEAR = str(dt.date.today().year + 1)
 LOG_HEADER = "submitted,settled,sender,receiver,amount,kind\n"
 
 
@@ -178,20 +180,19 @@ def test_a_publishers_file_needs_no_correction_of_the_guess(empty, shared, file,
     assert list(table(empty, "macro")) == ["date", series]
 
 
-@pytest.mark.parametrize(
-    ("name", "text"),
-    [
-        ("transactions.csv", "foo,bar\n1,2\n"),
-        ("transactions.csv", "foo,bar\n"),
-        ("transactions.csv", LOG_HEADER),
-        ("transactions.csv", payments(2).replace("2024", "2141")),
-        ("system.csv", "date,loans\n2024-06,1\n2141-12,1\n"),
-    ],
-)
-def test_a_broken_log_or_a_future_date_is_refused(site, name, text):
-    page = upload(site.visitor("analyst"), name, text)
+@pytest.mark.parametrize("text", ["foo,bar\n1,2\n", "foo,bar\n", LOG_HEADER])
+def test_a_log_without_payments_is_refused(site, text):
+    page = upload(site.visitor("analyst"), "transactions.csv", text)
     assert "cannot be accepted" in page.text and "/accept" not in page.html
     assert "payment_index.log" not in page.text and "state/uploads" not in page.text
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("transactions.csv", payments(2)), ("system.csv", "date,loans\n2024-06,1\n")]
+)
+def test_a_future_date_is_refused(site, name, text):
+    page = upload(site.visitor("analyst"), name, text.replace("2024", NEXT_YEAR))
+    assert "in the future" in page.text and "/accept" not in page.html
 
 
 def test_a_log_that_replaces_a_day_says_so_and_can_be_withdrawn(site):
@@ -199,6 +200,7 @@ def test_a_log_that_replaces_a_day_says_so_and_can_be_withdrawn(site):
     analyst = site.visitor("analyst")
     page = upload(analyst, "transactions fix.csv", payments(5))
     assert "27 June 2024 would have 5 payments, in place of 40" in page.text
+    assert "state/uploads" not in page.text
     analyst.submit(page, "/accept")
     assert table(site, "log_payments")["payments"].tolist() == [5]
     page = analyst.await_page("/data/accepted/1")
