@@ -64,7 +64,7 @@ class Rig:
         """The payment index by month. Its components move, or they would be taken for frozen."""
         rows = []
         for month in months_between(first, last):
-            index, step = (changed or {}).get(month, NORMAL), int(month[5:]) % 2 / 100
+            index, step = (changed or {}).get(month, NORMAL), int(month[5:]) % 3 / 100
             # The steps cancel out under the weights 0.6, 0.3 and 0.1.
             parts = [index and round(index + times * step, 6) for times in (1, -2, 0)]
             rows.append([month, *parts])
