@@ -79,13 +79,18 @@ def key_figures(inputs: Inputs) -> pd.DataFrame:
     The system's figures are those of the ``system`` table in a month for which it gives deposits,
     and otherwise the sum of the open banks' returns.
     """
+    if inputs.register.codes.empty and "system" not in inputs.dataset.tables:
+        return _in_order(pd.DataFrame())
     filed = {item: inputs.as_filed(item).where(inputs.is_open) for item in AMOUNTS}
     stated, summed = _stated(inputs), _summed(inputs, filed)
     months = stated.loc[stated["figure"] == "deposits", "period"]
     summed = summed[~summed["period"].isin(months)]
     system = pd.concat([stated[~stated["period"].isin(summed["period"])], summed])
     banks = _of_banks(inputs, filed)
-    rows = pd.concat([system.assign(bank=""), _medians(banks, inputs), banks])
+    return _in_order(pd.concat([system.assign(bank=""), _medians(banks, inputs), banks]))
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.reindex(columns=list(KEY_FIGURES.columns)).astype(
         dict.fromkeys(("period", "bank", "figure"), "str")
         | dict.fromkeys(("value", "banks", "missing"), "float")
@@ -108,19 +113,23 @@ def _fractions(
 
 def _totals(panels: Panels, sizes: pd.DataFrame, is_open: pd.DataFrame) -> pd.DataFrame:
     """A figure that most of the system, by size, does not give is left out."""
+    size = sizes.reindex_like(is_open).fillna(0).to_numpy(float)
+    months, names = is_open.index, is_open.index.astype(str)
 
-    def rows(figure: str, top: pd.DataFrame, base: pd.Series | float = 1.0) -> pd.DataFrame:
-        given = top.notna() & is_open
-        most = sizes.where(given).sum(axis=1) >= sizes.sum(axis=1) / 2
-        values = top.sum(axis=1).where(most & given.any(axis=1)) / base
-        found = pd.DataFrame({"figure": figure, "value": values, "banks": given.sum(axis=1)})
-        return found.assign(period=found.index.astype(str))[np.isfinite(values)]
+    def rows(figure: str, top: pd.DataFrame, base: np.ndarray | float = 1.0) -> pd.DataFrame:
+        figures = top.to_numpy(float)
+        given = ~np.isnan(figures) & is_open.to_numpy(bool)
+        most = (size * given).sum(axis=1) >= size.sum(axis=1) / 2
+        values = np.nansum(figures, axis=1) / np.where(base > 0, base, np.nan)
+        kept = most & given.any(axis=1) & np.isfinite(values)
+        found = {"value": values[kept], "banks": given.sum(axis=1)[kept], "period": names[kept]}
+        return pd.DataFrame({"figure": figure, **found}, months[kept])
 
     # A closed bank stays in the base, or what the others took over from it would count as growth.
     panels = {item: panel.where(is_open, 0) for item, panel in panels.items()}
     amounts = [rows(item, panel) for item, panel in panels.items()]
     fractions = [
-        rows(name, top, bottom.sum(axis=1).clip(lower=0))
+        rows(name, top, np.nansum(bottom.to_numpy(float), axis=1))
         for name, top, bottom in _fractions(panels)
     ]
     return pd.concat([*amounts, *fractions])

@@ -301,6 +301,8 @@ MISHAPS = [
 @pytest.mark.parametrize(("name", "how", "seed"), MISHAPS)
 def test_no_ordinary_damage_to_a_stressed_system_sends_a_normal(unit, monkeypatch, name, how, seed):
     """All the stress is in the figures that are damaged."""
+    # Most of the time would go on May's correction, which is never sent without a person.
+    monkeypatch.setattr("reporter.service.tick._Pass.recheck", lambda self: None)
     monkeypatch.setitem(sys.modules, "reporter.publish.edition", plain_renderer())
     tables = system(jam=[JUNE]) if name == "payment_components" else system(run=True)
     unit.write(tables)
