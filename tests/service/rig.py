@@ -65,9 +65,11 @@ class Rig:
         rows = []
         for month in months_between(first, last):
             index, step = (changed or {}).get(month, NORMAL), int(month[5:]) % 3 / 100
-            # The steps cancel out under the weights 0.6, 0.3 and 0.1.
-            parts = [index and round(index + times * step, 6) for times in (1, -2, 0)]
-            rows.append([month, *parts])
+            if isinstance(index, str):
+                rows.append([month, index, index, index])
+            else:
+                # The steps cancel out under the weights 0.6, 0.3 and 0.1.
+                rows.append([month, *(round(index + n * step, 6) for n in (1, -2, 0))])
         self.table("payment_components", "date,liquidity,interbank,interconnectedness", rows)
 
     def macro(self, last):
