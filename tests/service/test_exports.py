@@ -155,10 +155,18 @@ def test_every_format_gives_the_levels_of_the_result_tables(context, texts, book
     overall = now.xs("overall", level="model").drop("")
     rows = listing(book["Banks by model"])
     assert {r["Bank"].value: r["Overall"].value for r in rows} == overall.to_dict()
+
+    def pairs(rows):
+        banks = rows.index.get_level_values("bank")
+        return {(squeezed(names[bank]), level) for bank, level in zip(banks, rows, strict=True)}
+
+    listed = pairs(overall[overall.isin(["elevate", "severe"])])
+    assert listed
     for form, text in texts.items():
         named = set(re.findall(r"(simulatedbank\d\d):?(normal|guarded|elevate|severe)", text))
-        owed = {(squeezed(names[bank]), level) for bank, level in overall.items()}
-        assert named and named <= owed, form
+        assert listed <= named, form
+        # A model's own table of banks gives their levels in that model.
+        assert named <= (pairs(now.drop("")) if form in ("pdf", "word") else pairs(overall)), form
 
 
 def test_every_format_gives_the_key_figures_of_the_result_tables(context, texts, book):
