@@ -163,10 +163,14 @@ def test_every_format_gives_the_levels_of_the_result_tables(context, texts, book
     listed = pairs(overall[overall.isin(["elevate", "severe"])])
     assert listed
     for form, text in texts.items():
-        named = set(re.findall(r"(simulatedbank\d\d):?(normal|guarded|elevate|severe)", text))
+        name, colour = r"(?P<name>simulatedbank\d\d)", "(?P<level>normal|guarded|elevate|severe)"
+        found = re.finditer(colour + name if form == "html" else f"{name}:?{colour}", text)
+        named = {(each["name"], each["level"]) for each in found}
         assert listed <= named, form
         # A model's own table of banks gives their levels in that model.
-        assert named <= (pairs(now.drop("")) if form in ("pdf", "word") else pairs(overall)), form
+        assert named <= (
+            pairs(now.drop("", level="bank")) if form in ("pdf", "word") else pairs(overall)
+        ), form
 
 
 def test_every_format_gives_the_key_figures_of_the_result_tables(context, texts, book):
