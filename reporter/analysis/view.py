@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bankrisk.levels import RANKS
+from reporter.analysis.basis import Basis, Figure
 from reporter.analysis.rows import Row, Rows
 from reporter.audience import Audience
 from reporter.language import Language
@@ -105,6 +106,11 @@ class ModelView:
         how = self._model.measure(indicator, bank).format
         write = self._language.percent if how.percent else self._language.number
         return write(value, how.decimals) + ("" if value is None else how.suffix)
+
+    def basis(self, cell: Row) -> Basis:
+        """How a row of levels was reached, in any month."""
+        column = self._model.measure(cell["indicator"], bool(cell["bank"]))
+        return Basis(Figure(column, cell["value"]), self._model.reads)
 
     def _shifted(self, months: int) -> str:
         return str(pd.Period(self.period, "M") + months)

@@ -40,7 +40,7 @@ def build_edition(
     Changes are listed against ``earlier``. ``corrects`` is the revision that readers hold, if any.
     """
     store = Store(workspace)
-    progress("Storing the snapshot")
+    progress(N_("Storing the snapshot"))
     snapshot_name = save_snapshot(store, taken)
     snapshot = load_snapshot(store, snapshot_name, taken.dataset.tables)
     analysis = analyse_snapshot(snapshot, workspace.cache, progress)

@@ -62,7 +62,7 @@ def compare_editions(
     steps = list(_steps(old, new, before, after))
     stages = [(old.period, issued_levels(store, before))]
     for cause, snapshot in steps[:-1]:
-        progress(f"Trying the {cause} alone")
+        progress(N_("Trying the %(cause)s alone") % {"cause": cause})
         analysis = analyse_snapshot(snapshot, workspace.cache, progress)
         stages.append((snapshot.period, summary_levels(analysis)))
     stages.append((new.period, issued_levels(store, after)))

@@ -92,7 +92,7 @@ def locked(
         try:
             lock.acquire(timeout=0)
         except Timeout:
-            progress(f"Waiting for another process that is {work}")
+            progress(N_("Waiting for another process that is %(work)s") % {"work": work})
             lock.acquire(timeout=wait_seconds)
     except Timeout:
         failure = N_("Another process is %(work)s in %(root)s.")

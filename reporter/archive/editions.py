@@ -163,7 +163,8 @@ def _finish_placing(ledger: Ledger) -> None:
             record(db, maker, "made", *key, why=edition.reason, detail=edition.seal)
             # What readers hold stays "sent" until its correction has gone.
             unsent = ("draft", "approved")
-            for revision in supersede(db, maker, *key, unsent, f"{edition} was made"):
+            why = N_("%(key)s was made") % {"key": edition}
+            for revision in supersede(db, maker, *key, unsent, why):
                 db.execute(
                     "UPDATE deliveries SET state = 'cancelled', detail = 'Superseded.' "
                     "WHERE period = ? AND revision = ? AND state IN ('pending', 'failed')",

@@ -61,7 +61,7 @@ class Manifest:
     def failures(self) -> list[str]:
         """Unreadable files and failed models."""
         return self.unreadable + [
-            f"The model {name} failed. {model['reason']}"
+            N_("The model %(name)s failed.") % {"name": name} + f" {model['reason']}"
             for name, model in self.models.items()
             if model["status"] == "failed"
         ]

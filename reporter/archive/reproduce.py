@@ -15,7 +15,7 @@ from reporter.archive.results import analyse_snapshot
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
 from reporter.archive.versions import versions
-from reporter.messages import Progress
+from reporter.messages import N_, Progress
 from reporter.workspace import Workspace
 
 RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-6, 1e-9
@@ -49,12 +49,12 @@ def rebuild(
     if not unlike:
         return Reproduction("identical", [], files.damage(), moved)
     changed = changed_levels(issued_levels(store, manifest), summary_levels(analysis))
-    differences = [f"{len(changed)} levels differ."] if len(changed) else []
+    differences = [N_("%(count)s levels differ.") % {"count": len(changed)}] if len(changed) else []
     for name in unlike:
         if not moved:
-            differences.append(f"{name} differs.")
+            differences.append(N_("%(file)s differs.") % {"file": name})
         elif name.endswith(".csv") and (difference := _table_difference(files, folder, name)):
-            differences.append(f"{name} {difference}.")
+            differences.append(difference)
     verdict: Literal["equivalent", "different"] = "different" if differences else "equivalent"
     return Reproduction(verdict, differences, files.damage(), moved)
 
@@ -62,16 +62,18 @@ def rebuild(
 def _table_difference(files: EditionFiles, folder: Path, name: str) -> str:
     """A later version may add columns and reword notes. It may change nothing else."""
     if not (folder / name).exists():
-        return "is no longer written"
+        return N_("%(file)s is no longer written.") % {"file": name}
     try:
         then = _cells(files.read(name))
     except TamperedError:
-        return "cannot be compared"
+        return N_("%(file)s cannot be compared.") % {"file": name}
     now = _cells((folder / name).read_bytes())
     if len(then) != len(now):
-        return f"had {len(then)} rows and now has {len(now)}"
+        text = N_("%(file)s had %(then)s rows and now has %(now)s.")
+        return text % {"file": name, "then": len(then), "now": len(now)}
     unlike = [c for c in then.columns if c != "note" and not (c in now and _alike(then[c], now[c]))]
-    return f"differs in {', '.join(unlike)}" if unlike else ""
+    text = N_("%(file)s differs in %(names)s.")
+    return text % {"file": name, "names": ", ".join(unlike)} if unlike else ""
 
 
 def _cells(content: bytes) -> pd.DataFrame:

@@ -191,6 +191,10 @@ def stored_comments(store: Store, name: str) -> tuple[Comment, ...]:
     return _comments(json.loads(store.get(name)))
 
 
+def stored_overrides(store: Store, name: str) -> list[Override]:
+    return [Override(**override) for override in json.loads(store.get(name))["overrides"]]
+
+
 def stored_told(store: Store, name: str) -> Told | None:
     return _told(json.loads(store.get(name)))
 

@@ -13,13 +13,14 @@ _PAGES = {
     r"`reporter check": N_("The Data page says more."),
     r"`reporter (run|regenerate)": N_("Regenerate the month."),
     r"`reporter resume": N_("An approver resumes it on the Review page."),
-    r"`reporter (approve|retire|send)|`--revision": N_("See the Review page."),
+    r"`reporter (approve|retire|retry|send)|`--revision": N_("See the Review page."),
     r"`reporter status": N_("See the Now page."),
     r"\[data\]": N_("An approver sets the unit on the Data page."),
-    r"`reporter |\[payment_index\.log\]": ADMINISTRATOR,
+    r"`reporter |\[payment_index\.log\]|\bschedule\.[a-z]": ADMINISTRATOR,
 }
 _SETTINGS = r"config/reporter\.toml|\bdecimal = "
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z`])")
+_FILE, _SETTINGS_WORDS = "config/reporter.toml", N_("the service’s settings")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z`])|(?<=:) (?=`)")
 
 
 def for_browser(text: str, instead_of_settings: str = ADMINISTRATOR) -> str:
@@ -29,7 +30,10 @@ def for_browser(text: str, instead_of_settings: str = ADMINISTRATOR) -> str:
     def reworded(sentence: str, first: bool) -> str:
         found = next((page for mark, page in pages.items() if re.search(mark, sentence)), "")
         stays = not found or (first and "`reporter" not in sentence)
-        return sentence if stays else str(g.language.gettext(found))
+        advice = str(g.language.gettext(found)) if found else ""
+        if stays and _FILE in sentence:
+            return f"{sentence.replace(_FILE, g.language.gettext(_SETTINGS_WORDS))} {advice}"
+        return sentence if stays else advice
 
     return "\n".join(
         " ".join(dict.fromkeys(reworded(s, not n) for n, s in enumerate(_SENTENCE_END.split(line))))

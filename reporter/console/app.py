@@ -23,7 +23,8 @@ from reporter.workspace import MONTH, bundled
 
 log = logging.getLogger(__name__)
 
-ROUTES = "api assets banks compare daily data editions jobs login now regenerate review uploads"
+ROUTES = """api assets banks compare daily data editions exports jobs login now regenerate review
+    uploads"""
 POLICY = (
     "default-src 'none'; style-src 'self' 'sha256-{styles}'; script-src 'self'; "
     "img-src 'self' data:; font-src 'self'; connect-src 'self'; frame-src 'self'; "

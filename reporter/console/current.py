@@ -15,6 +15,7 @@ from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.advice import for_browser
 from reporter.console.reading import Reader
+from reporter.console.service_words import in_browser
 from reporter.console.throttle import Throttle
 from reporter.errors import MessageError, RefusedError
 from reporter.messages import Message
@@ -66,7 +67,7 @@ def notify(text: str, **values: str | int) -> None:
 
 def explain(error: MessageError) -> str:
     """In the reader's language. The API always answers in English."""
-    return str(error) if request.blueprint == "api" else for_browser(g.language.say(error.message))
+    return str(error) if request.blueprint == "api" else in_browser(g.language, error.message)
 
 
 def or_404(find: Callable[..., Found], *arguments: object) -> Found:

@@ -1,10 +1,12 @@
 """What an edition says, in the reader's language, from the bulletin's own templates."""
 
 import logging
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from flask import g
+from jinja2 import Environment
 
 from reporter.archive.stored_edition import StoredEdition
 from reporter.errors import FailedError
@@ -13,6 +15,7 @@ from reporter.publish.sentences import Sentences, frame_sentences
 from reporter.publish.templating import environment, macros
 
 log = logging.getLogger(__name__)
+Words = TypeVar("Words")
 
 
 @dataclass(frozen=True)
@@ -25,25 +28,46 @@ class EditionSentences(Sentences):
 def sentences(edition: StoredEdition) -> EditionSentences:
     """All blank if today's templates cannot word it: pages then point to its bulletin."""
 
-    def worded() -> EditionSentences:
+    def worded(sandbox: Environment) -> EditionSentences:
+        view: Any = sandbox.globals["e"]
+        return EditionSentences(
+            **vars(frame_sentences(sandbox)),
+            findings={m.name: macros(sandbox, "sentences").finding(m) for m in view.by_weight},
+            rules={m.name: macros(sandbox, f"models/{m.name}").rules(m) for m in view.ran},
+        )
+
+    return _worded(edition, "frame", worded, EditionSentences())
+
+
+def of_bank(edition: StoredEdition, model: str, bank: str) -> str:
+    """What the bulletin's page for a bank says of one model, without its charts."""
+
+    def worded(sandbox: Environment) -> str:
+        view: Any = sandbox.globals["e"]
+        words: str = macros(sandbox, f"models/{model}").bank(view.model(model), bank)
+        return words
+
+    ran = edition.analysis.results[model].status == "ok"
+    return _worded(edition, (model, bank), worded, "") if ran else ""
+
+
+def _worded(
+    edition: StoredEdition, key: Hashable, word: Callable[[Environment], Words], blank: Words
+) -> Words:
+    def sandbox() -> Environment:
+        made = environment(
+            AudienceCopy(edition.analysis, edition.info, edition.settings, g.language)
+        )
+        made.globals["chart"] = lambda *panels, **options: ""
+        return made
+
+    def worded() -> Words:
         try:
-            return _worded(
-                AudienceCopy(edition.analysis, edition.info, edition.settings, g.language)
-            )
+            return word(edition.cache.get(("sandbox", g.language.code), sandbox))
         except FailedError:
             raise
         except Exception:
             log.exception("Today's templates cannot word %s", edition.name)
-            return EditionSentences()
+            return blank
 
-    return edition.cache.get(("sentences", g.language.code), worded)
-
-
-def _worded(copy: AudienceCopy) -> EditionSentences:
-    sandbox = environment(copy)
-    view: Any = sandbox.globals["e"]
-    return EditionSentences(
-        **vars(frame_sentences(sandbox)),
-        findings={m.name: macros(sandbox, "sentences").finding(m) for m in view.by_weight},
-        rules={m.name: macros(sandbox, f"models/{m.name}").rules(m) for m in view.ran},
-    )
+    return edition.cache.get(("sentences", key, g.language.code), worded)

@@ -1,14 +1,13 @@
-"""From one level back to the rows of results, and the input files, that lie behind it."""
+"""From one level back to the rows of results that lie behind it."""
 
 from dataclasses import dataclass, replace
 
 import pandas as pd
 from flask import g
 
-from reporter.analysis.columns import CODE, FLAG, MIXED, Column, Table
+from reporter.analysis.columns import Column, Table
 from reporter.analysis.rows import Rows
 from reporter.archive.stored_edition import StoredEdition
-from reporter.intake.dataset import SourceFile
 from reporter.publish.cells import Cells
 
 # The columns in which a result table may name the indicator that a row is about.
@@ -31,16 +30,20 @@ def evidence(
     found = []
     for table in edition.analysis.models[model].tables:
         name = edition.files_of[model].get(table.name)
-        if name is None or not table.title or not _bears_on(edition, name, period, indicator, bank):
+        if name is None or not _bears_on(edition, name, period, indicator, bank):
+            continue
+        if not table.title and "period" not in edition.columns[name]:
             continue
         rows = edition.table(name)
         for column, wanted in (("period", period), ("bank", bank)):
             rows = rows[rows[column] == wanted].drop(columns=column) if column in rows else rows
         if indicator and indicator not in rows:
             rows = _naming(rows, indicator)
-        known = [str(c) for c in rows if (rows[c].notna() & (rows[c] != "")).any()]
+        declared = columns_of(edition, model, table.name)
+        known = [
+            str(c) for c in rows if c in declared and (rows[c].notna() & (rows[c] != "")).any()
+        ]
         if known:
-            declared = columns_of(edition, model, table.name)
             shown, columns = Rows(rows.head(MOST_ROWS)), {key: declared[key] for key in known}
             found.append(Evidence(table, f"tables/{name}.csv", shown, columns, len(rows)))
     return found
@@ -51,24 +54,16 @@ def cells(edition: StoredEdition) -> Cells:
 
 
 def columns_of(edition: StoredEdition, model: str, table: str) -> dict[str, Column]:
-    """As declared. An older edition may hold others, which are printed by the kind stored."""
-    declared, found = edition.analysis.models[model].table(table), {}
-    for name, kind in edition.columns.get(edition.files_of[model].get(table, ""), {}).items():
-        column = (declared and declared.column(name)) or Column(name, MIXED)
-        if column.format is MIXED and kind not in ("float", "int"):
-            column = replace(column, format=FLAG if kind == "bool" else CODE)
-        found[name] = replace(column, label=g.language.gettext(column.label or name))
+    """Those that have a label. The others are in the table's file alone."""
+    declared = edition.analysis.models[model].table(table)
+    found: dict[str, Column] = {}
+    for name in edition.columns.get(edition.files_of[model].get(table, ""), ()):
+        if declared and (column := declared.column(name)) and column.label:
+            label = g.language.gettext(column.label)
+            if name not in declared.columns and (owner := found.get(name.rpartition("_")[0])):
+                label = f"{owner.label}: {label.lower()}"
+            found[name] = replace(column, label=label)
     return found
-
-
-def input_files(edition: StoredEdition, period: str, model: str) -> list[SourceFile]:
-    """Those that the model reads and that had begun by the month; the latest first."""
-    read = [
-        file
-        for file in edition.analysis.files
-        if file.table in edition.analysis.models[model].reads and file.first <= period
-    ]
-    return sorted(read, key=lambda file: min(file.last, period))[::-1]
 
 
 def _bears_on(edition: StoredEdition, name: str, period: str, indicator: str, bank: str) -> bool:

@@ -1,6 +1,7 @@
 """The reader's language, and what every template is given."""
 
 import datetime as dt
+import math
 from collections.abc import Callable, Hashable, Mapping
 from functools import cache
 from typing import Any, get_args
@@ -18,6 +19,8 @@ from reporter.analysis.overall import OVERALL
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.advice import for_browser
 from reporter.console.current import console, new_key
+from reporter.console.explaining import overrides_on
+from reporter.console.service_words import in_browser, translated
 from reporter.language import Language
 from reporter.messages import N_
 from reporter.publish.cells import measure
@@ -36,8 +39,10 @@ ACTIONS = (
     *(N_("removed override"), N_("released"), N_("released without sign-off"), N_("dismissed")),
     *(N_("reproduced"), N_("made what-if"), N_("retried"), N_("deferred"), N_("uploaded")),
     *(N_("restored"), N_("resumed"), N_("mapped"), N_("withdrew"), N_("set up")),
-    *(N_("retired"), N_("accepted as it stands"), N_("dismissed alert")),
+    *(N_("retired"), N_("accepted as it stands"), N_("dismissed alert"), N_("fetched")),
 )
+SUPERSEDED = N_("Superseded.")
+"""The ledger's detail for a delivery that a later revision cancelled."""
 A_YEAR = dt.timedelta(days=365)
 language_of = cache(Language)
 
@@ -61,11 +66,12 @@ def install(app: Flask) -> None:
     }
     environment.filters |= spoken | {
         "t": _spoken("gettext"),
-        "say": jinja2.pass_context(lambda _, message: for_browser(g.language.say(message))),
-        "for_browser": for_browser,
+        "say": jinja2.pass_context(lambda _, said: in_browser(g.language, said)),
+        "recorded": jinja2.pass_context(lambda _, text: translated(g.language, text)),
         "time": _local_time,
         "title_of": _title_of,
     }
+    environment.tests["finite"] = lambda value: value is not None and math.isfinite(value)
     environment.globals |= {
         "LEVELS": LEVELS,
         "MODELS": MODELS,
@@ -75,6 +81,7 @@ def install(app: Flask) -> None:
         "written": _written,
         "drivers_of": _drivers_of,
         "kept": _kept,
+        "star": _star,
         "in_language": _this_page_in,
         "house": lambda: console().service.settings,
     }
@@ -110,7 +117,15 @@ def _label_of(page: Context, model: str, indicator: str) -> str:
 def _drivers_of(page: Context, period: str, bank: str) -> str:
     edition: StoredEdition = page["edition"]
     found = edition.cache.get(("drivers", period), lambda: drivers(edition.analysis, period))
-    return ", ".join(_title_of(page, name) for name in found.get(bank, ()))
+    names = found.get(bank, ())
+    return ", ".join(_title_of(page, n) + _star(edition, period, n, "", bank) for n in names)
+
+
+def _star(
+    edition: StoredEdition, period: str, model: str, indicator: str = "", bank: str = ""
+) -> str:
+    """The mark of a level that rests on an override."""
+    return "*" if overrides_on(edition, period, model, indicator, bank) else ""
 
 
 @jinja2.pass_context

@@ -12,7 +12,7 @@ from reporter.messages import N_
 State = Literal["pending", "sending", "sent", "failed", "unknown", "cancelled"]
 INTERRUPTED = N_("The process ended while the server was taking the mail.")
 # In the log, of an edition that went out between a backup and its restore.
-BEFORE_RESTORE = "Before the restore."
+BEFORE_RESTORE = N_("Before the restore.")
 
 
 @dataclass(frozen=True)

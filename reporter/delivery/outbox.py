@@ -31,7 +31,7 @@ from reporter.delivery.message import edition_message_id
 from reporter.delivery.outcomes import DeferredError, DeliveryError, ServerError, UnknownError
 from reporter.delivery.restored import HELD, held_since, hold_sending
 from reporter.delivery.smtp import check_mail, send_mail
-from reporter.messages import Progress, quiet
+from reporter.messages import N_, Progress, quiet
 from reporter.settings import Settings
 
 LONGEST_WAIT_MINUTES = 360
@@ -81,7 +81,9 @@ class Outbox:
         if self._is_held(delivery.period):
             if not held_since(self.ledger):
                 shown = ", ".join(f"{month}/r{n}" for month, n in sorted(self._unrecorded))
-                detail = f"A delivery folder has {shown}, which this ledger never sent."
+                detail = N_("A delivery folder has %(names)s, which this ledger never sent.") % {
+                    "names": shown
+                }
                 hold_sending(self.ledger, self.actor, detail)
             return replace(delivery, state="pending", detail=HELD)
         edition = find_edition(self.ledger, delivery.period, delivery.revision)
@@ -92,8 +94,8 @@ class Outbox:
             # A reader whose audience or language was changed must still get the edition.
             with self.ledger.writing() as db:
                 self.queue(db, edition, [to for to in recipients if to.address == delivery.address])
-            return self._cancel(delivery, "No longer in the settings.")
-        self.progress(f"Sending {delivery}")
+            return self._cancel(delivery, N_("No longer in the settings."))
+        self.progress(N_("Sending %(key)s to %(address)s") % _named(delivery))
         delivery = replace(delivery, attempts=delivery.attempts + 1)
         try:
             if delivery.channel == "mail":
@@ -176,20 +178,23 @@ class Outbox:
     def _alert(self, db: sqlite3.Connection, delivery: Delivery, error: Exception | None) -> None:
         actor, about = self.actor, str(delivery.id)
         if isinstance(error, ServerError):
-            raise_alert(db, actor, "server", "", "The mail server cannot be used.", str(error))
+            raise_alert(db, actor, "server", "", N_("The mail server cannot be used."), str(error))
         elif error is None:
             clear_alert(db, actor, "delivery", about)
             if delivery.channel == "mail":
                 clear_alert(db, actor, "server")
         summaries = {
-            "failed": f"{delivery} was not delivered.",
-            "unknown": f"{delivery} may or may not have been delivered.",
+            "failed": N_("%(key)s to %(address)s was not delivered."),
+            "unknown": N_("%(key)s to %(address)s may or may not have been delivered."),
         }
         if delivery.attempts >= ATTEMPTS_BEFORE_ALERT and not isinstance(error, ServerError):
-            summaries["pending"] = f"{delivery} has not arrived yet, and is still being tried."
+            summaries["pending"] = N_(
+                "%(key)s to %(address)s has not arrived yet, and is still being tried."
+            )
         if delivery.state in summaries:
             detail = f"{delivery.detail} `reporter retry {delivery.id} --reason TEXT` tries again."
-            raise_alert(db, actor, "delivery", about, summaries[delivery.state], detail)
+            summary = summaries[delivery.state] % _named(delivery)
+            raise_alert(db, actor, "delivery", about, summary, detail)
 
     def _cancel(self, delivery: Delivery, why: str) -> Delivery:
         cancelled = replace(delivery, state="cancelled", detail=why)
@@ -201,3 +206,7 @@ class Outbox:
     def _identifier(self, edition: Edition, to: Addressee) -> str:
         smtp = self.settings.delivery.smtp
         return edition_message_id(smtp, edition, *to) if to.channel == "mail" else ""
+
+
+def _named(delivery: Delivery) -> dict[str, str]:
+    return {"key": f"{delivery.period}/r{delivery.revision}", "address": delivery.address}

@@ -54,7 +54,7 @@ def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet)
     readings = []
     for n, file in enumerate(others := [file for file in files if not is_log(file, settings)]):
         if n % (1 + len(others) // 20) == 0:
-            progress(f"Reading {file.file}")
+            progress(N_("Reading %(file)s") % {"file": file.file})
         readings.append(read_input(file, settings))
     found = combine(readings, settings)
     paths = [file.path for file in logs if not is_blank_sheet(file)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path, PurePath
 
 from reporter.analysis.outcome import Analysis
-from reporter.messages import Progress, quiet
+from reporter.messages import N_, Progress, quiet
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_sources
 from reporter.publish.edition_info import EditionInfo
@@ -29,11 +29,11 @@ def publish(
     A copy that names a bank which its audience may not see raises ``FailedError``, and none of
     its files is written.
     """
-    progress("Result tables")
+    progress(N_("Result tables"))
     write_tables(analysis, folder / "tables", settings.data.simulated)
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
     for audience, language in dict.fromkeys(copies):
-        progress(f"Bulletin and workbook ({audience}, {language})")
+        progress(N_("Bulletin and workbook (%(names)s)") % {"names": f"{audience}, {language}"})
         copy = copy_for(audience, language, analysis, info, settings)
         files = _render(copy) if audience == "full" else _render_restricted(copy, analysis)
         for name, content in files.items():

@@ -16,6 +16,7 @@ from reporter.service.periods import due_periods, known_periods, started
 
 # These kinds stay open exactly as long as ``_alerts_due`` finds their cause.
 _DERIVED = ("late", "failed", "draft", "calendar")
+CLOCK_ADVICE = N_("Set the clock, or schedule.first_period.")
 REMINDER_DAYS = 7
 # An alert's summary and detail, by its kind and subject.
 Alerts = dict[tuple[str, str], tuple[str | Message, str]]
@@ -110,12 +111,16 @@ def _alerts_due(context: Context) -> Alerts:
     for name, period in periods.items():
         if name not in due:
             continue
+        month = {"month": name}
         if period.state == "waiting":
-            wanted["late", name] = (f"The edition for {name} is late. {period.detail}", "")
+            late = N_("The edition for %(month)s is late.") % month
+            wanted["late", name] = (f"{late} {period.detail}", "")
         elif period.state == "failed":
-            wanted["failed", name] = (f"The edition for {name} could not be made.", period.detail)
+            failed = N_("The edition for %(month)s could not be made.") % month
+            wanted["failed", name] = (failed, period.detail)
         elif name == due[-1] and name in latest and period.detail and latest[name].provisional:
-            wanted["late", name] = (f"The edition for {name} went ahead. {period.detail}", "")
+            went = N_("The edition for %(month)s went ahead.") % month
+            wanted["late", name] = (f"{went} {period.detail}", "")
     for name, edition in latest.items():
         scheduled, hold = name in periods and periods[name].has_edition, hold_on(context, edition)
         waits = edition.state == "draft" or needs_approval(context, edition)
@@ -135,8 +140,8 @@ def _alerts_due(context: Context) -> Alerts:
         wanted["calendar", ""] = (warning, "")
     # Which clock is right cannot be known, and starting earlier could mail years of editions.
     if not schedule.first_period and (start := started(context)) > upcoming:
-        warning = f"Nothing is due before {start}: the clock was ahead then, or is behind now."
-        wanted["calendar", "start"] = (warning, "Set the clock, or schedule.first_period.")
+        warning = N_("Nothing is due before %(month)s: the clock was ahead then, or is behind now.")
+        wanted["calendar", "start"] = (warning % {"month": start}, CLOCK_ADVICE)
     return wanted
 
 

@@ -5,6 +5,7 @@ import datetime as dt
 from collections.abc import Container
 from typing import get_args
 
+from reporter.messages import N_
 from reporter.settings.service import ScheduleSettings, Weekday
 
 
@@ -53,14 +54,20 @@ def calendar_warning(schedule: ScheduleSettings, period: str) -> str:
 
     known = holidays.country_holidays(schedule.country, years=year)
     if not known:
-        missing = f"No holidays are known for {year}. List them"
+        missing = N_(
+            "No holidays are known for %(year)s. List them in schedule.extra_holidays, "
+            "and set holidays_listed_through = %(year)s."
+        )
     elif known.country == "ID" and not holidays.country_holidays(
         "ID", years=year, categories="government"
     ):
-        missing = f"No collective leave is known for {year}. List it"
+        missing = N_(
+            "No collective leave is known for %(year)s. List it in schedule.extra_holidays, "
+            "and set holidays_listed_through = %(year)s."
+        )
     else:
         return ""
-    return f"{missing} in schedule.extra_holidays, and set holidays_listed_through = {year}."
+    return missing % {"year": year}
 
 
 def _at_time(schedule: ScheduleSettings, day: dt.date) -> dt.datetime:

@@ -11,7 +11,7 @@ from reporter.messages import N_, Progress, printable_line, quiet
 from reporter.settings import Settings
 from reporter.workspace import Workspace
 
-MAKING, SENDING = "making an edition", "sending"
+MAKING, SENDING = N_("making an edition"), N_("sending")
 SCHEDULER = "scheduler"
 LONGEST_REASON = 1000
 

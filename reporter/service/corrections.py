@@ -64,7 +64,8 @@ def correction_alerts(
             month for month in today if preferred.get(month, today[month]) != today[month]
         ]:
             month = max(months, key=lambda month: (RANKS[preferred[month]], month))
-            detail = f"{', '.join(sorted(losers))}: replace the older file, or upload this one."
+            advice = N_("%(names)s: replace the older file, or upload this one.")
+            detail = advice % {"names": ", ".join(sorted(losers))}
             summary = _change(OVERRULED, month, today[month], preferred[month])
             alerts["overruled", ""] = (summary, detail)
     return alerts

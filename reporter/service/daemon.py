@@ -39,7 +39,7 @@ def tick_with_time_limit(
     try:
         return run_limited(tick, context, False, fetch, stop=stop)
     except FailedError as error:
-        summary = "The scheduler could not finish its pass."
+        summary = N_("The scheduler could not finish its pass.")
         try:
             warn_operator(context, "stopped", "", summary, str(error))
             tell_operators(context.ledger, context.settings, context.actor)
@@ -99,7 +99,7 @@ class Service:
         now = time.monotonic()
         asleep = now - min(self._idle_since.values(), default=now) > LONGEST_IDLE_SECONDS
         if asleep or now - self._last_pass > allowed + SLACK_SECONDS:
-            return "The scheduler is stuck."
+            return N_("The scheduler is stuck.")
         return self._fault
 
     @contextmanager
@@ -161,7 +161,7 @@ class Service:
     def _report_settings(self, context: Context) -> None:
         try:
             if self._settings_fault:
-                summary = "The settings file is broken. The service keeps the earlier settings."
+                summary = N_("The settings file is broken. The service keeps the earlier settings.")
                 warn_operator(context, "settings", "", summary, self._settings_fault)
             else:
                 clear(context, "settings")

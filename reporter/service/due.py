@@ -29,17 +29,24 @@ def make_due(context: Context, dataset: Dataset, period: str, dry_run: bool) -> 
     span = months_covered(dataset)
     # One empty month is news. After that the data have stopped, and there is nothing to report.
     if span is None or shifted(span[1], 1) < period:
-        found = f"The data end in {span[1]}." if span else "data/ has no dated figures."
-        detail = f"Waits for any figures at all. {found}{_unread(dataset)}"
+        found = (
+            N_("The data end in %(month)s.") % {"month": span[1]}
+            if span
+            else N_("data/ has no dated figures.")
+        )
+        detail = N_("Waits for any figures at all.") + f" {found}{_unread(dataset)}"
         return Period(period, "waiting", detail, until=_NEVER)
     if period < span[0]:
         return Period(period, "skipped", f"The data begin in {span[0]}.", until=_NEVER)
     schedule, snapshot = context.settings.schedule, take_snapshot(context, dataset, period)
     late, cut_off = ", ".join(snapshot.late_tables), cut_off_at(schedule, period)
     if late and context.now() < cut_off and not _warns_already(context, snapshot):
-        detail = f"Waits for {late}; goes ahead as provisional at {local_text(schedule, cut_off)}."
+        detail = N_("Waits for %(names)s; goes ahead as provisional at %(time)s.") % {
+            "names": late,
+            "time": local_text(schedule, cut_off),
+        }
         return Period(period, "waiting", detail + _unread(dataset), until=utc_text(cut_off))
-    without = f"Provisional, without all of {late}." if late else ""
+    without = N_("Provisional, without all of %(names)s.") % {"names": late} if late else ""
     if dry_run:
         return Period(period, "made", without)
     with making(context):
@@ -69,7 +76,8 @@ def _warns_already(context: Context, snapshot: Snapshot) -> bool:
 def _unread(dataset: Dataset) -> str:
     """Tells a late file from an unreadable one. It names no file: that could name a bank."""
     tables = ", ".join(sorted(filter(None, dataset.unreadable())))
-    return f" A file of {tables} cannot be read: `reporter check` says why." if tables else ""
+    text = N_("A file of %(names)s cannot be read: `reporter check` says why.")
+    return " " + text % {"names": tables} if tables else ""
 
 
 def levels_revised(context: Context, dataset: Dataset, edition: Edition) -> int:

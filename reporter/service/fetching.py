@@ -68,7 +68,7 @@ def fetch_all(context: Context) -> list[Fetch]:
 
 
 def _fetch(context: Context, database: Database, last: Fetch) -> Fetch:
-    context.progress(f"Fetching {last.file}")
+    context.progress(N_("Fetching %(file)s") % {"file": last.file})
     fetch = replace(last, outcome="running", at=context.actor.stamp(), detail="")
     _save(context, fetch)
     try:
@@ -134,7 +134,9 @@ def _recorded(context: Context) -> list[Fetch]:
 
 def _save(context: Context, fetch: Fetch) -> None:
     if fetch.outcome == "failed":
-        summary = f"{fetch.file} could not be fetched from {fetch.url_env}, and is left as it was."
+        summary = N_(
+            "%(file)s could not be fetched from %(url_env)s, and is left as it was."
+        ) % vars(fetch)
         warn_operator(context, _ALERT, fetch.file, summary, fetch.detail)
     elif fetch.outcome != "running":
         clear(context, _ALERT, fetch.file)

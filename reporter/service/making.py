@@ -83,7 +83,7 @@ def backfill(context: Context, first: str, last: str) -> Iterator[Made]:
         with making(context):
             new = not list_editions(context.ledger, period)
             if new:
-                context.progress(f"Making {period}")
+                context.progress(N_("Making %(month)s") % {"month": period})
                 make(context, take_snapshot(context, dataset, period), "")
         yield Made(find_edition(context.ledger, period), new)
 
@@ -140,7 +140,9 @@ def make_unless_identical(context: Context, snapshot: Snapshot) -> Made:
         return Made(make(context, snapshot, ""), new=True)
     latest = editions[-1]
     if latest.files.damage():
-        reason = f"The files of revision {latest.revision} were missing or altered."
+        reason = N_("The files of revision %(number)s were missing or altered.") % {
+            "number": latest.revision
+        }
         return Made(make(context, snapshot, reason), new=True)
     issued = latest.files.manifest()
     identity = snapshot.identity(issued.rules)
@@ -153,7 +155,9 @@ def make_unless_identical(context: Context, snapshot: Snapshot) -> Made:
         changed += ["what readers were last told"] * (told != snapshot.told and not changed)
     if not changed:
         return Made(latest, new=False)
-    return Made(make(context, snapshot, f"Changed: {', '.join(changed)}."), new=True)
+    return Made(
+        make(context, snapshot, N_("Changed: %(parts)s.") % {"parts": ", ".join(changed)}), new=True
+    )
 
 
 def make(context: Context, snapshot: Snapshot, reason: str, request: str | None = None) -> Edition:

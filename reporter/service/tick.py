@@ -15,7 +15,7 @@ from reporter.delivery.deliveries import Delivery
 from reporter.delivery.operators import tell_operators
 from reporter.delivery.restored import HELD, held_since
 from reporter.errors import MessageError
-from reporter.messages import join_messages
+from reporter.messages import N_, Message, Nn_, join_messages
 from reporter.service import signoff, staleness
 from reporter.service.attention import clear, keep_alerts, remind, review_alerts, warn_operator
 from reporter.service.context import MAKING, SCHEDULER, SENDING, Context
@@ -38,6 +38,11 @@ if TYPE_CHECKING:
     from reporter.intake.dataset import Dataset
 
 log = logging.getLogger(__name__)
+
+_REVISED = Nn_(
+    "New or revised data change %(count)s level of the month.",
+    "New or revised data change %(count)s levels of the month.",
+)
 
 
 @dataclass(frozen=True)
@@ -145,10 +150,10 @@ class _Pass:
         try:
             self._alert_corrections(every)
         except Exception as error:
-            faults.append(f"Earlier months: {_cause(error)}")
+            faults.append(N_("Earlier months: %(cause)s") % {"cause": _cause(error)})
         context.ledger.set_fact("rechecked", f"{stamp} {self._retry_time() if faults else ''}")
         if faults:
-            summary = "Issued editions could not be checked against today's data."
+            summary = N_("Issued editions could not be checked against today's data.")
             warn_operator(context, "recheck", "", summary, "\n".join(faults))
         else:
             clear(context, "recheck")
@@ -170,7 +175,9 @@ class _Pass:
                         signoff.release(context, edition)
                 except MessageError as error:
                     self.events.append(Event(edition.period, "not sent", str(error), failed=True))
-                    summary = f"{edition} was not sent: it is no longer as it was made."
+                    summary = N_("%(key)s was not sent: it is no longer as it was made.") % {
+                        "key": edition
+                    }
                     warn_operator(context, "altered", str(edition), summary, str(error))
             refused = {event.period for event in self.events if event.action == "not sent"}
             for period in list(self.periods.values()):
@@ -215,7 +222,7 @@ class _Pass:
                 self.events.append(Event(edition.period, "revised", made.reason))
                 self._note_made(made)
         elif count := levels_revised(self.context, self.dataset, edition):
-            reason = f"New or revised data change {count} level{'s' * (count > 1)} of the month."
+            reason = str(Message(_REVISED, {"count": count}))
             if not self.dry_run:
                 draft_revision(self.context, self.dataset, edition, reason)
             action = "would revise" if self.dry_run else "revised"

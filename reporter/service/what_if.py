@@ -9,8 +9,10 @@ from typing import Any
 
 import tomli_w
 
+from reporter.archive.editions import list_editions
 from reporter.archive.formats import digest
 from reporter.archive.ledger import record
+from reporter.archive.store import Store
 from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.service.context import Context, checked_reason
@@ -29,12 +31,16 @@ class WhatIf:
     made_by: str
     reason: str
     changes: dict[str, Any]
+    revision: int | None
+    """The month's revision whose data it used; None if it was made from the files of its day."""
 
 
 def list_what_ifs(context: Context) -> list[WhatIf]:
     """Oldest first."""
     rows = context.ledger.rows(
-        "SELECT name, period, level, made_at, made_by, reason, changes FROM what_ifs ORDER BY rowid"
+        "SELECT name, period, level, made_at, made_by, reason, changes, (SELECT revision FROM "
+        "actions WHERE action = 'made what-if' AND detail = name) AS revision "
+        "FROM what_ifs ORDER BY rowid"
     )
     return [WhatIf(**dict(row) | {"changes": json.loads(row["changes"])}) for row in rows]
 
@@ -68,30 +74,36 @@ def make_what_if(
     reason: str,
     request: str | None = None,
 ) -> WhatIf:
-    """From today's data, for the full audience. The same ``request`` never makes a second."""
+    """For the full audience. The same ``request`` never makes a second.
+
+    It starts from the snapshot of the month's latest revision, so that only ``changes`` differ.
+    A month with no edition is taken from today's data and settings.
+    """
     from reporter.analysis.inputs import Inputs
     from reporter.archive.build import build_edition
+    from reporter.archive.snapshot import load_snapshot
     from reporter.service import making
     from reporter.service.scenario import refuse_idle_changes
 
     period, reason = checked_period(period), checked_reason(reason)
-    settings = what_if_settings(context.settings, changes)
+    what_if_settings(context.settings, changes)
     shocked = changes.get("stress_test", {}).get("scenarios", {})
-    if shocked and "level_scenarios" not in changes["stress_test"]:
-        # A shock to a scenario that is only shown would leave every colour as it was.
-        counted = list(dict.fromkeys([*settings.stress_test.level_scenarios, *shocked]))
-        settings = what_if_settings(settings, {"stress_test": {"level_scenarios": counted}})
-    context = replace(context, settings=settings)
     name = f"{WHAT_IF}/{period}-{digest((request or uuid.uuid4().hex).encode())[:10]}"
     with making.making(context), making.building(context) as built:
         if name not in (made.name for made in list_what_ifs(context)):
-            snapshot = making.todays_snapshot(context, period)
+            revision = None
+            if editions := list_editions(context.ledger, period):
+                revision, stored = editions[-1].revision, editions[-1].files.manifest().snapshot
+                snapshot = load_snapshot(Store(context.workspace), stored)
+            else:
+                snapshot = making.todays_snapshot(context, period)
+            settings = _changed(snapshot.settings, changes)
             if shocked:
                 refuse_idle_changes(Inputs(snapshot.dataset, settings, period), shocked)
             own = tuple(copy for copy in snapshot.copies if copy[0] == "full")
             manifest = build_edition(
                 context.workspace,
-                replace(snapshot, copies=own),
+                replace(snapshot, settings=settings, copies=own),
                 built,
                 context.progress,
                 revision=0,
@@ -107,8 +119,17 @@ def make_what_if(
             with context.ledger.writing() as db:
                 row = (*facts, context.actor.stamp(), context.who, reason, json.dumps(changes))
                 db.execute("INSERT INTO what_ifs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
-                record(db, context.actor, "made what-if", period, why=reason, detail=name)
+                record(db, context.actor, "made what-if", period, revision, reason, name)
     return next(made for made in list_what_ifs(context) if made.name == name)
+
+
+def _changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """A shock to a scenario that is only shown would leave every colour as it was."""
+    settings, stress = what_if_settings(settings, changes), changes.get("stress_test", {})
+    if not stress.get("scenarios") or "level_scenarios" in stress:
+        return settings
+    counted = list(dict.fromkeys([*settings.stress_test.level_scenarios, *stress["scenarios"]]))
+    return what_if_settings(settings, {"stress_test": {"level_scenarios": counted}})
 
 
 def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

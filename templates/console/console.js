@@ -55,6 +55,9 @@ for (const table of document.querySelectorAll("table.heat")) {
     current = next;
     current.tabIndex = 0;
     current.focus();
+    // The browser counts a cell as in view while the row's label covers it.
+    const label = current.closest("tr").querySelector(".label").getBoundingClientRect();
+    table.parentElement.scrollLeft -= Math.max(0, label.right + 4 - current.getBoundingClientRect().left);
   });
 }
 

@@ -125,3 +125,56 @@ def test_a_correction_goes_from_upload_to_mailbox_across_a_restart(
     _, revised = list_editions(context.ledger)
     assert (revised.state, revised.made_by, revised.approved_by) == ("sent", "analyst", "approver")
     assert all(url.startswith(address) for url in asked) and not faults
+
+
+def test_a_supervisor_with_a_phone_learns_why_a_cell_has_its_colour(banking, tmp_path, page):
+    workspace = visiting.copy_of(banking.workspace, tmp_path / "workspace")
+    visiting.configure(workspace, schedule={"poll_seconds": 3600, "first_period": "2999-01"})
+    page.set_viewport_size({"width": 390, "height": 800})
+
+    def fits():
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    def draws():
+        page.wait_for_load_state()
+        assert page.locator("figure img").first.evaluate("image => image.naturalWidth")
+
+    with serving(workspace) as address:
+        page.goto(address)
+        log_in(page, "analyst")
+        page.locator(".heat [tabindex='0']").focus()
+        for _ in range(12):
+            page.keyboard.press("ArrowLeft")
+            label, cell = (page.locator(s).first.bounding_box() for s in ("th.label", ":focus"))
+            assert cell["x"] >= label["x"] + label["width"]
+
+        page.get_by_role("link", name="Turnover ratio, June 2024").press("Enter")
+        expect(page.locator(".headline")).to_contain_text("Mean for the month")
+        expect(page.get_by_role("link", name="data/")).to_have_text(["data/payments.csv"])
+        draws()
+        fits()
+
+        go(page, "Daily")
+        expect(page.get_by_text("drove it most")).to_be_visible()
+        fits()
+
+        go(page, "Regenerate")
+        page.get_by_label("Question").fill("A slump")
+        page.get_by_label("Bond yields").fill("900")
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("heading", name="Who runs short")).to_be_visible()
+        fits()
+
+        go(page, "Banks")
+        page.get_by_role("link", name="Indonesia").click()
+        expect(page.get_by_role("heading", level=1)).to_contain_text("Juni")
+        assert page.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+        page.get_by_role("link", name="Simulated Bank 03").press("Enter")
+        expect(page.get_by_role("heading", name="Angka utama")).to_be_visible()
+        draws()
+        fits()
+
+        page.get_by_role("link", name="(PDF)").click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="note-SB03-id.pdf").click()
+        assert "Simulated Bank 03" in PdfReader(download.value.path()).pages[0].extract_text()

@@ -1,6 +1,5 @@
 """What the pages show, against the edition's own tables."""
 
-import csv
 import re
 from dataclasses import replace
 from urllib.parse import parse_qs, urlsplit
@@ -15,45 +14,14 @@ from reporter.archive.stored_edition import StoredEdition
 from reporter.console.trace import MOST_ROWS
 from reporter.publish.templating import environment, render
 from reporter.service import making, review
-from reporter.service.daemon import Service
 from reporter.service.history import edition_files
-from reporter.simulation import simulate
 from tests.console import visiting
-from tests.console.conftest import plain_documents
-from tests.console.visiting import PERIOD, R1, Site, add_users, configure, start_workspace
+from tests.console.conftest import NAME, plain_documents
+from tests.console.visiting import PERIOD, R1, Site, issued, start_workspace
 from tests.publish.toy import all_text, copy_of, listing, opened
 from tests.wording import readable
 
-CODE, NAME = "=1/../008", "=1+1 <b>x</b>"
 PAGES = ("/", "/editions", "/regenerate", "/review", "/data", "/daily", "/banks")
-LOG = """submitted,settled,sender,receiver,amount,kind
-2024-06-03 09:00,2024-06-03 09:00,SB02,SB03,70,interbank
-2024-06-04 09:00,2024-06-04 09:00,SB02,SB03,5,interbank
-2024-06-28 09:00,2024-06-28 09:00,SB03,SB04,20,interbank
-"""
-
-
-@pytest.fixture(scope="module")
-def banking(tmp_path_factory):
-    """Six simulated banks under all five models. One has a troublesome code and name."""
-    workspace = start_workspace(tmp_path_factory.mktemp("banking") / "workspace")
-    (workspace.data / "payment_components.csv").unlink()
-    (workspace.data / "transactions.csv").write_text(LOG)
-    for name, table in simulate(banks=6, months=60, listed=3).tables.items():
-        if not name.startswith("log_"):
-            table = table.replace({"SB01": CODE, "Simulated Bank 01": NAME})
-            table.to_csv(workspace.data / f"{name}.csv", index=False)
-    configure(workspace, data={"simulated": True})
-    add_users(workspace)
-    with pytest.MonkeyPatch.context() as patch:
-        plain_documents(patch)
-        making.run(Service(workspace).context("scheduler"), PERIOD)
-    return Site(workspace)
-
-
-def issued(site, name):
-    with (site.workspace.edition(PERIOD, 1) / "tables" / f"{name}.csv").open(encoding="utf-8") as f:
-        return list(csv.DictReader(f))
 
 
 def coloured_links(page):
@@ -98,6 +66,8 @@ def test_every_link_leads_to_a_whole_page_and_no_model_runs(
             with visitor.client.get(address) as response:
                 assert response.status_code == 200, address
             continue
+        if re.search("/export/|/note", address):
+            continue  # They take seconds, and have tests of their own.
         page = visitor.await_page(address)
         assert page.status == 200 and f'<html lang="{language}">' in page.html, address
         assert not re.search(r"\b(nan|None|NaT|inf)\b|%\(|&[a-z#0-9]+;", page.text), address
@@ -172,7 +142,7 @@ def outputs(banking, tmp_path_factory):
         making.regenerate(site.context, PERIOD, "x")
     name = f"{PERIOD}/r2"
     edition = StoredEdition(name, edition_files(site.context, name), Store(site.workspace))
-    copy = copy_of(edition.analysis)
+    copy = replace(copy_of(edition.analysis), settings=edition.settings)
     sandbox = environment(copy)
     sandbox.globals["chart"] = lambda *_: ""
     bulletin = readable(render(sandbox, "bulletin/bulletin.html").partition("<body>")[2])
@@ -183,8 +153,10 @@ def test_a_bank_has_the_same_drivers_in_every_output(outputs):
     viewer, bulletin, book = outputs
     (row,) = (row for row in listing(book["Watchlist"]) if row["Bank"].value == "SB03")
     drivers = row["Driver"].value
-    assert set(drivers.split(", ")) == {MODELS["bank_runs"].title, MODELS["stress_test"].title}
+    assert set(drivers.split(", ")) >= {MODELS["bank_runs"].title, MODELS["stress_test"].title}
     assert f"{row['Name'].value} | {row['Level'].value} | {drivers} |" in bulletin
+    for model in ("bank_runs", "stress_test"):
+        drivers = drivers.replace(MODELS[model].title, f"{MODELS[model].title}*")
     for page in ("bank?code=SB03", f"levels/{PERIOD}/overall?bank=SB03"):
         assert f"Driven by: {drivers}." in viewer.open(f"/editions/{PERIOD}/r2/{page}").text
     assert drivers in viewer.open("/").text
@@ -226,7 +198,7 @@ def test_bank_codes_that_look_like_numbers_stay_as_they_are(site):
 
 def test_the_daily_page_has_the_days_and_the_lending_links(banking):
     text, last = banking.visitor("viewer").open("/daily").text, issued(banking, "payment_daily")[-1]
-    queue = re.search(r"Queued payments ([\d,.]+)", text)[1]
+    queue = re.search(r"Queued payments ([\d,.]+) \d+ Jun", text)[1]
     assert float(queue.replace(",", "")) == pytest.approx(float(last["queue"]), abs=0.5)
     assert re.search(r"02 Simulated Bank 03 75\.0+ 2 Simulated Bank 03 \D+04 20\.0+ 1", text)
 

@@ -12,7 +12,8 @@ LEAST_ROLE = {
         assets.styles assets.script assets.font now.show now.level editions.index editions.show
         editions.levels editions.output editions.source compare.show jobs.show review.latest
         review.show data.show daily.show daily.chart daily.network banks.index banks.show
-        banks.chart api.editions api.edition api.file api.job login.leave data.blank""",
+        banks.chart api.editions api.edition api.file api.job login.leave data.blank now.chart
+        exports.edition exports.note""",
     "analyst": """
         regenerate.show regenerate.revise regenerate.run regenerate.what_if editions.reproduce
         compare.explain review.comment review.override uploads.receive uploads.preview
@@ -30,6 +31,7 @@ VALUES = {
     "file": "tables/levels.csv",
     "model": "payment_index",
     "indicator": "index",
+    "kind": "docx",
     "number": 1,
     "delivery": 1,
     "alert": 1,
@@ -122,7 +124,7 @@ def test_every_answer_has_a_strict_policy_and_no_figures_are_cached(site):
         policy = headers["Content-Security-Policy"]
         assert policy.startswith("default-src 'none'"), url
         # A chart has styles of its own, and may run no script at all.
-        assert ("script" if endpoint == "daily.chart" else "unsafe") not in policy, url
+        assert ("script" if endpoint in ("daily.chart", "now.chart") else "unsafe") not in policy, url
         assert headers["X-Content-Type-Options"] == "nosniff"
         assert headers["Cache-Control"] == "no-store" or endpoint.startswith("assets."), url
 

@@ -1,5 +1,6 @@
 """A small workspace with real editions, and a visitor who uses the console as a browser would."""
 
+import csv
 import html
 import re
 import shutil
@@ -155,3 +156,9 @@ class Visitor:
 
     def csrf(self):
         return {"csrf_token": self.open("/login").form("/login")[1]["csrf_token"]}
+
+
+def issued(site, name, edition=f"{PERIOD}/r1"):
+    """A result table, read apart from the console's own code."""
+    with (site.workspace.outputs / edition / "tables" / f"{name}.csv").open(encoding="utf-8") as f:
+        return list(csv.DictReader(f))

@@ -1,12 +1,13 @@
 """What the run model's template is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from bankrisk.levels import LEVELS
 from bankrisk.methods.bank_runs.outflows import DRAIN_MONTHS
 from reporter.analysis.bank_runs.facts import BankRunsFacts
+from reporter.analysis.basis import Basis
 from reporter.analysis.rows import Grid, Row, Rows
 from reporter.analysis.view import ModelView
 
@@ -106,6 +107,10 @@ class BankRunsView(ModelView):
             return ", ".join(self._language.month(month, "MMM yyyy") for month in months)
 
         return banks.with_column("dates", latest)
+
+    def basis(self, cell: Row) -> Basis:
+        cuts = () if cell["bank"] else self.settings["system_thresholds"]
+        return replace(super().basis(cell), thresholds=cuts)
 
     def story(self, bank: str) -> BankStory | None:
         months = self.table("bank_runs").where(bank=bank)

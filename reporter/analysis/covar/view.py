@@ -1,8 +1,10 @@
 """What CoVaR's template is given."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from bankrisk.levels import as_printed
+from reporter.analysis.basis import Basis
 from reporter.analysis.covar.facts import CovarFacts
 from reporter.analysis.covar.tables import BACKTEST, RANKS
 from reporter.analysis.rows import Grid, Row, Rows
@@ -77,3 +79,8 @@ class CovarView(ModelView):
         """The banks' codes, if they are few enough to list."""
         codes = self.table("covar_status").where(status=status).column("bank")
         return codes if len(codes) <= 6 else []
+
+    def basis(self, cell: Row) -> Basis:
+        cuts = self.settings["bank_thresholds" if cell["bank"] else "thresholds"]
+        reads = ("prices", "macro") if self.facts["state_variables"] else ("prices",)
+        return replace(super().basis(cell), thresholds=cuts, reads=reads)

@@ -1,12 +1,33 @@
 """What the early-warning template is given."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 from bankrisk.levels import as_printed
+from bankrisk.methods.early_warning.indicators import AMOUNTS, SPREADS
+from reporter.analysis.basis import Basis, Figure
+from reporter.analysis.columns import AMOUNT, MIXED, NUMBER, Column, number
 from reporter.analysis.early_warning.facts import EarlyWarningFacts
+from reporter.analysis.early_warning.tables import INDICATORS
 from reporter.analysis.rows import Row, Rows
 from reporter.analysis.view import ModelView
+from reporter.messages import N_, Message
+
+_K = N_("For “%(name)s”, k is %(k)s.")
+_ON_GAP = N_(
+    "The indicator is judged on its gap from its trend, in multiples of its usual gap (σ)."
+)
+_YOUNG = N_(
+    "It cannot yet go higher: an indicator is at most guarded until its usual gap rests on "
+    "%(count)s months."
+)
+_REPORTED = {
+    "percent": Column(N_("Value"), number(2, "%")),
+    "points": Column(N_("Percentage points"), NUMBER),
+    "amount": Column(N_("Amount"), AMOUNT),
+    "own": Column(N_("Value"), MIXED),
+}
 
 
 class EarlyWarningView(ModelView):
@@ -65,6 +86,36 @@ class EarlyWarningView(ModelView):
         loss = min(always, r["silent_loss"])
         beaten = bool(as_printed(r["loss"], 3) < as_printed(loss, 3))
         return {"always": always < r["silent_loss"], "loss": loss, "beaten": beaten}
+
+    def basis(self, cell: Row) -> Basis:
+        basis, name = super().basis(cell), cell["indicator"]
+        voters = self.voters.where(indicator=name) if name else self.voters
+        tables = (table for one in voters.column("indicator") for table in self._tables_of(one))
+        reads = ("balance_sheets", "banks") if cell["bank"] else tuple(dict.fromkeys(tables))
+        if not name or not (rule := voters.first):
+            ks = (Message(_K, {"name": self.label(r["indicator"]), "k": r["k"]}) for r in voters)
+            return replace(basis, reads=reads, reasons=tuple(ks))
+        row = self.table("early_warning").where(indicator=name, period=cell["period"]).first or {}
+        basis = replace(
+            basis,
+            reads=reads,
+            thresholds=[rule["k"] + step for step in (0, *self.settings["steps"])],
+            reported=Figure(_REPORTED[rule["unit"]], row.get("value")),
+            rule=_ON_GAP,
+        )
+        young = cell["computed"] == "guarded" != basis.by_thresholds
+        months = {"count": self.settings["firm_months"]}
+        return replace(basis, reasons=(Message(_YOUNG, months),) * young)
+
+    def _tables_of(self, indicator: str) -> tuple[str, ...]:
+        if indicator in SPREADS:
+            return ("macro",)
+        if indicator in (*AMOUNTS, "rtgs_turnover"):
+            return ("payments", "transactions")
+        if indicator in INDICATORS:
+            return self._model.reads
+        own = self._settings.early_warning.indicators[indicator]
+        return (own.table,) if own.table else (*self._model.reads, "macro", "payments")
 
     def readings(self, bank: str) -> Rows:
         """A bank's indicators that vote, each with the system's ``unit`` and ``stress``."""

@@ -1,7 +1,9 @@
 """What the fragility model's template is given."""
 
+from dataclasses import replace
 from functools import cached_property
 
+from reporter.analysis.basis import Basis
 from reporter.analysis.fragility.facts import FragilityFacts
 from reporter.analysis.rows import Row, Rows
 from reporter.analysis.view import ModelView
@@ -27,6 +29,10 @@ class FragilityView(ModelView):
         """The worst first."""
         rows = self.table("fragility").where(period=self.period).without(level="normal")
         return rows.sort("place").in_order("level", ["severe", "elevate"])
+
+    def basis(self, cell: Row) -> Basis:
+        cuts = () if cell["bank"] else self.settings["system_shares"]
+        return replace(super().basis(cell), thresholds=cuts)
 
     def signs(self, bank: str) -> Rows:
         """The weakest first."""

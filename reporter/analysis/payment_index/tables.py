@@ -99,7 +99,7 @@ DAILY = shared("date") | {
     "turnover": _shown(_NAMES["turnover"], c.number(3)),
     "queue": _shown(_NAMES["queue"], AMOUNT),
     "interbank_count": _shown(_NAMES["interbank_count"], COUNT),
-    "spread": INDICATORS["spread"],
+    "spread": _shown(_NAMES["spread"]),
     "interconnectedness": _shown(_NAMES["interconnectedness"], c.number(3)),
     "outgoing": _OUTGOING,
     "balance": _shown(N_("Settlement balances"), AMOUNT),

@@ -1,16 +1,21 @@
 """What the stress test's template is given."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from string import ascii_lowercase
 
 from bankrisk.levels import LEVELS, as_printed
 from bankrisk.methods.stress_test.crisis import REAL_RUNS
+from reporter.analysis.basis import Basis
 from reporter.analysis.rows import Grid, GridCell, Row, Rows
 from reporter.analysis.stress_test.facts import ContagionFacts, RatioFacts, StressTestFacts
 from reporter.analysis.stress_test.tables import HORIZONS
 from reporter.analysis.view import ModelView
 from reporter.language import BLANK
+from reporter.messages import N_, Message
+
+_SHORT_LATER = N_("It would run short within three months.")
 
 
 class StressTestView(ModelView):
@@ -232,6 +237,18 @@ class StressTestView(ModelView):
             "largest": flows.above("flow", 0).sort("flow", reverse=True).first,
             "short_later": bool(ample and self.banks.where(bank=bank, level="guarded")),
         }
+
+    def basis(self, cell: Row) -> Basis:
+        unread = {"exposures"}
+        if set(self.settings["level_scenarios"]) == {"crisis"}:
+            unread.add("macro")
+        basis = super().basis(cell)
+        basis = replace(basis, reads=tuple(name for name in basis.reads if name not in unread))
+        if not cell["bank"]:
+            return replace(basis, thresholds=self.settings["share_thresholds"])
+        basis = replace(basis, thresholds=self.settings["cover_thresholds"], falling=True)
+        later = (cell["computed"], basis.by_thresholds) == ("guarded", "normal")
+        return replace(basis, reasons=(Message(_SHORT_LATER),) * later)
 
     def covers(self, bank: str) -> Rows:
         """A bank in each scenario that sets levels, and in Basel's."""

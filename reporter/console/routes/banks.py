@@ -1,18 +1,20 @@
 """Banks: all of them this month, and one bank's history across the models."""
 
-import math
-
 from flask import Blueprint, Response, abort, render_template, request
 
+from reporter.analysis.basis import Figure
+from reporter.analysis.key_figures import COMPARED, FIGURES
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
 from reporter.console.current import latest_name, stored_edition
+from reporter.console.explaining import CHART_MONTHS
 from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
 from reporter.publish.edition_info import HEATMAP_MONTHS
+from reporter.publish.facts.headline import drivers
 from reporter.service.accounts import VIEWER
 from reporter.service.calendar import months_between
 
@@ -60,22 +62,20 @@ def show(name: str) -> str:
         bank=Rows(edition.analysis.banks).where(bank=code).first,
         listed=Rows(edition.analysis.watchlist).where(bank=code).without(change="left").first,
         models=[model for model in edition.analysis.models if (model, "") in known],
-        charted={m for (m, _), rows in known.items() if any(map(_finite, rows.values()))},
+        leading=drivers(edition.analysis, edition.period).get(code, []),
+        figures=_key_figures(edition, code),
+        deposits=_deposits(edition, code),
         ends=ends[::-1],
         last=last,
     )
 
 
-@routes.get("/editions/<edition:name>/bank/<model>.svg")
+@routes.get("/editions/<edition:name>/bank/deposits.svg")
 @needs(VIEWER)
-def chart(name: str, model: str) -> Response:
+def chart(name: str) -> Response:
     edition, code = _bank(name)
-    if model not in edition.analysis.models:
-        abort(404)
-    rows = Rows(edition.levels_of(code)).where(model=model, indicator="")
-    percent = edition.analysis.models[model].measure(of_bank=True).format.percent
-    lines = Lines(rows, "period", {"value": ""}, percent=percent)
-    return picture(edition, ("bank", code, model), lambda: lines, 110, 42)
+    lines = Lines(_deposits(edition, code), "period", {"value": ""})
+    return picture(edition, ("deposits", code), lambda: lines, 110, 48)
 
 
 def _bank(name: str) -> tuple[StoredEdition, str]:
@@ -85,8 +85,29 @@ def _bank(name: str) -> tuple[StoredEdition, str]:
     return edition, code
 
 
-def _finite(row: Row) -> bool:
-    return row["value"] is not None and math.isfinite(row["value"])
+def _deposits(edition: StoredEdition, code: str) -> Rows:
+    """The run model has the longer history, and older editions have no key figures."""
+    runs = Rows(edition.table("bank_runs").rename(columns={"deposits": "value"})).where(bank=code)
+    if runs.has("value"):
+        return runs.known("value").tail(CHART_MONTHS)
+    return Rows(edition.analysis.key_figures).where(bank=code, figure="deposits")
+
+
+def _key_figures(edition: StoredEdition, code: str) -> list[tuple[str, Figure, float | None]]:
+    """Those of its latest return: the month, the figure, and the median of the banks."""
+    rows = Rows(edition.analysis.key_figures)
+    own = rows.where(bank=code)
+    latest = {row["figure"]: row for row in own.where(period=own.max("period"))}
+    medians = rows.where(bank="", figure=[f"{name}_median" for name in COMPARED])
+    return [
+        (
+            row["period"],
+            Figure(column, row["value"]),
+            medians.where(figure=f"{name}_median").max("value"),
+        )
+        for name, column in FIGURES.items()
+        if (row := latest.get(name))
+    ]
 
 
 def _this_month(edition: StoredEdition) -> list[Row]:

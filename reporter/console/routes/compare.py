@@ -11,6 +11,7 @@ from reporter.archive.editions import list_editions
 from reporter.archive.levels import changed_levels
 from reporter.archive.levels import summary_levels as summary
 from reporter.archive.stored_edition import StoredEdition
+from reporter.console import shortfalls
 from reporter.console.access import needs
 from reporter.console.current import context, queued, stored_edition
 from reporter.service.accounts import ANALYST, VIEWER
@@ -31,6 +32,18 @@ class Difference:
     explained: dict[str, Any] | None
     """The service's comparison, if a job has made it."""
     causes: dict[tuple[str, str, str], list[str]]
+
+
+@routes.app_template_global()
+def stress_answer(name: str, before: StoredEdition | None) -> dict[str, Any] | None:
+    """For a what-if that changes the stress test."""
+    made = next((one for one in list_what_ifs(context()) if one.name == name), None)
+    if made is None or "stress_test" not in made.changes:
+        return None
+    edition = stored_edition(name)
+    untested = shortfalls.why_untested(edition)
+    outcomes = [] if untested else shortfalls.outcomes(made, before, edition)
+    return {"edition": edition, "untested": untested, "outcomes": outcomes}
 
 
 @routes.get("/compare")

@@ -3,12 +3,14 @@
 from typing import Any
 
 import pandas as pd
-from flask import Blueprint, Response, abort, render_template, request
+from flask import Blueprint, Response, abort, g, render_template, request
 
+from reporter.analysis.payment_index.view import PaymentView
 from reporter.analysis.rows import Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
 from reporter.console.current import latest_name, stored_edition
+from reporter.console.explaining import view_of
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines, Network
 from reporter.service.accounts import VIEWER
@@ -28,7 +30,7 @@ def show() -> str:
     if not name:
         return render_template("empty.html")
     edition, span = stored_edition(name), _span()
-    figures = edition.cache.get(("daily", span), lambda: _figures(edition, span))
+    figures = edition.cache.get(("daily", span, g.language.code), lambda: _figures(edition, span))
     return render_template(
         "daily.html", edition=edition, model=MODEL, span=span, spans=sorted(SPANS), **figures
     )
@@ -59,8 +61,10 @@ def network(name: str) -> Response:
 
 
 def _figures(edition: StoredEdition, span: int) -> dict[str, Any]:
-    days = _days(edition, span)
+    days, view = _days(edition, span), view_of(edition, MODEL)
     return {
+        "month": view.table("payment_index").where(period=edition.period).first or {},
+        "causes": view.worst_day if isinstance(view, PaymentView) else Rows(),
         "latest": {name: Rows(days[["date", name]]).known(name).last for name in days.columns[1:]},
         "days": Rows(days[::-1]).since(edition.period),
         "links": _links(edition).head(LINKS_DRAWN),

@@ -9,10 +9,13 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import Edition, list_editions
 from reporter.archive.manifest import Manifest
+from reporter.archive.snapshot import stored_overrides
+from reporter.archive.store import Store
 from reporter.console import downloads
 from reporter.console.access import needs
 from reporter.console.current import context, or_404, queued, stored_edition
 from reporter.delivery.deliveries import list_deliveries
+from reporter.errors import FailedError
 from reporter.publish.formats import copy_files
 from reporter.service.accounts import ANALYST, VIEWER
 from reporter.service.history import edition_files
@@ -33,6 +36,17 @@ def entry_of(name: str) -> Edition | None:
 @routes.app_template_global()
 def hold_of(entry: Edition) -> Hold | None:
     return hold_on(context(), entry)
+
+
+@routes.app_template_global()
+def overall_star(name: str) -> str:
+    """The mark of an override on the level that the ledger gives an edition or a what-if."""
+    try:
+        manifest = edition_files(context(), name).manifest()
+        overrides = stored_overrides(Store(context().workspace), manifest.snapshot)
+    except FailedError:
+        return "?"
+    return "*" * any((one.period, one.bank) == (manifest.period, "") for one in overrides)
 
 
 @routes.app_template_global()

@@ -8,6 +8,7 @@ from reporter.console.access import needs
 from reporter.console.advice import for_browser
 from reporter.console.current import context, explain, or_404
 from reporter.console.routes.compare import difference
+from reporter.console.service_words import in_browser
 from reporter.errors import FailedError
 from reporter.messages import N_
 from reporter.service.accounts import VIEWER
@@ -28,8 +29,9 @@ TITLES = {
 
 
 @routes.app_template_global()
-def job_title(job: Job) -> str:
-    return TITLES[job.kind]
+def job_title(job: Job | str) -> str:
+    """Of a job, or of its kind as the log has it."""
+    return TITLES.get(job, job) if isinstance(job, str) else TITLES[job.kind]
 
 
 @routes.get("/jobs/<int:number>")
@@ -50,7 +52,7 @@ def show(number: int) -> ResponseReturnValue:
     return render_template(
         "job.html",
         job=job,
-        error=for_browser(error_text(context(), job, g.language.code)),
+        error=in_browser(g.language, error_text(context(), job, g.language.code)),
         ahead=len(ahead),
         made=made,
         warnings=edition_files(context(), made).manifest().failures() if made else [],
@@ -66,7 +68,8 @@ def _made(job: Job) -> tuple[str, str]:
     result = job.result
     editions = list_editions(context().ledger, result["period"])
     if job.kind == "what_if":
-        made, earlier = result["name"], editions
+        made = result["name"]
+        earlier = [e for e in editions if result.get("revision") in (None, e.revision)]
     else:
         made = f"{result['period']}/r{result['revision']}"
         earlier = [edition for edition in editions if edition.revision < result["revision"]]

@@ -1,15 +1,17 @@
 """Now: the latest levels and what waits for a person; and the page behind each level."""
 
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, Response, abort, render_template, request
 
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
+from reporter.archive.editions import list_editions
 from reporter.archive.stored_edition import StoredEdition
-from reporter.console import trace
+from reporter.console import explaining, trace
 from reporter.console.access import needs
 from reporter.console.current import console, context, explain, stored_edition
 from reporter.console.heatmap import first_month, heatmap, history, level_at
-from reporter.console.sentences import sentences
+from reporter.console.pictures import picture
+from reporter.console.sentences import of_bank, sentences
 from reporter.errors import FailedError
 from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 from reporter.service import uploads
@@ -23,6 +25,10 @@ routes.add_app_template_global(heatmap)
 routes.add_app_template_global(level_at)
 routes.add_app_template_global(sentences)
 routes.add_app_template_global(shifted)
+routes.add_app_template_global(of_bank)
+routes.add_app_template_global(explaining.basis_of)
+routes.add_app_template_global(explaining.banks_raised)
+routes.add_app_template_global(explaining.overrides_on)
 routes.add_app_template_global(trace.evidence, "evidence_for")
 routes.add_app_template_global(trace.cells)
 routes.add_app_template_global(trace.columns_of)
@@ -61,21 +67,16 @@ def show() -> str:
 @needs(VIEWER)
 def level(name: str, period: str, model: str) -> str:
     edition = stored_edition(name)
-    indicator, bank = request.args.get("indicator", ""), request.args.get("bank", "")
-    models = edition.analysis.models
-    if model not in (OVERALL, *models) or (bank and bank not in edition.bank_names):
-        abort(404)
+    indicator, bank = _cell(edition, period, model)
     known = history(edition, bank)
-    if indicator and (model, indicator) not in known:
-        abort(404)
-    if not first_month(edition, bank) <= period <= edition.period:
-        abort(404)
     if model == OVERALL:
-        parts = [(other, "") for other in models if not bank or (other, "") in known]
+        parts = [
+            (other, "") for other in edition.analysis.models if not bank or (other, "") in known
+        ]
     else:
         parts = [key for key in known if key[0] == model and key[1] and not indicator]
-    key = (period, model, indicator, bank)
-    overrides = [o for o in edition.analysis.overrides if (o.period, o.model, "", o.bank) == key]
+    basis = explaining.basis_of(edition, period, model, indicator, bank)
+    own = list_editions(context().ledger, period) if period != edition.period else []
     return render_template(
         "level.html",
         edition=edition,
@@ -84,10 +85,31 @@ def level(name: str, period: str, model: str) -> str:
         indicator=indicator,
         bank=bank,
         parts=parts,
-        overrides=overrides,
+        basis=basis,
         first=first_month(edition, bank),
-        files=[] if model == OVERALL else trace.input_files(edition, period, model),
+        own_edition=own[-1] if own else None,
+        files=explaining.input_files(edition, period, basis),
     )
+
+
+@routes.get("/editions/<edition:name>/history/<month:period>/<model>.svg")
+@needs(VIEWER)
+def chart(name: str, period: str, model: str) -> Response:
+    edition = stored_edition(name)
+    key = (period, model, *_cell(edition, period, model), "reported" in request.args)
+    return picture(edition, key, lambda: explaining.past(edition, *key), 110, 42)
+
+
+def _cell(edition: StoredEdition, period: str, model: str) -> tuple[str, str]:
+    """The indicator and the bank that are asked for."""
+    indicator, bank = request.args.get("indicator", ""), request.args.get("bank", "")
+    if model not in (OVERALL, *edition.analysis.models) or bank not in ("", *edition.bank_names):
+        abort(404)
+    if indicator and (model, indicator) not in history(edition, bank):
+        abort(404)
+    if not first_month(edition, bank) <= period <= edition.period:
+        abort(404)
+    return indicator, bank
 
 
 def _watchlist(edition: StoredEdition) -> list[Row]:

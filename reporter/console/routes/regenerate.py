@@ -9,15 +9,18 @@ from typing import Any
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
+from bankrisk.methods.stress_test.options import STANDARD_SCENARIOS
+from reporter.analysis.rows import Row, Rows
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
-from reporter.console.current import context, queued, refused
-from reporter.errors import RefusedError
+from reporter.console.current import context, queued, refused, stored_edition
+from reporter.errors import FailedError, RefusedError
 from reporter.messages import N_
 from reporter.service.accounts import ANALYST
 from reporter.service.calendar import months_between, shifted
 from reporter.service.jobs import list_jobs
 from reporter.service.what_if import what_if_settings
+from reporter.settings import Settings
 
 routes = Blueprint("regenerate", __name__)
 # The settings that have boxes of their own. Any other can be given as TOML.
@@ -47,11 +50,15 @@ def show() -> str:
     latest = {edition.period: edition for edition in list_editions(context().ledger)}
     today = f"{context().now().astimezone(context().settings.schedule.zone):%Y-%m}"
     months = {*months_between(shifted(today, -OFFERED_MONTHS), today), *latest}
+    period = request.values.get("period") or max(latest, default=shifted(today, -1))
+    settings, usual = _starting_point(period)
     return render_template(
         "regenerate.html",
+        period=period,
+        usual=usual,
         months=sorted(months, reverse=True),
         latest=latest,
-        thresholds={name: (label, _stated(name)) for name, label in THRESHOLDS.items()},
+        thresholds={name: (label, _stated(settings, name)) for name, label in THRESHOLDS.items()},
         shocks=SHOCKS,
         jobs=list_jobs(context())[:-9:-1],
     )
@@ -89,9 +96,10 @@ def _changes() -> dict[str, Any]:
         changes = tomllib.loads(request.form.get("settings", ""))
     except tomllib.TOMLDecodeError as error:
         raise RefusedError(N_("TOML: %(error)s."), error=error) from error
+    settings, _ = _starting_point(request.form["period"])
     for name in THRESHOLDS:
         given = [_number(text) for text in request.form.getlist(name)]
-        if given and given != _stated(name):
+        if given and given != _stated(settings, name):
             _put(changes, name, given)
     for name in SHOCKS:
         if text := request.form.get(name, "").strip():
@@ -102,9 +110,25 @@ def _changes() -> dict[str, Any]:
     return dict(json.loads(json.dumps(changes, default=str)))
 
 
-def _stated(name: str) -> list[float]:
+def _starting_point(period: str) -> tuple[Settings, Row]:
+    """The settings and the macro shocks of the month's latest revision, or else today's."""
+    settings, usual = context().settings, None
+    # A damaged edition must not close the page that replaces it. Its what-if reports the damage.
+    with suppress(FailedError):
+        for entry in list_editions(context().ledger, period)[-1:]:
+            edition = stored_edition(str(entry))
+            settings = edition.settings
+            usual = Rows(edition.table("stress_scenarios")).where(scenario="macro").first
+    standard = next(one for one in STANDARD_SCENARIOS if one.name == "macro")
+    own = settings.stress_test.scenarios.get("macro")
+    return settings, usual or vars(standard) | (
+        own.model_dump(exclude_defaults=True) if own else {}
+    )
+
+
+def _stated(settings: Settings, name: str) -> list[float]:
     section, setting = name.split(".")
-    return list(getattr(getattr(context().settings, section), setting))
+    return list(getattr(getattr(settings, section), setting))
 
 
 def _number(text: str) -> float:

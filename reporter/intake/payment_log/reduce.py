@@ -105,7 +105,7 @@ class _Reduction:
             contents = [(file.copy.name, file.upload) for file in files]
             entry = self.cache.path(month, contents, self.rules.model_dump())
             if (reduced := self.cache.get(entry)) is None:
-                self.progress(f"Adding up the payments of {month}")
+                self.progress(N_("Adding up the payments of %(month)s") % {"month": month})
                 reduced = reduce_month(self.connection, month, files, self.rules)
                 self.cache.put(entry, reduced)
             self.faults += _month_faults(month, names, reduced)
@@ -129,7 +129,7 @@ class _Reduction:
             raise UnreadableError(found)
         if known and copy.exists() and copy.stat().st_size == known["size"]:
             return digest, copy, known["days"]
-        self.progress(f"Reading {path.name}")
+        self.progress(N_("Reading %(file)s") % {"file": path.name})
         entry.unlink(missing_ok=True)
         try:
             days = read_log(self.connection, path, copy, self.rules)
