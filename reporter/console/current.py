@@ -13,7 +13,6 @@ from reporter.archive.cache import Cache
 from reporter.archive.editions import list_editions
 from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
-from reporter.console.advice import for_browser
 from reporter.console.reading import Reader
 from reporter.console.service_words import in_browser
 from reporter.console.throttle import Throttle

@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 from flask import g
 from jinja2 import Environment
 
+from reporter.analysis.overall import OVERALL
 from reporter.archive.stored_edition import StoredEdition
+from reporter.console.heatmap import level_at
 from reporter.errors import FailedError
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.sentences import Sentences, frame_sentences
@@ -49,6 +51,17 @@ def of_bank(edition: StoredEdition, model: str, bank: str) -> str:
 
     ran = edition.analysis.results[model].status == "ok"
     return _worded(edition, (model, bank), worded, "") if ran else ""
+
+
+def why_bank(edition: StoredEdition, bank: str) -> str:
+    """The watchlist's reasons for a bank's level this month."""
+
+    def worded(sandbox: Environment) -> str:
+        row = level_at(edition, edition.period, OVERALL, "", bank) | {"bank": bank}
+        words: str = macros(sandbox, "phrases").why(row)
+        return words.strip()
+
+    return _worded(edition, (OVERALL, bank), worded, "")
 
 
 def _worded(

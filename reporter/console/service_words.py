@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 
 from reporter.console.advice import for_browser
 from reporter.language import Language, catalogue
-from reporter.messages import N_, Message, Verbatim
+from reporter.messages import Message, Verbatim
 
 _PLACE = re.compile(r"%\((\w+)\)s")
 # A sentence with fewer letters of its own, such as "%(a)s is %(b)s", would fit any text.

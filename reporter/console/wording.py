@@ -17,7 +17,6 @@ from reporter.analysis.declaration import Model
 from reporter.analysis.models import MODELS
 from reporter.analysis.overall import OVERALL
 from reporter.archive.stored_edition import StoredEdition
-from reporter.console.advice import for_browser
 from reporter.console.current import console, new_key
 from reporter.console.explaining import overrides_on
 from reporter.console.service_words import in_browser, translated

@@ -2,8 +2,8 @@
 
 import html
 import io
-import zipfile
 import re
+import zipfile
 from decimal import Decimal
 from urllib.parse import parse_qs, urlencode, urlsplit
 

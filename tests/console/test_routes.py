@@ -124,7 +124,9 @@ def test_every_answer_has_a_strict_policy_and_no_figures_are_cached(site):
         policy = headers["Content-Security-Policy"]
         assert policy.startswith("default-src 'none'"), url
         # A chart has styles of its own, and may run no script at all.
-        assert ("script" if endpoint in ("daily.chart", "now.chart") else "unsafe") not in policy, url
+        assert ("script" if endpoint in ("daily.chart", "now.chart") else "unsafe") not in policy, (
+            url
+        )
         assert headers["X-Content-Type-Options"] == "nosniff"
         assert headers["Cache-Control"] == "no-store" or endpoint.startswith("assets."), url
 

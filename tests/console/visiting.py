@@ -6,6 +6,7 @@ import re
 import shutil
 import time
 from html.parser import HTMLParser
+from itertools import cycle
 
 import tomli_w
 from jinja2 import BytecodeCache
@@ -32,7 +33,9 @@ def start_workspace(root):
     """One table. May is guarded; all other months are normal."""
     workspace = Workspace(root)
     workspace.data.mkdir(parents=True)
-    figures = dict.fromkeys(months_between("2023-01", PERIOD), NORMAL) | {"2024-05": GUARDED}
+    # Figures that never move would be set aside as repeats.
+    months = months_between("2023-01", PERIOD)[::-1]
+    figures = dict(sorted(zip(months, cycle((NORMAL, 0.22, 0.18))))) | {"2024-05": GUARDED}
     (workspace.data / "payment_components.csv").write_text(components(figures))
     configure(workspace)
     return workspace

@@ -2,8 +2,7 @@
 
 from flask import Blueprint, Response, abort, render_template, request
 
-from reporter.analysis.basis import Figure
-from reporter.analysis.key_figures import COMPARED, FIGURES
+from reporter.analysis.key_figures import AMOUNTS
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
@@ -14,6 +13,7 @@ from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
 from reporter.publish.charts import Lines
 from reporter.publish.edition_info import HEATMAP_MONTHS
+from reporter.publish.facts.figures import KeyFigures
 from reporter.publish.facts.headline import drivers
 from reporter.service.accounts import VIEWER
 from reporter.service.calendar import months_between
@@ -55,7 +55,7 @@ def show(name: str) -> str:
     last = request.args.get("until", edition.period)
     if last not in ends:
         abort(404)
-    known = history(edition, code)
+    known, figures = history(edition, code), KeyFigures(edition.analysis.key_figures)
     return render_template(
         "bank.html",
         edition=edition,
@@ -63,7 +63,9 @@ def show(name: str) -> str:
         listed=Rows(edition.analysis.watchlist).where(bank=code).without(change="left").first,
         models=[model for model in edition.analysis.models if (model, "") in known],
         leading=drivers(edition.analysis, edition.period).get(code, []),
-        figures=_key_figures(edition, code),
+        latest=figures.latest(code),
+        amounts=AMOUNTS,
+        compared=figures.beside_peers(code),
         deposits=_deposits(edition, code),
         ends=ends[::-1],
         last=last,
@@ -91,23 +93,6 @@ def _deposits(edition: StoredEdition, code: str) -> Rows:
     if runs.has("value"):
         return runs.known("value").tail(CHART_MONTHS)
     return Rows(edition.analysis.key_figures).where(bank=code, figure="deposits")
-
-
-def _key_figures(edition: StoredEdition, code: str) -> list[tuple[str, Figure, float | None]]:
-    """Those of its latest return: the month, the figure, and the median of the banks."""
-    rows = Rows(edition.analysis.key_figures)
-    own = rows.where(bank=code)
-    latest = {row["figure"]: row for row in own.where(period=own.max("period"))}
-    medians = rows.where(bank="", figure=[f"{name}_median" for name in COMPARED])
-    return [
-        (
-            row["period"],
-            Figure(column, row["value"]),
-            medians.where(figure=f"{name}_median").max("value"),
-        )
-        for name, column in FIGURES.items()
-        if (row := latest.get(name))
-    ]
 
 
 def _this_month(edition: StoredEdition) -> list[Row]:

@@ -5,7 +5,6 @@ from flask.typing import ResponseReturnValue
 
 from reporter.archive.editions import list_editions
 from reporter.console.access import needs
-from reporter.console.advice import for_browser
 from reporter.console.current import context, explain, or_404
 from reporter.console.routes.compare import difference
 from reporter.console.service_words import in_browser

@@ -11,7 +11,7 @@ from reporter.console.access import needs
 from reporter.console.current import console, context, explain, stored_edition
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.pictures import picture
-from reporter.console.sentences import of_bank, sentences
+from reporter.console.sentences import of_bank, sentences, why_bank
 from reporter.errors import FailedError
 from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 from reporter.service import uploads
@@ -26,6 +26,7 @@ routes.add_app_template_global(level_at)
 routes.add_app_template_global(sentences)
 routes.add_app_template_global(shifted)
 routes.add_app_template_global(of_bank)
+routes.add_app_template_global(why_bank)
 routes.add_app_template_global(explaining.basis_of)
 routes.add_app_template_global(explaining.banks_raised)
 routes.add_app_template_global(explaining.overrides_on)
