@@ -154,7 +154,8 @@ def test_a_bank_has_the_same_drivers_in_every_output(outputs):
     (row,) = (row for row in listing(book["Watchlist"]) if row["Bank"].value == "SB03")
     drivers = row["Driver"].value
     assert set(drivers.split(", ")) >= {MODELS["bank_runs"].title, MODELS["stress_test"].title}
-    assert f"{row['Name'].value} | {row['Level'].value} | {drivers} |" in bulletin
+    reason = "Bank runs is set to severe by an override"
+    assert reason in bulletin and reason in viewer.open("/").text
     for model in ("bank_runs", "stress_test"):
         drivers = drivers.replace(MODELS[model].title, f"{MODELS[model].title}*")
     for page in ("bank?code=SB03", f"levels/{PERIOD}/overall?bank=SB03"):

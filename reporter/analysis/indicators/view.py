@@ -21,6 +21,11 @@ class IndicatorsView(ModelView):
         """The unit chose to watch these, whatever their level."""
         return False
 
+    @property
+    def names(self) -> list[str]:
+        """``settings`` also holds those that all models share."""
+        return list(self._settings.indicators)
+
     @cached_property
     def now(self) -> Rows:
         """The system's row of each indicator."""

@@ -115,4 +115,5 @@ def _cell(edition: StoredEdition, period: str, model: str) -> tuple[str, str]:
 
 def _watchlist(edition: StoredEdition) -> list[Row]:
     rows = Rows(without_routine_notes(edition.analysis.watchlist))
-    return list(Watchlist(rows, edition.settings.report.watchlist_rows).brief)
+    analysis, most = edition.analysis, edition.settings.report.watchlist_rows
+    return list(Watchlist(rows, most, analysis.levels, Rows(analysis.banks)).brief)
