@@ -42,7 +42,9 @@ def cores() -> int:
         return 1
     if multiprocessing.current_process().daemon:
         return 1
-    return min(len(os.sched_getaffinity(0)), MOST_PROCESSES)
+    # The one variable limits the library's threads as well.
+    allowed = int(os.environ.get("NUMBA_NUM_THREADS") or len(os.sched_getaffinity(0)))
+    return min(allowed, MOST_PROCESSES)
 
 
 def run_all(tasks: Sequence[Task[Result]], progress: Progress = quiet) -> list[Result]:

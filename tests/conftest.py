@@ -9,7 +9,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+from reporter import parallel
 from reporter.workspace import Workspace
+
+# Each forked process would load the kernels anew. Commands that the tests start do fork.
+parallel.MOST_PROCESSES = 1
 
 settings.register_profile(
     "seeded",

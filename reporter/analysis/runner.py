@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ from reporter.analysis.standing import standing_since, with_standing_levels
 from reporter.analysis.watchlist import bank_table, group_table, member_table, watchlist
 from reporter.intake.dataset import Dataset, Fault
 from reporter.messages import N_, Message, Progress, quiet
+from reporter.parallel import Task, run_all
 from reporter.settings import SETTINGS_PATH, Settings
 
 log = logging.getLogger(__name__)
@@ -27,15 +29,19 @@ FAILED = N_("The model failed.")
 
 
 def run_models(
-    dataset: Dataset, settings: Settings, period: str, progress: Progress = quiet
+    dataset: Dataset,
+    settings: Settings,
+    period: str,
+    progress: Progress = quiet,
+    inputs: Inputs | None = None,
 ) -> dict[str, ModelResult]:
-    """The slow part. It depends only on the data and the ``ANALYSIS_SECTIONS`` settings."""
-    inputs = Inputs(dataset, settings, period)
-    results = {}
-    for name, model in models_for(settings).items():
-        progress(model.title)
-        results[name] = _run(model, inputs)
-    return results
+    """The slow part. It depends only on the data and the ``ANALYSIS_SECTIONS`` settings.
+
+    A caller that has built the ``inputs`` from the same three passes them, here and to ``combine``.
+    """
+    inputs, models = inputs or Inputs(dataset, settings, period), models_for(settings)
+    tasks = [Task(model.title, partial(_run, model, inputs)) for model in models.values()]
+    return dict(zip(models, run_all(tasks, progress), strict=True))
 
 
 def combine(
@@ -44,8 +50,9 @@ def combine(
     period: str,
     results: Mapping[str, ModelResult],
     overrides: Sequence[Override] = (),
+    inputs: Inputs | None = None,
 ) -> Analysis:
-    inputs = Inputs(dataset, settings, period)
+    inputs = inputs or Inputs(dataset, settings, period)
     overrides = tuple(override for override in overrides if override.period <= period)
     models = {name: model for name, model in models_for(settings).items() if name in results}
     levels = combined_levels(
@@ -89,8 +96,9 @@ def analyse(
     overrides: Sequence[Override] = (),
     progress: Progress = quiet,
 ) -> Analysis:
-    results = run_models(dataset, settings, period, progress)
-    return combine(dataset, settings, period, results, overrides)
+    inputs = Inputs(dataset, settings, period)
+    results = run_models(dataset, settings, period, progress, inputs)
+    return combine(dataset, settings, period, results, overrides, inputs)
 
 
 def _run(model: Model, inputs: Inputs) -> ModelResult:

@@ -1,5 +1,6 @@
 """From a stored snapshot to a folder of files with its manifest."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +10,15 @@ from reporter.analysis.outcome import Analysis
 from reporter.archive.formats import digest
 from reporter.archive.frames import frame_bytes
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
-from reporter.archive.manifest import MANIFEST, Manifest
+from reporter.archive.manifest import MANIFEST, EditionFiles, Manifest
 from reporter.archive.results import analyse_snapshot
-from reporter.archive.snapshot import Snapshot, load_snapshot, save_snapshot
+from reporter.archive.snapshot import (
+    Snapshot,
+    give_same_tables,
+    load_snapshot,
+    save_data,
+    save_snapshot,
+)
 from reporter.archive.store import Store
 from reporter.archive.told import since_told
 from reporter.archive.versions import versions
@@ -34,15 +41,17 @@ def build_edition(
     corrects: int = 0,
     what_if: bool = False,
     new_rules: bool = False,
+    latest: EditionFiles | None = None,
 ) -> Manifest:
     """Store the snapshot, then build from the stored copy, exactly as a reproduction will.
 
     Changes are listed against ``earlier``. ``corrects`` is the revision that readers hold, if any.
+    Tables that would come out the same are copied from ``latest``.
     """
     store = Store(workspace)
-    progress(N_("Storing the snapshot"))
-    snapshot_name = save_snapshot(store, taken)
-    snapshot = load_snapshot(store, snapshot_name, taken.dataset.tables)
+    data = save_data(store, taken.dataset, progress)
+    snapshot_name = save_snapshot(store, replace(taken, dataset=data))
+    snapshot = load_snapshot(store, snapshot_name, data)
     analysis = analyse_snapshot(snapshot, workspace.cache, progress)
     levels = summary_levels(analysis)
     changes = _changes(issued_levels(store, earlier), levels, snapshot.period) if earlier else []
@@ -82,6 +91,8 @@ def build_edition(
             if o.period == snapshot.period and o not in analysis.overrides
         ],
     )
+    if latest:
+        _copy_same_tables(store, latest, manifest, folder)
     manifest = replace(manifest, outputs=render(snapshot, analysis, manifest, folder, progress))
     (folder / MANIFEST).write_bytes(manifest.to_bytes())
     return manifest
@@ -122,6 +133,23 @@ def edition_info(snapshot: Snapshot, manifest: Manifest) -> EditionInfo:
         templates=snapshot.templates,
         snapshot=manifest.snapshot,
     )
+
+
+def _copy_same_tables(store: Store, latest: EditionFiles, now: Manifest, folder: Path) -> None:
+    """What is missing or altered there is left to be written anew."""
+    with suppress(FailedError):
+        then = latest.manifest()
+        failed = any(m["status"] == "failed" for one in (then, now) for m in one.models.values())
+        if failed or (then.versions, then.what_if) != (now.versions, now.what_if):
+            return
+        if not give_same_tables(store, then.snapshot, now.snapshot):
+            return
+        workbooks = {str(copy_files(now.period, *copy).get("tables")) for copy in now.copies}
+        for name in then.outputs:
+            if name.startswith("tables/") or name in workbooks:
+                content = latest.read(name)
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
 
 
 def _refuse_shared_folders(snapshot: Snapshot) -> None:

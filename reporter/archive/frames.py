@@ -13,11 +13,17 @@ import pandas as pd
 from reporter.archive.formats import check_format
 
 FORMAT = 1
+Encoded = tuple[dict[str, Any], bytes]
+"""A column's description and its values."""
 
 
 def frame_bytes(frame: pd.DataFrame) -> bytes:
     """The index is not kept."""
-    columns, buffers = [], []
+    return joined(len(frame), encoded_columns(frame))
+
+
+def encoded_columns(frame: pd.DataFrame) -> list[Encoded]:
+    columns = []
     for name, series in frame.items():
         column: dict[str, Any] = {"name": name, "dtype": str(series.dtype)}
         if isinstance(series.dtype, np.dtype) and series.dtype.kind in "biufMm":
@@ -29,12 +35,14 @@ def frame_bytes(frame: pd.DataFrame) -> bytes:
             codes, distinct = pd.factorize(series)
             values, column["values"] = codes.astype(np.int32), distinct.tolist()
         values = values.astype(values.dtype.newbyteorder("<"), copy=False)
-        columns.append(column | {"stored": values.dtype.str})
-        buffers.append(values.tobytes())
-    header = json.dumps(
-        {"format": FORMAT, "rows": len(frame), "columns": columns}, default=json_value
-    )
-    return b"".join([header.encode(), b"\n", *buffers])
+        columns.append((column | {"stored": values.dtype.str}, values.tobytes()))
+    return columns
+
+
+def joined(rows: int, columns: list[Encoded]) -> bytes:
+    described = {"format": FORMAT, "rows": rows, "columns": [column for column, _ in columns]}
+    header = json.dumps(described, default=json_value).encode()
+    return b"".join([header, b"\n", *(values for _, values in columns)])
 
 
 def read_frame(data: bytes) -> pd.DataFrame:
@@ -46,7 +54,14 @@ def read_frame(data: bytes) -> pd.DataFrame:
         start += values.nbytes
         if "values" in column:
             # The code of a missing value is -1.
-            values = np.array([*column["values"], None], dtype=object)[values]
+            distinct = np.array([*column["values"], None], dtype=object)
+            if column["dtype"] == "str":
+                # Each text is checked once, and not in every row.
+                columns[column["name"]] = pd.Series(
+                    pd.array(distinct, dtype="str").take(values), copy=False
+                )
+                continue
+            values = distinct[values]
         columns[column["name"]] = pd.Series(values, dtype=column["dtype"], copy=True)
     return pd.DataFrame(columns, index=pd.RangeIndex(header["rows"]), copy=False)
 

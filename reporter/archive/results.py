@@ -5,27 +5,39 @@ import json
 import logging
 import zipfile
 import zlib
-from collections.abc import Mapping
-from dataclasses import fields, replace
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields, replace
+from functools import cache as once
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
 
 from reporter.analysis import runner
-from reporter.analysis.outcome import Analysis, Override, standing_overrides
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.models import models_for
+from reporter.analysis.outcome import Analysis, Overall, Override, standing_overrides
+from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.plausibility.judgement import with_accepted
 from reporter.analysis.result import ModelResult
 from reporter.archive.disk import write_whole
 from reporter.archive.formats import json_digest
 from reporter.archive.frames import frame_bytes, json_value, read_frame
-from reporter.archive.snapshot import Snapshot, content_of
+from reporter.archive.snapshot import Snapshot, content_of, stored_fault
 from reporter.archive.told import since_told, with_losses
 from reporter.archive.versions import analysis_version
-from reporter.messages import Message, Progress, quiet
+from reporter.intake.dataset import SourceFile
+from reporter.messages import N_, Message, Progress, Verbatim, quiet
 from reporter.settings import ANALYSIS_SECTIONS
 
 log = logging.getLogger(__name__)
 
 FORMAT = 1
-KEPT = 8
+_VERBATIM = "as written"
+KEPT = 16
+"""Files: one for a run of the models, and one for each set of overrides of it."""
+Kept = TypeVar("Kept")
 Results = Mapping[str, ModelResult]
 
 
@@ -33,32 +45,40 @@ def analyse_snapshot(
     snapshot: Snapshot, cache: Path | None, progress: Progress = quiet
 ) -> Analysis:
     """With no ``cache`` folder, every model runs."""
-    file = cache / "results" / f"{_key(snapshot)}.zip" if cache else None
-    results = _read_cached(file) if file else None
+    dataset, settings, period = snapshot.dataset, snapshot.settings, snapshot.period
+    inputs, key = once(lambda: Inputs(dataset, settings, period)), _key(snapshot)
+    results = _read_cached(cache, key, _unpack)
+    fresh = results is None
     if results is None:
-        packed = _pack(
-            runner.run_models(snapshot.dataset, snapshot.settings, snapshot.period, progress)
-        )
-        # Fresh results are packed and unpacked like cached ones, so that both print alike.
+        packed = _pack(runner.run_models(dataset, settings, period, progress, inputs()))
+        # What is fresh is packed and unpacked like what is cached, so that both print alike.
         results = _unpack(packed)
         # A failure may not recur, as when memory ran out.
-        if file and all(result.status != "failed" for result in results.values()):
-            _write_cached(file, packed)
-    analysis = _combined(snapshot, results, snapshot.overrides)
+        if any(result.status == "failed" for result in results.values()):
+            cache = None
+        _write_cached(cache, key, packed)
+        del packed
+    unpack = partial(_unpack_analysis, snapshot, results)
+    overrides = snapshot.overrides
+    while True:
+        name = json_digest([key, repr((overrides, dataset.faults, dataset.files))])
+        if fresh or (analysis := _read_cached(cache, name, unpack)) is None:
+            progress(N_("Combining the models"))
+            packed = _pack_analysis(
+                runner.combine(dataset, settings, period, results, overrides, inputs())
+            )
+            _write_cached(cache, name, packed)
+            analysis = unpack(packed)
+        if snapshot.told:
+            analysis = with_losses(analysis, since_told(analysis, snapshot.told, dataset.tables))
+            doubts = with_accepted(analysis.doubts, snapshot.told.accepted_unseen)
+            analysis = replace(analysis, doubts=doubts)
+        # An override of a model that lapses can take one of the overall level with it.
+        if (standing := standing_overrides(analysis.levels, overrides)) == overrides:
+            break
+        overrides = standing
     current = analysis.freshness["table"].isin(snapshot.current_tables)
     return replace(analysis, freshness=analysis.freshness.assign(current=current))
-
-
-def _combined(snapshot: Snapshot, results: Results, overrides: tuple[Override, ...]) -> Analysis:
-    dataset = snapshot.dataset
-    analysis = runner.combine(dataset, snapshot.settings, snapshot.period, results, overrides)
-    if snapshot.told:
-        analysis = with_losses(analysis, since_told(analysis, snapshot.told, dataset.tables))
-        doubts = with_accepted(analysis.doubts, snapshot.told.accepted_unseen)
-        analysis = replace(analysis, doubts=doubts)
-    standing = standing_overrides(analysis.levels, overrides)
-    # An override of a model that lapses can take one of the overall level with it.
-    return analysis if standing == overrides else _combined(snapshot, results, standing)
 
 
 def _key(snapshot: Snapshot) -> str:
@@ -75,9 +95,12 @@ def _key(snapshot: Snapshot) -> str:
     )
 
 
-def _read_cached(file: Path) -> Results | None:
+def _read_cached(cache: Path | None, key: str, unpack: Callable[[bytes], Kept]) -> Kept | None:
+    if cache is None:
+        return None
+    file = cache / "results" / f"{key}.zip"
     try:
-        return _unpack(file.read_bytes())
+        return unpack(file.read_bytes())
     except FileNotFoundError:
         return None
     except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError):
@@ -85,7 +108,10 @@ def _read_cached(file: Path) -> Results | None:
         return None
 
 
-def _write_cached(file: Path, packed: bytes) -> None:
+def _write_cached(cache: Path | None, key: str, packed: bytes) -> None:
+    if cache is None:
+        return
+    file = cache / "results" / f"{key}.zip"
     write_whole(file, packed)
     try:
         for old in sorted(file.parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-KEPT]:
@@ -126,3 +152,48 @@ def _unpack(packed: bytes) -> Results:
             }
             results[name] = ModelResult(**record)
     return results
+
+
+def _pack_analysis(analysis: Analysis) -> bytes:
+    """All but the models and their results."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        index: dict[str, object] = {"overall": asdict(analysis.overall)}
+        for field in fields(analysis):
+            value = getattr(analysis, field.name)
+            if isinstance(value, pd.DataFrame):
+                archive.writestr(field.name, frame_bytes(value))
+            elif isinstance(value, tuple):
+                index[field.name] = [_marked(asdict(item)) for item in value]
+        archive.writestr("index.json", json.dumps(index, default=json_value))
+    return buffer.getvalue()
+
+
+def _unpack_analysis(snapshot: Snapshot, results: Results, packed: bytes) -> Analysis:
+    with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+        record = json.loads(archive.read("index.json"), object_hook=_unmarked)
+        names = (name for name in archive.namelist() if name != "index.json")
+        record |= {name: read_frame(archive.read(name)) for name in names}
+    overall, declared = record["overall"], models_for(snapshot.settings)
+    record |= {
+        "overall": Overall(**overall | {n: tuple(overall[n]) for n in ("drivers", "missing")}),
+        "faults": tuple(map(stored_fault, record["faults"])),
+        "files": tuple(SourceFile(**file) for file in record["files"]),
+        "overrides": tuple(Override(**override) for override in record["overrides"]),
+        "doubts": tuple(
+            Doubt(**doubt | {"message": Message(**doubt["message"])}) for doubt in record["doubts"]
+        ),
+    }
+    models = {name: model for name, model in declared.items() if name in results}
+    return Analysis(period=snapshot.period, models=models, results=results, **record)
+
+
+def _marked(value: object) -> object:
+    """JSON would forget which words of a message are never translated."""
+    if isinstance(value, dict):
+        return {name: _marked(item) for name, item in value.items()}
+    return {_VERBATIM: value} if isinstance(value, Verbatim) else value
+
+
+def _unmarked(record: dict[str, object]) -> object:
+    return Verbatim(record[_VERBATIM]) if _VERBATIM in record else record

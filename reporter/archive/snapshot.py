@@ -2,9 +2,11 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -14,7 +16,7 @@ from pydantic import ValidationError
 
 from reporter.analysis.outcome import Override
 from reporter.archive.formats import check_format, digest, json_bytes, json_digest
-from reporter.archive.frames import frame_bytes, json_value, read_frame
+from reporter.archive.frames import encoded_columns, frame_bytes, joined, json_value, read_frame
 from reporter.archive.rules import (
     ABSENT,
     Tree,
@@ -29,13 +31,24 @@ from reporter.archive.told import Told
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.intake.files import InputFile
-from reporter.messages import N_, Message
+from reporter.messages import N_, Message, Progress, quiet
+from reporter.parallel import cores
 from reporter.publish.edition_info import Comment
 from reporter.settings import ANALYSIS_SECTIONS, Settings
 
 FORMAT = 1
 Copy = tuple[str, str]
 """An audience and a language."""
+
+
+@dataclass(frozen=True)
+class StoredData(Dataset):
+    """Data that are known to be in the store, and so need not be encoded again."""
+
+    # ``replace`` leaves these two blank, so that they never describe other tables.
+    parts: dict[str, list[str]] = field(default_factory=dict, init=False)
+    hashes: dict[str, list[str]] = field(default_factory=dict, init=False)
+    """By table, as ``parts``, but of the columns in alphabetical order."""
 
 
 @dataclass(frozen=True)
@@ -108,11 +121,48 @@ def _chosen(settings: Settings, rules: int) -> Tree:
 
 def data_digest(dataset: Dataset) -> str:
     """Of the figures alone: the files' names and bytes, and their order of columns, are not."""
-    tables = {
-        name: _in_parts(table[sorted(table.columns)], digest)
-        for name, table in dataset.tables.items()
-    }
+    if isinstance(dataset, StoredData) and dataset.hashes:
+        tables = dataset.hashes
+    else:
+        tables = {
+            name: [digest(frame_bytes(part)) for part in _by_year(table[sorted(table.columns)])]
+            for name, table in dataset.tables.items()
+        }
     return json_digest([tables, sorted(dataset.unreadable())])
+
+
+def save_data(store: Store, dataset: Dataset, progress: Progress = quiet) -> StoredData:
+    if isinstance(dataset, StoredData) and dataset.parts:
+        return dataset
+    progress(N_("Storing the snapshot"))
+
+    def save(part: pd.DataFrame) -> tuple[str, str]:
+        columns = encoded_columns(part)
+        in_order = sorted(columns, key=lambda column: column[0]["name"])
+        return store.put(joined(len(part), columns)), digest(joined(len(part), in_order))
+
+    stored = StoredData(dataset.tables, dataset.faults, dataset.files)
+    # Compressing, hashing and writing all release the interpreter's lock.
+    with ThreadPoolExecutor(cores()) as pool:
+        for name, table in dataset.tables.items():
+            saved = list(pool.map(save, _by_year(table)))
+            stored.parts[name] = [part for part, _ in saved]
+            stored.hashes[name] = [in_order for _, in_order in saved]
+    return stored
+
+
+def load_data(store: Store, name: str, hashes: Mapping[str, list[str]]) -> StoredData:
+    """A snapshot's data, with the ``hashes`` that ``save_data`` gave them."""
+    data = _data(store, json.loads(store.get(name)))
+    data.hashes.update(hashes)
+    return data
+
+
+def give_same_tables(store: Store, one: str, other: str) -> bool:
+    """Whether two snapshots differ only in their time, comments and copies."""
+    passed_over = dict.fromkeys(("taken", "comments", "copies"))
+    first, second = (json.loads(store.get(name)) | passed_over for name in (one, other))
+    return bool(first == second)
 
 
 def save_snapshot(store: Store, snapshot: Snapshot) -> str:
@@ -122,7 +172,7 @@ def save_snapshot(store: Store, snapshot: Snapshot) -> str:
         "period": snapshot.period,
         "taken": snapshot.taken.isoformat(),
         "timezone": str(snapshot.taken.tzinfo),
-        "tables": {name: _in_parts(table, store.put) for name, table in dataset.tables.items()},
+        "tables": save_data(store, dataset).parts,
         "faults": store.put(
             json.dumps(list(map(asdict, dataset.faults)), default=json_value).encode()
         ),
@@ -149,10 +199,8 @@ def _sources_used(snapshot: Snapshot) -> list[Tree]:
     return [entry.model_dump(exclude_unset=True) for entry in entries if id(entry) in used]
 
 
-def load_snapshot(
-    store: Store, name: str, tables: Mapping[str, pd.DataFrame] | None = None
-) -> Snapshot:
-    """A caller that has just stored the ``tables`` passes them, to spare a second copy."""
+def load_snapshot(store: Store, name: str, data: StoredData | None = None) -> Snapshot:
+    """A caller that has just stored its ``data`` passes them, to spare a second copy."""
     record = check_format(json.loads(store.get(name)), FORMAT, "The snapshot")
     rules = record.get("rules", 1)
     try:
@@ -162,15 +210,10 @@ def load_snapshot(
         raise FailedError(
             N_("This version cannot use the snapshot's settings: %(error)s"), error=error
         ) from error
-    tables = tables or {
-        table: pd.concat([read_frame(store.get(part)) for part in parts], ignore_index=True)
-        for table, parts in record["tables"].items()
-    }
-    faults = tuple(map(_fault, json.loads(store.get(record["faults"]))))
     return Snapshot(
         period=record["period"],
         taken=dt.datetime.fromisoformat(record["taken"]).astimezone(ZoneInfo(record["timezone"])),
-        dataset=Dataset(tables, faults, tuple(SourceFile(**file) for file in record["files"])),
+        dataset=_data(store, record, data),
         settings=settings,
         templates={path: store.get(part) for path, part in record["templates"].items()},
         comments=_comments(record),
@@ -199,6 +242,20 @@ def stored_told(store: Store, name: str) -> Told | None:
     return _told(json.loads(store.get(name)))
 
 
+def _data(store: Store, record: dict[str, Any], known: StoredData | None = None) -> StoredData:
+    def table(parts: list[str]) -> pd.DataFrame:
+        return pd.concat([read_frame(store.get(part)) for part in parts], ignore_index=True)
+
+    data = StoredData(
+        known.tables if known else {name: table(parts) for name, parts in record["tables"].items()},
+        tuple(map(stored_fault, json.loads(store.get(record["faults"])))),
+        tuple(SourceFile(**file) for file in record["files"]),
+    )
+    data.parts.update(record["tables"])
+    data.hashes.update(known.hashes if known else {})
+    return data
+
+
 def _told(record: dict[str, Any]) -> Told | None:
     return Told(**record["told"]) if record.get("told") else None
 
@@ -207,14 +264,17 @@ def _comments(record: dict[str, Any]) -> tuple[Comment, ...]:
     return tuple(Comment(**c | {"cleared": tuple(c["cleared"])}) for c in record["comments"])
 
 
-def _in_parts(table: pd.DataFrame, keep: Callable[[bytes], str]) -> list[str]:
-    """A part for each year, so that next month's snapshot adds only its own year."""
+def _by_year(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """So that next month's snapshot adds only its own year."""
     if "date" not in table or table.empty or not table["date"].is_monotonic_increasing:
-        return [keep(frame_bytes(table))]
-    return [keep(frame_bytes(year)) for _, year in table.groupby(table["date"].dt.year)]
+        return [table]
+    dates = table["date"]
+    years = range(dates.iloc[0].year + 1, dates.iloc[-1].year + 1)
+    starts = [int(dates.searchsorted(pd.Timestamp(year, 1, 1))) for year in years]
+    return [table.iloc[a:b] for a, b in pairwise([0, *starts, len(table)]) if a < b]
 
 
-def _fault(record: dict[str, Any]) -> Fault:
+def stored_fault(record: dict[str, Any]) -> Fault:
     place = record["place"] and Message(**record["place"])
     record |= {"message": Message(**record["message"]), "place": place}
     return Fault(**record)

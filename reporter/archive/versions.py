@@ -58,6 +58,13 @@ def analysis_version() -> str:
     return json_digest([sources, {name: version(name) for name in _COMPUTING}, _machine()])
 
 
+@cache
+def intake_version() -> str:
+    """Stands for all that can change how files are read."""
+    sources = [_sources(_PACKAGE / part, "*.py") for part in ("intake", "settings")]
+    return json_digest([analysis_version(), sources, *map(version, ("duckdb", "python-calamine"))])
+
+
 def _machine() -> dict[str, str]:
     system = f"{platform.system()} {platform.machine()}"
     return {"python": platform.python_version(), "system": system}

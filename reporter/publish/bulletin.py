@@ -2,7 +2,7 @@
 
 import gc
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import PurePath
 from typing import Any
@@ -23,6 +23,13 @@ def render_bulletin(copy: AudienceCopy) -> bytes:
     with _one_collection():
         html, drawn = bulletin_html(copy)
         return write_pdf(html, {**copy.info.templates, **drawn})
+
+
+def bulletin_from(copy: AudienceCopy, sources: Mapping[PurePath, bytes]) -> bytes:
+    """The same PDF, from what ``bulletin_sources`` gave."""
+    files = {name.as_posix(): content for name, content in sources.items()}
+    with _one_collection():
+        return write_pdf(files.pop("bulletin.html").decode(), {**copy.info.templates, **files})
 
 
 def bulletin_sources(copy: AudienceCopy) -> dict[PurePath, bytes]:

@@ -1,12 +1,15 @@
-"""Write an edition's files: the result tables, then each audience's copy."""
+"""Write an edition's files: each audience's copy, and the result tables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path, PurePath
 
 from reporter.analysis.outcome import Analysis
+from reporter.audience import FULL
 from reporter.messages import N_, Progress, quiet
+from reporter.parallel import Task, run_all
 from reporter.publish.audience_copy import AudienceCopy
-from reporter.publish.bulletin import bulletin_sources
+from reporter.publish.bulletin import bulletin_from, bulletin_sources
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, findings_bytes
 from reporter.publish.formats import FORMATS, copy_files
@@ -26,30 +29,47 @@ def publish(
 ) -> None:
     """``copies`` are (audience, language). The same arguments give the same bytes.
 
-    A copy that names a bank which its audience may not see raises ``FailedError``, and none of
-    its files is written.
+    A result table or workbook of tables that is in the folder already is kept. A copy that names
+    a bank which its audience may not see raises ``FailedError``, and none of its files is written.
     """
-    progress(N_("Result tables"))
-    write_tables(analysis, folder / "tables", settings.data.simulated)
+    tasks, wanted = [], dict.fromkeys(copies)
+    for number, (audience, language) in enumerate(wanted, 1):
+        names = f"{audience}, {language}" + f"; {number}/{len(wanted)}" * (len(wanted) > 1)
+        step = N_("Bulletin and workbook (%(names)s)") % {"names": names}
+        copy = partial(copy_for, audience, language, analysis, info, settings)
+        if audience != FULL:
+            tasks.append(Task(step, partial(_write_restricted, copy, analysis, folder)))
+            continue
+        # Each file by itself, so that even one copy uses every core.
+        made = copy()
+        for name, path in copy_files(analysis.period, audience, language).items():
+            if not (folder / path).exists():
+                tasks.append(Task(step, partial(_write_file, made, name, folder / path)))
+                step = ""
+    tables = partial(write_tables, analysis, folder / "tables", settings.data.simulated)
+    run_all([*tasks, Task(N_("Result tables"), tables)], progress)
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
-    for audience, language in dict.fromkeys(copies):
-        progress(N_("Bulletin and workbook (%(names)s)") % {"names": f"{audience}, {language}"})
-        copy = copy_for(audience, language, analysis, info, settings)
-        files = _render(copy) if audience == "full" else _render_restricted(copy, analysis)
-        for name, content in files.items():
-            (folder / name).parent.mkdir(exist_ok=True)
-            (folder / name).write_bytes(content)
 
 
-def _render_restricted(copy: AudienceCopy, unredacted: Analysis) -> dict[PurePath, bytes]:
-    search = LeakSearch(unredacted, copy)
+def _write_file(copy: AudienceCopy, output: str, path: Path) -> None:
+    _write(path, FORMATS[output].write(copy))
+
+
+def _write_restricted(redact: Callable[[], AudienceCopy], whole: Analysis, folder: Path) -> None:
+    copy = redact()
+    search = LeakSearch(whole, copy)
     search.check_data()
-    search.check_files(bulletin_sources(copy))
-    files = _render(copy)
+    sources = bulletin_sources(copy)
+    search.check_files(sources)
+    files: dict[PurePath, bytes] = {
+        path: bulletin_from(copy, sources) if name == "bulletin" else FORMATS[name].write(copy)
+        for name, path in copy_files(whole.period, copy.audience, copy.language.code).items()
+    }
     search.check_files(files)
-    return files
+    for name, content in files.items():
+        _write(folder / name, content)
 
 
-def _render(copy: AudienceCopy) -> dict[PurePath, bytes]:
-    names = copy_files(copy.analysis.period, copy.audience, copy.language.code)
-    return {path: FORMATS[name].write(copy) for name, path in names.items()}
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(content)

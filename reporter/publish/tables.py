@@ -39,10 +39,14 @@ def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 
 def write_tables(analysis: Analysis, folder: Path, simulated: bool = False) -> None:
-    """Simulated rows say so in a last column, which stays with them wherever they are copied."""
+    """Simulated rows say so in a last column, which stays with them wherever they are copied.
+
+    A table that is in the folder already is kept.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     for name, rows in result_tables(analysis).items():
-        write_csv(rows.assign(simulated=True) if simulated else rows, folder / f"{name}.csv")
+        if not (path := folder / f"{name}.csv").exists():
+            write_csv(rows.assign(simulated=True) if simulated else rows, path)
 
 
 def write_csv(rows: pd.DataFrame, path: Path) -> None:

@@ -20,17 +20,18 @@ from reporter.archive.editions import (
     recover,
 )
 from reporter.archive.manifest import Manifest, TamperedError
-from reporter.archive.snapshot import Snapshot, stored_told
+from reporter.archive.snapshot import Snapshot, save_data, stored_told
 from reporter.archive.store import Store
 from reporter.delivery.deliveries import revisions_held, was_lost
 from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
 from reporter.messages import N_
-from reporter.service import memory, review, staleness
+from reporter.service import last_reading, memory, review, staleness
 from reporter.service.audiences import copies, unknown_banks
 from reporter.service.calendar import months_between, shifted
 from reporter.service.context import MAKING, Context, checked_reason
+from reporter.service.last_reading import MonthsData
 from reporter.settings import SETTINGS_PATH
 from reporter.workspace import checked_period
 
@@ -52,8 +53,11 @@ def run(context: Context, period: str | None = None) -> Made:
     if period is not None:
         checked_period(period)
     with making(context):
-        stamp, snapshot = staleness.current_stamp(context), todays_snapshot(context, period)
-        made = make_unless_identical(context, snapshot)
+        stamp, key = staleness.current_stamp(context), last_reading.reading_key(context)
+        month = _stored_month(context, key, period)
+        made = make_unless_identical(context, snapshot := _snapshot_of(context, month))
+        if made.new:
+            last_reading.remember(context, key, month, made.edition.files.manifest().snapshot)
         staleness.note_checked(context, made.edition, staleness.Staleness(stamp))
         return replace(made, undeliverable=_undeliverable(context, snapshot))
 
@@ -65,8 +69,10 @@ def regenerate(context: Context, period: str, reason: str, request: str | None =
         for edition in list_editions(context.ledger, period):
             if request is not None and edition.request == request:
                 return Made(edition, new=False)
-        stamp, snapshot = staleness.current_stamp(context), todays_snapshot(context, period)
-        edition = make(context, snapshot, reason, request)
+        stamp, key = staleness.current_stamp(context), last_reading.reading_key(context)
+        month = _stored_month(context, key, period)
+        edition = make(context, snapshot := _snapshot_of(context, month), reason, request)
+        last_reading.remember(context, key, month, edition.files.manifest().snapshot)
         staleness.note_checked(context, edition, staleness.Staleness(stamp))
         return Made(edition, True, _undeliverable(context, snapshot))
 
@@ -101,23 +107,43 @@ def read_data(context: Context) -> Dataset:
 
 
 def todays_snapshot(context: Context, period: str | None) -> Snapshot:
-    dataset = read_data(context)
-    period = period or _latest_month(dataset)
-    _check_covered(dataset, period)
-    return take_snapshot(context, dataset, period)
+    return _snapshot_of(context, _read_month(context, period))
 
 
 def take_snapshot(context: Context, dataset: Dataset, period: str) -> Snapshot:
+    return _snapshot_of(context, _month_of(context, dataset, period))
+
+
+def _stored_month(context: Context, key: str, period: str | None) -> MonthsData:
+    """Only under ``making``."""
+    if period and (month := last_reading.recall(context, key, period)):
+        return month
+    month = _read_month(context, period)
+    with _writing():
+        data = save_data(Store(context.workspace), month.dataset, context.progress)
+    return replace(month, dataset=data)
+
+
+def _read_month(context: Context, period: str | None) -> MonthsData:
+    dataset = read_data(context)
+    period = period or _latest_month(dataset)
+    _check_covered(dataset, period)
+    return _month_of(context, dataset, period)
+
+
+def _month_of(context: Context, dataset: Dataset, period: str) -> MonthsData:
     if unknown := unknown_columns(dataset, context.settings):
         raise RefusedError(
             N_("%(file)s cannot be used with these data:"), *unknown, file=SETTINGS_PATH
         )
-    table = freshness.freshness(dataset, period)
-    current = tuple(table["table"][table["current"].astype(bool)])
+    return last_reading.months_data(dataset, period)
+
+
+def _snapshot_of(context: Context, month: MonthsData) -> Snapshot:
+    period, cut, current = month.period, month.dataset, month.current
     # A file that was taken away leaves no trace in the data, but it does in last month's edition.
     before = _readable_manifest(list_editions(context.ledger, shifted(period, -1)))
-    gone = set(before.current_tables if before else ()) - set(current) - dataset.unreadable()
-    cut = dataset.until(period)
+    gone = set(before.current_tables if before else ()) - set(current) - month.unreadable
     gone -= set(memory.retirements(context, shifted(period, -1))["table"])
     return Snapshot(
         period=period,
@@ -128,7 +154,7 @@ def take_snapshot(context: Context, dataset: Dataset, period: str) -> Snapshot:
         comments=review.comments(context, period),
         overrides=review.overrides(context, period),
         copies=copies(context, cut, period),
-        late_tables=tuple(sorted(gone.union(freshness.late_tables(dataset, period)))),
+        late_tables=tuple(sorted(gone.union(month.late))),
         current_tables=current,
         told=memory.told_before(context, period),
     )
@@ -181,6 +207,7 @@ def make(context: Context, snapshot: Snapshot, reason: str, request: str | None 
             earlier=_readable_manifest(earlier),
             corrects=held,
             new_rules=_follows_earlier_rules(context, snapshot),
+            latest=editions[-1].files if editions else None,
         )
         authors = [comment.author for comment in snapshot.comments]
         authors += [o.author for o in snapshot.overrides if o.period == snapshot.period]
@@ -202,12 +229,19 @@ def building(context: Context) -> Iterator[Path]:
     """A folder beside the editions, so that one rename puts it in place. Only under ``making``."""
     folder = partial_path(context.workspace.outputs)
     try:
-        yield folder
+        with _writing():
+            yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         failure = N_("The edition could not be written: %(error)s.")
         raise FailedError(failure, error=error) from error
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _readable_manifest(editions: list[Edition]) -> Manifest | None:

@@ -22,7 +22,7 @@ PDF_BYTES = 1_000_000 if "FILE_LIMIT" in os.environ else 5000
 def plain_publish(analysis, info, settings, copies, folder, progress):
     """The files that ``publish`` writes, with the facts in them and no layout."""
     progress("Writing")
-    (folder / "tables").mkdir()
+    (folder / "tables").mkdir(exist_ok=True)
     analysis.levels.to_csv(folder / "tables" / "levels.csv", index=False)
     changes = [f"{c.period} {c.model}: {c.before} to {c.after}" for c in info.changes]
     for audience, language in copies:

@@ -17,7 +17,6 @@ from reporter.archive.editions import list_editions
 from reporter.archive.snapshot import data_digest
 from reporter.delivery.alerts import open_alerts
 from reporter.delivery.deliveries import list_deliveries
-from reporter.messages import quiet
 from reporter.service.calendar import months_between
 from reporter.service.context import Context
 from reporter.service.tick import tick
@@ -154,11 +153,11 @@ def wait_for(condition):
 _run_models, _results = runner.run_models, {}
 
 
-def _run_models_once(dataset, settings, period, progress=quiet):
+def _run_models_once(dataset, settings, period, *rest):
     """Most tests feed the one model the same figures, and it is not what they test."""
     key = (data_digest(dataset), period, repr(settings.payment_index), MODELS["payment_index"].run)
     if key not in _results:
-        _results[key] = _run_models(dataset, settings, period, progress)
+        _results[key] = _run_models(dataset, settings, period, *rest)
     return _results[key]
 
 

@@ -101,6 +101,7 @@ def plain_documents():
         for name in ("bulletin", "workbook"):
             patch.setattr(f"reporter.publish.{name}.render_{name}", lambda copy: b"plain")
         patch.setattr("reporter.publish.edition.bulletin_sources", lambda copy: {})
+        patch.setattr("reporter.publish.edition.bulletin_from", lambda *given: b"plain")
         patch.setattr("reporter.publish.leaks.LeakSearch.check_files", lambda *given: None)
         yield
 

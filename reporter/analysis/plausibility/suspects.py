@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
 
 from reporter.intake.checks.scale import STEADY, jumps
 
@@ -142,6 +141,8 @@ def swapped(rows: pd.DataFrame, items: list[str]) -> pd.Series:
     moved = (logs - last).abs().mean(axis=1, skipna=False)
     back = (logs - earlier).abs().mean(axis=1) < moved / 2
     for _, moves in moved[(moved > _UNLIKE) & ~back].groupby(rows["date"]):
+        from scipy.spatial import KDTree
+
         at = moves.index
         apart, other = KDTree(last.loc[at]).query(logs.loc[at], p=1)
         other = np.asarray(other)
