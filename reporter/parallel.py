@@ -114,7 +114,8 @@ def _serve(tasks: Sequence[Task[Result]], pipe: Connection, parent: int) -> None
     ours = logging.getLogger("reporter")
     ours.handlers, ours.propagate = [QueueHandler(records)], False
     while True:
-        result, error = None, None
+        result = None
+        error: Exception | None = None
         try:
             result = tasks[pipe.recv()].work()
         except (MessageError, OSError) as known:

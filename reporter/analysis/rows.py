@@ -30,8 +30,9 @@ class Rows:
         return len(self._frame)
 
     def __iter__(self) -> Iterator[Row]:
-        for record in self._frame.to_dict("records"):
-            yield {str(name): _cell(value) for name, value in record.items()}
+        names = [str(name) for name in self._frame]
+        for values in self._frame.to_numpy(dtype=object).tolist() if names else ():
+            yield dict(zip(names, map(_cell, values), strict=True))
 
     @property
     def first(self) -> Row | None:
@@ -142,10 +143,13 @@ class Rows:
 
     def _matches(self, column: str, value: Any) -> pd.Series:
         cells = self._series(column)
+        if isinstance(value, str) and cells.dtype == "str":
+            # Several times as fast as comparing each cell.
+            value = [value]
         return cells.isin(value) if isinstance(value, list | tuple) else cells == value
 
     def _kept(self, mask: pd.Series) -> "Rows":
-        return self._like(self._frame[mask]) if self else self
+        return self._like(self._frame.take(np.flatnonzero(mask))) if self else self
 
 
 def declared_column(rows: Rows, name: str) -> Column | None:

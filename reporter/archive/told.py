@@ -80,11 +80,15 @@ def overall_levels(levels: pd.DataFrame) -> dict[str, str]:
 
 
 def _gone(analysis: Analysis, told: Told, tables: list[str]) -> Iterator[Gone]:
+    if not any(told.expected.values()):
+        return
+
     def state(kind: str, name: str) -> Gone:
         return Gone(kind, name, "retired" if name in told.retired.get(kind, ()) else "lost")
 
     start = min(told.expected_from, str(pd.Period(analysis.period, "M") - 1))
-    rows = analysis.levels[analysis.levels["period"] >= start]
+    periods = analysis.levels["period"]
+    rows = analysis.levels[periods.isin([month for month in periods.unique() if month >= start])]
     rows = rows[(rows["computed"] != "no_data") & (rows["indicator"] == "")]
     # A model that failed says so itself.
     models = {*rows["model"], *(n for n, r in analysis.results.items() if r.status == "failed")}

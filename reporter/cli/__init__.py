@@ -73,6 +73,8 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Collecting garbage on the way out is a tenth of a short command's time.
     atexit.register(gc.freeze)
+    # By default Python looks for it after every 700 new objects, and imports make a million.
+    gc.set_threshold(20_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -17,6 +17,7 @@ from reporter.publish.templating import environment, render
 
 # When a line fits but for its last space, WeasyPrint breaks it after the first word.
 _TRAILING_SPACE = re.compile(r"(?<!\s)\s+(?=</(?:p|td|li)>)", re.ASCII)
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def render_bulletin(copy: AudienceCopy) -> bytes:
@@ -43,12 +44,12 @@ def bulletin_sources(copy: AudienceCopy) -> dict[PurePath, bytes]:
 def _one_collection() -> Iterator[None]:
     """Layout keeps its boxes to the end, and searching them for garbage took a tenth of it."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(*thresholds[:2], 1_000_000)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 1_000_000, 1_000_000)
     try:
         yield
     finally:
         gc.set_threshold(*thresholds)
-        gc.collect()
+        gc.collect(1)
 
 
 def bulletin_html(

@@ -1,30 +1,32 @@
-"""An edition at the papers' size, and what a comment or a further copy adds to it."""
+"""An edition at the papers' size, a comment, and banks' own copies, beside the release."""
 
-import tempfile
-from pathlib import Path
+from tests.benchmarks.editions import both_versions, compared, give_system, in_both
 
-from tests.benchmarks.editions import edition, staged, start_up
+COPIES = 8
+REGENERATE = ("regenerate", "2024-06", "--reason", "Benchmark")
+RECIPIENT = '\n[[recipients]]\nemail = "{0}@example.org"\naudience = "bank:{0}"\n'
 
-MORE_COPIES = '\n[[recipients]]\nemail = "a@example.org"\naudience = "anonymous"\nlanguage = "id"\n'
 
-
-def regenerated(name, root):
-    whole, stages = staged(name, root, "regenerate", "2024-06", "--reason", "Benchmark")
-    ran = any("Stress test" in stage.name for stage in stages)
-    whole.remark = "the models ran again" if ran else "no model ran"
-    return whole
+def add_recipients(workspace):
+    rows = (workspace / "data" / "banks.csv").read_text("utf-8").splitlines()[1 : COPIES + 1]
+    with (workspace / "config" / "reporter.toml").open("a", encoding="utf-8") as settings:
+        settings.writelines(RECIPIENT.format(row.split(",")[0]) for row in rows)
 
 
 def run():
-    with tempfile.TemporaryDirectory() as folder:
-        # Compiles the kernels, which a machine does once.
-        edition(Path(folder, "small"), 6, 2)
-        root = Path(folder, "paper")
-        yield from edition(root, 113, 16)
-        staged("", root, "comment", "2024-06", "A comment.")
-        yield regenerated("Regenerating after a comment", root)
-        with (root / "config" / "reporter.toml").open("a", encoding="utf-8") as settings:
-            settings.write(MORE_COPIES)
-        yield regenerated("The same, with a second audience in Indonesian", root)
-        yield start_up(root, "--help")
-        yield start_up(root, "status")
+    with both_versions() as versions:
+        give_system(versions, 113, 16)
+        yield compared("An edition: 113 banks, 16 listed", *in_both(versions, "run", "--strict"))
+        in_both(versions, "comment", "2024-06", "A comment.")
+        alone = in_both(versions, *REGENERATE)
+        yield compared("Regenerating after a comment", *alone)
+        for version in versions:
+            add_recipients(version.workspace)
+        further = in_both(versions, *REGENERATE)
+        for version, more, one in zip(versions, further, alone, strict=True):
+            if len(list(version.workspace.glob("outputs/*/r3/bank-*/*.pdf"))) != COPIES:
+                raise RuntimeError(f"{version.source} did not make {COPIES} copies")
+            more.seconds = (more.seconds - one.seconds) / COPIES
+        yield compared(f"Each further bank's copy, averaged over {COPIES}", *further)
+        yield versions[1].reporter("--help")
+        yield versions[1].reporter("status")

@@ -1,12 +1,13 @@
-"""Ten times the papers' banks, and more banks than most countries have."""
+"""More banks than most countries have, beside the release; and how the cost grows on the way."""
 
-import tempfile
-from pathlib import Path
-
-from tests.benchmarks.editions import edition
+from tests.benchmarks.editions import both_versions, compared, give_system, in_both
 
 
 def run():
-    for banks, listed in ((1130, 16), (5000, 100)):
-        with tempfile.TemporaryDirectory() as folder:
-            yield from edition(Path(folder), banks, listed)
+    with both_versions() as versions:
+        give_system(versions, 1130, 16)
+        fewer = versions[1].reporter("run", "--strict")
+        fewer.name = "An edition: 1,130 banks, 16 listed"
+        yield fewer
+        give_system(versions, 5000, 100)
+        yield compared("An edition: 5,000 banks, 100 listed", *in_both(versions, "run", "--strict"))

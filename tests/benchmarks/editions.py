@@ -1,56 +1,84 @@
-"""Running the real command on a simulated system, stage by stage."""
+"""Running this checkout and the first release as commands, on the same simulated files."""
 
+import os
+import shutil
 import subprocess
 import sys
-import time
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
 
-from tests.benchmarks.measure import Measurement, measured
+from tests.benchmarks.measure import measured
 
-COMMAND = [sys.executable, "-m", "reporter"]
+CHECKOUT = Path(__file__).resolve().parents[2]
+RELEASE = "e00fe61"
 SIMULATE = """\
 import pathlib, sys
 from reporter.simulation import simulate, write_workspace
 from reporter.workspace import Workspace
-banks, listed = map(int, sys.argv[2:])
-write_workspace(simulate(banks, 216, listed), Workspace(pathlib.Path(sys.argv[1])))
+banks, listed = map(int, sys.argv[1:])
+write_workspace(simulate(banks, 216, listed), Workspace(pathlib.Path.cwd()))
 """
 
 
-def write_system(root, banks, listed):
-    """216 months, in a process of its own so that its memory is not counted."""
-    subprocess.run([sys.executable, "-c", SIMULATE, root, str(banks), str(listed)], check=True)
+@dataclass(frozen=True)
+class Version:
+    source: Path
+    workspace: Path
+
+    def python(self, *arguments):
+        path = os.pathsep.join(map(str, (self.source, self.source / "models")))
+        done = subprocess.run(
+            [sys.executable, *map(str, arguments)],
+            cwd=self.workspace,
+            env=os.environ | {"PYTHONPATH": path},
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise RuntimeError(f"{self.source}: {done.stdout}{done.stderr}")
+
+    def reporter(self, *arguments):
+        with measured(f"reporter {' '.join(arguments)}", own=False) as result:
+            self.python("-m", "reporter", *arguments)
+        return result
 
 
-def staged(name, root, *arguments):
-    """The whole command, and each step that it reports on standard error."""
-    stages, step = [], "Start"
-    with measured(name) as whole:
-        pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-        process = subprocess.Popen([*COMMAND, *arguments], cwd=root, **pipes)
-        while step:
-            with measured(f"  {step}") as stage:
-                line = process.stderr.readline()
-            stages.append(stage)
-            step = line.strip().removesuffix(" ...")
-        if process.wait():
-            raise RuntimeError("\n".join(stage.name for stage in stages))
-    return whole, stages
+@contextmanager
+def both_versions():
+    """The release and this checkout, each with its kernels compiled, which a machine does once."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        archive = ["git", "archive", "--output", folder / "release.zip", RELEASE]
+        subprocess.run(archive, cwd=CHECKOUT, check=True)
+        shutil.unpack_archive(folder / "release.zip", folder / "source")
+        versions = Version(folder / "source", folder / "then"), Version(CHECKOUT, folder / "now")
+        give_system(versions, 6, 2)
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(lambda version: version.reporter("run"), versions))
+        yield versions
 
 
-def start_up(root, *arguments):
-    times = []
-    for _ in range(5):
-        start = time.perf_counter()
-        subprocess.run([*COMMAND, *arguments], cwd=root, check=True, capture_output=True)
-        times.append(time.perf_counter() - start)
-    return Measurement(f"reporter {' '.join(arguments)}", sorted(times)[2], remark="median of 5")
+def give_system(versions, banks, listed):
+    """216 months, in new workspaces. The release writes the files, so that both can read them."""
+    release, today = versions
+    for version in versions:
+        shutil.rmtree(version.workspace, ignore_errors=True)
+    release.workspace.mkdir()
+    release.python("-c", SIMULATE, banks, listed)
+    shutil.copytree(release.workspace, today.workspace)
 
 
-def edition(root, banks, listed):
-    """A first edition, with the PDF's length."""
-    from pypdf import PdfReader
+def in_both(versions, *arguments):
+    return [version.reporter(*arguments) for version in versions]
 
-    write_system(root, banks, listed)
-    whole, stages = staged(f"An edition: {banks:,} banks, {listed} listed", root, "run", "--strict")
-    whole.remark = f"{len(PdfReader(next(root.glob('outputs/*/r1/full/*.pdf'))).pages)} pages"
-    return [whole, *(stage for stage in stages if stage.seconds >= 0.1)]
+
+def compared(name, then, now):
+    now.name = name
+    now.remark = (
+        f"{then.seconds / now.seconds:.1f} times as fast as the release, "
+        f"with {then.seconds:.1f} s and {then.peak_mb:,.0f} MB"
+    )
+    return now

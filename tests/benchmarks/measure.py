@@ -17,19 +17,23 @@ class Measurement:
 
 
 @contextmanager
-def measured(name):
-    """Wall time, and the peak resident memory of this process and its children."""
+def measured(name, own=True):
+    """Wall time, and the peak memory of this process's children and, if ``own``, itself.
+
+    Where the system can tell, a page that several of them share is counted once.
+    """
     result, done, process = Measurement(name, peak_mb=0.0), threading.Event(), psutil.Process()
 
     def watch():
         while True:
             try:
                 family = [process, *process.children(recursive=True)]
-                resident = sum(member.memory_info().rss for member in family)
+                sizes = [member.memory_full_info() for member in family[not own :]]
+                resident = sum(getattr(size, "pss", size.rss) for size in sizes)
                 result.peak_mb = max(result.peak_mb, resident / 1e6)
             except psutil.NoSuchProcess:
                 continue  # a child ended between listing and reading
-            if done.wait(0.05):
+            if done.wait(0.05 if own else 0.25):
                 return
 
     watcher = threading.Thread(target=watch)

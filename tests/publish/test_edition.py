@@ -4,6 +4,7 @@ import html
 import re
 import zipfile
 from dataclasses import replace
+from unittest import mock
 
 import openpyxl
 import pandas as pd
@@ -11,6 +12,7 @@ import pytest
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
+from reporter import parallel
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
 from reporter.analysis.runner import analyse
@@ -61,7 +63,9 @@ def analysis():
 def folder(analysis, tmp_path_factory):
     folder = tmp_path_factory.mktemp("edition")
     copies = [("full", "en"), ("anonymous", "id"), ("bank:C", "en")]
-    publish(analysis, NOTED, SETTINGS, copies, folder)
+    # On two cores here, and on one where its bytes are compared.
+    with mock.patch.object(parallel, "MOST_PROCESSES", 2):
+        publish(analysis, NOTED, SETTINGS, copies, folder)
     return folder
 
 

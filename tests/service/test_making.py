@@ -1,5 +1,6 @@
 import hashlib
 import json
+import os
 import shutil
 import sys
 
@@ -101,6 +102,55 @@ def test_changed_data_settings_or_code_and_a_damaged_cache_run_the_models(
     monkeypatch.setattr("reporter.archive.results.analysis_version", lambda: "patched")
     assert level() == "severe"
     assert len(model_runs) == 5
+
+
+def test_a_comment_reads_no_file_again_and_a_changed_figure_or_lost_snapshot_does(rig, monkeypatch):
+    readings, real = [], making.load_dataset
+    monkeypatch.setattr(making, "load_dataset", lambda *given: readings.append(1) or real(*given))
+
+    def again():
+        return making.regenerate(rig.context(), "2024-06", "Again").edition
+
+    first = making.run(rig.context()).edition.files.manifest()
+    review.set_comment(rig.context(), "2024-06", "summary", "Calm.")
+    second = again().files.manifest()
+    assert len(readings) == 1
+    assert (second.identity["data"], second.inputs) == (first.identity["data"], first.inputs)
+    assert (second.late_tables, second.current_tables) == ([], ["payment_components"])
+
+    file = rig.workspace.data / "payment_components.csv"
+    before = file.stat()
+    rig.figures("2024-06", {"2024-06": GUARDED})
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert file.stat().st_size == before.st_size
+    assert again().level == "guarded"
+    name = again().files.manifest().snapshot
+    (Store(rig.workspace).folder / name[:2] / name[2:]).unlink()
+    assert again().level == "guarded"
+    assert len(readings) == 3
+
+
+def test_tables_are_carried_over_unless_they_were_altered_or_would_differ(rig, monkeypatch):
+    renderer, carried = sys.modules["reporter.publish.edition"], []
+    real = renderer.publish
+
+    def publish(analysis, info, settings, copies, folder, progress):
+        carried.append(sorted(path.name for path in folder.rglob("*.*")))
+        real(analysis, info, settings, copies, folder, progress)
+
+    def again():
+        return making.regenerate(rig.context(), "2024-06", "Again").edition
+
+    monkeypatch.setattr(renderer, "publish", publish)
+    again()
+    review.set_comment(rig.context(), "2024-06", "summary", "Calm.")
+    for file in again().folder.rglob("*.*"):
+        if "tables" in str(file.relative_to(rig.workspace.root)):
+            file.unlink()
+    again()
+    review.set_override(rig.context(), "2024-06", "overall", "severe", "An outage")
+    again()
+    assert carried == [[], ["levels.csv", "tables-2024-06-en.xlsx"], [], []]
 
 
 def test_a_comment_survives_regeneration_and_a_new_text_loses_its_clearance(rig):

@@ -171,17 +171,18 @@ def _within(
 def _least_squares(products: Array) -> tuple[Array, Array, float]:
     """The slopes, (X′X)⁻¹ and 1 − R², from the cross-products of X and y.
 
-    A square root of the cross-products has the panel's own least-squares solution, so statsmodels
-    is handed a few rows in place of tens of thousands.
+    A square root of the cross-products has the panel's own least-squares solution, so a few rows
+    are solved in place of tens of thousands.
     """
-    from statsmodels.regression.linear_model import OLS
-
     scale = np.sqrt(np.diag(products))
     correlations = products / np.outer(scale, scale)
     if np.linalg.eigvalsh(correlations[:-1, :-1])[0] < _COLLINEAR:
         raise NotEstimableError("collinear")
     spectrum, axes = np.linalg.eigh(correlations)
     root = (axes * np.sqrt(spectrum.clip(min=0))).T
-    solved = OLS(root[:, -1], root[:, :-1], hasconst=False).fit()
-    bread = solved.normalized_cov_params / np.outer(scale[:-1], scale[:-1])
-    return solved.params * scale[-1] / scale[:-1], bread, float(solved.ssr)
+    X, y = root[:, :-1], root[:, -1]
+    inverse = np.linalg.pinv(X, rcond=1e-15)
+    slopes = inverse @ y
+    residuals = y - X @ slopes
+    bread = inverse @ inverse.T / np.outer(scale[:-1], scale[:-1])
+    return slopes * scale[-1] / scale[:-1], bread, float(residuals @ residuals)
