@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -25,6 +26,7 @@ AMOUNTS = {
 }
 
 
+@cache
 def system(seed):
     return simulate(banks=8, months=66, listed=4, seed=seed)
 

@@ -21,8 +21,8 @@ from tests.fixtures.make_full_workspace import JUNE, PASSWORD
 
 STORED = Path(__file__).parents[1] / "fixtures/full-0.1.tar.xz"
 MODELS = ("early_warning", "stress_test", "bank_runs", "payment_index", "covar")
-# A page's running head and foot, which would fall within a sentence wherever the page ends.
-MARGINS = re.compile(r"(Liquidity bulletin|Buletin likuiditas) · .{0,200}? \d+ / \d+")
+# What the shipped pages decide: where a page's head and foot fall, and the tables' numbers.
+LAYOUT = re.compile(r"(Liquidity bulletin|Buletin likuiditas) · .{0,200}? \d+ / \d+|Tab(le|el) \d+")
 
 
 def hashes(workspace):
@@ -98,7 +98,7 @@ def test_it_reproduces_and_its_templates_print_what_they_printed(context):
     assert (outcome.differences, outcome.damage) == ([], [])
     for copy in (f"full/bulletin-{JUNE}-en.pdf", f"anonymous/bulletin-{JUNE}-id.pdf"):
         folders = context.workspace.edition(JUNE, 2), again
-        then, now = (" ".join(MARGINS.sub("", words(f / copy)).split()) for f in folders)
+        then, now = (" ".join(LAYOUT.sub("", words(f / copy)).split()) for f in folders)
         for start, end in (
             ("Prepared for the Committee", "Levels:"),
             ("Sums:", "House table"),

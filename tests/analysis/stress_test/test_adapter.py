@@ -203,11 +203,12 @@ def test_capital_is_equity_over_assets_until_a_bank_reports_its_ratio():
 
 def test_a_restricted_reader_gets_no_sum_over_one_or_two_banks(demo):
     assert demo.facts["banks_short"] == 1 and demo.facts["share_short"] > 0
-    shown = restricted(demo, simulate(listed=0).tables)
+    tables = simulate(listed=0).tables
+    shown = restricted(demo, tables)
     assert shown.facts["share_short"] is shown.facts["median_survival_days"] is None
     assert np.isnan(row(shown)["value"])
     assert list(shown.levels["level"]) == list(demo.levels.query("bank == ''")["level"])
-    own = restricted(demo, simulate(listed=0).tables, "bank:SB07")
+    own = restricted(demo, tables, "bank:SB07")
     assert row(own, "SB07")["value"] == row(demo, "SB07")["value"]
     sums = {"stress_history": "share_short", "stress_ladder": "shortfall"}
     for table, column in (sums | {"stress_scenarios": "shortfall"}).items():
