@@ -61,7 +61,7 @@ def propose(
     if source is None and alike:
         follows = max(alike, key=lambda name: (alike[name].file == pattern, name))
         source = _carried_over(alike[follows], pattern, sheets)
-    elif source is None and sheets and not named:
+    elif source is None and not named:
         source = _guess(file, settings, sheets)
     if source and not chosen and (source.sheet or source.columns):
         sheets = _look(file, settings, source)

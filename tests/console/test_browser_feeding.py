@@ -5,6 +5,8 @@ import shutil
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from reporter.service import review
+from reporter.service.daemon import Service
 from reporter.service.starter import init_workspace
 from reporter.workspace import Workspace
 from tests.console import test_browser
@@ -68,4 +70,13 @@ def test_files_whose_names_say_nothing_end_in_a_downloaded_bulletin(shared, tmp_
         expect(page.get_by_text("2.csv is withdrawn")).to_be_visible()
         go(page, "Review")
         expect(page.get_by_label("Approve it without the latest uploads")).to_be_visible()
+
+        page.get_by_role("textbox", name="Comment").fill("First words")
+        press(page, "Add the comment")
+        page.get_by_text("Edit", exact=True).press("Enter")
+        period = page.url.rpartition("/")[2]
+        review.set_comment(Service(workspace).context("analyst"), period, "summary", "Newer words")
+        press(page, "Save")
+        expect(page.get_by_text("Newer words")).to_be_visible()
+        expect(page.get_by_role("textbox", name="Comment").first).to_have_value("First words")
     assert not faults

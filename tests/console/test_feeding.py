@@ -195,6 +195,10 @@ def test_a_future_date_is_refused(site, name, text):
     assert "in the future" in page.text and "/accept" not in page.html
 
 
+def test_a_damaged_file_says_so_whatever_its_name(site):
+    assert "The file is damaged" in upload(site.visitor("analyst"), "x.xlsx", "PK\x03\x04x").text
+
+
 def test_a_log_that_replaces_a_day_says_so_and_can_be_withdrawn(site):
     (site.workspace.data / "transactions.csv").write_text(payments(40))
     analyst = site.visitor("analyst")
