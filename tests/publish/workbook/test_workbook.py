@@ -303,7 +303,7 @@ def test_a_withheld_figure_is_explained_and_never_charted_as_a_flat_zero():
 def test_the_indonesian_workbook_has_local_words_letters_and_months():
     book = opened(copy_of(toy_analysis(), language="id"))
     assert book.sheetnames[:2] == ["Daftar isi", "Ringkasan"]
-    header, overall, *_ = book.worksheets[2][book.worksheets[2].auto_filter.ref]
+    header, overall, *_ = (sheet := book["Peta risiko sistem"])[sheet.auto_filter.ref]
     assert [cell.value for cell in overall[2:4]] == ["S", "W"]
     assert header[2].number_format == "[$-421]mmm yyyy"
 
