@@ -20,7 +20,8 @@ from reporter.analysis.columns import (
     shared,
 )
 from reporter.analysis.disclosure import ALWAYS, Reader
-from reporter.analysis.inputs import Inputs, with_totals
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.totals import with_totals
 from reporter.messages import N_
 
 MAIN = {"deposits": N_("Deposits"), "loans": N_("Loans"), "liquid_assets": N_("Liquid assets")}
@@ -57,7 +58,8 @@ def _may_be_shown(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
     """A total without one late bank, beside its like-for-like change, gives that bank's size."""
     fewest = reader.fewest + 2 * rows["figure"].str.endswith("_median")
     few_late = rows["figure"].isin(AMOUNTS) & reader.too_few(rows["missing"].fillna(0))
-    return (rows["bank"] != "") | ~((rows["banks"] < fewest) | few_late)
+    shown: pd.Series[bool] = (rows["bank"] != "") | ~((rows["banks"] < fewest) | few_late)
+    return shown
 
 
 KEY_FIGURES = Table(
@@ -163,7 +165,8 @@ def _summed(inputs: Inputs, filed: Panels) -> pd.DataFrame:
     stood = rows["figure"].str.endswith("_month") & ~due.shift(fill_value=True)[
         rows.index
     ].to_numpy(bool)
-    return rows[due[rows.index].to_numpy() & ~stood.to_numpy()]
+    kept: np.ndarray = due[rows.index].to_numpy() & ~stood.to_numpy()
+    return rows.loc[kept]
 
 
 def _of_banks(inputs: Inputs, filed: Panels) -> pd.DataFrame:

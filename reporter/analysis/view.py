@@ -50,7 +50,7 @@ class ModelView:
         self.caveats, self.provisional = self._result.caveats, self._result.provisional
         self.data_date = self._result.data_date
         # Users' templates may ask these two of every model in turn.
-        self.settings = {"method": "default", "min_months": 0} | (
+        self.settings: dict[str, Any] = {"method": "default", "min_months": 0} | (
             settings.model_dump(include={model.name}).get(model.name)
             or model.settings().model_dump()
         )

@@ -84,4 +84,4 @@ def test_check_lists_all_faults_worst_first_and_refuses_for_an_unread_file(works
 def test_check_of_an_empty_workspace_says_what_each_model_needs(tmp_path):
     (tmp_path / "data").mkdir()
     result = reporter("check", "--workspace", tmp_path)
-    assert (result.exit_code, result.stdout.count("needs input")) == (0, 5)
+    assert (result.exit_code, result.stdout.count("needs input")) == (0, 6)

@@ -66,7 +66,7 @@ def slipped(
         back = begun & (times.between(1 / _FAR, _FAR) | recovered)
         ends = back.groupby(own["bank"]).cumsum()
         found.loc[own.index[begun & (ends == 0)]] = True
-        starts = starts.drop(own.index[ends - back == 0], errors="ignore")
+        starts = starts[~starts.index.isin(own.index[ends == back.astype(int)])]
     return found
 
 
