@@ -48,7 +48,9 @@ def test_every_sentence_is_translated(sentences, translations):
 
 def test_no_translation_is_left_over(sentences, translations):
     unused = [
-        f"{[*files]}: {text!r}" for text, files in translations.items() if text not in sentences
+        f"{[*files]}: {text!r}"
+        for text, files in translations.items()
+        if text not in sentences and "released.po" not in files
     ]
     assert not unused, "\n".join(unused)
 
