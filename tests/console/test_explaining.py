@@ -266,7 +266,7 @@ def test_an_alert_stored_in_english_is_read_in_indonesian(site):
     warn_operator(site.context, "late", "2024-07", summary, "a.csv: `reporter check` says why.")
     text = site.visitor("viewer").open("/?lang=id").text
     assert "Edisi Juli 2024 terlambat. Menunggu angka apa pun. Data berakhir pada Mei 2024." in text
-    assert "a.csv: Halaman Data" in text and "reporter check" not in text
+    assert "a.csv: Keterangan lengkap" in text and "reporter check" not in text
 
 
 @pytest.mark.parametrize("code", ["en", "id"])
