@@ -57,6 +57,9 @@ def run_all(tasks: Sequence[Task[Result]], progress: Progress = quiet) -> list[R
 
     if (count := min(cores(), len(tasks))) < 2:
         return [started(task).work() for task in tasks]
+    # Memory that is free but still held would be copied as each process came to use it.
+    if give_back := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        give_back(0)
     forking = multiprocessing.get_context("fork")
     processes: dict[Connection, BaseProcess] = {}
     busy: dict[Connection, int] = {}

@@ -130,6 +130,8 @@ def _totals(panels: Panels, sizes: pd.DataFrame, is_open: pd.DataFrame) -> pd.Da
     # A closed bank stays in the base, or what the others took over from it would count as growth.
     panels = {item: panel.where(is_open, 0) for item, panel in panels.items()}
     amounts = [rows(item, panel) for item, panel in panels.items()]
+    if not any(map(len, amounts)):
+        return amounts[0]
     fractions = [
         rows(name, top, np.nansum(bottom.to_numpy(float), axis=1))
         for name, top, bottom in _fractions(panels)
