@@ -55,6 +55,7 @@ class ModelView:
             or model.settings().model_dump()
         )
         self.signals_only = model.role.value in ("forecast", "market")
+        self.bank_ceiling = model.bank_ceiling
         self.restricted = audience.kind != "full"
         self.history = Rows(analysis.system_levels).where(model=model.name, indicator="")
         now = level_in(self.history, self.period)

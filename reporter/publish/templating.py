@@ -1,5 +1,6 @@
 """The sandbox in which templates run, and the words and formats that they are given."""
 
+import re
 import textwrap
 import traceback
 from collections.abc import Callable, Mapping
@@ -72,6 +73,7 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
         "share": cells.share,
         "in_money": cells.in_money,
         "having": _having,
+        "first_sentences": _first_sentences,
         "paragraph": _paragraph,
         "for_each": lambda panel, column: _for_each(panel, column, cells),
         "printed": lambda value, decimals=2: float(as_printed(value, decimals)),
@@ -175,6 +177,16 @@ def _having(rows: Rows, columns: Mapping[str, str] | list[str]) -> dict[str, str
     """The columns that hold a value, with their labels if they have any."""
     labels = columns if isinstance(columns, Mapping) else dict.fromkeys(columns, "")
     return {name: label for name, label in labels.items() if rows.has(name)}
+
+
+def _first_sentences(html: str, room: int) -> str:
+    """As many whole sentences as fit in that many characters, and at least one."""
+    kept, *rest = re.split(r"(?<=\.) ", Markup(html).striptags())
+    for sentence in rest:
+        if len(kept) + len(sentence) >= room:
+            break
+        kept += f" {sentence}"
+    return kept
 
 
 def _paragraph(text: str) -> Markup:

@@ -123,10 +123,12 @@ class EditionView:
 
     @cached_property
     def featured(self) -> list[str]:
-        """The banks that get a page."""
+        """The banks that get a page: the one that leads page 1, then the large ones there."""
         if self.bank:
             return [self.bank]
-        rows = self.watch.ranked.in_order("bank", self.watch.brief.column("bank"))
+        brief = self.watch.brief
+        first = [*brief.head(1).column("bank"), *brief.where(large=True).column("bank")]
+        rows = self.watch.ranked.in_order("bank", list(dict.fromkeys(first)))
         if not (self.technical or self.overridden("bank.html")):
             rows = rows.where(matters=True)
         return rows.where(on_signals=False).head(self.report["bank_pages"]).column("bank")
