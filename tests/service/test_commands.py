@@ -110,8 +110,10 @@ def test_a_real_edition_is_reproduced_byte_for_byte_from_a_restored_backup(rig, 
 
 
 def test_a_note_makes_the_months_edition_if_it_has_none_and_refuses_an_unknown_bank(
-    rig, reporter, tmp_path
+    rig, reporter, tmp_path, monkeypatch
 ):
+    # The rig's plain renderer stores too little to make a note from.
+    monkeypatch.delitem(sys.modules, "reporter.publish.edition")
     rig.table("banks", "bank,name", [["B12", "Bank Twelve"], ["B13", "Bank Thirteen"]])
     note = tmp_path / "note.pdf"
     reporter("note", "--bank", "B12", "--to", str(note))
