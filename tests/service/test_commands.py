@@ -120,4 +120,4 @@ def test_a_note_makes_the_months_edition_if_it_has_none_and_refuses_an_unknown_b
     assert "Bank Twelve" in PdfReader(note).pages[0].extract_text()
     assert "B99" in reporter("note", "--bank", "B99", "--to", str(note), status=2).err
     reporter("note", "--bank", "B12", "--to", str(tmp_path), status=2)
-    assert [edition.period for edition in rig.editions()] == ["2024-06"]
+    assert list(rig.editions()) == ["2024-06/r1"]
