@@ -15,7 +15,6 @@ CLOSED = N_("The bank has closed or merged.")
 NOT_JUDGED = N_("No model covers the bank any longer.")
 # A bank of this share of the system is listed at any level above normal.
 LARGE_SHARE = 0.05
-_NEWS = (*SILENCES, OVERRIDDEN)
 
 
 def bank_table(inputs: Inputs) -> pd.DataFrame:
@@ -48,7 +47,7 @@ def watchlist(
     """Banks above normal, and banks that went silent or lost their level while listed.
 
     A bank that is guarded on a model's frequent signals alone comes last. ``by_role``, one that is
-    guarded and only vulnerable is listed only if it is large.
+    guarded and only vulnerable is listed only if it is large, or a person has set one of its levels.
     """
     rows = _bank_levels(levels)
     last_month = str(pd.Period(period, "M") - 1)
@@ -57,10 +56,12 @@ def watchlist(
         n for n, model in models.items() if by_role and model.role is Role.VULNERABILITY
     ]
     signals = [name for name, model in models.items() if not model.decides]
+    overridden = levels[levels["note"] == OVERRIDDEN]
+    news = rows["note"].isin(SILENCES)
+    for month, bank in zip(overridden["period"], overridden["bank"], strict=True):
+        news |= (rows["period"] == month) & (rows["bank"] == bank)
     rows = rows.assign(
-        only_vulnerable=(rows["driver"].isin(vulnerability) & ~rows["note"].isin(_NEWS)).astype(
-            float
-        ),
+        only_vulnerable=(rows["driver"].isin(vulnerability) & ~news).astype(float),
         rank=rows["level"].map(RANKS).astype(float),
         silent=rows["note"].isin(SILENCES).astype(float),
     )

@@ -43,8 +43,8 @@ def overall(made, bank="", overrides=()):
     return levels[mine].set_index("period").loc[PERIOD]
 
 
-def listed(made, impacts=()):
-    levels = combined_levels(made, MODELS, PERIOD, ())
+def listed(made, impacts=(), overrides=()):
+    levels = combined_levels(made, MODELS, PERIOD, overrides)
     codes = sorted(set(levels["bank"]) - {""})
     banks = pd.DataFrame({"bank": codes, "share": 0.01, "closed": False})
     banks["systemic"] = banks["bank"] == "large"
@@ -114,6 +114,11 @@ def test_the_watchlist_tells_entries_from_exits():
 def test_a_bank_that_is_only_vulnerable_is_listed_if_it_is_large_or_elevate():
     made = results(fragility={"small": "GGG", "large": "GGG", "weakest": "GGE"})
     assert listed(made).index.tolist() == ["weakest", "large"]
+
+
+def test_a_small_bank_that_a_person_has_raised_is_listed():
+    raised = [Override(PERIOD, "stress_test", "severe", "Its bonds are pledged", "A")]
+    assert listed(results(stress_test={"A": "NNN"}), (), raised).index.tolist() == ["A"]
 
 
 def test_a_failed_model_keeps_a_bank_from_normal():
