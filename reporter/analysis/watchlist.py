@@ -47,7 +47,7 @@ def watchlist(
     """Banks above normal, and banks that went silent or lost their level while listed.
 
     A bank that is guarded on a model's frequent signals alone comes last. ``by_role``, one that is
-    guarded and only vulnerable is listed only if it is large, or a person has set one of its levels.
+    guarded and only vulnerable is listed only if it is large, or has an override.
     """
     rows = _bank_levels(levels)
     last_month = str(pd.Period(period, "M") - 1)
