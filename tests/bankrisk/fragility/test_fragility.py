@@ -103,6 +103,13 @@ def test_a_share_is_judged_on_its_own_fall_beyond_its_peers(path, market, jump, 
     assert found[found["bank"] == "A"]["level"].iloc[-1] == level
 
 
+def test_a_crashed_share_that_stops_trading_still_counts_against_a_sound_return():
+    quoted = prices((100, 10, np.nan))
+    items = {"total_assets": quoted.fillna(0) * 0 + 100, "equity": quoted.fillna(0) * 0 + 10}
+    found = fragility(items, prices=quoted).months.query("bank == 'A'")
+    assert list(found["level"]) == ["normal", "severe", "elevate"]
+
+
 def test_a_return_stands_only_while_none_is_due():
     months = pd.period_range("2024-06", periods=4, freq="M")
     items = {name: rows.reindex(months) for name, rows in one_return(equity=[1]).items()}

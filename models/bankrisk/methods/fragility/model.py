@@ -91,7 +91,13 @@ def fragility(
     stands = on_grid(not_due, "not_due", False)
     values = {name: standing(ratio, stands) for name, ratio in ratios(filed).items()}
     quoted = on_grid(prices, "prices")
-    values["price"] = price_falls(quoted, 12, options.min_peers)
+    falls = price_falls(quoted, 12, options.min_peers)
+    # A share that has crashed and then stops trading must not leave an old return to look sound.
+    last_fall = falls.ffill(limit=12)
+    has_return = np.any([ratio.notna() for ratio in values.values()], axis=0)
+    values["price"] = falls.fillna(
+        last_fall.where(last_fall >= options.price_limit).where(has_return)
+    )
     values = {name: frame for name, frame in values.items() if frame.notna().any(axis=None)}
     if not values:
         raise NotEstimableError("the data allow no sign of fragility")
