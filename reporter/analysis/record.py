@@ -84,7 +84,9 @@ def _places(column: pd.Series, among: pd.Index) -> np.ndarray:
 def _samples(overall: pd.DataFrame, events: pd.DataFrame, inputs: Inputs) -> Sequence[_Sample]:
     """A return has deposits above zero. Where a bank never gives deposits, a level will do."""
     judged, month = overall > NO_DATA, inputs.months.asi8
-    deposits = inputs.as_filed("deposits").reindex(columns=overall.columns)
+    # A return that was set aside counts too, or frozen banks would drop out of the record.
+    deposits = inputs.as_filed("deposits").ffill().where(inputs.filed)
+    deposits = deposits.reindex(columns=overall.columns)
     filed = np.where(deposits.notna().any().to_numpy(), deposits > 0, judged)
     calm, counted = filed.copy(), []
     places = overall.columns.get_indexer(pd.Index(events["bank"]))
