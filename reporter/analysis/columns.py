@@ -20,7 +20,7 @@ class Format:
 
     @property
     def percent(self) -> bool:
-        return self.kind in ("percent", "chance", "change")
+        return self.kind in ("percent", "chance", "change", "ratio")
 
     @property
     def numeric(self) -> bool:
@@ -38,6 +38,8 @@ def percent(decimals: int) -> Format:
 
 NUMBER, PERCENT, COUNT, AMOUNT = number(2), percent(1), Format("count"), Format("amount")
 CHANCE = Format("chance", 1)
+RATIO = Format("ratio", 1)
+"""A fraction whose base may be next to nothing."""
 MIXED = Format("mixed", 2)
 """Numbers of several units in one column: each takes the decimals that suit its size."""
 TEXT, FLAG, MONTH, DAY = Format("text"), Format("flag"), Format("month"), Format("day")

@@ -60,7 +60,7 @@ def _before_any_command(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """A monthly bank-liquidity bulletin and heatmap, from five models."""
+    """A monthly bank-liquidity bulletin and heatmap, from six models."""
     # --workspace may stand before the command or after it.
     context.default_map = {str(context.invoked_subcommand): {"workspace": workspace}}
 

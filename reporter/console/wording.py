@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Callable, Hashable, Mapping
 from functools import cache
 from typing import Any, get_args
@@ -42,6 +43,7 @@ ACTIONS = (
 )
 SUPERSEDED = N_("Superseded.")
 """The ledger's detail for a delivery that a later revision cancelled."""
+_OVERRIDE = re.compile(r"(\w+) for (?:the system|bank (.+?))(?:: (\w+))?")
 A_YEAR = dt.timedelta(days=365)
 language_of = cache(Language)
 
@@ -67,6 +69,7 @@ def install(app: Flask) -> None:
         "t": _spoken("gettext"),
         "say": jinja2.pass_context(lambda _, said: in_browser(g.language, said)),
         "recorded": jinja2.pass_context(lambda _, text: translated(g.language, text)),
+        "detail_of": _detail_of,
         "time": _local_time,
         "title_of": _title_of,
     }
@@ -98,6 +101,17 @@ def _models(page: Context) -> Mapping[str, Model]:
 def _title_of(page: Context, name: str) -> str:
     model, language = _models(page).get(name), _language()
     return language.gettext(OVERALL_TITLE if name == OVERALL else model.title if model else name)
+
+
+@jinja2.pass_context
+def _detail_of(page: Context, detail: str, action: str) -> str:
+    """An action's detail in the ledger, with an override's model and level in words."""
+    found = action in ("overrode", "removed override") and _OVERRIDE.fullmatch(detail)
+    if not found:
+        return translated(_language(), detail)
+    model, bank, level = found.groups()
+    subject = f"{_title_of(page, model)}, {bank or _language().gettext(N_('System'))}"
+    return f"{subject}: {_language().level(level)}" if level in LEVELS else subject
 
 
 @jinja2.pass_context

@@ -38,6 +38,8 @@ class Cells:
                 return language.number(value, 0 if size >= 1000 else 4 if 0 < size < 0.1 else 2)
             case "percent":
                 return language.percent(value, how.decimals)
+            case "ratio":
+                return self.ratio(value)
             case "change":
                 return self.ratio(value, signed=True)
             case "chance":
@@ -140,7 +142,7 @@ class Cells:
                 continue
             for name, column in self.columns(rows, [entry]):
                 kind = column.format.kind
-                if kind in ("chance", "change", "mixed", "label") or column.format.suffix:
+                if kind in ("chance", "change", "ratio", "mixed", "label") or column.format.suffix:
                     rows, kind = self._as_text(rows, name, column), "text"
                 columns.append((name, column.label, kind, column.format.decimals))
         return rows, columns

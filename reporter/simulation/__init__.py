@@ -1,4 +1,4 @@
-"""A seeded, simulated banking system that feeds all five models, for the demo and the tests."""
+"""A seeded, simulated banking system that feeds every model, for the demo and the tests."""
 
 import numpy as np
 import pandas as pd

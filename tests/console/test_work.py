@@ -144,6 +144,7 @@ def test_a_revision_that_lacks_an_override_is_not_approved_unawares(site):
     level = analyst.open(f"/editions/{PERIOD}/r2/levels/{PERIOD}/payment_index").text
     assert "analyst set this level; the computed one is normal . Reason: Outage" in level
     assert ">E*</a>" in analyst.open("/").html
+    assert "Payment system, System: elevate" in analyst.open(f"/editions/{PERIOD}/r2").text
     approver.submit(approver.open(REVIEW), "/approve")
     assert editions(site) == {"2024-06/r1": "superseded", "2024-06/r2": "approved"}
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from reporter.analysis.columns import CODE, COUNT, PERCENT, Column, Table, number, shared
+from reporter.analysis.columns import CODE, COUNT, PERCENT, RATIO, Column, Table, number, shared
 from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, across_banks
 from reporter.messages import N_
 
@@ -47,7 +47,7 @@ TABLES = (
         shared("bank")
         | {
             "sign": Column(N_("Sign of weakness"), CODE, ALWAYS, SIGNS),
-            "value": Column(N_("This bank"), PERCENT, ALWAYS),
+            "value": Column(N_("This bank"), RATIO, ALWAYS),
             "median": Column(N_("Median"), PERCENT, _hides_its_bank),
             "points": Column(N_("Points"), number(1), ALWAYS),
             "banks": _BANKS,
@@ -63,7 +63,7 @@ TABLES = (
             "place": Column(N_("Place, weakest first"), COUNT, ALWAYS),
             "rule": Column(N_("Rule"), CODE, ALWAYS, RULE_NOTES),
         }
-        | {sign: Column(label, PERCENT, ALWAYS) for sign, label in SIGNS.items()}
+        | {sign: Column(label, RATIO, ALWAYS) for sign, label in SIGNS.items()}
         | {
             # Each follows its sign. A median may rest on a few banks, and they are not counted.
             "*_median": Column(N_("Median"), PERCENT, NEVER),

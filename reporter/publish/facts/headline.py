@@ -72,9 +72,11 @@ def ceilings(analysis: Analysis) -> Ceilings:
         return {level: names for level, names in found.items() if names}
 
     models = analysis.models.values()
+    of_banks = set(analysis.levels.loc[analysis.levels["bank"] != "", "model"].unique())
+    judging = [model for model in models if model.bank_measure or model.name in of_banks]
     return Ceilings(
         by_level({model.name: model.overall_ceiling for model in models}),
-        by_level({model.name: model.bank_ceiling for model in models if model.bank_measure}),
+        by_level({model.name: model.bank_ceiling for model in judging}),
     )
 
 

@@ -28,6 +28,14 @@ def test_each_level_names_its_signs_with_the_median(weak, audience, language, sn
     assert section_text(copy) == snapshot
 
 
+def test_a_ratio_on_next_to_no_base_is_not_meaningful():
+    copy = copy_with(MODEL, dataset(), Settings(), "2024-06", "bank:BANK0")
+    copy.analysis.results["fragility"].tables["fragility_signs"]["value"] = 2141.906
+    text = section_text(copy)
+    assert "not meaningful" in text
+    assert "214,190" not in text
+
+
 def test_the_rules_are_stated(snapshot):
     assert section_text(copy_with(MODEL, dataset(), Settings(), "2024-06"), ["rules"]) == snapshot
 
