@@ -302,5 +302,8 @@ def test_a_silent_systemic_bank_bars_normal_and_is_named_only_to_those_who_may_k
 def test_a_file_with_a_heading_and_no_rows_is_a_warning(tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data/payment_components.csv").write_text("date,liquidity,interbank\n")
+    # A new workspace has nothing but blank sheets.
+    assert load_dataset(Workspace(tmp_path), Settings()).faults == ()
+    (tmp_path / "data/macro.csv").write_text("date,inflation\n2024-06,3.1\n")
     (fault,) = load_dataset(Workspace(tmp_path), Settings()).faults
     assert (fault.severity, fault.kind, fault.table) == ("warning", "no_rows", "payment_components")
