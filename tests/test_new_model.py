@@ -56,8 +56,9 @@ MACHINES = Model(
 
 
 @pytest.fixture(scope="module")
-def workspace(tmp_path_factory):
+def workspace(tmp_path_factory, request):
     add_model(MACHINES)
+    request.addfinalizer(lambda: remove_model("machines"))
     workspace = start_workspace(tmp_path_factory.mktemp("machines") / "workspace")
     recipients = [{"email": "press@example.org", "audience": "anonymous"}]
     configure(workspace, machines={"limit": 40}, recipients=recipients)
@@ -65,8 +66,7 @@ def workspace(tmp_path_factory):
     (workspace.templates / "bulletin/models/machines.html").write_text(TEMPLATE)
     add_users(workspace)
     making.run(Service(workspace).context("scheduler"))
-    yield workspace
-    remove_model("machines")
+    return workspace
 
 
 def test_its_settings_are_checked(workspace):

@@ -119,9 +119,7 @@ def test_a_correction_goes_from_upload_to_mailbox_across_a_restart(
 
     (mail,) = mailbox.to(BOARD)
     bulletin = next(content for name, content in mail.attachments.items() if name.endswith(".pdf"))
-    assert (
-        "Liquidity risk rose to severe" in PdfReader(io.BytesIO(bulletin)).pages[0].extract_text()
-    )
+    assert "Liquidity risk is severe" in PdfReader(io.BytesIO(bulletin)).pages[0].extract_text()
     _, revised = list_editions(context.ledger)
     assert (revised.state, revised.made_by, revised.approved_by) == ("sent", "analyst", "approver")
     assert all(url.startswith(address) for url in asked) and not faults

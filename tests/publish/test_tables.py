@@ -26,7 +26,7 @@ def test_the_fixed_tables_have_their_columns_when_their_model_did_not_run(tmp_pa
     assert read(tmp_path / "stress_test.csv")[0][-2:] == ["net", "shortfall"]
     header, *rows = read(tmp_path / "levels.csv")
     assert header[:7] == ["period", "model", "bank", "indicator", "value", "level", "note"]
-    assert ["2024-06", "toy", "008", "", repr(1 + 237 / 7), "normal", "", "", "normal"] in rows
+    assert ["2024-06", "toy", "008", "", repr(1 + 237 / 7), "normal", "", "", "normal", ""] in rows
 
 
 def test_simulated_tables_end_in_a_mark_and_are_otherwise_the_same(tmp_path):

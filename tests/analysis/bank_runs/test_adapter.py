@@ -104,6 +104,7 @@ def test_the_register_supplies_mergers_and_systemic_banks():
     deposits["A"] /= 1000
     deposits["B"] /= 1000
     deposits.loc["2015-12", "A"] = 0.85 * deposits.loc["2015-11", ["A", "B"]].sum()
+    deposits.loc["2015-12", "B"] = np.nan
     banks = pd.DataFrame(
         {
             "bank": ["A", "B", "C"],

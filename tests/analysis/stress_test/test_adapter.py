@@ -239,6 +239,9 @@ def test_the_register_says_who_is_closed_systemic_and_in_which_group(run, tables
     banks.loc[banks["bank"] == "SB06", "closed"] = pd.Timestamp("2024-05-31")
     banks["systemic"], banks["group"] = banks["bank"] == "SB04", "One"
     positions = positions[(positions["bank"] != "SB05") | (positions["date"] > "2024")]
+    # A bank that went on filing returns would count as open.
+    returns = tables["balance_sheets"].query("bank != 'SB06' or date < '2024-05-01'")
+    tables = tables | {"balance_sheets": returns}
     result = run(tables | {"banks": banks, "positions": positions})
     assert "SB06" not in set(result.tables["stress_test"]["bank"])
     assert result.levels.query("bank == 'SB06'")["period"].max() == "2024-04"
