@@ -66,6 +66,8 @@ class StressTestSettings(ModelSection, StressTestParameters):
     `counterparty` or name. Funding with none of them takes 100."""
     collateral_haircut: Percent = 50.0
     """The percent that the central bank would take off the loans that a bank pledges to it."""
+    basel_caps: bool = True
+    """The Basel yardstick keeps to Basel's classes and caps, and to banks whose data give them."""
     contagion: bool = True
     """Second round: loans between named banks are called in, and go unpaid. If not, all borrowers
     lose the same share of their interbank funding, and every loan is repaid."""

@@ -88,8 +88,13 @@ def test_a_log_takes_over_when_reported_figures_end_and_is_never_spliced_to_them
     assert now(result)["index"] == now(run(log))["index"]
 
 
+# Constant components would be set aside as frozen.
+AS_GIVEN = {"set_aside": False}
+
+
 def test_given_components_win_in_their_months(system):
-    result = run({**system.tables, "payment_components": components("2024-01", "2024-05-31")})
+    given = components("2024-01", "2024-05-31")
+    result = run({**system.tables, "payment_components": given}, data=AS_GIVEN)
     table = result.tables["payment_index"]
     assert table["source"].tolist()[-7:] == ["figures", *["components"] * 5, "figures"]
     assert table["index"].iloc[-2] == pytest.approx(0.2)
@@ -166,7 +171,9 @@ def test_the_record_counts_misses_and_false_alarms():
     events = pd.DataFrame(
         {"date": starts, "name": ["seen", "missed", "own"], "bank": ["", "", "A"]}
     )
-    record = run({"payment_components": parts, "events": events}, "2021-12").facts["record"]
+    record = run({"payment_components": parts, "events": events}, "2021-12", data=AS_GIVEN).facts[
+        "record"
+    ]
     assert record == {"events": 2, "caught": 1, "calm_months": 15, "calm_raised": 1, "calm_high": 1}
 
 

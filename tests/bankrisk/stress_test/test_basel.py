@@ -27,7 +27,7 @@ SCENARIOS = [
 
 def run(instruments=INSTRUMENTS, frames=None, **amounts):
     holdings = {("A", name, "IDR"): amount for name, amount in ({"firms": 500} | amounts).items()}
-    return one_month(holdings, instruments, frames, scenarios=SCENARIOS)
+    return one_month(holdings, instruments, frames, scenarios=SCENARIOS, basel_caps=True)
 
 
 @pytest.mark.parametrize(

@@ -147,8 +147,6 @@ class StressTestParameters(Options):
     """How often bonds that are repriced by present value pay their coupon."""
     fire_sale_yield: Annotated[float, Ge(0)] = 10
     """Second round: basis points added to yields for each 1% of the banks' bonds that is sold."""
-    basel_caps: bool = True
-    """The Basel yardstick keeps to Basel's classes and caps, and to banks whose data give them."""
     material: Share = 0.05
     """The share of a bank's funding from which a currency, or a gap in its return, counts."""
     cover_thresholds: Annotated[Triple, AfterValidator(_falling)] = (1.2, 1.0, 0.8)
@@ -172,6 +170,8 @@ class StressTestOptions(StressTestParameters):
 
     scenarios: Sequence[InstanceOf[StressScenario]] = STANDARD_SCENARIOS
     """By default ``idiosyncratic``, ``market_wide`` and ``macro``, and Basel as a yardstick."""
+    basel_caps: bool = False
+    """The Basel yardstick keeps to Basel's classes and caps, and to banks whose data give them."""
     contagion: bool = False
     """With no ``exposures`` or ``interbank``, estimate the links from the interbank instruments."""
 
