@@ -12,6 +12,7 @@ LEAST_ROLE = {
         assets.styles assets.script assets.font now.show now.level editions.index editions.show
         editions.levels editions.output editions.source compare.show jobs.show review.latest
         review.show data.show daily.show daily.chart daily.network banks.index banks.show
+        banks.model_chart
         banks.chart api.editions api.edition api.file api.job login.leave data.blank now.chart
         exports.edition exports.note""",
     "analyst": """

@@ -7,6 +7,7 @@ import sys
 import pytest
 from pypdf import PdfReader
 
+from reporter.publish import edition as real_renderer
 from reporter.service import signoff
 from tests.service.rig import BOARD, SEVERE
 
@@ -113,7 +114,7 @@ def test_a_note_makes_the_months_edition_if_it_has_none_and_refuses_an_unknown_b
     rig, reporter, tmp_path, monkeypatch
 ):
     # The rig's plain renderer stores too little to make a note from.
-    monkeypatch.delitem(sys.modules, "reporter.publish.edition")
+    monkeypatch.setitem(sys.modules, "reporter.publish.edition", real_renderer)
     rig.table("banks", "bank,name", [["B12", "Bank Twelve"], ["B13", "Bank Thirteen"]])
     note = tmp_path / "note.pdf"
     reporter("note", "--bank", "B12", "--to", str(note))

@@ -1,6 +1,7 @@
 """Banks: all of them this month, and one bank's history across the models."""
 
-from flask import Blueprint, Response, abort, render_template, request
+from flask import Blueprint, Response, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
 
 from reporter.analysis.key_figures import AMOUNTS
 from reporter.analysis.overall import OVERALL
@@ -78,6 +79,14 @@ def chart(name: str) -> Response:
     edition, code = _bank(name)
     lines = Lines(_deposits(edition, code), "period", {"value": ""})
     return picture(edition, ("deposits", code), lambda: lines, 110, 48)
+
+
+@routes.get("/editions/<edition:name>/bank/<model>.svg")
+@needs(VIEWER)
+def model_chart(name: str, model: str) -> ResponseReturnValue:
+    """A released address, which others' pages may hold."""
+    edition, code = _bank(name)
+    return redirect(url_for("now.chart", name=name, period=edition.period, model=model, bank=code))
 
 
 def _bank(name: str) -> tuple[StoredEdition, str]:

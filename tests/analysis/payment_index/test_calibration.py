@@ -14,7 +14,9 @@ PARTS = ["liquidity", "interbank", "interconnectedness"]
 
 
 def proposed(tables, period="2024-12"):
-    proposal = propose(Inputs(Dataset(tables), Settings(), period))
+    # Constant components would be set aside as frozen.
+    settings = Settings(data={"set_aside": False})
+    proposal = propose(Inputs(Dataset(tables), settings, period))
     json.dumps(proposal.figures, allow_nan=False)
     values = {each.key[0]: each.value for each in proposal.settings if each.value is not None}
     Settings(payment_index=values)
