@@ -15,7 +15,7 @@ def scenarios(toml="", sheet=()):
 
 def test_the_settings_and_the_library_have_the_same_defaults():
     # The library estimates links between banks only when asked, as its callers have relied on.
-    standard = StressTestOptions(contagion=True)
+    standard = StressTestOptions(basel_caps=True, contagion=True)
     assert (
         options_like(
             StressTestOptions, parse_settings("").stress_test, scenarios=standard.scenarios
