@@ -14,6 +14,7 @@ from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.bulletin import bulletin_html
 from reporter.publish.charts import Reader
 
+TEXT_SIZE = 9.5
 _INHERITED = ("color", "font-size", "font-weight", "font-style", "text-align", "text-transform")
 _DEFAULTS = "b, strong, th { font-weight: bold } i, em { font-style: italic }"
 # Spaces, and the characters that XML cannot hold.
@@ -47,6 +48,16 @@ class Node:
     @property
     def text(self) -> str:
         return _SPACE.sub(" ", "".join(self._texts())).strip()
+
+    @property
+    def bold(self) -> bool:
+        return self.style.get("font-weight") in ("bold", "600", "700")
+
+    @property
+    def size(self) -> float:
+        """In points. Large figures shrink, since they fit their boxes only in the PDF's font."""
+        size = self.points("font-size") or TEXT_SIZE
+        return round(2 * min(size, 0.4 * size + 6.5)) / 2
 
     def _texts(self) -> Iterator[str]:
         for child in self.children:

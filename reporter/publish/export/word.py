@@ -3,7 +3,7 @@
 import datetime as dt
 import io
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from urllib.parse import unquote
 
@@ -19,23 +19,22 @@ from docx.text.paragraph import Paragraph
 from PIL import Image, ImageOps
 
 from reporter.publish.charts.canvas import PAGE_WIDTH
-from reporter.publish.export.html import Bulletin, Node
+from reporter.publish.export.html import TEXT_SIZE, Bulletin, Node
+from reporter.publish.export.table_layout import PADDING, cell_grid, column_widths
 from reporter.publish.theme import RULE
 
-_FONT, _SIZE = "Calibri", 9.5
+_FONT = "Calibri"
 _TEXT_WIDTH = Mm(PAGE_WIDTH).pt
 _HEADINGS = {"h1": "Title"} | {f"h{n}": f"Heading {n - 1}" for n in range(2, 7)}
 _INLINE = frozenset({"a", "abbr", "b", "code", "em", "i", "small", "span", "strong", "sub", "sup"})
 # The contents give the PDF's page numbers; Word finds its way by the headings.
 _UNPRINTED = frozenset({"head", "nav", "script", "style"})
 _ALIGNED = {"right": WD_ALIGN_PARAGRAPH.RIGHT, "center": WD_ALIGN_PARAGRAPH.CENTER}
-_PADDING = 2.0
-"""On each side of a cell, in points, as are all lengths here."""
 
 
 @dataclass
 class _Place:
-    """Where blocks are being added."""
+    """Where blocks are being added. Lengths are in points."""
 
     parent: Document | _Cell
     width: float
@@ -71,7 +70,7 @@ def _blank(bulletin: Bulletin) -> Document:
     for language in document.styles.element.iter(qn("w:lang")):
         language.set(qn("w:val"), {"en": "en-GB", "id": "id-ID"}[copy.language.code])
     normal = document.styles["Normal"]
-    normal.font.name, normal.font.size = _FONT, Pt(_SIZE)
+    normal.font.name, normal.font.size = _FONT, Pt(TEXT_SIZE)
     normal.paragraph_format.space_after, normal.paragraph_format.line_spacing = Pt(4), 1
     caption = document.styles["Caption"].paragraph_format
     caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(8), Pt(2)
@@ -166,7 +165,7 @@ class _Writer:
         place.spaced = text.endswith(" ")
         if place.style in _HEADINGS.values() and not shade:
             return
-        if style.get("font-weight") in ("bold", "600", "700"):
+        if node.bold:
             run.bold = True
         if style.get("font-style") == "italic":
             run.italic = True
@@ -174,9 +173,8 @@ class _Writer:
             run.font.all_caps = True
         if colour := node.colour("color"):
             run.font.color.rgb = RGBColor.from_string(colour)
-        if (size := node.points("font-size")) and size != _SIZE:
-            # Large figures fit their boxes only in the PDF's narrow font.
-            run.font.size = Pt(round(2 * min(size, 0.4 * size + 6.5)) / 2)
+        if node.size != TEXT_SIZE:
+            run.font.size = Pt(node.size)
         if shade:
             _shade(run._r.get_or_add_rPr(), shade)
 
@@ -204,14 +202,14 @@ class _Writer:
             self.add(caption, place)
         sections = node.within("thead", "tbody", "tfoot")
         rows = [(part, row) for part in sections for row in part.within("tr")]
-        grid = _grid([row for _, row in rows])
+        grid = cell_grid([row for _, row in rows])
         if not any(grid):
             return
-        widths = _widths(node, grid, min(node.points("width") or place.width, place.width))
+        widths = column_widths(node, grid, min(node.points("width") or place.width, place.width))
         table = place.parent.add_table(len(rows), len(widths))
         table.autofit = False
         ruled = any("border-bottom" in cell.style for line in grid for cell, _, _ in line)
-        _look(table._tbl.tblPr, ruled, _PADDING if ruled or min(widths) > 30 else 0)
+        _look(table._tbl.tblPr, ruled, PADDING if ruled or min(widths) > 30 else 0)
         for column, width in zip(table.columns, widths, strict=True):
             column.width = Pt(width)
         for (part, source), line, row in zip(rows, grid, table.rows, strict=True):
@@ -234,7 +232,7 @@ class _Writer:
         if shade:
             _shade(cell._tc.get_or_add_tcPr(), shade)
         blank = cell.paragraphs[0]._p
-        self._contents(node, _Place(cell, width - 2 * _PADDING))
+        self._contents(node, _Place(cell, width - 2 * PADDING))
         blank.style = "TableText"
         if len(cell.paragraphs) > 1:
             cell._tc.remove(blank)
@@ -244,63 +242,6 @@ def _style(node: Node) -> str:
     if node.tag in ("figcaption", "caption") or "caption" in node.classes:
         return "Caption"
     return {**_HEADINGS, "ul": "List Bullet", "ol": "List"}.get(node.tag, "")
-
-
-Line = list[tuple[Node, int, int]]
-"""A row's cells, each with its first column and the number that it spans."""
-
-
-def _grid(rows: Sequence[Node]) -> list[Line]:
-    """Under a cell that spans rows, the cells stay empty."""
-
-    def span(cell: Node, name: str) -> int:
-        return max(int(n), 1) if (n := cell.attributes.get(name, "")).isdecimal() else 1
-
-    lines: list[Line] = []
-    taken: set[tuple[int, int]] = set()
-    for number, row in enumerate(rows):
-        lines.append([])
-        column = 0
-        for cell in row.within("td", "th"):
-            while (number, column) in taken:
-                column += 1
-            across, down = span(cell, "colspan"), span(cell, "rowspan")
-            if "years" in row.classes and lines[-1] and not cell.text:
-                # In the PDF a year runs on over the empty cells beside it.
-                year, first, count = lines[-1].pop()
-                lines[-1].append((year, first, count + 1))
-            else:
-                lines[-1].append((cell, column, across))
-            taken |= {(number + y, column + x) for y in range(down) for x in range(across)}
-    return lines
-
-
-def _widths(table: Node, grid: Sequence[Line], whole: float) -> list[float]:
-    """Room for each column's longest word; the rest goes where lines would wrap most."""
-    count = max(first + span for line in grid for _, first, span in line)
-    even = table.style.get("table-layout") == "fixed"
-    least, most, stated = [1.0] * count, [2.0] * count, dict[int, float]()
-    for cell, column, span in (each for line in grid for each in line):
-        if span == 1 and even and (width := cell.points("width")):
-            stated.setdefault(column, width)
-        elif span == 1 and not even:
-            letter = 0.58 * (cell.points("font-size") or _SIZE)
-            inner = sum(box.points("width") or 0 for box in (cell, *cell.within("table")))
-            word = inner or letter * (0.5 + max(map(len, cell.text.split(" "))))
-            least[column] = max(least[column], word + 3 * _PADDING)
-            heads = cell.tag == "th" and cell.attributes.get("scope") != "row"
-            line = (inner or letter * len(cell.text)) + 3 * _PADDING
-            most[column] = max(most[column], least[column] + 1, line * (not heads))
-    free = [column for column in range(count) if column not in stated]
-    spare = whole - sum(stated.values()) - sum(least[column] for column in free)
-    wanted = sum(most[column] - least[column] for column in free)
-    given = max(min(spare, wanted), 0)
-    widths = [
-        stated.get(n)
-        or least[n] + given * (most[n] - least[n]) / wanted + max(spare - given, 0) / len(free)
-        for n in range(count)
-    ]
-    return [width * whole / sum(widths) for width in widths]
 
 
 def _look(properties: BaseOxmlElement, ruled: bool, padding: float) -> None:
