@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 
 from reporter.analysis.columns import COUNT, Column, Format
@@ -12,6 +14,7 @@ from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Rows, declared_column
 from reporter.language import BLANK, Language
 from reporter.messages import N_
+from reporter.publish.charts.canvas import plain
 from reporter.settings.data import DataSettings
 
 _UNITS = ("", N_("thousand"), N_("million"), N_("billion"), N_("trillion"))
@@ -95,6 +98,26 @@ class Cells:
         factor, unit = self._unit_for(max(sizes, default=0))
         words = f"{self.data.currency} {self.language.gettext(unit)}".strip()
         return replace(panel, rows=panel.rows.scaled(factor, *panel.series), unit=words)
+
+    def described(self, panels: Sequence[Any]) -> str:
+        """For a reader who cannot see a chart: where each series over time starts and ends."""
+        sentences = []
+        for panel in (panel for panel in panels if not panel.empty):
+            heading = ", ".join(plain(words) for words in (panel.title, panel.unit) if words)
+            over_time = getattr(panel, "series", ()) and panel.x in ("period", "date")
+            figures = islice(panel.figures(), len(panel.series)) if over_time else ()
+            courses = "; ".join(filter(None, (self._course(panel, *one) for one in figures)))
+            sentences.append(": ".join(filter(None, (heading, courses))))
+        return " ".join(f"{sentence}." for sentence in sentences if sentence)
+
+    def _course(self, panel: Any, label: str, dates: Sequence[str], values: np.ndarray) -> str:
+        if not len(known := np.flatnonzero(np.isfinite(values))):
+            return ""
+        write = self.language.percent if panel.percent else self.language.number
+        when = self.language.month if panel.x == "period" else self.language.day
+        first, last = (f"{write(values[at])} ({when(dates[at])})" for at in known[[0, -1]])
+        words = self.language.gettext(N_("from %(first)s to %(last)s"))
+        return f"{plain(label)} {words % {'first': first, 'last': last}}".strip()
 
     def _unit_for(self, value: float) -> tuple[float, str]:
         """Figures of no stated currency or unit are left as they are."""

@@ -15,6 +15,7 @@ class Sentences:
     marks: str = ""
     overall_level: str = ""
     headline: str = ""
+    bank_news: str = ""
     breadth: str = ""
     watchlist: str = ""
     overall_rule: str = ""
@@ -29,6 +30,7 @@ def frame_sentences(sandbox: Environment) -> Sentences:
         marks=say.marks(),
         overall_level=say.overall_level(),
         headline=say.headline(),
+        bank_news=f"{phrase.new_alarms()} {macros(sandbox, 'news').closures()}",
         breadth=say.breadth(),
         watchlist=say.listed(e.watch.urgent, e.watch.on_signals),
         overall_rule=phrase.overall_rule(),

@@ -6,6 +6,8 @@ from functools import cached_property
 import pandas as pd
 
 from bankrisk.levels import LEVELS, RANKS
+from reporter.analysis.declaration import Role
+from reporter.analysis.fragility.view import FragilityView
 from reporter.analysis.outcome import Override
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
@@ -15,7 +17,7 @@ from reporter.intake.faults import digest
 from reporter.messages import N_
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import HEATMAP_MONTHS, Comment
-from reporter.publish.facts.caveats import Caveat, caveats
+from reporter.publish.facts.caveats import INPUT_TABLES, Caveat, caveats, table_title
 from reporter.publish.facts.changes import Change, changes
 from reporter.publish.facts.figures import KeyFigures
 from reporter.publish.facts.headline import Headline, ceilings, drivers, headline, was_sent
@@ -48,6 +50,7 @@ class EditionView:
         self.doubts = analysis.doubts
         self.chief_faults = digest(analysis.faults, per_kind=2)[0]
         self.overrides = [o for o in analysis.overrides if o.period == self.period]
+        self.overridden_banks = [o.bank for o in self.overrides if o.bank]
         self.has_overrides = bool(analysis.overrides)
         self.provisional = analysis.overall.provisional or bool(info.late_tables)
         self.banks, self.groups = Rows(analysis.banks), Rows(analysis.groups)
@@ -159,11 +162,11 @@ class EditionView:
 
     @property
     def to_lend(self) -> Row | None:
-        """The stress test's ``need`` in a month, and its ``banks``; None if withheld or unknown."""
+        """The stress test's ``need`` in a month; None if withheld or unknown."""
         m = self._stress
         if not m or m.level == "no_data" or not m.scenario or m.to_lend["need"] is None:
             return None
-        return m.to_lend | {"banks": m.scenario["banks_short"]}
+        return m.to_lend | {"banks": m.borrowers}
 
     def computed(self, override: Override) -> str:
         """The level that it replaces."""
@@ -211,9 +214,28 @@ class EditionView:
         titles = {
             "model": {model.name: model.title for model in self.models},
             "bank": dict(zip(banks["bank"], banks["name"], strict=True)),
+            "table": {name: f"“{self.table_title(name)}”" for name in INPUT_TABLES},
         }.get(kind, {})
         names = self.since.names(kind, *states) if self.since else []
         return [titles.get(name, name) for name in names]
+
+    def table_title(self, name: str) -> str:
+        return table_title(name, self._copy.language)
+
+    @property
+    def input_tables(self) -> Rows:
+        return self.freshness.with_column("title", lambda row: self.table_title(row["table"]))
+
+    @property
+    def leaves_weak_banks_unlisted(self) -> bool:
+        roles = {self._copy.analysis.models[m.name].role for m in self.ran}
+        return self.by_role and Role.VULNERABILITY in roles
+
+    def stands_on_return(self, row: Row) -> bool:
+        """Whether a bank's level is that of an earlier return, and not of this month's prices."""
+        driver = next(iter(self.raised_by(row["bank"])), None)
+        on_prices = isinstance(driver, FragilityView) and driver.on_prices(row["bank"])
+        return bool(row.get("as_of")) and not on_prices
 
     @cached_property
     def drivers(self) -> dict[str, str]:

@@ -65,6 +65,13 @@ def test_a_table_keeps_its_header_its_spans_and_the_colour_of_each_level():
     assert fills == [LEVEL_COLOURS["severe"], LEVEL_COLOURS["guarded"]]
 
 
+def test_a_column_beside_a_long_text_has_room_for_a_bold_word():
+    row = "<tr><td>{{ badge('guarded') }}<td>" + "word " * 200
+    (table,) = word(f"<table class=data>{row}</table>").tables
+    # As LibreOffice draws it where Calibri is missing, at 8.5 points, and with the cell's margins.
+    assert 40 + 4 < table.columns[0].width.pt < 60
+
+
 def test_a_chart_is_a_described_picture_under_its_numbered_title():
     document = word(CHART * 2 + "<img src=logo.svg alt=Crest>", templates={"logo.svg": b"<svg/>"})
     captions = [p._p for p in document.paragraphs if p.style.name == "Caption"]
@@ -72,7 +79,8 @@ def test_a_chart_is_a_described_picture_under_its_numbered_title():
         "Chart 1 Shares rose",
         "Chart 2 Shares rose",
     ]
-    assert [s._inline.docPr.get("descr") for s in document.inline_shapes] == ["Shares rose"] * 2
+    described = "Shares rose. Share from 16.5% (May 2024) to 17.1% (June 2024)."
+    assert [s._inline.docPr.get("descr") for s in document.inline_shapes] == [described] * 2
     assert document.paragraphs[-1].text == "[Crest]"
 
 
@@ -82,7 +90,7 @@ def test_a_charts_csv_holds_only_what_is_drawn_and_simulated_data_says_so(simula
     png, svg, csv = (files.pop(f"chart-2024-06-en-01.{end}") for end in ("png", "svg", "csv"))
     assert not files
     assert Image.open(io.BytesIO(png)).width > 1300
-    assert b"Shares rose" in svg
+    assert b">Shares rose<" in svg
     assert (b"SIMULATED DATA" in svg) == simulated
     rows = pd.read_csv(io.BytesIO(csv))
     assert list(rows) == ["panel", "unit", "series", "at", "value", *["simulated"] * simulated]

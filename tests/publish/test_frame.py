@@ -6,14 +6,19 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from reporter.analysis.bank_runs.tables import RULE_NOTES
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
+from reporter.analysis.plausibility.doubt import Doubt
+from reporter.analysis.plausibility.wording import OF_BANK
 from reporter.analysis.result import ModelResult, level_rows
 from reporter.analysis.runner import combine
 from reporter.intake.dataset import Dataset
+from reporter.intake.schema import TABLES
 from reporter.messages import Message
 from reporter.publish.bulletin import bulletin_html
 from reporter.publish.edition_info import Gone, LevelChange, SinceTold
+from reporter.publish.facts.caveats import INPUT_TABLES
 from reporter.publish.mail import mail_text
 from reporter.publish.views import EditionView
 from reporter.settings import Settings
@@ -212,3 +217,51 @@ def test_page_one_and_the_mail_show_each_override_of_a_bank_with_its_computed_le
     for text in (words(copy).partition("The banking system")[0], mail_text(copy).decode()):
         assert re.search("Bank Mandiri Taspen: .* normal .*override.* severe", text)
         assert re.search("Citigroup: .* severe .*override.* normal", text)
+
+
+def test_a_table_of_banks_marks_a_level_that_an_override_set():
+    overrides = [Override(PERIOD, "overall", "normal", "Resolved", "12")]
+    text = words(made(toy_analysis(overrides=overrides)))
+    assert "Bank Mandiri Taspen | normal* |" in text
+    assert "Citigroup | normal |" in text
+
+
+def test_small_banks_that_are_newly_guarded_do_not_hide_a_standing_alarm():
+    banks = [(f"S{n}", f"Small {n}", "", 1, "guarded") for n in range(30)]
+    banks += [("OLD", "Old", "", 1, "severe"), ("CALM", "Calm", "", 900, "normal")]
+    analysis = toy_analysis(banks, past=listed_for(20, "OLD", "severe"))
+    analysis.banks["systemic"] = False
+    shown = EditionView(made(analysis)).watch.shown
+    assert len(shown) < 30
+    assert shown.last["bank"] == "OLD"
+
+
+def test_a_large_bank_that_has_closed_keeps_its_place_before_small_ones():
+    banks = [(f"S{n}", f"Small {n}", "", 1, "severe") for n in range(9)]
+    analysis = toy_analysis([*banks, ("BIG", "Big", "", 900, "elevate")])
+    levels, listed = analysis.levels, analysis.watchlist
+    analysis.banks["systemic"] = False
+    levels.loc[levels["bank"] == "BIG", "note"] = RULE_NOTES["closed"]
+    listed["share"] = listed["share"].mask(listed["bank"] == "BIG") / 100
+    assert EditionView(made(analysis)).watch.brief.first["bank"] == "BIG"
+
+
+@pytest.mark.parametrize("audience", ["full", "anonymous"])
+def test_the_closing_of_a_listed_bank_is_news_for_those_who_may_know(audience):
+    analysis = toy_analysis(past=[("2024-05", "008", "severe")])
+    analysis.banks.loc[analysis.banks["bank"] == "008", "closed"] = True
+    copy = made(analysis, audience)
+    front = words(copy).partition("What changed")[0]
+    for text in (front, mail_text(copy).decode(), all_text(opened(copy)["Summary"])):
+        assert ("Zebra Savings, which was on the watchlist" in text) == (audience == "full")
+
+
+def test_a_doubt_about_a_bank_is_said_once_with_its_tables_in_words():
+    def doubt(table):
+        message = Message(OF_BANK["repeated"], {"bank": "C", "table": table, "month": PERIOD}, "C")
+        return Doubt("repeated", table, PERIOD, "C", message)
+
+    analysis = replace(toy_analysis(), doubts=(doubt("balance_sheets"), doubt("prices")))
+    (caveat,) = EditionView(made(analysis)).caveats
+    assert "in “Balance sheets” and “Banks’ share prices” from June 2024" in caveat.text
+    assert set(INPUT_TABLES) == set(TABLES)

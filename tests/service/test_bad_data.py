@@ -159,7 +159,7 @@ def test_a_table_that_has_gone_holds_every_month_until_it_is_retired(unit):
     (unit.data / "payment_components.csv").unlink()
     unit.tick()
     assert (unit.sent(), unit.edition().level) == ({MAY: "normal"}, "no_data")
-    assert "missing from this one: Payment system and the table payment_components" in unit.mail()
+    assert "this one: Payment system and the table “Parts of the payment index”" in unit.mail()
     assert "retire table payment_components" in status(unit.context()).holds["2024-06/r1"][1]
     signoff.approve(unit.context(), JUNE)
     unit.tick("2024-07-22")

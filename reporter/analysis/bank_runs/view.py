@@ -55,7 +55,11 @@ class BankRunsView(ModelView):
         if self.facts["now"]["rule"] == "losing":
             return "losing"
         signals, usual = self.facts["now"]["signals"], self.facts["usual_signals"]
-        if self.level == "no_data" or usual is None or self.facts["now"]["rule"] == "drain":
+        # Quarterly or recent returns give no signals, however much banks lose.
+        other_cause = self.facts["now"]["rule"] == "drain" or (
+            self.facts["now"]["raised"] and not signals
+        )
+        if self.level == "no_data" or usual is None or other_cause:
             return "unknown"
         return "many" if signals > 2 * usual + 1 else "usual" if signals else "none"
 
@@ -82,6 +86,18 @@ class BankRunsView(ModelView):
     @cached_property
     def groups(self) -> Rows:
         return self.table("bank_runs_groups").where(period=self.period).sort("share", reverse=True)
+
+    @property
+    def group_flows(self) -> Rows:
+        """The groups, if it is known where deposits are going; counts only where any is judged."""
+        rows = self.groups
+        if not rows.max("banks"):
+            rows = rows.with_column("banks", lambda _: None).with_column("signals", lambda _: None)
+        return (
+            rows
+            if rows.has("banks") or rows.has("growth") or rows.has("quarter_growth")
+            else Rows()
+        )
 
     @property
     def group_shares(self) -> Grid:

@@ -38,6 +38,18 @@ class FragilityView(ModelView):
         """The weakest first."""
         return self.table("fragility_signs").where(bank=bank)
 
+    def collapsed(self, bank: str) -> bool:
+        return bool(self.flagged.where(bank=bank, rule="collapse"))
+
+    def on_prices(self, bank: str) -> bool:
+        """Whether its share price, and not a return, is the first reason for its level."""
+        return self.collapsed(bank) or self.signs(bank).head(1).column("sign") == ["price"]
+
+    @property
+    def set_by_collapse(self) -> bool:
+        by_share = self.basis({"indicator": "", "bank": "", "value": self.value}).by_thresholds
+        return bool(self.facts["collapses"]) and by_share != self.level
+
     def weak_signs(self, bank: str) -> Rows:
         """Those that earn a point or more; failing that, the weakest."""
         return self.signs(bank).above("points", 0.95) or self.signs(bank).head(1)

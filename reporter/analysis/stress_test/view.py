@@ -56,7 +56,10 @@ class StressTestView(ModelView):
     def scenarios(self) -> Rows:
         rows = self.table("stress_scenarios").above("banks", 0)
         return rows.with_column(
-            "name", lambda row: self.label(row["scenario"]) + ("" if row["sets_level"] else " †")
+            "name",
+            lambda row: (
+                self.label(row["scenario"]) + ("" if row["sets_level"] else "\N{NO-BREAK SPACE}†")
+            ),
         )
 
     @property
@@ -81,6 +84,14 @@ class StressTestView(ModelView):
             for name in ("need", "secured")
         }
 
+    @property
+    def borrowers(self) -> int:
+        """Within a month. A restricted copy has counts by currency only, which cannot be added."""
+        if not self.restricted:
+            return len(self.survivable_runs.above("shortfall", 0))
+        counts = self.lending.where(bucket="1m").above("banks_short", 0).column("banks_short")
+        return int(sum(counts) if len(counts) < 2 else self.facts["banks_short"])
+
     def lending_grid(self, amount: Callable[[float | None], str], words: Mapping[str, str]) -> Grid:
         """For each currency that is needed, a line for each of the columns in ``words``."""
         buckets = self.lending.unique("bucket")
@@ -91,7 +102,7 @@ class StressTestView(ModelView):
                     amount if name != "banks_short" else partial(self._language.number, decimals=0)
                 )
                 figures = self.lending.where(currency=currency).column(name)
-                label = word if currency == "all" else f"{currency}: {word}"
+                label = word if self.facts["currencies"] < 2 else f"{currency}: {word}"
                 lines.append((label, [(write(figure), None) for figure in figures]))
         return [self.label(bucket) for bucket in buckets], lines
 

@@ -58,11 +58,17 @@ def pictures(chart: Chart, title: str = "", notes: Sequence[str] = ()) -> tuple[
 
 
 def _captions(root: Node) -> Iterator[tuple[str, tuple[str, str]]]:
-    """Each picture's description, and the note that shares its ``figure``."""
+    """Each picture's caption without its number, or else its description, and its note."""
     for node in root.walk():
         notes = [note.text for note in node.within("p") if node.tag == "figure"]
+        titles = [
+            caption.text.removeprefix(
+                "".join(n.text for n in caption.walk() if "number" in n.classes)
+            )
+            for caption in node.within("figcaption")
+        ]
         for image in node.within("img"):
-            words = image.attributes.get("alt", ""), " ".join(notes)
+            words = next(iter(titles), image.attributes.get("alt", "")).strip(), " ".join(notes)
             yield image.attributes.get("src", ""), words
 
 

@@ -8,27 +8,47 @@ from reporter.analysis.outcome import Override
 from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.view import ModelView
 from reporter.language import Language
-from reporter.messages import Message
+from reporter.messages import N_, Message, Verbatim
 
 if TYPE_CHECKING:
     from reporter.publish.views import EditionView
+
+INPUT_TABLES = {
+    "banks": N_("Banks’ names and groups"),
+    "balance_sheets": N_("Balance sheets"),
+    "system": N_("Totals of the banking system"),
+    "positions": N_("Banks’ positions by instrument"),
+    "instruments": N_("Instruments and their haircuts"),
+    "scenarios": N_("Stress scenarios"),
+    "exposures": N_("Loans between banks"),
+    "macro": N_("Macro and market series"),
+    "prices": N_("Banks’ share prices"),
+    "payments": N_("Daily payment figures"),
+    "payment_components": N_("Parts of the payment index"),
+    "transactions": N_("Payment log"),
+    "events": N_("Events"),
+}
+
+
+def table_title(name: str, language: Language) -> str:
+    return language.gettext(INPUT_TABLES[name]) if name in INPUT_TABLES else name
 
 
 class Caveat(NamedTuple):
     kind: Literal["doubt", "failed", "no_level", "override", "late", "unread", "paper", "model"]
     about: ModelView | Override | list[str]
-    """A list holds the names of tables, files or models."""
+    """A list holds tables, files or models."""
     text: str = ""
 
 
 def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
-    doubts = [(d, Caveat("doubt", [d.table], language.say(m))) for d, m in _told(e)]
+    doubts = list(_doubts(e, language))
     yield from (caveat for doubt, caveat in doubts if doubt.holds_edition)
     yield from (Caveat("failed", m) for m in e.models if m.status == "failed")
     yield from (Caveat("no_level", m) for m in e.ran if m.level == "no_data")
     yield from (Caveat("override", o) for o in e.overrides)
     if e.late_tables:
-        yield Caveat("late", list(e.late_tables))
+        yield Caveat("late", [table_title(name, language) for name in e.late_tables])
     if unread := sorted({fault.file for fault in e.faults if fault.severity == "error"}):
         yield Caveat("unread", unread)
     yield from (caveat for doubt, caveat in doubts if not doubt.holds_edition)
@@ -40,15 +60,32 @@ def caveats(e: "EditionView", language: Language) -> Iterator[Caveat]:
         if m.provisional and note and not repeated and m.shown == m.level != "no_data":
             yield Caveat("model", m, note)
     for m in e.by_weight:
-        yield from (Caveat("model", m, language.say(caveat)) for caveat in m.caveats)
+        yield from (Caveat("model", m, language.say(_in_words(c, m))) for c in m.caveats)
 
 
-def _told(e: "EditionView") -> Iterator[tuple[Doubt, Message]]:
-    """With banks by name. Where many share a doubt, only the gravest and the reader are named."""
+def _in_words(caveat: Message, m: ModelView) -> Message:
+    """A model lists its items and scenarios by their codes."""
+    if not isinstance(names := caveat.values.get("names"), str):
+        return caveat
+    words = "; ".join(map(m.word, names.split(", ")))
+    return replace(caveat, values={**caveat.values, "names": words})
+
+
+def _doubts(e: "EditionView", language: Language) -> Iterator[tuple[Doubt, Caveat]]:
+    """Where many banks share a doubt, only the gravest and the reader are named.
+
+    What is wrong with a bank in several tables is said once.
+    """
     summed_up = {(doubt.kind, doubt.table) for doubt in e.doubts if not doubt.bank}
-    for doubt in e.doubts:
-        if not doubt.bank:
-            yield doubt, doubt.message
-        elif doubt.holds_edition or e.bank or (doubt.kind, doubt.table) not in summed_up:
-            values = {**doubt.message.values, "bank": e.bank_label(doubt.bank)}
-            yield doubt, replace(doubt.message, values=values)
+    alike: dict[tuple[str, str], list[Doubt]] = {}
+    for d in e.doubts:
+        if not d.bank or d.holds_edition or e.bank or (d.kind, d.table) not in summed_up:
+            but_for_table = replace(d.message, values={**d.message.values, "table": ""})
+            alike.setdefault((d.bank or d.table, str(but_for_table)), []).append(d)
+    for doubts in alike.values():
+        doubt, tables = max(doubts, key=lambda d: d.holds_edition), [d.table for d in doubts]
+        titles = language.joined(f"“{table_title(name, language)}”" for name in tables)
+        values = {**doubt.message.values, "table": Verbatim(titles)}
+        if doubt.bank:
+            values["bank"] = e.bank_label(doubt.bank)
+        yield doubt, Caveat("doubt", tables, language.say(replace(doubt.message, values=values)))

@@ -21,7 +21,9 @@ def changes(m: ModelView, system: Rows) -> Iterator[Change]:
         if now["level"] == before["level"]:
             continue
         if None not in (now["value"], before["value"]):
-            yield Change(m, now, before, "figures")
+            # Where another rule set the level, the model's figure is not the one that moved it.
+            explains = m.basis(now).by_thresholds in (None, now["computed"])
+            yield Change(m, now, before, "figures" if explains else "")
         elif before["level"] == "no_data":
             yield Change(m, now, before, "new")
         else:

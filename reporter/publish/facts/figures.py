@@ -6,7 +6,15 @@ from typing import NamedTuple
 import pandas as pd
 
 from reporter.analysis.columns import Column
-from reporter.analysis.key_figures import COMPARED, FIGURES, FUNDING, KEY_FIGURES, MAIN, SPANS
+from reporter.analysis.key_figures import (
+    COMPARED,
+    FIGURES,
+    FUNDING,
+    KEY_FIGURES,
+    MAIN,
+    RATIOS,
+    SPANS,
+)
 from reporter.analysis.rows import Row, Rows
 
 
@@ -84,6 +92,16 @@ class KeyFigures:
     @cached_property
     def system(self) -> Row:
         return self.latest()
+
+    @property
+    def ratios_cover_fewer(self) -> bool:
+        """Whether a ratio differs from that of the totals, as some banks report only one side."""
+        now = self.system
+        return any(
+            abs(now[name] - now[top] / now[base]) >= 0.005
+            for name, (top, base, _) in RATIOS.items()
+            if base == "deposits" and name in now and top in now and now.get(base)
+        )
 
     @cached_property
     def span(self) -> str:

@@ -5,6 +5,7 @@ from functools import cached_property
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, GUARDED, RANKS, SEVERE
+from reporter.analysis.bank_runs.tables import RULE_NOTES
 from reporter.analysis.overall import NOT_ALL_MODELS, SIGNALS_ALONE
 from reporter.analysis.rows import Row, Rows
 
@@ -33,13 +34,15 @@ class Watchlist:
     @cached_property
     def ranked(self) -> Rows:
         """By what matters, with ``months_at_level``, ``new_alarm`` and ``matters``."""
-        systemic = set(self._banks.where(systemic=True).column("bank"))
+        # A bank that has closed has no share of the system, but the run model knows its size.
+        closures = self._levels.loc[self._levels["note"] == RULE_NOTES["closed"], "bank"]
+        weighty = {*self._banks.where(systemic=True).column("bank"), *closures}
         months, in_alarm = self._months_held(SEVERE), self._months_held(ELEVATE)
         rows = []
         for row in self.listed:
             level, stood = row["level"], months.get(row["bank"], 1)
             alarm = level == "no_data" or RANKS[level] >= ELEVATE
-            large = row["bank"] in systemic or (row["share"] or 0) >= SIZEABLE_SHARE
+            large = row["bank"] in weighty or (row["share"] or 0) >= SIZEABLE_SHARE
             recent = in_alarm.get(row["bank"], 1) <= NEWS_MONTHS
             new = stood == 1 and not row["on_signals"]
             # The first that holds gives the bank its place.
@@ -49,14 +52,18 @@ class Watchlist:
             place = kinds.index(True)
             rank = GUARDED if level == "no_data" else RANKS[level]
             facts = {"months_at_level": stood, "new_alarm": place == 0, "matters": place <= 4}
-            rows.append(
-                ((place, not large, -rank, -(row["share"] or 0)), row | facts | {"large": large})
-            )
+            facts |= {"alarm": alarm, "large": large}
+            rows.append(((place, not large, -rank, -(row["share"] or 0)), row | facts))
         return Rows(row for _, row in sorted(rows, key=lambda pair: pair[0]))
 
     @cached_property
     def new_alarms(self) -> Rows:
         return self.ranked.where(new_alarm=True)
+
+    @cached_property
+    def closed(self) -> Rows:
+        """The banks that have left the list because they closed."""
+        return self.left.where(bank=self._banks.where(closed=True).column("bank"))
 
     @cached_property
     def brief(self) -> Rows:
@@ -71,9 +78,13 @@ class Watchlist:
 
     @cached_property
     def shown(self) -> Rows:
-        """The banks of page 1 come first."""
-        rows = self.ranked.in_order("bank", self.brief.column("bank"))
-        return rows.head(min(self._most_rows, len(self.urgent) + 5))
+        """The banks of page 1, then the rest. A small bank that is guarded displaces no alarm."""
+        first = self.brief.column("bank")
+        rows = self.ranked.in_order("bank", first)
+        first += rows.where(large=True, matters=True).column("bank")
+        kept = sorted(rows, key=lambda row: not (row["alarm"] or row["bank"] in first))
+        room = min(self._most_rows, len(self.urgent) + 5)
+        return rows.where(bank=[row["bank"] for row in kept[:room]])
 
     def _months_held(self, highest: int) -> dict[str, int]:
         """For how many months in a row each bank has had its level or a worse one, or had none.

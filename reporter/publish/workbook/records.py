@@ -19,10 +19,10 @@ _FULL_ONLY = N_("Only the full edition lists these, since they can name banks.")
 
 def data_quality(book: Book, page: Page) -> None:
     make, tables = book.columns, book.analysis.freshness
-    page.begin((20, 22, 22, 14, 14, 16, 46))
+    page.begin((28, 22, 22, 14, 14, 16, 46))
     page.heading(book.say(N_("Input tables")))
     columns = [
-        make.text(N_("Table"), tables["table"]),
+        make.text(N_("Table"), tables["table"], book.view.table_title),
         make.dates(N_("First date"), tables["first"]),
         make.dates(N_("Last date"), tables["last"]),
         make.numbers(N_("Rows"), tables["rows"]),
@@ -125,7 +125,9 @@ def _faults(book: Book, page: Page) -> None:
         faults = faults[: limits.FAULT_ROWS]
     columns = [
         make.words(N_("Outcome"), [SEVERITIES[fault.severity] for fault in faults]),
-        make.text(N_("File"), [fault.file or fault.table for fault in faults], wrap=True),
+        make.text(
+            N_("File"), [f.file or book.view.table_title(f.table) for f in faults], wrap=True
+        ),
         make.text(N_("Place"), [f.place and say(f.place) for f in faults], wrap=True),
         make.dates(N_("Month"), [fault.period for fault in faults], months=True),
         make.text(N_("Fault"), [say(fault.message) for fault in faults], wrap=True),

@@ -82,7 +82,7 @@ def summary(book: Book, page: Page, system: pd.DataFrame, targets: Mapping[str, 
     make, analysis, said = book.columns, book.analysis, book.sentences
     page.begin((22, 28, 17, 17, 12, 12, 14, 44))
     page.heading(plain_text(said.headline))
-    page.paragraph(plain_text(said.breadth))
+    page.paragraph(plain_text(said.bank_news, said.breadth))
     if book.view.provisional:
         page.paragraph(book.say(N_("This edition is provisional.")))
     names = [OVERALL, *analysis.results]
@@ -198,6 +198,7 @@ def _comments(book: Book, page: Page) -> None:
         page.heading(book.say(N_("Analysts’ comments")))
         titles = {"summary": N_("Summary"), "watchlist": N_("Watchlist")}
         sections = [titles.get(c.section) or book.model_title(c.section) for c in comments]
-        texts = [" — ".join(filter(None, (as_text(c.text), c.author))) for c in comments]
+        unit = book.copy.settings.report.institution
+        texts = [" — ".join(filter(None, (as_text(c.text), unit))) for c in comments]
         columns = [book.columns.words("", sections, True), book.columns.text("", texts, wrap=True)]
         page.table(columns, header=False)

@@ -3,6 +3,7 @@
 import pytest
 
 from reporter.analysis.bank_runs.declaration import MODEL
+from reporter.publish.views import EditionView
 from reporter.settings import Settings
 from tests.analysis.bank_runs.test_adapter import dataset_of
 from tests.bankrisk.bank_runs.panels import calm, deposits_from
@@ -37,3 +38,20 @@ def test_the_bulletin_says_what_happened(case, snapshot):
 @pytest.mark.parametrize("method", ["default", "paper"])
 def test_the_bulletin_states_the_rules(method, snapshot):
     assert section_text(copy_of(banks=1, method=method), ["rules"]) == snapshot
+
+
+def test_large_losses_in_quarterly_returns_are_never_worded_as_no_run():
+    deposits = deposits_from(calm(banks=4, sigma=0.003).add_prefix("BANK"))
+    deposits.iloc[-1, 0] *= 0.5
+    dataset = dataset_of(deposits[deposits.index.month % 3 == 0])
+    text = section_text(copy_with(MODEL, dataset, Settings(), "2015-12"), ["finding", "body"])
+    assert "one bank has lost much of its deposits" in text
+    assert "no bank signals" not in text.lower()
+
+
+@pytest.mark.parametrize(("share", "why"), [(0.25, "figures"), (0.001, "")])
+def test_a_change_of_level_quotes_the_share_only_if_that_explains_it(share, why):
+    copy = copy_of(falls=[0.12])
+    levels = copy.analysis.levels
+    levels.loc[(levels["period"] == "2015-12") & (levels["bank"] == ""), "value"] = share
+    assert [change.why for change in EditionView(copy).changes] == [why]

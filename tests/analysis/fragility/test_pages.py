@@ -6,6 +6,7 @@ import pytest
 from reporter.analysis.fragility.declaration import MODEL
 from reporter.analysis.runner import analyse
 from reporter.intake.dataset import Dataset
+from reporter.publish.templating import environment, macros
 from reporter.settings import Settings
 from tests.wording import copy_with, section_text
 
@@ -54,3 +55,13 @@ def test_the_median_of_a_few_banks_is_withheld_from_one_of_them():
 def test_switched_off_it_writes_no_row():
     found = analyse(dataset(), Settings(fragility={"enabled": False}), "2024-06")
     assert "fragility" not in {*found.results, *found.levels["model"]}
+
+
+@pytest.mark.parametrize("collapsed", [False, True])
+def test_a_level_is_dated_by_its_return_unless_this_months_prices_set_it(collapsed):
+    copy = copy_with(MODEL, dataset(), Settings(), "2024-06")
+    if collapsed:
+        copy.analysis.results["fragility"].tables["fragility"]["rule"] = "collapse"
+    row = {"bank": "BANK0", "level": "elevate", "note": "", "as_of": "2024-03"}
+    text = macros(environment(copy), "phrases").why(row)
+    assert ("March 2024" in text, "collapsed" in text) == (not collapsed, collapsed)

@@ -4,6 +4,7 @@ import pytest
 
 from reporter.analysis.stress_test.declaration import MODEL
 from reporter.intake.dataset import Dataset
+from reporter.publish.views import EditionView
 from reporter.settings import parse_settings
 from tests.wording import copy_with, section_text
 
@@ -42,3 +43,12 @@ def test_the_bulletin_says_what_the_stress_test_found(tables, case, snapshot):
 def test_the_bulletin_states_the_rules(tables, method, snapshot):
     copy = copy_of(tables, "2021-01", f'[stress_test]\nmethod = "{method}"')
     assert section_text(copy, ["rules"]) == snapshot
+
+
+def test_a_bank_that_is_short_only_by_rounding_is_not_counted_as_a_borrower(tables):
+    copy = copy_of(tables, "2021-01", RUN)
+    banks = copy.analysis.results["stress_test"].tables["stress_banks"]
+    banks.loc[banks["bank"] == "SB01", ["cover", "shortfall"]] = [1.004, 0.0]
+    view = EditionView(copy)
+    assert view.to_lend["banks"] == view.models[0].facts["banks_short"] - 1
+    assert "So the counts differ." in section_text(copy, ["body"])

@@ -128,6 +128,12 @@ def test_an_override_prints_both_levels_wherever_it_shows():
     assert "before any override" in all_text(book["Toy banks"])
 
 
+def test_a_comment_is_signed_by_the_unit_and_not_by_a_login():
+    info = replace(INFO, comments=(Comment("summary", "We have called them.", "root"),))
+    book = opened(copy_of(toy_analysis(), info=info, report={"institution": "Our Unit"}))
+    assert "We have called them. — Our Unit" in all_text(book["Summary"])
+
+
 def test_every_sheet_is_marked_when_simulated_or_a_what_if_and_only_then():
     what_if = replace(INFO, what_if=True)
     marked = copy_of(toy_analysis(), info=what_if, data={"simulated": True})
