@@ -47,15 +47,23 @@ def cores() -> int:
     return min(allowed, MOST_PROCESSES)
 
 
-def run_all(tasks: Sequence[Task[Result]], progress: Progress = quiet) -> list[Result]:
-    """Tasks start in order, and their results come in order. The first error ends them all."""
+def run_all(
+    tasks: Sequence[Task[Result]],
+    progress: Progress = quiet,
+    meanwhile: Callable[[], object] | None = None,
+) -> list[Result]:
+    """Tasks start in order, and their results come in order. The first error ends them all.
+
+    ``meanwhile`` loads, in this process, what will be needed next. With one core it is left out.
+    """
 
     def started(task: Task[Result]) -> Task[Result]:
         if task.step:
             progress(task.step)
         return task
 
-    if (count := min(cores(), len(tasks))) < 2:
+    count = min(cores(), len(tasks))
+    if min(cores(), len(tasks) + bool(meanwhile)) < 2:
         return [started(task).work() for task in tasks]
     # Memory that is free but still held would be copied as each process came to use it.
     if give_back := getattr(ctypes.CDLL(None), "malloc_trim", None):
@@ -94,6 +102,8 @@ def run_all(tasks: Sequence[Task[Result]], progress: Progress = quiet) -> list[R
             started(task)
             pipe.send(number)
             busy[pipe] = number
+            if meanwhile and number == count - 1:
+                meanwhile()
         while busy:
             # An idle process would keep its memory.
             processes[finished()].kill()

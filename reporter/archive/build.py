@@ -1,13 +1,17 @@
 """From a stored snapshot to a folder of files with its manifest."""
 
+import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 from reporter.analysis.outcome import Analysis
-from reporter.archive.formats import digest
+from reporter.archive.cache import DiskCache
+from reporter.archive.formats import digest, json_digest
 from reporter.archive.frames import frame_bytes
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
 from reporter.archive.manifest import MANIFEST, EditionFiles, Manifest
@@ -21,12 +25,14 @@ from reporter.archive.snapshot import (
 )
 from reporter.archive.store import Store
 from reporter.archive.told import since_told
-from reporter.archive.versions import versions
+from reporter.archive.versions import code_versions, versions
 from reporter.errors import FailedError
 from reporter.messages import N_, Progress
 from reporter.publish.edition_info import HEATMAP_MONTHS, EditionInfo, LevelChange
 from reporter.publish.formats import copy_files
 from reporter.workspace import Workspace
+
+CHARTS_KEPT = 100
 
 
 def build_edition(
@@ -76,7 +82,7 @@ def build_edition(
         inputs={file.file: file.sha256 for file in snapshot.dataset.files},
         templates={name: digest(data) for name, data in snapshot.templates.items()},
         outputs={},
-        versions=versions(),
+        versions=code_versions(),
         corrects=corrects,
         rules=snapshot.rules,
         new_rules=new_rules,
@@ -93,21 +99,28 @@ def build_edition(
     )
     if latest:
         _copy_same_tables(store, latest, manifest, folder)
-    manifest = replace(manifest, outputs=render(snapshot, analysis, manifest, folder, progress))
+    outputs = render(snapshot, analysis, manifest, folder, progress, workspace.cache)
+    manifest = replace(manifest, outputs=outputs, versions=versions())
     (folder / MANIFEST).write_bytes(manifest.to_bytes())
     return manifest
 
 
 def render(
-    snapshot: Snapshot, analysis: Analysis, manifest: Manifest, folder: Path, progress: Progress
+    snapshot: Snapshot,
+    analysis: Analysis,
+    manifest: Manifest,
+    folder: Path,
+    progress: Progress,
+    cache: Path | None = None,
 ) -> dict[str, str]:
-    """Write the files, and return the hash of each."""
+    """Write the files, and return the hash of each. With no ``cache``, every chart is drawn."""
     from reporter.publish.edition import publish
 
     info = edition_info(snapshot, manifest)
     _refuse_shared_folders(snapshot)
     folder.mkdir(parents=True, exist_ok=True)
-    publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress)
+    charts = partial(_kept_chart, DiskCache(cache and cache / "charts", CHARTS_KEPT), manifest)
+    publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress, charts)
     for copy in snapshot.copies:
         for name in copy_files(snapshot.period, *copy).values():
             if not (folder / name).is_file() or not (folder / name).stat().st_size:
@@ -135,12 +148,22 @@ def edition_info(snapshot: Snapshot, manifest: Manifest) -> EditionInfo:
     )
 
 
+def _kept_chart(
+    kept: DiskCache, manifest: Manifest, description: str, draw: Callable[[], bytes]
+) -> bytes:
+    # A workspace's templates can change a chart's words, through their translations.
+    name = json_digest([code_versions(), manifest.templates, description])
+    if (chart := kept.read(name, zlib.decompress)) is None:
+        kept.write(name, zlib.compress(chart := draw()))
+    return chart
+
+
 def _copy_same_tables(store: Store, latest: EditionFiles, now: Manifest, folder: Path) -> None:
     """What is missing or altered there is left to be written anew."""
     with suppress(FailedError):
         then = latest.manifest()
         failed = any(m["status"] == "failed" for one in (then, now) for m in one.models.values())
-        if failed or (then.versions, then.what_if) != (now.versions, now.what_if):
+        if failed or then.what_if != now.what_if or now.versions.items() - then.versions.items():
             return
         if not give_same_tables(store, then.snapshot, now.snapshot):
             return

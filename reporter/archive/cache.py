@@ -1,10 +1,18 @@
-"""A least-recently-used cache that threads can share."""
+"""What is slow to make, kept in memory or in ``state/cache``."""
 
+import logging
 import threading
+import zipfile
+import zlib
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
+from reporter.archive.disk import write_whole
+
+log = logging.getLogger(__name__)
 Value = TypeVar("Value")
 
 
@@ -31,3 +39,34 @@ class Cache:
     def forget(self, key: Hashable) -> None:
         with self._lock:
             self._slots.pop(key, None)
+
+
+@dataclass(frozen=True)
+class DiskCache:
+    """Keeps the latest ``size`` files; with no ``folder``, none."""
+
+    folder: Path | None
+    size: int
+
+    def read(self, name: str, unpack: Callable[[bytes], Value]) -> Value | None:
+        """None if the file is missing, or ``unpack`` finds it damaged."""
+        if self.folder is None:
+            return None
+        try:
+            return unpack((self.folder / name).read_bytes())
+        except FileNotFoundError:
+            return None
+        except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError):
+            log.warning("%s is damaged, so it is made again", self.folder / name)
+            return None
+
+    def write(self, name: str, content: bytes) -> None:
+        if self.folder is None:
+            return
+        write_whole(self.folder / name, content)
+        try:
+            by_age = sorted(self.folder.glob("[!.]*"), key=lambda path: path.stat().st_mtime)
+            for old in by_age[: -self.size]:
+                old.unlink()
+        except (FileNotFoundError, PermissionError):
+            log.debug("Another process is at the cache; it is trimmed next time")

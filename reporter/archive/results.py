@@ -2,15 +2,12 @@
 
 import io
 import json
-import logging
 import zipfile
-import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from functools import cache as once
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import pandas as pd
 
@@ -21,7 +18,7 @@ from reporter.analysis.outcome import Analysis, Overall, Override, standing_over
 from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.plausibility.judgement import with_accepted
 from reporter.analysis.result import ModelResult
-from reporter.archive.disk import write_whole
+from reporter.archive.cache import DiskCache
 from reporter.archive.formats import json_digest
 from reporter.archive.frames import frame_bytes, json_value, read_frame
 from reporter.archive.snapshot import Snapshot, content_of, stored_fault
@@ -31,13 +28,10 @@ from reporter.intake.dataset import SourceFile
 from reporter.messages import N_, Message, Progress, Verbatim, quiet
 from reporter.settings import ANALYSIS_SECTIONS
 
-log = logging.getLogger(__name__)
-
 FORMAT = 1
 _VERBATIM = "as written"
 KEPT = 16
 """Files: one for a run of the models, and one for each set of overrides of it."""
-Kept = TypeVar("Kept")
 Results = Mapping[str, ModelResult]
 
 
@@ -47,7 +41,8 @@ def analyse_snapshot(
     """With no ``cache`` folder, every model runs."""
     dataset, settings, period = snapshot.dataset, snapshot.settings, snapshot.period
     inputs, key = once(lambda: Inputs(dataset, settings, period)), _key(snapshot)
-    results = _read_cached(cache, key, _unpack)
+    kept = DiskCache(cache and cache / "results", KEPT)
+    results = kept.read(f"{key}.zip", _unpack)
     fresh = results is None
     if results is None:
         packed = _pack(runner.run_models(dataset, settings, period, progress, inputs()))
@@ -55,19 +50,19 @@ def analyse_snapshot(
         results = _unpack(packed)
         # A failure may not recur, as when memory ran out.
         if any(result.status == "failed" for result in results.values()):
-            cache = None
-        _write_cached(cache, key, packed)
+            kept = DiskCache(None, 0)
+        kept.write(f"{key}.zip", packed)
         del packed
     unpack = partial(_unpack_analysis, snapshot, results)
     overrides = snapshot.overrides
     while True:
-        name = json_digest([key, repr((overrides, dataset.faults, dataset.files))])
-        if fresh or (analysis := _read_cached(cache, name, unpack)) is None:
+        name = json_digest([key, repr((overrides, dataset.faults, dataset.files))]) + ".zip"
+        if fresh or (analysis := kept.read(name, unpack)) is None:
             progress(N_("Combining the models"))
             packed = _pack_analysis(
                 runner.combine(dataset, settings, period, results, overrides, inputs())
             )
-            _write_cached(cache, name, packed)
+            kept.write(name, packed)
             analysis = unpack(packed)
         if snapshot.told:
             analysis = with_losses(analysis, since_told(analysis, snapshot.told, dataset.tables))
@@ -93,31 +88,6 @@ def _key(snapshot: Snapshot) -> str:
             [settings[section] for section in ANALYSIS_SECTIONS],
         ]
     )
-
-
-def _read_cached(cache: Path | None, key: str, unpack: Callable[[bytes], Kept]) -> Kept | None:
-    if cache is None:
-        return None
-    file = cache / "results" / f"{key}.zip"
-    try:
-        return unpack(file.read_bytes())
-    except FileNotFoundError:
-        return None
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError):
-        log.warning("%s is damaged, so the models run again", file)
-        return None
-
-
-def _write_cached(cache: Path | None, key: str, packed: bytes) -> None:
-    if cache is None:
-        return
-    file = cache / "results" / f"{key}.zip"
-    write_whole(file, packed)
-    try:
-        for old in sorted(file.parent.iterdir(), key=lambda path: path.stat().st_mtime)[:-KEPT]:
-            old.unlink()
-    except (FileNotFoundError, PermissionError):
-        log.debug("Another process is at the cache; it is trimmed next time")
 
 
 def _pack(results: Results) -> bytes:

@@ -28,6 +28,11 @@ _PRINTING = (
 
 @cache
 def versions() -> dict[str, str]:
+    return code_versions() | system_versions()
+
+
+@cache
+def code_versions() -> dict[str, str]:
     """``analysis`` stands for all that can change a number, ``layout`` for the rest of our own."""
     layout = [
         _sources(_PACKAGE / "publish", "*.py"),
@@ -41,7 +46,6 @@ def versions() -> dict[str, str]:
         "layout": json_digest(layout),
         **_machine(),
         **{name: version(name) for name in (*_COMPUTING, *_PRINTING)},
-        **system_versions(),
     }
 
 

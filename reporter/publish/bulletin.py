@@ -4,9 +4,11 @@ import gc
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
+from reporter.analysis.rows import Rows
 from reporter.errors import FailedError
 from reporter.messages import N_
 from reporter.publish import charts
@@ -21,13 +23,10 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def render_bulletin(copy: AudienceCopy) -> bytes:
-    with _one_collection():
-        html, drawn = bulletin_html(copy)
-        return write_pdf(html, {**copy.info.templates, **drawn})
+    return bulletin_from(copy, bulletin_sources(copy))
 
 
 def bulletin_from(copy: AudienceCopy, sources: Mapping[PurePath, bytes]) -> bytes:
-    """The same PDF, from what ``bulletin_sources`` gave."""
     files = {name.as_posix(): content for name, content in sources.items()}
     with _one_collection():
         return write_pdf(files.pop("bulletin.html").decode(), {**copy.info.templates, **files})
@@ -49,7 +48,7 @@ def _one_collection() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
-        gc.collect(1)
+        gc.collect(0)
 
 
 def bulletin_html(
@@ -75,9 +74,19 @@ def bulletin_html(
             return ""
         path = f"charts/{len(drawn) + 1}.svg"
         columns = min(columns or 3, len(panels))
-        drawn[path] = draw(panels, reader, columns, height, PAGE_WIDTH)
+        anew = partial(draw, panels, reader, columns, height, PAGE_WIDTH)
+        if copy.kept_charts:
+            description = [copy.language.code, spans, columns, height, *map(_contents, panels)]
+            drawn[path] = copy.kept_charts(repr(description), anew)
+        else:
+            drawn[path] = anew()
         return path
 
     sandbox = environment(copy)
     sandbox.globals["chart"] = chart
     return _TRAILING_SPACE.sub("", render(sandbox, template)), drawn
+
+
+def _contents(panel: object) -> list[object]:
+    values = [list(value) if isinstance(value, Rows) else value for value in vars(panel).values()]
+    return [type(panel).__name__, *values]

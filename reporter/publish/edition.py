@@ -1,19 +1,21 @@
 """Write an edition's files: each audience's copy, and the result tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
+from typing import Any
 
 from reporter.analysis.outcome import Analysis
 from reporter.audience import FULL
 from reporter.messages import N_, Progress, quiet
 from reporter.parallel import Task, run_all
-from reporter.publish.audience_copy import AudienceCopy
+from reporter.publish.audience_copy import AudienceCopy, KeptCharts
 from reporter.publish.bulletin import bulletin_from, bulletin_sources
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, findings_bytes
 from reporter.publish.formats import FORMATS, copy_files
-from reporter.publish.leaks import LeakSearch
+from reporter.publish.pdf import require_weasyprint
 from reporter.publish.redaction import copy_for
 from reporter.publish.tables import write_tables
 from reporter.settings import Settings
@@ -26,43 +28,56 @@ def publish(
     copies: Sequence[tuple[str, str]],
     folder: Path,
     progress: Progress = quiet,
+    kept_charts: KeptCharts | None = None,
 ) -> None:
     """``copies`` are (audience, language). The same arguments give the same bytes.
 
     A result table or workbook of tables that is in the folder already is kept. A copy that names
     a bank which its audience may not see raises ``FailedError``, and none of its files is written.
     """
-    tasks, wanted = [], dict.fromkeys(copies)
+    pages, full, restricted, wanted = [], [], [], dict.fromkeys(copies)
     for number, (audience, language) in enumerate(wanted, 1):
         names = f"{audience}, {language}" + f"; {number}/{len(wanted)}" * (len(wanted) > 1)
         step = N_("Bulletin and workbook (%(names)s)") % {"names": names}
-        copy = partial(copy_for, audience, language, analysis, info, settings)
-        if audience != FULL:
-            tasks.append(Task(step, partial(_write_restricted, copy, analysis, folder)))
-            continue
-        # Each file by itself, so that even one copy uses every core.
-        made = copy()
-        for name, path in copy_files(analysis.period, audience, language).items():
-            if not (folder / path).exists():
-                tasks.append(Task(step, partial(_write_file, made, name, folder / path)))
-                step = ""
+        redact = partial(copy_for, audience, language, analysis, info, settings)
+        if audience == FULL:
+            full.append(replace(redact(), kept_charts=kept_charts))
+            pages.append(Task(step, partial(bulletin_sources, full[-1])))
+        else:
+            restricted.append(Task(step, partial(_write_restricted, redact, analysis, folder)))
+    # A full copy is made file by file, so that even one uses every core.
     tables = partial(write_tables, analysis, folder / "tables", settings.data.simulated)
-    run_all([*tasks, Task(N_("Result tables"), tables)], progress)
+    first: list[Task[Any]] = [*pages, Task(N_("Result tables"), tables)]
+    files = [
+        Task("", partial(_write_file, copy, name, sources, folder / path))
+        for copy, sources in zip(full, run_all(first, progress, require_weasyprint), strict=False)
+        for name, path in copy_files(analysis.period, FULL, copy.language.code).items()
+        if not (folder / path).exists()
+    ]
+    run_all([*files, *restricted], progress)
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
 
 
-def _write_file(copy: AudienceCopy, output: str, path: Path) -> None:
-    _write(path, FORMATS[output].write(copy))
+def _content(copy: AudienceCopy, output: str, sources: Mapping[PurePath, bytes]) -> bytes:
+    return bulletin_from(copy, sources) if output == "bulletin" else FORMATS[output].write(copy)
+
+
+def _write_file(
+    copy: AudienceCopy, output: str, sources: Mapping[PurePath, bytes], path: Path
+) -> None:
+    _write(path, _content(copy, output, sources))
 
 
 def _write_restricted(redact: Callable[[], AudienceCopy], whole: Analysis, folder: Path) -> None:
+    from reporter.publish.leaks import LeakSearch
+
     copy = redact()
     search = LeakSearch(whole, copy)
     search.check_data()
     sources = bulletin_sources(copy)
     search.check_files(sources)
     files: dict[PurePath, bytes] = {
-        path: bulletin_from(copy, sources) if name == "bulletin" else FORMATS[name].write(copy)
+        path: _content(copy, name, sources)
         for name, path in copy_files(whole.period, copy.audience, copy.language.code).items()
     }
     search.check_files(files)

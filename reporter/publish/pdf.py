@@ -1,13 +1,16 @@
 """HTML into tagged PDF/A, from nothing but the resources that it is handed."""
 
+import ctypes.util
 import hashlib
 import io
 import logging
 import mimetypes
 import os
 import re
+import sys
 import threading
 from collections.abc import Mapping
+from itertools import groupby
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -52,10 +55,16 @@ class _Faults(logging.Handler):
 
 
 def require_weasyprint() -> Any:
+    search = ctypes.util.find_library
+    if sys.platform == "linux" and "weasyprint" not in sys.modules:
+        # It tries each library's Windows names first, and each search starts three programs.
+        ctypes.util.find_library = lambda name: None
     try:
         import weasyprint
     except OSError as error:
         raise FailedError(LIBRARIES_NEEDED, Verbatim(f"{_HOW_TO_INSTALL}\n({error})")) from error
+    finally:
+        ctypes.util.find_library = search
     return weasyprint
 
 
@@ -73,6 +82,7 @@ def write_pdf(html: str, resources: Mapping[str, bytes]) -> bytes:
         fetcher = _fetcher({**resources, **fonts})
         page = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=fetcher)
         _mark_row_headers(page.etree_element)
+        _join_runs(page.etree_element)
         pdf = page.write_pdf(
             pdf_variant="pdf/a-2a",
             pdf_identifier=hashlib.sha256(html.encode()).hexdigest()[:32].encode(),
@@ -116,6 +126,26 @@ def _mark_row_headers(root: Element) -> None:
     for row in root.iterfind(".//tbody/tr[td]"):
         for cell in row.iterfind("th"):
             cell.attrib.setdefault("scope", "row")
+
+
+def _join_runs(root: Element) -> None:
+    """A heatmap's neighbouring months of one level become one cell, which is far quicker laid out.
+
+    The style sheet spreads its letters, so that each still stands under its month.
+    """
+    for table in root.iterfind(".//table[@class='grid heat']"):
+        for row in table.iterfind("tbody/tr"):
+            months = [cell for cell in row.iterfind("td") if cell.keys() == ["class"]]
+            if len(months) < len(row) - 1 or any(len(cell) or not cell.text for cell in months):
+                continue  # A unit's own template drew it.
+            for (level, letter), run in groupby(months, lambda td: (td.get("class"), td.text)):
+                first, *rest = run
+                if rest and len(letter or "") == 1:
+                    count = len(rest) + 1
+                    first.attrib |= {"class": f"{level} run", "colspan": str(count)}
+                    first.text = f"\xa0{letter}\xa0" * count
+                    for cell in rest:
+                        row.remove(cell)
 
 
 def _without_smoothing(_document: object, pdf: Any) -> None:

@@ -1,10 +1,13 @@
 """The sandbox in which templates run, and the words and formats that they are given."""
 
+import logging
 import re
 import textwrap
 import traceback
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -26,21 +29,27 @@ from reporter.publish.facts.headline import movement
 from reporter.publish.views import SEVERITIES, EditionView
 from reporter.workspace import bundled
 
+log = logging.getLogger(__name__)
 
-class _Compiled(jinja2.BytecodeCache):
-    """Compiling the templates takes a second, and each copy and each mail would do it again."""
 
-    def __init__(self) -> None:
-        self._code: dict[str, bytes] = {}
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        bucket.bytecode_from_string(self._code.get(bucket.key, b""))
+class _Compiled(jinja2.FileSystemBytecodeCache):
+    """Compiling the templates takes a second. Jinja keeps them in the user's temporary folder."""
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        self._code[bucket.key] = bucket.bytecode_to_string()
+        try:
+            super().dump_bytecode(bucket)
+        except OSError as error:
+            log.debug("A compiled template was not kept: %s", error)
 
 
-_COMPILED = _Compiled()
+def _compiled() -> _Compiled | None:
+    # Jinja notices a changed template, but not a change to this file's filters and options.
+    version = zlib.crc32(Path(__file__).read_bytes() + jinja2.__version__.encode())
+    try:
+        return _Compiled(pattern=f"reporter-{version}-%s")
+    except (RuntimeError, OSError) as error:
+        log.debug("Compiled templates are not kept: %s", error)
+        return None
 
 
 def environment(copy: AudienceCopy) -> SandboxedEnvironment:
@@ -58,7 +67,7 @@ def environment(copy: AudienceCopy) -> SandboxedEnvironment:
         extensions=["jinja2.ext.i18n", "jinja2.ext.do"],
         trim_blocks=True,
         lstrip_blocks=True,
-        bytecode_cache=_COMPILED,
+        bytecode_cache=_compiled(),
     )
     sandbox.policies["ext.i18n.trimmed"] = True
     sandbox.install_gettext_translations(language, newstyle=True)  # type: ignore[attr-defined]

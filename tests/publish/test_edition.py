@@ -228,7 +228,7 @@ def test_a_name_like_a_formula_or_markup_is_plain_text_everywhere(folder, full):
 def test_tables_workbook_and_mail_are_the_same_bytes_whatever_else_is_made(
     analysis, folder, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("reporter.publish.bulletin.render_bulletin", lambda copy: b"")
+    monkeypatch.setattr("reporter.publish.edition.bulletin_from", lambda *given: b"")
     publish(analysis, NOTED, SETTINGS, [("full", "en")], tmp_path)
     written = [path for path in tmp_path.rglob("*.*") if path.suffix != ".pdf"]
     assert sum(path.parent.name == "full" for path in written) == 4

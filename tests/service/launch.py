@@ -19,7 +19,7 @@ from reporter.publish.formats import copy_files
 PDF_BYTES = 1_000_000 if "FILE_LIMIT" in os.environ else 5000
 
 
-def plain_publish(analysis, info, settings, copies, folder, progress):
+def plain_publish(analysis, info, settings, copies, folder, progress, *rest):
     """The files that ``publish`` writes, with the facts in them and no layout."""
     progress("Writing")
     (folder / "tables").mkdir(exist_ok=True)

@@ -134,9 +134,9 @@ def test_tables_are_carried_over_unless_they_were_altered_or_would_differ(rig, m
     renderer, carried = sys.modules["reporter.publish.edition"], []
     real = renderer.publish
 
-    def publish(analysis, info, settings, copies, folder, progress):
+    def publish(analysis, info, settings, copies, folder, *rest):
         carried.append(sorted(path.name for path in folder.rglob("*.*")))
-        real(analysis, info, settings, copies, folder, progress)
+        real(analysis, info, settings, copies, folder, *rest)
 
     def again():
         return making.regenerate(rig.context(), "2024-06", "Again").edition

@@ -5,7 +5,6 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import PolyCollection
 
 from reporter.analysis.rows import Rows, numbers
 from reporter.publish.charts.calendar import in_years, time_axis
@@ -37,6 +36,8 @@ class Bars:
             yield label, self.labels or self.rows.column(self.x), numbers(self.rows, column)
 
     def draw(self, cell: Cell) -> None:
+        from matplotlib.collections import PolyCollection
+
         axes, places, room = cell.axes, *self._places(cell)
         width = room if self.stacked else room / len(self.series)
         above, below = np.zeros((2, len(places)))

@@ -1,28 +1,30 @@
-"""The page on which panels are drawn. Margins are set by hand: a layout engine draws twice."""
+"""The page on which panels are drawn. Margins are set by hand: a layout engine draws twice.
 
-import io
+matplotlib is imported where it is used, since a bulletin whose charts were kept does not need it.
+"""
+
+from __future__ import annotations
+
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-import matplotlib
 import numpy as np
 from markupsafe import Markup
-from matplotlib import font_manager
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from reporter.language import Language
 from reporter.messages import printable_line
 from reporter.publish.fonts import SANS, font_files
 from reporter.publish.theme import INK, MUTED, RULE, SERIES_COLOURS
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 PAGE_WIDTH = 176.0
 """Of the text, in millimetres, as are all lengths here."""
@@ -91,6 +93,8 @@ class Cell:
 
     def scale(self, axis: str, low: float, high: float, percent: bool = False) -> None:
         """Round ticks in the reader's own digits, with a grid line at each."""
+        from matplotlib.ticker import MaxNLocator
+
         if not high > low:
             low, high = low - (abs(low) * 0.1 or 1), high + (abs(high) * 0.1 or 1)
         room = self.height / 8 if axis == "y" else self.width / 22
@@ -152,11 +156,11 @@ def draw(
     width: float,
     outlines: bool = False,
 ) -> bytes:
-    svg = io.BytesIO()
+    from reporter.publish.charts.svg import as_svg
+
     with figure_of(panels, reader, columns, height, width, outlines) as figure:
         figure.patch.set_visible(False)
-        FigureCanvasSVG(figure).print_svg(svg, metadata=NO_METADATA)  # type: ignore[no-untyped-call]
-    return svg.getvalue()
+        return as_svg(figure, NO_METADATA)
 
 
 @contextmanager
@@ -172,6 +176,9 @@ def figure_of(
 
     ``outlines`` draws the letters as shapes: a browser gives an image none of the page's fonts.
     """
+    import matplotlib
+    from matplotlib.figure import Figure
+
     letters: dict[Any, Any] = {"svg.fonttype": "path"} if outlines else {}
     with _DRAWING, matplotlib.rc_context({**_defaults(), **_STYLE, **letters}):
         figure = Figure()
@@ -217,6 +224,9 @@ def _place(panel: Panel, cell: Cell, left: float, top: float, size: tuple[float,
 @cache
 def _defaults() -> dict[Any, Any]:
     """matplotlib's own defaults, so that a user's matplotlibrc cannot change an edition."""
+    import matplotlib
+    from matplotlib import font_manager
+
     for path in font_files().values():
         font_manager.fontManager.addfont(path)
     return {name: value for name, value in matplotlib.rcParamsDefault.items() if name != "backend"}

@@ -5,7 +5,6 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import FancyArrowPatch
 
 from reporter.analysis.rows import Rows, numbers
 from reporter.publish.charts.canvas import LINE, Cell, Figures, padded, plain, shortened, widest
@@ -87,6 +86,8 @@ class Network:
             yield source, links.column(self.target), numbers(links, self.weight)
 
     def draw(self, cell: Cell) -> None:
+        from matplotlib.patches import FancyArrowPatch
+
         axes, links = cell.axes, self.rows.known(self.weight)
         sources, targets = links.column(self.source), links.column(self.target)
         banks = sorted({*sources, *targets})
