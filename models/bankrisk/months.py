@@ -74,3 +74,9 @@ def standing(values: pd.DataFrame, not_due: pd.DataFrame | np.ndarray) -> pd.Dat
     source = np.maximum.accumulate(np.where(not_due, 0, month), axis=0)
     cells = np.take_along_axis(values.to_numpy(), source, axis=0)
     return pd.DataFrame(cells, values.index, values.columns, dtype=cells.dtype)
+
+
+def with_usual_size(sizes: pd.DataFrame) -> pd.DataFrame:
+    """A bank of unknown size counts as the month's median; if none has one, all are equal."""
+    usual = sizes.median(axis=1).fillna(1).to_numpy()[:, None]
+    return pd.DataFrame(np.where(sizes.notna(), sizes, usual), sizes.index, sizes.columns)

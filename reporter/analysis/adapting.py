@@ -42,3 +42,9 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
             codes, values = pd.factorize(column)
             texts[str(name)] = pd.array([*map(str, values), ""], dtype="str").take(codes)
     return table.assign(**texts)
+
+
+def places_of(column: pd.Series, among: pd.Index) -> np.ndarray:
+    """As ``among.get_indexer``, but each distinct text is looked up once, not a million times."""
+    codes, values = pd.factorize(column)
+    return np.asarray(among.get_indexer(pd.Index(values))[codes])

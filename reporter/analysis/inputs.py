@@ -121,6 +121,11 @@ class Inputs:
         return self._pivot("repeated").notna()
 
     @cached_property
+    def has_filed(self) -> pd.DataFrame:
+        """From a bank's first return on."""
+        return self.filed.cummax()
+
+    @cached_property
     def silent(self) -> pd.DataFrame:
         """Open banks that have filed before, and whose latest due return is missing or unusable."""
         notes = self.return_notes
@@ -134,9 +139,8 @@ class Inputs:
         One that is known by its share price alone, and is not systemic, owes none.
         """
         owes = ~self._has_begun("prices") | self._has_begun("positions") | self.register.systemic()
-        begun = self.filed.cummax()
-        unseen = self.register.listed() & self.is_open & owes & ~begun
-        return unseen.where(begun.any(axis=1), False, axis=0)
+        unseen = self.register.listed() & self.is_open & owes & ~self.has_filed
+        return unseen.where(self.has_filed.any(axis=1), False, axis=0)
 
     @cached_property
     def mostly_unseen(self) -> pd.Series:

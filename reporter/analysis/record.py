@@ -8,7 +8,7 @@ import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA, RANKS
 from bankrisk.track_record import track_record
-from reporter.analysis.adapting import flat
+from reporter.analysis.adapting import flat, places_of
 from reporter.analysis.edition_tables import EDITION_TABLES
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.overall import OVERALL
@@ -68,17 +68,11 @@ def _grids(levels: pd.DataFrame, inputs: Inputs) -> Iterator[tuple[str, pd.DataF
     codes, months = inputs.register.codes.insert(0, ""), inputs.months.astype(str)
     rows = levels.loc[kept, ["model", "period", "bank", "computed"]]
     for model, own in rows.groupby("model", sort=False):
-        month, bank = _places(own["period"], months), _places(own["bank"], codes)
-        rank = _places(own["computed"], pd.Index(list(RANKS))) + NO_DATA
+        month, bank = places_of(own["period"], months), places_of(own["bank"], codes)
+        rank = places_of(own["computed"], pd.Index(list(RANKS))) + NO_DATA
         ranks = np.full((len(months), len(codes)), NO_DATA, np.int8)
         ranks[month[month >= 0], bank[month >= 0]] = rank[month >= 0]
         yield str(model), pd.DataFrame(ranks, inputs.months, codes)
-
-
-def _places(column: pd.Series, among: pd.Index) -> np.ndarray:
-    """Looking up each of a million texts is slow; there are few distinct ones."""
-    codes, values = pd.factorize(column)
-    return np.asarray(among.get_indexer(pd.Index(values))[codes])
 
 
 def _samples(overall: pd.DataFrame, events: pd.DataFrame, inputs: Inputs) -> Sequence[_Sample]:

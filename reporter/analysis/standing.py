@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.months import standing
+from reporter.analysis.adapting import places_of
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.result import ModelResult
 
@@ -24,6 +25,8 @@ def with_standing_levels(result: ModelResult, inputs: Inputs) -> ModelResult:
 
 def standing_since(levels: pd.DataFrame, inputs: Inputs) -> pd.Series:
     """The month of the return on which a bank's level stands; blank if it is the month's own."""
+    if not inputs.not_due.any(axis=None):
+        return pd.Series("", levels.index, dtype="str")
     months = np.tile(inputs.months.astype(str).to_numpy()[:, None], len(inputs.register.codes))
     since = standing(pd.DataFrame(months, dtype=object), inputs.not_due.to_numpy()).to_numpy()
     month, bank = _cells(levels, inputs)
@@ -35,8 +38,8 @@ def standing_since(levels: pd.DataFrame, inputs: Inputs) -> pd.Series:
 
 def _cells(rows: pd.DataFrame, inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
     """Each row's place among the months and the banks; the system's is -1."""
-    month = inputs.months.astype(str).get_indexer(pd.Index(rows["period"]))
-    return month, inputs.register.codes.get_indexer(pd.Index(rows["bank"]))
+    month = places_of(rows["period"], inputs.months.astype(str))
+    return month, places_of(rows["bank"], inputs.register.codes)
 
 
 def _not_due(rows: pd.DataFrame, inputs: Inputs) -> np.ndarray:

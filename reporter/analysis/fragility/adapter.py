@@ -8,7 +8,7 @@ from reporter.analysis.adapting import flat, options_like
 from reporter.analysis.fragility import sources
 from reporter.analysis.fragility.facts import facts
 from reporter.analysis.fragility.tables import RULE_NOTES, SIGNS
-from reporter.analysis.inputs import MISSING_RETURN, NOT_DUE, PARTIAL_COVERAGE, Inputs
+from reporter.analysis.inputs import PARTIAL_COVERAGE, Inputs
 from reporter.analysis.result import ModelResult, level_rows
 from reporter.messages import N_
 
@@ -65,8 +65,7 @@ def run(inputs: Inputs) -> ModelResult:
 def _gaps(inputs: Inputs) -> pd.DataFrame:
     """Why a bank has no sign. One that has never filed a return has missed none."""
     notes = inputs.return_notes
-    has_filed = (~notes.isin([MISSING_RETURN, NOT_DUE])).cummax()
-    return notes.where(has_filed & (notes != ""), NO_SIGN)
+    return notes.where(inputs.has_filed & (notes != ""), NO_SIGN)
 
 
 def _system_rows(inputs: Inputs, system: pd.DataFrame, ranks: pd.DataFrame) -> pd.DataFrame:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA, NORMAL, RANKS, grade
-from bankrisk.months import standing
+from bankrisk.months import standing, with_usual_size
 from reporter.analysis.adapting import flat
 from reporter.analysis.indicators import sources
 from reporter.analysis.indicators.facts import facts
-from reporter.analysis.inputs import MISSING_RETURN, NOT_DUE, PARTIAL_COVERAGE, Inputs
+from reporter.analysis.inputs import PARTIAL_COVERAGE, Inputs
 from reporter.analysis.result import ModelResult, level_rows
 from reporter.messages import N_
 from reporter.settings.indicators import OwnIndicator
@@ -25,9 +25,8 @@ _COUNTS = ["banks", "raised", "weak"]
 
 def run(inputs: Inputs) -> ModelResult:
     notes = sources.return_notes(inputs)
-    has_filed = (~notes.isin([MISSING_RETURN, NOT_DUE])).cummax()
     # A bank that closes owes nothing more, but what it filed for its last month is judged.
-    owed = (has_filed & inputs.is_open) | (inputs.is_watched & (notes == ""))
+    owed = (inputs.has_filed & inputs.is_open) | (inputs.is_watched & (notes == ""))
     gaps = standing(notes, inputs.not_due).replace("", NO_FIGURE)
     system, bank_rows, bank_ranks = [], [], []
     for name, indicator in inputs.settings.indicators.items():
@@ -72,9 +71,7 @@ def _across_banks(
 ) -> pd.DataFrame:
     """The system is judged on the share of it that is elevate or worse: some bank always is."""
     judged, weak = ranks > NO_DATA, ranks >= ELEVATE
-    # A bank of unknown size counts as the median bank; where none has a size, each counts for one.
-    known = inputs.weights.where(inputs.weights > 0)
-    sizes = known.T.fillna(known.median(axis=1).fillna(1)).T
+    sizes = with_usual_size(inputs.weights.where(inputs.weights > 0))
     total = sizes.where(judged).sum(axis=1)
     share = sizes.where(weak).sum(axis=1) / total.where(total > 0)
     owed = judged | inputs.carried(ranks.where(judged)).notna()

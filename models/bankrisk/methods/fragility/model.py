@@ -26,7 +26,7 @@ from bankrisk.methods.fragility.signs import (
     scored,
     signs_of,
 )
-from bankrisk.months import by_bank, monthly_grid, standing
+from bankrisk.months import by_bank, monthly_grid, standing, with_usual_size
 
 # The first that holds decides.
 RULES = {
@@ -116,7 +116,7 @@ def fragility(
     beyond = np.any([sign.beyond_limit for sign in signs.values()], axis=0)
     guarded, elevate, many = options.scores
     holds = {
-        "collapse": _collapses(quoted, on_grid(jumps, "jumps", False), options),
+        "collapse": _collapses(quoted, falls, on_grid(jumps, "jumps", False), options),
         "many_signs": score >= many,
         "weakest": (score >= elevate) & (place <= np.ceil(count * options.elevate_share - 1e-9)),
         "floor": beyond,
@@ -145,10 +145,12 @@ def fragility(
     )
 
 
-def _collapses(prices: pd.DataFrame, jumps: pd.DataFrame, options: FragilityOptions) -> np.ndarray:
+def _collapses(
+    prices: pd.DataFrame, years_falls: pd.DataFrame, jumps: pd.DataFrame, options: FragilityOptions
+) -> np.ndarray:
     """A lone jump in a share that had not been falling may be a split, so it is no collapse."""
     fall = as_printed(price_falls(prices, 1, options.min_peers), 3)
-    before = price_falls(prices, 12, options.min_peers).shift().to_numpy()
+    before = years_falls.shift().to_numpy()
     believed = ~jumps.to_numpy() | (before >= options.price_limit / 2)
     return np.asarray((fall >= options.price_limit) & believed)
 
@@ -156,10 +158,8 @@ def _collapses(prices: pd.DataFrame, jumps: pd.DataFrame, options: FragilityOpti
 def _system(
     ranks: np.ndarray, beyond: np.ndarray, sizes: pd.DataFrame, options: FragilityOptions
 ) -> pd.DataFrame:
-    """In a month in which some judged banks have no size, they count as the median bank."""
     judged, weak = ranks > NO_DATA, (ranks >= ELEVATE) | beyond
-    usual = sizes.median(axis=1).fillna(1).to_numpy()[:, None]
-    weights = np.where(sizes.notna(), sizes, judged * usual)
+    weights = np.where(judged | sizes.notna().to_numpy(), with_usual_size(sizes), 0)
     total = np.where(judged.any(axis=1), weights.sum(axis=1), np.nan)
     share = (weights * weak).sum(axis=1) / np.where(total > 0, total, np.nan)
     rank = grade(share, options.system_shares, 3)
