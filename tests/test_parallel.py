@@ -72,3 +72,11 @@ def test_no_task_outlives_a_parent_that_is_killed():
         parent.kill()
         # The tasks share its output, which ends only when the last of them has.
         assert parent.communicate(timeout=30)[0] == b""
+
+
+def test_this_process_can_load_while_another_works_but_not_with_one_core(monkeypatch):
+    loaded = []
+    [worker] = run_all([Task("", os.getpid)], meanwhile=lambda: loaded.append(os.getpid()))
+    assert loaded == [os.getpid()] != [worker]
+    monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
+    assert run_all([Task("", os.getpid)], meanwhile=loaded.clear) == loaded == [os.getpid()]

@@ -42,12 +42,12 @@ def track_record(
     start. It is no false alarm from then until ``aftermath_months`` after the end.
     """
     months, cells = pd.PeriodIndex(ranks.index).asi8, ranks.to_numpy(dtype=int)
-    calm, rows = cells > NO_DATA, []
+    calm, banks, rows = cells > NO_DATA, ranks.columns.to_numpy(dtype=object), []
     for start, end, bank in zip(events["start"], events["end"], events["bank"], strict=True):
         since = months - start.ordinal
         length = 0 if pd.isna(end) else max(end.ordinal - start.ordinal, 0)
         near = (since >= -lead_months) & (since <= length + aftermath_months)
-        calm[np.ix_(near, (ranks.columns == bank) | (not bank))] = False
+        calm[np.ix_(near, (banks == bank) | (not bank))] = False
         own = ranks[bank].to_numpy(dtype=int) if bank in ranks else np.full(len(months), NO_DATA)
         before, during = near & (since < 0), (since >= 0) & (since <= length)
         peaks = [int(own[span].max(initial=NO_DATA)) for span in (before, during)]

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from bankrisk.levels import RANKS
 from reporter.settings.section import Section
 
 Options = TypeVar("Options")
@@ -48,3 +49,7 @@ def places_of(column: pd.Series, among: pd.Index) -> np.ndarray:
     """As ``among.get_indexer``, but each distinct text is looked up once, not a million times."""
     codes, values = pd.factorize(column)
     return np.asarray(among.get_indexer(pd.Index(values))[codes])
+
+
+def ranks_of(levels: pd.Series) -> np.ndarray:
+    return np.array(list(RANKS.values()), np.int8).take(places_of(levels, pd.Index(list(RANKS))))

@@ -49,6 +49,11 @@ class Inputs:
         )
         self._panels: dict[str, pd.DataFrame] = {}
 
+    def prepare(self) -> None:
+        """Work out what most models need, which each forked process would otherwise do again."""
+        for shared in ("weights", "not_due", "mostly_unseen"):
+            getattr(self, shared)
+
     def table(self, name: str) -> pd.DataFrame:
         """Any column but the keys may be absent."""
         return self.dataset.table(name)
@@ -140,7 +145,7 @@ class Inputs:
         """
         owes = ~self._has_begun("prices") | self._has_begun("positions") | self.register.systemic()
         unseen = self.register.listed() & self.is_open & owes & ~self.has_filed
-        return unseen.where(self.has_filed.any(axis=1), False, axis=0)
+        return unseen & self.has_filed.any(axis=1).to_numpy()[:, None]
 
     @cached_property
     def mostly_unseen(self) -> pd.Series:
@@ -151,7 +156,7 @@ class Inputs:
     def _has_begun(self, table: str) -> pd.DataFrame:
         first = self.unscreened.table(table).groupby("bank")["date"].min()
         begun = self.months.end_time.to_numpy()[:, None] >= first.to_numpy()
-        return self._on_grid(pd.DataFrame(begun, self.months, first.index))
+        return self._on_grid(pd.DataFrame(begun, self.months, first.index.astype("str")))
 
     def _returns_set_aside(self, kind: str = "") -> np.ndarray:
         rows = self.set_aside

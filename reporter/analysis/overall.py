@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, RANKS, SEVERE
+from reporter.analysis.adapting import places_of, ranks_of
 from reporter.analysis.declaration import Model, Role
 from reporter.analysis.inputs import SILENCES
 from reporter.analysis.outcome import Overall, Override
@@ -39,7 +40,7 @@ def combined_levels(
     """The models' rows and the overall ones. An override of a model carries into the overall."""
     rows = pd.concat([result.levels for result in results.values()], ignore_index=True)
     rows = _overridden(rows.assign(driver=""), overrides)
-    summary = rows[rows["indicator"] == ""]
+    summary = rows.loc[rows["indicator"] == "", ["period", "model", "bank", "level", "note"]]
     system = _system_rows(_system_ranks(summary, results, period), results, models)
     if never_normal is not None:
         doubted = system["period"].isin(never_normal.index[never_normal].astype(str))
@@ -143,9 +144,9 @@ def _bank_rows(
     month, months = pd.factorize(rows["period"], sort=True)
     bank, banks = pd.factorize(rows["bank"], sort=True)
     note, notes = pd.factorize(rows["note"])
-    cell = (pd.Index(names).get_indexer(pd.Index(rows["model"])), month, bank)
+    cell = (places_of(rows["model"], pd.Index(names)), month, bank)
     ranks = np.full((len(names), len(months), len(banks)), _NO_ROW, dtype=np.int8)
-    ranks[cell] = rows["level"].map(RANKS).to_numpy(dtype=np.int8)
+    ranks[cell] = ranks_of(rows["level"])
     causes = np.zeros(ranks.shape, dtype=np.int16)
     causes[cell] = note
 

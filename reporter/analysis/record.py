@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import ELEVATE, NO_DATA, RANKS
+from bankrisk.levels import ELEVATE, NO_DATA
 from bankrisk.track_record import track_record
-from reporter.analysis.adapting import flat, places_of
+from reporter.analysis.adapting import flat, places_of, ranks_of
 from reporter.analysis.edition_tables import EDITION_TABLES
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.overall import OVERALL
@@ -69,7 +69,7 @@ def _grids(levels: pd.DataFrame, inputs: Inputs) -> Iterator[tuple[str, pd.DataF
     rows = levels.loc[kept, ["model", "period", "bank", "computed"]]
     for model, own in rows.groupby("model", sort=False):
         month, bank = places_of(own["period"], months), places_of(own["bank"], codes)
-        rank = places_of(own["computed"], pd.Index(list(RANKS))) + NO_DATA
+        rank = ranks_of(own["computed"])
         ranks = np.full((len(months), len(codes)), NO_DATA, np.int8)
         ranks[month[month >= 0], bank[month >= 0]] = rank[month >= 0]
         yield str(model), pd.DataFrame(ranks, inputs.months, codes)

@@ -40,8 +40,12 @@ def run_models(
     A caller that has built the ``inputs`` from the same three passes them, here and to ``combine``.
     """
     inputs, models = inputs or Inputs(dataset, settings, period), models_for(settings)
-    tasks = [Task(model.title, partial(_run, model, inputs)) for model in models.values()]
-    return dict(zip(models, run_all(tasks, progress), strict=True))
+    inputs.prepare()
+    # Those with most to read start first, so that no core waits long for the last.
+    names = sorted(models, key=lambda name: -sum(len(inputs.table(t)) for t in models[name].reads))
+    tasks = [Task(models[name].title, partial(_run, models[name], inputs)) for name in names]
+    results = dict(zip(names, run_all(tasks, progress), strict=True))
+    return {name: results[name] for name in models}
 
 
 def combine(

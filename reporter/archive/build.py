@@ -27,6 +27,7 @@ from reporter.archive.store import Store
 from reporter.archive.told import since_told
 from reporter.archive.versions import code_versions, versions
 from reporter.errors import FailedError
+from reporter.intake.files import file_digest
 from reporter.messages import N_, Progress
 from reporter.publish.edition_info import HEATMAP_MONTHS, EditionInfo, LevelChange
 from reporter.publish.formats import copy_files
@@ -58,7 +59,7 @@ def build_edition(
     data = save_data(store, taken.dataset, progress)
     snapshot_name = save_snapshot(store, replace(taken, dataset=data))
     snapshot = load_snapshot(store, snapshot_name, data)
-    analysis = analyse_snapshot(snapshot, workspace.cache, progress)
+    analysis = analyse_snapshot(snapshot, workspace.cache, progress, _load_libraries)
     levels = summary_levels(analysis)
     changes = _changes(issued_levels(store, earlier), levels, snapshot.period) if earlier else []
     manifest = Manifest(
@@ -119,14 +120,15 @@ def render(
     info = edition_info(snapshot, manifest)
     _refuse_shared_folders(snapshot)
     folder.mkdir(parents=True, exist_ok=True)
-    charts = partial(_kept_chart, DiskCache(cache and cache / "charts", CHARTS_KEPT), manifest)
+    kept = DiskCache(cache and cache / "charts", CHARTS_KEPT)
+    charts = partial(kept_chart, kept, manifest.templates)
     publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress, charts)
     for copy in snapshot.copies:
         for name in copy_files(snapshot.period, *copy).values():
             if not (folder / name).is_file() or not (folder / name).stat().st_size:
                 raise FailedError(N_("%(name)s came out empty, so no edition was made."), name=name)
     files = {p.relative_to(folder).as_posix(): p for p in folder.rglob("*") if p.is_file()}
-    return {name: digest(files[name].read_bytes()) for name in sorted(files)}
+    return {name: file_digest(files[name]) for name in sorted(files)}
 
 
 def edition_info(snapshot: Snapshot, manifest: Manifest) -> EditionInfo:
@@ -148,11 +150,17 @@ def edition_info(snapshot: Snapshot, manifest: Manifest) -> EditionInfo:
     )
 
 
-def _kept_chart(
-    kept: DiskCache, manifest: Manifest, description: str, draw: Callable[[], bytes]
+def _load_libraries() -> None:
+    from reporter.publish.edition import load_libraries
+
+    load_libraries()
+
+
+def kept_chart(
+    kept: DiskCache, templates: dict[str, str], description: str, draw: Callable[[], bytes]
 ) -> bytes:
     # A workspace's templates can change a chart's words, through their translations.
-    name = json_digest([code_versions(), manifest.templates, description])
+    name = json_digest([code_versions(), templates, description])
     if (chart := kept.read(name, zlib.decompress)) is None:
         kept.write(name, zlib.compress(chart := draw()))
     return chart

@@ -18,14 +18,16 @@ Encoded = tuple[dict[str, Any], bytes]
 
 
 def frame_bytes(frame: pd.DataFrame) -> bytes:
-    """The index is not kept."""
+    """The index is not kept, and categories are kept as their values."""
     return joined(len(frame), encoded_columns(frame))
 
 
 def encoded_columns(frame: pd.DataFrame) -> list[Encoded]:
     columns = []
     for name, series in frame.items():
-        column: dict[str, Any] = {"name": name, "dtype": str(series.dtype)}
+        is_compact = isinstance(series.dtype, pd.CategoricalDtype)
+        kind = series.cat.categories.dtype if is_compact else series.dtype
+        column: dict[str, Any] = {"name": name, "dtype": str(kind)}
         if isinstance(series.dtype, np.dtype) and series.dtype.kind in "biufMm":
             values = series.to_numpy()
             if values.dtype.kind == "f":

@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields, replace
 from functools import cache as once
 from functools import partial
@@ -26,6 +26,7 @@ from reporter.archive.told import since_told, with_losses
 from reporter.archive.versions import analysis_version
 from reporter.intake.dataset import SourceFile
 from reporter.messages import N_, Message, Progress, Verbatim, quiet
+from reporter.parallel import Task, run_all
 from reporter.settings import ANALYSIS_SECTIONS
 
 FORMAT = 1
@@ -36,9 +37,12 @@ Results = Mapping[str, ModelResult]
 
 
 def analyse_snapshot(
-    snapshot: Snapshot, cache: Path | None, progress: Progress = quiet
+    snapshot: Snapshot,
+    cache: Path | None,
+    progress: Progress = quiet,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Analysis:
-    """With no ``cache`` folder, every model runs."""
+    """With no ``cache`` folder, every model runs. For ``meanwhile``, see ``run_all``."""
     dataset, settings, period = snapshot.dataset, snapshot.settings, snapshot.period
     inputs, key = once(lambda: Inputs(dataset, settings, period)), _key(snapshot)
     kept = DiskCache(cache and cache / "results", KEPT)
@@ -59,9 +63,10 @@ def analyse_snapshot(
         name = json_digest([key, repr((overrides, dataset.faults, dataset.files))]) + ".zip"
         if fresh or (analysis := kept.read(name, unpack)) is None:
             progress(N_("Combining the models"))
-            packed = _pack_analysis(
-                runner.combine(dataset, settings, period, results, overrides, inputs())
+            combine = partial(
+                runner.combine, dataset, settings, period, results, overrides, inputs()
             )
+            [packed] = run_all([Task("", partial(_packed_analysis, combine))], meanwhile=meanwhile)
             kept.write(name, packed)
             analysis = unpack(packed)
         if snapshot.told:
@@ -124,9 +129,9 @@ def _unpack(packed: bytes) -> Results:
     return results
 
 
-def _pack_analysis(analysis: Analysis) -> bytes:
+def _packed_analysis(combine: Callable[[], Analysis]) -> bytes:
     """All but the models and their results."""
-    buffer = io.BytesIO()
+    analysis, buffer = combine(), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         index: dict[str, object] = {"overall": asdict(analysis.overall)}
         for field in fields(analysis):

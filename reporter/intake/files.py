@@ -1,6 +1,7 @@
 """Which files a workspace has, which table each feeds, and which wins where they overlap."""
 
 import fnmatch
+import hashlib
 import os
 import re
 from collections.abc import Sequence
@@ -126,3 +127,8 @@ def upload_path(workspace: Workspace, name: str) -> Path:
     """Where the next upload goes: in a numbered folder, so that it wins and replaces no file."""
     taken = [int(p.name) for p in workspace.uploads.glob("*") if re.fullmatch(r"[0-9]{6}", p.name)]
     return workspace.uploads / f"{max(taken, default=0) + 1:06}" / name
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()

@@ -45,7 +45,7 @@ class Survey:
 
 def load_dataset(workspace: Workspace, settings: Settings, progress: Progress = quiet) -> Dataset:
     """Never raises for a bad file: that is an ``error`` fault."""
-    return survey(workspace, settings, progress).dataset
+    return survey(workspace, settings, progress).dataset.compact()
 
 
 def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet) -> Survey:

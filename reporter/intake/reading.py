@@ -1,6 +1,5 @@
 """One file, from its bytes to typed pieces of tables."""
 
-import hashlib
 import logging
 import time
 from collections.abc import Iterator
@@ -9,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from reporter.intake.cells.kinds import NUMBER, kind_of
-from reporter.intake.files import InputFile, matches_words
+from reporter.intake.files import InputFile, file_digest, matches_words
 from reporter.intake.formats import open_file
 from reporter.intake.layout import find_blocks
 from reporter.intake.layout.titles import chooses
@@ -78,13 +77,13 @@ def read_file(file: InputFile, settings: Settings, any_table: bool = False) -> R
         if not file.path.is_file():
             raise refusal("unreadable", NOT_OPENED, cause=N_("not a file"))
         check_limits(settings.intake, max_file_mb=file.path.stat().st_size / 1e6)
-        before = _digest(file)
+        before = file_digest(file.path)
         for attempt in range(_ATTEMPTS):
             try:
                 reading = _read(file, sources, settings, any_table)
             except UnreadableError as error:
                 reading = _refused(file, tables, error.problem)
-            if before == (before := _digest(file)):
+            if before == (before := file_digest(file.path)):
                 return replace(reading, sha256=before)
             time.sleep(0.2 * attempt)
         raise refusal("unreadable", CHANGING)
@@ -100,11 +99,6 @@ def read_file(file: InputFile, settings: Settings, any_table: bool = False) -> R
 
 def _refused(file: InputFile, tables: set[str], found: Problem) -> Reading:
     return Reading(file, problems=tuple((table, found) for table in sorted(tables)))
-
-
-def _digest(file: InputFile) -> str:
-    with file.path.open("rb") as opened:
-        return hashlib.file_digest(opened, "sha256").hexdigest()
 
 
 def _read(file: InputFile, sources: list[Source], settings: Settings, any_table: bool) -> Reading:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -19,6 +20,13 @@ from reporter.publish.pdf import require_weasyprint
 from reporter.publish.redaction import copy_for
 from reporter.publish.tables import write_tables
 from reporter.settings import Settings
+
+
+def load_libraries() -> None:
+    """They take a second, which can pass while another process is at work."""
+    import_module("reporter.publish.charts.svg")
+    import_module("reporter.publish.workbook")
+    require_weasyprint()
 
 
 def publish(

@@ -1,6 +1,5 @@
 """A month's data as last read, so that unchanged files are not read again."""
 
-import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ from reporter.archive.store import Store
 from reporter.archive.versions import intake_version
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset
-from reporter.intake.files import input_files
+from reporter.intake.files import file_digest, input_files
 from reporter.intake.load import is_log
 from reporter.service.context import Context
 
@@ -43,8 +42,7 @@ def reading_key(context: Context) -> str:
             found, content = file.path.stat(), ""
             # A payment log is too large, and its own cache goes by size and times too.
             if file.path.is_file() and not is_log(file, context.settings):
-                with file.path.open("rb") as opened:
-                    content = hashlib.file_digest(opened, "sha256").hexdigest()
+                content = file_digest(file.path)
         except OSError:
             return ""  # The reading reports it.
         files.append((file.name, found.st_size, found.st_mtime_ns, found.st_ctime_ns, content))

@@ -4,6 +4,7 @@ import html
 import re
 import zipfile
 from dataclasses import replace
+from functools import partial
 from unittest import mock
 
 import openpyxl
@@ -16,12 +17,16 @@ from reporter import parallel
 from reporter.analysis.models import MODELS
 from reporter.analysis.outcome import Override
 from reporter.analysis.runner import analyse
+from reporter.archive.build import kept_chart
+from reporter.archive.cache import DiskCache
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.messages import Message
+from reporter.publish.bulletin import bulletin_html
 from reporter.publish.edition import publish
 from reporter.publish.edition_info import Comment, LevelChange
 from reporter.publish.formats import copy_files
+from reporter.publish.redaction import copy_for
 from reporter.publish.theme import LEVEL_COLOURS
 from reporter.settings import Settings
 from reporter.simulation import simulate
@@ -250,3 +255,33 @@ def test_a_template_that_names_a_bank_stops_the_edition(analysis, tmp_path):
     with pytest.raises(FailedError, match=r'\.pdf, page 1: "Simulated Bank 08"'):
         publish(analysis, info, SETTINGS, [("bank:C", "en")], tmp_path)
     assert not (tmp_path / "bank-C").exists()
+
+
+def test_a_chart_is_kept_until_its_figures_or_language_change_or_it_is_damaged(analysis, tmp_path):
+    kept = partial(kept_chart, DiskCache(tmp_path, 100), {})
+
+    def drawn(analysis=analysis, info=INFO, language="en"):
+        draw = mock.Mock(return_value=b"<svg/>")
+        copy = replace(copy_for("full", language, analysis, info, SETTINGS), kept_charts=kept)
+        assert set(bulletin_html(copy, draw)[1].values()) == {b"<svg/>"}
+        return draw.call_count
+
+    every = drawn()
+    assert (drawn(info=NOTED), drawn(language="id")) == (0, every)
+    figures = analysis.key_figures
+    loans = (figures["figure"] == "loans_to_deposits") & (figures["bank"] == "")
+    figures = figures.assign(value=figures["value"] + 1e-9 * loans)
+    assert drawn(replace(analysis, key_figures=figures)) == 1
+    for file in tmp_path.iterdir():
+        file.write_bytes(file.read_bytes()[:-2])
+    assert drawn() == every > 3
+
+
+def test_no_chart_of_a_restricted_copy_is_kept_or_taken_from_those_kept(
+    analysis, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("reporter.publish.edition.bulletin_from", lambda *given: b"")
+    monkeypatch.setattr("reporter.publish.leaks.LeakSearch.check_files", lambda *given: None)
+    kept = mock.Mock()
+    publish(analysis, INFO, SETTINGS, [("anonymous", "en")], tmp_path, kept_charts=kept)
+    assert (tmp_path / "anonymous").is_dir() and not kept.called

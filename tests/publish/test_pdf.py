@@ -184,3 +184,23 @@ def test_a_template_cannot_read_a_file_outside_its_folder(tmp_path, tag):
     outside.write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
     with pytest.raises(FailedError, match="is not a chart, a font or a file in templates/"):
         write_pdf(tag % outside.as_uri(), {})
+
+
+def test_a_heatmaps_letters_stand_under_their_months_however_its_cells_are_joined():
+    letters = "NNNNGGNSSS"
+    style = "table { width: 500px; table-layout: fixed; text-align: center } td { padding: 0 }"
+    style += ".run { text-align-last: justify }"
+    cells = "".join(f'<td class="{letter}">{letter}</td>' for letter in letters)
+    rows = f"<thead><tr>{'<td></td>' * 11}</tr></thead><tbody><tr><th></th>{cells}</tr></tbody>"
+
+    def places(kind):
+        pdf = write_pdf(f'{FONT}<style>{style}</style><table class="{kind}">{rows}', {})
+        boxes = subprocess.run(["pdftotext", "-bbox", "-", "-"], input=pdf, capture_output=True)
+        return re.findall(r'xMin="([\d.]+)"[^>]*>\s*([NGS])\s*<', boxes.stdout.decode())
+
+    if not shutil.which("pdftotext"):
+        pytest.skip("Poppler is not installed")
+    apart, joined = places("grid"), places("grid heat")
+    assert "".join(letter for _, letter in joined) == letters
+    assert [float(x) for x, _ in joined] == pytest.approx([float(x) for x, _ in apart], abs=1)
+    assert joined != apart

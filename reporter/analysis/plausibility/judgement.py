@@ -161,7 +161,7 @@ def _of_silence(inputs: Inputs) -> Iterator[Doubt]:
         owed = inputs.is_open.iloc[-1] & (
             inputs.weights.iloc[-1].notna() | bool(inputs.weights.isna().all(axis=None))
         )
-        lacking = owed.index[owed].difference(last.index[last == last.max()])
+        lacking = owed.index[owed].difference(last.index[last == last.max()].astype("str"))
         if last.max() == month and _matter(inputs, lacking):
             yield _doubt("coverage", wording.BANKS_MISSING, "positions", month, holds=True)
 

@@ -67,9 +67,14 @@ def screen(dataset: Dataset, settings: Settings) -> Screened:
 def _figures(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str], np.ndarray]:
     """One row for each date and bank, the columns to judge, and where each given row went."""
     if name == "positions" and "amount" in rows:
-        places = rows.groupby(["date", "bank"], sort=False).ngroup().to_numpy()
+        # Rows are in order of date and bank.
+        dates, banks = rows["date"].to_numpy(), pd.factorize(rows["bank"])[0]
+        starts = np.r_[True, (dates[1:] != dates[:-1]) | (banks[1:] != banks[:-1])]
+        keys, places = (
+            rows.loc[starts, ["date", "bank"]].astype({"bank": "str"}),
+            starts.cumsum() - 1,
+        )
         column = pd.factorize(rows["instrument"])[0] % _MOST_INSTRUMENTS
-        keys = rows[["date", "bank"]].iloc[np.unique(places, return_index=True)[1]]
         width = column.max() + 1
         sums = np.bincount(places * width + column, rows["amount"].fillna(0), len(keys) * width)
         amounts = pd.DataFrame(sums.reshape(-1, width)).rename(columns=str)

@@ -115,12 +115,15 @@ def copied(rows: pd.DataFrame, items: list[str]) -> pd.Series:
 
 def _rounded_copies(rows: pd.DataFrame, figures: np.ndarray) -> np.ndarray:
     """An earlier row rounded, with too many digits left to match it by chance."""
-    found = np.zeros(len(rows), dtype=bool)
+    found, largest = np.zeros(len(rows), dtype=bool), figures.max(axis=1, keepdims=True)
     for decimals in _DECIMALS:
-        scaled = figures * 10.0**decimals
-        whole, digits = _is_whole(scaled), scaled.round() + 0.0
-        rounded = whole & ((np.abs(digits) >= _LONG).sum(axis=1) >= SEVERAL)
-        if rounded.any() and not whole.all():
+        # One figure rules out most rows.
+        whole = _is_whole(largest * 10.0**decimals)
+        whole[whole] = _is_whole(figures[whole] * 10.0**decimals)
+        if whole.all() or not whole.any():
+            continue
+        digits = (figures * 10.0**decimals).round() + 0.0
+        if (rounded := whole & ((np.abs(digits) >= _LONG).sum(axis=1) >= SEVERAL)).any():
             hashes = pd.util.hash_pandas_object(pd.DataFrame(digits), index=False).to_numpy()
             finer = pd.Series(~whole).groupby([rows["bank"].to_numpy(), hashes]).cumsum() > 0
             found |= rounded & finer.to_numpy()

@@ -6,6 +6,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+from reporter.intake.files import file_digest
+
 VERSION = 2
 _UNUSED_SECONDS = 7 * 86_400
 
@@ -38,8 +40,7 @@ class Cache:
         entry = self.path("digest", file.absolute(), file_version(file))
         digest = self.get(entry)
         if digest is None:
-            with file.open("rb") as opened:
-                digest = hashlib.file_digest(opened, "sha256").hexdigest()
+            digest = file_digest(file)
             self.put(entry, digest)
         return str(digest)
 

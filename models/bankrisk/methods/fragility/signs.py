@@ -104,7 +104,7 @@ def scored(values: pd.DataFrame, sign: Sign, large: pd.DataFrame, min_peers: int
     weakness = -_log(values.clip(lower=_LEAST_RATIO)) if sign.low_is_weak else values
 
     def against(peers: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-        peers = peers.where(peers.sum(axis=1) >= min_peers, False, axis=0)
+        peers = peers & (peers.sum(axis=1) >= min_peers).to_numpy()[:, None]
         own = weakness.where(peers)
         distance = own.sub(own.median(axis=1), axis=0)
         spread = (_MAD_TO_SIGMA * distance.abs().median(axis=1)).clip(lower=sign.least_spread)

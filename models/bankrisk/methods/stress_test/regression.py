@@ -6,20 +6,19 @@ y is the month-on-month growth of the amount, and X is GDP growth and inflation.
 to all banks, and the bank effects α are swept out by taking each bank's means off its rows.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.arrays import Array
+from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.percentiles import lower_quantile
 
 OWN, CAPITAL = "amount", "car"
 Term = tuple[str, int]
 # Banks whose rows are laid out at a time: the long regression of 5,000 would take gigabytes.
-_BLOCK = 200
+_BLOCK = 128
 _NO_VARIANCE = 1e-18
 _COLLINEAR = 1e-11
 
@@ -38,7 +37,8 @@ class Fit:
     unexplained: float
     """The residual's share of the variance of y within banks: the paper's unknown factor."""
     _bread: Array
-    _rows: Callable[[int], tuple[Array, Array, np.ndarray]]
+    _variables: Mapping[str, Array]
+    """With nil for what is missing."""
 
     def classical_errors(self) -> tuple[Array, int]:
         """The covariance of the slopes, and its degrees of freedom."""
@@ -54,10 +54,11 @@ class Fit:
         from statsmodels.stats.sandwich_covariance import S_hac_simple
 
         residuals = np.nan_to_num(self.residuals)
-        scores = np.zeros((len(residuals), len(self.terms)))
-        for first in range(0, residuals.shape[1], _BLOCK):
-            regressors = self._rows(first)[0][:-1]
-            scores += np.einsum("ktb,tb->tk", regressors, residuals[:, first : first + _BLOCK])
+        # A month's score is Σ ε(i,t) × (x(i,t−n) − the bank's mean of x), over the banks.
+        scores = -residuals @ self.means[:-1].T
+        for place, (name, lag) in enumerate(self.terms):
+            earlier = self._variables[name][: len(residuals) - lag]
+            scores[lag:, place] += np.einsum("tb,tb->t", residuals[lag:], earlier)
         months = int((~np.isnan(self.residuals)).any(axis=1).sum())
         freedom = months - 1 - _macro_terms(self.terms)
         bandwidth = int(4 * (months / 100) ** (2 / 9))  # Newey and West's rule
@@ -95,19 +96,10 @@ def fit_panel(
     spans = {OWN: lagged, CAPITAL: range(1) if current_capital and not lags else lagged}
     terms = tuple((name, lag) for name in variables for lag in spans.get(name, range(lags + 1)))
 
-    @lru_cache(maxsize=1)
-    def rows(first: int) -> tuple[Array, Array, np.ndarray]:
-        return _within(variables, (*terms, (OWN, 0)), slice(first, first + _BLOCK))
-
-    blocks = range(0, rates.shape[1], _BLOCK)
-    products, means, used = np.zeros((len(terms) + 1,) * 2), [], []
-    for first in blocks:
-        data, bank_means, complete = rows(first)
-        flat = data.reshape(len(data), -1)
-        products += flat @ flat.T
-        means.append(bank_means)
-        used.append(complete)
-    sample = np.hstack(used)
+    columns = (*terms, (OWN, 0))
+    sample = _complete(variables, columns)
+    variables = {name: np.where(np.isnan(values), 0, values) for name, values in variables.items()}
+    products, means = _cross_products(variables, columns, sample)
     months, spare = sample.any(axis=1).sum(), sample.sum() - sample.any(axis=0).sum()
     if months < max(min_months, 2 * _macro_terms(terms) + 2) or spare < 2 * len(terms):
         raise NotEstimableError("too_short")
@@ -115,9 +107,8 @@ def fit_panel(
         raise NotEstimableError("constant")
     params, bread, unexplained = _least_squares(products)
     weights = np.append(-params, 1)
-    residuals = np.hstack([np.tensordot(weights, rows(first)[0], 1) for first in blocks])
-    residuals[~sample] = np.nan
-    return Fit(terms, params, np.hstack(means), residuals, bounds, unexplained, bread, rows)
+    residuals = np.where(sample, _weighted(variables, columns, weights) - weights @ means, np.nan)
+    return Fit(terms, params, means, residuals, bounds, unexplained, bread, variables)
 
 
 def _macro_terms(terms: tuple[Term, ...]) -> int:
@@ -150,22 +141,46 @@ def _bounds(values: Array, share: float, is_growth: bool) -> tuple[float, float]
     return low, min(high, 1.0) if is_growth else high
 
 
-def _within(
-    variables: Mapping[str, Array], terms: tuple[Term, ...], banks: slice
-) -> tuple[Array, Array, np.ndarray]:
-    """Terms × months × banks, less each bank's means and nil outside the sample."""
-    months, count = variables[OWN][:, banks].shape
-    data = np.empty((len(terms), months, count))
-    for column, (name, lag) in zip(data, terms, strict=True):
-        values = variables[name][:, banks] if name in (OWN, CAPITAL) else variables[name]
-        column[:lag] = np.nan
-        column[lag:] = values[: max(months - lag, 0)]
-    complete = ~np.isnan(data.sum(axis=0))
-    data[:, ~complete] = 0
-    means = data.sum(axis=1) / np.maximum(complete.sum(axis=0), 1)
-    data -= means[:, None]
-    data[:, ~complete] = 0
-    return data, means, complete
+def _complete(variables: Mapping[str, Array], terms: tuple[Term, ...]) -> Flags:
+    """Months × banks: where every term is known."""
+    known = {name: ~np.isnan(values) for name, values in variables.items()}
+    complete = np.ones(variables[OWN].shape, dtype=bool)
+    for name, lag in terms:
+        complete[:lag] = False
+        complete[lag:] &= known[name][: max(len(complete) - lag, 0)]
+    return complete
+
+
+def _cross_products(
+    variables: Mapping[str, Array], terms: tuple[Term, ...], sample: Flags
+) -> tuple[Array, Array]:
+    """Of the terms less each bank's means, over the sample; and those means."""
+    months, count = sample.shape
+    products, means = np.zeros((len(terms),) * 2), np.empty((len(terms), count))
+    room = np.empty((len(terms), months * min(count, _BLOCK)))
+    for first in range(0, count, _BLOCK):
+        banks = slice(first, first + _BLOCK)
+        inside = sample[:, banks].astype(float)
+        rows, data = inside.sum(axis=0).clip(min=1), room[:, : inside.size]
+        for cells, mean, (name, lag) in zip(data, means[:, banks], terms, strict=True):
+            values = variables[name][:, banks] if name in (OWN, CAPITAL) else variables[name]
+            column = cells.reshape(inside.shape)
+            column[:lag] = 0
+            np.multiply(values[: max(months - lag, 0)], inside[lag:], out=column[lag:])
+            mean[:] = column.sum(axis=0) / rows
+            column -= mean
+            column *= inside
+        products += data @ data.T
+    return products, means
+
+
+def _weighted(variables: Mapping[str, Array], terms: tuple[Term, ...], weights: Array) -> Array:
+    """The terms' weighted sum. All the lags of a variable are one band matrix times it."""
+    months = len(variables[OWN])
+    bands = {name: np.zeros((months, months)) for name in variables}
+    for (name, lag), weight in zip(terms, weights, strict=True):
+        np.fill_diagonal(bands[name][lag:], weight)
+    return np.asarray(sum(bands[name] @ values for name, values in variables.items()))
 
 
 def _least_squares(products: Array) -> tuple[Array, Array, float]:
