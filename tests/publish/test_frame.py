@@ -228,9 +228,8 @@ def test_a_table_of_banks_marks_a_level_that_an_override_set():
 
 def test_small_banks_that_are_newly_guarded_do_not_hide_a_standing_alarm():
     banks = [(f"S{n}", f"Small {n}", "", 1, "guarded") for n in range(30)]
-    banks += [("OLD", "Old", "", 1, "severe"), ("CALM", "Calm", "", 900, "normal")]
+    banks += [("OLD", "Old", "", 1, "severe"), ("CALM", "Calm", "", 100, "normal")]
     analysis = toy_analysis(banks, past=listed_for(20, "OLD", "severe"))
-    analysis.banks["systemic"] = False
     shown = EditionView(made(analysis)).watch.shown
     assert len(shown) < 30
     assert shown.last["bank"] == "OLD"
@@ -238,11 +237,10 @@ def test_small_banks_that_are_newly_guarded_do_not_hide_a_standing_alarm():
 
 def test_a_large_bank_that_has_closed_keeps_its_place_before_small_ones():
     banks = [(f"S{n}", f"Small {n}", "", 1, "severe") for n in range(9)]
-    analysis = toy_analysis([*banks, ("BIG", "Big", "", 900, "elevate")])
+    analysis = toy_analysis([*banks, ("BIG", "Big", "", 100, "elevate")])
     levels, listed = analysis.levels, analysis.watchlist
-    analysis.banks["systemic"] = False
     levels.loc[levels["bank"] == "BIG", "note"] = RULE_NOTES["closed"]
-    listed["share"] = listed["share"].mask(listed["bank"] == "BIG") / 100
+    listed["share"] = pd.Series(0.001, listed.index).mask(listed["bank"] == "BIG")
     assert EditionView(made(analysis)).watch.brief.first["bank"] == "BIG"
 
 
