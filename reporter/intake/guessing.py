@@ -14,7 +14,7 @@ from reporter.intake.problems import UnreadableError
 from reporter.intake.reading import read_file
 from reporter.intake.schema import TABLES
 from reporter.intake.sheet import LABELS_WITHIN, Sheet
-from reporter.intake.vocabulary import UNDER, Vocabulary, label_key, table_named
+from reporter.intake.vocabulary import PRICE_WORDS, UNDER, Vocabulary, label_key, table_named
 from reporter.settings import Settings
 from reporter.settings.choices import Choices, FileMapping
 from reporter.settings.intake import Source
@@ -106,8 +106,10 @@ def _look(file: InputFile, settings: Settings, source: Source | None) -> list[Sh
         named = [s for s in sheets if source and matches_words(s.name, source.sheet)]
         return max(named or sheets, key=lambda s: (not s.hidden, fit(s)))
 
+    # Series that are left out must still be listed, to be chosen.
+    every = source and source.model_copy(update={"other_columns": True})
     try:
-        return contents(file, _with(settings, source), pick)
+        return contents(file, _with(settings, every), pick)
     except (UnreadableError, OSError):
         return []  # The preview says why.
 
@@ -152,7 +154,37 @@ def _guess(file: InputFile, settings: Settings, sheets: list[SheetContents]) -> 
         problems = read_file(file, _with(settings, Source.model_validate(guess))).problems
         if any(found.severity == "error" and "block" in found.setting for _, found in problems):
             guess["block"] = shown.blocks[0].selector
+    if shown and labels and guess["table"] == "macro" and "sheet" not in guess:
+        guess |= _by_form(file, settings, shown.blocks[0], Source.model_validate(guess))
     return Source.model_validate(guess)
+
+
+def _by_form(
+    file: InputFile, settings: Settings, block: BlockContents, plain: Source
+) -> dict[str, object]:
+    """For a file whose labels name no series. Failing all else, its series keep their names."""
+    reading = read_file(file, _with(settings, plain))
+    if any(piece.labels for piece in reading.pieces):
+        return {}
+    quoted = {PRICE_WORDS.series(label): label for label in block.labels}
+    if {"price", "high", "low"} <= quoted.keys():
+        columns = {quoted["price"]: "market_index"}
+        index = read_file(file, _with(settings, plain.model_copy(update={"columns": columns})))
+        # An index is quoted with decimals, and a share in whole rupiah.
+        if any((piece.frame["market_index"] % 1).any() for piece in index.pieces):
+            return {"columns": columns}
+        return {"table": "prices", "bank": file.inside.stem}
+    if [label_key(label) for label in block.labels[1:]] == ["rate"]:
+        return {"columns": {block.labels[1]: "policy_rate"}}
+    if label_key(block.labels[0]).startswith("description"):
+        # Rows have a code, and a description such as "Deposits, all commercial banks".
+        described = Source(file="*", table="system", columns={block.labels[0]: "series"})
+        words, sheet = Vocabulary("system"), _shown(_look(file, settings, described))
+        rows = sheet.blocks[0].labels if sheet and sheet.blocks else ()
+        heads = {row: words.series(row.partition(",")[0]) for row in rows}
+        if known := {row: name for row, name in heads.items() if name}:
+            return {"table": "system", "columns": described.columns | known}
+    return {"other_columns": True}
 
 
 def _carried_over(earlier: Source, pattern: str, sheets: list[SheetContents]) -> Source:
