@@ -18,7 +18,7 @@ ANYONE = "anyone"
 API = "/api/"
 LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
 EVERY_ADDRESS = ("0.0.0.0", "::", "*")
-WRONG_HOST = N_("The console does not answer to this host name. Add it to console.names.")
+WRONG_HOST = N_("The console does not answer to this host name. The administrator can add it.")
 View = TypeVar("View", bound=Callable[..., ResponseReturnValue])
 
 

@@ -16,11 +16,16 @@ _PAGES = {
     r"`reporter (approve|retire|retry|send)|`--revision": N_("See the Review page."),
     r"`reporter status": N_("See the Now page."),
     r"\[data\]": N_("An approver sets the unit on the Data page."),
-    r"`reporter |\[payment_index\.log\]|\bschedule\.[a-z]": ADMINISTRATOR,
+    r"`reporter |\[payment_index\.log\]|\bschedule\.[a-z]|\bdocs/": ADMINISTRATOR,
 }
-_SETTINGS = r"config/reporter\.toml|\bdecimal = "
-_FILE, _SETTINGS_WORDS = "config/reporter.toml", N_("the service’s settings")
+_FILE = r"(?:config/)?(?:reporter\.toml|console\.json)"
+_SETTINGS, _SETTINGS_WORDS = rf"{_FILE}|\bdecimal = ", N_("the service’s settings")
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z`])|(?<=:) (?=`)")
+
+
+def without_settings_file(text: str) -> str:
+    words = g.language.gettext(_SETTINGS_WORDS)
+    return re.sub(_FILE, lambda found: words if found.start() else words.capitalize(), text)
 
 
 def for_browser(text: str, instead_of_settings: str = ADMINISTRATOR) -> str:
@@ -31,8 +36,8 @@ def for_browser(text: str, instead_of_settings: str = ADMINISTRATOR) -> str:
         found = next((page for mark, page in pages.items() if re.search(mark, sentence)), "")
         stays = not found or (first and "`reporter" not in sentence)
         advice = str(g.language.gettext(found)) if found else ""
-        if stays and _FILE in sentence:
-            return f"{sentence.replace(_FILE, g.language.gettext(_SETTINGS_WORDS))} {advice}"
+        if stays and re.search(_FILE, sentence):
+            return f"{without_settings_file(sentence)} {advice}"
         return sentence if stays else advice
 
     return "\n".join(

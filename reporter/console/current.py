@@ -69,6 +69,14 @@ def explain(error: MessageError) -> str:
     return str(error) if request.blueprint == "api" else in_browser(g.language, error.message)
 
 
+def worked(stamp: str, work: Callable[..., Found], *arguments: object) -> tuple[Found | None, str]:
+    """The result of slow work, or why it failed; neither until it is ready."""
+    try:
+        return console().reader.result(stamp, work, context(), *arguments), ""
+    except MessageError as error:
+        return None, explain(error)
+
+
 def or_404(find: Callable[..., Found], *arguments: object) -> Found:
     """Call ``find``, and answer 404 if it refuses."""
     try:

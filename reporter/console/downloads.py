@@ -2,7 +2,8 @@
 
 import hashlib
 import io
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
+from typing import IO
 
 from flask import Response, abort, send_file
 
@@ -32,15 +33,10 @@ def output_file(edition: str, name: str, inline: bool = False) -> Response:
     inline = inline and path.suffix in _POLICIES
     # Files of two revisions or audiences must not be mistaken for each other once saved.
     prefix = "-".join([edition.replace("/", "-"), *path.parent.parts])
-    response = send_file(
-        io.BytesIO(content),
-        _TYPES.get(path.suffix, "application/octet-stream"),
-        as_attachment=not inline,
-        download_name=f"{prefix}-{path.name}",
-    )
+    response = download(io.BytesIO(content), f"{prefix}-{path.name}", inline)
     if inline:
         response.headers["Content-Security-Policy"] = _POLICIES[path.suffix]
-    return _uncached(response)
+    return response
 
 
 def input_file(edition: str, name: str) -> Response:
@@ -56,9 +52,11 @@ def input_file(edition: str, name: str) -> Response:
         same = False
     if not same:
         abort(410, CHANGED)
-    return _uncached(send_file(path, "application/octet-stream", as_attachment=True))
+    return download(path, path.name)
 
 
-def _uncached(response: Response) -> Response:
+def download(file: Path | IO[bytes], name: str, inline: bool = False) -> Response:
+    kind = _TYPES.get(PurePosixPath(name).suffix, "application/octet-stream")
+    response = send_file(file, kind, as_attachment=not inline, download_name=name)
     response.headers["Cache-Control"] = "no-store"
     return response

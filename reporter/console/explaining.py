@@ -6,6 +6,7 @@ from flask import g
 
 from bankrisk.levels import LEVELS
 from reporter.analysis.basis import Basis, Figure
+from reporter.analysis.columns import AMOUNT
 from reporter.analysis.outcome import Override
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Rows
@@ -13,6 +14,7 @@ from reporter.analysis.view import ModelView
 from reporter.archive.stored_edition import StoredEdition
 from reporter.audience import FULL
 from reporter.console.heatmap import history, level_at
+from reporter.console.trace import cells
 from reporter.intake.dataset import SourceFile
 from reporter.publish.cells import measure
 from reporter.publish.charts import Lines
@@ -85,4 +87,6 @@ def past(
         for month, one in bases.items()
     )
     percent = now.judged.column.format.percent
-    return Lines(rows, "period", {"value": ""}, percent=percent, bands=bands, falling=now.falling)
+    lines = Lines(rows, "period", {"value": ""}, percent=percent, bands=bands, falling=now.falling)
+    in_money = now.judged.column.format == AMOUNT and not bands
+    return cells(edition).in_money(lines) if in_money else lines

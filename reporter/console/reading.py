@@ -1,4 +1,4 @@
-"""Reading input files for the Data page.
+"""Reading input files, and other slow work that a page waits for.
 
 It is done in another process, one piece at a time: a large or hostile file can then neither slow
 the pages nor take the service down.
@@ -20,6 +20,7 @@ from reporter.intake.files import InputFile
 from reporter.intake.guessing import Proposal, propose
 from reporter.intake.load import load_dataset
 from reporter.intake.preview import LOG, Preview, candidate, preview_upload, preview_withdrawal
+from reporter.intake.schema import TABLES
 from reporter.service.context import Context
 from reporter.service.worker import Result, run_limited
 from reporter.settings import written_settings
@@ -28,6 +29,8 @@ from reporter.settings.intake import Source
 
 ROWS_SHOWN = 200
 WAIT_SECONDS = 0.2
+FAILURE_SECONDS = 30
+"""How long a failure stands. Were it tried again at once, a waiting page would never show it."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,9 @@ class UploadSummary:
     values: int
     changes: int
     series: pd.DataFrame
-    """``series, count, banks, first, last``."""
+    """``series, count, banks, bank, first, last``; ``bank`` is the first of the ``banks``."""
+    unused: bool
+    """Whether it holds only series that no model knows."""
     more_faults: int
     days: pd.DataFrame
     """``date, old, new``: the days of a payment log whose number of payments would change."""
@@ -67,14 +72,18 @@ class Reader:
     ) -> Result | None:
         """None until it is ready. ``stamp`` must change whenever the inputs do."""
         key = (stamp, work, arguments)
-        future = self._results.get(
-            key, lambda: self._queue.submit(run_limited, work, context, *arguments, stop=self._stop)
-        )
-        if not wait([future], WAIT_SECONDS).done:
-            return None
-        if future.exception():
-            self._results.forget(key)
-        return future.result()
+
+        def run() -> Result:
+            try:
+                return run_limited(work, context, *arguments, stop=self._stop)
+            except Exception:
+                retry = threading.Timer(FAILURE_SECONDS, self._results.forget, [key])
+                retry.daemon = True
+                retry.start()
+                raise
+
+        future = self._results.get(key, lambda: self._queue.submit(run))
+        return future.result() if wait([future], WAIT_SECONDS).done else None
 
     def close(self) -> None:
         self._stop.set()
@@ -125,9 +134,11 @@ def _summary(whole: Preview, proposal: Proposal) -> UploadSummary:
     series = rows.groupby("series", sort=False).agg(
         count=("value", "size"),
         banks=("bank", lambda codes: codes[codes != ""].nunique()),
+        bank=("bank", "first"),
         first=("date", "min"),
         last=("date", "max"),
     )
+    tables = [TABLES[name] for name in whole.tables]
     changed = whole.changed.sort_values("date", ascending=False, kind="stable")
     shown = replace(
         whole, understood=rows.head(ROWS_SHOWN), changed=changed.head(ROWS_SHOWN), faults=faults
@@ -137,6 +148,7 @@ def _summary(whole: Preview, proposal: Proposal) -> UploadSummary:
         len(rows),
         len(changed),
         series.reset_index().head(ROWS_SHOWN),
+        all(one.is_series and not series.index.isin(one.columns).any() for one in tables),
         sum(left_out.values()),
         changed[(changed["table"] == LOG) & (changed["series"] == "payments")].head(ROWS_SHOWN),
         proposal,

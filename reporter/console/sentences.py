@@ -9,6 +9,7 @@ from flask import g
 from jinja2 import Environment
 
 from reporter.analysis.overall import OVERALL
+from reporter.analysis.rows import Row, Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.heatmap import level_at
 from reporter.errors import FailedError
@@ -62,6 +63,18 @@ def why_bank(edition: StoredEdition, bank: str) -> str:
         return words.strip()
 
     return _worded(edition, (OVERALL, bank), worded, "")
+
+
+def as_reported(edition: StoredEdition, indicator: str, value: float | None) -> str:
+    """A payment indicator in the bulletin's form; blank for any other figure."""
+
+    def writers(sandbox: Environment) -> dict[str, Callable[[Row], str]]:
+        names = Rows(edition.table("payment_indicators")).unique("indicator")
+        return {name: macros(sandbox, "models/payment_index").in_units for name in names}
+
+    known: dict[str, Callable[[Row], str]] = _worded(edition, "units", writers, {})
+    write = known.get(indicator)
+    return write({"indicator": indicator, "value": value}) if write else ""
 
 
 def _worded(

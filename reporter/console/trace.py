@@ -6,46 +6,97 @@ import pandas as pd
 from flask import g
 
 from reporter.analysis.columns import Column, Table
-from reporter.analysis.rows import Rows
+from reporter.analysis.inputs import Inputs
+from reporter.analysis.models import models_for
+from reporter.analysis.rows import Row, Rows
+from reporter.analysis.view import level_in
+from reporter.archive.snapshot import load_snapshot
+from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
+from reporter.errors import RefusedError
+from reporter.messages import Message
 from reporter.publish.cells import Cells
+from reporter.service.context import Context
 
 # The columns in which a result table may name the indicator that a row is about.
 _INDICATOR_COLUMNS = ("indicator", "part", "scenario")
-MOST_ROWS = 12
+MOST_ROWS = 60
 
 
 @dataclass(frozen=True)
 class Evidence:
     table: Table
     file: str
+    """Blank for rows that were worked out again, which the edition's file lacks."""
     rows: Rows
     columns: dict[str, Column]
     count: int
 
 
+@dataclass(frozen=True)
+class Working:
+    """A bank's level in an earlier month, and its rows of the tables that hold one month only."""
+
+    level: Row
+    tables: dict[str, pd.DataFrame]
+
+
+def lacks_working(edition: StoredEdition, period: str, model: str, bank: str) -> bool:
+    stored = [edition.columns[name] for name in edition.files_of.get(model, {}).values()]
+    kept = {
+        "period" in columns for columns in stored if "bank" in columns and "event" not in columns
+    }
+    return bool(bank) and period != edition.period and kept == {False}
+
+
+def work_out(context: Context, snapshot: str, period: str, name: str, bank: str) -> Working:
+    """Runs the model on the edition's own data and settings, cut at that month."""
+    stored = load_snapshot(Store(context.workspace), snapshot)
+    model = models_for(stored.settings)[name]
+    result = model.run(Inputs(stored.dataset, stored.settings, period))
+    if result.status != "ok":
+        raise RefusedError(result.reason or Message(model.needs))
+    return Working(
+        level_in(Rows(result.levels).where(bank=bank, indicator=""), period),
+        {
+            table: rows[rows["bank"] == bank]
+            for table, rows in result.tables.items()
+            if "bank" in rows and "period" not in rows
+        },
+    )
+
+
 def evidence(
-    edition: StoredEdition, period: str, model: str, indicator: str, bank: str
+    edition: StoredEdition,
+    period: str,
+    model: str,
+    indicator: str,
+    bank: str,
+    working: Working | None = None,
 ) -> list[Evidence]:
-    found = []
+    found, again = [], working.tables if working else {}
     for table in edition.analysis.models[model].tables:
         name = edition.files_of[model].get(table.name)
-        if name is None or not _bears_on(edition, name, period, indicator, bank):
+        month = edition.period if table.name in again else period
+        if name is None or not _bears_on(edition, name, month, indicator, bank):
             continue
         if not table.title and "period" not in edition.columns[name]:
             continue
-        rows = edition.table(name)
+        rows = again[table.name] if table.name in again else edition.table(name)
         for column, wanted in (("period", period), ("bank", bank)):
             rows = rows[rows[column] == wanted].drop(columns=column) if column in rows else rows
         if indicator and indicator not in rows:
             rows = _naming(rows, indicator)
+        elif "scenario" in rows:
+            rows = rows[rows["scenario"].isin(edition.settings.stress_test.level_scenarios)]
         declared = columns_of(edition, model, table.name)
         known = [
             str(c) for c in rows if c in declared and (rows[c].notna() & (rows[c] != "")).any()
         ]
         if known:
             shown, columns = Rows(rows.head(MOST_ROWS)), {key: declared[key] for key in known}
-            found.append(Evidence(table, f"tables/{name}.csv", shown, columns, len(rows)))
+            file = "" if table.name in again else f"tables/{name}.csv"
+            found.append(Evidence(table, file, shown, columns, len(rows)))
     return found
 
 

@@ -5,12 +5,14 @@ import math
 import re
 from collections.abc import Callable, Hashable, Mapping
 from functools import cache
+from itertools import cycle
 from typing import Any, get_args
 from urllib.parse import urlencode
 
 import jinja2
 from flask import Flask, Response, g, request, url_for
 from jinja2.runtime import Context
+from markupsafe import Markup, escape
 
 from bankrisk.levels import LEVELS
 from reporter.analysis.columns import Column
@@ -21,14 +23,15 @@ from reporter.archive.stored_edition import StoredEdition
 from reporter.console.current import console, new_key
 from reporter.console.explaining import overrides_on
 from reporter.console.service_words import in_browser, translated
+from reporter.console.trace import cells
 from reporter.language import Language
-from reporter.messages import N_
+from reporter.messages import N_, Message
 from reporter.publish.cells import measure
 from reporter.publish.facts.headline import drivers
 from reporter.settings.section import LanguageCode
 
 LANGUAGES = get_args(LanguageCode)
-OVERALL_TITLE = N_("Overall level")
+_TITLES = {OVERALL: N_("Overall level"), "summary": N_("Summary"), "watchlist": N_("Watchlist")}
 # The ledger's codes, which templates translate as they find them.
 STATES = (
     *(N_("draft"), N_("approved"), N_("sent"), N_("superseded"), N_("pending"), N_("sending")),
@@ -44,6 +47,7 @@ ACTIONS = (
 SUPERSEDED = N_("Superseded.")
 """The ledger's detail for a delivery that a later revision cancelled."""
 _OVERRIDE = re.compile(r"(\w+) for (?:the system|bank (.+?))(?:: (\w+))?")
+_COMMENT = re.compile(r"(\w+)(?: \((\w+)\))?(?:, for (.+?): (.*))?", re.DOTALL)
 A_YEAR = dt.timedelta(days=365)
 language_of = cache(Language)
 
@@ -72,12 +76,14 @@ def install(app: Flask) -> None:
         "detail_of": _detail_of,
         "time": _local_time,
         "title_of": _title_of,
+        "labelled": _labelled,
     }
     environment.tests["finite"] = lambda value: value is not None and math.isfinite(value)
     environment.globals |= {
         "LEVELS": LEVELS,
         "MODELS": MODELS,
         "new_key": new_key,
+        "audience_name": _audience_name,
         "label_of": _label_of,
         "measure": _measure,
         "written": _written,
@@ -99,19 +105,30 @@ def _models(page: Context) -> Mapping[str, Model]:
 
 @jinja2.pass_context
 def _title_of(page: Context, name: str) -> str:
-    model, language = _models(page).get(name), _language()
-    return language.gettext(OVERALL_TITLE if name == OVERALL else model.title if model else name)
+    """Of a model, or of another section of the bulletin."""
+    model = _models(page).get(name)
+    return _language().gettext(model.title if model else _TITLES.get(name, name))
 
 
 @jinja2.pass_context
 def _detail_of(page: Context, detail: str, action: str) -> str:
-    """An action's detail in the ledger, with an override's model and level in words."""
+    """An action's detail in the ledger, with its model, section and level in words."""
+    if action in ("commented", "removed comment") and (comment := _COMMENT.fullmatch(detail)):
+        section, code, cleared, text = comment.groups("")
+        others = [_audience_name(audience) for audience in cleared.split(", ")[1:]]
+        about = ", ".join(filter(None, [code, *others]))
+        return _title_of(page, section) + f" ({about})" * bool(about) + f": {text}" * bool(text)
     found = action in ("overrode", "removed override") and _OVERRIDE.fullmatch(detail)
     if not found:
         return translated(_language(), detail)
     model, bank, level = found.groups()
     subject = f"{_title_of(page, model)}, {bank or _language().gettext(N_('System'))}"
     return f"{subject}: {_language().level(level)}" if level in LEVELS else subject
+
+
+def _audience_name(audience: str) -> str:
+    words = {"full": N_("Full"), "anonymous": N_("Anonymous")}.get(audience, N_("Bank %(code)s"))
+    return _language().say(Message(words, {"code": audience.removeprefix("bank:")}))
 
 
 @jinja2.pass_context
@@ -145,15 +162,19 @@ def _star(
 def _written(
     page: Context, value: float | None, model: str, indicator: str = "", bank: str = ""
 ) -> str:
-    """A level's value, printed as it was judged."""
-    how, language = _measure(page, model, indicator, bool(bank)).format, _language()
-    digits = (language.percent if how.percent else language.number)(value, how.decimals)
-    return digits if value is None else digits + how.suffix
+    """A level's value."""
+    return cells(page["edition"]).written(value, _measure(page, model, indicator, bool(bank)))
 
 
 def _kept(edition: StoredEdition, *key: Hashable, caller: Callable[[], str]) -> str:
     """``{% call kept(edition, key) %}``, for a part that depends on no user and no ledger."""
     return edition.cache.get(("part", key, g.language.code), caller)
+
+
+def _labelled(rows: Markup, heads: list[str | list[str]]) -> Markup:
+    """Gives each cell its column's heading, for a phone to show when it stacks the table."""
+    labels = cycle(escape(head if isinstance(head, str) else head[0]) for head in heads)
+    return Markup(re.sub(r"<t[dh]\b", lambda cell: f'{cell[0]} data-label="{next(labels)}"', rows))
 
 
 def _spoken(method: str) -> Callable[..., str]:

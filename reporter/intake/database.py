@@ -31,6 +31,7 @@ _READ_ONLY = {
 _SELECT = re.compile(r"(?:[\s(]|--[^\n]*|/\*.*?\*/)*+(select|with)\b", re.I | re.S)
 _SECRET_OPTION = re.compile(r"(?:pass\w*|pwd|secret|token)=(?:\{(.*?)\}(?!\})|([^;&]+))", re.I)
 _LIKE_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
+_NO_CONNECTION = N_("The database could not be reached, or refused the login: %(cause)s")
 _BATCH_ROWS = 10_000
 _LONGEST_CAUSE = 500
 
@@ -41,10 +42,11 @@ def export(database: Database, root: Path, zone: dt.tzinfo, target: IO[str]) -> 
         raise FailedError(N_("The query must start with SELECT or WITH."))
     url = _url(database.url_env, root)
     rows: Future[int] = Future()
+    connecting = threading.Event()
 
     def run() -> None:
         try:
-            rows.set_result(_query(url, database, zone, target))
+            rows.set_result(_query(url, database, zone, target, connecting))
         except Exception as error:
             rows.set_exception(error)
 
@@ -64,7 +66,7 @@ def export(database: Database, root: Path, zone: dt.tzinfo, target: IO[str]) -> 
         # Drivers raise errors of their own, and may quote the connection string in them.
         words = str(error.orig if isinstance(error, DBAPIError) else error) or repr(error)
         cause = printable_line(without_secrets(words, _secrets(url, database.url_env)))
-        failure = N_("The query failed: %(cause)s")
+        failure = _NO_CONNECTION if connecting.is_set() else N_("The query failed: %(cause)s")
         raise FailedError(failure, cause=cause[:_LONGEST_CAUSE]) from None
 
 
@@ -99,8 +101,13 @@ def _secrets(url: URL, variable: str) -> list[str]:
     return [text, url.password or "", quote(url.password or "", safe=""), *found]
 
 
-def _query(url: URL, database: Database, zone: dt.tzinfo, target: IO[str]) -> int:
-    with create_engine(url, poolclass=NullPool).connect() as connection:
+def _query(
+    url: URL, database: Database, zone: dt.tzinfo, target: IO[str], connecting: threading.Event
+) -> int:
+    engine = create_engine(url, poolclass=NullPool)
+    connecting.set()
+    with engine.connect() as connection:
+        connecting.clear()
         if statement := _READ_ONLY.get(connection.dialect.name):
             connection.exec_driver_sql(statement)
         if connection.dialect.name == "postgresql":

@@ -16,7 +16,7 @@ from reporter.archive.store import Store
 from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.service.context import Context, checked_reason
-from reporter.service.history import WHAT_IF
+from reporter.service.history import WHAT_IF, edition_files
 from reporter.settings import ANALYSIS_SECTIONS, Settings, parse_settings
 from reporter.workspace import checked_period
 
@@ -121,6 +121,40 @@ def make_what_if(
                 db.execute("INSERT INTO what_ifs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
                 record(db, context.actor, "made what-if", period, revision, reason, name)
     return next(made for made in list_what_ifs(context) if made.name == name)
+
+
+def scenario_pdf(context: Context, name: str, scenario: str, language: str) -> bytes:
+    """What ``scenario --pdf`` writes, for one scenario of a what-if and on that what-if's data."""
+    from reporter.analysis.inputs import Inputs
+    from reporter.analysis.runner import combine
+    from reporter.analysis.stress_test.adapter import NAME, run_scenarios
+    from reporter.analysis.stress_test.sources import scenarios_of, sources_of
+    from reporter.archive.build import edition_info
+    from reporter.archive.snapshot import load_snapshot
+    from reporter.publish.redaction import copy_for
+    from reporter.publish.scenario import MOST_BANKS, render_scenario
+
+    made = next(one for one in list_what_ifs(context) if one.name == name)
+    store, manifest = Store(context.workspace), edition_files(context, name).manifest()
+    snapshot, usual = load_snapshot(store, manifest.snapshot), context.settings
+    if made.revision:
+        start = edition_files(context, f"{made.period}/r{made.revision}").manifest()
+        usual = load_snapshot(store, start.snapshot).settings
+    copies, known = [], []
+    for settings in (usual, snapshot.settings):
+        inputs = Inputs(snapshot.dataset, settings, made.period)
+        every = scenarios_of(settings.stress_test, inputs.table("scenarios"))
+        # Alone, so that its level is its own. A new one is set beside those that set levels.
+        known.append([replace(one, sets_level=True) for one in every if one.name == scenario])
+        result = run_scenarios(inputs, sources_of(inputs)[-1:], known[-1] or every, [], [])
+        if not result.facts["banks"]:
+            refusal = N_("No bank can be tested without this change, so there is no before.")
+            raise RefusedError(refusal)
+        analysis = combine(snapshot.dataset, settings, made.period, {NAME: result}, (), inputs)
+        info = edition_info(snapshot, manifest)
+        copies.append(copy_for("full", language, analysis, info, settings))
+    before, after = copies
+    return render_scenario(before, after, known[1][0], scenario if known[0] else "", MOST_BANKS)
 
 
 def _changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:

@@ -25,6 +25,7 @@ function finish(shown, page) {
   const part = shown.closest("[data-part]");
   const ready = part && page.querySelector("[data-part]");
   if (ready) part.replaceWith(ready);
+  else if (new URL(shown.dataset.poll, location).href === location.href.split("#")[0]) location.reload();
   else location.replace(shown.dataset.poll);
 }
 setTimeout(poll, 500);

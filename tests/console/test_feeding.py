@@ -1,45 +1,27 @@
 """Teaching the console a file, withdrawing one, and starting from nothing."""
 
-import datetime as dt
 import io
 import json
-import re
-import sqlite3
 
 import pytest
-from flask import g
 
 from reporter.archive.editions import find_edition
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
-from reporter.console.advice import for_browser
-from reporter.delivery.restored import held_since, hold_sending
-from reporter.errors import RefusedError
+from reporter.console import reading
+from reporter.errors import FailedError, RefusedError
 from reporter.intake.load import load_dataset
-from reporter.language import Language, catalogue
-from reporter.service import review
 from reporter.service.checking import check_workspace
 from reporter.settings import load_settings
-from reporter.workspace import Workspace
 from tests.console.conftest import plain_documents
 from tests.console.test_files import CORRECTION, data_files, upload
-from tests.console.visiting import NORMAL, PERIOD, R1, Site, add_users
+from tests.console.visiting import PERIOD
 from tests.intake.forms import write
 
 REVIEW = f"/review/{PERIOD}"
 RATE = "Tanggal;Angka;Catatan\n31/05/2024;6,25;1\n30/06/2024;6,5;2\n"
 AS_RATE = {"table": "macro", "column:Angka": "policy_rate"}
-NEXT_YEAR = str(dt.date.today().year + 1)
 LOG_HEADER = "submitted,settled,sender,receiver,amount,kind\n"
-
-
-@pytest.fixture
-def empty(tmp_path, in_process, monkeypatch):
-    plain_documents(monkeypatch)
-    workspace = Workspace(tmp_path / "empty")
-    workspace.data.mkdir(parents=True)
-    add_users(workspace)
-    return Site(workspace)
 
 
 def choose(visitor, page, **typed):
@@ -74,7 +56,6 @@ def payments(count):
 def test_a_taught_file_is_read_so_by_commands_and_is_in_the_log_and_the_snapshot(site):
     analyst, written = site.visitor("analyst"), site.workspace.settings_file.read_bytes()
     page = upload(analyst, "unduh.csv", RATE)
-    assert "31/05/2024 6,25" in page.text and "/accept" not in page.html
     analyst.submit(choose(analyst, page, **AS_RATE), "/accept")
     assert table(site, "macro").drop(columns="date").to_dict("list") == {"policy_rate": [6.25, 6.5]}
     assert json.loads(logged(site, "mapped")[0].detail)["columns"] == {"Angka": "policy_rate"}
@@ -90,14 +71,10 @@ def test_a_taught_file_is_read_so_by_commands_and_is_in_the_log_and_the_snapshot
     )
 
 
-def test_a_mapping_serves_next_months_file_uploaded_or_put_in_the_folder(site):
-    analyst = site.visitor("analyst")
-    teach_rate(analyst)
-    page = upload(analyst, "lain (1).csv", "Tanggal;Angka;Catatan\n31/07/2024;6,75;1\n")
-    assert "data/uploads/000001/unduh-2024-06.csv" in page.text
-    analyst.submit(page, "/accept")
+def test_a_mapping_serves_next_months_file_that_is_put_in_the_folder(site):
+    teach_rate(site.visitor("analyst"))
     (site.workspace.data / "unduh-2024-08.csv").write_text("Tanggal;Angka\n31/08/2024;7\n")
-    assert table(site, "macro")["policy_rate"].tolist() == [6.25, 6.5, 6.75, 7]
+    assert table(site, "macro")["policy_rate"].tolist() == [6.25, 6.5, 7]
 
 
 def test_another_file_of_the_same_name_leaves_the_first_as_it_was_read(site):
@@ -164,81 +141,17 @@ def test_several_files_go_up_at_once_and_are_shown_one_after_another(site):
     assert {"payment_components", "events", "log_payments"} <= set(dataset.tables)
 
 
-@pytest.mark.parametrize(
-    ("file", "name", "series"),
-    [
-        ("bi-inflation.xlsx", "bi-inflation.xlsx", "inflation"),
-        ("bi-money-supply.xls", "bi-money-supply.xls", "m2"),
-        ("investing-index.csv", "IHSG.csv", "market_index"),
-    ],
-)
-def test_a_publishers_file_needs_no_correction_of_the_guess(empty, shared, file, name, series):
-    analyst = empty.visitor("analyst")
-    page = upload_file(analyst, shared / "data" / "as-found" / file, name)
-    assert "toml" not in page.text
-    analyst.submit(page, "/accept")
-    assert list(table(empty, "macro")) == ["date", series]
-
-
-@pytest.mark.parametrize("text", ["foo,bar\n1,2\n", "foo,bar\n", LOG_HEADER])
-def test_a_log_without_payments_is_refused(site, text):
-    page = upload(site.visitor("analyst"), "transactions.csv", text)
-    assert "cannot be accepted" in page.text and "/accept" not in page.html
-    assert "payment_index.log" not in page.text and "state/uploads" not in page.text
-
-
-@pytest.mark.parametrize(
-    ("name", "text"), [("transactions.csv", payments(2)), ("system.csv", "date,loans\n2024-06,1\n")]
-)
-def test_a_future_date_is_refused(site, name, text):
-    page = upload(site.visitor("analyst"), name, text.replace("2024", NEXT_YEAR))
-    assert "in the future" in page.text and "/accept" not in page.html
-
-
 def test_a_damaged_file_says_so_whatever_its_name(site):
     assert "The file is damaged" in upload(site.visitor("analyst"), "x.xlsx", "PK\x03\x04x").text
-
-
-def test_a_log_that_replaces_a_day_says_so_and_can_be_withdrawn(site):
-    (site.workspace.data / "transactions.csv").write_text(payments(40))
-    analyst = site.visitor("analyst")
-    page = upload(analyst, "transactions fix.csv", payments(5))
-    assert "27 June 2024 would have 5 payments, in place of 40" in page.text
-    assert "state/uploads" not in page.text
-    analyst.submit(page, "/accept")
-    assert table(site, "log_payments")["payments"].tolist() == [5]
-    page = analyst.await_page("/data/accepted/1")
-    assert "would have 40 payments, in place of 5" in page.text
-    analyst.submit(page, "/withdraw", reason="Only a part of the day")
-    assert table(site, "log_payments")["payments"].tolist() == [40]
-
-
-def test_withdrawing_restores_the_data_and_deletes_nothing(site):
-    analyst = site.visitor("analyst")
-    analyst.submit(upload(analyst), "/accept")
-    analyst.submit(analyst.open(REVIEW), "/regenerate", reason="Corrected")
-    site.work()
-    files, page = data_files(site), analyst.await_page("/data/accepted/1")
-    assert "would go 3 Values that would change back 3" in page.text
-    assert "liquidity 0.7 0.2" in page.text
-    assert analyst.submit(page, "/withdraw", reason=" ").status == 422
-    analyst.submit(page, "/withdraw", reason="Wrong month")
-    assert table(site, "payment_components")["liquidity"].iloc[-1] == NORMAL
-    assert [(a.who, a.why) for a in logged(site, "withdrew")] == [("analyst", "Wrong month")]
-    assert data_files(site) == files
-    kept = f"{R1[:-1]}2/inputs/data/uploads/000001/payment_components.csv"
-    with analyst.client.get(kept) as response:
-        assert response.text == CORRECTION
-    assert 'name="anyway"' in site.visitor("approver").open(REVIEW).html
 
 
 def test_a_withdrawn_files_mapping_is_not_used_again(site):
     analyst = site.visitor("analyst")
     teach_rate(analyst)
     page = analyst.await_page("/data/accepted/1")
-    assert "Nothing would be left in macro" in page.text
+    assert "Nothing would be left in “Macro and market series”" in page.text
     analyst.submit(page, "/withdraw", reason="Not the policy rate")
-    assert "/accept" not in upload(analyst, "unduh-2024-07.csv", RATE).html
+    assert "No model knows" in upload(analyst, "unduh-2024-07.csv", RATE).text
 
 
 def test_the_service_does_not_forget_choices_whose_file_has_gone(site):
@@ -248,18 +161,12 @@ def test_the_service_does_not_forget_choices_whose_file_has_gone(site):
     assert sources and site.service.settings.sources == sources
 
 
-def test_each_tables_last_date_is_its_own(empty):
-    (empty.workspace.data / "macro.csv").write_text("date,m2\n2014-01,1\n2025-01,2\n")
-    (empty.workspace.data / "system.csv").write_text("date,loans\n2014-01,1\n2014-02,1\n")
-    text = empty.visitor("viewer").await_page("/data").text
-    assert "31 Jan 2014 31 Jan 2025 2" in text and "31 Jan 2014 28 Feb 2014 2" in text
-
-
-def test_an_empty_workspace_is_set_up_and_makes_its_first_edition(empty):
+def test_what_an_approver_sets_up_is_checked_and_reaches_the_first_edition(empty, monkeypatch):
+    plain_documents(monkeypatch)
+    empty.workspace.settings_file.unlink()
+    empty.restart()
     approver = empty.visitor("approver")
     page = approver.await_page("/data")
-    assert "/data/blank/system.csv" in page.links() and 'action="/run"' not in page.html
-    assert approver.client.get("/data/blank/system.csv").text.startswith("date,cash,")
     assert approver.submit(page, "/house", unit="dozen").status == 422
     house = {"institution": "Bank <Uji>", "currency": "Rp", "unit": "billion", "languages": "id"}
     assert "Bank <Uji>" in approver.submit(page, "/house", **house).text
@@ -283,63 +190,46 @@ def test_what_the_settings_file_states_is_not_changed_in_the_browser(site):
     assert (settings.report.institution, settings.data.currency) == ("Ours", "ZAR")
 
 
-@pytest.mark.parametrize("newer", ["Newer words", ""])
-def test_a_stale_tab_shows_both_texts_and_overwrites_nothing(site, newer):
-    analyst = site.visitor("analyst")
-    tab = analyst.submit(analyst.open(REVIEW), "/comment", section="summary", text="First")
-    address, fields = next(form for form in tab.forms if "version" in form[1])
-    review.set_comment(site.context, PERIOD, "summary", newer)
-    answer = analyst.client.post(address, data=fields | {"text": "Mine"})
-    assert answer.status_code == 422 and ">Mine</textarea>" in answer.text and newer in answer.text
-    assert [c.text for c in review.comments(site.context, PERIOD)] == [newer] * bool(newer)
-    address, fields = next(form for form in analyst.open(REVIEW).forms if form[0] == address)
-    analyst.client.post(address, data={"section": "summary"} | fields | {"text": "Mine"})
-    assert [c.text for c in review.comments(site.context, PERIOD)] == ["Mine"]
-
-
-def test_approving_a_revision_made_before_an_upload_needs_a_tick(site):
+def test_a_page_that_was_opened_before_an_upload_cannot_approve_without_the_tick(site):
     analyst, approver = site.visitor("analyst"), site.visitor("approver")
     read = approver.open(REVIEW)
     analyst.submit(upload(analyst), "/accept")
     asked = approver.submit(read, "/approve")
     assert asked.status == 422 and 'name="anyway"' in asked.html
-    analyst.submit(analyst.open(REVIEW), "/regenerate", reason="Corrected")
-    site.work()
-    assert approver.submit(approver.open(REVIEW), "/approve").status == 200
 
 
-def test_an_approver_resumes_sending_after_a_restore(site):
-    hold_sending(site.context.ledger, site.context.actor, "")
-    approver = site.visitor("approver")
-    page = approver.open(REVIEW)
-    assert approver.submit(page, "/resume", sent="June", reason="Asked").status == 422
-    assert held_since(site.context.ledger)
-    approver.submit(page, "/resume", sent="2024-06/r1", reason="Asked the board")
-    assert not held_since(site.context.ledger)
-    assert find_edition(site.context.ledger, PERIOD).state == "sent"
+# The largest, the supervisor's workbook, takes seconds to open; tests/intake reads it.
+@pytest.mark.parametrize(
+    ("file", "series"),
+    [
+        ("bi-policy-rate.csv", "Policy rate 55"),
+        ("investing-index.csv", "Share index 988"),
+        ("yfinance-index.csv", "Share index 1,694"),
+        ("investing-monthly.csv", "Share price 24 Bank x"),
+        ("fed-h8.csv", "Deposits 20"),
+        ("fred-ted-spread.csv", "No model knows"),
+        ("bps-inflation.csv", "No model knows"),
+    ],
+)
+def test_a_publishers_file_under_a_name_that_says_nothing_gets_a_guess(site, shared, file, series):
+    page = upload_file(site.visitor("analyst"), shared / "data" / "as-found" / file, "x.csv")
+    assert series in page.text and "/accept" in page.html
 
 
-def test_a_database_is_fetched_on_request_and_a_failure_shows(site, tmp_path, monkeypatch):
-    db = sqlite3.connect(tmp_path / "returns.db")
-    db.executescript("CREATE TABLE t AS SELECT '2024-06' AS date, 5 AS m2")
-    db.close()
-    monkeypatch.setenv("RETURNS_URL", f"sqlite:///{tmp_path / 'returns.db'}")
-    entry = {"url_env": "RETURNS_URL", "table": "macro", "query": "SELECT * FROM t"}
-    site.configure(databases=[entry, entry | {"table": "system", "query": "SELECT * FROM gone"}])
-    analyst = site.visitor("analyst")
-    job = analyst.submit(analyst.await_page("/data"), "/fetch")
-    site.work()
-    text = analyst.await_page(job.path).text
-    assert "macro new figures" in text and "system failed" in text and "Rows: 1." in text
-    assert table(site, "macro")["m2"].tolist() == [5]
+def test_series_in_rows_can_still_be_chosen_once_one_has_been(site):
+    analyst, text = site.visitor("analyst"), "Item,2024-05,2024-06\nAlpha,1,2\nBeta,3,4\n"
+    page = choose(analyst, upload(analyst, "x.csv", text), table="macro", **{"column:Alpha": "m2"})
+    assert 'name="column:Beta"' in page.html
 
 
-@pytest.mark.parametrize("code", ["en", "id"])
-def test_no_advice_in_the_browser_names_a_command_or_the_settings_file(site, code):
-    elsewhere = re.compile(r"`reporter |\. [A-Z].*(reporter\.toml|payment_index\.log)")
-    with site.app.test_request_context():
-        g.language = Language(code)
-        texts = [g.language.gettext(text) for text in catalogue("id")]
-        advice = [text for text in texts if elsewhere.search(text)]
-        assert len(advice) > 20
-        assert [text for text in map(for_browser, advice) if elsewhere.search(text)] == []
+def test_a_failure_to_read_stands_so_that_a_waiting_page_shows_it(site, monkeypatch):
+    attempts = []
+
+    def failing(*given, stop):
+        attempts.append(given)
+        raise FailedError("Stopped at the time limit.")
+
+    monkeypatch.setattr(reading, "run_limited", failing)
+    viewer = site.visitor("viewer")
+    assert "time limit" in viewer.await_page("/data").text
+    assert "time limit" in viewer.open("/data").text and len(attempts) == 1

@@ -28,7 +28,7 @@ def test_an_upload_shows_what_it_would_change_and_changes_nothing(site):
     before = data_files(site)
     page = upload(site.visitor("analyst"))
     assert "Values read 6 New values 3 Revised values 3" in page.text
-    assert "30 Jun 2024 – liquidity 0.2 0.7 data/payment_components.csv" in page.text
+    assert "30 Jun 2024 – Settlement liquidity 0.2 0.7 data/payment_components.csv" in page.text
     assert data_files(site) == before
     assert "Uploaded, not yet accepted" in site.visitor("analyst").open("/").text
 

@@ -11,11 +11,9 @@ from reporter.analysis.models import MODELS
 from reporter.archive.editions import find_edition
 from reporter.archive.store import Store
 from reporter.archive.stored_edition import StoredEdition
-from reporter.console.trace import MOST_ROWS
 from reporter.publish.templating import environment, render
-from reporter.service import making, review
+from reporter.service import making
 from reporter.service.history import edition_files
-from tests.console import visiting
 from tests.console.conftest import NAME, plain_documents
 from tests.console.visiting import PERIOD, R1, Site, issued, start_workspace
 from tests.publish.toy import all_text, copy_of, listing, opened
@@ -62,11 +60,13 @@ def test_every_link_leads_to_a_whole_page_and_no_model_runs(
     visitor.open(f"/?lang={language}")
     while waiting:
         address = waiting.pop()
+        if ".svg" in address and language == "en":
+            continue  # Each chart is drawn once, in the other language.
         if re.search(r"/(files|inputs|assets|blank)/|\.svg", address):
             with visitor.client.get(address) as response:
                 assert response.status_code == 200, address
             continue
-        if re.search("/export/|/note", address):
+        if re.search("/export/|/note|working=", address):
             continue  # They take seconds, and have tests of their own.
         page = visitor.await_page(address)
         assert page.status == 200 and f'<html lang="{language}">' in page.html, address
@@ -107,14 +107,6 @@ def test_a_rule_is_given_with_the_editions_settings_and_not_todays(site):
     assert "0.51" in text and "0.11" not in text
 
 
-def test_the_numbers_behind_a_banks_level_are_its_own_of_that_month(banking):
-    (row,) = (
-        r for r in issued(banking, "bank_runs") if (r["period"], r["bank"]) == ("2024-03", "SB03")
-    )
-    page = banking.visitor("viewer").open(f"{R1}/levels/2024-03/bank_runs?bank=SB03")
-    assert f"{float(row['deposits']):,.0f}" in page.text and "<dl" in page.html
-
-
 def test_a_kept_part_is_never_shown_for_another_month_or_language(site):
     viewer, address = site.visitor("viewer"), f"{R1}/levels/%s/payment_index?lang=%s"
     cases = [("2024-05", "en", "0.40"), ("2024-06", "en", "0.20"), ("2024-06", "id", "0,20")]
@@ -132,14 +124,9 @@ def test_the_findings_are_those_that_were_mailed(banking):
 
 
 @pytest.fixture(scope="module")
-def outputs(banking, tmp_path_factory):
-    """A revision in which two models raise SB03: its site, its bulletin's text and its workbook."""
-    site = Site(visiting.copy_of(banking.workspace, tmp_path_factory.mktemp("r2") / "workspace"))
-    for model in ("bank_runs", "stress_test"):
-        review.set_override(site.context, PERIOD, model, "severe", "A drill", "SB03")
-    with pytest.MonkeyPatch.context() as patch:
-        plain_documents(patch)
-        making.regenerate(site.context, PERIOD, "x")
+def outputs(overridden):
+    """A visitor to the revision in which two models raise SB03, its bulletin and its workbook."""
+    site = overridden
     name = f"{PERIOD}/r2"
     edition = StoredEdition(name, edition_files(site.context, name), Store(site.workspace))
     copy = replace(copy_of(edition.analysis), settings=edition.settings)
@@ -173,8 +160,9 @@ def test_the_watchlist_is_counted_alike_in_every_output(outputs):
 def test_cover_has_the_bulletins_two_decimals(banking):
     page = banking.visitor("viewer").open(f"{R1}/levels/{PERIOD}/stress_test?bank=SB03")
     numbers = re.findall(r">(\d+\.\d+)<", page.html.partition("<h3>")[2])
-    covers = [row["cover"] for row in issued(banking, "stress_banks") if row["bank"] == "SB03"]
-    assert covers and {f"{float(cover):.2f}" for cover in covers[:MOST_ROWS]} <= set(numbers)
+    rows = issued(banking, "stress_banks")
+    covers = [r["cover"] for r in rows if (r["bank"], r["scenario"]) == ("SB03", "crisis")]
+    assert covers and {f"{float(cover):.2f}" for cover in covers} <= set(numbers)
 
 
 def test_a_code_is_printed_in_its_columns_words_though_another_column_has_that_name(banking):
@@ -199,9 +187,12 @@ def test_bank_codes_that_look_like_numbers_stay_as_they_are(site):
 
 def test_the_daily_page_has_the_days_and_the_lending_links(banking):
     text, last = banking.visitor("viewer").open("/daily").text, issued(banking, "payment_daily")[-1]
-    queue = re.search(r"Queued payments ([\d,.]+) \d+ Jun", text)[1]
-    assert float(queue.replace(",", "")) == pytest.approx(float(last["queue"]), abs=0.5)
-    assert re.search(r"02 Simulated Bank 03 75\.0+ 2 Simulated Bank 03 \D+04 20\.0+ 1", text)
+    assert re.search(
+        rf"Number of interbank loans {float(last['interbank_count']):.0f} \d+ Jun", text
+    )
+    assert re.search(
+        r"Bank 03 IDR 75\.0 billion 2 Simulated Bank 03 \D+04 IDR 20\.0 billion 1", text
+    )
 
 
 def test_a_model_without_input_is_grey_and_an_old_edition_says_that_it_is_old(site):

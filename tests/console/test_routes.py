@@ -14,7 +14,7 @@ LEAST_ROLE = {
         review.show data.show daily.show daily.chart daily.network banks.index banks.show
         banks.model_chart
         banks.chart api.editions api.edition api.file api.job login.leave data.blank now.chart
-        exports.edition exports.note""",
+        exports.edition exports.note exports.scenario""",
     "analyst": """
         regenerate.show regenerate.revise regenerate.run regenerate.what_if editions.reproduce
         compare.explain review.comment review.override uploads.receive uploads.preview

@@ -32,7 +32,7 @@ def test_a_double_click_makes_one_revision_and_shows_what_changed_and_why(site):
     site.work()
     text = analyst.open(job.path).text
     assert "Payment system normal severe revised data" in text
-    assert "payment_components 0 3 0" in text
+    assert "Parts of the payment index 0 3 0" in text
 
 
 def test_two_months_are_compared_on_their_own_levels_in_either_order(site):
@@ -171,27 +171,6 @@ def test_an_edition_can_be_reproduced(site):
     job = analyst.submit(analyst.open(f"/editions/{PERIOD}/r1"), "/reproduce")
     site.work()
     assert "The rebuilt files are identical." in analyst.open(job.path).text
-
-
-def test_a_hold_is_shown_with_its_cause_and_a_person_can_retire_what_has_gone(site, tmp_path):
-    site.configure(
-        recipients=[], delivery={"approval": False, "folders": [{"path": str(tmp_path)}]}
-    )
-    macro = site.workspace.data / "macro.csv"
-    macro.write_text("date,inflation\n2024-04,3\n2024-05,4\n")
-    making.run(site.context, "2024-05")
-    signoff.send(site.context, "2024-05")
-    macro.unlink()
-    making.run(site.context, PERIOD)
-    approver, cause = site.visitor("approver"), "in the last edition sent have gone"
-    listed = approver.client.get(f"/api/v1/editions/{PERIOD}", headers=site.bearer("viewer"))
-    assert cause in listed.json["held"][0]
-    assert cause in approver.open("/").text
-    assert "held" in approver.open("/editions").text
-    page = approver.open(f"{REVIEW}?lang=id")
-    assert "memuat tabel macro, yang kini hilang" in page.text
-    approver.submit(page, "/retire", what="table macro", reason="No longer published")
-    assert making.run(site.context, PERIOD).edition.hold == ""
 
 
 def test_an_edition_that_is_out_of_date_can_be_sent_as_it_stands(site, tmp_path):

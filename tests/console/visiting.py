@@ -19,6 +19,7 @@ from reporter.workspace import Workspace
 
 PASSWORD = "a long enough phrase"
 PERIOD, R1 = "2024-06", "/editions/2024-06/r1"
+LEVELS = ["normal", "guarded", "elevate", "severe"]
 BOARD = "board@example.org"
 # With all three components equal, the payment index is that figure.
 NORMAL, GUARDED, SEVERE = 0.2, 0.4, 0.7

@@ -12,6 +12,7 @@ from reporter.console.current import latest_name, stored_edition
 from reporter.console.explaining import CHART_MONTHS
 from reporter.console.heatmap import first_month, history
 from reporter.console.pictures import picture
+from reporter.console.trace import cells
 from reporter.publish.charts import Lines
 from reporter.publish.edition_info import HEATMAP_MONTHS
 from reporter.publish.facts.figures import KeyFigures
@@ -77,7 +78,7 @@ def show(name: str) -> str:
 @needs(VIEWER)
 def chart(name: str) -> Response:
     edition, code = _bank(name)
-    lines = Lines(_deposits(edition, code), "period", {"value": ""})
+    lines = cells(edition).in_money(Lines(_deposits(edition, code), "period", {"value": ""}))
     return picture(edition, ("deposits", code), lambda: lines, 110, 48)
 
 

@@ -1,10 +1,13 @@
 """Daily: each payment indicator by day, and the interbank network."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from flask import Blueprint, Response, abort, g, render_template, request
 
+from reporter.analysis.columns import AMOUNT
+from reporter.analysis.payment_index.tables import DAILY
 from reporter.analysis.payment_index.view import PaymentView
 from reporter.analysis.rows import Rows
 from reporter.archive.stored_edition import StoredEdition
@@ -12,6 +15,8 @@ from reporter.console.access import needs
 from reporter.console.current import latest_name, stored_edition
 from reporter.console.explaining import view_of
 from reporter.console.pictures import picture
+from reporter.console.trace import cells
+from reporter.messages import N_
 from reporter.publish.charts import Lines, Network
 from reporter.service.accounts import VIEWER
 from reporter.service.calendar import shifted
@@ -43,7 +48,11 @@ def chart(name: str, indicator: str) -> Response:
     days = _days(edition, span)
     if indicator not in days.columns[1:]:
         abort(404)
-    lines = Lines(Rows(days), "date", {indicator: ""})
+    lines, column = Lines(Rows(days), "date", {indicator: ""}), DAILY.get(indicator)
+    if column and column.format == AMOUNT:
+        lines = cells(edition).in_money(lines)
+    elif indicator == "spread":
+        lines = replace(lines, unit=g.language.gettext(N_("Percentage points")))
     return picture(edition, (indicator, span), lambda: lines)
 
 

@@ -8,9 +8,9 @@ from flask.typing import ResponseReturnValue
 from reporter.analysis.rows import Rows
 from reporter.console import reading
 from reporter.console.access import needs
-from reporter.console.advice import ON_UPLOAD, for_browser
-from reporter.console.current import console, context, explain, latest_name, notify, queued, refused
-from reporter.errors import MessageError, RefusedError
+from reporter.console.advice import ON_UPLOAD, for_browser, without_settings_file
+from reporter.console.current import console, context, latest_name, notify, queued, refused, worked
+from reporter.errors import RefusedError
 from reporter.intake.dataset import Fault
 from reporter.intake.faults import KINDS
 from reporter.intake.listing import shown
@@ -23,6 +23,7 @@ from reporter.service.periods import inputs_stamp
 
 routes = Blueprint("data", __name__)
 routes.add_app_template_global(Rows, "rows")
+routes.add_app_template_filter(without_settings_file)
 routes.add_app_template_global(lambda kind: KINDS.get(kind, kind), "fault_title")
 
 
@@ -42,11 +43,7 @@ def exactly(value: object) -> str:
 @routes.get("/data")
 @needs(VIEWER)
 def show() -> str:
-    try:
-        inventory = console().reader.result(inputs_stamp(context()), reading.inventory, context())
-        failure = ""
-    except MessageError as error:
-        inventory, failure = None, explain(error)
+    inventory, failure = worked(inputs_stamp(context()), reading.inventory)
     return render_template(
         "data.html",
         inventory=inventory,

@@ -1,23 +1,24 @@
-"""Files that are made on request from a stored edition: Word, the charts, a bank's note."""
+"""Files that are made on request from a stored edition: Word, charts, a note, a scenario."""
 
 import io
 import zipfile
 from collections.abc import Callable
 from pathlib import PurePosixPath
 
-from flask import Blueprint, abort, g, render_template, request, send_file
+from flask import Blueprint, abort, g, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.utils import secure_filename
 
+from reporter.analysis.rows import Rows
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console.access import needs
-from reporter.console.current import console, context, stored_edition
-from reporter.errors import MessageError
-from reporter.messages import Message
+from reporter.console.current import stored_edition, worked
+from reporter.console.downloads import download
 from reporter.service.accounts import VIEWER
 from reporter.service.context import Context
 from reporter.service.exports import export_edition
 from reporter.service.notes import bank_note
+from reporter.service.what_if import scenario_pdf
 
 routes = Blueprint("exports", __name__)
 File = tuple[str, bytes]
@@ -42,27 +43,31 @@ def note(name: str) -> ResponseReturnValue:
     return _once_made(stored, _note, code, stored.period, stored.manifest.revision, g.language.code)
 
 
+@routes.get("/editions/<edition:name>/scenario")
+@needs(VIEWER)
+def scenario(name: str) -> ResponseReturnValue:
+    stored, tried = stored_edition(name), request.args["scenario"]
+    tested = Rows(stored.table("stress_scenarios")).where(scenario=tried).above("banks", 0)
+    if not tested or not stored.manifest.what_if:
+        abort(404)
+    return _once_made(stored, _scenario, name, tried, g.language.code)
+
+
 def _once_made(
     stored: StoredEdition, make: Callable[..., File], *arguments: object
 ) -> ResponseReturnValue:
     """It is made in another process, since an older edition's models may have to run again."""
-    made = console().reader.result(stored.files.seal, _attempt, context(), make, *arguments)
-    if made is None or isinstance(made, Message):
-        return render_template("export.html", edition=stored, refusal=made, file="")
+    made, refusal = worked(stored.files.seal, make, *arguments)
+    if made is None:
+        return render_template("export.html", edition=stored, refusal=refusal, file="")
     file = secure_filename(f"{stored.name}-{made[0]}".replace("/", "-").replace(":", "-"))
     if "download" in request.args:
-        response = send_file(io.BytesIO(made[1]), "application/octet-stream", True, file)
-        response.headers["Cache-Control"] = "no-store"
-        return response
-    return render_template("export.html", edition=stored, refusal=None, file=file)
+        return download(io.BytesIO(made[1]), file)
+    return render_template("export.html", edition=stored, refusal="", file=file)
 
 
-def _attempt(service: Context, make: Callable[..., File], *arguments: object) -> File | Message:
-    """A failure is returned: one that is raised is tried again whenever the page refreshes."""
-    try:
-        return make(service, *arguments)
-    except MessageError as error:
-        return error.message
+def _scenario(service: Context, name: str, scenario: str, language: str) -> File:
+    return f"{scenario}-{language}.pdf", scenario_pdf(service, name, scenario, language)
 
 
 def _exported(service: Context, name: str, kind: str, audience: str, language: str) -> File:

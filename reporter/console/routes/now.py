@@ -8,10 +8,10 @@ from reporter.archive.editions import list_editions
 from reporter.archive.stored_edition import StoredEdition
 from reporter.console import explaining, trace
 from reporter.console.access import needs
-from reporter.console.current import console, context, explain, stored_edition
+from reporter.console.current import console, context, explain, stored_edition, worked
 from reporter.console.heatmap import first_month, heatmap, history, level_at
 from reporter.console.pictures import picture
-from reporter.console.sentences import of_bank, sentences, why_bank
+from reporter.console.sentences import as_reported, of_bank, sentences, why_bank
 from reporter.errors import FailedError
 from reporter.publish.facts.watchlist import Watchlist, without_routine_notes
 from reporter.service import uploads
@@ -25,6 +25,7 @@ routes.add_app_template_global(heatmap)
 routes.add_app_template_global(level_at)
 routes.add_app_template_global(sentences)
 routes.add_app_template_global(shifted)
+routes.add_app_template_global(as_reported)
 routes.add_app_template_global(of_bank)
 routes.add_app_template_global(why_bank)
 routes.add_app_template_global(explaining.basis_of)
@@ -78,14 +79,21 @@ def level(name: str, period: str, model: str) -> str:
         parts = [key for key in known if key[0] == model and key[1] and not indicator]
     basis = explaining.basis_of(edition, period, model, indicator, bank)
     own = list_editions(context().ledger, period) if period != edition.period else []
+    lacking, working, failure = trace.lacks_working(edition, period, model, bank), None, ""
+    if lacking and "working" in request.args:
+        asked = (edition.manifest.snapshot, period, model, bank)
+        working, failure = worked(edition.files.seal, trace.work_out, *asked)
     return render_template(
         "level.html",
+        lacks_working=lacking and not indicator and basis.judged.value is not None,
+        working=working,
+        working_failure=failure,
         edition=edition,
         period=period,
         model=model,
         indicator=indicator,
         bank=bank,
-        parts=parts,
+        parts={part: explaining.basis_of(edition, period, *part, bank) for part in parts},
         basis=basis,
         first=first_month(edition, bank),
         own_edition=own[-1] if own else None,

@@ -10,10 +10,11 @@ from pydantic import ValidationError
 from reporter.archive.formats import json_digest
 from reporter.console import reading
 from reporter.console.access import needs
-from reporter.console.current import console, context, explain, notify, or_404, refused
+from reporter.console.current import console, context, notify, or_404, refused, worked
 from reporter.console.routes import data
-from reporter.errors import MessageError, RefusedError
+from reporter.errors import RefusedError
 from reporter.intake.guessing import meanings
+from reporter.intake.schema import TABLES
 from reporter.messages import N_
 from reporter.service import uploads
 from reporter.service.accounts import ANALYST
@@ -23,6 +24,7 @@ from reporter.settings.intake import Source
 
 routes = Blueprint("uploads", __name__, url_prefix="/data")
 routes.add_app_template_global(meanings)
+routes.add_app_template_global(lambda table: TABLES[table].numbers, "figures_of")
 DATA_CHANGED = N_("The data or the settings changed while you were looking. Check it again.")
 UNREAD = N_("This file cannot be accepted as it stands.")
 FIELDS = "table sheet block unit as_of date date_order decimal bank currency series"
@@ -129,10 +131,7 @@ def _stamp(*subject: object) -> str:
 
 def _effect(work: Summarise, *subject: object) -> dict[str, object]:
     stamp = _stamp(*subject)
-    try:
-        summary, failure = console().reader.result(stamp, work, context(), *subject), ""
-    except MessageError as error:
-        summary, failure = None, explain(error)
+    summary, failure = worked(stamp, work, *subject)
     return {"summary": summary, "failure": failure, "stamp": stamp}
 
 
