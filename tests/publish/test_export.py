@@ -61,6 +61,7 @@ def test_a_table_keeps_its_header_its_spans_and_the_colour_of_each_level():
     cells = [[cell.text for cell in row.cells] for row in table.rows]
     assert cells == [["A", "B", "C"], ["a", "S", "guarded"], ["", "wide", "wide"]]
     assert [len(row._tr.xpath(".//w:tblHeader")) for row in table.rows] == [1, 0, 0]
+    assert [bool(row._tr.xpath(".//w:keepNext")) for row in table.rows] == [True, True, False]
     fills = ["#" + shade.get(qn("w:fill")) for shade in table._tbl.iter(qn("w:shd"))]
     assert fills == [LEVEL_COLOURS["severe"], LEVEL_COLOURS["guarded"]]
 

@@ -263,3 +263,11 @@ def test_a_doubt_about_a_bank_is_said_once_with_its_tables_in_words():
     (caveat,) = EditionView(made(analysis)).caveats
     assert "in “Balance sheets” and “Banks’ share prices” from June 2024" in caveat.text
     assert set(INPUT_TABLES) == set(TABLES)
+
+
+@pytest.mark.parametrize(("share", "brief"), [(0.016, ["OLD"]), (0.004, [])])
+def test_a_standing_alarm_stays_on_page_one_at_a_middling_bank(share, brief):
+    banks = [("OLD", "Old", "", 1, "elevate"), ("CALM", "Calm", "", 9, "normal")]
+    analysis = toy_analysis(banks, past=listed_for(20, "OLD", "elevate"))
+    analysis.watchlist["share"] = share
+    assert EditionView(made(analysis)).watch.brief.column("bank") == brief

@@ -7,6 +7,7 @@ from string import ascii_lowercase
 
 from bankrisk.levels import LEVELS, as_printed
 from bankrisk.methods.stress_test.crisis import REAL_RUNS
+from bankrisk.methods.stress_test.ladder import MOST_COVER
 from reporter.analysis.basis import Basis
 from reporter.analysis.rows import Grid, GridCell, Row, Rows
 from reporter.analysis.stress_test.facts import ContagionFacts, RatioFacts, StressTestFacts
@@ -144,6 +145,8 @@ class StressTestView(ModelView):
             for row in self.survivable_runs
             if row["shortfall"] or levels.get(row["bank"]) in LEVELS[1:]
         )
+        # The highest cover stands for a month with no outflow, and is no figure.
+        rows = rows.with_column("cover", lambda r: None if r["cover"] == MOST_COVER else r["cover"])
         return rows.sort("shortfall", reverse=True)
 
     def others_short(self, listed: int) -> float | None:

@@ -24,6 +24,7 @@ from reporter.publish.export.table_layout import PADDING, cell_grid, column_widt
 from reporter.publish.theme import RULE
 
 _FONT = "Calibri"
+_UNBROKEN_ROWS = 8
 _TEXT_WIDTH = Mm(PAGE_WIDTH).pt
 _HEADINGS = {"h1": "Title"} | {f"h{n}": f"Heading {n - 1}" for n in range(2, 7)}
 _INLINE = frozenset({"a", "abbr", "b", "code", "em", "i", "small", "span", "strong", "sub", "sup"})
@@ -207,7 +208,7 @@ class _Writer:
             return
         widths = column_widths(node, grid, min(node.points("width") or place.width, place.width))
         table = place.parent.add_table(len(rows), len(widths))
-        table.autofit = False
+        table.autofit, short = False, len(rows) <= _UNBROKEN_ROWS
         ruled = any("border-bottom" in cell.style for line in grid for cell, _, _ in line)
         _look(table._tbl.tblPr, ruled, PADDING if ruled or min(widths) > 30 else 0)
         for column, width in zip(table.columns, widths, strict=True):
@@ -222,6 +223,9 @@ class _Writer:
                     row._tr.remove(covered._tc)
                 shade = cell.colour("background") or source.colour("background")
                 self._cell(cell, cells[first], sum(widths[first : first + span]), span, shade)
+            if source.style.get("break-after") == "avoid" or (short and source is not rows[-1][1]):
+                for paragraph in row._tr.xpath(".//w:p"):
+                    paragraph.get_or_add_pPr().keepNext_val = True
         # Word joins two tables that touch, and a cell must end in a paragraph.
         last = place.parent.paragraphs[-1] if isinstance(place.parent, _Cell) else None
         spacing = (last or place.parent.add_paragraph()).paragraph_format

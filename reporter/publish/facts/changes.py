@@ -22,7 +22,7 @@ def changes(m: ModelView, system: Rows) -> Iterator[Change]:
             continue
         if None not in (now["value"], before["value"]):
             # Where another rule set the level, the model's figure is not the one that moved it.
-            explains = m.basis(now).by_thresholds in (None, now["computed"])
+            explains = all(m.basis(r).by_thresholds in (None, r["computed"]) for r in (now, before))
             yield Change(m, now, before, "figures" if explains else "")
         elif before["level"] == "no_data":
             yield Change(m, now, before, "new")

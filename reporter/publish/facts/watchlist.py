@@ -11,6 +11,8 @@ from reporter.analysis.rows import Row, Rows
 
 # A listed bank with this share of the system matters at any level, however long it has stood.
 SIZEABLE_SHARE = 0.02
+# With this share, its alarm matters however long it has stood.
+NOTABLE_SHARE = 0.01
 # For this many months an alarm is news at any bank.
 NEWS_MONTHS = 3
 BRIEF_ROWS, LEADING_ALARMS = 5, 3
@@ -40,20 +42,20 @@ class Watchlist:
         months, in_alarm = self._months_held(SEVERE), self._months_held(ELEVATE)
         rows = []
         for row in self.listed:
-            level, stood = row["level"], months.get(row["bank"], 1)
+            level, stood, share = row["level"], months.get(row["bank"], 1), row["share"] or 0
             alarm = level == "no_data" or RANKS[level] >= ELEVATE
-            large = row["bank"] in weighty or (row["share"] or 0) >= SIZEABLE_SHARE
-            recent = in_alarm.get(row["bank"], 1) <= NEWS_MONTHS
+            large = row["bank"] in weighty or share >= SIZEABLE_SHARE
+            notable = in_alarm.get(row["bank"], 1) <= NEWS_MONTHS or share >= NOTABLE_SHARE
             new = stood == 1 and not row["on_signals"]
             # The first that holds gives the bank its place.
             judged = not row["on_signals"]
-            kinds = [alarm and new, alarm and large, large and judged, alarm and recent]
+            kinds = [alarm and new, alarm and large, large and judged, alarm and notable]
             kinds += [new, alarm, judged, True]
             place = kinds.index(True)
             rank = GUARDED if level == "no_data" else RANKS[level]
             facts = {"months_at_level": stood, "new_alarm": place == 0, "matters": place <= 4}
             facts |= {"alarm": alarm, "large": large}
-            rows.append(((place, not large, -rank, -(row["share"] or 0)), row | facts))
+            rows.append(((place, not large, -rank, -share), row | facts))
         return Rows(row for _, row in sorted(rows, key=lambda pair: pair[0]))
 
     @cached_property
