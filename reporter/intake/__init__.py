@@ -1,6 +1,7 @@
 """Read analysts' files into tidy, checked tables. ``load.load_dataset`` is the way in.
 
 1. ``files``: find the files, the table that each feeds, and which overrules which.
+   ``sources``: the settings that apply to each.
 2. ``reading``: read one file, in three steps whose types are in ``sheet``.
    ``formats/``: bytes into sheets of cells.
    ``layout/``: a sheet into blocks (tables) of labelled fields (columns).

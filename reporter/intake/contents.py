@@ -11,8 +11,8 @@ from reporter.intake.layout import find_blocks
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.series import read_series
 from reporter.intake.problems import Problem, UnreadableError, excerpt
-from reporter.intake.reading import source_for
 from reporter.intake.sheet import Block, Sheet
+from reporter.intake.sources import source_for, source_for_file
 from reporter.intake.vocabulary import Vocabulary, table_named
 from reporter.settings import Settings
 from reporter.settings.intake import Source
@@ -51,13 +51,13 @@ def contents(
     Raises ``UnreadableError`` or ``OSError`` for a file that cannot be opened.
     """
     sources = [source for source in file.sources(settings.sources) if not source.skip]
-    whole = source_for([source for source in sources if not source.sheet], "") or Source(file="*")
-    words = Vocabulary(whole.table or file.table, settings.intake.vocabulary, whole)
-    opened = open_file(file.path, words, settings.intake, whole.encoding)
+    whole = source_for_file(sources) or Source(file="*")
+    vocabulary = Vocabulary(whole.table or file.table, settings.intake.vocabulary, whole)
+    opened = open_file(file.path, vocabulary, settings.intake, whole.encoding)
     if isinstance(opened, Block):
-        context = FileContext(words, whole, settings, [opened], file)
+        context = FileContext(vocabulary, whole, settings, [opened], file)
         corner = _first_records(opened)
-        block = replace(_described(opened, context), corner=corner)
+        block = replace(_block_contents(opened, context), corner=corner)
         return [SheetContents("", False, (block,), corner=corner)]
     found, picked = [], [pick(opened)] if pick and opened else opened
     for sheet in opened:
@@ -67,19 +67,19 @@ def contents(
             continue
         source = source_for(sources, sheet.name) or whole
         table = source.table or file.table or table_named(sheet.name)[0]
-        words = Vocabulary(table, settings.intake.vocabulary, source)
+        vocabulary = Vocabulary(table, settings.intake.vocabulary, source)
         try:
-            blocks = find_blocks(sheet, words)
+            blocks = find_blocks(sheet, vocabulary)
         except UnreadableError as error:
             found.append(replace(listed, problem=error.problem))
             continue
-        context = FileContext(words, source, settings, blocks, file)
-        described = tuple(_described(block, context) for block in blocks)
+        context = FileContext(vocabulary, source, settings, blocks, file)
+        described = tuple(_block_contents(block, context) for block in blocks)
         found.append(replace(listed, blocks=described))
     return found
 
 
-def _described(block: Block, context: FileContext) -> BlockContents:
+def _block_contents(block: Block, context: FileContext) -> BlockContents:
     labels = [field.label for field in block.fields]
     try:
         pieces = list(read_series(block, context)) if context.vocabulary.is_series else []

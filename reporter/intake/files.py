@@ -57,7 +57,7 @@ class InputFile:
 
     @cached_property
     def names(self) -> list[str]:
-        """Its own name and then its folders', without the table's."""
+        """Its own name, then those of its folders, each less the table's name."""
         parts = zip(self._named, (*self.inside.parts[:-1], self.inside.stem), strict=True)
         names = [rest if table in ("", self.table) else whole for (table, rest), whole in parts]
         return [name.strip(" -_.") for name in reversed(names)]
@@ -66,7 +66,7 @@ class InputFile:
         """The month that its name gives, if it gives just one."""
         stamps = [s for name in self.names for ways in dates_in(name)[0] for s in ways.values()]
         if any(source.as_of == "opening" for source in self.sources(sources)):
-            # A name with no day may be either month, and a fault must hold up the earlier.
+            # A name with no day may mean either month, so its faults are dated at the earlier.
             stamps = [month_before(s._replace(day=s.day or 1)) if s.year else s for s in stamps]
         months = {f"{s.year}-{s.month:02}" for s in stamps if s.year and s.span < HALF}
         return months.pop() if len(months) == 1 else ""

@@ -13,9 +13,10 @@ from reporter.intake.meaning.banks import changes_only
 from reporter.intake.meaning.records import Piece
 from reporter.intake.merge import merge, revision_table, with_schema_types
 from reporter.intake.problems import excerpt, problem
-from reporter.intake.reading import Reading, read_file, source_for
+from reporter.intake.reading import Reading, read_file
 from reporter.intake.schema import ITEMS, TABLES
-from reporter.intake.spellings import Spellings
+from reporter.intake.sources import source_for_file
+from reporter.intake.spellings import BANK_COLUMNS, Spellings
 from reporter.intake.vocabulary import OF_A_BANK
 from reporter.messages import N_, Message, Progress, quiet
 from reporter.settings import Settings
@@ -37,6 +38,8 @@ _DOCUMENTS = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".toml", ".py", ".
 
 @dataclass(frozen=True)
 class Survey:
+    """A dataset, with how each file was read."""
+
     dataset: Dataset
     readings: tuple[Reading, ...]
     revisions: pd.DataFrame
@@ -51,8 +54,9 @@ def load_dataset(workspace: Workspace, settings: Settings, progress: Progress = 
 def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet) -> Survey:
     files = [file for file in input_files(workspace) if not is_skipped(file, settings)]
     logs = [file for file in files if is_log(file, settings)]
+    others = [file for file in files if not is_log(file, settings)]
     readings = []
-    for n, file in enumerate(others := [file for file in files if not is_log(file, settings)]):
+    for n, file in enumerate(others):
         if n % (1 + len(others) // 20) == 0:
             progress(N_("Reading %(file)s") % {"file": file.file})
         readings.append(read_input(file, settings))
@@ -69,7 +73,7 @@ def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet)
 
 
 def is_skipped(file: InputFile, settings: Settings) -> bool:
-    return source_for([s for s in file.sources(settings.sources) if not s.sheet], "") is None
+    return source_for_file(file.sources(settings.sources)) is None
 
 
 def is_log(file: InputFile, settings: Settings) -> bool:
@@ -164,12 +168,14 @@ def _empty_files(readings: Sequence[Reading], settings: Settings) -> Iterator[Fa
 
 
 def _months(frame: pd.DataFrame) -> tuple[str, str]:
+    """The first and the last."""
     if "date" not in frame:
         return "", ""
     return f"{frame['date'].min():%Y-%m}", f"{frame['date'].max():%Y-%m}"
 
 
 def _spans(reading: Reading) -> dict[str, tuple[str, str]]:
+    """The file's first and last month in each table."""
     spans: dict[str, tuple[str, str]] = {}
     for piece in (piece for piece in reading.pieces if not piece.implied):
         months = (*spans.get(piece.table, ()), *_months(piece.frame))
@@ -182,7 +188,7 @@ def _spelling_faults(
 ) -> Iterator[Fault]:
     for column, written, meant in changes:
         first = _months(piece.frame[piece.frame[column] == meant])[0]
-        bank = meant if column in ("bank", "merged_into", "lender", "borrower") else ""
+        bank = meant if column in BANK_COLUMNS else ""
         message = Message(MATCHED, {"written": excerpt(written), "meant": excerpt(meant)}, bank)
         yield Fault("note", "spelling", message, piece.table, file, period=first)
 
@@ -196,5 +202,12 @@ def _unit_faults(table: str, parts: list[tuple[str, Piece]]) -> Iterator[Fault]:
             stated.add(unit)
             if len(stated) > 1:
                 message = Message(TWO_UNITS, {"units": ", ".join(sorted(stated))})
-                yield Fault("error", "unit", message, table, file, period=_months(piece.frame)[0])
+                yield Fault(
+                    "error",
+                    "unit",
+                    message,
+                    table,
+                    file,
+                    period=_months(piece.frame)[0],
+                )
                 return

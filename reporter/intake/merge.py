@@ -18,10 +18,9 @@ def merge(
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The table from each file's pieces in order, and every value that was replaced."""
     frames = [piece.frame for _, piece in pieces]
-    identity = TABLES[table].identity if table else ("date", "bank")
-    names = [key for key in identity if any(key in frame for frame in frames)]
     if len(frames) == 1:
         return frames[0], []
+    names = [key for key in _identity(table) if any(key in frame for frame in frames)]
     ids, merged = row_ids(pd.concat([f[f.columns.intersection(names)] for f in frames])[names])
     files = np.array([file for file, _ in pieces], dtype=object)
     columns: dict[str, np.ndarray] = {}
@@ -41,12 +40,16 @@ def merge(
             old = columns[name][at]
             same = np.isclose(old, new, _SAME, 0) if old.dtype == float else old == new
             if (replaced := pd.notna(old) & ~same).any():
-                found = key_columns(table, merged.iloc[at[replaced]], name)
+                found = _key_columns(table, merged.iloc[at[replaced]], name)
                 sources = {"old_file": files[origins[name][at[replaced]]], "file": files[n]}
                 changes.append(found.assign(old=old[replaced], new=new[replaced], **sources))
             columns[name][at], origins[name][at] = new, n
     merged = pd.concat([merged, pd.DataFrame(columns, merged.index)], axis=1)
     return merged, changes
+
+
+def _identity(table: str) -> tuple[str, ...]:
+    return TABLES[table].identity if table else ("date", "bank")
 
 
 def revision_table(changes: list[pd.DataFrame]) -> pd.DataFrame:
@@ -55,11 +58,10 @@ def revision_table(changes: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(columns=REVISION_COLUMNS).astype({"date": "datetime64[us]"})
 
 
-def key_columns(table: str, keys: pd.DataFrame, name: str) -> pd.DataFrame:
+def _key_columns(table: str, keys: pd.DataFrame, name: str) -> pd.DataFrame:
     """``table, date, bank, series``. Any other key becomes a part of the series: cash/IDR."""
     keys = keys.reset_index(drop=True)
-    identity = TABLES[table].identity if table else ()
-    others = [key for key in identity if key in keys and key not in ("date", "since", "bank")]
+    others = [k for k in _identity(table) if k in keys and k not in ("date", "since", "bank")]
     parts = [
         keys[key].map("{:g}".format, "ignore") if key == "month" else keys[key] for key in others
     ]
@@ -74,18 +76,17 @@ def key_columns(table: str, keys: pd.DataFrame, name: str) -> pd.DataFrame:
 
 def in_long_form(table: str, frame: pd.DataFrame) -> pd.DataFrame:
     """``table, date, bank, series, value``, with no blanks."""
-    identity = TABLES[table].identity if table else ("date", "bank")
     # A list's rows must show even if they hold nothing but their keys.
     if table == "events" and "name" in frame:
         frame = frame.assign(event=frame["name"])
-    names = frame.columns.difference(list(identity), sort=False)
+    names = frame.columns.difference(list(_identity(table)), sort=False)
     parts = [
-        key_columns(table, frame[given], name).assign(value=frame[name][given].to_numpy())
+        _key_columns(table, frame[given], name).assign(value=frame[name][given].to_numpy())
         for name in names
         if (given := frame[name].notna()).any()
     ]
     if not parts:
-        parts = [key_columns(table, frame, "listed").assign(value="yes")]
+        parts = [_key_columns(table, frame, "listed").assign(value="yes")]
     return pd.concat(parts, ignore_index=True).sort_values(
         ["date", "bank"], kind="stable", na_position="first", ignore_index=True
     )

@@ -56,6 +56,10 @@ def refusal(
     return UnreadableError(problem(kind, text, place, setting, "error", **values))
 
 
+def at_line(line: int) -> Message:
+    return Message(N_("line %(line)s"), {"line": line})
+
+
 def damaged(cause: object) -> UnreadableError:
     text = N_("The file is damaged, locked by a password or not a table (%(cause)s).")
     return refusal("unreadable", text, cause=excerpt(cause))

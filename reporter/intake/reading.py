@@ -5,16 +5,14 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 from reporter.intake.cells.kinds import NUMBER, kind_of
-from reporter.intake.files import InputFile, file_digest, matches_words
+from reporter.intake.files import InputFile, file_digest
 from reporter.intake.formats import open_file
 from reporter.intake.layout import find_blocks
-from reporter.intake.layout.titles import chooses
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.lists import read_list
-from reporter.intake.meaning.naming import name_labels
+from reporter.intake.meaning.naming import full_label
 from reporter.intake.meaning.records import Piece, with_text_keys
 from reporter.intake.meaning.series import read_series
 from reporter.intake.meaning.stacked import keep_apart
@@ -26,7 +24,8 @@ from reporter.intake.problems import (
     problem,
     refusal,
 )
-from reporter.intake.sheet import Block, Sheet, Titles
+from reporter.intake.sheet import Block, Sheet
+from reporter.intake.sources import is_block_wanted, source_for_file, sources_for_sheet
 from reporter.intake.vocabulary import CALENDAR, Vocabulary, table_named
 from reporter.messages import N_
 from reporter.settings import Settings
@@ -55,7 +54,7 @@ class Reading:
     input: InputFile
     sha256: str = ""
     pieces: tuple[Piece, ...] = ()
-    """Of the tables for which the file has no error."""
+    """A table for which the file has an error gets none."""
     problems: tuple[tuple[str, Problem], ...] = ()
     """Each with the table that it concerns."""
 
@@ -83,8 +82,9 @@ def read_file(file: InputFile, settings: Settings, any_table: bool = False) -> R
                 reading = _read(file, sources, settings, any_table)
             except UnreadableError as error:
                 reading = _refused(file, tables, error.problem)
-            if before == (before := file_digest(file.path)):
-                return replace(reading, sha256=before)
+            if (after := file_digest(file.path)) == before:
+                return replace(reading, sha256=after)
+            before = after
             time.sleep(0.2 * attempt)
         raise refusal("unreadable", CHANGING)
     except UnreadableError as error:
@@ -119,39 +119,10 @@ def _read(file: InputFile, sources: list[Source], settings: Settings, any_table:
     return Reading(file, "", kept, tuple(distinct.values()))
 
 
-def source_for(sources: list[Source], sheet: str, block: str = "") -> Source | None:
-    """All the entries that cover a sheet or block, the later overruling; None to skip it."""
-    covering = [s for s in _covering(sources, sheet) if s.block in ("", block)]
-    chosen = [source for source in sources if source.sheet and not source.skip]
-    if sheet and chosen and not _covering(chosen, sheet):
-        return None
-    merged: dict[str, Any] = {"file": "*"}
-    for source in covering:
-        for name, value in source.model_dump(exclude_unset=True).items():
-            merged[name] = merged.get(name, {}) | value if isinstance(value, dict) else value
-    return None if merged.get("skip") and (sheet or not merged.get("sheet")) else Source(**merged)
-
-
-def _covering(sources: list[Source], sheet: str) -> list[Source]:
-    return [s for s in sources if not sheet or matches_words(sheet, s.sheet or "*")]
-
-
-def _sources_of(sources: list[Source], sheet: str) -> list[Source]:
-    """One for each block that the entries choose, or else one for the whole sheet."""
-    blocks = dict.fromkeys(s.block for s in _covering(sources, sheet) if s.block and not s.skip)
-    return [one for block in blocks or [""] if (one := source_for(sources, sheet, block))]
-
-
-def _is_wanted(source: Source, skipped: list[str], number: int, titles: Titles) -> bool:
-    if any(chooses(block, number, titles) for block in skipped):
-        return False
-    return not source.block or chooses(source.block, number, titles)
-
-
 def _sheet_groups(
     file: InputFile, sources: list[Source], settings: Settings, any_table: bool
 ) -> list[_SheetGroup]:
-    whole = source_for([source for source in sources if not source.sheet], "") or Source(file="*")
+    whole = source_for_file(sources) or Source(file="*")
     vocabulary = Vocabulary(whole.table or file.table, settings.intake.vocabulary, whole)
     encoding = next((s.encoding for s in reversed(sources) if s.encoding and not s.sheet), "")
     by_block = any(source.block for source in sources)
@@ -160,7 +131,7 @@ def _sheet_groups(
         wanted = vocabulary.table or any_table
         return [_SheetGroup(whole, vocabulary, {opened.sheet: [opened]})] if wanted else []
     groups: dict[tuple[str, str], _SheetGroup] = {}
-    covered = [(sheet, source) for sheet in opened for source in _sources_of(sources, sheet.name)]
+    covered = [(sheet, one) for sheet in opened for one in sources_for_sheet(sources, sheet.name)]
     if opened and not covered and not all(source.skip for source in sources):
         raise refusal("unreadable", NO_SUCH_SHEET)
     for sheet, source in covered:
@@ -174,11 +145,10 @@ def _sheet_groups(
                 raise UnreadableError(
                     problem("left_out", HIDDEN_SHEET, sheet.place(), None, "note")
                 )
-            skipped = [s.block for s in _covering(sources, sheet.name) if s.block and s.skip]
-            wanted_block = partial(_is_wanted, source, skipped)
+            wanted_block = partial(is_block_wanted, sources, sheet.name, source)
             group.blocks[sheet] = find_blocks(sheet, group.vocabulary, wanted_block)
         except UnreadableError as error:
-            # A sheet with no table at all has not the one that is sought.
+            # When one block is chosen, a sheet with no table is simply not where it is.
             passed_over = source.block and error.problem.kind == "no_table"
             group.blocks[sheet] = [] if passed_over else error
     return list(groups.values())
@@ -236,8 +206,6 @@ def _refuse_a_single_return(blocks: list[Block], context: FileContext) -> None:
         dated = any(context.vocabulary.meaning(label) in CALENDAR for label in labels)
         return not (block.across or dated)
 
-    headers = {
-        tuple(" ".join(name_labels(f.labels)) for f in b.fields[1:]) for b in blocks if undated(b)
-    }
+    headers = {tuple(full_label(f.labels) for f in b.fields[1:]) for b in blocks if undated(b)}
     if len(headers) > 2 and context.vocabulary.is_series:
         raise refusal("layout", ONE_RETURN, blocks[0].sheet.place())

@@ -39,20 +39,19 @@ MEMO_ITEMS = (
     "htm_securities_fair_value",
     "encumbered_assets",
 )
+_PAYMENT_AMOUNTS = (
+    "outgoing",
+    "balance",
+    "placements",
+    "queue",
+    "unsettled",
+    "early_outgoing",
+    "late_outgoing",
+)
 # Money, in the reporting unit.
 AMOUNTS = frozenset(
-    (
-        *ITEMS,
-        *MEMO_ITEMS,
-        "amount",
-        "m2",
-        "market_cap",
-        "outgoing",
-        "balance",
-        "placements",
-        "queue",
-    )
-) | {"unsettled", "early_outgoing", "late_outgoing", "interbank_volume"}
+    (*ITEMS, *MEMO_ITEMS, *_PAYMENT_AMOUNTS, "interbank_volume", "amount", "m2", "market_cap")
+)
 MACRO_RATES = (
     "gdp_growth",
     "inflation",
@@ -129,13 +128,7 @@ TABLES = {
     "payments": Table(
         ("date",),
         (
-            "outgoing",
-            "balance",
-            "placements",
-            "queue",
-            "unsettled",
-            "early_outgoing",
-            "late_outgoing",
+            *_PAYMENT_AMOUNTS,
             "interbank_count",
             "interbank_volume",
             "interconnectedness",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.cells.text import as_text
-from reporter.intake.problems import Problem, excerpt
+from reporter.intake.problems import Problem, at_line, excerpt
 from reporter.messages import N_, Message
 
 Titles = tuple[tuple[str, ...], ...]
@@ -31,7 +31,7 @@ class Sheet:
     columns: Sequence[int] = ()
     """The place in the file of each column, where gaps were closed up."""
     indents: Mapping[tuple[int, int], int] = field(default_factory=dict)
-    """How many spaces a text is set in by, by row and column."""
+    """The indent of a text in spaces, by row and column."""
 
     def line(self, row: int) -> int:
         return int(row + 1 if self.lines is None else self.lines[row])
@@ -47,12 +47,16 @@ class Sheet:
             return Message(N_('sheet "%(sheet)s", cell %(cell)s'), {"sheet": sheet, "cell": cell})
         line = self.line(row)
         if column is None:
-            return Message(N_("line %(line)s"), {"line": line})
+            return at_line(line)
         return Message(N_("line %(line)s, column %(column)s"), {"line": line, "column": column + 1})
 
 
 def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def joined_labels(labels: Sequence[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, labels)))
 
 
 def _at(places: np.ndarray | int, records: np.ndarray | int) -> np.ndarray | int:
@@ -80,7 +84,7 @@ class Field:
 
     @property
     def label(self) -> str:
-        return " ".join(dict.fromkeys(filter(None, self.labels)))
+        return joined_labels(self.labels)
 
     @property
     def is_wordy(self) -> bool:
@@ -147,7 +151,7 @@ class Block:
     across: bool = False
     notes: tuple[Problem, ...] = ()
     sheet_titles: Titles = ()
-    """Those at the top of its sheet, which may speak for every table on it."""
+    """The titles at the top of its sheet, which may apply to every table on it."""
     first_row: int = 0
     """The sheet's row under its header."""
     selector: str = ""

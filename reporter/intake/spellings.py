@@ -8,21 +8,14 @@ from dataclasses import replace
 import pandas as pd
 
 from reporter.intake.meaning.records import Piece, row_ids
-from reporter.intake.schema import TABLES
+from reporter.intake.schema import LINK_ENDS, TABLES
 from reporter.intake.vocabulary import words_of
 
 _LEGAL_FORMS = {"pt", "tbk", "persero", "ltd", "limited", "plc", "inc"}
 _EXCHANGE = re.compile(r"\.[A-Za-z]{1,2}$| [A-Z]{2} Equity$")
+BANK_COLUMNS = ("bank", "merged_into", *LINK_ENDS)
 # What each column names, and the table that lists those things.
-_NAMES = {
-    "bank": "bank",
-    "merged_into": "bank",
-    "lender": "bank",
-    "borrower": "bank",
-    "instrument": "instrument",
-    "currency": "currency",
-    "group": "group",
-}
+_NAMES = dict.fromkeys(BANK_COLUMNS, "bank") | {n: n for n in ("instrument", "currency", "group")}
 _LISTS = {"bank": "banks", "instrument": "instruments"}
 
 
@@ -90,6 +83,6 @@ def _in_order_of_appearance(thing: str, pieces: Sequence[Piece]) -> list[str]:
 
 def _match_key(text: str) -> str:
     words = words_of(re.sub(r"^(\d+)\.0$", r"\1", text))
-    # The stops of 1.1 and 11 matter.
+    # Codes keep their points, since 1.1 is not 11.
     glue = "." if all(word.isdigit() for word in words) else ""
     return glue.join(word for word in words if word not in _LEGAL_FORMS).lstrip("0") or text

@@ -187,7 +187,7 @@ class Vocabulary:
         return "" if name in (*ROLES, "value") else name
 
     def measures_otherwise(self, label: str) -> bool:
-        """Whether items under it are not themselves: provisions for loans, deposits placed."""
+        """Whether it changes the items under it: loans under "Provisions" are not loans."""
         return parent_kind(label) == "other_measure" or self.series(label) in _PLACEMENTS
 
     def is_total(self, label: str, phrase: bool = True) -> bool:

@@ -93,7 +93,12 @@ def _evenly_spaced(stamps: list[Stamp]) -> bool:
     if len(days) < 3:
         return False
     steps = [(later - earlier).days for earlier, later in pairwise(days)]
-    return all(day.day == 1 for day in days) or max(steps) <= max(5, 1.2 * min(steps))
+    return all(day.day == 1 for day in days) or are_even(steps)
+
+
+def are_even(steps: Sequence[int]) -> bool:
+    """Whether steps in days differ by no more than a long weekend or a short month explains."""
+    return max(steps) <= max(5, 1.2 * min(steps))
 
 
 def _refuse_misread_dates(cells: Sequence[object], stamps: list[Stamp | None], text: bool) -> None:

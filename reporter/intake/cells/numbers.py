@@ -88,7 +88,10 @@ def is_spreadsheet_error(text: str) -> bool:
 
 
 class Figures:
-    """Cells parsed with a decimal point and with a decimal comma, one array entry per cell."""
+    """Cells parsed with a decimal point and with a decimal comma, one array entry per cell.
+
+    ``broken`` cells hold a spreadsheet error, and ``bad`` ones any other text that is no number.
+    """
 
     def __init__(self, cells: Iterable[object]) -> None:
         self.cells = list(cells)
@@ -137,6 +140,7 @@ class Figures:
         return self.ends_in_zero() and whole.any() and whole.max() < 1000
 
     def ends_in_zero(self) -> bool:
+        """Whether an ambiguous cell ends in 0, as 1.250 does."""
         larger = np.fmax(np.abs(self.point), np.abs(self.comma))[self.ambiguous]
         return bool((larger % 10 == 0).any())
 

@@ -61,6 +61,10 @@ def as_text(cell: object) -> str:
     return " ".join("".join(filter(str.isprintable, word)) for word in words).strip()
 
 
+def leading_spaces(text: str) -> int:
+    return len(text) - len(text.lstrip())
+
+
 def is_missing(text: str) -> bool:
     return _MISSING.fullmatch(normalise_text(text).lower()) is not None
 

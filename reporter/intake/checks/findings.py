@@ -24,12 +24,13 @@ class Findings:
     table: str
     text: str
     rows: pd.DataFrame
-    """``date``, the places of the text but ``month``, and perhaps a ``size`` to rank by."""
+    """``date``, a column for each of the text's values except ``month``, and perhaps a ``size``."""
     severity: Severity = "warning"
     file: str = ""
 
 
 def faults_of(findings: Findings, most: int) -> Iterator[Fault]:
+    """For each month, the ``most`` largest by ``size``, and a count of the rest."""
     rows = findings.rows.reset_index(drop=True)
     if not len(rows):
         return

@@ -44,11 +44,8 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
         if "bank" in rows:
             codes, banks = pd.factorize(rows["bank"])
             seen = pd.DataFrame({"bank": codes, "at": months}).drop_duplicates()
-            key, texts, seen = (
-                "bank",
-                OF_BANK,
-                seen.assign(bank=banks.take(seen["bank"].to_numpy())),
-            )
+            seen = seen.assign(bank=banks.take(seen["bank"].to_numpy()))
+            key, texts = "bank", OF_BANK
         else:
             names = [name for name in spec.numbers if name in rows]
             pairs = [(name, at) for name in names for at in np.unique(months[rows[name].notna()])]
@@ -68,9 +65,8 @@ def _gaps(seen: pd.DataFrame, key: str) -> pd.DataFrame:
     usual = pd.concat(recent, axis=1).min(axis=1)
     # With no earlier step, anything but a quarter, a half or a year is taken as monthly.
     usual = usual.fillna(step.where(step.isin([3, 6, 12]), 1))
-    return seen.assign(after=after, usual=usual)[step >= 2 * usual].astype(
-        {"after": int, "usual": int}
-    )
+    gaps = seen.assign(after=after, usual=usual)[step >= 2 * usual]
+    return gaps.astype({"after": int, "usual": int})
 
 
 def _findings(table: str, texts: tuple[str, str], gaps: pd.DataFrame) -> Iterator[Findings]:

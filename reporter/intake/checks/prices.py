@@ -23,7 +23,7 @@ JUMP = N_(
 )
 NOT_POSITIVE = N_("%(bank)s, %(date)s: the price is %(price)s.")
 _BACK_WITHIN = 5
-# Back, or unmoved, to within this share of the jump, in logarithms.
+# A move under this share of the jump, in logarithms, counts as none.
 _NEARLY = 0.2
 
 
@@ -39,8 +39,8 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
     banks = pd.factorize(rows["bank"])[0]
     prices = rows["price"].groupby(banks)
     before = prices.shift()
-    move = np.log(rows["price"] / before)
-    jumped = move.abs() >= np.log(rules.price_jump)
+    move, least = np.log(rows["price"] / before), np.log(rules.price_jump)
+    jumped = move.abs() >= least
     if not jumped.any():
         return
     found = keys_of(rows).assign(price=rows["price"], before=before, size=move.abs())
@@ -54,9 +54,7 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
     for steps in range(1, _BACK_WITHIN + 1):
         away, level = move.groupby(banks).shift(steps), prices.shift(steps + 1)
         home = np.log(rows["price"] / level).abs() < _NEARLY * away.abs()
-        now = (
-            (away.abs() >= np.log(rules.price_jump)) & home & (move.abs() > away.abs() / 2) & ~back
-        )
+        now = (away.abs() >= least) & home & (move.abs() > away.abs() / 2) & ~back
         found.loc[now, "before"], found.loc[now, "jumped"] = level[now], prices.shift(steps)[now]
         back |= now
     yield Findings("price_jump", "prices", SNAPPED_BACK, found[back])

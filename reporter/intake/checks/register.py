@@ -36,12 +36,8 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
     if register is not None and "merged_into" in register:
         lost = register[~register["merged_into"].isin([*register["bank"], ""])]
         when = lost.reindex(columns=["closed", "since"]).astype("datetime64[us]").max(axis=1)
-        yield Findings(
-            "unknown_bank",
-            "banks",
-            UNKNOWN,
-            pd.DataFrame({"date": when, "bank": lost["merged_into"]}),
-        )
+        buyers = pd.DataFrame({"date": when, "bank": lost["merged_into"]})
+        yield Findings("unknown_bank", "banks", UNKNOWN, buyers)
 
 
 def _exposures(tables: Mapping[str, pd.DataFrame]) -> Iterator[Findings]:

@@ -32,7 +32,7 @@ NEGATIVE = (
 )
 
 
-def total(rows: pd.DataFrame, name: str) -> pd.Series:
+def _total(rows: pd.DataFrame, name: str) -> pd.Series:
     """As given, else the sum of all its parts."""
     return _sum(rows, (name,)).fillna(_sum(rows, TOTALS[name]))
 
@@ -57,10 +57,10 @@ def _findings(
         share = (summed / stated.where(stated != 0) - 1).abs()
         return keys.assign(size=100 * share)[share > rules.balance_tolerance]
 
-    deposits = total(rows, "deposits")
+    deposits = _total(rows, "deposits")
     others = tuple(item for item in (*LIABILITIES, "equity") if item not in TOTALS["deposits"])
     funding = deposits + _sum(rows, others)
-    yield "unbalanced", UNBALANCED, apart(total(rows, "total_assets"), funding)
+    yield "unbalanced", UNBALANCED, apart(_total(rows, "total_assets"), funding)
     parts = [apart(rows[n], _sum(rows, TOTALS[n])).assign(item=n) for n in TOTALS if n in rows]
     if parts:
         yield "unbalanced", PARTS, pd.concat(parts)

@@ -12,6 +12,9 @@ from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
+# The first bytes of a Parquet file; and of xlsx or ods, and xls.
+PARQUET_START, WORKBOOK_STARTS = b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
 
 def open_file(
     path: Path,
@@ -25,9 +28,9 @@ def open_file(
     check_limits(limits, max_file_mb=megabytes)
     with path.open("rb") as file:
         start = file.read(4)
-    if start == b"PAR1":
+    if start == PARQUET_START:
         return read_parquet(path, vocabulary, limits)
-    is_workbook = start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+    is_workbook = start in WORKBOOK_STARTS
     if not (is_workbook or encoding or as_sheets):
         tidy = read_tidy(path, vocabulary, limits)
         if tidy is not None:

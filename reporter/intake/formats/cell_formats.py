@@ -66,6 +66,7 @@ class SheetScan:
         check_limits(self._limits, max_sheets=len(self.sheets))
 
     def use(self, row: int, column: int) -> None:
+        """Note that the cell holds something."""
         extent = self.sheet.extent
         if row not in extent.rows or column not in extent.columns:
             self.use_all((row,), (column,))

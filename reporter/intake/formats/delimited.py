@@ -11,7 +11,8 @@ import numpy as np
 
 from reporter.intake.cells.dates import date_candidates
 from reporter.intake.cells.numbers import parse_figure
-from reporter.intake.problems import check_limits, damaged, refusal
+from reporter.intake.cells.text import leading_spaces
+from reporter.intake.problems import at_line, check_limits, damaged, refusal
 from reporter.intake.sheet import LABELS_WITHIN, Sheet
 from reporter.intake.vocabulary import Vocabulary
 from reporter.messages import N_
@@ -70,6 +71,7 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
     lines: list[int] = []
     widths: list[int] = []
     widest = 0
+    # Each different text is held once, however many cells have it.
     known: dict[str, str] = {}
     indents: dict[tuple[int, int], int] = {}
     for line, row, raw in _rows(text, separator, limits):
@@ -78,8 +80,8 @@ def read_delimited(text: str, vocabulary: Vocabulary, limits: IntakeSettings) ->
         if separator != " " and ("  " in raw or "\xa0" in raw):
             spaced = next(csv.reader([raw], delimiter=separator))[:LABELS_WITHIN]
             for column, cell in enumerate(spaced):
-                if cell[:1].isspace():
-                    indents[len(lines), column] = len(cell) - len(cell.lstrip())
+                if indent := leading_spaces(cell):
+                    indents[len(lines), column] = indent
         lines.append(line)
         widths.append(len(row))
         if len(row) > widest or not len(lines) % 100:
@@ -132,7 +134,7 @@ def _rows(
             taken.clear()
     except csv.Error:
         cause = N_("A quotation mark is never closed, or a cell is far too long.")
-        raise refusal("unreadable", cause, Sheet("", np.empty(0)).place(start - 1)) from None
+        raise refusal("unreadable", cause, at_line(start)) from None
 
 
 def separator_of(text: str, vocabulary: Vocabulary) -> str:
@@ -140,7 +142,7 @@ def separator_of(text: str, vocabulary: Vocabulary) -> str:
     start = io.StringIO(text.lstrip("\r\n")[:200_000], None)
     sample = [line[:5000] for line in islice(start, _SAMPLE_LINES)]
 
-    def sense(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int]:
         rows = [
             next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in sample
         ]
@@ -160,4 +162,4 @@ def separator_of(text: str, vocabulary: Vocabulary) -> str:
     if not present:
         widths = {len(line.split()) for line in sample} - {0}
         return " " if len(widths) == 1 and any(map(parse_figure, "".join(sample).split())) else ","
-    return max(present, key=sense) if len(present) > 1 else present[0]
+    return max(present, key=score) if len(present) > 1 else present[0]

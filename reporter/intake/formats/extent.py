@@ -35,7 +35,7 @@ class Extent:
 
     @cached_property
     def kept(self) -> tuple[Sequence[int], Sequence[int]]:
-        """The rows and the columns that are loaded. A gap parts tables, so one blank stays."""
+        """The rows and the columns that are loaded. A gap separates tables, so one blank stays."""
 
         def of(used: set[int]) -> Sequence[int]:
             if self.is_sparse:

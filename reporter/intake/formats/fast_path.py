@@ -1,6 +1,7 @@
-"""Read large files with one header row over plain records. None means: use the general reader."""
+"""Large CSV and Parquet files with one header row over plain records, read column by column."""
 
 import csv
+import glob
 import io
 import warnings
 from collections.abc import Sequence
@@ -28,6 +29,7 @@ _NO_CELLS = np.empty((0, 0), dtype=object)
 
 
 def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Block | None:
+    """None for a small or irregular file, which the general reader then takes."""
     with path.open("rb") as file:
         head = file.read(_SAMPLE_BYTES)
     if len(head) < _SAMPLE_BYTES or b"\x00" in head:
@@ -41,14 +43,13 @@ def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Blo
         return None
     check_limits(limits, max_columns=len(header))
     # Titles, units or a second header row would put text where the first date should be.
-    if not date_candidates(
-        sample[0][[vocabulary.meaning(label) for label in header].index("date")]
-    ):
+    meanings = [vocabulary.meaning(label) for label in header]
+    if not date_candidates(sample[0][meanings.index("date")]):
         return None
     figures = {
         at: Figures({row[at] for row in sample[:: 1 + len(sample) // 100]})
-        for at, label in enumerate(header)
-        if vocabulary.meaning(label) not in ROLES
+        for at, meaning in enumerate(meanings)
+        if meaning not in ROLES
     }
     numeric = [at for at, column in figures.items() if not column.bad.any()]
     marks = set().union(*(figures[at].marks for at in numeric))
@@ -88,7 +89,7 @@ def _is_title(line: str, separator: str) -> bool:
 def _is_tidy(header: Sequence[str], vocabulary: Vocabulary) -> bool:
     names = [vocabulary.meaning(label) for label in header]
     return (
-        (vocabulary.is_series)
+        vocabulary.is_series
         and names.count("date") == 1
         and all(label.strip() and not date_candidates(label) for label in header)
     )
@@ -146,7 +147,7 @@ def read_parquet(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> 
     import duckdb
 
     # DuckDB reads a path as a pattern.
-    pattern = "".join(f"[{c}]" if c in "*?[" else c for c in str(path))
+    pattern = glob.escape(str(path))
     try:
         with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
             table = database.read_parquet(pattern, hive_partitioning=False)

@@ -2,6 +2,7 @@
 
 from html.parser import HTMLParser
 
+from reporter.intake.cells.text import leading_spaces
 from reporter.intake.problems import check_limits, damaged
 from reporter.intake.sheet import Sheet, grid_of
 from reporter.messages import N_
@@ -76,8 +77,8 @@ class _Page(HTMLParser):
             self.rows += [[text], []] if text else []
             return
         row, (across, down) = self.rows[-1], span
-        if text and written[0].isspace():
-            self.indents[len(self.rows) - 1, len(row)] = len(written) - len(written.lstrip())
+        if text and (indent := leading_spaces(written)):
+            self.indents[len(self.rows) - 1, len(row)] = indent
         self._widest = max(self._widest, len(row) + across)
         check_limits(
             self._limits,

@@ -12,6 +12,7 @@ import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from reporter.intake.cells.numbers import parse_figure
+from reporter.intake.cells.text import leading_spaces
 from reporter.intake.formats.cell_formats import Formats, ods_formats, xls_formats, xlsx_formats
 from reporter.intake.formats.extent import closed_up_ods, closed_up_xlsx
 from reporter.intake.problems import check_limits, damaged
@@ -78,7 +79,7 @@ def _sheets(data: bytes, formats: dict[str, Formats]) -> list[Sheet]:
             rows = sheet.to_python(skip_empty_area=False)
             hidden, merged = about.visible != SheetVisibleEnum.Visible, sheet.merged_cell_ranges
             own = formats.get(about.name, Formats())
-            sheets.append(sheet_of(about.name, rows, own, merged or (), hidden))
+            sheets.append(_sheet_of_rows(about.name, rows, own, merged or (), hidden))
     return sheets
 
 
@@ -113,10 +114,10 @@ def sheet_of_cells(
     extent = formats.extent
     rows = [[cells.get((row, column), "") for column in extent.kept[1]] for row in extent.kept[0]]
     moved = [(extent.moved(*first), extent.moved(*last)) for first, last in merged]
-    return sheet_of(name, rows, formats, moved, hidden)
+    return _sheet_of_rows(name, rows, formats, moved, hidden)
 
 
-def sheet_of(
+def _sheet_of_rows(
     name: str, rows: Sequence[Sequence[object]], formats: Formats, merged: Merged, hidden: bool
 ) -> Sheet:
     """``rows`` and ``merged`` have their long gaps closed up."""
@@ -127,8 +128,8 @@ def sheet_of(
     indents = {extent.moved(*place): indent for place, indent in formats.indents.items()}
     for r, row in enumerate(rows):
         for c, cell in enumerate(row[:LABELS_WITHIN]):
-            if isinstance(cell, str) and cell[:1].isspace():
-                indents[r, c] = indents.get((r, c), 0) + len(cell) - len(cell.lstrip())
+            if isinstance(cell, str) and (indent := leading_spaces(cell)):
+                indents[r, c] = indents.get((r, c), 0) + indent
     if not extent.is_sparse:
         return Sheet(name, cells, hidden, indents=indents)
     lines, columns = np.array(extent.kept[0]) + 1, extent.kept[1]
@@ -145,7 +146,6 @@ def _spread(merged: np.ndarray) -> None:
     """A merged label stands for all its cells; a merged figure is still one figure."""
     if merged.size:
         first = merged[0, 0]
-        if isinstance(first, dt.date) or (
-            isinstance(first, str) and first and not parse_figure(first)
-        ):
+        is_label = isinstance(first, str) and first and not parse_figure(first)
+        if is_label or isinstance(first, dt.date):
             merged[:] = first

@@ -25,24 +25,22 @@ def find_blocks(
     grid = Grid(sheet)
     if not len(grid):
         return []
-    series = vocabulary.is_series
-    if series and (bare := without_metadata(grid, vocabulary)):
+    if vocabulary.is_series and (bare := without_metadata(grid, vocabulary)):
         grid = Grid(bare)
-    across = across_headers(grid, vocabulary) if series else []
-    if not (headers := across or down_headers(grid, vocabulary, series)):
+    across = across_headers(grid, vocabulary) if vocabulary.is_series else []
+    if not (headers := across or down_headers(grid, vocabulary)):
         raise refusal("no_table", NO_TABLE, sheet.place())
     parts = list(_cut(grid, headers))
     titles = [grid.titles(start, header.top) for start, header, _ in parts]
     blocks = []
-    for n, (selector, (start, header, body)) in enumerate(
-        zip(selectors(titles), parts, strict=True)
-    ):
+    for n, selector in enumerate(selectors(titles)):
+        start, header, body = parts[n]
         if not wanted(n + 1, titles[n]):
             continue
         if across:
             found = [across_block(grid, vocabulary, start, header, body)]
         else:
-            found = down_blocks(grid, vocabulary, series, start, header, body)
+            found = down_blocks(grid, vocabulary, start, header, body)
         first_row = int(grid.rows[header.bottom]) + 1
         blocks += [
             replace(block, sheet_titles=titles[0], first_row=first_row, selector=selector)

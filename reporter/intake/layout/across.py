@@ -25,7 +25,7 @@ NOT_A_DATE = N_('The column "%(label)s" stands among dates but is not one, and w
 def across_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
     first = None
     for row in range(min(len(grid), HEADER_WITHIN)):
-        if _dates_the_file(grid, vocabulary, row):
+        if _is_publication_date(grid, vocabulary, row):
             continue
         if first := _header_at(grid, vocabulary, row):
             break
@@ -50,7 +50,7 @@ def across_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
 
 def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     periods = periods_in(grid, vocabulary, row)
-    if not periods or grid.is_note(row) or _dates_the_file(grid, vocabulary, row):
+    if not periods or grid.is_note(row) or _is_publication_date(grid, vocabulary, row):
         return None
     if years_under_months(grid, vocabulary, row + 1):
         return None
@@ -59,7 +59,7 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
         bottom + 1 < len(grid)
         and len(columns) > 1
         and (
-            _numbers_periods(grid, vocabulary, bottom + 1, columns)
+            _counts_periods(grid, vocabulary, bottom + 1, columns)
             or _is_subheader(grid, bottom + 1, columns)
         )
     ):
@@ -92,7 +92,7 @@ def _header_at(grid: Grid, vocabulary: Vocabulary, row: int) -> Header | None:
     return Header(top, row, bottom)
 
 
-def _dates_the_file(grid: Grid, vocabulary: Vocabulary, row: int) -> bool:
+def _is_publication_date(grid: Grid, vocabulary: Vocabulary, row: int) -> bool:
     """A line such as "Last updated, 14/02/2025"."""
     label = as_text(grid.cells[row, grid.first[row]])
     # "Exports" names a series.
@@ -100,7 +100,7 @@ def _dates_the_file(grid: Grid, vocabulary: Vocabulary, row: int) -> bool:
     return said and grid.has_date[row] and len(set(grid.texts(row)) - {""}) == 2
 
 
-def _numbers_periods(grid: Grid, vocabulary: Vocabulary, row: int, columns: list[int]) -> bool:
+def _counts_periods(grid: Grid, vocabulary: Vocabulary, row: int, columns: list[int]) -> bool:
     """Whether the row counts the columns of the periods, perhaps afresh in each group of them."""
     texts = [as_text(cell).strip("()[]-") for cell in grid.cells[row, columns]]
     if len(texts) < 3 or not all(text.isdecimal() and len(text) < 4 for text in texts):
@@ -155,13 +155,13 @@ def across_block(
         r
         for r in range(header.top, header.bottom + 1)
         if r == header.row
-        or not (grid.is_column_numbering(r) or _numbers_periods(grid, vocabulary, r, list(periods)))
+        or not (grid.is_column_numbering(r) or _counts_periods(grid, vocabulary, r, list(periods)))
     ]
     heads = [[text for text in texts if text] for texts in zip(*map(grid.texts, rows), strict=True)]
     named = [r for r in rows if r != header.row and _names_periods(grid, r, periods)]
     days = [r for r in rows if r > header.row and _holds_days(grid, r, min(periods))]
     for row in (row for row in named + days if row > header.row):
-        periods = _spread(grid, header.row, row, periods)
+        periods = _spread_dates(grid, header.row, row, periods)
     periods = with_years(grid, range(header.top, header.row), header.row, periods)
     periods = _without_flags(grid, body, _with_whole_years(grid, header, body, periods))
     columns = np.array(list(periods))
@@ -180,7 +180,7 @@ def across_block(
     fields = [heading(header.row, list(periods.values()), "date")]
     fields += [heading(row, list(grid.cells[row, columns]), "day") for row in days]
     for row in named:
-        labels = spread_right(grid.texts(row)[columns[0] :], [True] * (len(heads) - columns[0]))
+        labels = spread_right(grid.texts(row)[columns[0] :])
         fields.append(heading(row, [labels[column - columns[0]] for column in columns], "heading"))
     sides = _row_labels(grid, vocabulary, heads, body, periods)
     fields += [field.take(down) for field in (*sides, *sections)]
@@ -190,7 +190,7 @@ def across_block(
         problem(
             "left_out",
             NOT_A_DATE,
-            grid.sheet.place(int(grid.rows[header.row]), int(grid.columns[column])),
+            grid.place(header.row, column),
             severity="warning",
             label=excerpt(label),
         )
@@ -235,7 +235,7 @@ def _without_flags(grid: Grid, body: np.ndarray, periods: dict[int, object]) -> 
 
 
 def _without_notes(grid: Grid, body: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Below the last figure, a note's heading also takes the legend that follows it."""
+    """Below the last figure, all that follows a note or a line set apart is left out with it."""
     figures = (grid.kinds[body][:, columns] == NUMBER).any(axis=1)
     notes = np.array([grid.is_note(row) for row in body], dtype=bool)
     below = np.arange(len(body)) > np.flatnonzero(figures).max(initial=-1)
@@ -250,7 +250,9 @@ def _names_periods(grid: Grid, row: int, periods: dict[int, object]) -> bool:
     return not any(map(year_of, texts)) and len({w for w in words if not is_unit(w)}) > 1
 
 
-def _spread(grid: Grid, row: int, names: int, periods: dict[int, object]) -> dict[int, object]:
+def _spread_dates(
+    grid: Grid, row: int, names: int, periods: dict[int, object]
+) -> dict[int, object]:
     """A date stands over all the names up to the next date."""
     spread: dict[int, object] = {}
     for column in range(min(periods), grid.kinds.shape[1]):
@@ -283,14 +285,14 @@ def _row_labels(
             if labelled or not (kinds == TEXT).any():
                 continue
         field = grid.field(labels, body, column)
-        if sides and role in ("", "series") and (joined := _indented(sides[-1], field)):
+        if sides and role in ("", "series") and (joined := _joined_by_indent(sides[-1], field)):
             sides[-1] = joined
         else:
             sides.append(field)
     return sides
 
 
-def _indented(left: Field, right: Field) -> Field | None:
+def _joined_by_indent(left: Field, right: Field) -> Field | None:
     """Labels that are indented by moving them a column to the right are one field."""
     a, b = np.asarray(left.cells), np.asarray(right.cells)
     if ((a != "") & (b != "") & (a != b)).any():

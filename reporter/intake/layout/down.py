@@ -18,18 +18,19 @@ _MOST_HEADER_ROWS = 6
 SHORT_ROW = N_("The row has fewer fields than the others: it was cut off, or a field is left out.")
 
 
-def down_headers(grid: Grid, vocabulary: Vocabulary, series: bool) -> list[Header]:
+def down_headers(grid: Grid, vocabulary: Vocabulary) -> list[Header]:
+    series = vocabulary.is_series
     row = _header_over_dates(grid, vocabulary) if series else None
     row = _header_of_prices(grid) if series and row is None else row
-    row = _header_by_words(grid, vocabulary, series) if row is None else row
+    row = _header_by_words(grid, vocabulary) if row is None else row
     if row is None:
         return []
-    headers = [_extent(grid, vocabulary, row, 0, series)]
-    for later in _repeats(grid, headers[0], series):
+    headers = [_header_around(grid, vocabulary, row, 0)]
+    for later in _later_headers(grid, headers[0], series):
         if later > headers[-1].bottom:
             # Rows that touch a later header are data, unless the first header had such rows too.
             floor = max(later - (row - headers[0].top), headers[-1].bottom + 1)
-            headers.append(_extent(grid, vocabulary, later, floor, series))
+            headers.append(_header_around(grid, vocabulary, later, floor))
     return headers
 
 
@@ -45,11 +46,7 @@ def _header_over_dates(grid: Grid, vocabulary: Vocabulary) -> int | None:
                     cell, kind = grid.cells[under, column], grid.kinds[under, column]
                     if kind in (DATE, YEARLESS) or (kind == NUMBER and date_candidates(cell)):
                         return row
-                    if (
-                        kind == TEXT
-                        and not grid.one_cell[under]
-                        and not _is_label(vocabulary, cell)
-                    ):
+                    if kind == TEXT and not (grid.one_cell[under] or _is_label(vocabulary, cell)):
                         break
     return None
 
@@ -68,7 +65,7 @@ def _is_label(vocabulary: Vocabulary, cell: object) -> bool:
     return vocabulary.meaning(cell) in (*CALENDAR, "unit") or is_unit(as_text(cell))
 
 
-def _header_by_words(grid: Grid, vocabulary: Vocabulary, series: bool) -> int | None:
+def _header_by_words(grid: Grid, vocabulary: Vocabulary) -> int | None:
     """The row with the most known words; failing that, the last row of words above a figure."""
     figures = (grid.has_number | grid.has_date) & ~grid.one_cell
     best: tuple[int, int] | None = None
@@ -92,16 +89,17 @@ def _header_by_words(grid: Grid, vocabulary: Vocabulary, series: bool) -> int | 
             continue
         if vocabulary.meaning(grid.cells[row, 0]) == "unit" and best:
             continue
-        score = 2 * len(known) + (series and over_figures)
+        score = 2 * len(known) + (vocabulary.is_series and over_figures)
         if best is None or score > best[0]:
             best = (score, row)
     return best[1] if best else None
 
 
-def _extent(grid: Grid, vocabulary: Vocabulary, row: int, floor: int, series: bool) -> Header:
+def _header_around(grid: Grid, vocabulary: Vocabulary, row: int, floor: int) -> Header:
+    """The whole header to which a row of names belongs. It starts no higher than ``floor``."""
     top = bottom = row
     while (
-        series
+        vocabulary.is_series
         and top > max(floor, row - _MOST_HEADER_ROWS)
         and grid.touches_above(top)
         and _is_header_above(grid, vocabulary, top - 1, row)
@@ -135,7 +133,7 @@ def _is_header_below(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -
     if grid.has_date[row] or grid.has_number[row]:
         return False
     above, texts = grid.texts(names), grid.texts(row)
-    # The numbers of the columns close the header, but for units.
+    # Only units can follow a row that numbers the columns.
     if grid.is_column_numbering(row - 1) and grid.one_cell[row]:
         return is_unit(texts[grid.first[row]])
     roles = (*ROLES, *OF_A_BANK)
@@ -151,8 +149,8 @@ def _is_header_below(grid: Grid, vocabulary: Vocabulary, row: int, names: int) -
     return all(map(unchanged, keys))
 
 
-def _repeats(grid: Grid, header: Header, series: bool) -> list[int]:
-    """Later headers: the same names again, or a row of words after a gap and over figures."""
+def _later_headers(grid: Grid, header: Header, series: bool) -> list[int]:
+    """The same names again, or a row of words after a gap and over figures."""
     named = grid.kinds[header.row] != BLANK
     again = (grid.cells[:, named] == grid.cells[header.row, named]).all(axis=1)
     if series:
@@ -167,9 +165,9 @@ def _repeats(grid: Grid, header: Header, series: bool) -> list[int]:
 
 
 def down_blocks(
-    grid: Grid, vocabulary: Vocabulary, series: bool, start: int, header: Header, body: np.ndarray
+    grid: Grid, vocabulary: Vocabulary, start: int, header: Header, body: np.ndarray
 ) -> list[Block]:
-    levels = _levels(grid, vocabulary, header)
+    series, levels = vocabulary.is_series, _levels(grid, vocabulary, header)
     levels = [*_mapped_above(grid, vocabulary, range(start, header.top), levels), *levels]
     body = _without_notes(grid, body, series)
     body, sections = grid.sections(body) if series else (body, [])
@@ -191,6 +189,7 @@ def down_blocks(
 
 
 def _levels(grid: Grid, vocabulary: Vocabulary, header: Header) -> list[list[str]]:
+    """The header's rows of labels, with each spread over the columns that it heads."""
     rows = range(header.top, header.bottom + 1)
     levels = [grid.texts(r) for r in rows if r == header.row or not grid.is_column_numbering(r)]
     for n in reversed(range(len(levels) - 1)):
@@ -198,10 +197,9 @@ def _levels(grid: Grid, vocabulary: Vocabulary, header: Header) -> list[list[str
             any(not is_unit(label) and vocabulary.meaning(label) not in ROLES for label in labels)
             for labels in zip(*levels[n + 1 :], strict=True)
         ]
-        spread = spread_right(levels[n], below)
         levels[n] = [
-            label or ("" if vocabulary.meaning(wide) in ROLES else wide)
-            for label, wide in zip(levels[n], spread, strict=True)
+            label or (wide if heads and vocabulary.meaning(wide) not in ROLES else "")
+            for label, wide, heads in zip(levels[n], spread_right(levels[n]), below, strict=True)
         ]
     return levels
 
@@ -209,7 +207,7 @@ def _levels(grid: Grid, vocabulary: Vocabulary, header: Header) -> list[list[str
 def _mapped_above(
     grid: Grid, vocabulary: Vocabulary, rows: range, levels: list[list[str]]
 ) -> list[list[str]]:
-    """Names that the settings give and that stand further up, as over a row of series codes."""
+    """A further header row, of labels that the settings map and that stand among the titles."""
     found = [""] * len(levels[0])
     for row in (row for row in rows[-HEADER_WITHIN:] if grid.kinds[row, 1:].all()):
         for column, text in enumerate(grid.texts(row)[1:], 1):
@@ -259,5 +257,4 @@ def _short_rows(grid: Grid, header: Header, body: np.ndarray) -> tuple[Problem, 
         if not len(short):
             return ()
     severity: Severity = "error" if keeps_blanks or (widths <= named).sum() == 1 else "warning"
-    place = grid.sheet.place(int(grid.rows[short[0]]))
-    return (problem("layout", SHORT_ROW, place, severity=severity),)
+    return (problem("layout", SHORT_ROW, grid.place(short[0]), severity=severity),)

@@ -11,17 +11,15 @@ from reporter.intake.cells.dates import any_date
 from reporter.intake.cells.kinds import BLANK, DATE, MISSING, NUMBER, TEXT, YEARLESS, kind_of
 from reporter.intake.cells.text import as_text, is_note
 from reporter.intake.sheet import Field, Sheet, Titles
+from reporter.messages import Message
 
 HEADER_WITHIN = 200
 
 
-def spread_right(labels: Iterable[str], onto: Iterable[bool]) -> list[str]:
+def spread_right(labels: Iterable[str]) -> list[str]:
     """A merged cell that was saved as text keeps its label in the first column only."""
-    spread, last = [], ""
-    for label, wanted in zip(labels, onto, strict=True):
-        last = label or last
-        spread.append(last if wanted else label)
-    return spread
+    last = ""
+    return [last := label or last for label in labels]
 
 
 @dataclass(frozen=True)
@@ -46,6 +44,7 @@ class Grid:
         self.cells, self.kinds = sheet.cells[kept], kinds[kept]
         codes = codes.reshape(kinds.shape)[kept]
         filled = self.kinds != BLANK
+        # The column of each row's first cell.
         self.first = filled.argmax(axis=1) if filled.size else np.zeros(0, dtype=int)
         firsts = codes[np.arange(len(self)), self.first]
         # One cell, perhaps merged: a title, a section or a note.
@@ -60,6 +59,10 @@ class Grid:
 
     def texts(self, row: int) -> list[str]:
         return [as_text(cell) for cell in self.cells[row]]
+
+    def place(self, row: int, column: int | None = None) -> Message | None:
+        in_sheet = None if column is None else int(self.columns[column])
+        return self.sheet.place(int(self.rows[row]), in_sheet)
 
     def touches_above(self, row: int) -> bool:
         return row > 0 and self.rows[row] - self.rows[row - 1] == 1
@@ -123,8 +126,6 @@ class Grid:
         ):
             return body, []
         head = body[np.maximum.accumulate(np.where(heads, np.arange(len(body)), 0))][~heads]
-        cells, role = (
-            self.cells[head, column],
-            "date" if any_date(self.cells[body[0], column]) else "section",
-        )
+        cells = self.cells[head, column]
+        role = "date" if any_date(self.cells[body[0], column]) else "section"
         return body[~heads], [Field((), cells, self.rows[head], int(self.columns[column]), role)]

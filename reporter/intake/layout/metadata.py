@@ -39,10 +39,9 @@ def without_metadata(grid: Grid, vocabulary: Vocabulary) -> Sheet | None:
 
     names = grid.cells[max(naming, key=score)].copy()
     for row, column in product(naming, figures):
-        if not vocabulary.mapped(str(names[column])) and vocabulary.mapped(
-            str(grid.cells[row, column])
-        ):
-            names[column] = grid.cells[row, column]
+        other = grid.cells[row, column]
+        if not vocabulary.mapped(str(names[column])) and vocabulary.mapped(str(other)):
+            names[column] = other
     units = [grid.texts(row) for row in described if corners[row] == "unit"]
     stated = [" ".join(texts) for texts in zip(*units, strict=True)] or [""] * len(names)
     scales = ["%" if in_percent(text) else unit_in(text) for text in stated]

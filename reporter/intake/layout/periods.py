@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from reporter.intake.cells.date_column import NO_YEAR, in_year
+from reporter.intake.cells.date_column import NO_YEAR, are_even, in_year
 from reporter.intake.cells.dates import MONTH, QUARTER, YEAR, any_date, small_number
 from reporter.intake.cells.kinds import DATE, NUMBER, TEXT, YEARLESS, kind_of, year_of
 from reporter.intake.layout.grid import Grid, spread_right
@@ -45,7 +45,7 @@ def periods_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, object
         # Figures can look like years or serials, but not at even steps and with no names above.
         steps = [(later.end - earlier.end).days for earlier, later in pairwise(stamps)]
         steps = [-step for step in steps] if steps and steps[0] < 0 else steps
-        even = steps and 0 < min(steps) <= max(steps) <= min(366, max(5, 1.2 * min(steps)))
+        even = steps and min(steps) > 0 and max(steps) <= 366 and are_even(steps)
         above = list(grid.cells[max(row - 1, 0) : row, numbers])
         if not even or (above and "" not in above[0] and len(set(above[0])) == len(numbers)):
             return {}
@@ -65,7 +65,7 @@ def years_under_months(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int
     }
     if not years or not all(years.values()) or not is_unlabelled(grid, vocabulary, row, min(years)):
         return {}
-    months = spread_right(grid.texts(row - 1), [True] * grid.kinds.shape[1])
+    months = spread_right(grid.texts(row - 1))
     if any(kind_of(months[column]) != YEARLESS for column in years):
         return {}
     return {column: in_year(months[column], year) for column, year in years.items()}
@@ -106,7 +106,7 @@ def ordinals_in(grid: Grid, vocabulary: Vocabulary, row: int) -> dict[int, objec
     if top > 4 or ("month" in spans and "quarter" not in spans):
         return {column: f"M{number:02}" for column, number in numbered.items()}
     if not (roman or "quarter" in spans or numbers[1:].count(1)):
-        raise refusal("layout", MONTH_OR_QUARTER, grid.sheet.place(int(grid.rows[row])))
+        raise refusal("layout", MONTH_OR_QUARTER, grid.place(row))
     return {column: f"Q{number}" for column, number in numbered.items()}
 
 
@@ -118,10 +118,8 @@ def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -
     for column, stamp in stamps.items():
         # Excel gives a typed "1 Jan" the current year, and a format can hide it.
         if stamp and stamp.year and years.get(column, stamp.year) != stamp.year:
-            place = grid.sheet.place(int(grid.rows[row]), int(grid.columns[column]))
-            raise refusal(
-                "date", OTHER_YEAR, place, cell=excerpt(periods[column]), year=years[column]
-            )
+            place, cell = grid.place(row, column), excerpt(periods[column])
+            raise refusal("date", OTHER_YEAR, place, cell=cell, year=years[column])
     if not months or not years:
         return periods
     steps = [np.sign(b - a) for a, b in pairwise(months.values())]
@@ -152,8 +150,7 @@ def with_years(grid: Grid, above: range, row: int, periods: dict[int, object]) -
         if len(set(over.values())) == 1:
             over[run[0]] = next(iter(over.values()))
         if run[0] not in over:
-            place = grid.sheet.place(int(grid.rows[row]), int(grid.columns[run[0]]))
-            raise refusal("date", NO_YEAR, place, cell=excerpt(periods[run[0]]))
+            raise refusal("date", NO_YEAR, grid.place(row, run[0]), cell=excerpt(periods[run[0]]))
         for column in run:
             dated[column] = in_year(periods[column], over[max(c for c in over if c <= column)])
         before, year = run[-1], over[max(over)]

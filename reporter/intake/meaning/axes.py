@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from reporter.intake.meaning.naming import Labels, is_neutral, known_name, name_labels
+from reporter.intake.meaning.naming import Labels, full_label, is_nameless, known_name
 from reporter.intake.meaning.roles import ClassifiedBlock
 from reporter.intake.problems import excerpt, refusal
 from reporter.intake.schema import TABLES
@@ -57,7 +57,7 @@ class AxisFinder:
         if self.name != "positions":
             axes.series = self._series_field(certain=True)
         for key in missing:
-            self._find(key)
+            self._guess(key)
         if axes.series is None and self.name != "positions":
             axes.series = self._series_field(certain=False)
 
@@ -109,11 +109,7 @@ class AxisFinder:
         if self._known_columns():
             return None
         roles = self.table.roles
-        nameless = all(
-            is_neutral(label, self.vocabulary)
-            for labels in self.axes.labels.values()
-            for label in name_labels(labels)
-        )
+        nameless = all(is_nameless(labels, self.vocabulary) for labels in self.axes.labels.values())
 
         def score(field: Field) -> tuple[int, int, bool, bool, int]:
             known = sum(bool(self.vocabulary.series(text)) for text in field.texts[:2000])
@@ -151,7 +147,8 @@ class AxisFinder:
         """Whether it tells apart a good many rows that would otherwise be the same record."""
         return self._distinct_rows(field) >= 1.3 * self._distinct_rows()
 
-    def _find(self, key: str) -> None:
+    def _guess(self, key: str) -> None:
+        """A key that no label names: in the settings, a spare field, the header or the name."""
         axes, block, roles = self.axes, self.table.block, self.table.roles
         fitting = [f for f in axes.spare if key != "currency" or _are_currencies(f.texts)]
         fitting.sort(key=lambda f: (roles[f] != "code", -len(f.texts), _wordiness(f)))
@@ -182,7 +179,7 @@ class AxisFinder:
             raise refusal("no_key", NO_KEY, block.sheet.place(), setting, table=self.name, key=key)
 
     def _header_level(self, key: str, named: str) -> tuple[int, int]:
-        """The header row that could give the key, and how many it gives."""
+        """The header row that could hold the key, and how many different values it has."""
         self._split_labels()
         rows = list(zip(*self.axes.labels.values(), strict=True))
         about = (
@@ -223,10 +220,7 @@ class AxisFinder:
         if self._known_columns():
             return
         for cut in (r"(.+)[ _.-]+([^ _.-]+)", r"([^ _.-]+)[ _.-]+(.+)"):
-            found = [
-                re.fullmatch(cut, " ".join(name_labels(labels)))
-                for labels in self.axes.labels.values()
-            ]
+            found = [re.fullmatch(cut, full_label(labels)) for labels in self.axes.labels.values()]
             parts = [match.groups() for match in found if match]
             if len(parts) != len(found):
                 continue

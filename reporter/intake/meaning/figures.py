@@ -38,14 +38,14 @@ class FigureField:
             self.bad = field.per_record(self._figures.bad)
             self.broken = field.per_record(self._figures.broken)
 
-    def readings(self) -> list[np.ndarray]:
+    def both_ways(self) -> list[np.ndarray]:
         """The figures with a decimal point, and with a decimal comma."""
         if self._figures is None:
             return [np.asarray(self.field.cells)] * 2
         return [self.field.per_record(self._figures.values(mark), float) for mark in ".,"]
 
     def ends_in_its_sum(self, records: np.ndarray) -> bool:
-        ways = self.readings()
+        ways = self.both_ways()
         return any(np.isclose(np.nansum(way[records[:-1]]), way[records[-1]]) for way in ways)
 
     def values(self, name: str, records: np.ndarray, dates: np.ndarray | None = None) -> np.ndarray:

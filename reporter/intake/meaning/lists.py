@@ -1,4 +1,4 @@
-"""The tables that are lists: banks, instruments, scenarios and events."""
+"""The tables that are lists: banks, instruments, scenarios, exposures and events."""
 
 from collections.abc import Iterator
 
@@ -64,14 +64,8 @@ def _named_fields(block: Block, spec: Table, context: FileContext) -> dict[str, 
     banks = [field for field, meaning in meanings.items() if meaning == "bank"]
     if vocabulary.table == "banks" and (rivals := banks + codes):
         # Of "Kode" and "Bank", the one without spaces is the code and the other the name.
-        code = min(
-            rivals,
-            key=lambda f: (
-                not vocabulary.mapped(f.label),
-                f.is_wordy,
-                label_key(f.label) != "bank",
-            ),
-        )
+        mapped = [field for field in rivals if vocabulary.mapped(field.label)]
+        code = min(mapped or rivals, key=lambda f: (f.is_wordy, label_key(f.label) != "bank"))
         for field in rivals:
             is_name = field.is_wordy and "name" not in meanings.values()
             meanings[field] = "bank" if field is code else "name" if is_name else ""

@@ -8,7 +8,7 @@ from reporter.intake.cells.text import is_total
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.problems import excerpt
 from reporter.intake.schema import AMOUNTS, ITEMS, TABLES
-from reporter.intake.sheet import Block
+from reporter.intake.sheet import Block, joined_labels
 from reporter.intake.vocabulary import (
     OMITTED,
     PRICE_WORDS,
@@ -36,6 +36,14 @@ _DEFAULT_SERIES = {"prices": "price", "positions": "amount"}
 def name_labels(labels: Sequence[str]) -> list[str]:
     """The labels that name something: no blanks, repeats or units."""
     return [label for label in dict.fromkeys(labels) if not is_unit(label)]
+
+
+def full_label(labels: Sequence[str]) -> str:
+    return " ".join(name_labels(labels))
+
+
+def is_nameless(labels: Sequence[str], vocabulary: Vocabulary) -> bool:
+    return all(is_neutral(label, vocabulary) for label in name_labels(labels))
 
 
 def is_neutral(label: str, vocabulary: Vocabulary) -> bool:
@@ -74,7 +82,8 @@ def names_of(labelled: Sequence[Labels], block: Block, context: FileContext) -> 
     # Beside "Close", "Value" is the value traded.
     default = "" if "price" in known.values() else _DEFAULT_SERIES.get(vocabulary.table, "")
     for labels in distinct:
-        if not known[labels] and _is_nameless(labels, vocabulary, len(distinct)):
+        blank_among_others = len(distinct) > 1 and not name_labels(labels)
+        if not known[labels] and is_nameless(labels, vocabulary) and not blank_among_others:
             known[labels] = context.series(block) or default
     if "price" not in known.values() and vocabulary.table == "prices":
         known = {labels: "price" if n == "adj_close" else n for labels, n in known.items()}
@@ -83,7 +92,7 @@ def names_of(labelled: Sequence[Labels], block: Block, context: FileContext) -> 
     leaves = Counter(_lowest_label(labels, vocabulary) for labels in unknown)
     for labels in unknown:
         leaf = _lowest_label(labels, vocabulary)
-        text = leaf if leaves[leaf] == 1 else " ".join(filter(None, dict.fromkeys(labels)))
+        text = leaf if leaves[leaf] == 1 else joined_labels(labels)
         known[labels] = _name_of_unknown(text, labels, block, context)
     if block.across and vocabulary.table in ("system", "macro"):
         # Two rows whose labels differ only in punctuation are still two series.
@@ -94,16 +103,11 @@ def names_of(labelled: Sequence[Labels], block: Block, context: FileContext) -> 
     return [known[labels] for labels in labelled]
 
 
-def _is_nameless(labels: Labels, vocabulary: Vocabulary, rivals: int) -> bool:
-    levels = name_labels(labels)
-    return all(is_neutral(level, vocabulary) for level in levels) and (bool(levels) or rivals == 1)
-
-
 def _lowest_label(labels: Labels, vocabulary: Vocabulary) -> str:
     """The lowest label, with those above it where alone it would mislead."""
     levels = name_labels(labels) or [label for label in labels if label]
     if levels and vocabulary.meaning(levels[-1]):
-        return " ".join(filter(None, dict.fromkeys(labels)))
+        return joined_labels(labels)
     return levels[-1] if levels else ""
 
 
@@ -120,9 +124,7 @@ def _resolve_name_clashes(known: dict[Labels, str], block: Block, context: FileC
         rivals = [labels for labels in known if known[labels] == name] if count > 1 else []
         if name in ("", OMITTED) or len(set(map(wording, rivals))) < 2:
             continue
-        mapped = [
-            r for r in rivals if any(map(context.vocabulary.mapped, (" ".join(name_labels(r)), *r)))
-        ]
+        mapped = [r for r in rivals if any(map(context.vocabulary.mapped, (full_label(r), *r)))]
         winners = mapped or [r for r in rivals if wording(r) == {label_key(name)} and name in r]
         if not winners and context.vocabulary.table == "system":
             # Beside groups of banks, the system is "All banks".
@@ -131,7 +133,7 @@ def _resolve_name_clashes(known: dict[Labels, str], block: Block, context: FileC
         for labels in rivals:
             known[labels] = name if labels in winners else ""
         if not winners:
-            report_name_clash(name, " ".join(name_labels(rivals[0])), block, context)
+            report_name_clash(name, full_label(rivals[0]), block, context)
 
 
 def report_name_clash(name: str, label: str, block: Block, context: FileContext) -> None:
@@ -145,7 +147,7 @@ def _name_of_unknown(text: str, labels: Labels, block: Block, context: FileConte
         return OMITTED
     if not vocabulary.table:
         sheet = dates_in(context.own_sheet(block))[1]
-        if sheet and all(is_neutral(level, vocabulary) for level in name_labels(labels)):
+        if sheet and is_nameless(labels, vocabulary):
             return f"{sheet} {text}".strip()
         name = text or next((row[0] for row in block.titles if row), "value")
         return f"{name}_other" if name in _KEYS else name
@@ -153,14 +155,13 @@ def _name_of_unknown(text: str, labels: Labels, block: Block, context: FileConte
     if vocabulary.mapped(text) == "value":
         return "value"
     # Every download from a price site has a "Close", so the file's name must tell them apart.
-    if all(is_neutral(level, vocabulary) for level in levels):
+    if is_nameless(labels, vocabulary):
         own = text and (not levels or vocabulary.table == "prices")
         text = (text if own else "") or context.subject(block) or text
     elif vocabulary.table == "macro" and any(map(PRICE_WORDS.series, levels)):
-        others = [level for level in levels if not PRICE_WORDS.series(level)] or [
-            context.subject(block)
-        ]
-        text = " ".join((*others, *filter(PRICE_WORDS.series, levels)))
+        others = [level for level in levels if not PRICE_WORDS.series(level)]
+        quotes = filter(PRICE_WORDS.series, levels)
+        text = " ".join((*(others or [context.subject(block)]), *quotes))
     name = slug(text) or "value"
     if name in TABLES[vocabulary.table].columns:
         name = "_".join(words_of(text))

@@ -67,11 +67,11 @@ def with_parents(
         ):
             written[row] = ways[0]
             if row in misplaced and vocabulary.series(label) not in found:
-                _query(table, label, misplaced[row], ways[0])
+                _report_doubtful_part(table, label, misplaced[row], ways[0])
     return np.array([written[row] for row in rows.tolist()], dtype=object)
 
 
-def _query(table: ClassifiedBlock, label: str, parent: str, path: str) -> None:
+def _report_doubtful_part(table: ClassifiedBlock, label: str, parent: str, path: str) -> None:
     """Under a parent that the vocabulary does not know, a row may be the item after all."""
     context, name = table.context, table.context.vocabulary.series(label)
     known = parent_kind(parent) or context.vocabulary.series(parent)
@@ -120,12 +120,12 @@ def _changes_meaning(path: Sequence[Parent], label: str, vocabulary: Vocabulary)
     """The label of a parent under which a known word is not its series; or ""."""
     name = vocabulary.series(label)
     for parent, has_figures in path if name in (*ITEMS, "car") else ():
-        if not holds(parent, name, vocabulary, has_figures):
+        if not keeps_meaning(parent, name, vocabulary, has_figures):
             return parent
     return ""
 
 
-def holds(parent: str, name: str, vocabulary: Vocabulary, has_figures: bool = True) -> bool:
+def keeps_meaning(parent: str, name: str, vocabulary: Vocabulary, has_figures: bool = True) -> bool:
     """Whether an item keeps its meaning under the parent. An unknown heading only groups rows."""
     kind, whole = parent_kind(parent), vocabulary.series(parent)
     if name not in ITEMS or kind == "side":

@@ -115,7 +115,7 @@ def _alike(one: _Line, other: _Line) -> bool:
     return one.mark == other.mark and abs(one.indent - other.indent) < _LEAST_INDENT
 
 
-def _is_set_in(line: _Line, other: _Line) -> bool:
+def _is_inset(line: _Line, other: _Line) -> bool:
     return line.mark == _DASH or line.indent - other.indent >= _LEAST_INDENT
 
 
@@ -145,6 +145,7 @@ def _parents(line: _Line, above: list[_Line]) -> list[_Line]:
 
 
 def _holds(one: _Line, line: _Line) -> bool:
+    """Whether ``line`` is a part of ``one``."""
     if line.indent - one.indent >= _LEAST_INDENT:
         return True
     if is_total(line.label) and not line.mark:
@@ -153,9 +154,9 @@ def _holds(one: _Line, line: _Line) -> bool:
         fits = one.is_heading or one.held + line.figure <= one.figure * (1 + _ROUNDING)
         return fits and parent_kind(line.label) not in CURRENCY_SIDES
     if one.is_heading:
-        # A heading over rows that are set in ends with them.
-        set_in = one.first_part is not None and _is_set_in(one.first_part, one)
-        return not (one.mark and one.mark == line.mark) and (not set_in or _is_set_in(line, one))
+        # A heading over indented rows ends with them.
+        inset = one.first_part is not None and _is_inset(one.first_part, one)
+        return not (one.mark and one.mark == line.mark) and (not inset or _is_inset(line, one))
     if one.mark in (line.mark, _DASH):
         return False
     # A change of mark alone is weak evidence, so the part must also be no larger than the whole.

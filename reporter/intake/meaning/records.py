@@ -33,7 +33,7 @@ class Piece:
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that the file states for a series of amounts, if it was not converted."""
     implied: bool = False
-    """Names and groups that stood beside figures. They yield to the workspace's own ``banks``."""
+    """It lists names and groups that stood beside figures. The table ``banks`` overrules it."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,7 @@ def value_text(value: object) -> str:
 def build_frame(
     keys: pd.DataFrame, entries: list[SeriesValues], block: Block, context: FileContext
 ) -> pd.DataFrame:
+    """One row for each different key and a column for each series. Repeats are reported."""
     places, frame = row_ids(keys)
     ids = None if len(frame) == len(keys) and (places[1:] > places[:-1]).all() else places
     del places

@@ -1,9 +1,7 @@
-"""Classify a block's fields as dates, keys, labels or figures, and drop rows of totals."""
+"""Classify a block's fields as dates, keys, labels or figures."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -19,13 +17,8 @@ from reporter.intake.vocabulary import CALENDAR, OF_A_BANK, OMITTED, ROLES, labe
 from reporter.messages import N_
 
 NO_SUCH_COLUMN = N_('The setting "where" names the column "%(label)s", which is not in the file.')
-TOTALS = N_("Rows of totals were left out.")
-EVENTS = N_("Rows of dividends and splits were left out.")
-_EVENT = re.compile(r"\b(dividend?s?|splits?|capital gains?|distribution|rights issue)\b", re.I)
-_SAMPLE = 100
-# The share of blanks from which a column is taken to label groups of rows.
-_GROUPED = 0.4
-_SUMMARY = re.compile(r"(mean|median|min|max)(imum)?\W*|(growth|pertumbuhan|tingkat)\b.*", re.I)
+# A field is judged by this many of its different cells.
+SAMPLE = 100
 
 
 @dataclass(frozen=True)
@@ -61,21 +54,7 @@ def classify_fields(block: Block, context: FileContext) -> ClassifiedBlock:
     roles |= _beside_the_value(roles, context)
     roles |= dict.fromkeys(_codes_of_a_ledger(roles, context), OMITTED)
     table = ClassifiedBlock(block, context, roles).only(wanted_rows(block, context))
-    return _without_events(_with_stray_labels(table))
-
-
-def _without_events(table: ClassifiedBlock) -> ClassifiedBlock:
-    """Price histories give a dividend or a split a row of its own, with words for its prices."""
-    values = [field for field in table.with_role("value") if not field.is_typed]
-    if table.context.vocabulary.table not in ("", "prices", "macro") or table.block.across:
-        return table
-    if not (events := np.any([field.matching(_EVENT.search) for field in values], axis=0)).any():
-        return table
-    events &= np.sum([f.matching(lambda text: kind_of(text) == NUMBER) for f in values], axis=0) < 2
-    if len(values) == len(table.with_role("value")) and events.any():
-        table.context.left_out(table.block, EVENTS, "note")
-        return table.only(~events)
-    return table
+    return _with_stray_labels(table)
 
 
 def _with_stray_labels(table: ClassifiedBlock) -> ClassifiedBlock:
@@ -102,7 +81,7 @@ def _ticker_columns(block: Block, dates: Field, context: FileContext) -> Iterato
         role = context.vocabulary.meaning(label)
         if role in ROLES and role != "bank" and context.vocabulary.could_be_ticker(label):
             kinds = _kinds(field)
-            texts = [text for text in field.texts[:_SAMPLE] if kind_of(text) == NUMBER]
+            texts = [text for text in field.texts[:SAMPLE] if kind_of(text) == NUMBER]
             if kinds[NUMBER] <= kinds[DATE:].sum():
                 continue
             if role in (*CALENDAR, "row_number"):
@@ -155,6 +134,7 @@ def _codes_of_a_ledger(roles: dict[Field, str], context: FileContext) -> Iterato
 
 
 def wanted_rows(block: Block, context: FileContext) -> np.ndarray:
+    """Which records pass the setting ``where``."""
     kept = np.ones(len(block), dtype=bool)
     for label, wanted in context.source.where.items():
         fields = [f for f in block.fields if label_key(label) in map(label_key, f.labels)]
@@ -165,12 +145,12 @@ def wanted_rows(block: Block, context: FileContext) -> np.ndarray:
 
 
 def _kinds(field: Field) -> np.ndarray:
-    cells = field.cells[:_SAMPLE].tolist() if field.is_typed else field.distinct_cells[:_SAMPLE]
+    cells = field.cells[:SAMPLE].tolist() if field.is_typed else field.distinct_cells[:SAMPLE]
     return np.bincount([kind_of(cell) for cell in cells], minlength=TEXT + 1)
 
 
 def _holds_dates(field: Field) -> bool:
-    texts = [text for text in field.texts[:_SAMPLE] if text]
+    texts = [text for text in field.texts[:SAMPLE] if text]
     numbered = [(len(text) < 3 and text.isdecimal()) or text.lower() in ROMAN for text in texts]
     return 2 * (sum(numbered) + sum(bool(date_candidates(text)) for text in texts)) > len(texts)
 
@@ -188,7 +168,7 @@ def _role(field: Field, block: Block, context: FileContext) -> str:
     dates = counts[DATE] + counts[YEARLESS]
     # The dates of a download often stand under the last line of its preamble.
     others = counts[TEXT] // 4 if field is block.fields[0] and not block.across else counts[TEXT]
-    years = sum(bool(year_of(text)) for text in field.texts[:_SAMPLE]) if dates else 0
+    years = sum(bool(year_of(text)) for text in field.texts[:SAMPLE]) if dates else 0
     if dates > others + counts[NUMBER] - years and (counts[DATE] or not levels or dates > 2):
         return "date"
     if meaning in ("series", "unit"):
@@ -214,7 +194,7 @@ def _counts_labelled_rows(block: Block, context: FileContext) -> bool:
     first, second = block.fields[:2]
     if context.vocabulary.meaning(second.label) not in ("series", "bank", "code", "name"):
         return False
-    texts = [text.rstrip(".") for text in first.record_texts[:_SAMPLE] if kind_of(text) == NUMBER]
+    texts = [text.rstrip(".") for text in first.record_texts[:SAMPLE] if kind_of(text) == NUMBER]
     numbers = [int(text) if text.isdecimal() and len(text) < 9 else 0 for text in texts]
     counted = all(later in (earlier + 1, 1) for earlier, later in pairwise([0, *numbers]))
     return counted and 2 in numbers
@@ -226,48 +206,3 @@ def _is_row_numbering(field: Field) -> bool:
         all(n.isdecimal() and len(n) < 9 for n in numbers)
         and len(numbers) > 0.9 * len(field.cells) - 2
     )
-
-
-def without_totals(table: ClassifiedBlock, keys: dict[str, Field]) -> ClassifiedBlock:
-    named = [(field, True) for field in table.with_role(*CALENDAR)]
-    # An instrument may well be called "total deposits".
-    named += [(field, key == "bank") for key, field in keys.items()]
-    total = np.zeros(len(table.block), dtype=bool)
-    unkeyed = total.copy()
-    for field, phrase in named:
-        total |= field.matching(partial(table.context.vocabulary.is_total, phrase=phrase))
-        unkeyed |= field.blank
-    for field in table.with_role(*CALENDAR):
-        total |= field.matching(_SUMMARY.fullmatch)
-    if unkeyed.any():
-        for field in table.with_role("row_number", "text", "code", "bank", *OF_A_BANK):
-            total |= unkeyed & field.matching(is_total)
-    if total.any():
-        table.context.left_out(table.block, TOTALS, "note")
-    return table.only(~total)
-
-
-def with_groups_filled(table: ClassifiedBlock) -> ClassifiedBlock:
-    keys = table.with_role(*CALENDAR, "bank", "code", "instrument")
-    if len(keys) + len(table.with_role("currency", "series", "text")) < 2:
-        return table
-    years = [
-        f for f in table.with_role(*CALENDAR) if all(year_of(t) for t in f.texts[:_SAMPLE] if t)
-    ]
-    if years and len(table.with_role(*CALENDAR)) > 1 and not table.block.across:
-        # Beside months, a year is carried down only as far as the months keep rising; and
-        # with nothing else to tell rows apart, a blank month is the year's own figure.
-        keys = [field for field in keys if field not in years] if len(keys) > 2 else []
-    return table.changed({field: _filled_down(field) for field in keys})
-
-
-def _filled_down(field: Field) -> Field:
-    """Fill down labels that are written only at the top of each group, but no stray blank."""
-    codes, blank = field.codes, field.blank
-    if sum(map(bool, field.texts)) < 2 or blank[0] or blank.mean() < _GROUPED:
-        return field
-    rows = np.broadcast_to(field.rows, len(codes))
-    if ((codes[1:] == codes[:-1]) & ~blank[1:] & (rows[1:] != rows[:-1])).any():
-        return field
-    above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
-    return replace(field, cells=field.cells[above])

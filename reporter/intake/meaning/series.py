@@ -9,10 +9,10 @@ from reporter.intake.cells.dates import HALF, QUARTER, YEAR
 from reporter.intake.cells.numbers import parse_figure
 from reporter.intake.dataset import Severity
 from reporter.intake.meaning.axes import Axes, AxisFinder
-from reporter.intake.meaning.banks import names_and_groups, without_subtotals
+from reporter.intake.meaning.banks import names_and_groups
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.figures import FigureField
-from reporter.intake.meaning.naming import name_labels
+from reporter.intake.meaning.naming import full_label
 from reporter.intake.meaning.records import (
     BLANK_KEY,
     Piece,
@@ -20,10 +20,11 @@ from reporter.intake.meaning.records import (
     as_categorical,
     build_frame,
 )
-from reporter.intake.meaning.roles import (
-    ClassifiedBlock,
-    classify_fields,
+from reporter.intake.meaning.roles import ClassifiedBlock, classify_fields
+from reporter.intake.meaning.rows import (
     with_groups_filled,
+    without_events,
+    without_subtotals,
     without_totals,
 )
 from reporter.intake.meaning.split import SeriesPart, renamed_by_title, split_into_series
@@ -43,7 +44,7 @@ CONVERTED = N_("Amounts were converted from %(stated)s to %(unit)s.")
 
 def read_series(block: Block, context: FileContext) -> Iterator[Piece]:
     """Its figures, if it has any; then the banks' names and groups, if it lists them."""
-    table = classify_fields(block, context)
+    table = without_events(classify_fields(block, context))
     if not len(table.block):
         return
     if not table.with_role("value"):
@@ -77,7 +78,7 @@ def read_series(block: Block, context: FileContext) -> Iterator[Piece]:
         if part.name in AMOUNTS:
             values, units[part.name] = _converted(values, part, block, context)
         rows = part.rows + offsets[part.field] if offsets[part.field] else part.rows
-        labels[part.name] = "" if term else " ".join(name_labels(part.labels))
+        labels[part.name] = "" if term else full_label(part.labels)
         entries.append(SeriesValues(term or part.name, part.field, at, rows, values))
     frame = build_frame(keys, entries, block, context)
     frame = with_sums(frame, sums, list(keys.columns), block, context) if sums else frame

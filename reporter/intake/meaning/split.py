@@ -13,6 +13,7 @@ from reporter.intake.meaning.axes import Axes
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.naming import (
     Labels,
+    full_label,
     is_neutral,
     known_name,
     name_labels,
@@ -96,7 +97,7 @@ def renamed_by_title(
         other = part.name in ("inflation", "gdp_growth") and not yearly and _SHORTER.search(title)
     if not other:
         return part
-    label = " ".join(name_labels(part.labels))
+    label = full_label(part.labels)
     setting = {"columns": {label: part.name}} if label else {"series": part.name}
     context.left_out(block, RETITLED, "warning", setting, name=part.name, word=other[0])
     return replace(part, name=f"{part.name}_{slug(other[0])}")

@@ -32,17 +32,13 @@ def keep_apart(read: Sequence[tuple[Block, Piece]], context: FileContext) -> Non
     blocks = {block.selector: block for block, _ in read}
     place = read[0][0].sheet.place()
     for changes in merge(read[0][1].table, [(block.selector, piece) for block, piece in read])[1]:
-        for first, second, series in (
-            changes[["old_file", "file", "series"]].drop_duplicates().to_numpy()
-        ):
+        clashes = changes[["old_file", "file", "series"]].drop_duplicates()
+        for first, second, series in clashes.to_numpy():
             one, other = blocks[first], blocks[second]
             if first != second and not _are_vintages(one, other):
-                shown = {
-                    "first": excerpt(first),
-                    "second": excerpt(second),
-                    "series": excerpt(series),
-                }
-                raise refusal("layout", RIVALS, place, {"block": first}, **shown)
+                shown = {"first": excerpt(first), "second": excerpt(second)}
+                setting = {"block": first}
+                raise refusal("layout", RIVALS, place, setting, series=excerpt(series), **shown)
     if context.vocabulary.table != "system":
         return
     earliest: dict[str, Block] = {}

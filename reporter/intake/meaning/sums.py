@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from reporter.intake.meaning.context import FileContext
-from reporter.intake.meaning.naming import name_labels, wording
-from reporter.intake.meaning.nesting import holds
+from reporter.intake.meaning.naming import full_label, name_labels, wording
+from reporter.intake.meaning.nesting import keeps_meaning
 from reporter.intake.meaning.records import key_text
 from reporter.intake.meaning.split import SeriesPart
 from reporter.intake.problems import excerpt, refusal
@@ -39,7 +39,7 @@ class Term:
     column: str
     """Its name among the block's series while the sum is made."""
     parts: Sequence[SeriesPart] = ()
-    """None for a series that an earlier sum made."""
+    """Empty for a series that an earlier sum made."""
 
 
 Sums = dict[str, list[Term]]
@@ -80,11 +80,11 @@ def _labelled(parts: Sequence[SeriesPart], label: str, block: Block) -> list[Ser
         return any(label_key(" ".join(levels[n:])) == key for n in range(len(levels)))
 
     found = (
-        [part for part in parts if label_key(" ".join(name_labels(part.labels))) == key]
+        [part for part in parts if label_key(full_label(part.labels)) == key]
         or [part for part in parts if ends_so(part)]
         or [part for part in parts if part.name == label]
     )
-    rivals = {wording(part.labels): " ".join(name_labels(part.labels)) for part in found}
+    rivals = {wording(part.labels): full_label(part.labels) for part in found}
     if len(rivals) > 1:
         first, second, *_ = map(excerpt, rivals.values())
         place = block.sheet.place()
@@ -102,7 +102,7 @@ def _currency_sums(
             continue
         *above, side, label = part.labels[-1].split(UNDER)
         name = vocabulary.series(label)
-        if name in ITEMS and all(holds(parent, name, vocabulary) for parent in above):
+        if name in ITEMS and all(keeps_meaning(parent, name, vocabulary) for parent in above):
             sides.setdefault(name, {}).setdefault((parent_kind(side), *above), []).append(part)
     for name in [name for name in sides if all(part.name != name for part in parts)]:
         found = {key: rows for key, rows in sides[name].items() if key[0] in CURRENCY_SIDES}

@@ -23,6 +23,7 @@ from reporter.intake.cells.dates import MONTH, YEAR, Stamp, any_date, small_numb
 from reporter.intake.cells.kinds import year_of
 from reporter.intake.cells.text import as_text
 from reporter.intake.meaning.context import FileContext
+from reporter.intake.meaning.stated_date import stated_date, stated_year
 from reporter.intake.problems import excerpt, problem, refusal
 from reporter.intake.sheet import Block, Field
 from reporter.intake.vocabulary import label_key
@@ -56,7 +57,7 @@ _WITH_OFFSET = re.compile(
     r"(Z|UTC|GMT|(?P<offset>[-+][01]\d(:?[0-5]\d)?))",
     re.ASCII,
 )
-# In UTC, that of the zone furthest east.
+# The hour in UTC at which it is midnight in the zone furthest east.
 _EARLIEST_MIDNIGHT = 10
 _SUNDAY = 6
 _NUMBERED = {
@@ -94,7 +95,7 @@ def read_timeline(block: Block, calendar: Mapping[Field, str], context: FileCont
     """``calendar`` gives the role of each field that bears on the date."""
     field = _date_field(block, calendar, context)
     if field is None:
-        stamp = context.date(block)
+        stamp = stated_date(block, context)
         if not stamp:
             raise refusal("no_date", NO_DATE, block.sheet.place(), {"date": "YYYY-MM"})
         return Timeline.of(_periods([stamp], block, context), np.zeros(len(block), dtype=int), None)
@@ -152,7 +153,7 @@ def _date_field(block: Block, calendar: Mapping[Field, str], context: FileContex
     if "date" in forms:
         field = _choose_date_field(block, forms["date"], context)
         if "day" in first and not any(s and s.day for s in map(any_date, field.distinct_cells)):
-            return _joined(first["day"], field)
+            return _with_days(first["day"], field)
         return _with_years_carried(block, field)
     if "part" not in forms:
         return first.get("unknown") or first.get("year")
@@ -165,13 +166,13 @@ def _date_field(block: Block, calendar: Mapping[Field, str], context: FileContex
         pairs, distinct = pd.factorize(part.codes.astype(int) * 10_000 + years)
         cells = [_in_year(part.distinct_cells[pair // 10_000], pair % 10_000) for pair in distinct]
     else:
-        pairs, year = part.codes, context.year(block)
+        pairs, year = part.codes, stated_year(block, context)
         with _refusing_unclear_dates(block, part):
             cells = carry_years([str(year), *part.distinct_cells])[1:]
             if not year:
                 raise UnclearDateError(NO_YEAR, part.distinct_cells[0])
     dated = _with_years_carried(block, replace(part, cells=np.array(cells, dtype=object)[pairs]))
-    return _joined(first["day"], dated) if "day" in first else dated
+    return _with_days(first["day"], dated) if "day" in first else dated
 
 
 def _date_content(field: Field, role: str) -> tuple[str, Field]:
@@ -229,7 +230,7 @@ def _in_year(cell: object, year: int) -> object:
     return in_year(cell, year) if year and stamp and not stamp.year else cell
 
 
-def _joined(days: Field, months: Field) -> Field:
+def _with_days(days: Field, months: Field) -> Field:
     stamps = map(any_date, months.distinct_cells)
     starts = months.per_record([f"{s.year}-{s.month}-" if s else "?-" for s in stamps], object)
     return replace(days, cells=starts + days.record_texts)

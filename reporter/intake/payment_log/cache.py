@@ -45,8 +45,7 @@ class Cache:
         return str(digest)
 
     def prune(self) -> None:
-        """Called after a run has touched all it needs. The delay spares what a run on other files,
-        such as the check of an upload, did not need."""
+        """Remove entries unused for a week. A run may use only a few, as an upload's check does."""
         for file in list(self.folder.iterdir()):
             entry = file.with_suffix(".json")
             if file.suffix in (".json", ".parquet", ".part") and (

@@ -1,4 +1,4 @@
-"""A month's payments, a few days at a time, to daily figures, lending links and each bank's peak.
+"""Add up a month's payments into daily figures, lending links and each bank's peak use.
 
 Amounts are added as whole billionths, so that no sum depends on the order of its terms, and so
 none on the number of cores or on how a day is split over files.
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reporter.intake.payment_log.engine import Connection, path_literal
+from reporter.intake.payment_log.engine import Connection, parquet_source
 from reporter.settings.payment_index import PaymentLogSettings
 
 BATCH = 1_000_000
@@ -21,7 +21,9 @@ Rows = list[dict[str, Any]]
 @dataclass(frozen=True)
 class LogFile:
     copy: Path
+    """Its checked payments, as Parquet in the cache."""
     days: Mapping[str, int]
+    """The number of payments on each day."""
     upload: bool
 
 
@@ -72,8 +74,7 @@ def _load(
     """A payment still waiting at midnight is unsettled on its own day, since nothing more was
     known then, and is ``carried`` into the flows of the day on which it settles."""
     wanted = [n for n, file in enumerate(files) if any(day in file.days for day in days)]
-    copies = ", ".join(path_literal(files[n].copy) for n in wanted)
-    source = f"read_parquet([{copies}], hive_partitioning = false)"
+    source = parquet_source(*(files[n].copy for n in wanted))
     common = """$wanted[file_index::INTEGER + 1] AS file, submitted, sender, receiver, waits_known,
         (amount * 1e9)::HUGEINT AS units, list_contains($loans, kind) AS loan"""
     connection.execute(
@@ -162,8 +163,8 @@ WHERE loan AND settled IS NOT NULL GROUP BY day, sender, receiver;
 """
 
 # What a file cannot say is unknown, never zero: loans without a column for the kind, waits without
-# both times, the time of day where a log gives dates alone. So it is for a day that has only
-# carried payments so far.
+# both times, the time of day where a log gives dates alone. A day that so far has only carried
+# payments is unknown too.
 _DAILY = """
 WITH totals AS (
     SELECT day,

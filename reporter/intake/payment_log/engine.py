@@ -40,3 +40,7 @@ def literal(text: object) -> str:
 def path_literal(path: Path) -> str:
     """DuckDB takes a path for a pattern, so that ``log[1].csv`` would read ``log1.csv``."""
     return literal(glob.escape(str(path.absolute())))
+
+
+def parquet_source(*paths: Path) -> str:
+    return f"read_parquet([{', '.join(map(path_literal, paths))}], hive_partitioning = false)"

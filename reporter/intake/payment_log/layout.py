@@ -8,8 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from reporter.intake.payment_log.engine import Connection, literal, path_literal
-from reporter.intake.problems import refusal
+from reporter.intake.formats import PARQUET_START, WORKBOOK_STARTS
+from reporter.intake.payment_log.engine import Connection, literal, parquet_source, path_literal
+from reporter.intake.problems import at_line, refusal
 from reporter.intake.schema import TABLES
 from reporter.messages import N_, Message
 from reporter.settings.payment_index import PaymentLogSettings
@@ -41,22 +42,22 @@ class Layout:
         with _text(self.path) as file:
             lines = _record_lines(islice(file, self.titles, None), self.delimiter)
             line = self.titles + next(islice(lines, row, None), row + 1)
-        return Message(N_("line %(line)s"), {"line": line})
+        return at_line(line)
 
 
 def find_layout(connection: Connection, path: Path, settings: PaymentLogSettings) -> Layout:
     with path.open("rb") as file:
         start = file.read(4)
-    if start == b"PAR1" or path.suffix.lower() == ".parquet":
+    if start == PARQUET_START or path.suffix.lower() == ".parquet":
         return _parquet(connection, path, settings)
-    if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+    if start in WORKBOOK_STARTS:
         text = N_("A payment log cannot be a workbook or archive. Save it as CSV or Parquet.")
         raise refusal("unreadable", text)
     return _csv(path, settings)
 
 
 def _parquet(connection: Connection, path: Path, settings: PaymentLogSettings) -> Layout:
-    source = f"read_parquet({path_literal(path)}, hive_partitioning = false)"
+    source = parquet_source(path)
     described = connection.execute(f"DESCRIBE FROM {source}").fetchall()
     found = _fields([column[0] for column in described], settings)
     source = f"{source} AS file({', '.join(f'c{n}' for n in range(len(described)))})"

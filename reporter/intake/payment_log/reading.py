@@ -9,9 +9,9 @@ from pathlib import Path
 
 import duckdb
 
-from reporter.intake.payment_log.engine import Connection, literal, path_literal
+from reporter.intake.payment_log.engine import Connection, literal, parquet_source
 from reporter.intake.payment_log.layout import FIELDS, Layout, find_layout, with_even_lines
-from reporter.intake.problems import Problem, UnreadableError, refusal
+from reporter.intake.problems import Problem, UnreadableError, at_line, refusal
 from reporter.messages import N_, Message
 from reporter.settings.payment_index import PaymentLogSettings
 
@@ -68,14 +68,14 @@ def _copy(
 ) -> dict[str, int]:
     layout = find_layout(connection, path, settings)
     checks = _checks(layout, settings)
-    rows = _rows(layout, checks, settings)
+    rows = _rows_sql(layout, checks, settings)
     connection.execute(
         f"""COPY (SELECT submitted, settled, sender, receiver, amount, kind, waits_known, fault
         FROM ({rows})) TO {literal(copy)} (FORMAT parquet)"""
     )
     groups = connection.execute(
         f"""SELECT submitted::DATE, settled::DATE, count(*), count(fault)
-        FROM read_parquet({path_literal(copy)}, hive_partitioning = false) GROUP BY ALL"""
+        FROM {parquet_source(copy)} GROUP BY ALL"""
     ).fetchall()
     days: Counter[str] = Counter()
     for submitted, settled, count, _ in groups:
@@ -88,7 +88,7 @@ def _copy(
     return dict(days)
 
 
-def _rows(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> str:
+def _rows_sql(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> str:
     def cell(field: str) -> str:
         column, kind = layout.columns.get(field, "NULL"), layout.types.get(field, "")
         if field in ("sender", "receiver") and kind in ("DOUBLE", "FLOAT"):
@@ -103,7 +103,7 @@ def _rows(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> 
     both = "submitted" in layout.columns and "settled" in layout.columns
     only = "submitted" if "submitted" in layout.columns else "settled"
     submitted, settled = (
-        _time(layout, field if both else only, settings) for field in ("submitted", "settled")
+        _time_sql(layout, field if both else only, settings) for field in ("submitted", "settled")
     )
     kind = "coalesce(lower(kind_cell), '')" if "kind" in layout.columns else "NULL::VARCHAR"
     faults = " ".join(f"WHEN {check.fails} THEN {n}" for n, check in enumerate(checks))
@@ -111,12 +111,12 @@ def _rows(layout: Layout, checks: list[Check], settings: PaymentLogSettings) -> 
     blank = " AND ".join(f"{field}_cell IS NULL" for field in FIELDS)
     return f"""SELECT *, CASE WHEN {blank} THEN NULL {faults} END::TINYINT AS fault FROM (
         SELECT *, {submitted} AS submitted, {settled} AS settled, sender_cell AS sender,
-            receiver_cell AS receiver, {_amount(layout, settings)} AS amount, {kind} AS kind,
+            receiver_cell AS receiver, {_amount_sql(layout, settings)} AS amount, {kind} AS kind,
             {both} AS waits_known
         FROM (SELECT *, {cells} FROM {layout.source}))"""
 
 
-def _time(layout: Layout, field: str, settings: PaymentLogSettings) -> str:
+def _time_sql(layout: Layout, field: str, settings: PaymentLogSettings) -> str:
     cell, kind = f"{field}_cell", layout.types[field]
     if kind.startswith(("TIMESTAMP", "DATE")):
         time = f"{layout.columns[field]}::TIMESTAMP"
@@ -136,7 +136,7 @@ def _has_offset(cell: str) -> str:
     return f"regexp_matches({cell}, ':.*[A-Za-z+-]')"
 
 
-def _amount(layout: Layout, settings: PaymentLogSettings) -> str:
+def _amount_sql(layout: Layout, settings: PaymentLogSettings) -> str:
     if layout.types["amount"].startswith(("DOUBLE", "DECIMAL", "BIGINT")):
         return f"{layout.columns['amount']}::DOUBLE"
     if layout.types["amount"] != "VARCHAR" or not settings.decimal_comma:
@@ -196,7 +196,7 @@ def _first_fault(
 def _not_a_table(error: Exception, path: Path) -> UnreadableError:
     report = str(error)
     line = re.search(r"CSV Error on Line: (\d+)", report)
-    place = Message(N_("line %(line)s"), {"line": int(line[1])}) if line else None
+    place = at_line(int(line[1])) if line else None
     if sizes := re.search(r"Expected Number of Columns: (\d+)", report):
         text = N_("The line does not have the %(columns)s cells that the headings promise.")
         return refusal("unreadable", text, place, columns=int(sizes[1]))
