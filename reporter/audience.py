@@ -27,4 +27,4 @@ class Audience(str):
         return self.partition(":")[2]
 
 
-FULL, ANONYMOUS = Audience("full"), Audience("anonymous")
+FULL = Audience("full")

@@ -23,7 +23,7 @@ class RefusedError(MessageError):
 
 
 class FailedError(MessageError):
-    """Work that was rightly asked for and could not be done. Exit status 1."""
+    """A valid request that could not be carried out. Exit status 1."""
 
 
 def as_value(value: object) -> Message | int | str:

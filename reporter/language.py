@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from babel import dates, lists, numbers
@@ -28,16 +29,20 @@ LEVEL_WORDS = {
 # British order and spelling of dates; Babel's plain "en" is American.
 _LOCALES = {"en": "en_GB"}
 _PERIOD = re.compile(r"\d{4}-(0[1-9]|1[0-2])")
-# Places that hold users' text, which a stored message cannot mark as ``Verbatim``.
+# Values of these names are never translated: once stored, a message loses its ``Verbatim`` marks.
 _USERS_TEXT = {"bank", "name", "names", "file", "old_file", "sheet", "cell", "column", "label"}
 _USERS_TEXT |= {"series", "key", "written", "meant", "units", "address", "user", "code", "error"}
+
+
+def _po_files(code: str) -> list[Path]:
+    return sorted(bundled("templates", "translations", code).glob("*.po"))
 
 
 @cache
 def catalogue(code: str) -> dict[str, str | tuple[str, ...]]:
     """Every ``templates/translations/CODE/*.po``, merged and keyed by the English singular."""
     merged: dict[str, str | tuple[str, ...]] = {}
-    for path in sorted(bundled("templates", "translations", code).glob("*.po")):
+    for path in _po_files(code):
         with path.open("rb") as file:
             for entry in read_po(file):
                 key = entry.id if isinstance(entry.id, str) else entry.id[0]
@@ -53,7 +58,7 @@ def catalogue(code: str) -> dict[str, str | tuple[str, ...]]:
 @cache
 def plural_rule(code: str) -> Callable[[int], int]:
     """Which of a translation's forms a count takes: by ``Plural-Forms``, or else by Babel."""
-    for path in sorted(bundled("templates", "translations", code).glob("*.po")):
+    for path in _po_files(code):
         if stated := re.search(r"Plural-Forms:.*plural=([^;]+);", path.read_text("utf-8")):
             return gettext.c2py(stated[1])
     return gettext.c2py(get_plural(code).plural_expr)

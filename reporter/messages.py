@@ -18,7 +18,7 @@ def N_(text: str) -> str:
 def Nn_(singular: str, plural: str) -> str:
     """Mark a sentence whose form depends on the message's value ``count``.
 
-    Both forms travel as one text, parted by a null as in gettext's own files.
+    Both forms are kept in one text, separated by a null as in gettext's own files.
     """
     return f"{singular}\0{plural}"
 

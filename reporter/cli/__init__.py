@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -15,8 +16,7 @@ from reporter.cli import (
     data,
     editions,
     export,
-    fetch,
-    note,
+    review,
     scenario,
     schedule,
     serve,
@@ -27,21 +27,33 @@ from reporter.cli import (
 from reporter.cli.common import HERE, WorkspaceOption, current_user
 from reporter.errors import MessageError, RefusedError
 
-_PANELS = {
-    "Start": (start,),
-    "Data": (data, fetch),
-    "Editions": (editions, export, note),
-    "Sign-off and delivery": (signoff,),
-    "Analysis": (calibrate, scenario),
-    "Service": (schedule, serve, backups),
-    "Users": (users,),
+# In the order of the help. A command is named after its function: add_user is add-user.
+_PANELS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Start": (start.demo, start.init),
+    "Data": (data.read, data.check, data.fetch),
+    "Editions": (
+        *(editions.run, editions.regenerate, editions.reproduce, editions.diff, editions.backfill),
+        *(export.export, export.note),
+    ),
+    "Sign-off and delivery": (
+        *(review.comment, review.override, signoff.approve, signoff.send, signoff.retry),
+        *(signoff.retire, signoff.dismiss, signoff.test_mail),
+    ),
+    "Analysis": (calibrate.calibrate, scenario.scenario),
+    "Service": (
+        *(schedule.status, schedule.tick, schedule.log, serve.serve),
+        *(backups.backup, backups.restore, backups.resume),
+    ),
+    "Users": (
+        *(users.users, users.add_user, users.change_user, users.remove_user),
+        *(users.add_token, users.remove_token),
+    ),
 }
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for _panel, _modules in _PANELS.items():
-    for _module in _modules:
-        for _name, _command in _module.COMMANDS.items():
-            app.command(_name, rich_help_panel=_panel)(_command)
+for _panel, _commands in _PANELS.items():
+    for _command in _commands:
+        app.command(rich_help_panel=_panel)(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -73,7 +85,7 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Collecting garbage on the way out is a tenth of a short command's time.
     atexit.register(gc.freeze)
-    # By default Python looks for it after every 700 new objects, and imports make a million.
+    # By default Python collects after every 700 new objects, and imports make a million.
     gc.set_threshold(20_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

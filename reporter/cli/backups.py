@@ -13,7 +13,7 @@ from reporter.cli.common import (
     showing_progress,
     warn,
 )
-from reporter.cli.context import ReasonOption, open_context
+from reporter.cli.context import ReasonOption, open_with_progress
 from reporter.workspace import Workspace
 
 
@@ -60,12 +60,9 @@ def resume(
     from reporter.service import backups
 
     named = [] if editions == ["none"] else editions
-    with showing_progress() as progress:
-        sent = backups.resume(open_context(workspace, progress), named, reason)
+    with open_with_progress(workspace) as context:
+        sent = backups.resume(context, named, reason)
     for name in sent:
         source = "" if name in named else ", as a delivery folder shows"
         typer.echo(f"{name} is recorded as sent{source}.")
     typer.echo("Sending goes on. `reporter tick --dry-run` shows what is due.", err=True)
-
-
-COMMANDS = {"backup": backup, "restore": restore, "resume": resume}

@@ -1,4 +1,4 @@
-"""``reporter calibrate``."""
+"""``calibrate``."""
 
 from typing import Annotated
 
@@ -33,6 +33,3 @@ def calibrate(
         print_json(found.json())
     else:
         typer.echo(found.toml(), nl=False)
-
-
-COMMANDS = {"calibrate": calibrate}

@@ -1,12 +1,22 @@
 """What the commands that work on editions share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reporter.cli.common import current_user, open_workspace, print_json, print_table, warn
+from reporter.cli.common import (
+    current_user,
+    open_workspace,
+    print_json,
+    print_table,
+    showing_progress,
+    warn,
+)
 from reporter.messages import Progress, quiet
 
 if TYPE_CHECKING:
@@ -20,6 +30,9 @@ RevisionOption = Annotated[
     int | None, typer.Option("--revision", metavar="N", min=1, help="Default: the latest.")
 ]
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why, for the log.")]
+PeriodOption = Annotated[
+    str | None, typer.Option(metavar="YYYY-MM", help="Default: the latest complete month.")
+]
 StrictOption = Annotated[
     bool, typer.Option("--strict", help="Exit 1 if a file is unreadable or a model fails.")
 ]
@@ -34,6 +47,19 @@ def open_context(folder: Path, progress: Progress = quiet) -> "Context":
 
     workspace = open_workspace(folder)
     return Context(workspace, load_settings(workspace), current_user(), progress)
+
+
+@contextmanager
+def open_with_progress(folder: Path) -> Iterator["Context"]:
+    with showing_progress() as progress:
+        yield open_context(folder, progress)
+
+
+def local_time(context: "Context", moment: str | None) -> str:
+    """In the schedule's zone; blank for no time."""
+    from reporter.service.calendar import local_text
+
+    return local_text(context.settings.schedule, moment) if moment else ""
 
 
 def describe_made(made: "Made") -> dict[str, Any]:
@@ -78,24 +104,16 @@ def report_made(made: "Made", as_json: bool, strict: bool = False) -> None:
 
 
 def print_deliveries(context: "Context", deliveries: "list[Delivery]") -> None:
-    from reporter.service.calendar import local_text
-
     rows = []
     for d in deliveries:
-        again = f"Next attempt {local_text(context.settings.schedule, d.next_attempt)}."
+        again = f"Next attempt {local_time(context, d.next_attempt)}."
         note = f"{d.detail} {again if d.state == 'pending' else ''}".strip()
-        to = f"{d.address} ({d.audience}, {d.language})"
-        rows.append((d.id, f"{d.period}/r{d.revision}", to, d.state, note))
+        rows.append((d.id, d.edition_name, d.to.label, d.state, note))
     print_table(("delivery", "edition", "to", "state", ""), rows)
 
 
 def print_fetches(context: "Context", fetches: "list[Fetch]") -> None:
-    from reporter.service.calendar import local_text
-
-    def local(moment: str) -> str:
-        return moment and local_text(context.settings.schedule, moment)
-
-    rows = []
+    rows, local = [], partial(local_time, context)
     for f in fetches:
         held = f"{f.rows} rows, as of {local(f.succeeded_at)}." if f.succeeded_at else ""
         rows.append((f.file, f.url_env, local(f.at), f.outcome, f"{held} {f.detail}".strip()))

@@ -1,4 +1,4 @@
-"""``read`` and ``check``: the data as they are understood, and what is wrong with them."""
+"""``read``, ``check`` and ``fetch``: getting data in, and seeing what is wrong with them."""
 
 import sys
 from dataclasses import asdict
@@ -15,7 +15,9 @@ from reporter.cli.common import (
     print_json,
     print_table,
     showing_progress,
+    warn,
 )
+from reporter.cli.context import open_with_progress, print_fetches
 from reporter.errors import RefusedError
 from reporter.messages import N_, Message
 from reporter.workspace import Workspace
@@ -67,18 +69,15 @@ def read(
         for name, found in reading.problems
     ]
     if errors := [fault for fault in faults if fault.severity == "error"]:
-        draft = draft_sources([reading], settings)
-        advice = (
-            ["", Message(N_("A draft for config/reporter.toml:")), "", draft.strip()]
-            if draft
-            else []
-        )
-        raise RefusedError(*errors, *advice)
+        if draft := draft_sources([reading], settings):
+            heading = Message(N_("A draft for config/reporter.toml:"))
+            raise RefusedError(*errors, "", heading, "", draft.strip())
+        raise RefusedError(*errors)
     faults += revision_faults(revisions, settings.intake)
     for fault in faults:
         typer.echo(f"{fault.severity}: {fault}", err=True)
     if rows.empty:
-        typer.echo(f"warning: {file} holds no figures.", err=True)
+        warn(f"{file} holds no figures.")
     if as_json:
         print_json({"rows": rows.to_dict("records"), "faults": [_as_json(f) for f in faults]})
     else:
@@ -108,7 +107,6 @@ def check(
     settings = load_settings(home)
     with showing_progress() as progress:
         checked = check_workspace(home, settings, progress, every=every or as_json)
-    errors = sum(fault.severity == "error" for fault in checked.faults)
     if as_json:
         print_json(
             {
@@ -128,8 +126,7 @@ def check(
         )
     else:
         _print_report(checked, every)
-    if errors:
-        files = dict.fromkeys(f.file or f.table for f in checked.faults if f.severity == "error")
+    if files := dict.fromkeys(f.file or f.table for f in checked.faults if f.severity == "error"):
         raise RefusedError(N_("not read: %(names)s"), names=", ".join(files))
     if any(model.state == "failed" for model in checked.models):
         raise typer.Exit(1)
@@ -209,4 +206,18 @@ def _as_json(fault: "Fault") -> dict[str, str]:
     }
 
 
-COMMANDS = {"read": read, "check": check}
+def fetch(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> None:
+    """Run each database's query, and store its result in data/."""
+    from reporter.service.fetching import fetch_all
+
+    with open_with_progress(workspace) as context:
+        if not context.settings.databases:
+            refusal = N_("There is nothing to fetch. Add [[databases]] to config/reporter.toml.")
+            raise RefusedError(refusal)
+        fetches = fetch_all(context)
+    if as_json:
+        print_json([asdict(fetch) for fetch in fetches])
+    else:
+        print_fetches(context, fetches)
+    if any(fetch.outcome == "failed" for fetch in fetches):
+        raise typer.Exit(1)

@@ -7,22 +7,15 @@ from typing import Annotated
 
 import typer
 
-from reporter.cli.common import (
-    HERE,
-    JsonOption,
-    WorkspaceOption,
-    print_json,
-    print_table,
-    showing_progress,
-    warn,
-)
+from reporter.cli.common import HERE, JsonOption, WorkspaceOption, print_json, print_table, warn
 from reporter.cli.context import (
     PeriodArgument,
+    PeriodOption,
     ReasonOption,
     RevisionOption,
     StrictOption,
     describe_made,
-    open_context,
+    open_with_progress,
     report_made,
 )
 
@@ -35,16 +28,13 @@ _VERDICTS = {
 
 
 def run(
-    period: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="Default: the latest complete month.")
-    ] = None,
+    period: PeriodOption = None,
     strict: StrictOption = False,
     workspace: WorkspaceOption = HERE,
     as_json: JsonOption = False,
 ) -> None:
     """Make a month's edition, unless an identical one exists. Sends nothing."""
-    with showing_progress() as progress:
-        context = open_context(workspace, progress)
+    with open_with_progress(workspace) as context:
         from reporter.service import making
 
         made = making.run(context, period)
@@ -59,8 +49,7 @@ def regenerate(
     as_json: JsonOption = False,
 ) -> None:
     """Make the next revision from today's data. Sends nothing."""
-    with showing_progress() as progress:
-        context = open_context(workspace, progress)
+    with open_with_progress(workspace) as context:
         from reporter.service import making
 
         made = making.regenerate(context, period, reason)
@@ -78,8 +67,8 @@ def backfill(
     from reporter.service import making
 
     editions = []
-    with showing_progress() as progress:
-        for made in making.backfill(open_context(workspace, progress), first, last):
+    with open_with_progress(workspace) as context:
+        for made in making.backfill(context, first, last):
             editions.append(describe_made(made))
             for warning in editions[-1]["warnings"]:
                 warn(f"{made.edition}: {warning}")
@@ -104,8 +93,8 @@ def reproduce(
     """Rebuild an edition from its snapshot, and say whether it matches."""
     from reporter.service import history
 
-    with showing_progress() as progress:
-        outcome = history.reproduce(open_context(workspace, progress), period, revision, into)
+    with open_with_progress(workspace) as context:
+        outcome = history.reproduce(context, period, revision, into)
     if as_json:
         print_json(asdict(outcome))
     else:
@@ -127,8 +116,8 @@ def diff(
     """Show which levels changed between two revisions or months, and why."""
     from reporter.service import history
 
-    with showing_progress() as progress:
-        found = history.compare(open_context(workspace, progress), first, second)
+    with open_with_progress(workspace) as context:
+        found = history.compare(context, first, second)
     if as_json:
         print_json(asdict(found))
         return
@@ -150,12 +139,3 @@ def diff(
         print_table(("setting", "before", "after"), values)
     if found.other:
         typer.echo(f"\nAlso changed: {', '.join(found.other)}.")
-
-
-COMMANDS = {
-    "run": run,
-    "regenerate": regenerate,
-    "reproduce": reproduce,
-    "diff": diff,
-    "backfill": backfill,
-}

@@ -1,4 +1,4 @@
-"""``reporter export``."""
+"""``export`` and ``note``: documents from an edition, written where the user says."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,10 +6,11 @@ from typing import Annotated
 import typer
 
 from reporter.archive.disk import write_whole
-from reporter.cli.common import HERE, WorkspaceOption, refuse_in_archive, showing_progress
-from reporter.cli.context import PeriodArgument, RevisionOption, open_context
+from reporter.cli.common import HERE, WorkspaceOption, refuse_in_archive
+from reporter.cli.context import PeriodArgument, PeriodOption, RevisionOption, open_with_progress
 from reporter.errors import RefusedError
 from reporter.messages import N_
+from reporter.settings.section import LanguageCode
 
 
 def export(
@@ -34,8 +35,7 @@ def export(
 
     if to.exists() and not to.is_dir():
         raise RefusedError(N_("%(path)s is not a folder."), path=to)
-    with showing_progress() as progress:
-        context = open_context(workspace, progress)
+    with open_with_progress(workspace) as context:
         refuse_in_archive(context.workspace, to)
         name = f"{period}/r{revision}" if revision else period
         files = export_edition(context, name, kind, audience, language)
@@ -46,4 +46,21 @@ def export(
         typer.echo(to / f"{prefix}{file}")
 
 
-COMMANDS = {"export": export}
+def note(
+    bank: Annotated[str, typer.Option(metavar="CODE", help="The bank's code.")],
+    to: Annotated[Path, typer.Option(metavar="FILE.pdf", help="Where to write the note.")],
+    period: PeriodOption = None,
+    language: Annotated[
+        LanguageCode | None, typer.Option(help="Default: the first of report.languages.")
+    ] = None,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Write a note on one bank, which names no other. Makes the month's edition if it has none."""
+    if to.is_dir() or to.suffix.lower() != ".pdf":
+        raise RefusedError(N_("%(file)s: give the name of a file that ends in .pdf."), file=str(to))
+    with open_with_progress(workspace) as context:
+        refuse_in_archive(context.workspace, to)
+        from reporter.service.notes import bank_note
+
+        write_whole(to, bank_note(context, bank, period, language=language))
+    typer.echo(to)

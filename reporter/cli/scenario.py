@@ -1,4 +1,4 @@
-"""``reporter scenario``."""
+"""``scenario``."""
 
 import math
 from pathlib import Path
@@ -180,6 +180,3 @@ def _print(trial: "Trial", top: int) -> None:
     rates = {key: (key, "") for key in ("instrument", "currency", "side", "source")}
     one_month = trial.rates[trial.rates["bucket"] == "1m"].sort_values(["side", "instrument"])
     show("Rates assumed at one month", one_month, rates | {"rate": ("run-off or haircut", ".1%")})
-
-
-COMMANDS = {"scenario": scenario}

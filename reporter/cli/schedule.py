@@ -8,15 +8,15 @@ from typing import Annotated
 
 import typer
 
-from reporter.cli.common import (
-    HERE,
-    JsonOption,
-    WorkspaceOption,
-    print_json,
-    print_table,
-    showing_progress,
+from reporter.cli.common import HERE, JsonOption, WorkspaceOption, print_json, print_table
+from reporter.cli.context import (
+    DryRunOption,
+    local_time,
+    open_context,
+    open_with_progress,
+    print_deliveries,
+    print_fetches,
 )
-from reporter.cli.context import DryRunOption, open_context, print_deliveries, print_fetches
 from reporter.errors import RefusedError
 from reporter.messages import N_
 from reporter.workspace import checked_period
@@ -25,10 +25,9 @@ from reporter.workspace import checked_period
 def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> None:
     """Show periods, revisions, deliveries, alerts and the next run."""
     from reporter.service import status as service
-    from reporter.service.calendar import local_text
 
     context = open_context(workspace)
-    found, local = service.status(context), partial(local_text, context.settings.schedule)
+    found, local = service.status(context), partial(local_time, context)
     if as_json:
         print_json(asdict(found))
         return
@@ -36,12 +35,11 @@ def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> No
     for edition in found.editions:
         key = (edition.period, edition.revision)
         states = Counter(d.state for d in found.deliveries if (d.period, d.revision) == key)
+        held = str(edition) in found.holds and edition.state != "sent"
         rows.append(
             (
                 edition,
-                "held"
-                if str(edition) in found.holds and edition.state != "sent"
-                else edition.state,
+                "held" if held else edition.state,
                 edition.level + ", provisional" * edition.provisional,
                 f"{local(edition.made_at)} by {edition.made_by}",
                 edition.approved_by or "",
@@ -68,9 +66,7 @@ def status(workspace: WorkspaceOption = HERE, as_json: JsonOption = False) -> No
         typer.echo(f"Alert, {local(alert.at)}: {words} (alert {alert.id})")
     for job in found.jobs:
         typer.echo(f"Job {job.id}, {job.kind} for {job.who}: {job.progress or job.state}")
-    typer.echo(
-        f"Last pass of the scheduler: {(found.last_pass and local(found.last_pass)) or 'never'}"
-    )
+    typer.echo(f"Last pass of the scheduler: {local(found.last_pass) or 'never'}")
     typer.echo(f"Next run: {local(found.next_run)}, for {found.next_period}")
 
 
@@ -89,8 +85,7 @@ def tick(
     from reporter.service import tick as service
     from reporter.service.daemon import tick_with_time_limit
 
-    with showing_progress() as progress:
-        context = open_context(workspace, progress)
+    with open_with_progress(workspace) as context:
         if now is not None:
             context = replace(context, fixed_time=_moment(now, context.settings.schedule.zone))
         events = service.tick(context, dry_run=True) if dry_run else tick_with_time_limit(context)
@@ -110,8 +105,6 @@ def log(
     as_json: JsonOption = False,
 ) -> None:
     """Show who did what, when and why."""
-    from reporter.service.calendar import local_text
-
     context = open_context(workspace)
     actions = context.ledger.actions(period and checked_period(period))
     if as_json:
@@ -119,7 +112,7 @@ def log(
         return
     rows = [
         (
-            local_text(context.settings.schedule, action.at),
+            local_time(context, action.at),
             action.who,
             action.action,
             action.period + (f"/r{action.revision}" if action.revision else ""),
@@ -140,6 +133,3 @@ def _moment(text: str, zone: dt.tzinfo) -> dt.datetime:
         refusal = N_('"%(text)s" is not a time. Write it as 2024-07-10T07:00+07:00.')
         raise RefusedError(refusal, text=text)
     return moment if moment.tzinfo else moment.replace(tzinfo=zone)
-
-
-COMMANDS = {"status": status, "tick": tick, "log": log}

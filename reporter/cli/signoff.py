@@ -1,109 +1,22 @@
-"""Reviewing, approving and sending."""
+"""Approving and sending, and clearing what stands in their way."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from reporter.cli.common import (
-    HERE,
-    JsonOption,
-    WorkspaceOption,
-    print_json,
-    print_table,
-    showing_progress,
-    warn,
-)
+from reporter.cli.common import HERE, JsonOption, WorkspaceOption, print_json, print_table, warn
 from reporter.cli.context import (
     DryRunOption,
     PeriodArgument,
     ReasonOption,
     RevisionOption,
     open_context,
+    open_with_progress,
     print_deliveries,
 )
 from reporter.errors import RefusedError
-from reporter.messages import N_
 from reporter.workspace import checked_period
-
-RemoveOption = Annotated[bool, typer.Option("--remove", help="Take it away.")]
-
-
-def comment(
-    period: PeriodArgument,
-    text: Annotated[
-        str, typer.Argument(metavar="[TEXT]", help="Markdown.", show_default=False)
-    ] = "",
-    file: Annotated[
-        Path | None, typer.Option(exists=True, dir_okay=False, help="Read the text from a file.")
-    ] = None,
-    section: Annotated[str, typer.Option(help="summary, watchlist or a model's name.")] = "summary",
-    language: Annotated[str, typer.Option(help="en or id. Default: both.")] = "",
-    clear_for: Annotated[
-        list[str] | None,
-        typer.Option(metavar="AUDIENCE", help="Also show it to anonymous or bank:CODE."),
-    ] = None,
-    remove: RemoveOption = False,
-    workspace: WorkspaceOption = HERE,
-    as_json: JsonOption = False,
-) -> None:
-    """Write an analyst's comment for the month's next revision, or list the comments."""
-    from reporter.service import review
-
-    context = open_context(workspace)
-    if sum(map(bool, (text, file, remove))) > 1:
-        raise RefusedError(N_("Give one of TEXT, --file and --remove."))
-    try:
-        text = file.read_text(encoding="utf-8-sig") if file else text
-    except UnicodeDecodeError as error:
-        refusal = N_("%(file)s: not UTF-8 text. Save it again as UTF-8.")
-        raise RefusedError(refusal, file=file) from error
-    if text.strip() or remove:
-        review.set_comment(context, period, section, text, language, clear_for or ())
-        typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
-    elif file or clear_for:
-        raise RefusedError(N_("The comment has no text."))
-    comments = review.comments(context, checked_period(period))
-    if as_json:
-        print_json([asdict(comment) for comment in comments])
-        return
-    for c in comments:
-        audiences = ", ".join(("full", *c.cleared))
-        typer.echo(f"{c.section} ({c.language or 'any language'}; {audiences}), by {c.author}:")
-        typer.echo(f"{c.text}\n")
-
-
-def override(
-    period: PeriodArgument,
-    level: Annotated[
-        str,
-        typer.Argument(
-            metavar="[LEVEL]", help="normal, guarded, elevate or severe.", show_default=False
-        ),
-    ] = "",
-    model: Annotated[str, typer.Option(help="overall or a model's name.")] = "overall",
-    bank: Annotated[str, typer.Option(metavar="CODE", help="Default: the system.")] = "",
-    reason: ReasonOption = "",
-    remove: RemoveOption = False,
-    workspace: WorkspaceOption = HERE,
-    as_json: JsonOption = False,
-) -> None:
-    """Put your level in place of a computed one, with a reason, or list the overrides."""
-    from reporter.service import review
-
-    context = open_context(workspace)
-    if bool(level) == remove and (level or reason):
-        raise RefusedError(N_("Give either a LEVEL or --remove."))
-    if level or remove:
-        review.set_override(context, period, model, level or None, reason, bank)
-        typer.echo(f"`reporter run --period {period}` puts the change in a revision.", err=True)
-    found = [o for o in review.overrides(context, checked_period(period)) if o.period == period]
-    if as_json:
-        print_json([asdict(override) for override in found])
-    else:
-        rows = [(o.model, o.bank or "system", o.level, o.author, o.reason) for o in found]
-        print_table(("model", "of", "level", "by", "reason"), rows)
 
 
 def approve(
@@ -121,7 +34,7 @@ def approve(
     context = open_context(workspace)
     read = find_edition(context.ledger, checked_period(period), revision)
     read.files.verify()
-    # Before the approval, after which the scheduler may send it.
+    # Gathered first, since the scheduler may send the edition as soon as it is approved.
     warnings, hold = list(advice.warnings(context, read)), holds.hold_on(context, read)
     edition = signoff.approve(context, period, read.revision, reason)
     for warning in [*warnings, *(hold.details if hold else ())]:
@@ -134,7 +47,7 @@ def approve(
         typer.echo(f"{edition} was released without sign-off.")
     if edition.state == "approved":
         for to in addressees(context.ledger, context.settings, period):
-            typer.echo(f"For {to.address} ({to.audience}, {to.language})", err=True)
+            typer.echo(f"For {to.label}", err=True)
         for to in advice.former_readers(context, edition):
             warn(
                 f"{to.address} has left the settings, but holds an earlier revision and gets this "
@@ -169,8 +82,7 @@ def send(
             rows = [(edition, *to[1:], why or "would send") for to, why in objections.items()]
             print_table(("edition", "to", "audience", "language", ""), rows)
         raise typer.Exit(int(any(objections.values())))
-    with showing_progress() as progress:
-        context = open_context(workspace, progress)
+    with open_with_progress(workspace) as context:
         deliveries = signoff.send(context, period, reason, revision, anyway)
     for delivery in deliveries:
         if delivery.state == "pending" and (doubts := holds.doubts_about_copy(context, delivery)):
@@ -228,21 +140,9 @@ def dismiss(
     attention.dismiss_alert(open_context(workspace), alert, reason)
 
 
-def send_test_mail(address: str, workspace: WorkspaceOption = HERE) -> None:
+def test_mail(address: str, workspace: WorkspaceOption = HERE) -> None:
     """Send a mail with no figures in it, to check the mail settings."""
     from reporter.service import signoff
 
     signoff.send_test_mail(open_context(workspace), address)
     typer.echo(f"The server took a test mail for {address}.")
-
-
-COMMANDS = {
-    "comment": comment,
-    "override": override,
-    "approve": approve,
-    "send": send,
-    "retry": retry,
-    "retire": retire,
-    "dismiss": dismiss,
-    "test-mail": send_test_mail,
-}

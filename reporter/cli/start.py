@@ -37,6 +37,3 @@ def init(folder: FolderArgument = None, workspace: WorkspaceOption = HERE) -> No
         typer.echo(root / name)
     done = "Put your files in data/, then run `reporter check`." if made else "Nothing to add."
     typer.echo(done, err=True)
-
-
-COMMANDS = {"demo": demo, "init": init}

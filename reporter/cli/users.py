@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from reporter.cli.common import HERE, JsonOption, WorkspaceOption, print_json, print_table
-from reporter.cli.context import open_context
+from reporter.cli.context import local_time, open_context
 from reporter.errors import RefusedError
 from reporter.messages import N_
 
@@ -18,7 +18,6 @@ _ROLES = "viewer, analyst or approver."
 def users(as_json: JsonOption = False, workspace: WorkspaceOption = HERE) -> None:
     """List the console's users and API tokens."""
     from reporter.service import accounts
-    from reporter.service.calendar import local_text
 
     context = open_context(workspace)
     people, tokens = accounts.list_users(context), accounts.list_tokens(context)
@@ -31,8 +30,7 @@ def users(as_json: JsonOption = False, workspace: WorkspaceOption = HERE) -> Non
     print_table(("user", "role"), [(user.name, user.role) for user in people])
     if tokens:
         typer.echo()
-        schedule = context.settings.schedule
-        rows = [(t.name, t.user, t.role, local_text(schedule, t.until)) for t in tokens]
+        rows = [(t.name, t.user, t.role, local_time(context, t.until)) for t in tokens]
         print_table(("token", "user", "role", "valid until"), rows)
 
 
@@ -108,13 +106,3 @@ def _password() -> str:
     if sys.stdin.isatty():
         return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
     return sys.stdin.readline().rstrip("\r\n")
-
-
-COMMANDS = {
-    "users": users,
-    "add-user": add_user,
-    "change-user": change_user,
-    "remove-user": remove_user,
-    "add-token": add_token,
-    "remove-token": remove_token,
-}

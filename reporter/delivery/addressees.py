@@ -17,6 +17,10 @@ class Addressee(NamedTuple):
     def bank(self) -> str:
         return Audience(self.audience).bank
 
+    @property
+    def label(self) -> str:
+        return f"{self.address} ({self.audience}, {self.language})"
+
 
 def configured_addressees(settings: Settings) -> list[Addressee]:
     return [
@@ -45,7 +49,7 @@ def addressees(ledger: Ledger, settings: Settings, period: str) -> list[Addresse
 
 
 def written_address(ledger: Ledger, settings: Settings, address: str) -> str:
-    """The ledger knows a reader in small letters, but a server may tell Board@ from board@.
+    """The ledger keeps addresses in lower case, but a server may tell Board@ from board@.
 
     The spelling is remembered, for a correction to someone who has left the settings.
     """

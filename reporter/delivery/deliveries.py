@@ -11,7 +11,7 @@ from reporter.messages import N_
 
 State = Literal["pending", "sending", "sent", "failed", "unknown", "cancelled"]
 INTERRUPTED = N_("The process ended while the server was taking the mail.")
-# In the log, of an edition that went out between a backup and its restore.
+# The log's detail for an edition that went out between a backup and its restore.
 BEFORE_RESTORE = N_("Before the restore.")
 
 
@@ -36,8 +36,12 @@ class Delivery:
     def to(self) -> Addressee:
         return Addressee(self.channel, self.address, self.audience, self.language)
 
+    @property
+    def edition_name(self) -> str:
+        return f"{self.period}/r{self.revision}"
+
     def __str__(self) -> str:
-        return f"{self.period}/r{self.revision} to {self.address}"
+        return f"{self.edition_name} to {self.address}"
 
 
 def list_deliveries(ledger: Ledger, period: str = "", state: str = "") -> list[Delivery]:
@@ -81,12 +85,12 @@ def save(db: sqlite3.Connection, actor: Actor, delivery: Delivery) -> None:
 def log_delivery(
     db: sqlite3.Connection, actor: Actor, action: str, delivery: Delivery, why: str = ""
 ) -> None:
-    detail = f"{delivery.address} ({delivery.audience}, {delivery.language}) {delivery.detail}"
+    detail = f"{delivery.to.label} {delivery.detail}"
     record(db, actor, action, delivery.period, delivery.revision, why, detail.strip())
 
 
 def mark_edition_sent(db: sqlite3.Connection, actor: Actor, delivery: Delivery) -> None:
-    """Once one delivery has arrived. The revision sent before it is superseded."""
+    """An edition is sent once any delivery of it arrives. It supersedes the one sent before."""
     key = (delivery.period, delivery.revision)
     db.execute("UPDATE editions SET state = 'sent' WHERE period = ? AND revision = ?", key)
     supersede(db, actor, *key, ("sent",), f"r{delivery.revision} was sent")

@@ -26,11 +26,11 @@ LISTING_SECONDS = 10
 def check_folder(ledger: Ledger, edition: Edition, to: Addressee) -> dict[Path, bytes]:
     """The files that the folder lacks. Raises whatever would stop them from going there."""
     files, share = documents(edition, to), ledger.workspace.root / to.address
-    with _using(share):
+    with _deferring_if_unusable(share):
         # It is never created: an unmounted share would then fill a local folder that nobody reads.
         if not share.is_dir():
             raise DeferredError(N_("The folder %(folder)s is not there."), folder=share)
-        if not _is_as_before(ledger, to, edition.period):
+        if not _is_the_same_share(ledger, to, edition.period):
             text = N_(
                 "%(folder)s is not the folder that earlier editions went to: its share may not "
                 "be mounted. If it is the right one, make a folder %(period)s in it."
@@ -42,18 +42,18 @@ def check_folder(ledger: Ledger, edition: Edition, to: Addressee) -> dict[Path, 
                 "`reporter regenerate` makes a revision with a new number."
             )
             raise RejectedError(text, path=path)
-        folder = _place(share, edition, to)
+        folder = _edition_folder(share, edition, to)
         return {folder / name: data for name, data in files.items() if not (folder / name).exists()}
 
 
 def copy_to_folder(ledger: Ledger, edition: Edition, to: Addressee) -> None:
     """Doing it twice does no harm. Whoever may read the share may read the files, not write."""
     files, share = check_folder(ledger, edition, to), ledger.workspace.root / to.address
-    # Noted first, so that what a crash leaves is not taken for the work of a lost ledger.
+    # Recorded first, so that files left by a crash are not taken for a sign of a restore.
     ledger.set_fact(f"copied {edition}", to.address)
-    with _using(share):
+    with _deferring_if_unusable(share):
         mode, folder = stat.S_IMODE(share.stat().st_mode), share
-        for name in _place(share, edition, to).relative_to(share).parts:
+        for name in _edition_folder(share, edition, to).relative_to(share).parts:
             folder /= name
             with suppress(FileExistsError):
                 folder.mkdir()
@@ -65,7 +65,7 @@ def copy_to_folder(ledger: Ledger, edition: Edition, to: Addressee) -> None:
 
 def altered_file(ledger: Ledger, edition: Edition, to: Addressee) -> Path | None:
     """A file in the share that has the name of one of the edition's, and other bytes."""
-    folder = _place(ledger.workspace.root / to.address, edition, to)
+    folder = _edition_folder(ledger.workspace.root / to.address, edition, to)
     for name, content in documents(edition, to).items():
         if (folder / name).exists() and (folder / name).read_bytes() != content:
             return folder / name
@@ -101,12 +101,15 @@ def unrecorded_editions(ledger: Ledger, readers: Iterable[Addressee]) -> set[tup
     return {(month, n) for month, n in unknown if not ledger.fact(f"copied {month}/r{n}")}
 
 
-def _place(share: Path, edition: Edition, to: Addressee) -> Path:
+def _edition_folder(share: Path, edition: Edition, to: Addressee) -> Path:
     return share / edition.period / f"r{edition.revision}" / audience_folder(to.audience)
 
 
-def _is_as_before(ledger: Ledger, to: Addressee, period: str) -> bool:
-    """Either sign will do: readers may empty a folder, and a new mount may renumber its files."""
+def _is_the_same_share(ledger: Ledger, to: Addressee, period: str) -> bool:
+    """It has the same inode, or holds a month that was sent.
+
+    Either will do, since readers may empty a folder, and a new mount may renumber its files.
+    """
     share = ledger.workspace.root / to.address
     rows = ledger.rows(
         "SELECT period FROM deliveries WHERE address = ? AND state = 'sent'", to.address
@@ -126,7 +129,7 @@ def _identity(share: Path) -> str:
 
 
 @contextmanager
-def _using(share: Path) -> Iterator[None]:
+def _deferring_if_unusable(share: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

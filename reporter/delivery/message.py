@@ -27,9 +27,9 @@ def message_id(smtp: SmtpSettings, *identity: object) -> str:
 
 
 def edition_message_id(smtp: SmtpSettings, edition: Edition, *recipient: str) -> str:
-    """By content, not by seal: an edition that is made again after a restore is the same mail.
+    """It follows the edition's content, so one that is made again after a restore keeps it.
 
-    One with other figures is not, and no mailbox may drop it as a repeat.
+    One with other figures gets another, or a mailbox might drop it as a repeat.
     """
     try:
         content: object = edition.files.manifest().identity

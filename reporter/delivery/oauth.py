@@ -18,10 +18,10 @@ _LONGEST_QUOTE = 500
 
 
 def request_token(oauth: OAuthSettings, trust: ssl.SSLContext, timeout: float) -> str:
-    secret = _variable(oauth.client_secret_env)
+    secret = _from_environment(oauth.client_secret_env)
     form = {
         "grant_type": "client_credentials",
-        "client_id": _variable(oauth.client_id_env),
+        "client_id": _from_environment(oauth.client_id_env),
         "client_secret": secret,
         "scope": oauth.scope,
     }
@@ -53,7 +53,7 @@ def _fields(body: bytes) -> dict[str, str]:
     return {}
 
 
-def _variable(name: str) -> str:
+def _from_environment(name: str) -> str:
     if not (value := os.environ.get(name, "").strip()):
         raise ServerError(N_("The environment variable %(name)s is not set."), name=name)
     return value

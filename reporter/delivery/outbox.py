@@ -62,7 +62,7 @@ class Outbox:
         db.executemany(
             "INSERT OR IGNORE INTO deliveries "
             "VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, 'pending', 0, ?, ?, '')",
-            [(*key, *to, self._identifier(edition, to), now, now) for to in recipients],
+            [(*key, *to, self._message_id(edition, to), now, now) for to in recipients],
         )
 
     def requeue(self, db: sqlite3.Connection, delivery: Delivery, why: str) -> None:
@@ -74,17 +74,15 @@ class Outbox:
         """Under the lock, a row that says "sending" was left by a process that died."""
         cause = UnknownError(INTERRUPTED)
         interrupted = list_deliveries(self.ledger, state="sending")
-        return [self._finish(delivery, cause, wait=False) for delivery in interrupted]
+        return [self._record(delivery, cause, wait=False) for delivery in interrupted]
 
     def deliver(self, delivery: Delivery) -> Delivery:
         """One attempt at a pending delivery."""
         if self._is_held(delivery.period):
             if not held_since(self.ledger):
                 shown = ", ".join(f"{month}/r{n}" for month, n in sorted(self._unrecorded))
-                detail = N_("A delivery folder has %(names)s, which this ledger never sent.") % {
-                    "names": shown
-                }
-                hold_sending(self.ledger, self.actor, detail)
+                detail = N_("A delivery folder has %(names)s, which this ledger never sent.")
+                hold_sending(self.ledger, self.actor, detail % {"names": shown})
             return replace(delivery, state="pending", detail=HELD)
         edition = find_edition(self.ledger, delivery.period, delivery.revision)
         if edition.state == "superseded":
@@ -102,9 +100,9 @@ class Outbox:
                 self._mail(edition, delivery)
             else:
                 copy_to_folder(self.ledger, edition, delivery.to)
-                self._finish(delivery, None)
+                self._record(delivery, None)
         except DeliveryError as error:
-            return self._finish(delivery, error)
+            return self._record(delivery, error)
         return replace(delivery, state="sent", detail="")
 
     def objection(self, edition: Edition, to: Addressee) -> str:
@@ -113,7 +111,7 @@ class Outbox:
             return HELD
         try:
             if to.channel == "mail":
-                identifier = self._identifier(edition, to)
+                identifier = self._message_id(edition, to)
                 mail = edition_mail(edition, to, self.settings, identifier, self.actor.now())
                 check_mail(self.settings.delivery, to.address, mail)
             else:
@@ -137,7 +135,7 @@ class Outbox:
                 with self.ledger.writing() as db:
                     save(db, self.actor, replace(delivery, state="sending"))
                 yield
-                self._finish(delivery, None)
+                self._record(delivery, None)
 
         address = written_address(self.ledger, self.settings, delivery.address)
         to, now = delivery.to._replace(address=address), self.actor.now()
@@ -152,7 +150,7 @@ class Outbox:
             self._server_fault = error
             raise
 
-    def _finish(self, delivery: Delivery, error: Exception | None, wait: bool = True) -> Delivery:
+    def _record(self, delivery: Delivery, error: Exception | None, wait: bool = True) -> Delivery:
         rules, actor = self.settings.delivery, self.actor
         again = isinstance(error, DeferredError) or (
             isinstance(error, UnknownError) and rules.after_unknown == "resend"
@@ -203,10 +201,10 @@ class Outbox:
             log_delivery(db, self.actor, "cancelled", cancelled)
         return cancelled
 
-    def _identifier(self, edition: Edition, to: Addressee) -> str:
+    def _message_id(self, edition: Edition, to: Addressee) -> str:
         smtp = self.settings.delivery.smtp
         return edition_message_id(smtp, edition, *to) if to.channel == "mail" else ""
 
 
 def _named(delivery: Delivery) -> dict[str, str]:
-    return {"key": f"{delivery.period}/r{delivery.revision}", "address": delivery.address}
+    return {"key": delivery.edition_name, "address": delivery.address}

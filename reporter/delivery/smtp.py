@@ -56,11 +56,11 @@ def send_mail(
     with closing(_connect(smtp, root)) as server:
         try:
             size = [f"SIZE={len(mail)}"] if server.has_extn("size") else []
-            _accept(*server.mail(str(smtp.sender), size))
-            _accept(*server.rcpt(address))
+            _raise_unless_accepted(*server.mail(str(smtp.sender), size))
+            _raise_unless_accepted(*server.rcpt(address))
         except OSError as error:
             failure = N_("%(server)s: %(cause)s")
-            raise ServerError(failure, server=_name(smtp), cause=_cause(error)) from None
+            raise ServerError(failure, server=_host_port(smtp), cause=_cause(error)) from None
         with handing_over():
             try:
                 answer = server.data(mail)
@@ -68,12 +68,12 @@ def send_mail(
                 answer = (error.smtp_code, _as_bytes(error.smtp_error))
             except OSError as error:
                 failure = N_("No answer from %(server)s: %(cause)s")
-                raise UnknownError(failure, server=_name(smtp), cause=_cause(error)) from None
+                raise UnknownError(failure, server=_host_port(smtp), cause=_cause(error)) from None
             if not 200 <= answer[0] < 600:
                 failure = N_("The answer from %(server)s made no sense.")
-                raise UnknownError(failure, server=_name(smtp))
-            _accept(*answer)
-        # The mail is taken, however the server says goodbye.
+                raise UnknownError(failure, server=_host_port(smtp))
+            _raise_unless_accepted(*answer)
+        # The mail has been accepted, so a failure to quit does not matter.
         with suppress(OSError):
             server.quit()
 
@@ -84,7 +84,7 @@ def _connect(smtp: SmtpSettings, root: Path) -> smtplib.SMTP:
 
     def token() -> str:
         if smtp.oauth not in _tokens:
-            trust = _trust(smtp, root)
+            trust = _tls_context(smtp, root)
             # The issuer may be public though the mail server is the unit's own.
             trust.load_default_certs()
             _tokens[smtp.oauth] = request_token(smtp.oauth, trust, smtp.timeout_seconds)
@@ -93,12 +93,12 @@ def _connect(smtp: SmtpSettings, root: Path) -> smtplib.SMTP:
     try:
         return _log_in(smtp, root, token())
     except _LoginError:
-        # Only the server can say whether a token has expired, so a refusal earns one new token.
+        # Only the server can say whether a token has expired, so try once with a new one.
         _tokens.pop(smtp.oauth, None)
         return _log_in(smtp, root, token())
 
 
-def _trust(smtp: SmtpSettings, root: Path) -> ssl.SSLContext:
+def _tls_context(smtp: SmtpSettings, root: Path) -> ssl.SSLContext:
     try:
         trust = ssl.create_default_context(cafile=root / smtp.ca_file if smtp.ca_file else None)
     except OSError as error:
@@ -113,7 +113,7 @@ def _log_in(smtp: SmtpSettings, root: Path, secret: str) -> smtplib.SMTP:
     """``secret`` is the password or the token."""
     # smtplib checks no certificate and has no timeout unless it is given them. Given no name to
     # greet with, it would ask the DNS for one.
-    trust, place = _trust(smtp, root), (smtp.host, smtp.port, "unset")
+    trust, place = _tls_context(smtp, root), (smtp.host, smtp.port, "unset")
     bearer = f"user={smtp.username}\1auth=Bearer {secret}\1\1"
     server: smtplib.SMTP | None = None
     try:
@@ -126,7 +126,7 @@ def _log_in(smtp: SmtpSettings, root: Path, secret: str) -> smtplib.SMTP:
             server.starttls(context=trust)
         server.ehlo_or_helo_if_needed()
         if smtp.oauth.token_url:
-            # A challenge is a refusal's first half, and wants an empty answer.
+            # To refuse, the server first sends a challenge, which needs an empty answer.
             server.auth("XOAUTH2", lambda challenge=None: bearer if challenge is None else "")
         elif smtp.username:
             server.login(smtp.username, secret)
@@ -140,8 +140,8 @@ def _log_in(smtp: SmtpSettings, root: Path, secret: str) -> smtplib.SMTP:
         if isinstance(error, smtplib.SMTPAuthenticationError):
             text = N_("the login as %(user)s was refused: %(answer)s")
             cause = Message(text, {"user": Verbatim(smtp.username), "answer": Verbatim(words)})
-            raise _LoginError(failure, server=_name(smtp), cause=cause) from None
-        raise ServerError(failure, server=_name(smtp), cause=words) from None
+            raise _LoginError(failure, server=_host_port(smtp), cause=cause) from None
+        raise ServerError(failure, server=_host_port(smtp), cause=words) from None
     return server
 
 
@@ -172,7 +172,7 @@ def _password(smtp: SmtpSettings, root: Path) -> str:
     return password
 
 
-def _accept(code: int, words: bytes) -> None:
+def _raise_unless_accepted(code: int, words: bytes) -> None:
     answer = f"{code} {header_text(words.decode(errors='replace'))}"
     if code == 530:
         raise ServerError(N_("The server wants a login or TLS: %(answer)s"), answer=answer)
@@ -182,7 +182,7 @@ def _accept(code: int, words: bytes) -> None:
         raise DeferredError(Verbatim(answer))
 
 
-def _name(smtp: SmtpSettings) -> str:
+def _host_port(smtp: SmtpSettings) -> str:
     return f"{smtp.host}:{smtp.port}"
 
 

@@ -131,6 +131,7 @@ def _describe(fault: Mapping[str, Any], text: str, origin: str) -> str:
 
 
 def _known_beside(names: list[str]) -> list[str]:
+    """The settings of the section that holds the last of these names."""
     section: type[BaseModel] = Settings
     for name in names[:-1]:
         if name in section.model_fields:

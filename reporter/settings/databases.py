@@ -15,7 +15,7 @@ class Database(Section):
     """The table that it feeds."""
     query: str = Field(min_length=1)
     """One `SELECT`, for the whole history: each result replaces the last."""
-    timeout_seconds: float = Field(default=300, gt=0, le=86400)
+    timeout_seconds: float = Field(300, gt=0, le=86400)
     """A query that takes longer has failed."""
 
     @field_validator("url_env")

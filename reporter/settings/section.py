@@ -30,7 +30,7 @@ class Section(BaseModel):
 
 
 class ModelSection(Section, Options):
-    """Put before the library's options among a class's bases, it makes settings of them."""
+    """Turns a model's library options into settings. List it before them among the bases."""
 
     limits: ClassVar[Limits] = {}
     """A further type that an option must fit, where the service is stricter than the library."""

@@ -30,37 +30,37 @@ class ScheduleSettings(Section):
 
     timezone: str = "Asia/Jakarta"
     """The zone of `time`, and of every time that is printed."""
-    day: int = Field(default=10, ge=1, le=31)
+    day: int = Field(10, ge=1, le=31)
     """May's edition is due on this day of June, or on June's last day if it has no such day."""
-    working_day: int | None = Field(default=None, ge=1, le=23)
+    working_day: int | None = Field(None, ge=1, le=23)
     """In place of `day`: the nth working day, or the last if the month has fewer."""
     time: str = "07:00"
     """The time of day at which an edition falls due."""
     country: str = "ID"
     """Whose holidays are not working days, as an ISO code. Blank for none."""
-    weekend: tuple[Weekday, ...] = Field(default=("sat", "sun"), max_length=3)
+    weekend: tuple[Weekday, ...] = Field(("sat", "sun"), max_length=3)
     """The days of the week that are not working days."""
     extra_holidays: tuple[dt.date, ...] = ()
     """Further days that are not working days, such as `[2028-02-25]`."""
-    holidays_listed_through: int | None = Field(default=None, ge=1900, le=2199)
+    holidays_listed_through: int | None = Field(None, ge=1900, le=2199)
     """The last year for which `extra_holidays` is complete. Up to it, no alert says that the
     country's holidays are not known."""
     first_period: Month | None = None
     """Nothing earlier is ever caught up or sent. Unset, the schedule starts from the month that
     was last due at its first pass."""
-    wait_days: int = Field(default=10, ge=0, le=60)
+    wait_days: int = Field(10, ge=0, le=60)
     """How long a due edition waits for late tables before it goes ahead as provisional."""
-    recheck_months: int = Field(default=3, ge=0, le=24)
+    recheck_months: int = Field(3, ge=0, le=24)
     """How many of the latest editions get a draft revision when revised data changes a level."""
-    poll_seconds: float = Field(default=60, ge=0.1, le=3600)
+    poll_seconds: float = Field(60, ge=0.1, le=3600)
     """How often `reporter serve` asks what is due."""
-    fetch_minutes: float = Field(default=15, ge=0)
+    fetch_minutes: float = Field(15, ge=0)
     """How often `reporter serve` queries the databases. It also does when a month falls due."""
-    retry_minutes: float = Field(default=15, ge=0)
+    retry_minutes: float = Field(15, ge=0)
     """How long before an edition that failed is tried again, if no input has changed."""
-    time_limit_minutes: float = Field(default=60, gt=0, le=1440)
+    time_limit_minutes: float = Field(60, gt=0, le=1440)
     """A scheduler's pass or a queued job that takes longer is stopped, and the operator told."""
-    queue_length: int = Field(default=10, ge=1)
+    queue_length: int = Field(10, ge=1)
     """The most jobs from the console that may wait at once."""
 
     @property
@@ -125,21 +125,21 @@ class OAuthSettings(Section):
 class SmtpSettings(Section):
     """The mail server."""
 
-    host: str = Field(default="localhost", min_length=1)
+    host: str = Field("localhost", min_length=1)
     """Its name, which its certificate must bear."""
-    port: int = Field(default=587, ge=1, le=65535)
+    port: int = Field(587, ge=1, le=65535)
     """Usually 587 for `starttls`, 465 for `tls` and 25 for `none`."""
     security: Literal["starttls", "tls", "none"] = "starttls"
     """`starttls`, `tls` or `none`. The certificate is always verified."""
     ca_file: str = ""
     """A PEM file of the authority that signed the certificate, if the system does not know it.
     A root or an intermediate authority will do."""
-    greeting: str = Field(default="", pattern=rf"^({_DOMAIN}|\[[0-9A-Za-z:.]+\])?$")
+    greeting: str = Field("", pattern=rf"^({_DOMAIN}|\[[0-9A-Za-z:.]+\])?$")
     """The name that we give the server (EHLO). Blank for this machine's name if that has a domain,
     or else its address, as in `[192.0.2.7]`."""
     sender: Address | None = None
     """The address that mail comes from. No mail is sent until it is set."""
-    sender_name: str = Field(default="", max_length=100)
+    sender_name: str = Field("", max_length=100)
     """The name shown beside that address."""
     username: str = ""
     """Blank for a server that needs no login."""
@@ -147,9 +147,9 @@ class SmtpSettings(Section):
     """The environment variable that holds the password."""
     password_file: str = ""
     """A file that holds the password, used in place of the variable."""
-    timeout_seconds: float = Field(default=60, gt=0, le=600)
+    timeout_seconds: float = Field(60, gt=0, le=600)
     """How long to wait for each answer."""
-    max_megabytes: float = Field(default=20, gt=0)
+    max_megabytes: float = Field(20, gt=0)
     """A larger mail is an error. Encoding makes attachments 1.37 times their size."""
     oauth: OAuthSettings = Field(default_factory=OAuthSettings)
 
@@ -178,7 +178,7 @@ class DeliverySettings(Section):
 
     approval: bool = True
     """`false` sends without sign-off, except an edition that is held for doubtful data."""
-    approval_days: float = Field(default=3, gt=0, le=28)
+    approval_days: float = Field(3, gt=0, le=28)
     """The operator is told when the month's due draft has waited this long for approval."""
     second_person: bool = False
     """Nobody may approve a revision that they made, or whose comment or override they wrote."""
@@ -188,9 +188,9 @@ class DeliverySettings(Section):
     """Addresses and folders that get nothing more, not even corrections of what they were sent."""
     operators: tuple[Address, ...] = ()
     """The addresses that get alerts."""
-    retry_minutes: float = Field(default=5, gt=0)
+    retry_minutes: float = Field(5, gt=0)
     """The wait after a first deferral. It doubles with each further one, up to six hours."""
-    max_attempts: int = Field(default=15, ge=1, le=1000)
+    max_attempts: int = Field(15, ge=1, le=1000)
     """A delivery that is deferred this many times has failed."""
     after_unknown: Literal["hold", "resend"] = "hold"
     """When it is unknown whether the server took a mail: `hold` it for a person, or `resend` it
@@ -216,7 +216,7 @@ class Recipient(Section):
 
     email: Address
     """One address."""
-    name: str = Field(default="", max_length=100)
+    name: str = Field("", max_length=100)
     """The name shown beside it."""
     audience: AudienceName = "full"
     """`full`, `anonymous` or `bank:CODE`."""
