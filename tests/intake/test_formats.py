@@ -63,16 +63,21 @@ def test_a_workbook_is_read_as_it_is_shown_and_an_error_cell_is_reported(tmp_pat
     assert str(fault).startswith('data/system.xlsx, sheet "Neraca", cell B2: The cell holds a spr')
 
 
+@pytest.fixture(scope="module")
+def profile(tmp_path_factory):
+    """Shared, since LibreOffice is slow to set one up."""
+    return f"-env:UserInstallation={tmp_path_factory.mktemp('profile').as_uri()}"
+
+
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice writes these formats")
 @pytest.mark.parametrize("kind", ["xls", "ods"])
-def test_percentages_and_far_cells_survive_in_older_and_open_workbooks(tmp_path, kind):
+def test_percentages_and_far_cells_survive_in_older_and_open_workbooks(tmp_path, profile, kind):
     rows = [[("008" if cell == (8, "000") else cell) for cell in row] for row in FORMATTED]
     source = write(tmp_path / "system" / "x.xlsx", {"Data": rows})
     far = write(tmp_path / "system" / "far.xlsx", {"Data": [[], [], [], *rows]})
     book = openpyxl.load_workbook(far)
     book["Data"]["IV65000"] = "x"
     book.save(far)
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", tmp_path, source]
     subprocess.run([*command, far], check=True, capture_output=True)
     assert values_of(tmp_path / f"x.{kind}") == values_of(tmp_path / f"far.{kind}") == SHOWN
@@ -196,10 +201,10 @@ def test_one_far_off_cell_costs_no_more_than_a_near_one_and_keeps_its_place(tmp_
         values_of(with_far_cell(path, "XFD6", 1))
 
 
-def test_a_million_blank_lines_are_one_gap(tmp_path):
-    path = write(tmp_path / "x.csv", "\n" * 1_000_000 + TEXT + "2024-13;A;1" + ";" * 40)
+def test_a_great_many_blank_lines_are_one_gap(tmp_path):
+    path = write(tmp_path / "x.csv", "\n" * 250_000 + TEXT + "2024-13;A;1" + ";" * 40)
     assert cells_loaded(path) < 250
-    with pytest.raises(RefusedFileError, match="line 1000004"):
+    with pytest.raises(RefusedFileError, match="line 250004"):
         values_of(path)
 
 

@@ -125,7 +125,7 @@ def test_a_workspace_saved_the_indonesian_way_gives_the_results_of_its_tidy_twin
     for name, table in simulated.tables.items():
         write(twin.data / f"{name}.csv", the_indonesian_way(name, table))
     datasets = [load_dataset(workspace, Settings()) for workspace in (tidy, twin)]
-    for name, table in simulated.tables.items():
+    for name, table in simulated.compact().tables.items():
         for dataset in datasets:
             pd.testing.assert_frame_equal(
                 dataset.table(name), table, check_like=True, check_dtype=False, check_exact=True

@@ -37,8 +37,8 @@ def keep_apart(read: Sequence[tuple[Block, Piece]], context: FileContext) -> Non
             one, other = blocks[first], blocks[second]
             if first != second and not _are_vintages(one, other):
                 shown = {"first": excerpt(first), "second": excerpt(second)}
-                setting = {"block": first}
-                raise refusal("layout", RIVALS, place, setting, series=excerpt(series), **shown)
+                shown["series"] = excerpt(series)
+                raise refusal("layout", RIVALS, place, {"block": first}, **shown)
     if context.vocabulary.table != "system":
         return
     earliest: dict[str, Block] = {}
