@@ -14,7 +14,7 @@ from reporter.intake.meaning.records import Piece
 from reporter.intake.merge import merge, revision_table, with_schema_types
 from reporter.intake.problems import excerpt, problem
 from reporter.intake.reading import Reading, read_file
-from reporter.intake.schema import ITEMS, TABLES
+from reporter.intake.schema import ITEMS, MEMO_ITEMS, TABLES
 from reporter.intake.sources import source_for_file
 from reporter.intake.spellings import BANK_COLUMNS, Spellings
 from reporter.intake.vocabulary import OF_A_BANK
@@ -33,6 +33,8 @@ TWO_UNITS = N_(
     "Amounts are stated in different units (%(units)s). Set unit under [data] in "
     "config/reporter.toml, and they will be converted to it."
 )
+# Blank sheets that release 0.1 wrote lack these columns.
+_NOT_IN_FIRST_RELEASE = (*MEMO_ITEMS, "lcr", "nsfr", "exchange_rate")
 _DOCUMENTS = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".toml", ".py", ".r")
 
 
@@ -82,6 +84,7 @@ def is_log(file: InputFile, settings: Settings) -> bool:
 
 
 def is_blank_sheet(file: InputFile) -> bool:
+    """A CSV file of headings alone."""
     try:
         small = file.path.suffix.lower() == ".csv" and file.path.stat().st_size < 1000
         return small and len(file.path.read_bytes().strip().splitlines()) == 1
@@ -158,13 +161,26 @@ def _implied_banks(implied: list[pd.DataFrame], own: list[Piece]) -> Piece | Non
 
 
 def _empty_files(readings: Sequence[Reading], settings: Settings) -> Iterator[Fault]:
-    for reading in readings:
-        file, empty = reading.input, not (reading.pieces or reading.problems)
-        if empty and reading.sha256 and file.table in TABLES and TABLES[file.table].is_series:
+    empty = [r.input for r in readings if r.sha256 and not (r.pieces or r.problems)]
+    untouched = [file for file in empty if _is_as_init_wrote(file)]
+    for file in empty:
+        # `reporter init` writes a set of them. One alone may be an export that came out empty.
+        unused = file in untouched and len(untouched) > 1
+        if not unused and file.table in TABLES and TABLES[file.table].is_series:
             period = file.period(settings.sources)
             yield Fault(
                 "warning", "no_rows", Message(NO_ROWS), file.table, file.file, period=period
             )
+
+
+def _is_as_init_wrote(file: InputFile) -> bool:
+    if file.name != f"{file.table}.csv" or not is_blank_sheet(file):
+        return False
+    columns = TABLES[file.table].columns
+    earlier = [name for name in columns if name not in _NOT_IN_FIRST_RELEASE]
+    return file.path.read_bytes() in (
+        f"{','.join(names)}\n".encode() for names in (columns, earlier)
+    )
 
 
 def _months(frame: pd.DataFrame) -> tuple[str, str]:
@@ -202,12 +218,5 @@ def _unit_faults(table: str, parts: list[tuple[str, Piece]]) -> Iterator[Fault]:
             stated.add(unit)
             if len(stated) > 1:
                 message = Message(TWO_UNITS, {"units": ", ".join(sorted(stated))})
-                yield Fault(
-                    "error",
-                    "unit",
-                    message,
-                    table,
-                    file,
-                    period=_months(piece.frame)[0],
-                )
+                yield Fault("error", "unit", message, table, file, period=_months(piece.frame)[0])
                 return

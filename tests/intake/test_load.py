@@ -43,6 +43,25 @@ def test_blank_sheets_and_the_litter_of_other_programs_are_no_fault(tmp_path):
     assert (dataset.tables, dataset.faults, dataset.files) == ({}, (), ())
 
 
+def test_sheets_as_init_wrote_them_draw_no_warning_but_other_files_without_rows_do(tmp_path):
+    init_workspace(Workspace(tmp_path))
+    headings = (tmp_path / "data" / "system.csv").read_text()
+    older = (tmp_path / "data" / "macro.csv").read_text().replace(",exchange_rate", "")
+    assert loaded(tmp_path, {"system-2024-06.csv": june(1), "macro.csv": older}).faults == ()
+
+    empty = {"system-2024-07.csv": headings, "prices.csv": "date,bank,price\n"}
+    assert {(f.kind, f.file, f.period) for f in loaded(tmp_path, empty).faults} == {
+        ("no_rows", "data/system-2024-07.csv", "2024-07"),
+        ("no_rows", "data/prices.csv", ""),
+    }
+
+
+def test_a_lone_file_of_headings_may_be_an_empty_export(tmp_path):
+    headings = ",".join(TABLES["payment_components"].columns) + "\n"
+    dataset = loaded(tmp_path, {"system.csv": june(1), "payment_components.csv": headings})
+    assert [fault.kind for fault in dataset.faults] == ["no_rows"]
+
+
 def test_a_file_belongs_to_the_table_that_its_name_folder_or_sheet_starts_with(tmp_path):
     book = {"banks": [["bank"], ["A"]], "Makro": [["date", "m2"], ["2024-06", 1]], "Notes": [["x"]]}
     files = {
