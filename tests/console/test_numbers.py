@@ -128,6 +128,7 @@ class Edition:
         found = self.own(cell) + values(self.level(before))
         if model == "overall" and cell["bank"]:
             found += [value for name in self.models for value in self.own(cell | {"model": name})]
+            found += values(self.settings["indicators"])
         elif model == "overall":
             found += values(len(self.models))
         elif model == "indicators":
