@@ -296,7 +296,8 @@ def test_an_instrument_that_one_bank_holds_is_in_no_table_caveat_or_total(run, t
     own = positions.query("bank == 'SB02' and instrument == 'cash'")
     rare = {"government_deposits": 1, "government_bills": -1, "gold": 1e-6}
     added = [own.assign(instrument=name, amount=own["amount"] * k) for name, k in rare.items()]
-    result = run(tables | {"positions": pd.concat([positions, *added])})
+    positions = pd.concat([positions, *added]).sort_values(["date", "bank"], kind="stable")
+    result = run(tables | {"positions": positions})
     shown = restricted(result, tables)
 
     def named(copy):
