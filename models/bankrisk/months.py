@@ -1,7 +1,10 @@
-"""A caller's frames, checked and put on one grid of months."""
+"""A caller's frames, checked and put on one grid of months × banks; and grids as rows again."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from bankrisk.errors import NotEstimableError
 
@@ -80,3 +83,12 @@ def with_usual_size(sizes: pd.DataFrame) -> pd.DataFrame:
     """A bank of unknown size counts as the month's median; if none has one, all are equal."""
     usual = sizes.median(axis=1).fillna(1).to_numpy()[:, None]
     return pd.DataFrame(np.where(sizes.notna(), sizes, usual), sizes.index, sizes.columns)
+
+
+def as_rows(
+    keep: pd.DataFrame, grids: Mapping[str, ArrayLike], when: str = "period"
+) -> pd.DataFrame:
+    """A row for each cell that ``keep`` marks: its date, its bank and its value in each grid."""
+    row, bank = np.nonzero(keep.to_numpy())
+    keys = {when: keep.index.take(row), "bank": keep.columns.take(bank)}
+    return pd.DataFrame(keys | {name: np.asarray(grid)[row, bank] for name, grid in grids.items()})

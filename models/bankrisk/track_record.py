@@ -8,9 +8,33 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import Flags
 from bankrisk.levels import ELEVATE, NO_DATA
 
 _MEASURES = ["before", "during", "months_judged", "months_raised", "lead", "onset", "outcome"]
+
+
+@dataclass(frozen=True)
+class EventWindow:
+    """The months around one event."""
+
+    before: Flags
+    """Those in which an alarm warns of it."""
+    during: Flags
+    unsettled: Flags
+    """Its own months and its aftermath."""
+
+
+def event_window(
+    months: np.ndarray, start: int, end: int, lead_months: int, aftermath_months: int = 0
+) -> EventWindow:
+    """Months are numbered from any origin."""
+    begun = months >= start
+    return EventWindow(
+        before=~begun & (months >= start - lead_months),
+        during=begun & (months <= end),
+        unsettled=begun & (months <= end + aftermath_months),
+    )
 
 
 @dataclass(frozen=True)
@@ -44,14 +68,13 @@ def track_record(
     months, cells = pd.PeriodIndex(ranks.index).asi8, ranks.to_numpy(dtype=int)
     calm, banks, rows = cells > NO_DATA, ranks.columns.to_numpy(dtype=object), []
     for start, end, bank in zip(events["start"], events["end"], events["bank"], strict=True):
-        since = months - start.ordinal
-        length = 0 if pd.isna(end) else max(end.ordinal - start.ordinal, 0)
-        near = (since >= -lead_months) & (since <= length + aftermath_months)
-        calm[np.ix_(near, (banks == bank) | (not bank))] = False
+        last = start if pd.isna(end) else max(start, end)
+        window = event_window(months, start.ordinal, last.ordinal, lead_months, aftermath_months)
+        before, during = window.before, window.during
+        calm[np.ix_(before | window.unsettled, (banks == bank) | (not bank))] = False
         own = ranks[bank].to_numpy(dtype=int) if bank in ranks else np.full(len(months), NO_DATA)
-        before, during = near & (since < 0), (since >= 0) & (since <= length)
         peaks = [int(own[span].max(initial=NO_DATA)) for span in (before, during)]
-        alarms = since[(before | during) & (own >= alarm)]
+        alarms = months[(before | during) & (own >= alarm)] - start.ordinal
         inside = alarms[alarms >= 0]
         rows.append(
             (

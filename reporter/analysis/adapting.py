@@ -1,5 +1,6 @@
 """What every adapter does: settings to options on the way in, plain data on the way out."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -45,6 +46,12 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**texts)
 
 
+def first_note(causes: Mapping[str, np.ndarray], otherwise: str = "") -> np.ndarray:
+    """In each cell, the first note whose cause holds. Cells share the texts, which saves memory."""
+    first = np.select(list(causes.values()), range(len(causes)), len(causes))
+    return np.array([*causes, otherwise], dtype=object).take(first)
+
+
 def places_of(column: pd.Series, among: pd.Index) -> np.ndarray:
     """As ``among.get_indexer``, but each distinct text is looked up once, not a million times."""
     codes, values = pd.factorize(column)
@@ -52,4 +59,5 @@ def places_of(column: pd.Series, among: pd.Index) -> np.ndarray:
 
 
 def ranks_of(levels: pd.Series) -> np.ndarray:
+    """As ``levels.map(RANKS)``, for a long column."""
     return np.array(list(RANKS.values()), np.int8).take(places_of(levels, pd.Index(list(RANKS))))

@@ -88,10 +88,9 @@ class Model:
     """For the coded values of its facts."""
 
     def __post_init__(self) -> None:
-        for name, default in zip(
-            ("bank_ceiling", "overall_ceiling"), _CEILINGS[self.role], strict=True
-        ):
-            object.__setattr__(self, name, getattr(self, name) or default)
+        bank, overall = _CEILINGS[self.role]
+        object.__setattr__(self, "bank_ceiling", self.bank_ceiling or bank)
+        object.__setattr__(self, "overall_ceiling", self.overall_ceiling or overall)
 
     @property
     def decides(self) -> bool:

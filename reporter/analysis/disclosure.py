@@ -28,10 +28,12 @@ class Reader:
     group_is_shown: Callable[[pd.DataFrame, int], np.ndarray]
     """Whether each row's group is shown in its month, and in this many months before."""
 
+    def enough(self, banks: Any) -> Any:
+        """For a count, or a column of counts. Zero identifies nobody; a blank is not enough."""
+        return (banks == 0) | (banks >= self.fewest)
+
     def too_few(self, banks: Any) -> Any:
-        """For a count, or a column of counts. No bank at all identifies nobody."""
-        # A count that is missing is too few.
-        return ((banks == 0) | (banks >= self.fewest)) ^ True
+        return self.enough(banks) ^ True  # "not", for a bool and a column alike
 
 
 Rule = Callable[[Any, Reader], "bool | pd.Series[bool]"]
@@ -48,7 +50,7 @@ def NEVER(record: Any, reader: Reader) -> bool:
 
 def across_banks(count: str) -> Rule:
     """Shown where the column or fact ``count`` says that enough banks lie behind the figure."""
-    return lambda record, reader: reader.too_few(record[count]) ^ True
+    return lambda record, reader: reader.enough(record[count])
 
 
 def group_change(months: int) -> Rule:

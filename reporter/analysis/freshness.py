@@ -20,7 +20,7 @@ class _Calendar:
 
     def __init__(self, table: pd.DataFrame, closed: pd.Series) -> None:
         self.dates = pd.DatetimeIndex(table["date"].unique()).sort_values()
-        self._table = table
+        self.table = table
         self._closed = closed
 
     def until(self, month: pd.Period) -> pd.DatetimeIndex:
@@ -32,9 +32,10 @@ class _Calendar:
         steps = ((4, DAILY), (20, WEEKLY), (75, MONTHLY), (200, QUARTERLY), (np.inf, YEARLY))
         return next(name for longest, name in steps if days <= longest)
 
-    def has_rows_in(self, month: pd.Period) -> bool:
+    def arrived(self, month: pd.Period) -> bool:
+        """Whether it has ``reached`` the month with rows of that month's own."""
         dates = self.until(month)
-        return len(dates) > 0 and dates[-1] >= month.start_time
+        return len(dates) > 0 and dates[-1] >= month.start_time and self.reached(month)
 
     def reached(self, month: pd.Period) -> bool:
         """Whether all that the table owes for the month, at its own frequency, is there."""
@@ -66,16 +67,16 @@ class _Calendar:
         return bool(days.iloc[-1] < _SHARE_OF_DAYS * days.iloc[-4:-1].median())
 
     def _most_banks_in(self, month: pd.Period) -> bool:
-        if "bank" not in self._table or not len(earlier := self.until(month - 1)):
+        if "bank" not in self.table or not len(earlier := self.until(month - 1)):
             return True
 
         def banks(period: pd.Period) -> set[str]:
-            within = self._table["date"].between(period.start_time, period.end_time)
-            return set(self._table["bank"][within].unique())
+            within = self.table["date"].between(period.start_time, period.end_time)
+            return set(self.table["bank"][within].unique())
 
-        owed = banks(earlier[-1].to_period("M"))
-        owed -= set(self._closed.index[self._closed <= month.end_time])
-        return len(owed & banks(month)) >= _SHARE_OF_BANKS * len(owed)
+        expected = banks(earlier[-1].to_period("M"))
+        expected -= set(self._closed.index[self._closed <= month.end_time])
+        return len(expected & banks(month)) >= _SHARE_OF_BANKS * len(expected)
 
 
 def freshness(dataset: Dataset, period: str) -> pd.DataFrame:
@@ -86,7 +87,7 @@ def freshness(dataset: Dataset, period: str) -> pd.DataFrame:
             name,
             str(dates[0].date()),
             str(dates[-1].date()),
-            int((dataset.tables[_stored_as(dataset)[name]]["date"] <= month.end_time).sum()),
+            int((calendar.table["date"] <= month.end_time).sum()),
             calendar.frequency(month),
             calendar.reached(month),
         )
@@ -105,7 +106,7 @@ def late_tables(dataset: Dataset, period: str) -> tuple[str, ...]:
     judged = _judged(calendars)
     if late := _late(calendars, month):
         return late
-    if any(calendar.has_rows_in(month) and calendar.reached(month) for calendar in judged.values()):
+    if any(calendar.arrived(month) for calendar in judged.values()):
         return ()
     begun = {name: c for name, c in judged.items() if len(c.until(month))}
     return tuple(name for name, calendar in begun.items() if not calendar.reached(month))
@@ -130,8 +131,7 @@ def latest_complete_period(dataset: Dataset) -> str | None:
     judged = _judged(calendars).values()
     months = {month for calendar in judged for month in calendar.dates.to_period("M").unique()}
     for month in sorted(months, reverse=True):
-        arrived = any(c.has_rows_in(month) and c.reached(month) for c in judged)
-        if arrived and not _late(calendars, month):
+        if any(calendar.arrived(month) for calendar in judged) and not _late(calendars, month):
             return str(month)
     return None
 

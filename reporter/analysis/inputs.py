@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA, NORMAL, as_printed
+from reporter.analysis.adapting import first_note, places_of
 from reporter.analysis.plausibility.screening import screen
 from reporter.analysis.register import Register
 from reporter.analysis.totals import with_totals
@@ -22,6 +23,12 @@ NOT_DUE = N_("The bank does not file monthly, and no return is due.")
 LOW_COVERAGE = N_("Too few banks reported.")
 PARTIAL_COVERAGE = N_("Provisional: some banks have not reported.")
 SILENCES = (MISSING_RETURN, REPEATED_RETURN, SET_ASIDE)
+
+
+def same_as_last(figures: pd.DataFrame, banks: pd.Series) -> pd.Series:
+    """Whether each row repeats its bank's row before, blanks and all."""
+    before = figures.groupby(banks).shift()
+    return ((figures == before) | (figures.isna() & before.isna())).all(axis=1)
 
 
 class Inputs:
@@ -58,6 +65,16 @@ class Inputs:
         """Any column but the keys may be absent."""
         return self.dataset.table(name)
 
+    def grid(self, cells: np.ndarray) -> pd.DataFrame:
+        """An array of months × banks, as a panel."""
+        return pd.DataFrame(cells, self.months, self.register.codes, dtype=cells.dtype)
+
+    def cells_of(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's place among the months, which may be text, and the banks; else -1."""
+        is_text = not isinstance(rows["period"].dtype, pd.PeriodDtype)
+        months = self.months.astype(str) if is_text else self.months
+        return places_of(rows["period"], months), places_of(rows["bank"], self.register.codes)
+
     def monthly(
         self,
         table: str,
@@ -65,14 +82,16 @@ class Inputs:
         how: Literal["mean", "last", "sum", "max"] = "mean",
         judged: bool = False,
     ) -> pd.Series:
-        """A column of a table keyed by date alone, as known in each month; NaN when stale."""
+        """A column of a table keyed by date alone, as known in each month; NaN when stale.
+
+        A macro series that only conditions a model may be a month late. A figure that is itself
+        ``judged`` is never carried into a month for which it is due.
+        """
         rows = self.table(table)
         if column not in rows:
             return pd.Series(np.nan, self.months, name=column)
         rows = rows[rows[column].notna()]
         observed = rows[column].groupby(rows["date"].dt.to_period("M")).agg(how)
-        # Macro series only condition a model. A figure that is itself judged is never carried
-        # into a month for which it is due.
         return self._as_known(observed, column, grace=int(table == "macro" and not judged))
 
     @cached_property
@@ -94,7 +113,7 @@ class Inputs:
         """False from the month in which a bank closed or merged."""
         closed = self.register.closed().reindex(self.register.codes)
         last = np.where(closed.isna(), np.inf, pd.PeriodIndex(closed, freq="M").asi8)
-        return pd.DataFrame(self.months.asi8[:, None] < last, self.months, self.register.codes)
+        return self.grid(self.months.asi8[:, None] < last)
 
     @cached_property
     def is_watched(self) -> pd.DataFrame:
@@ -112,18 +131,17 @@ class Inputs:
             # Daily deposits may sit beside a month-end return: take each item's last figure.
             rows = rows.groupby(["period", "bank"], as_index=False).last()
         items = rows[[item for item in ITEMS if item in rows]]
-        before = items.groupby(rows["bank"]).shift()
-        same = (items == before) | (items.isna() & before.isna())
-        return with_totals(rows).assign(repeated=same.all(axis=1) & items.notna().any(axis=1))
+        repeated = same_as_last(items, rows["bank"]) & items.notna().any(axis=1)
+        return with_totals(rows).assign(repeated=repeated)
 
     @cached_property
     def repeated(self) -> pd.DataFrame:
-        return (self._pivot("repeated") == 1).astype(bool) | self._returns_set_aside("repeated")
+        return (self.as_filed("repeated") == 1).astype(bool) | self._returns_set_aside("repeated")
 
     @cached_property
     def filed(self) -> pd.DataFrame:
         """Where a return came, usable or not."""
-        return self._pivot("repeated").notna()
+        return self.as_filed("repeated").notna()
 
     @cached_property
     def has_filed(self) -> pd.DataFrame:
@@ -163,37 +181,41 @@ class Inputs:
         rows = rows[(rows["table"] == "balance_sheets") & rows["whole"]]
         rows = rows[rows["kind"] == kind] if kind else rows
         grid = np.zeros((len(self.months), len(self.register.codes)), dtype=bool)
-        months = self.months.get_indexer(pd.Index(rows["period"]))
-        grid[months, self.register.codes.get_indexer(pd.Index(rows["bank"]))] = True
+        grid[self.cells_of(rows)] = True
         return grid
+
+    def as_filed(self, item: str) -> pd.DataFrame:
+        """A balance-sheet column, with repeated returns and those of closed banks."""
+        cells = np.full((len(self.months), len(self.register.codes)), np.nan)
+        if item in self.returns:
+            cells[self._return_cells] = self.returns[item].to_numpy(dtype=float)
+        return self.grid(cells)
 
     def panel(self, item: str) -> pd.DataFrame:
         """A balance-sheet column; NaN where the return is missing or repeated, or the bank shut."""
         if item not in self._panels:
-            self._panels[item] = self._pivot(item).where(self.is_open & ~self.repeated)
+            self._panels[item] = self.as_filed(item).where(self.is_open & ~self.repeated)
         return self._panels[item]
 
     def panel_with_last_returns(self, item: str) -> pd.DataFrame:
         """``panel``, and what a bank with no acquirer filed for the month in which it closed."""
-        return self._pivot(item).where(self.is_watched & ~self.repeated)
-
-    def as_filed(self, item: str) -> pd.DataFrame:
-        """A balance-sheet column, with repeated returns and those of closed banks."""
-        return self._pivot(item)
+        return self.as_filed(item).where(self.is_watched & ~self.repeated)
 
     def expected(self, reported: pd.DataFrame) -> pd.DataFrame:
-        """Banks that have begun to report and are not closed: each is owed a level."""
+        """Banks that have begun to report and are not closed: each should have a level."""
         return self._on_grid(reported).cummax() & self.is_open
 
     @cached_property
     def return_notes(self) -> pd.DataFrame:
         """Why a bank's return cannot be used in a month, or ""."""
-        causes = np.where(self.filed, 2 * self.repeated.to_numpy(int), 1)
-        causes[(causes == 1) & self._between_returns()] = 3
-        causes[(causes == 0) & self._returns_set_aside()] = 4
-        texts = ["", MISSING_RETURN, REPEATED_RETURN, NOT_DUE, SET_ASIDE]
-        notes = np.array(texts, dtype=object)[causes]
-        return pd.DataFrame(notes, self.months, self.register.codes, dtype=object)
+        missing = ~self.filed.to_numpy(bool)
+        causes = {
+            NOT_DUE: missing & self._between_returns(),
+            MISSING_RETURN: missing,
+            REPEATED_RETURN: self.repeated.to_numpy(bool),
+            SET_ASIDE: self._returns_set_aside(),
+        }
+        return self.grid(first_note(causes))
 
     @cached_property
     def not_due(self) -> pd.DataFrame:
@@ -201,38 +223,45 @@ class Inputs:
         between = self.return_notes.to_numpy() == NOT_DUE
         return self.is_open.where(between & self.settings.levels.returns_stand, False)
 
+    @cached_property
+    def system_not_due(self) -> pd.Series:
+        """The months in which most of the system, by size, owes no return."""
+        return self.weights.where(self.not_due).sum(axis=1) > self.weights.sum(axis=1) / 2
+
     def _between_returns(self) -> np.ndarray:
         """A bank whose last three returns came a quarter or more apart owes none in between."""
         month = np.arange(len(self.months), dtype=float)[:, None]
         filed = pd.DataFrame(np.where(self.filed, month, np.nan))
         gap = filed - filed.ffill().shift()
         step = pd.DataFrame(np.minimum(gap, gap.ffill().shift()))
+        usual_gap = gap.median(axis=1).ffill()
         if self.settings.levels.returns_stand:
             # A new bank is taken to file as the others do; the first returns of all, quarterly
             # if they fall at a quarter's end.
             first = pd.Series(np.where(self.months.month % 3, 1, 3))
-            usual = gap.median(axis=1).ffill().fillna(first)
+            usual = usual_gap.fillna(first)
             step = step.fillna(gap.clip(upper=usual, axis=0)).T.fillna(usual).T
         due = (filed + step.where(step >= 3, 1)).ffill()
-        # Unless the others then turn out to file monthly.
-        guessed = (
-            ~gap.notna().cummax().to_numpy(dtype=bool)
-            & (gap.median(axis=1).ffill() < 3).to_numpy()[:, None]
-        )
-        return np.asarray((month < due.to_numpy()) & ~guessed)
+        # After a first return the step is a guess, dropped if the others turn out to file monthly.
+        guessed = ~gap.notna().cummax().to_numpy(dtype=bool)
+        others_monthly = (usual_gap < 3).to_numpy()[:, None]
+        return np.asarray((month < due.to_numpy()) & ~(guessed & others_monthly))
 
     @cached_property
     def weights(self) -> pd.DataFrame:
         """Last known assets, else deposits, else NaN."""
-        assets, deposits = self.carried(self.panel("total_assets")), self.panel("deposits")
+        assets, deposits = (self.carried(self.panel(item)) for item in ("total_assets", "deposits"))
         # One basis a month: a bank's deposits are not comparable with another's assets.
-        deposits = self.carried(deposits)
         by_assets = assets.notna().sum(axis=1) >= deposits.notna().sum(axis=1) / 2
         return assets.fillna(deposits).where(by_assets, deposits, axis=0).clip(lower=0)
 
     def carried(self, panel: pd.DataFrame) -> pd.DataFrame:
         """An open bank's last figure, for as long as it counts as missing."""
         return panel.ffill(limit=self.settings.data.absent_months).where(self.is_open)
+
+    def seen_lately(self, seen: pd.DataFrame | np.ndarray) -> pd.DataFrame:
+        """Open banks that are ``seen`` in the month, or so lately that they count as missing."""
+        return self.carried(self.grid(np.where(seen, 1.0, np.nan))).notna()
 
     def coverage(self, reported: pd.DataFrame) -> pd.Series:
         """The share of the expected banks, by last known size, that reported in each month."""
@@ -263,17 +292,8 @@ class Inputs:
         return grid.astype(bool)
 
     @cached_property
-    def _cells(self) -> tuple[np.ndarray, np.ndarray]:
-        return (
-            self.months.get_indexer(pd.PeriodIndex(self.returns["period"], freq="M")),
-            self.register.codes.get_indexer(pd.Index(self.returns["bank"])),
-        )
-
-    def _pivot(self, column: str) -> pd.DataFrame:
-        grid = np.full((len(self.months), len(self.register.codes)), np.nan)
-        if column in self.returns:
-            grid[self._cells] = self.returns[column].to_numpy(dtype=float)
-        return pd.DataFrame(grid, self.months, self.register.codes)
+    def _return_cells(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.cells_of(self.returns)
 
     def _as_known(self, observed: pd.Series, column: str, grace: int) -> pd.Series:
         """Delay by the publication lag, then carry forward for the series' own recent step."""

@@ -7,18 +7,9 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from bankrisk.months import standing
-from reporter.analysis.columns import (
-    AMOUNT,
-    CODE,
-    COUNT,
-    MIXED,
-    PERCENT,
-    Column,
-    Format,
-    Table,
-    shared,
-)
+from bankrisk.months import as_rows, standing
+from reporter.analysis import columns as c
+from reporter.analysis.columns import COUNT, PERCENT, Column, Table, shared
 from reporter.analysis.disclosure import ALWAYS, Reader
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.totals import with_totals
@@ -41,14 +32,14 @@ RATIOS = {
     "deposits_to_assets": ("deposits", "total_assets", N_("Deposits to assets")),
     "equity_to_assets": ("equity", "total_assets", N_("Equity to assets")),
 }
-CHANGE = Format("change", 1)
+CHANGE = c.Format("change", 1)
 COMPARED = {
     "deposits_month": Column(N_("Deposits, change in a month"), CHANGE),
     "deposits_quarter": Column(N_("Deposits, change in a quarter"), CHANGE),
     "deposits_year": Column(N_("Deposits, change in a year"), CHANGE),
 } | {name: Column(label, PERCENT) for name, (_, _, label) in RATIOS.items()}
 """A bank's figures that have a ``NAME_median`` across banks."""
-FIGURES = {name: Column(label, AMOUNT) for name, label in AMOUNTS.items()} | COMPARED
+FIGURES = {name: Column(label, c.AMOUNT) for name, label in AMOUNTS.items()} | COMPARED
 BANK_MONTHS = 24
 """How far back a bank's main amounts go. Its other figures are those of its latest return."""
 Panels = Mapping[str, pd.DataFrame]
@@ -67,8 +58,8 @@ KEY_FIGURES = Table(
     "",
     shared("period", "bank")
     | {
-        "figure": Column(N_("Figure"), CODE, ALWAYS, {n: c.label for n, c in FIGURES.items()}),
-        "value": Column(N_("Value"), MIXED, _may_be_shown),
+        "figure": Column(N_("Figure"), c.CODE, ALWAYS, {n: f.label for n, f in FIGURES.items()}),
+        "value": Column(N_("Value"), c.MIXED, _may_be_shown),
         "banks": Column(N_("Banks"), COUNT, ALWAYS),
         "missing": Column(N_("Returns missing"), COUNT, ALWAYS),
     },
@@ -157,17 +148,15 @@ def _stated(inputs: Inputs) -> pd.DataFrame:
 def _summed(inputs: Inputs, filed: Panels) -> pd.DataFrame:
     """A bank that owes no return in a month counts with its last one."""
     not_due, sizes = inputs.not_due.to_numpy(bool), inputs.weights
-    rows = _totals(
-        {i: standing(panel, not_due) for i, panel in filed.items()}, sizes, inputs.is_open
-    )
-    due = sizes.where(not_due).sum(axis=1) <= sizes.sum(axis=1) / 2
+    panels = {item: standing(panel, not_due) for item, panel in filed.items()}
+    rows = _totals(panels, sizes, inputs.is_open)
     late = sizes.notna() & ~_has_return(filed) & ~not_due
     rows = rows.assign(missing=late.sum(axis=1).reindex(rows.index).to_numpy())
+    due = ~inputs.system_not_due
     # Returns that stand show no change in a month, which is not to say that there was none.
-    stood = rows["figure"].str.endswith("_month") & ~due.shift(fill_value=True)[
-        rows.index
-    ].to_numpy(bool)
-    kept: np.ndarray = due[rows.index].to_numpy() & ~stood.to_numpy()
+    was_due = due.shift(fill_value=True)[rows.index].to_numpy(bool)
+    unknown = rows["figure"].str.endswith("_month").to_numpy() & ~was_due
+    kept: np.ndarray = due[rows.index].to_numpy() & ~unknown
     return rows.loc[kept]
 
 
@@ -196,9 +185,8 @@ def _of_banks(inputs: Inputs, filed: Panels) -> pd.DataFrame:
     months, rows = has_return.index.astype(str), []
     for name, panel in figures.items():
         values = panel.to_numpy(float)
-        month, bank = np.nonzero(np.isfinite(values) & (latest | (name in MAIN)))
-        columns = {"period": months[month], "bank": panel.columns[bank], "figure": name}
-        rows.append(pd.DataFrame(columns | {"value": values[month, bank]}))
+        kept = pd.DataFrame(np.isfinite(values) & (latest | (name in MAIN)), months, panel.columns)
+        rows.append(as_rows(kept, {"value": values}).assign(figure=name))
     return pd.concat(rows)
 
 

@@ -151,10 +151,11 @@ def _bank_rows(
     causes[cell] = note
 
     capped = np.minimum(ranks, ceilings[:, None, None])
+    # A narrow failure of a harsh test colours no bank: see ``Model.harsh``.
     harsh = np.array([by_role and models[name].harsh for name in names]) & (ceilings == GUARDED)
-    pressed = (capped[roles == Role.PRESSURE] > NORMAL).any(axis=0)
-    narrow = harsh[:, None, None] & (ranks > NORMAL) & (ranks < np.where(pressed, ELEVATE, SEVERE))
-    capped[narrow] = NORMAL
+    under_pressure = (capped[roles == Role.PRESSURE] > NORMAL).any(axis=0)
+    narrow = (ranks > NORMAL) & (ranks < np.where(under_pressure, ELEVATE, SEVERE))
+    capped[narrow & harsh[:, None, None]] = NORMAL
     worst = capped.max(axis=0)
     failed = any(results[name].status == "failed" for name in np.array(names)[deciding])
     gap = (ranks[deciding] == NO_DATA).any(axis=0)
@@ -164,7 +165,7 @@ def _bank_rows(
     text[gap & (worst < SEVERE)] = NOT_ALL_MODELS
     if by_role:
         vulnerable = (capped[deciding & (roles != Role.PRESSURE)] > NORMAL).any(axis=0)
-        both = pressed & vulnerable & (worst < ELEVATE)
+        both = under_pressure & vulnerable & (worst < ELEVATE)
         worst[both], text[both] = ELEVATE, VULNERABLE_AND_LOSING
     text[unknown & (worst < SEVERE)] = AT_LEAST
     level = np.where(unknown & (worst == NORMAL), NO_DATA, np.maximum(worst, NO_DATA))
@@ -183,6 +184,8 @@ def _bank_rows(
 
     judged = worst > _NO_ROW
     raised = np.where(level > NO_DATA, (ranks > NORMAL).sum(axis=0), np.nan)
-    drivers = np.array([*names, ""], dtype=object)[np.where(level > 0, capped.argmax(axis=0), -1)]
+    drivers = np.array([*names, ""], dtype=object)[
+        np.where(level > NORMAL, capped.argmax(axis=0), -1)
+    ]
     overall = level_rows(OVERALL, grid(level), grid(raised), grid(text), keep=grid(judged))
     return [overall.assign(driver=pd.array(drivers[judged], dtype="str"))]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA
-from bankrisk.track_record import track_record
+from bankrisk.track_record import event_window, track_record
 from reporter.analysis.adapting import flat, places_of, ranks_of
 from reporter.analysis.edition_tables import EDITION_TABLES
 from reporter.analysis.inputs import Inputs
@@ -77,7 +77,7 @@ def _grids(levels: pd.DataFrame, inputs: Inputs) -> Iterator[tuple[str, pd.DataF
 
 def _samples(overall: pd.DataFrame, events: pd.DataFrame, inputs: Inputs) -> Sequence[_Sample]:
     """A return has deposits above zero. Where a bank never gives deposits, a level will do."""
-    judged, month = overall > NO_DATA, inputs.months.asi8
+    judged, months = overall > NO_DATA, inputs.months.asi8
     # A return that was set aside counts too, or frozen banks would drop out of the record.
     deposits = inputs.as_filed("deposits").ffill().where(inputs.filed)
     deposits = deposits.reindex(columns=overall.columns)
@@ -85,23 +85,24 @@ def _samples(overall: pd.DataFrame, events: pd.DataFrame, inputs: Inputs) -> Seq
     calm, counted = filed.copy(), []
     places = overall.columns.get_indexer(pd.Index(events["bank"]))
     for start, end, place in zip(events["start"], events["end"], places, strict=True):
-        counted.append(place >= 0 and filed[_before(start, inputs.months), place].any())
-        ahead = month >= start.ordinal - LEAD_MONTHS
+        window = event_window(months, start.ordinal, end.ordinal, LEAD_MONTHS, AFTERMATH_MONTHS)
+        counted.append(place >= 0 and filed[window.before, place].any())
         if place == 0:
-            unsettled = month <= end.ordinal + AFTERMATH_MONTHS
-            calm[ahead & unsettled, 0] = False
-            calm[(month >= start.ordinal) & unsettled] = False
+            calm[window.before, 0] = False
+            calm[window.unsettled] = False
         elif place > 0:
-            calm[ahead, place] = False
+            calm[window.before | (months >= start.ordinal), place] = False
     events = events[np.array(counted, dtype=bool)]
     of_system = events["bank"] == ""
     return (
         _Sample("system", overall.columns[:1], events[of_system], calm[:, :1]),
-        _Sample("banks", overall.columns[1:], events[~of_system], calm[:, 1:], _plain(inputs)),
+        _Sample(
+            "banks", overall.columns[1:], events[~of_system], calm[:, 1:], _plain_measure(inputs)
+        ),
     )
 
 
-def _plain(inputs: Inputs) -> np.ndarray | None:
+def _plain_measure(inputs: Inputs) -> np.ndarray | None:
     """A bank's mean place among the month's banks, on whichever of the two ratios it gives."""
     assets = inputs.as_filed("total_assets")
     liquidity, capital = (
@@ -132,16 +133,13 @@ def _score(
 
 
 def _caught_by_plain_rule(sample: _Sample, alarms: int, months: pd.PeriodIndex) -> float:
-    """With the loosest cut-off that raises so many alarms on calm returns. It wins any tie."""
+    """At the loosest cut-off that raises as many alarms on calm returns. Ties favour the rule."""
     if sample.plain is None:
         return np.nan
     calm = np.concatenate([[-np.inf], np.sort(sample.plain[sample.calm]), [np.inf]])
     flagged = (sample.plain <= calm[alarms]) | (sample.plain < calm[alarms + 1])
     flagged &= np.isfinite(sample.plain)
     places = sample.codes.get_indexer(pd.Index(sample.events["bank"]))
-    starts = zip(sample.events["start"], places, strict=True)
-    return float(sum(flagged[_before(start, months), place].any() for start, place in starts))
-
-
-def _before(start: pd.Period, months: pd.PeriodIndex) -> np.ndarray:
-    return np.asarray((months.asi8 >= start.ordinal - LEAD_MONTHS) & (months.asi8 < start.ordinal))
+    starts = (start.ordinal for start in sample.events["start"])
+    before = (event_window(months.asi8, start, start, LEAD_MONTHS).before for start in starts)
+    return float(sum(flagged[cells].any() for cells in zip(before, places, strict=True)))

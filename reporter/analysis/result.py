@@ -80,22 +80,22 @@ def level_rows(
 
     grid = wide(ranks)
 
-    def flat(data: pd.Series | pd.DataFrame, fill: str | float) -> np.ndarray:
+    def aligned(data: pd.Series | pd.DataFrame, fill: str | float) -> np.ndarray:
         return wide(data).reindex(index=grid.index, columns=grid.columns, fill_value=fill).values
 
     rank = grid.to_numpy(dtype=int)
     if isinstance(notes, str):
         note = np.array(["", notes], dtype=object)[(rank == NO_DATA).astype(int)]
     else:
-        note = flat(notes, "")
-    rows, columns = np.nonzero(np.ones_like(rank) if keep is None else flat(keep, False))
+        note = aligned(notes, "")
+    rows, columns = np.nonzero(np.ones_like(rank) if keep is None else aligned(keep, False))
     return pd.DataFrame(
         {
             "period": grid.index.astype(str).take(rows),
             "model": model,
             "bank": grid.columns.astype(str).take(columns),
             "indicator": indicator,
-            "value": flat(values, np.nan)[rows, columns].astype(float),
+            "value": aligned(values, np.nan)[rows, columns].astype(float),
             "level": pd.array(level_names(rank[rows, columns]), dtype="str"),
             "note": pd.array(note[rows, columns], dtype="str"),
         }

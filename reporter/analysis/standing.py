@@ -1,4 +1,8 @@
-"""Between returns that come less often than monthly, the last one's level stands."""
+"""Between returns that come less often than monthly, the last one's level stands.
+
+This fills finished rows. A model whose system level rests on its banks' levels must carry those
+first, with ``bankrisk.months.standing``.
+"""
 
 from dataclasses import replace
 
@@ -6,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.months import standing
-from reporter.analysis.adapting import places_of
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.result import ModelResult
 
@@ -16,7 +19,7 @@ def with_standing_levels(result: ModelResult, inputs: Inputs) -> ModelResult:
     if not inputs.not_due.any(axis=None):
         return result
     rows = result.levels.reset_index(drop=True)
-    stands = _not_due(rows, inputs) & (rows["level"] == "no_data")
+    stands = _not_due(*inputs.cells_of(rows), inputs) & (rows["level"] == "no_data")
     source = rows.index.to_series().mask(stands)[rows["period"].argsort(kind="stable")]
     source = source.groupby([rows["bank"], rows["indicator"]]).ffill().sort_index()
     taken = rows.loc[source.fillna(rows.index.to_series()).astype(int), ["value", "level", "note"]]
@@ -29,23 +32,14 @@ def standing_since(levels: pd.DataFrame, inputs: Inputs) -> pd.Series:
         return pd.Series("", levels.index, dtype="str")
     months = np.tile(inputs.months.astype(str).to_numpy()[:, None], len(inputs.register.codes))
     since = standing(pd.DataFrame(months, dtype=object), inputs.not_due.to_numpy()).to_numpy()
-    month, bank = _cells(levels, inputs)
-    stands = _not_due(levels, inputs) & (bank >= 0) & (levels["level"] != "no_data").to_numpy()
+    month, bank = inputs.cells_of(levels)
+    stands = _not_due(month, bank, inputs) & (bank >= 0) & (levels["level"] != "no_data").to_numpy()
     found = pd.Series("", levels.index, dtype=object)
     found[stands] = since[month[stands], bank[stands]]
     return found.astype("str")
 
 
-def _cells(rows: pd.DataFrame, inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's place among the months and the banks; the system's is -1."""
-    month = places_of(rows["period"], inputs.months.astype(str))
-    return month, places_of(rows["bank"], inputs.register.codes)
-
-
-def _not_due(rows: pd.DataFrame, inputs: Inputs) -> np.ndarray:
-    """For each row. Nothing is due of the system while most of it, by size, owes no return."""
-    sizes = inputs.weights.fillna(0)
-    system = sizes.where(inputs.not_due).sum(axis=1) > sizes.sum(axis=1) / 2
-    month, bank = _cells(rows, inputs)
-    cells = np.column_stack([inputs.not_due, system]).astype(bool)
+def _not_due(month: np.ndarray, bank: np.ndarray, inputs: Inputs) -> np.ndarray:
+    """For each row. The system's bank is -1, which is the last column here."""
+    cells = np.column_stack([inputs.not_due, inputs.system_not_due]).astype(bool)
     return np.asarray(cells[month, bank] & (month >= 0))

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import GUARDED, LEVELS, NO_DATA, RANKS, level_names
+from bankrisk.levels import GUARDED, LEVELS, NO_DATA, level_names
+from bankrisk.months import as_rows
+from reporter.analysis.adapting import ranks_of
 from reporter.analysis.declaration import Model, Role
 from reporter.analysis.inputs import SILENCES, Inputs
 from reporter.analysis.overall import OVERALL, OVERRIDDEN, USUAL_MONTHS
@@ -25,15 +27,9 @@ def bank_table(inputs: Inputs) -> pd.DataFrame:
 
 
 def member_table(inputs: Inputs) -> pd.DataFrame:
-    month, bank = np.nonzero(inputs.is_open.to_numpy(dtype=bool))
-    return pd.DataFrame(
-        {
-            "period": inputs.months.astype(str).take(month),
-            "bank": inputs.register.codes.take(bank),
-            "group": inputs.register.groups().to_numpy()[month, bank],
-            "size": inputs.weights.to_numpy(dtype=float)[month, bank],
-        }
-    )
+    is_open = inputs.is_open.set_axis(inputs.months.astype(str))
+    grids = {"group": inputs.register.groups().to_numpy(), "size": inputs.weights.to_numpy(float)}
+    return as_rows(is_open, grids)
 
 
 def watchlist(
@@ -46,8 +42,8 @@ def watchlist(
 ) -> pd.DataFrame:
     """Banks above normal, and banks that went silent or lost their level while listed.
 
-    A bank that is guarded on a model's frequent signals alone comes last. ``by_role``, one that is
-    guarded and only vulnerable is listed only if it is large, or has an override.
+    A bank that is guarded on a model's frequent signals alone comes last. With ``by_role``, one
+    that is guarded and only vulnerable is listed only if it is large, or has an override.
     """
     rows = _bank_levels(levels)
     last_month = str(pd.Period(period, "M") - 1)
@@ -57,13 +53,14 @@ def watchlist(
     ]
     signals = [name for name, model in models.items() if not model.decides]
     overridden = levels[levels["note"] == OVERRIDDEN]
-    news = rows["note"].isin(SILENCES)
+    silent = rows["note"].isin(SILENCES)
+    always_listed = silent.copy()
     for month, bank in zip(overridden["period"], overridden["bank"], strict=True):
-        news |= (rows["period"] == month) & (rows["bank"] == bank)
+        always_listed |= (rows["period"] == month) & (rows["bank"] == bank)
     rows = rows.assign(
-        only_vulnerable=(rows["driver"].isin(vulnerability) & ~news).astype(float),
-        rank=rows["level"].map(RANKS).astype(float),
-        silent=rows["note"].isin(SILENCES).astype(float),
+        only_vulnerable=(rows["driver"].isin(vulnerability) & ~always_listed).astype(float),
+        rank=ranks_of(rows["level"]).astype(float),
+        silent=silent.astype(float),
     )
 
     def grid(column: str) -> pd.DataFrame:
@@ -73,8 +70,8 @@ def watchlist(
     ranks = grid("rank")
     known = ranks.where(ranks > NO_DATA).ffill()
     unknown = (ranks == NO_DATA) & ((grid("silent") == 1) | (known >= GUARDED))
-    facts = banks.set_index("bank").reindex(ranks.columns)
-    small = ~facts["systemic"].astype(bool) & ~(facts["share"] >= LARGE_SHARE)
+    register = banks.set_index("bank").reindex(ranks.columns)
+    small = ~register["systemic"].astype(bool) & ~(register["share"] >= LARGE_SHARE)
     routine = (ranks == GUARDED) & (grid("only_vulnerable") == 1) & small
     listed = (((ranks >= GUARDED) & ~routine) | unknown).astype(bool)
     now, before = listed.iloc[-1].astype(bool), listed.iloc[-2].astype(bool)
@@ -98,10 +95,12 @@ def watchlist(
             "previous": names(ranks.iloc[-2]),
             "last_level": names(known.iloc[-1]),
             "driver": current["driver"].fillna(""),
-            "note": current["note"].fillna(NOT_JUDGED).mask(facts["closed"].astype(bool), CLOSED),
+            "note": current["note"]
+            .fillna(NOT_JUDGED)
+            .mask(register["closed"].astype(bool), CLOSED),
             "change": np.select([now & before, now], ["stayed", "entered"], "left"),
             "months_listed": listed[::-1].astype(int).cumprod().sum().astype(int),
-            "share": facts["share"],
+            "share": register["share"],
             "impact": impact["impact"].astype(float),
             "affected_bank": impact["affected_bank"].astype("str").fillna(""),
             "on_signals": on_signals.astype(bool),

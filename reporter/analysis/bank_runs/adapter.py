@@ -66,9 +66,8 @@ def run(inputs: Inputs) -> ModelResult:
 def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
     ranks, notes = inputs.with_coverage(system["level"].map(RANKS), system["coverage"])
     # Low coverage has two causes: banks did not report, or what they reported cannot be judged.
-    reported = inputs.coverage(inputs.panel("deposits").notna() | inputs.not_due).reindex(
-        system.index
-    )
+    filed = inputs.panel("deposits").notna() | inputs.not_due
+    reported = inputs.coverage(filed).reindex(system.index)
     rules = inputs.settings.data
     unjudged = (notes == LOW_COVERAGE) & (reported >= rules.minimum_coverage)
     partly = (notes == PARTIAL_COVERAGE) & (reported >= rules.provisional_coverage)
@@ -78,10 +77,7 @@ def _system_rows(system: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
 
 
 def _bank_rows(months: pd.DataFrame, table: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
-    cells = (
-        inputs.months.get_indexer(pd.Index(months["period"])),
-        inputs.register.codes.get_indexer(pd.Index(months["bank"])),
-    )
+    cells = inputs.cells_of(months)
     unfiled = pd.Series(inputs.return_notes.to_numpy()[cells], dtype="str")
     judged = table["level"] != "no_data"
     notes = table["reason"].map(REASONS).mask(judged & (table["reason"] != ""), BY_SIZE)
@@ -92,6 +88,7 @@ def _bank_rows(months: pd.DataFrame, table: pd.DataFrame, inputs: Inputs) -> pd.
         if "change" in table
         else -table["fall"].where(table["rule"] != "")
     )
+    # The library has carried the level between returns; its value must go with it.
     stands = inputs.not_due.to_numpy()[cells] & judged
     rows = table.assign(
         model=NAME,

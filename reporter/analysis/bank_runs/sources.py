@@ -15,11 +15,12 @@ HOLIDAYS = {
     "lunar_new_year": ("SG", "Chinese New Year"),
     "easter": ("SG", "Good Friday"),
 }
-_ONE_FEAST = dt.timedelta(days=30)
+# Days this close together belong to one holiday.
+_ONE_HOLIDAY = dt.timedelta(days=30)
 
 
 def holiday_dates(settings: BankRunsSettings, months: pd.PeriodIndex) -> list[dt.date]:
-    """The first day of each feast, with a year to spare at both ends for its run-up."""
+    """The first day of each holiday, with a year to spare at both ends for its run-up."""
     if settings.holiday_dates or settings.holiday == "none":
         return list(settings.holiday_dates)
     import holidays
@@ -27,7 +28,7 @@ def holiday_dates(settings: BankRunsSettings, months: pd.PeriodIndex) -> list[dt
     country, name = HOLIDAYS[settings.holiday]
     years = range(months[0].year - 1, months[-1].year + 2)
     days = sorted(holidays.country_holidays(country, years=years, language="en_US").get_named(name))
-    return [day for n, day in enumerate(days) if n == 0 or day - days[n - 1] > _ONE_FEAST]
+    return [day for n, day in enumerate(days) if n == 0 or day - days[n - 1] > _ONE_HOLIDAY]
 
 
 def daily_deposits(inputs: Inputs) -> pd.DataFrame | None:

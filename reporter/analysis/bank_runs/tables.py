@@ -2,22 +2,8 @@
 
 import pandas as pd
 
-from reporter.analysis.columns import (
-    AMOUNT,
-    CHANCE,
-    CODE,
-    COUNT,
-    FLAG,
-    MIXED,
-    MONTH,
-    NUMBER,
-    PERCENT,
-    Column,
-    Table,
-    number,
-    percent,
-    shared,
-)
+from reporter.analysis import columns as c
+from reporter.analysis.columns import CODE, COUNT, PERCENT, Column, Table, percent, shared
 from reporter.analysis.disclosure import (
     ALWAYS,
     GROUP_SHARE,
@@ -79,12 +65,12 @@ _OUTCOMES = {
 _SIGNAL = {
     "growth": Column(N_("Change in deposits"), PERCENT, ALWAYS),
     "fall": Column(N_("Fall judged"), PERCENT, ALWAYS),
-    "probability": Column(N_("Run probability"), CHANCE, ALWAYS),
-    "signal": Column(N_("Run signal"), FLAG, ALWAYS),
+    "probability": Column(N_("Run probability"), c.CHANCE, ALWAYS),
+    "signal": Column(N_("Run signal"), c.FLAG, ALWAYS),
 }
 _USUAL = {
     "scale": Column(N_("Usual swing"), PERCENT, ALWAYS),
-    "borrowed": Column(N_("Peers’ parameters"), FLAG, ALWAYS),
+    "borrowed": Column(N_("Peers’ parameters"), c.FLAG, ALWAYS),
 }
 _COUNTS = {
     "banks": Column(N_("Banks judged"), COUNT, ALWAYS),
@@ -99,11 +85,11 @@ _RATES = _COUNTS | {
 }
 _SCORED = {
     "rule": Column(N_("Rule"), CODE, ALWAYS, _SCORED_RULES),
-    "lead": Column(N_("Lead, months"), number(1), ALWAYS),
+    "lead": Column(N_("Lead, months"), c.number(1), ALWAYS),
 }
 
 
-def _of_many(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
+def _enough_banks(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
     return rows["banks"] >= reader.fewest
 
 
@@ -118,17 +104,13 @@ TABLES = (
             "share": Column(N_("Share of deposits"), PERCENT, across_banks("raised")),
             # Coverage is withheld: 1 - coverage reveals the size of the banks that did not report.
             "coverage": Column(N_("Deposits judged"), PERCENT, NEVER),
-            "growth": Column(
-                N_("Change in deposits"),
-                PERCENT,
-                _of_many,
-            ),
+            "growth": Column(N_("Change in deposits"), PERCENT, _enough_banks),
             "rule": Column(N_("Rule"), CODE, ALWAYS, _SYSTEM_RULES),
             "losing": Column(N_("Banks losing deposits"), COUNT, ALWAYS),
             "losing_share": Column(N_("Share of banks losing deposits"), PERCENT, ALWAYS),
-            "drain": Column(N_("Drain, against usual growth"), PERCENT, _of_many),
+            "drain": Column(N_("Drain, against usual growth"), PERCENT, _enough_banks),
             "drain_months": Column(N_("Months of the drain"), COUNT, ALWAYS),
-            "real_fall": Column(N_("Real fall in those months"), PERCENT, _of_many),
+            "real_fall": Column(N_("Real fall in those months"), PERCENT, _enough_banks),
         },
     ),
     Table(
@@ -138,7 +120,7 @@ TABLES = (
         | _SIGNAL
         | _USUAL
         | {
-            "deposits": Column(N_("Deposits"), AMOUNT, ALWAYS),
+            "deposits": Column(N_("Deposits"), c.AMOUNT, ALWAYS),
             "change": Column(N_("Change since the last return"), PERCENT, ALWAYS),
             "drain_3m": Column(N_("Drain over three months"), PERCENT, ALWAYS),
             "drain_6m": Column(N_("Drain over six months"), PERCENT, ALWAYS),
@@ -168,7 +150,7 @@ TABLES = (
             "episodes": Column(N_("Spells of signals"), COUNT, ALWAYS),
             "persistent": Column(N_("Spells of two months or more"), COUNT, ALWAYS),
             "longest": Column(N_("Longest spell, months"), COUNT, ALWAYS),
-            "last_signal": Column(N_("Last signal"), MONTH, ALWAYS),
+            "last_signal": Column(N_("Last signal"), c.MONTH, ALWAYS),
         },
     ),
     Table(
@@ -190,7 +172,7 @@ TABLES = (
         | _USUAL
         | {
             "mean": Column(N_("Mean growth"), percent(2), ALWAYS),
-            "depth": Column(N_("Depth of a run, in swings"), NUMBER, ALWAYS),
+            "depth": Column(N_("Depth of a run, in swings"), c.NUMBER, ALWAYS),
             "entry": Column(N_("Chance that a run starts"), percent(2), ALWAYS),
             "stay": Column(N_("Chance that the state lasts"), PERCENT, ALWAYS),
             "state": Column(
@@ -199,12 +181,12 @@ TABLES = (
             "lag": Column(N_("Lags"), COUNT, ALWAYS),
             "intercept": Column(N_("Intercept"), percent(2), ALWAYS),
             "sigma": Column(N_("Standard deviation"), percent(2), ALWAYS),
-            "loglike": Column(N_("Log-likelihood"), NUMBER, ALWAYS),
-            "aic": Column(N_("AIC"), NUMBER, ALWAYS),
-            "sbc": Column(N_("SBC"), NUMBER, ALWAYS),
-            "converged": Column(N_("Converged"), FLAG, ALWAYS),
-            "phi_*": Column("", MIXED, ALWAYS),
-            "probit_*": Column("", MIXED, ALWAYS),
+            "loglike": Column(N_("Log-likelihood"), c.NUMBER, ALWAYS),
+            "aic": Column(N_("AIC"), c.NUMBER, ALWAYS),
+            "sbc": Column(N_("SBC"), c.NUMBER, ALWAYS),
+            "converged": Column(N_("Converged"), c.FLAG, ALWAYS),
+            "phi_*": Column("", c.MIXED, ALWAYS),
+            "probit_*": Column("", c.MIXED, ALWAYS),
         },
     ),
     Table(
@@ -221,7 +203,7 @@ TABLES = (
         shared("event", "bank")
         | _SCORED
         | {
-            "start": Column(N_("Began"), MONTH, ALWAYS),
+            "start": Column(N_("Began"), c.MONTH, ALWAYS),
             "outcome": Column(N_("Outcome"), CODE, ALWAYS, _OUTCOMES),
         },
     ),

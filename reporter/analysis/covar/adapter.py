@@ -48,8 +48,8 @@ def run(inputs: Inputs) -> ModelResult:
     )
     by_month = result.banks.set_index(["period", "bank"])
     grids = {str(name): column.unstack() for name, column in by_month.items()}
-    is_open = inputs.is_watched.loc[grids["status"].index, grids["status"].columns]
-    system = _system(inputs, result, grids, is_open, days)
+    watched = inputs.is_watched.loc[grids["status"].index, grids["status"].columns]
+    system = _system(inputs, result, grids, watched, days)
     own = _tables(inputs, result, system)
     now = system.iloc[-1]
     return ModelResult(
@@ -57,7 +57,7 @@ def run(inputs: Inputs) -> ModelResult:
         levels=pd.concat(
             [
                 level_rows(NAME, system["rank"], system["ratio"], system["note"]),
-                _bank_rows(inputs, grids, is_open),
+                _bank_rows(inputs, grids, watched),
             ],
             ignore_index=True,
         ),
@@ -74,7 +74,7 @@ def _system(
     inputs: Inputs,
     result: "bankrisk.CovarResult",
     grids: Tables,
-    is_open: pd.DataFrame,
+    watched: pd.DataFrame,
     days: pd.DatetimeIndex,
 ) -> pd.DataFrame:
     """The system by month, with ``coverage``, ``rank`` and ``note``.
@@ -85,7 +85,7 @@ def _system(
     system, status = result.system.set_index("period"), grids["status"]
     # A bank without prices counts at the last weight that it had.
     weights = grids["weight"].astype(float).ffill(limit=inputs.settings.covar.missing_months)
-    weights = weights.where(is_open)
+    weights = weights.where(watched)
 
     def share(flags: pd.DataFrame) -> pd.Series:
         return (weights.where(flags).sum(axis=1) / weights.sum(axis=1)).fillna(0)
@@ -125,7 +125,7 @@ def _lone_falls(events: pd.DataFrame, like: pd.DataFrame) -> pd.DataFrame:
     return kept.unstack().reindex_like(like).astype(float) < 1
 
 
-def _bank_rows(inputs: Inputs, grids: Tables, is_open: pd.DataFrame) -> pd.DataFrame:
+def _bank_rows(inputs: Inputs, grids: Tables, watched: pd.DataFrame) -> pd.DataFrame:
     status = grids["status"]
     ranks = grids["level"].map(lambda level: RANKS.get(level, NO_DATA))
     notes = status.map(lambda cause: tables.NOTES.get(cause, "")).astype(object)
@@ -136,7 +136,7 @@ def _bank_rows(inputs: Inputs, grids: Tables, is_open: pd.DataFrame) -> pd.DataF
     priced = status.notna() & (status != "no_price")
     seen = (priced | (status.notna() & status.shift().isna())).astype(int)
     expected = seen.rolling(inputs.settings.data.absent_months + 1, min_periods=1).max() > 0
-    return level_rows(NAME, ranks, grids["ratio"], notes, keep=expected & is_open)
+    return level_rows(NAME, ranks, grids["ratio"], notes, keep=expected & watched)
 
 
 def _tables(

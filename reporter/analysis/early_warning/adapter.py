@@ -12,7 +12,7 @@ from bankrisk.methods.early_warning.indicators import Indicator, configured, uni
 from bankrisk.methods.early_warning.model import assess, calendar_of, indicator_columns
 from bankrisk.methods.early_warning.search import described
 from bankrisk.methods.early_warning.signals import read, vote
-from reporter.analysis.adapting import flat
+from reporter.analysis.adapting import first_note, flat
 from reporter.analysis.early_warning.facts import bank_counts, facts
 from reporter.analysis.early_warning.sources import Sources
 from reporter.analysis.early_warning.tables import HISTORY, RULES
@@ -120,11 +120,12 @@ def judge_system(inputs: Inputs, sources: Sources) -> System | None:
         source = indicator.source
         rows = result.indicators[result.indicators["indicator"] == name].set_index("period")
         ranks, notes = inputs.with_coverage(rows["level"].map(RANKS), coverage[source])
-        notes = notes.mask((ranks == NO_DATA) & (notes == ""), _why_not(rows, options))
+        notes = notes.mask((ranks == NO_DATA) & (notes == ""), _why_no_level(rows, options))
         rows = rows.assign(level=level_names(ranks), note=notes, votes=indicator.votes)
         rows["signal"] &= ranks != NO_DATA
         frames.append(rows[~np.isnan(series[source].values).cumprod().astype(bool)])
     history = pd.concat(frames).reset_index()
+    # The vote's coverage is that of its least covered series, or else the best of any begun.
     known = coverage[voting].where(values[voting].notna())
     begun = coverage[voting].where(values[voting].notna().cummax())
     share = known.min(axis=1).fillna(begun.max(axis=1)).fillna(1)
@@ -132,7 +133,7 @@ def judge_system(inputs: Inputs, sources: Sources) -> System | None:
     return System(result, indicators, history, levels)
 
 
-def _why_not(rows: pd.DataFrame, options: EarlyWarningOptions) -> np.ndarray:
+def _why_no_level(rows: pd.DataFrame, options: EarlyWarningOptions) -> np.ndarray:
     young = rows["sigma_months"] < options.min_months
     missing = rows["value"].isna() & rows["value"].notna().cummax()
     return np.select([missing, young], [NO_FIGURE, SHORT], CONSTANT)
@@ -172,26 +173,28 @@ def _judge_banks(inputs: Inputs, sources: Sources) -> Banks | None:
     for indicator in configured(options):
         if (found := sources.banks(indicator.source)) is None:
             continue
-        reading = read(indicator, found[0], options, found[1])
+        values, breaks = found
+        reading = read(indicator, values, options, breaks)
         columns = indicator_columns(indicator, reading, np.s_[-1, :], options)
         latest.append(pd.DataFrame({"bank": codes, **columns, "votes": indicator.votes}))
         if indicator.votes:
             ranks[indicator] = reading.ranks
-            reported |= ~np.isnan(found[0])
+            reported |= ~np.isnan(values)
             valued |= ~np.isnan(reading.value)
             mature |= reading.months >= options.min_months
     if not reported.any():
         return None
 
-    def grid(cells: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(cells, inputs.months, codes, dtype=cells.dtype)
-
+    grid = inputs.grid
     voted, expected = vote(ranks, shape, options), inputs.expected(grid(reported))
-    causes = [HELD, "", NO_FIGURE, CONSTANT, SHORT]
-    cases = [voted.held, voted.ranks != NO_DATA, ~reported | (mature & ~valued), mature]
-    notes = np.array(causes, dtype=object)[np.select(cases, range(4), 4)]
+    causes = {
+        HELD: voted.held,
+        "": voted.ranks != NO_DATA,
+        NO_FIGURE: ~reported | (mature & ~valued),
+        CONSTANT: mature,
+    }
     returns = inputs.return_notes.to_numpy()
-    notes = np.where(returns == "", notes, returns)
+    notes = np.where(returns == "", first_note(causes, SHORT), returns)
     share = voted.signalling / np.where(voted.available > 0, voted.available, np.nan)
     rows = pd.concat(latest).sort_values("bank", kind="stable", ignore_index=True)
     return Banks(

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from bankrisk import EarlyWarningOptions
+from bankrisk.arrays import Array
 from bankrisk.levels import as_printed
 from bankrisk.methods.early_warning.composition import Merger, merger_breaks, pooled_ratio
 from bankrisk.methods.early_warning.indicators import (
     SPREADS,
-    Array,
     balance_sheet_ratios,
     percent,
     source_series,
@@ -66,7 +66,7 @@ class Sources:
             name: self._whole(values) for name, values in self._markets().items()
         }
         for name in self.options.extra:
-            sources[name] = self._own(name)
+            sources[name] = self._added(name)
         return {name: each for name, each in sources.items() if not np.isnan(each.values).all()}
 
     def banks(self, name: str) -> tuple[Array, Array] | None:
@@ -94,7 +94,7 @@ class Sources:
         coverage = (self._sizes * reported).sum(axis=1) / np.where(total > 0, total, np.inf)
         # The few that did report must not be taken for the system.
         enough = as_printed(coverage, 3) >= self._settings.min_reporting
-        members = self._inputs.carried(self._grid(np.where(reported, 1.0, np.nan))).notna()
+        members = self._inputs.seen_lately(reported)
         numerator = np.where(enough[:, None], parts[0], np.nan)
         pooled = pooled_ratio(numerator, parts[1], members.to_numpy(), self._mergers)
         return Source(*pooled, coverage)
@@ -131,7 +131,7 @@ class Sources:
         ]
         return min(series, key=_first_known)
 
-    def _own(self, name: str) -> Source:
+    def _added(self, name: str) -> Source:
         column, table = self._column(name)
         if table == "balance_sheets":
             return self._pooled(name)
@@ -153,11 +153,9 @@ class Sources:
         return column, min(starts, key=starts.__getitem__, default="")
 
     def _whole(self, values: Array | float) -> Source:
+        """A series of the whole system, which has no breaks and misses no bank."""
         months = len(self._inputs.months)
         return Source(np.broadcast_to(values, months), np.zeros(months), np.ones(months))
-
-    def _grid(self, cells: Array) -> pd.DataFrame:
-        return pd.DataFrame(cells, self._inputs.months, self._inputs.register.codes)
 
     @cached_property
     def _sizes(self) -> Array:

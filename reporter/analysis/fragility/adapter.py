@@ -4,7 +4,7 @@ import pandas as pd
 
 import bankrisk
 from bankrisk.levels import ELEVATE, NO_DATA, RANKS, SEVERE
-from reporter.analysis.adapting import flat, options_like
+from reporter.analysis.adapting import flat, options_like, ranks_of
 from reporter.analysis.fragility import sources
 from reporter.analysis.fragility.facts import facts
 from reporter.analysis.fragility.tables import RULE_NOTES, SIGNS
@@ -33,11 +33,12 @@ def run(inputs: Inputs) -> ModelResult:
     def grid(column: pd.Series) -> pd.DataFrame:
         return column.unstack().reindex(index=inputs.months, columns=inputs.register.codes)
 
-    ranks = grid(months["level"].map(RANKS)).fillna(NO_DATA).where(inputs.is_watched, NO_DATA)
+    ranks = grid(pd.Series(ranks_of(months["level"]), months.index, dtype=int))
+    ranks = ranks.fillna(NO_DATA).where(inputs.is_watched, NO_DATA)
     judged = ranks > NO_DATA
-    owed = judged | inputs.carried(ranks.where(judged)).notna()
+    expected = judged | inputs.seen_lately(judged)
     notes = grid(months["rule"].map(RULE_NOTES).fillna("")).astype(object)
-    notes = notes.where(judged, _gaps(inputs))
+    notes = notes.where(judged, _why_no_sign(inputs))
     system = found.system.set_index("period").loc[found.months["period"].min() :]
     system_rows = _system_rows(inputs, system, ranks)
     system = system.assign(
@@ -52,7 +53,7 @@ def run(inputs: Inputs) -> ModelResult:
     return ModelResult(
         NAME,
         levels=pd.concat(
-            [system_rows, level_rows(NAME, ranks, grid(months["score"]), notes, keep=owed)],
+            [system_rows, level_rows(NAME, ranks, grid(months["score"]), notes, keep=expected)],
             ignore_index=True,
         ),
         tables=tables,
@@ -62,7 +63,7 @@ def run(inputs: Inputs) -> ModelResult:
     )
 
 
-def _gaps(inputs: Inputs) -> pd.DataFrame:
+def _why_no_sign(inputs: Inputs) -> pd.DataFrame:
     """Why a bank has no sign. One that has never filed a return has missed none."""
     notes = inputs.return_notes
     return notes.where(inputs.has_filed & (notes != ""), NO_SIGN)
@@ -74,16 +75,12 @@ def _system_rows(inputs: Inputs, system: pd.DataFrame, ranks: pd.DataFrame) -> p
     collapse = ((ranks == SEVERE) & inputs.register.systemic()).any(axis=1)
     computed = system["level"].map(RANKS).mask(collapse, ELEVATE)
     # Where only share prices are known, no bank has a size, and each counts for one.
-    owed = inputs.carried(ranks.where(judged)).notna().sum(axis=1)
+    expected = inputs.seen_lately(judged).sum(axis=1)
     sized = inputs.weights.notna().any(axis=1)
-    coverage = inputs.coverage(judged).where(sized, judged.sum(axis=1) / owed)
+    coverage = inputs.coverage(judged).where(sized, judged.sum(axis=1) / expected)
     graded, notes = inputs.with_coverage(computed, coverage)
-    return level_rows(
-        NAME,
-        graded,
-        system["share"].where(graded > NO_DATA),
-        notes.mask(computed == NO_DATA, NO_SIGN),
-    )
+    notes = notes.mask(computed == NO_DATA, NO_SIGN)
+    return level_rows(NAME, graded, system["share"].where(graded > NO_DATA), notes)
 
 
 def _signs(found: "bankrisk.FragilityResult", period: pd.Period) -> pd.DataFrame:

@@ -26,7 +26,7 @@ _COUNTS = ["banks", "raised", "weak"]
 def run(inputs: Inputs) -> ModelResult:
     notes = sources.return_notes(inputs)
     # A bank that closes owes nothing more, but what it filed for its last month is judged.
-    owed = (inputs.has_filed & inputs.is_open) | (inputs.is_watched & (notes == ""))
+    expected = (inputs.has_filed & inputs.is_open) | (inputs.is_watched & (notes == ""))
     gaps = standing(notes, inputs.not_due).replace("", NO_FIGURE)
     system, bank_rows, bank_ranks = [], [], []
     for name, indicator in inputs.settings.indicators.items():
@@ -34,7 +34,7 @@ def run(inputs: Inputs) -> ModelResult:
             values = sources.bank_values(inputs, indicator, notes)
             ranks = _graded(values, indicator)
             why = gaps.where(ranks == NO_DATA, "")
-            bank_rows.append(level_rows(NAME, ranks, values, why, name, keep=owed))
+            bank_rows.append(level_rows(NAME, ranks, values, why, name, keep=expected))
             bank_ranks.append(ranks)
             system.append(_across_banks(inputs, name, indicator, ranks))
         else:
@@ -45,7 +45,9 @@ def run(inputs: Inputs) -> ModelResult:
     levels = [level_rows(NAME, worst, raised, why), *system]
     if bank_ranks:
         worst, raised, why = _worst(inputs, bank_ranks)
-        levels += [level_rows(NAME, worst, raised, why.mask(why == NONE_JUDGED, gaps), keep=owed)]
+        levels += [
+            level_rows(NAME, worst, raised, why.mask(why == NONE_JUDGED, gaps), keep=expected)
+        ]
     rows = pd.concat([*levels, *bank_rows], ignore_index=True)
     tables = _tables(rows, str(inputs.period))
     read = {indicator.table for indicator in inputs.settings.indicators.values()}
@@ -74,9 +76,9 @@ def _across_banks(
     sizes = with_usual_size(inputs.weights.where(inputs.weights > 0))
     total = sizes.where(judged).sum(axis=1)
     share = sizes.where(weak).sum(axis=1) / total.where(total > 0)
-    owed = judged | inputs.carried(ranks.where(judged)).notna()
+    expected = judged | inputs.seen_lately(judged)
     computed = pd.Series(grade(share, indicator.system_shares, 3), share.index)
-    graded, notes = inputs.with_coverage(computed, total / sizes.where(owed).sum(axis=1))
+    graded, notes = inputs.with_coverage(computed, total / sizes.where(expected).sum(axis=1))
     rows = level_rows(
         NAME, graded, share.where(graded > NO_DATA), notes.replace("", IS_SHARE), name
     )

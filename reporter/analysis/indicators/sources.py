@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.months import standing
-from reporter.analysis.inputs import REPEATED_RETURN, Inputs
+from reporter.analysis.inputs import REPEATED_RETURN, Inputs, same_as_last
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import TABLES
 from reporter.messages import N_, Message, Verbatim
@@ -36,10 +36,9 @@ def unknown_columns(dataset: Dataset, settings: Settings) -> list[Message]:
 
 
 def return_notes(inputs: Inputs) -> pd.DataFrame:
-    """Why a return cannot be used, or "". One of ratios alone is a repeat if they all are."""
+    """As ``Inputs.return_notes``, but a return with only ratios can be a repeat too."""
     figures = inputs.returns.select_dtypes("number")
-    before = figures.groupby(inputs.returns["bank"]).shift()
-    same = ((figures == before) | (figures.isna() & before.isna())).all(axis=1)
+    same = same_as_last(figures, inputs.returns["bank"])
     # A lone ratio may well be the same twice.
     rows = inputs.returns.loc[same & (figures.count(axis=1) > 1), ["period", "bank"]]
     repeated = rows.assign(same=True).pivot(index="period", columns="bank", values="same")

@@ -11,8 +11,7 @@ from reporter.messages import N_
 
 def _hides_sizes(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
     """The share of a few banks gives their size, and so does the share of all the others."""
-    few = reader.too_few(rows["weak"]) | reader.too_few(rows["banks"] - rows["weak"])
-    return pd.Series(~few, rows.index)
+    return pd.Series(reader.enough(rows["weak"]) & reader.enough(rows["banks"] - rows["weak"]))
 
 
 def share_is_shown(levels: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bankrisk.levels import RANKS, level_names
+from bankrisk.levels import NO_DATA, RANKS, level_names
 from bankrisk.methods.payment_index.indicators import by_month
 from bankrisk.methods.payment_index.network import describe_network
 from bankrisk.methods.payment_index.options import PARTS
@@ -85,10 +85,8 @@ def _levels(past: History, notes: pd.Series) -> pd.DataFrame:
             x.reindex(notes.index).loc[values.first_valid_index() :] for x in (levels, values)
         )
         ranks = levels.fillna("no_data").map(RANKS)
-        why = (
-            values.isna().map({True: tables.NOT_KNOWN, False: tables.NO_PAST}).where(ranks < 0, "")
-        )
-        return [level_rows(NAME, ranks, values, why, name)]
+        why = values.isna().map({True: tables.NOT_KNOWN, False: tables.NO_PAST})
+        return [level_rows(NAME, ranks, values, why.where(ranks == NO_DATA, ""), name)]
 
     frames = [level_rows(NAME, past.monthly["level"].map(RANKS), past.monthly["index"], notes)]
     parts, indicators = (x[["level", "scaled"]].unstack() for x in (past.parts, past.indicators))

@@ -69,17 +69,18 @@ def history(inputs: Inputs, options: PaymentIndexOptions) -> History | None:
     results = {source: run(source) for source in dates}
     merits = pd.DataFrame({s: _merit(results[s], dates[s], s == "components") for s in results})
     chosen = merits.idxmax(axis=1)
+    # Given components have no daily or supporting figures, which come from the next best source.
     raw = merits.drop(columns="components", errors="ignore")
-    beside = raw.idxmax(axis=1).where(raw.max(axis=1) >= 0, chosen) if raw.size else chosen
+    detailed = raw.idxmax(axis=1).where(raw.max(axis=1) >= 0, chosen) if raw.size else chosen
 
     def spliced(name: str, sources: pd.Series) -> pd.DataFrame:
         pieces = [_within(getattr(results[s], name), sources == s) for s in sources.unique()]
         whole = pd.concat(pieces)
         return whole.iloc[whole.index.get_level_values(0).argsort(kind="stable")]
 
-    daily, supporting = spliced("daily", beside), spliced("supporting", beside)
+    daily, supporting = spliced("daily", detailed), spliced("supporting", detailed)
     # A day's index must be on the scale of its month's.
-    daily["index"] = _within(daily, beside == chosen)["index"]
+    daily["index"] = _within(daily, detailed == chosen)["index"]
     supporting[_EARLIER] = spliced("supporting", chosen)[_EARLIER]
     zones = results["log"].supporting[ZONES] if "log" in results else supporting[ZONES].iloc[:0]
     latest = str(chosen.iloc[-1])
@@ -108,8 +109,8 @@ def _merit(result: PaymentIndexResult, dates: pd.DatetimeIndex, scaled: bool) ->
     months = result.monthly.index
     used = result.indicators["scaled"].notna()
     if scaled:
-        sizes = dict(zip(PARTS, (3, 2, 1), strict=True))
-        used = used * result.indicators["part"].map(sizes)
+        indicators_in = dict(zip(PARTS, (3, 2, 1), strict=True))
+        used = used * result.indicators["part"].map(indicators_in)
     judged = result.monthly["level"] != "no_data"
     reported = months.isin(dates.to_period("M"))
     merit = 100 * judged + 2 * used.groupby("period").sum() + reported
@@ -156,6 +157,6 @@ def _rates(inputs: Inputs) -> pd.DataFrame:
     decided = macro["policy_rate"].dropna()
     standing = at_month_ends(inputs.monthly("macro", "policy_rate", "last"))
     months = [pd.DatetimeIndex(rate.index).to_period("M") for rate in (standing, decided)]
-    silent = ~months[0].isin(months[1])
-    policy_rate = pd.concat([decided, standing[silent]]).sort_index()
+    undecided = ~months[0].isin(months[1])
+    policy_rate = pd.concat([decided, standing[undecided]]).sort_index()
     return pd.DataFrame({"overnight_rate": macro["overnight_rate"], "policy_rate": policy_rate})

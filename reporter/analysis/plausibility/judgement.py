@@ -14,7 +14,7 @@ from reporter.analysis.plausibility.doubt import Doubt, Kind
 from reporter.analysis.result import ModelResult
 from reporter.messages import Message, Verbatim
 
-# Of one kind in one table. More are summed up, and each is then told only in its own copy.
+# Of one kind in one table. More are summed up, and each is then named only in its own copy.
 MOST_NAMED = 3
 # Of the register's open banks, by number, since a bank that never filed has no size.
 _MOST_UNSEEN = 0.1
@@ -33,7 +33,7 @@ def never_normal(inputs: Inputs) -> pd.Series:
 def with_causes(result: ModelResult, inputs: Inputs, reads: tuple[str, ...]) -> ModelResult:
     """A level that is grey because its figures were set aside says so."""
     aside = inputs.set_aside
-    aside = aside[aside["whole"] & aside["table"].map(_users_name).isin(reads)]
+    aside = aside[aside["whole"] & aside["table"].map(_input_name).isin(reads)]
     # Returns carry their own notes.
     aside = aside[(aside["table"] != "balance_sheets") | (aside["kind"] != "repeated")]
     if aside.empty:
@@ -72,7 +72,8 @@ def _doubt(
     return Doubt(kind, table, str(month), bank, Message(text, values, bank), holds)
 
 
-def _users_name(table: str) -> str:
+def _input_name(table: str) -> str:
+    """The user knows the tables made from a payment log by the log's name."""
     return "transactions" if table.startswith("log_") else table
 
 
@@ -90,7 +91,7 @@ def _of_tables(inputs: Inputs) -> Iterator[Doubt]:
         yield _doubt("fraction", wording.FRACTION, "instruments", month, holds=True)
 
 
-def _matter(inputs: Inputs, banks: pd.Index) -> bool:
+def _are_material(inputs: Inputs, banks: pd.Index) -> bool:
     """Whether the banks are too much of the system for its level to be final without them."""
     if not inputs.is_watched.iloc[-1].any():
         return False
@@ -108,12 +109,13 @@ def _of_figures(inputs: Inputs) -> Iterator[Doubt]:
     systemic, watched = inputs.register.systemic().iloc[-1], inputs.is_watched.iloc[-1]
     aside = aside[aside["bank"].map(watched).ne(False)]
     for table, rows in aside.groupby("table"):
-        name = _users_name(str(table))
+        name = _input_name(str(table))
         # Between quarterly figures, the doubt about the last ones stands.
         filed = pd.PeriodIndex(inputs.unscreened.table(str(table))["date"].unique(), freq="M")
         filed = filed.unique().sort_values()
         if inputs.period.ordinal - filed[-1].ordinal >= inputs.settings.data.absent_months:
             continue
+        # Each bank's unbroken run of suspect months, up to the table's last.
         behind = len(filed) - 1 - filed.get_indexer(pd.Index(rows["period"]))
         unbroken = rows[behind == rows.groupby("bank").cumcount(ascending=False)]
         now = unbroken.groupby("bank").agg(
@@ -123,14 +125,14 @@ def _of_figures(inputs: Inputs) -> Iterator[Doubt]:
             since, kind, whole = now.loc[""].tolist()
             yield _doubt(kind, wording.OF_TABLE[kind], name, since, holds=bool(whole))
             continue
-        holds = _matter(inputs, now.index[now["whole"]])
+        holds = _are_material(inputs, now.index[now["whole"]])
         for kind in get_args(Kind):
             since = now.loc[now["kind"] == kind, "since"]
             if many := len(since) > MOST_NAMED:
                 yield _doubt(kind, wording.OF_BANKS[kind], name, since.min(), holds=holds)
             for bank, month in since.items():
-                alone = (holds and not many) or bool(systemic[bank] and now["whole"][bank])
-                doubt = _doubt(kind, wording.OF_BANK[kind], name, month, str(bank), alone)
+                holds_alone = (holds and not many) or bool(systemic[bank] and now["whole"][bank])
+                doubt = _doubt(kind, wording.OF_BANK[kind], name, month, str(bank), holds_alone)
                 yield replace(doubt, holds_bank_copy=kind != "repeated")
 
 
@@ -142,13 +144,13 @@ def _of_silence(inputs: Inputs) -> Iterator[Doubt]:
     silent = inputs.silent.iloc[-1]
     # A return that was set aside has a doubt of its own.
     notes = inputs.return_notes
-    told = notes.mask(notes == NOT_DUE).ffill().iloc[-1].isin([REPEATED_RETURN, SET_ASIDE])
+    has_doubt = notes.mask(notes == NOT_DUE).ffill().iloc[-1].isin([REPEATED_RETURN, SET_ASIDE])
     months = (inputs.silent | inputs.unseen)[::-1].astype(int).cumprod().sum()
-    for bank in silent.index[(silent | unseen) & systemic & ~told]:
+    for bank in silent.index[(silent | unseen) & systemic & ~has_doubt]:
         since = month - int(months[bank]) + 1
         yield _doubt("silent_systemic", wording.SILENT_SYSTEMIC, table, since, bank, holds=True)
     missing = silent & inputs.weights.iloc[-1].notna()
-    if (missing & ~told & ~systemic).any() and _matter(inputs, missing.index[missing]):
+    if (missing & ~has_doubt & ~systemic).any() and _are_material(inputs, missing.index[missing]):
         yield _doubt("coverage", wording.BANKS_MISSING, table, month, holds=True)
     if unseen.any():
         holds = bool(unseen.sum() / inputs.is_open.iloc[-1].sum() >= _MOST_UNSEEN)
@@ -158,16 +160,16 @@ def _of_silence(inputs: Inputs) -> Iterator[Doubt]:
     positions = inputs.unscreened.table("positions")
     if len(positions):
         last = positions.groupby("bank")["date"].max().dt.to_period("M")
-        owed = inputs.is_open.iloc[-1] & (
+        expected = inputs.is_open.iloc[-1] & (
             inputs.weights.iloc[-1].notna() | bool(inputs.weights.isna().all(axis=None))
         )
-        lacking = owed.index[owed].difference(last.index[last == last.max()].astype("str"))
-        if last.max() == month and _matter(inputs, lacking):
+        lacking = expected.index[expected].difference(last.index[last == last.max()].astype("str"))
+        if last.max() == month and _are_material(inputs, lacking):
             yield _doubt("coverage", wording.BANKS_MISSING, "positions", month, holds=True)
 
     returns = inputs.panel("deposits").notna()
     new = (returns.sum() == 1) & (returns.iloc[-1] | inputs.not_due.iloc[-1])
-    if new.any() and _matter(inputs, new.index[new]):
+    if new.any() and _are_material(inputs, new.index[new]):
         yield _doubt("no_history", wording.NO_HISTORY, table, month, holds=True)
 
 

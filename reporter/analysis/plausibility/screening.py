@@ -22,7 +22,7 @@ _SCREENED = (*SIZES, "payment_components", "log_payments")
 _LAST_DAYS = 4
 
 
-def _nothing() -> pd.DataFrame:
+def _no_rows() -> pd.DataFrame:
     kinds = {"table": "str", "period": "period[M]", "bank": "str", "kind": "str", "whole": "bool"}
     return pd.DataFrame(columns=list(kinds)).astype(kinds)
 
@@ -30,7 +30,7 @@ def _nothing() -> pd.DataFrame:
 @dataclass(frozen=True)
 class Screened:
     dataset: Dataset
-    set_aside: pd.DataFrame = field(default_factory=_nothing)
+    set_aside: pd.DataFrame = field(default_factory=_no_rows)
     """``table, period, bank, kind, whole``: the last is False if the month keeps enough days."""
     reopened: pd.Series = field(default_factory=pd.Series)
     """By bank, the closing month in the register that its later returns contradict."""
@@ -39,7 +39,7 @@ class Screened:
 def screen(dataset: Dataset, settings: Settings) -> Screened:
     if not settings.data.set_aside:
         return Screened(dataset)
-    tables, found = dict(dataset.tables), [_nothing()]
+    tables, found = dict(dataset.tables), [_no_rows()]
     for name in (name for name in _SCREENED if name in tables):
         rows = tables[name].reset_index(drop=True)
         if name == "macro":
@@ -70,10 +70,8 @@ def _figures(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str], np
         # Rows are in order of date and bank.
         dates, banks = rows["date"].to_numpy(), pd.factorize(rows["bank"])[0]
         starts = np.r_[True, (dates[1:] != dates[:-1]) | (banks[1:] != banks[:-1])]
-        keys, places = (
-            rows.loc[starts, ["date", "bank"]].astype({"bank": "str"}),
-            starts.cumsum() - 1,
-        )
+        keys = rows.loc[starts, ["date", "bank"]].astype({"bank": "str"})
+        places = starts.cumsum() - 1
         column = pd.factorize(rows["instrument"])[0] % _MOST_INSTRUMENTS
         width = column.max() + 1
         sums = np.bincount(places * width + column, rows["amount"].fillna(0), len(keys) * width)
@@ -134,7 +132,7 @@ def _by_month(name: str, rows: pd.DataFrame, kinds: pd.Series) -> pd.DataFrame:
     at_end = rows.groupby(keys).tail(_LAST_DAYS).groupby(keys)["suspect"].all()
     months = months.assign(table=name, whole=at_end | (months["share"] >= 0.5))
     months = months[months["kind"].notna() & (months["whole"] | (months["kind"] != "frozen"))]
-    return months.reset_index()[_nothing().columns].astype(_nothing().dtypes)
+    return months.reset_index()[_no_rows().columns].astype(_no_rows().dtypes)
 
 
 def _reopened(dataset: Dataset) -> tuple[Dataset, pd.Series]:
@@ -158,6 +156,5 @@ def _reopened(dataset: Dataset) -> tuple[Dataset, pd.Series]:
     banks = banks.assign(closed=when.where(moved, banks.get("closed", when)))
     if "merged_into" in banks:
         banks["merged_into"] = banks["merged_into"].mask(moved & when.isna(), "")
-    return replace(dataset, tables={**dataset.tables, "banks": banks}), closed[
-        left.index[left.isna()]
-    ]
+    still_filing = left.index[left.isna()]
+    return replace(dataset, tables={**dataset.tables, "banks": banks}), closed[still_filing]

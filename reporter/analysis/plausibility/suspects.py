@@ -9,16 +9,17 @@ from reporter.intake.checks.scale import STEADY, jumps
 _FAR = 30
 # Fewer items than this can agree, or move together, by chance.
 SEVERAL = 3
-# A bank that enters at this many times the size of at least as many others together has slipped.
+# A new bank has slipped if it is this many times all the others together, and they are this many.
 _DOMINANT = 5
-# Of the return's largest item.
+# A main item is at least this share of the return's largest.
 _MAIN_ITEM = 0.25
 _DECIMALS = range(-3, 5)
 # The least figure with three digits.
 _LONG = 100
-# Of a whole return: a smaller change is no change, and rounding explains no larger one.
+# As shares of a whole return: a change that counts as none, and the most that rounding explains.
 _NO_CHANGE, _MOST_ROUNDING = 1e-6, 0.01
-# Mean differences in logarithms: from a bank's own last return, and as a share of that.
+# A return is unlike the bank's last beyond this mean difference in logarithms, and like another
+# bank's within this share of that difference.
 _UNLIKE, _ALIKE = 0.1, 0.25
 
 

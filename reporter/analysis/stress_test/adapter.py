@@ -10,13 +10,14 @@ from bankrisk import StressScenario, StressTestResult
 from bankrisk.levels import ELEVATE, NO_DATA, RANKS, as_printed, level_names
 from bankrisk.methods.stress_test.options import STANDARD_SCENARIOS, AssumptionError
 from bankrisk.track_record import track_record
-from reporter.analysis.adapting import flat, options_like
+from reporter.analysis.adapting import flat, options_like, ranks_of
 from reporter.analysis.inputs import PARTIAL_COVERAGE, REPEATED_RETURN, Inputs
 from reporter.analysis.result import ModelResult, level_rows, without_level
 from reporter.analysis.stress_test import sources
 from reporter.analysis.stress_test.facts import caveats, facts
 from reporter.analysis.stress_test.lending import STEP, collateral, lending
-from reporter.analysis.stress_test.sources import Links, Source
+from reporter.analysis.stress_test.links import Links, links_of
+from reporter.analysis.stress_test.sources import Source
 from reporter.analysis.stress_test.tables import INDICATORS
 from reporter.errors import RefusedError
 from reporter.messages import N_, Message
@@ -69,7 +70,7 @@ def run_scenarios(
     A scenario whose shock cannot reach the result is left out; if it is ``required``, refused.
     """
     ends = [one.positions["date"].min().to_period("M") - 1 for one in found[1:]] + [inputs.period]
-    links = sources.links_of(inputs, found[-1])
+    links = links_of(inputs, found[-1])
     results = [
         _test(inputs, one, links, scenarios, end) for one, end in zip(found, ends, strict=True)
     ]
@@ -133,9 +134,8 @@ def _history(
         return pd.DataFrame(pd.concat(frames)).reindex(months, fill_value=blank)
 
     names, reasons = joined("levels", "no_data").to_numpy(), joined("reasons", "missing")
-    ranks = pd.DataFrame(
-        np.select([names == name for name in RANKS], list(RANKS.values())), months, reasons.columns
-    )
+    cells = ranks_of(pd.Series(names.ravel(), dtype=object)).reshape(names.shape)
+    ranks = pd.DataFrame(cells, months, reasons.columns, dtype=int)
     # A bank that files deposits should have a level, even if it has never filed positions.
     reported = (reasons != "missing") | inputs.panel("deposits").loc[months].notna()
     expected = inputs.expected(reported).loc[months]

@@ -13,14 +13,14 @@ from bankrisk.methods.stress_test.catalogue import SIDES
 from bankrisk.methods.stress_test.options import AssumptionError
 from bankrisk.methods.stress_test.scenarios import changed, changes_in_sheet
 from reporter.analysis.inputs import Inputs
-from reporter.intake.schema import LINK_ENDS, TOTALS
+from reporter.intake.schema import TOTALS
 from reporter.messages import N_, Message
 from reporter.settings.stress_test import StressTestSettings
 from reporter.workspace import bundled
 
 _MOST_LISTED = 8
 # Exposures and reported ratios may come once a quarter.
-_MONTHS_CARRIED = 2
+MONTHS_CARRIED = 2
 
 
 @dataclass(frozen=True)
@@ -38,16 +38,6 @@ class Source:
         """The listed instruments that some bank has reported."""
         reported = set(self.positions["instrument"].unique())
         return [name for name in self.instruments["instrument"] if name in reported]
-
-
-@dataclass(frozen=True)
-class Links:
-    """What is known of loans between banks in the edition's month."""
-
-    source: str
-    """``exposures``, ``payment_log`` or ``estimate``; blank where contagion is off."""
-    loans: pd.DataFrame | None = None
-    totals: pd.DataFrame | None = None
 
 
 def sources_of(inputs: Inputs) -> list[Source]:
@@ -95,9 +85,8 @@ def uninsured_shares(inputs: Inputs) -> pd.DataFrame:
 def unsaleable(inputs: Inputs) -> pd.DataFrame:
     """What is pledged, and the loss not yet booked on bonds that are carried at cost."""
     loss = inputs.panel("htm_securities_cost") - inputs.panel("htm_securities_fair_value")
-    return last_reported(inputs, "encumbered_assets").fillna(0) + _held(loss).fillna(0).clip(
-        lower=0
-    )
+    pledged = last_reported(inputs, "encumbered_assets")
+    return pledged.fillna(0) + _held(loss).fillna(0).clip(lower=0)
 
 
 def last_reported(inputs: Inputs, item: str) -> pd.DataFrame:
@@ -114,39 +103,10 @@ def event_months(inputs: Inputs) -> list[pd.Period]:
     return [month for start, end in spans for month in pd.period_range(start, end)]
 
 
-def links_of(inputs: Inputs, source: Source) -> Links:
-    """The first source that is current, and has a loan between two banks with returns."""
-    if not inputs.settings.stress_test.contagion:
-        return Links("")
-    log = inputs.table("log_links").rename(columns={f"{end}_bank": end for end in LINK_ENDS})
-    if "amount" in log:
-        # The log adds up a month's new loans. Taken as overnight, a day's mean is outstanding.
-        days = inputs.table("log_payments")["date"].dt.to_period("M").value_counts()
-        log = log.assign(amount=log["amount"] / log["date"].dt.to_period("M").map(days))
-    banks = list(source.positions["bank"].unique())
-    for name, rows in (("exposures", inputs.table("exposures")), ("payment_log", log)):
-        loans = _latest_loans(rows, inputs.period)
-        if loans[list(LINK_ENDS)].isin(banks).all(axis=1).any():
-            return Links(name, loans)
-    totals = latest_figures(inputs, lent="interbank_assets", borrowed="short_borrowing")
-    return Links("estimate", totals=totals if (totals.sum() > 0).all() else None)
-
-
-def _latest_loans(rows: pd.DataFrame, period: pd.Period) -> pd.DataFrame:
-    """Each lender's last list in the table's last month. A loan that is not on it was repaid."""
-    columns = [*LINK_ENDS, "amount"]
-    if "amount" not in rows:
-        return pd.DataFrame(columns=columns)
-    first = max(rows["date"].max().to_period("M"), period - _MONTHS_CARRIED)
-    rows = rows[rows["date"] >= first.start_time]
-    rows = rows[rows["date"] == rows.groupby("lender")["date"].transform("max")]
-    return rows.loc[(rows["amount"] > 0) & (rows["lender"] != rows["borrower"]), columns]
-
-
 def latest_figures(inputs: Inputs, **items: str) -> pd.DataFrame:
     """By open bank, its last figure of the quarter for each balance-sheet item."""
     figures = {
-        name: inputs.panel(item).tail(_MONTHS_CARRIED + 1).ffill().iloc[-1]
+        name: inputs.panel(item).tail(MONTHS_CARRIED + 1).ffill().iloc[-1]
         for name, item in items.items()
     }
     return pd.DataFrame(figures)[inputs.is_open.iloc[-1]]

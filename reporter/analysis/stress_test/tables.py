@@ -1,25 +1,9 @@
 """The stress test's result tables. Restricted copies keep levels and counts of banks."""
 
-import pandas as pd
-
-from reporter.analysis.columns import (
-    AMOUNT,
-    BANK,
-    CODE,
-    COUNT,
-    FLAG,
-    LEVEL,
-    MIXED,
-    NUMBER,
-    PERCENT,
-    TEXT,
-    Column,
-    Format,
-    Table,
-    shared,
-)
-from reporter.analysis.disclosure import ALWAYS, NEVER, Reader, Rule, across_banks, labelled_as
-from reporter.analysis.stress_test.lending import STEP, needs
+from reporter.analysis import columns as c
+from reporter.analysis.columns import AMOUNT, COUNT, NUMBER, PERCENT, Column, Table, shared
+from reporter.analysis.disclosure import ALWAYS, NEVER, across_banks
+from reporter.analysis.stress_test import disclosure as show
 from reporter.messages import N_
 
 INDICATORS = {
@@ -120,94 +104,12 @@ _INSTRUMENTS = {
 }
 
 
-def _share(count: str) -> Rule:
-    """A bank's share of assets is public, so that of a few, or of all but a few, names them."""
-
-    def rule(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-        normal = rows["banks"] - rows["banks_short"] - rows["banks_guarded"]
-        parts = pd.concat([rows[count], rows["banks"] - rows[count], normal], axis=1)
-        return (rows[count] == 0) | ~pd.DataFrame(reader.too_few(parts)).any(axis=1)
-
-    return rule
-
-
-def _none_short(count: str) -> Rule:
-    """Scenarios and rounds differ by a bank or two, whom a difference of shares would name."""
-    return lambda rows, reader: rows[count] == 0
-
-
-def _no_rare_instrument(*sides: str) -> Rule:
-    """A currency's total, less the instruments that are shown, would give one that is not."""
-
-    def rule(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-        rates = reader.tables["stress_rates"]
-        rare = rates[reader.too_few(rates["banks"]) & rates["side"].isin(sides or list(_SIDES))]
-        return ~labelled_as(rows, rare, "scenario", "currency")
-
-    return rule
-
-
-def _ladder_shortfall(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-    """Where every bank is short, the shortfall is the net."""
-    hides_net = (rows["banks_short"] < rows["banks"]) | _no_rare_instrument()(rows, reader)
-    return hides_net & across_banks("banks_short")(rows, reader)
-
-
-def _need(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-    """The need, less the ladder's shortfall, is that of the banks whose worst day has passed."""
-    by_bank, steps = reader.tables["stress_test"], reader.tables["stress_ladder"]
-    past = by_bank[needs(by_bank) > by_bank["shortfall"]].groupby(STEP, as_index=False).size()
-    hidden = [past[reader.too_few(past["size"])], steps[~_ladder_shortfall(steps, reader)]]
-    return ~labelled_as(rows, pd.concat(hidden), *STEP)
-
-
-def _secured(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-    return _need(rows, reader) & across_banks("banks_unsecured")(rows, reader)
-
-
-def _total(prefix: str) -> Rule:
-    """The total, less the currencies that are shown, would give one that is not."""
-
-    def rule(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-        ladder = reader.tables["stress_ladder"].query("bucket == '1m'")
-        whole = ~labelled_as(rows, ladder[~_need(ladder, reader)], "scenario")
-        enough = rows[f"{prefix}banks_short"] >= reader.fewest
-        return (rows[f"{prefix}shortfall"] == 0) | (whole & enough)
-
-    return rule
-
-
-def _no_links(rows: pd.DataFrame, reader: Reader) -> bool:
-    """A bank knows whom it deals with, so what it loses, even nil, says which of them is short."""
-    return not len(reader.tables.get("exposures", ()))
-
-
-def _second_total(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-    """Less the first round's total, it could be the size of one loan."""
-    enough = rows["second_banks_short"] - rows["banks_short"] >= reader.fewest
-    nil = rows["second_shortfall"] == 0
-    return _total("second_")(rows, reader) & (enough | nil | _no_links(rows, reader))
-
-
-def _common_series(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-    """Enough banks hold the instrument in this currency, now and in each of its regressions."""
-    held, fits = reader.tables["stress_rates"], reader.tables["stress_regressions"]
-    common = labelled_as(rows, held[held["banks"] >= reader.fewest], "instrument", "currency")
-    thin = fits[fits["banks"] < reader.fewest]  # One that was not fitted has no count.
-    return common & ~labelled_as(rows, thin, "instrument", "currency")
-
-
-def _counts_common_series(rows: pd.DataFrame, reader: Reader) -> "pd.Series[bool]":
-    lags = reader.tables["stress_significant_lags"]
-    return ~labelled_as(rows, lags[~_common_series(lags, reader)], "side", "horizon")
-
-
-def _shown(how: Format, **labels: str) -> dict[str, Column]:
+def _shown(how: c.Format, **labels: str) -> dict[str, Column]:
     return {name: Column(label, how, ALWAYS) for name, label in labels.items()}
 
 
 def _coded(name: str, label: str, words: dict[str, str]) -> dict[str, Column]:
-    return {name: Column(label, CODE, ALWAYS, words)}
+    return {name: Column(label, c.CODE, ALWAYS, words)}
 
 
 _SCENARIO = _coded("scenario", N_("Scenario"), _SCENARIOS)
@@ -223,7 +125,7 @@ _RATE = _SCENARIO | _SERIES | _SIDE | _coded("source", N_("Source of the rate"),
 _RATE |= _shown(AMOUNT, amount=N_("Amount")) | _shown(PERCENT, rate=N_("Run-off or haircut"))
 _LAGS = _SIDE | _HORIZON | _VARIABLE | _shown(COUNT, lags_significant=N_("Lags found significant"))
 _ESTIMATE = _shown(COUNT, lag=N_("Lag")) | _shown(
-    MIXED, coefficient=N_("Coefficient"), std_error=N_("Standard error"), p_value=N_("p-value")
+    c.MIXED, coefficient=N_("Coefficient"), std_error=N_("Standard error"), p_value=N_("p-value")
 )
 _FLOWS = _shown(AMOUNT, **_SIDES, net=N_("Net"), shortfall=N_("Shortfall"))
 _CALLED, _UNPAID = N_("Interbank funding withdrawn"), N_("Interbank loans not repaid")
@@ -237,7 +139,7 @@ TABLES = (
         _SCENARIO
         | _SHORT
         | _coded("base", N_("Rates from"), _SCENARIOS)
-        | _shown(FLAG, sets_level=N_("Sets levels"))
+        | _shown(c.FLAG, sets_level=N_("Sets levels"))
         | _shown(NUMBER, **_DRIVERS)
         | _shown(COUNT, banks_short_in_year=N_("Banks short within a year"))
         | _shown(COUNT, own_capital_paths=N_("Banks with own capital path"))
@@ -245,12 +147,16 @@ TABLES = (
         | _shown(COUNT, second_banks_short=N_("Banks short, second round"))
         | {
             "median_cover": Column(N_("Median cover"), NUMBER, across_banks("banks")),
-            "share_short": Column(SHARE_SHORT, PERCENT, _none_short("banks_short")),
-            "shortfall": Column(N_("Shortfall"), AMOUNT, _total("")),
+            "share_short": Column(SHARE_SHORT, PERCENT, show.none_short("banks_short")),
+            "shortfall": Column(N_("Shortfall"), AMOUNT, show.total_shortfall("")),
             "second_share_short": Column(
-                N_("Asset share short, second round"), PERCENT, _none_short("second_banks_short")
+                N_("Asset share short, second round"),
+                PERCENT,
+                show.none_short("second_banks_short"),
             ),
-            "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _second_total),
+            "second_shortfall": Column(
+                N_("Shortfall, second round"), AMOUNT, show.second_shortfall
+            ),
         },
     ),
     Table(
@@ -260,8 +166,8 @@ TABLES = (
         | _SHORT
         | _shown(COUNT, banks_unsecured=N_("Banks short of collateral"))
         | {
-            "need": Column(N_("To lend"), AMOUNT, _need),
-            "secured": Column(N_("Of which secured"), AMOUNT, _secured),
+            "need": Column(N_("To lend"), AMOUNT, show.need),
+            "secured": Column(N_("Of which secured"), AMOUNT, show.secured),
         },
         rows=across_banks("banks"),
     ),
@@ -272,7 +178,7 @@ TABLES = (
         | _SCENARIO
         | _CURRENCY
         | {"cover": COVER}
-        | _shown(FLAG, material=N_("Material currency"), binding=N_("Gives the bank’s cover"))
+        | _shown(c.FLAG, material=N_("Material currency"), binding=N_("Gives the bank’s cover"))
         | _shown(AMOUNT, funding=N_("Funding"), shortfall=N_("Shortfall"))
         | _coded("first_short", N_("First short within"), _BUCKETS)
         | _shown(COUNT, survival_days=N_("Survival, days"))
@@ -280,10 +186,10 @@ TABLES = (
         | _shown(PERCENT, survivable_run=N_("Run it can survive, share of deposits"))
         | _shown(AMOUNT, fire_sale_loss=N_("Loss from fire sales"))
         | {
-            "interbank_withdrawn": Column(_CALLED, AMOUNT, _no_links),
-            "interbank_unpaid": Column(_UNPAID, AMOUNT, _no_links),
-            "second_net": Column(N_("Net, second round"), AMOUNT, _no_links),
-            "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, _no_links),
+            "interbank_withdrawn": Column(_CALLED, AMOUNT, show.no_links),
+            "interbank_unpaid": Column(_UNPAID, AMOUNT, show.no_links),
+            "second_net": Column(N_("Net, second round"), AMOUNT, show.no_links),
+            "second_shortfall": Column(N_("Shortfall, second round"), AMOUNT, show.no_links),
         },
         for_supervisors=(
             *("bank", "scenario", "currency", "survivable_run", "cover", "binding"),
@@ -300,7 +206,7 @@ TABLES = (
             "called": Column(_CALLED, AMOUNT),
             "unpaid": Column(_UNPAID, AMOUNT),
             "shortfall": Column(N_("Shortfall, second round"), AMOUNT),
-            "source_bank": Column(N_("Hurt most by"), BANK),
+            "source_bank": Column(N_("Hurt most by"), c.BANK),
             "from_source": Column(N_("Lost to that bank"), AMOUNT),
             "caused": Column(N_("Taken from other banks"), AMOUNT),
         },
@@ -310,8 +216,8 @@ TABLES = (
         "exposures",
         N_("Loans between banks"),
         {
-            "lender_bank": Column(N_("Lender"), BANK),
-            "borrower_bank": Column(N_("Borrower"), BANK),
+            "lender_bank": Column(N_("Lender"), c.BANK),
+            "borrower_bank": Column(N_("Borrower"), c.BANK),
             "amount": Column(N_("Amount"), AMOUNT),
         }
         | _coded("source", N_("Source of the link"), _LINK_SOURCES),
@@ -344,9 +250,12 @@ TABLES = (
         N_("Ladder of the system"),
         _STEP
         | _SHORT
-        | {side: Column(word, AMOUNT, _no_rare_instrument(side)) for side, word in _SIDES.items()}
-        | {"net": Column(N_("Net"), AMOUNT, _no_rare_instrument())}
-        | {"shortfall": Column(N_("Shortfall"), AMOUNT, _ladder_shortfall)},
+        | {
+            side: Column(word, AMOUNT, show.no_rare_instrument(side))
+            for side, word in _SIDES.items()
+        }
+        | {"net": Column(N_("Net"), AMOUNT, show.no_rare_instrument())}
+        | {"shortfall": Column(N_("Shortfall"), AMOUNT, show.ladder_shortfall)},
         rows=across_banks("banks"),
     ),
     Table(
@@ -368,9 +277,11 @@ TABLES = (
         | _SHORT
         | _shown(COUNT, banks_guarded=N_("Banks with thin cover"))
         | {
-            "share_short": Column(SHARE_SHORT, PERCENT, _share("banks_short")),
+            "share_short": Column(SHARE_SHORT, PERCENT, show.asset_share("banks_short")),
             "share_guarded": Column(
-                N_("Asset share of banks with thin cover"), PERCENT, _share("banks_guarded")
+                N_("Asset share of banks with thin cover"),
+                PERCENT,
+                show.asset_share("banks_guarded"),
             ),
             # Any other coverage reveals the size of the banks that did not report.
             "coverage": Column(
@@ -382,7 +293,7 @@ TABLES = (
         "stress_coefficients",
         N_("Run-off coefficients"),
         _SERIES | _HORIZON | _VARIABLE | _ESTIMATE,
-        rows=_common_series,
+        rows=show.common_series,
         fixed=("instrument", "currency", "horizon", "variable", *_ESTIMATE),
     ),
     Table(
@@ -394,19 +305,19 @@ TABLES = (
         | _BANKS
         | _coded("status", N_("Status"), _STATUSES)
         | _shown(COUNT, observations=N_("Observations"), months=N_("Months"))
-        | _shown(MIXED, r_squared=N_("R² within banks"), durbin_watson=N_("Durbin–Watson"))
+        | _shown(c.MIXED, r_squared=N_("R² within banks"), durbin_watson=N_("Durbin–Watson"))
         | _shown(PERCENT, residual_share=N_("Residual’s share of variance"))
         | _shown(PERCENT, residual_tail=N_("Residual’s lower tail")),
-        rows=_common_series,
+        rows=show.common_series,
     ),
     Table(
         "stress_significant_lags",
         N_("Significant lags"),
         _SERIES
         | _LAGS
-        | _shown(TEXT, lags=N_("Significant lags"))
+        | _shown(c.TEXT, lags=N_("Significant lags"))
         | _shown(COUNT, lags_tested=N_("Lags tested")),
-        rows=_common_series,
+        rows=show.common_series,
     ),
     Table(
         "stress_significant_counts",
@@ -415,20 +326,21 @@ TABLES = (
         | _shown(COUNT, regressions=N_("Regressions"), significant=N_("With a significant lag"))
         | _shown(NUMBER, by_chance=N_("Expected by chance"))
         | _shown(NUMBER, lags_by_chance=N_("Lags expected by chance")),
-        rows=_counts_common_series,
+        rows=show.counts_common_series,
     ),
     Table(
         "stress_signs",
         N_("Signs of macro effects"),
         _SERIES
         | _VARIABLE
-        | _shown(MIXED, slope=N_("Sum of slopes"))
-        | _shown(FLAG, wrong_sign=N_("Wrong sign")),
-        rows=_common_series,
+        | _shown(c.MIXED, slope=N_("Sum of slopes"))
+        | _shown(c.FLAG, wrong_sign=N_("Wrong sign")),
+        rows=show.common_series,
     ),
     Table(
         "stress_record",
         "",
-        shared("period", "event", "bank", "level") | _shown(LEVEL, prior_level=N_("Level before")),
+        shared("period", "event", "bank", "level")
+        | _shown(c.LEVEL, prior_level=N_("Level before")),
     ),
 )

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from bankrisk import BankRunsOptions, bank_runs
-from bankrisk.methods.bank_runs.outflow import evidence, fit_outflow, run_probability
+from bankrisk.methods.bank_runs.real_time_em import evidence, fit_outflow, run_probability
 from tests.bankrisk.bank_runs.panels import calm, deposits_from, month_of, panel
 
 

@@ -7,8 +7,9 @@ import pandas as pd
 
 from bankrisk.methods.bank_runs.levels import reaches
 from bankrisk.methods.bank_runs.options import BankRunsOptions
-from bankrisk.methods.bank_runs.real_time import Clock, filter_in_real_time
+from bankrisk.methods.bank_runs.real_time import Frequency, filter_in_real_time
 from bankrisk.methods.bank_runs.seasons import daily_calendar
+from bankrisk.months import as_rows
 
 WORKING_DAYS = 21
 # A silence of more days than this is a gap, not a weekend or a holiday.
@@ -35,24 +36,23 @@ def filter_days(
     growth = _daily_growth(deposits).dropna(how="all")
     days = pd.DatetimeIndex(growth.index)
     fall = (1 - deposits / deposits.rolling(PEAK_WINDOW).max()).loc[days]
-    clock = Clock(
+    frequency = Frequency(
         years=days.year.to_numpy(),
         calendar=daily_calendar(days, holidays),
-        least=options.min_days,
+        min_periods=options.min_days,
         window=options.window_days,
         entry=options.entry / WORKING_DAYS,
         least_scale=LEAST_SCALE,
     )
-    probability = filter_in_real_time(growth.to_numpy(), clock, options).probability
+    probability = filter_in_real_time(growth.to_numpy(), frequency, options).probability
     signal = reaches(probability, options.signal_probability) & reaches(fall, options.signal_fall)
     signal &= growth.to_numpy() < 0
-    day, bank = np.nonzero(np.isfinite(probability))
-    cells = (np.asarray(grid)[day, bank] for grid in (growth, fall, probability, signal))
-    columns = (days.take(day), deposits.columns.take(bank), *cells)
+    chances = pd.DataFrame(probability, days, deposits.columns)
+    grids = dict(zip(COLUMNS[2:], (growth, fall, probability, signal), strict=True))
     months = days.to_period("M")
     return Days(
-        pd.DataFrame(dict(zip(COLUMNS, columns, strict=True))),
-        pd.DataFrame(probability, days, deposits.columns).groupby(months).max(),
+        as_rows(chances.notna(), grids, "date"),
+        chances.groupby(months).max(),
         fall.where(signal).groupby(months).max(),
     )
 

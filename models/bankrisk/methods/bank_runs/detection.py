@@ -9,23 +9,23 @@ import pandas as pd
 
 from bankrisk.levels import GUARDED, NO_DATA, level_names
 from bankrisk.methods.bank_runs import daily as by_day
-from bankrisk.methods.bank_runs import frames, outflows, summaries
+from bankrisk.methods.bank_runs import outflows, summaries
+from bankrisk.methods.bank_runs.frames import daily_grid, monthly_figure
 from bankrisk.methods.bank_runs.growth import Growth, deposit_growth
 from bankrisk.methods.bank_runs.levels import (
-    Outflows,
     bank_ranks,
+    falls_by_size,
     reaches,
     replaced_by_debt,
-    step_ranks,
     system_months,
 )
 from bankrisk.methods.bank_runs.options import BankRunsOptions
 from bankrisk.methods.bank_runs.paper import fit_banks, persistent_fall
-from bankrisk.methods.bank_runs.real_time import Clock, filter_in_real_time
+from bankrisk.methods.bank_runs.real_time import Frequency, filter_in_real_time
 from bankrisk.methods.bank_runs.record import rule_record
 from bankrisk.methods.bank_runs.result import BankRunsResult
 from bankrisk.methods.bank_runs.seasons import monthly_calendar
-from bankrisk.months import as_months, by_bank, event_months, monthly_grid, standing
+from bankrisk.months import as_months, as_rows, by_bank, event_months, monthly_grid, standing
 
 # No bank's deposits are taken to be steadier than this, month on month.
 LEAST_SCALE = 1e-3
@@ -85,18 +85,16 @@ def bank_runs(
     grid = monthly_grid(deposits, "deposits").astype(float)
     axes = grid.index, grid.columns
     group = pd.DataFrame(by_bank(groups, "groups", *axes, ""), *axes, dtype=object)
-    left = pd.Series(closed, dtype=object)
-    left = pd.Series(as_months(left), left.index)
-    important = by_bank(systemic, "systemic", *axes, False)
-    growth = deposit_growth(grid, left, pd.Series(merged_into, dtype=object), important, options)
-    feasts = pd.DatetimeIndex(list(holidays))
+    closed, merged_into = pd.Series(closed, dtype=object), pd.Series(merged_into, dtype=object)
+    closed = pd.Series(as_months(closed), closed.index)
+    is_systemic = by_bank(systemic, "systemic", *axes, False)
+    growth = deposit_growth(grid, closed, merged_into, is_systemic, options)
+    holiday_dates = pd.DatetimeIndex(list(holidays))
     if paper:
-        drivers = {
-            name: frames.monthly_figure(x, name, grid) for name, x in (covariates or {}).items()
-        }
+        drivers = {name: monthly_figure(x, name, grid) for name, x in (covariates or {}).items()}
         found = _paper_form(growth, drivers, options)
     else:
-        found = _default_form(growth, group, feasts, options)
+        found = _default_form(growth, group, holiday_dates, options)
 
     def wide(cells: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(cells, grid.index, grid.columns)
@@ -104,33 +102,27 @@ def bank_runs(
     probability, signal, fall = found.probability, wide(found.signal), -growth.change
     days = pd.DataFrame(columns=by_day.COLUMNS)
     if daily is not None and not paper:
-        within = by_day.filter_days(frames.daily_grid(daily, grid), feasts, options)
+        within = by_day.filter_days(daily_grid(daily, grid), holiday_dates, options)
         filed = growth.deposits.notna()
         deepest = within.fall.reindex(grid.index).where(filed)
-        # Calm days speak for a month only if its own growth is known too.
-        speaks = growth.rate.notna() | deepest.notna()
-        highest = within.probability.reindex(grid.index).where(speaks)
+        # Days without a signal count for a month only if its own growth is known too.
+        counts = growth.rate.notna() | deepest.notna()
+        highest = within.probability.reindex(grid.index).where(counts)
         probability = np.fmax(probability, highest.to_numpy())
         days, signal = within.table, signal | deepest.notna()
         fall = wide(np.fmax(fall.to_numpy(), deepest.to_numpy()))
-
-    def monthly(given: pd.Series | pd.DataFrame | None, name: str) -> pd.DataFrame:
-        return (
-            wide(np.full(grid.shape, np.nan))
-            if given is None
-            else frames.monthly_figure(given, name, grid)
-        )
 
     filtered = np.isfinite(probability)
     stands = by_bank(not_due, "not_due", *axes, False) & grid.isna().to_numpy()
     spans = {}
     if options.drains and not paper:
-        spans = outflows.spans(growth, monthly(revaluation, "revaluation"), stands)
-    by_size = _by_size(growth, spans, monthly(assets, "assets"), filtered, stands, options)
+        spans = outflows.spans(growth, monthly_figure(revaluation, "revaluation", grid), stands)
+    assets = monthly_figure(assets, "assets", grid)
+    by_size = falls_by_size(growth, spans, assets, filtered, stands, options)
     graded = by_size.step_ranks > NO_DATA
     judged = filtered | graded
     season = found.details.get("season", np.zeros(grid.shape))
-    debt = monthly(None if paper else long_borrowing, "long_borrowing")
+    debt = monthly_figure(None if paper else long_borrowing, "long_borrowing", grid)
     replaced = replaced_by_debt(growth, debt, options.replaced_share)
     ranks, rules = bank_ranks(growth, signal, fall, season, replaced, by_size, judged, options)
     ranks, rules, judged = (
@@ -139,8 +131,7 @@ def bank_runs(
     )
     fall = fall.mask(graded, outflows.step_fall(growth) * by_size.reliance)
     reason = np.where(filtered, "", np.where(growth.rate.isna(), growth.reason, found.unjudged))
-    month, bank = np.nonzero(growth.owed.to_numpy())
-    columns = {
+    columns: dict[str, pd.DataFrame | np.ndarray] = {
         "group": group,
         "deposits": growth.deposits,
         "growth": growth.rate,
@@ -155,10 +146,7 @@ def bank_runs(
         **({"change": growth.change} if options.grade_falls and not paper else {}),
         **{f"drain_{months}m": drain for months, drain in by_size.drains.items()},
     }
-    months = pd.DataFrame(
-        {"period": grid.index.take(month), "bank": grid.columns.take(bank)}
-        | {name: np.asarray(cells)[month, bank] for name, cells in columns.items()}
-    )
+    months = as_rows(growth.expected, columns)
     fired = {
         "filter": signal.to_numpy(),
         "any_level": ranks >= GUARDED,
@@ -168,9 +156,9 @@ def bank_runs(
     record = rule_record(fired, wide(filtered), group, known, options)
     return BankRunsResult(
         months=months,
-        system=system_months(growth, ranks, signal, judged, important, spans, stands, options),
+        system=system_months(growth, ranks, signal, judged, is_systemic, spans, stands, options),
         banks=summaries.by_bank(months),
-        groups=summaries.by_group(months, growth.base.to_numpy()[month, bank]),
+        groups=summaries.by_group(months, growth.base.to_numpy()[growth.expected.to_numpy()]),
         fits=found.fits,
         days=days,
         record=record.rules,
@@ -179,45 +167,26 @@ def bank_runs(
     )
 
 
-def _by_size(
-    growth: Growth,
-    spans: dict[int, outflows.Span],
-    assets: pd.DataFrame,
-    filtered: np.ndarray,
-    not_due: np.ndarray,
-    options: BankRunsOptions,
-) -> Outflows:
-    last_assets = assets.ffill(limit=options.absent_months)
-    reliance = outflows.reliance(growth.base, last_assets.shift(), options.full_reliance)
-    ranks = step_ranks(growth, outflows.step_fall(growth) * reliance, not_due, options)
-    graded = ~filtered & (options.grade_falls and options.method != "paper")
-    drains = {
-        months: drain
-        * outflows.reliance(spans[months].then, last_assets.shift(months), options.full_reliance)
-        for months, drain in (outflows.bank_drains(spans) if spans else {}).items()
-    }
-    return Outflows(reliance, np.where(graded, ranks, NO_DATA), drains)
-
-
 def _default_form(
     growth: Growth, groups: pd.DataFrame, holidays: pd.DatetimeIndex, options: BankRunsOptions
 ) -> _Signals:
     months, rate = pd.PeriodIndex(growth.rate.index), growth.rate.to_numpy()
-    clock = Clock(
+    frequency = Frequency(
         years=months.year.to_numpy(),
         calendar=monthly_calendar(months, holidays),
-        least=options.min_months,
+        min_periods=options.min_months,
         window=options.window_months,
         entry=options.entry,
         least_scale=LEAST_SCALE,
     )
     names = groups.to_numpy()
     codes = np.where(names == "", -1, pd.factorize(names.ravel())[0].reshape(names.shape))
-    found = filter_in_real_time(rate, clock, options, codes)
+    found = filter_in_real_time(rate, frequency, options, codes)
     p = found.parameters
     likely = reaches(found.probability, options.signal_probability)
     latest = {name: p[name][-1] for name in ("mean", "scale", "depth", "entry", "stay")}
     fits = pd.DataFrame({"bank": growth.rate.columns, **latest, "borrowed": found.borrowed[-1]})
+    current = fits["mean"].notna() & growth.expected.iloc[-1].to_numpy()
     return _Signals(
         probability=found.probability,
         signal=likely & reaches(-rate, options.signal_fall),
@@ -228,7 +197,7 @@ def _default_form(
             "scale": p["scale"],
             "borrowed": found.borrowed,
         },
-        fits=fits[fits["mean"].notna() & growth.owed.iloc[-1].to_numpy()].reset_index(drop=True),
+        fits=fits[current].reset_index(drop=True),
     )
 
 

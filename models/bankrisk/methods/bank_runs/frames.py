@@ -14,9 +14,13 @@ def daily_grid(daily: pd.DataFrame, monthly: pd.DataFrame) -> pd.DataFrame:
     return rows.truncate(after=monthly.index[-1].end_time)
 
 
-def monthly_figure(given: pd.Series | pd.DataFrame, name: str, like: pd.DataFrame) -> pd.DataFrame:
+def monthly_figure(
+    given: pd.Series | pd.DataFrame | None, name: str, like: pd.DataFrame
+) -> pd.DataFrame:
     """A figure common to all banks (a series by month), or each one's own (months × banks)."""
-    if isinstance(given, pd.DataFrame):
+    if given is None:
+        cells = np.full(like.shape, np.nan)
+    elif isinstance(given, pd.DataFrame):
         cells = by_bank(given, name, like.index, like.columns, np.nan)
     else:
         common = by_month(given.to_frame(), name).reindex(like.index)

@@ -14,8 +14,8 @@ class Growth:
     """Months × banks."""
 
     deposits: pd.DataFrame
-    owed: pd.DataFrame
-    """True from a bank's first figure until it closes: it is owed a level."""
+    expected: pd.DataFrame
+    """True from a bank's first figure until it closes: it should have a level."""
     base: pd.DataFrame
     """Its last deposits before the month, with those of any bank that it absorbs."""
     absorbed: pd.DataFrame
@@ -74,7 +74,7 @@ def deposit_growth(
     reason = np.array(["", *causes], dtype=object)[cause]
     return Growth(
         deposits=usable,
-        owed=given.notna().cummax() & is_open,
+        expected=given.notna().cummax() & is_open,
         base=base.where(is_open),
         absorbed=(base - own).mask(unclear).fillna(0),
         rate=change.where(cause == 0),

@@ -7,12 +7,8 @@ t, strictly between 0 and 1. Outputs are written in place, as EM calls these tho
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bankrisk._kernels import kernel
-
-Array = NDArray[np.float64]
+from bankrisk.arrays import Array
 
 
 @kernel

@@ -14,18 +14,14 @@ from bankrisk.levels import (
     NORMAL,
     SEVERE,
     as_printed,
+    first_rule,
     grade,
     level_names,
 )
+from bankrisk.methods.bank_runs import outflows
 from bankrisk.methods.bank_runs.growth import Growth
 from bankrisk.methods.bank_runs.options import BankRunsOptions
-from bankrisk.methods.bank_runs.outflows import (
-    DRAIN_MONTHS,
-    Span,
-    beyond_peers,
-    drains,
-    months_since_return,
-)
+from bankrisk.methods.bank_runs.outflows import DRAIN_MONTHS, Span
 from bankrisk.months import standing
 
 # Fractions are printed as percentages with one decimal.
@@ -61,7 +57,7 @@ def replaced_by_debt(growth: Growth, debt: pd.DataFrame, share: float) -> np.nda
 
 
 @dataclass(frozen=True)
-class Outflows:
+class FallsBySize:
     """Months × banks, as judged: scaled down where a bank hardly relies on deposits."""
 
     reliance: pd.DataFrame
@@ -71,10 +67,31 @@ class Outflows:
     """By the months that they span; empty if they are not judged."""
 
 
-def step_ranks(
+def falls_by_size(
+    growth: Growth,
+    spans: dict[int, outflows.Span],
+    assets: pd.DataFrame,
+    filtered: np.ndarray,
+    not_due: np.ndarray,
+    options: BankRunsOptions,
+) -> FallsBySize:
+    """The fall since the last return is graded only where the filter gave no probability."""
+    last_assets = assets.ffill(limit=options.absent_months)
+    reliance = outflows.reliance(growth.base, last_assets.shift(), options.full_reliance)
+    ranks = _step_ranks(growth, outflows.step_fall(growth) * reliance, not_due, options)
+    graded = ~filtered & (options.grade_falls and options.method != "paper")
+    drains = {
+        months: drain
+        * outflows.reliance(spans[months].then, last_assets.shift(months), options.full_reliance)
+        for months, drain in (outflows.bank_drains(spans) if spans else {}).items()
+    }
+    return FallsBySize(reliance, np.where(graded, ranks, NO_DATA), drains)
+
+
+def _step_ranks(
     growth: Growth, fall: pd.DataFrame, not_due: np.ndarray, options: BankRunsOptions
 ) -> np.ndarray:
-    months = months_since_return(growth)
+    months = outflows.months_since_return(growth)
     # Deposits that have not moved at all are a stale figure, and no evidence of calm.
     fall = fall.mask(growth.change == 0)
     monthly, longer = (
@@ -92,7 +109,7 @@ def bank_ranks(
     fall: pd.DataFrame,
     season: np.ndarray,
     replaced: np.ndarray,
-    outflows: Outflows,
+    by_size: FallsBySize,
     judged: np.ndarray,
     options: BankRunsOptions,
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -102,10 +119,13 @@ def bank_ranks(
     recent = signal.rolling(options.repeat_months, min_periods=1).sum()
     # A fall that is mostly the bank's regular season is not news.
     news = ~(season < growth.change / 2)
-    large = reaches(-growth.change * outflows.reliance, options.guarded_fall) & news
-    never = np.zeros(signal.shape, dtype=bool)
+    large = reaches(-growth.change * by_size.reliance, options.guarded_fall) & news
     slow, deep = options.drain_falls
-    drains = outflows.drains.items()
+    draining, draining_fast = np.zeros((2, *signal.shape), dtype=bool)
+    for months, drain in by_size.drains.items():
+        draining |= reaches(drain, slow)
+        if months <= 6:
+            draining_fast |= reaches(outflows.beyond_peers(drain), deep)
     reclassified = signal & replaced & (recent == 1)
     holds = {
         "severe_fall": signal & reaches(fall, options.severe_fall) & ~reclassified,
@@ -113,14 +133,11 @@ def bank_ranks(
         "closed": growth.failed,
         # No gap, short history or emergency loan may leave the system green after such a loss.
         "large_bank": growth.large & reaches(-growth.change, options.severe_fall) & news,
-        "severe_size": outflows.step_ranks == SEVERE,
-        "elevate_size": outflows.step_ranks == ELEVATE,
-        "guarded_size": outflows.step_ranks == GUARDED,
-        "deep_drain": np.any(
-            [never, *(reaches(beyond_peers(d), deep) for n, d in drains if n <= 6)], axis=0
-        )
-        & ~reclassified,
-        "drain": np.any([never, *(reaches(drain, slow) for _, drain in drains)], axis=0),
+        "severe_size": by_size.step_ranks == SEVERE,
+        "elevate_size": by_size.step_ranks == ELEVATE,
+        "guarded_size": by_size.step_ranks == GUARDED,
+        "deep_drain": draining_fast & ~reclassified,
+        "drain": draining,
         "replaced": reclassified,
         "elevate_fall": signal & reaches(fall, options.elevate_fall),
         "second_signal": signal & (recent >= 2),
@@ -128,10 +145,9 @@ def bank_ranks(
         "large_fall": large & growth.rate.notna(),
         "gap_fall": large,
     }
-    rule = np.select([holds[name] for name in RULES], range(len(RULES)), len(RULES))
-    ranks = np.array([*RULES.values(), NORMAL], dtype=np.int8)[rule]
+    ranks, rules = first_rule(RULES, holds)
     ranks[(ranks == NORMAL) & ~judged] = NO_DATA
-    return ranks, np.array([*RULES, ""], dtype=object)[rule]
+    return ranks, rules
 
 
 def broad_count(banks: int, share: float, fewest: int) -> int:
@@ -164,33 +180,26 @@ def system_months(
         "systemic": np.where((systemic & raised).any(axis=1), ELEVATE, NO_DATA),
         "breadth": np.where(signals >= broad, GUARDED, NO_DATA),
     }
-    wide = _system_outflows(spans, options) if spans else pd.DataFrame(index=signal.index)
+    losses = pd.DataFrame(index=signal.index)
     if spans:
-        broadly = grade(wide["losing_share"], options.losing_shares, DECIMALS)
-        floors["losing"] = np.where(wide["losing"] >= options.breadth_banks, broadly, NO_DATA)
-        floors["drain"] = grade(wide["drain"], options.system_drains, DECIMALS)
+        losses = _system_outflows(spans, options)
+        broadly = grade(losses["losing_share"], options.losing_shares, DECIMALS)
+        floors["losing"] = np.where(losses["losing"] >= options.breadth_banks, broadly, NO_DATA)
+        floors["drain"] = grade(losses["drain"], options.system_drains, DECIMALS)
     candidates = np.array(list(floors.values()))
     rank = candidates.max(axis=0)
     compared = growth.base.where(growth.rate.notna())
-    return (
-        pd.DataFrame(
-            {
-                "banks": banks,
-                "signals": signals,
-                "raised": raised.sum(axis=1),
-                "share": share,
-                "coverage": (base.where(judged).sum(axis=1) / total).fillna(0),
-                "growth": (compared * growth.rate).sum(axis=1) / compared.sum(axis=1, min_count=1),
-                "level": level_names(rank),
-                "rule": np.where(
-                    rank > NORMAL, np.take(list(floors), candidates.argmax(axis=0)), ""
-                ),
-            },
-            signal.index,
-        )
-        .join(wide)
-        .reset_index(names="period")
-    )
+    columns = {
+        "banks": banks,
+        "signals": signals,
+        "raised": raised.sum(axis=1),
+        "share": share,
+        "coverage": (base.where(judged).sum(axis=1) / total).fillna(0),
+        "growth": (compared * growth.rate).sum(axis=1) / compared.sum(axis=1, min_count=1),
+        "level": level_names(rank),
+        "rule": np.where(rank > NORMAL, np.take(list(floors), candidates.argmax(axis=0)), ""),
+    }
+    return pd.DataFrame(columns, signal.index).join(losses).reset_index(names="period")
 
 
 def _system_outflows(spans: dict[int, Span], options: BankRunsOptions) -> pd.DataFrame:
@@ -198,7 +207,9 @@ def _system_outflows(spans: dict[int, Span], options: BankRunsOptions) -> pd.Dat
     quarter = spans[DRAIN_MONTHS[0]]
     losing = reaches(quarter.fall, options.losing_fall).sum(axis=1)
     totals = {months: span.total() for months, span in spans.items()}
-    by_months = pd.DataFrame({months: drain[0] for months, drain in drains(totals).items()})
+    by_months = pd.DataFrame(
+        {months: drain[0] for months, drain in outflows.drains(totals).items()}
+    )
     deepest = by_months.fillna(0).to_numpy().argmax(axis=1)
     falls = np.column_stack([total.fall for total in totals.values()])
     return pd.DataFrame(

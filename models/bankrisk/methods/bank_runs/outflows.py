@@ -61,7 +61,7 @@ def drains(over: dict[int, Span]) -> dict[int, pd.DataFrame]:
 
 
 def bank_drains(over: dict[int, Span]) -> dict[int, pd.DataFrame]:
-    """``drains``, less what came in during the quarter before: lumps come and go at a bank."""
+    """``drains``, less what came in during the quarter before, which may just leave again."""
     inflow = (-over[DRAIN_MONTHS[0]].fall).clip(lower=0).fillna(0)
     own = {
         n: 1 - (1 - drain) * (1 + inflow.shift(n, fill_value=0))

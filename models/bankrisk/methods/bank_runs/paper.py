@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._kernels import on_all_cores
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.bank_runs.hamilton import Array
 from bankrisk.methods.bank_runs.options import BankRunsOptions
 from bankrisk.methods.bank_runs.switching import SwitchingFit, switching_autoregression
 
@@ -87,7 +87,7 @@ def _chosen_fit(y: Array, x: Array, options: BankRunsOptions) -> SwitchingFit:
 
 
 def _criterion(y: Array, x: Array, order: int, options: BankRunsOptions) -> tuple[bool, float]:
-    """Likelihoods compare only on the same months, so each lag is denied those the longest is."""
+    """Likelihoods compare only on the same months, so each lag takes those of the longest."""
     usable = _has_lags(y, options.max_lag)
     needed = np.any([np.roll(usable, -lag) for lag in range(order + 1)], axis=0)
     fit = switching_autoregression(np.where(needed, y, np.nan), order, covariates=x)

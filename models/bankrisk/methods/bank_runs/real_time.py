@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._kernels import on_all_cores
-from bankrisk.methods.bank_runs.hamilton import Array
+from bankrisk.arrays import Array
 from bankrisk.methods.bank_runs.options import BankRunsOptions
-from bankrisk.methods.bank_runs.outflow import MEAN, SCALE, fit_outflow, run_probability
+from bankrisk.methods.bank_runs.real_time_em import MEAN, SCALE, fit_outflow, run_probability
 from bankrisk.methods.bank_runs.seasons import fit_pattern
 
 PARAMETERS = ("mean", "scale", "depth", "entry", "stay", "season")
@@ -22,12 +22,14 @@ _MEDIAN_SURPRISE = 0.73
 
 
 @dataclass(frozen=True)
-class Clock:
+class Frequency:
     """What differs between monthly and daily deposits."""
 
     years: np.ndarray
+    """Of each period."""
     calendar: Array
-    least: int
+    """Periods × seasonal regressors."""
+    min_periods: int
     window: int
     entry: float
     least_scale: float
@@ -44,14 +46,14 @@ class Filtered:
 
 
 def filter_in_real_time(
-    growth: Array, clock: Clock, options: BankRunsOptions, groups: np.ndarray | None = None
+    growth: Array, frequency: Frequency, options: BankRunsOptions, groups: np.ndarray | None = None
 ) -> Filtered:
     """With ``groups`` (integer codes; −1 for none), young banks borrow their parameters."""
     logs = np.log(np.maximum(1 + growth, LEAST_LEFT))
-    own = _own_parameters(logs, clock, options)
+    own = _own_parameters(logs, frequency, options)
     borrowed = np.zeros(logs.shape, dtype=bool)
     if groups is not None:
-        borrowed = _borrow(own, logs, groups, clock, options)
+        borrowed = _borrow(own, logs, groups, frequency.window, options)
     p = dict(zip(PARAMETERS, own, strict=True))
     surprise = net_of_inflows((logs - p["season"] - p["mean"]) / p["scale"], options.inflow_sigmas)
     probability = run_probability(surprise, p["depth"], p["entry"], p["stay"], *_shape(options))
@@ -69,41 +71,41 @@ def _shape(options: BankRunsOptions) -> tuple[float, float]:
     return float(options.run_width), float(options.degrees_of_freedom)
 
 
-def _own_parameters(logs: Array, clock: Clock, options: BankRunsOptions) -> Array:
+def _own_parameters(logs: Array, frequency: Frequency, options: BankRunsOptions) -> Array:
     """Estimated as soon as a bank has enough history, and again at the start of each year."""
     parameters = np.full((len(PARAMETERS), *logs.shape), np.nan)
-    calendar = clock.calendar * options.seasons
+    calendar = frequency.calendar * options.seasons
     seen = np.vstack([np.zeros(logs.shape[1], dtype=int), np.isfinite(logs).cumsum(axis=0)])
-    year_ends = np.searchsorted(clock.years, clock.years, side="right")
+    year_ends = np.searchsorted(frequency.years, frequency.years, side="right")
     for now, end in enumerate(year_ends):
-        start = max(now - clock.window, 0)
-        enough = seen[now] - seen[start] >= clock.least
+        start = max(now - frequency.window, 0)
+        enough = seen[now] - seen[start] >= frequency.min_periods
         due = np.flatnonzero(enough & np.isnan(parameters[MEAN, now]))
         if len(due):
-            fits, effects = _estimate(logs[start:now, due], calendar[start:now], clock, options)
+            fits, effects = _estimate(logs[start:now, due], calendar[start:now], frequency, options)
             parameters[:-1, now:end, due] = fits.T[:, None, :]
             parameters[-1][now:end, due] = np.einsum("tk,kb->tb", calendar[now:end], effects)
     return parameters
 
 
 def _estimate(
-    past: Array, calendar: Array, clock: Clock, options: BankRunsOptions
+    past: Array, calendar: Array, frequency: Frequency, options: BankRunsOptions
 ) -> tuple[Array, Array]:
-    pattern = fit_pattern(past, calendar, options.degrees_of_freedom, clock.least_scale)
+    pattern = fit_pattern(past, calendar, options.degrees_of_freedom, frequency.least_scale)
     surprise = (pattern.cleared - pattern.centre) / pattern.scale
     cleared = pattern.centre + pattern.scale * net_of_inflows(surprise, options.inflow_sigmas)
     by_bank = np.ascontiguousarray(cleared.T)
-    priors = np.tile([options.run_depth, clock.entry, options.stay], (len(by_bank), 1))
+    priors = np.tile([options.run_depth, frequency.entry, options.stay], (len(by_bank), 1))
     fits = np.column_stack([pattern.centre, pattern.scale, priors])
     tasks = [slice(first, first + _BANKS_A_TASK) for first in range(0, len(fits), _BANKS_A_TASK)]
     on_all_cores(lambda banks: fit_outflow(by_bank[banks], fits[banks], *_shape(options)), tasks)
     # Fitted seasons flatter the past, and add their own error to a forecast.
-    fits[:, SCALE] = np.maximum(fits[:, SCALE] / pattern.unspent, clock.least_scale)
+    fits[:, SCALE] = np.maximum(fits[:, SCALE] / pattern.unspent, frequency.least_scale)
     return fits, pattern.effects
 
 
 def _borrow(
-    parameters: Array, logs: Array, groups: np.ndarray, clock: Clock, options: BankRunsOptions
+    parameters: Array, logs: Array, groups: np.ndarray, window: int, options: BankRunsOptions
 ) -> np.ndarray:
     """Give young banks the medians of their established peers, in place; return where."""
     established = np.isfinite(parameters[MEAN]) & np.isfinite(logs)
@@ -119,9 +121,9 @@ def _borrow(
             parameters[:, now, young[now] & members] = lent[:, None]
     # New banks swing far more than old ones, so a bank's own record soon takes over the scale.
     banks = np.flatnonzero(young.any(axis=0))
-    past = pd.DataFrame(logs[:, banks]).shift().rolling(clock.window, min_periods=1)
+    past = pd.DataFrame(logs[:, banks]).shift().rolling(window, min_periods=1)
     surprises = pd.DataFrame(logs[:, banks]).sub(past.median()).abs().shift()
-    swings = surprises.rolling(clock.window, min_periods=1)
+    swings = surprises.rolling(window, min_periods=1)
     own = (swings.median() / _MEDIAN_SURPRISE).fillna(0).to_numpy()
     count = swings.count().fillna(0).to_numpy()
     lent = parameters[SCALE][:, banks]

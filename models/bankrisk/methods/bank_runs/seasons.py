@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk.methods.bank_runs.hamilton import Array
+from bankrisk.arrays import MAD_TO_SIGMA, Array, column_medians
 
 # Cash leaves the banks over the weeks before a holiday, and is back some weeks after it.
 DAYS_BEFORE, DAYS_AFTER = 21, 21
 # An effect that stands alone must exceed this many standard errors to be kept.
 STANDS_OUT = 2.5
 _SWEEPS = 6
-_MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Pattern:
 
 
 def monthly_calendar(months: pd.PeriodIndex, holidays: pd.DatetimeIndex) -> Array:
-    """Regressors: cash out for the holiday at month end, its month, the next, and the twelve."""
+    """Regressors: cash drawn for the holiday, its month, the one after, and each calendar month."""
     held = holidays.to_period("M")
     out = _cash_out(months.end_time, holidays) - _cash_out((months - 1).end_time, holidays)
     columns = [out, months.isin(held), months.isin(held + 1)]
@@ -99,12 +98,5 @@ def _unspent(fitted: Array, observations: Array) -> Array:
 
 def robust_moments(values: Array, least_scale: float) -> tuple[Array, Array]:
     """Each column's median, and its standard deviation judged by the median absolute deviation."""
-    centre = _median(values)
-    return centre, np.maximum(_MAD_TO_SIGMA * _median(np.abs(values - centre)), least_scale)
-
-
-def _median(values: Array) -> Array:
-    """``np.nanmedian`` down the columns, which is ten times as slow on short ones."""
-    ordered, count = np.sort(values, axis=0), np.isfinite(values).sum(axis=0)
-    middle = np.stack([(count - 1) // 2, count // 2])
-    return np.asarray(np.take_along_axis(ordered, middle, axis=0).mean(axis=0))
+    centre = column_medians(values)
+    return centre, np.maximum(MAD_TO_SIGMA * column_medians(np.abs(values - centre)), least_scale)

@@ -8,8 +8,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.bank_runs.hamilton import Array
 from bankrisk.methods.bank_runs.switching_em import COLLAPSED, CONVERGED, RUNNING, em
 
 # A start pairs a second state with a chain. The state differs from the pooled regression by a

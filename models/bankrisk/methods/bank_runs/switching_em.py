@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from bankrisk._kernels import kernel
-from bankrisk.methods.bank_runs.hamilton import Array, hamilton_filter, kim_smoother
+from bankrisk.arrays import Array
+from bankrisk.methods.bank_runs.hamilton import hamilton_filter, kim_smoother
 
 RUNNING, CONVERGED, COLLAPSED = range(3)
 # No state is ever certain to last or to end.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from bankrisk.methods.covar.simplex import Array
+from bankrisk.arrays import Array
 
 COLUMNS = ["bank", "quantile", "weeks", "breaches", "rate", "kupiec_p", "christoffersen_p"]
 

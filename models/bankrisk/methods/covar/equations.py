@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bankrisk.arrays import Array
 from bankrisk.methods.covar.options import CovarOptions
 from bankrisk.methods.covar.quantile import fit_each
 from bankrisk.methods.covar.sample import Conditions, Sample
-from bankrisk.methods.covar.simplex import Array
 
 SYSTEM = -1
 

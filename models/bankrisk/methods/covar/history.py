@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from bankrisk._kernels import on_all_cores
+from bankrisk.arrays import Array
 from bankrisk.methods.covar.equations import SYSTEM, Equations, Risk, risk, value_at_risk
 from bankrisk.methods.covar.sample import Conditions
-from bankrisk.methods.covar.simplex import Array, Rows
+from bankrisk.methods.covar.simplex import Rows
 
 
 @dataclass(frozen=True)
@@ -36,18 +37,10 @@ def history(
     )
 
     def forecast(given: Conditions, fit: Rows) -> Risk:
-        each = [
-            risk(
-                given,
-                SYSTEM,
-                bank,
-                var[fit],
-                covar[fit],
-                None if median is None else median[fit],
-                system[fit],
-            )
-            for bank, (var, covar), median in zip(banks, fits, medians, strict=True)
-        ]
+        each = []
+        for bank, (var, covar), median in zip(banks, fits, medians, strict=True):
+            usual = None if median is None else median[fit]
+            each.append(risk(given, SYSTEM, bank, var[fit], covar[fit], usual, system[fit]))
         return Risk(*np.array([[r.var, r.covar, r.delta_covar] for r in each]).transpose(1, 2, 0))
 
     return History(

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._kernels import on_all_cores
+from bankrisk.arrays import Array
 from bankrisk.methods.covar.equations import SYSTEM, Equations, risk
 from bankrisk.methods.covar.options import CovarOptions
-from bankrisk.methods.covar.simplex import Array
 
 COLUMNS = ["bank", "equation", "variable", "lag", "coefficient", "std_error", "p_value"]
 BANK_RETURN = ("bank_return", 0)
@@ -38,11 +38,10 @@ def inference(
         rows += _rows(code, "var", sample.variables, var)
         rows += _rows(code, "covar", [*sample.variables, BANK_RETURN], covar)
     bounds = [result[0] for result in results]
+    types = {"lag": int} | dict.fromkeys(COLUMNS[4:], float)
     return (
         pd.DataFrame(bounds, banks.index, ["lower", "upper", "gamma"], dtype=float),
-        pd.DataFrame(rows, columns=COLUMNS).astype(
-            {"lag": int} | dict.fromkeys(COLUMNS[4:], float)
-        ),
+        pd.DataFrame(rows, columns=COLUMNS).astype(types),
     )
 
 
@@ -53,9 +52,8 @@ def _resampled(window: Array, options: CovarOptions) -> Array:
     if len(weeks):
         blocks = math.ceil(len(weeks) / options.block_weeks)
         rng = np.random.default_rng(options.seed)
-        for row, starts in zip(
-            counts, rng.integers(len(weeks), size=(len(counts), blocks)), strict=True
-        ):
+        drawn = rng.integers(len(weeks), size=(len(counts), blocks))
+        for row, starts in zip(counts, drawn, strict=True):
             picks = (starts[:, None] + np.arange(options.block_weeks)).ravel()[: len(weeks)]
             row[weeks] = np.bincount(picks % len(weeks), minlength=len(weeks))
     return counts

@@ -10,6 +10,7 @@ from bankrisk.methods.covar.options import CovarOptions
 from bankrisk.methods.covar.prices import USABLE
 from bankrisk.methods.covar.sample import Sample
 from bankrisk.methods.covar.system import weighted_mean
+from bankrisk.months import as_rows
 
 
 def monthly_levels(
@@ -42,7 +43,7 @@ def monthly_levels(
     # A share that stopped trading can show distress, but cannot show that all is well.
     ranks[(status == "stopped").to_numpy() & (ranks == NORMAL)] = NO_DATA
     weights = estimated * sizes
-    grids = {
+    grids: dict[str, pd.DataFrame | np.ndarray] = {
         "status": status,
         "in_system": sample.members,
         "weight": weights.div(weights.sum(axis=1), axis=0).where(estimated),
@@ -52,10 +53,7 @@ def monthly_levels(
         "ratio": ratio,
         "level": level_names(ranks),
     }
-    month, bank = np.nonzero((status != "").to_numpy())
-    banks = {"period": calendar.months[month], "bank": status.columns[bank]}
-    banks |= {name: np.asarray(grid)[month, bank] for name, grid in grids.items()}
-    return pd.DataFrame(system), pd.DataFrame(banks)
+    return pd.DataFrame(system), as_rows(status != "", grids)
 
 
 def _against_past(

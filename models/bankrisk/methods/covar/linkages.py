@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._kernels import on_all_cores
+from bankrisk.arrays import Array
 from bankrisk.methods.covar.equations import Equations, risk, value_at_risk
-from bankrisk.methods.covar.simplex import Array
 
 
 def linkages(

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._kernels import on_all_cores
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
 from bankrisk.methods.covar.backtest import backtest
 from bankrisk.methods.covar.dates import Calendar, as_of
@@ -17,7 +18,6 @@ from bankrisk.methods.covar.options import CovarOptions
 from bankrisk.methods.covar.prices import USABLE, screen
 from bankrisk.methods.covar.result import CovarResult
 from bankrisk.methods.covar.sample import default_sample, paper_sample
-from bankrisk.methods.covar.simplex import Array
 from bankrisk.methods.covar.system import SIZE_DAYS, Sizes
 from bankrisk.methods.covar.tables import ranking_table, weekly_table
 
@@ -85,21 +85,20 @@ def covar(
     current = options.method == "paper" or sample.status.iloc[-1].isin(USABLE).to_numpy()
     ranked = pd.Series(range(len(banks)), banks)[current & ~np.isnan(main.summary.delta_covar[0])]
     bounds, coefficients = inference(latest, ranked, quantile)
-    worth = as_of(cap, calendar.month_ends[-1:], SIZE_DAYS).iloc[0]
+    last_cap = as_of(cap, calendar.month_ends[-1:], SIZE_DAYS).iloc[0]
     pair_covar, pair_delta_covar, pair_ratio = linkages(latest, ranked, quantile)
+    weekly_system = {
+        "date": calendar.fridays,
+        "return": sample.system,
+        "var": main.system_var,
+        "var_tail": tail.system_var,
+    }
     return CovarResult(
         weekly=weekly_table(sample, main, tail, calendar),
-        weekly_system=pd.DataFrame(
-            {
-                "date": calendar.fridays,
-                "return": sample.system,
-                "var": main.system_var,
-                "var_tail": tail.system_var,
-            }
-        ),
+        weekly_system=pd.DataFrame(weekly_system),
         system=system,
         banks=monthly,
-        ranking=ranking_table(main, tail, ranked, bounds, worth),
+        ranking=ranking_table(main, tail, ranked, bounds, last_cap),
         coefficients=coefficients,
         pair_covar=pair_covar,
         pair_delta_covar=pair_delta_covar,

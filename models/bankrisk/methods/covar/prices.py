@@ -61,17 +61,18 @@ def screen(
     }
     status = np.select([flags.to_numpy() for flags in causes.values()], list(causes), "estimated")
     false = left | returned
+    counted = moves.mask(false, 0.0)
     # With no other bank to compare with, a jump is never lone.
     lone = lone.where((moves.count(axis=1) > 1), False, axis=0)
     kinds = {"false_jump": false, "lone_jump": lone & ~false, "share_change": share_change}
     return Prices(
         present=present,
-        log_returns=moves.mask(false, 0.0),
+        log_returns=counted,
         weekdays=weekdays,
         lone=lone,
         share_change=share_change,
         status=pd.DataFrame(status, calendar.months, price.columns, dtype=object),
-        events=_events(kinds, quoted, moves.mask(false, 0.0)),
+        events=_events(kinds, quoted, counted),
     )
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.covar.simplex import Array, solve
+from bankrisk.methods.covar.simplex import solve
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import Array
 from bankrisk.methods.covar.dates import WEEK, Calendar, as_of, interpolated, weekdays_since_last
 from bankrisk.methods.covar.options import CovarOptions
 from bankrisk.methods.covar.prices import USABLE, Prices
-from bankrisk.methods.covar.simplex import Array
-from bankrisk.methods.covar.state import chosen, known_state, paper_state
+from bankrisk.methods.covar.state import chosen_variables, known_state, paper_state
 from bankrisk.methods.covar.system import SIZE_DAYS, Sizes, steady_members, system_return
 from bankrisk.methods.covar.volatility import volatility
 
@@ -56,7 +56,7 @@ def default_sample(
     own = volatility(_simple(prices.log_returns), prices.weekdays, options)
     daily = _daily_system(prices, members, sizes, calendar, options)
     whole = volatility(daily, weekdays_since_last(daily), options)
-    variables = chosen(state, options)
+    variables = chosen_variables(state, options)
 
     def known(dates: pd.DatetimeIndex) -> list[pd.DataFrame]:
         return [known_state(state, variables, dates), as_of(own, dates), as_of(whole, dates)]
@@ -109,7 +109,7 @@ def paper_sample(
         sizes, returns_of = Sizes({"asset_value": value}), "assets"
     # Leverage runs off to infinity as equity nears zero, and one fit covers the whole sample.
     status = status.mask((status != "") & insolvent, "negative_equity")
-    weekly = paper_state(state, chosen(state, options), fridays, options.paper_lags)
+    weekly = paper_state(state, chosen_variables(state, options), fridays, options.paper_lags)
 
     def unscaled(rows: pd.DataFrame) -> Conditions:
         return Conditions(

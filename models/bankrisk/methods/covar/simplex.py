@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bankrisk._kernels import kernel
+from bankrisk.arrays import Array
 
-Array = NDArray[np.float64]
 Rows = NDArray[np.int64]
 
 _OPTIMAL = 1e-11

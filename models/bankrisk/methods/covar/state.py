@@ -10,7 +10,7 @@ from bankrisk.methods.covar.options import PAPER_VARIABLES, CovarOptions, Transf
 CONSTANT = ("constant", 0)
 
 
-def chosen(state: pd.DataFrame, options: CovarOptions) -> Mapping[str, Transform]:
+def chosen_variables(state: pd.DataFrame, options: CovarOptions) -> Mapping[str, Transform]:
     given = state.columns[state.notna().any()]
     if absent := [name for name in options.state_variables if name not in given]:
         raise ValueError(f"state has no values for {', '.join(absent)}")

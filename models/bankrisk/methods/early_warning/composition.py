@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bankrisk.methods.early_warning.indicators import Array, percent
+from bankrisk.arrays import Array, Flags
+from bankrisk.methods.early_warning.indicators import percent
 
 Merger = tuple[int, int, int]
 """Positions of the month, the bank that leaves and the bank that takes it over."""
@@ -14,7 +14,7 @@ Merger = tuple[int, int, int]
 def pooled_ratio(
     numerator: Array,
     denominator: Array,
-    members: NDArray[np.bool_],
+    members: Flags,
     mergers: Sequence[Merger] = (),
 ) -> tuple[Array, Array]:
     """The ratio of all banks' sums in each month, and the breaks in it so far.
@@ -64,6 +64,7 @@ def _ratio(figures: Array) -> float:
 
 
 def _moved(late: Array, others_before: Array, others_now: Array) -> Array:
+    """The late banks' figures, with the others' growth and the others' change in the ratio."""
     change = (_ratio(others_now) - _ratio(others_before)) / 100
     if np.isnan(change):
         return late

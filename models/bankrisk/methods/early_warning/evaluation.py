@@ -1,17 +1,20 @@
-"""How well signals foretold events (Surjaningsih et al. 2014, section 3.3.2)."""
+"""How well signals foretold events (Surjaningsih et al. 2014, section 3.3.2).
+
+The months around an event are those of ``track_record``. The scores are the paper's own: it counts
+months, not events, and dates a warning from the start of an unbroken run of signals.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bankrisk.arrays import Array, Flags
 from bankrisk.levels import as_printed
-from bankrisk.methods.early_warning.indicators import Array
 from bankrisk.methods.early_warning.options import EarlyWarningOptions
+from bankrisk.track_record import event_window
 
-Flags = NDArray[np.bool_]
 Rule = TypeVar("Rule")
 
 
@@ -66,16 +69,18 @@ class Calendar:
     ) -> None:
         """``events`` are first and last months, as positions that may lie outside the sample."""
         self.events = sorted(events)
-        self._month = month = np.arange(length)
+        self._month = np.arange(length)
+        around = [
+            event_window(self._month, start, end, options.window_months, options.aftermath_months)
+            for start, end in self.events
+        ]
         counted = np.ones(length, dtype=bool)
         if options.method != "paper":
             # A signal in the thick of an event is neither a warning nor a false alarm.
-            for start, end in self.events:
-                counted &= (month < start) | (month > end + options.aftermath_months)
-        self._windows = [
-            counted & (month >= start - options.window_months) & (month < start)
-            for start, _ in self.events
-        ]
+            for window in around:
+                counted &= ~window.unsettled
+        self._windows = [counted & window.before for window in around]
+        self._during = [window.during for window in around]
         self.before = np.any([np.zeros(length, dtype=bool), *self._windows], axis=0)
         self.calm = counted & ~self.before
 
@@ -96,9 +101,8 @@ class Calendar:
 
     def episodes(self, signal: Flags, judged: Flags) -> list[Episode]:
         episodes = []
-        for (start, end), window in zip(self.events, self._windows, strict=True):
-            hits = np.flatnonzero(signal & window)
-            during = np.flatnonzero(signal & (self._month >= start) & (self._month <= end))
+        for (start, _), window, own in zip(self.events, self._windows, self._during, strict=True):
+            hits, during = np.flatnonzero(signal & window), np.flatnonzero(signal & own)
             if len(hits):
                 # A run that began in an earlier event was no warning of this one.
                 broken = np.flatnonzero(~(signal & (self.calm | window))[: hits[0]])
@@ -121,7 +125,7 @@ class Calendar:
 
 
 def timing(lead: float, options: EarlyWarningOptions) -> str:
-    """The paper calls a first signal at the window's very start near-term, and so do we."""
+    """As in the paper, a first signal at the window's very start is near-term."""
     if np.isnan(lead):
         return "silent"
     if lead > options.window_months:

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from bankrisk.arrays import Array, ratio
 from bankrisk.methods.early_warning.options import EarlyWarningOptions, Trend
 
-Array = NDArray[np.float64]
 Weights = Mapping[str, float]
 
 # Items weighted zero in the paper are left out, so they need not be reported. Its tables have no
@@ -166,7 +165,7 @@ def weighted(figures: Mapping[str, Array], weights: Weights) -> Array:
 
 
 def percent(numerator: Array, denominator: Array) -> Array:
-    return 100 * numerator / np.where(denominator > 0, denominator, np.nan)
+    return ratio(100 * numerator, denominator)
 
 
 def source_series(figures: Mapping[str, Array], options: EarlyWarningOptions) -> dict[str, Array]:

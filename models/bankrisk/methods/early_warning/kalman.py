@@ -3,7 +3,7 @@
 import numpy as np
 
 from bankrisk._kernels import kernel
-from bankrisk.methods.early_warning.indicators import Array
+from bankrisk.arrays import Array
 
 
 @kernel

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
 from bankrisk.levels import GUARDED, NO_DATA, SEVERE, level_names
 from bankrisk.methods.early_warning.evaluation import Calendar
-from bankrisk.methods.early_warning.indicators import Array, Indicator, configured, source_series
+from bankrisk.methods.early_warning.indicators import Indicator, configured, source_series
 from bankrisk.methods.early_warning.options import EarlyWarningOptions
 from bankrisk.methods.early_warning.search import Row, described, search
 from bankrisk.methods.early_warning.signals import Reading, cut_offs, read, vote
@@ -36,7 +37,7 @@ class EarlyWarningResult:
 
     levels: pd.DataFrame
     """By month: the model's ``level``; the ``votes`` available and those ``signalling``; and
-    ``held``, where it is guarded only because the votes were so lately."""
+    ``held``, where it is guarded only because the votes reached that level in a recent month."""
     indicators: pd.DataFrame
     """By ``period`` and ``indicator``: ``value, trend, gap, sigma``; the ``threshold`` of a
     signal, in the value's units; ``signal`` and ``level``; ``score``, the gap in σ towards
@@ -109,9 +110,9 @@ def assess(
     rules: list[Row] = []
     unseen: list[Row] = []
     for indicator, (source, steps) in series.items() if calendar.events else ():
-        found = search(indicator, source, steps, months, calendar, options)
-        rules += found[0]
-        unseen += found[1]
+        tried, left_out = search(indicator, source, steps, months, calendar, options)
+        rules += tried
+        unseen += left_out
     named = {"": voted.ranks} | {indicator.name: rank for indicator, rank in ranks.items()}
     episodes = [
         {"start": months[0] + start, "indicator": name, **described(episode, months, options)}

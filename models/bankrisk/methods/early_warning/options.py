@@ -7,13 +7,7 @@ from typing import Annotated, Literal, get_args
 from annotated_types import Ge
 from pydantic import SkipValidation
 
-from bankrisk.options import (
-    Count,
-    Options,
-    Positive,
-    PositiveShare,
-    Share,
-)
+from bankrisk.options import Count, Options, Positive, PositiveShare, Share
 
 Trend = Literal["hp", "hp_slow", "moving_average"]
 TRENDS: tuple[Trend, ...] = get_args(Trend)

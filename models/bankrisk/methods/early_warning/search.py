@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import Array
 from bankrisk.levels import GUARDED, grade
 from bankrisk.methods.early_warning.evaluation import (
     Calendar,
@@ -15,7 +16,7 @@ from bankrisk.methods.early_warning.evaluation import (
     leave_one_out,
     timing,
 )
-from bankrisk.methods.early_warning.indicators import Array, Indicator
+from bankrisk.methods.early_warning.indicators import Indicator
 from bankrisk.methods.early_warning.options import TRENDS, EarlyWarningOptions
 from bankrisk.methods.early_warning.signals import read
 
@@ -47,7 +48,8 @@ def search(
     preferred = sorted(rules, key=lambda rule: (rule[0] != in_use[0], abs(rule[1] - in_use[1])))
     signals = {(trend, k): grade(scores[trend], [k]) == GUARDED for trend, k in preferred}
     counts = {rule: calendar.count(signal, judged[rule[0]]) for rule, signal in signals.items()}
-    best = best_rule(counts, options) if counts[in_use].power >= 0 else None
+    # Power is NaN if no month before an event could be judged.
+    best = None if np.isnan(counts[in_use].power) else best_rule(counts, options)
     auroc = {trend: calendar.auroc(score) for trend, score in scores.items()}
     rows = [
         {

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from bankrisk.arrays import Array, Flags
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, SEVERE, grade
-from bankrisk.methods.early_warning.indicators import Array, Indicator, percent
+from bankrisk.methods.early_warning.indicators import Indicator, percent
 from bankrisk.methods.early_warning.options import EarlyWarningOptions
 from bankrisk.methods.early_warning.trends import trend_of
 
@@ -37,8 +38,8 @@ class Vote:
     ranks: Ranks
     available: NDArray[np.int_]
     signalling: NDArray[np.int_]
-    held: NDArray[np.bool_]
-    """Guarded only because the votes were so lately."""
+    held: Flags
+    """Guarded only because the votes reached that level in a recent month."""
 
 
 def read(

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.early_warning.indicators import Array
 from bankrisk.methods.early_warning.options import EarlyWarningOptions, Trend
 
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import ratio
 from bankrisk.errors import NotEstimableError
 from bankrisk.levels import (
     ELEVATE,
     GUARDED,
     NO_DATA,
-    NORMAL,
     SEVERE,
     as_printed,
+    first_rule,
     grade,
     level_names,
 )
@@ -26,7 +27,7 @@ from bankrisk.methods.fragility.signs import (
     scored,
     signs_of,
 )
-from bankrisk.months import by_bank, monthly_grid, standing, with_usual_size
+from bankrisk.months import as_rows, by_bank, monthly_grid, standing, with_usual_size
 
 # The first that holds decides.
 RULES = {
@@ -89,12 +90,12 @@ def fragility(
 
     filed = {name: on_grid(items.get(name), name) for name in ITEMS}
     stands = on_grid(not_due, "not_due", False)
-    values = {name: standing(ratio, stands) for name, ratio in ratios(filed).items()}
+    values = {name: standing(frame, stands) for name, frame in ratios(filed).items()}
     quoted = on_grid(prices, "prices")
     falls = price_falls(quoted, 12, options.min_peers)
     # A share that has crashed and then stops trading must not leave an old return to look sound.
     last_fall = falls.ffill(limit=12)
-    has_return = np.any([ratio.notna() for ratio in values.values()], axis=0)
+    has_return = np.any([frame.notna() for frame in values.values()], axis=0)
     values["price"] = falls.fillna(
         last_fall.where(last_fall >= options.price_limit).where(has_return)
     )
@@ -122,12 +123,11 @@ def fragility(
         "floor": beyond,
         "weak": (score >= guarded) & (place <= np.ceil(count * options.guarded_share - 1e-9)),
     }
-    rule = np.select([holds[name] for name in RULES], range(len(RULES)), len(RULES))
-    ranks = np.where(judged, np.array([*RULES.values(), NORMAL])[rule], NO_DATA)
+    ranks, rules = first_rule(RULES, holds)
+    ranks[~judged] = NO_DATA
 
-    month, bank = np.nonzero(judged)
     columns: dict[str, pd.DataFrame | np.ndarray] = {"score": score, "place": place}
-    columns |= {"level": level_names(ranks), "rule": np.array([*RULES, ""], dtype=object)[rule]}
+    columns |= {"level": level_names(ranks), "rule": rules}
     for name, sign in signs.items():
         columns |= {
             name: values[name],
@@ -137,10 +137,7 @@ def fragility(
     weights = assets if sizes is None else on_grid(sizes, "sizes")
     system = _system(ranks, beyond, weights, options)
     return FragilityResult(
-        months=pd.DataFrame(
-            {"period": months.take(month), "bank": banks.take(bank)}
-            | {name: np.asarray(cells)[month, bank] for name, cells in columns.items()}
-        ),
+        months=as_rows(pd.DataFrame(judged, months, banks), columns),
         system=system.reset_index(names="period"),
     )
 
@@ -161,7 +158,7 @@ def _system(
     judged, weak = ranks > NO_DATA, (ranks >= ELEVATE) | beyond
     weights = np.where(judged | sizes.notna().to_numpy(), with_usual_size(sizes), 0)
     total = np.where(judged.any(axis=1), weights.sum(axis=1), np.nan)
-    share = (weights * weak).sum(axis=1) / np.where(total > 0, total, np.nan)
+    share = ratio((weights * weak).sum(axis=1), total)
     rank = grade(share, options.system_shares, 3)
     rank = np.where((ranks == SEVERE).any(axis=1), np.maximum(rank, GUARDED), rank)
     counts = {"banks": judged.sum(axis=1), "weak": weak.sum(axis=1)}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import MAD_TO_SIGMA
 from bankrisk.levels import as_printed
 from bankrisk.methods.fragility.options import FragilityOptions
 
@@ -21,9 +22,7 @@ ITEMS = (
     "htm_securities_fair_value",
 )
 MOST_POINTS = 3
-_LARGEST = 0.1
-# The median absolute deviation of a normal sample, times this, is its standard deviation.
-_MAD_TO_SIGMA = 1.4826
+_LARGE_BANKS_SHARE = 0.1
 # A ratio of nothing, or less, has no logarithm.
 _LEAST_RATIO = 1e-3
 
@@ -92,7 +91,7 @@ class Scored:
 
 
 def largest_banks(assets: pd.DataFrame) -> pd.DataFrame:
-    return assets.rank(axis=1, ascending=False, pct=True) <= _LARGEST
+    return assets.rank(axis=1, ascending=False, pct=True) <= _LARGE_BANKS_SHARE
 
 
 def scored(values: pd.DataFrame, sign: Sign, large: pd.DataFrame, min_peers: int) -> Scored:
@@ -107,7 +106,7 @@ def scored(values: pd.DataFrame, sign: Sign, large: pd.DataFrame, min_peers: int
         peers = peers & (peers.sum(axis=1) >= min_peers).to_numpy()[:, None]
         own = weakness.where(peers)
         distance = own.sub(own.median(axis=1), axis=0)
-        spread = (_MAD_TO_SIGMA * distance.abs().median(axis=1)).clip(lower=sign.least_spread)
+        spread = (MAD_TO_SIGMA * distance.abs().median(axis=1)).clip(lower=sign.least_spread)
         median = (0 * own).add(values.where(peers).median(axis=1), axis=0)
         return distance.div(spread, axis=0), median
 

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from bankrisk.arrays import Array, column_medians
 from bankrisk.methods.payment_index.indicators import Indicator
 from bankrisk.methods.payment_index.options import PARTS
 from bankrisk.methods.payment_index.scaling import Scale
 from bankrisk.options import Triple
 
-Floats = NDArray[np.float64]
 # What turns a median, or a mean, absolute deviation into σ for normal data.
 MEDIAN_DEVIATION_TO_SIGMA, MEAN_DEVIATION_TO_SIGMA = 1.482602218505602, 1.2533141373155003
 
@@ -105,20 +104,15 @@ def own_past(
     return Past(*(pd.DataFrame(x, values.index, names).loc[:, distinct] for x in (median, sigma)))
 
 
-def _membership(indicators: Sequence[Indicator]) -> Floats:
+def _membership(indicators: Sequence[Indicator]) -> Array:
     return np.array([[indicator.part == part for part in PARTS] for indicator in indicators], float)
 
 
-def _median_and_sigma(past: Floats, min_months: int) -> tuple[Floats, Floats]:
+def _median_and_sigma(past: Array, min_months: int) -> tuple[Array, Array]:
     count = (~np.isnan(past)).sum(axis=0)
-
-    def middle(columns: Floats) -> Floats:
-        ordered, each = np.sort(columns, axis=0), np.arange(columns.shape[1])  # NaN sorts last
-        return np.asarray((ordered[(count - 1) // 2, each] + ordered[count // 2, each]) / 2)
-
-    median = np.where(count >= min_months, middle(past), np.nan)
+    median = np.where(count >= min_months, column_medians(past), np.nan)
     deviation = np.abs(past - median)
-    sigma = MEDIAN_DEVIATION_TO_SIGMA * middle(deviation)
+    sigma = MEDIAN_DEVIATION_TO_SIGMA * column_medians(deviation)
     # A queue that is empty in most months has no median deviation, and can still be unusual.
     wider = MEAN_DEVIATION_TO_SIGMA * np.nansum(deviation, axis=0) / np.maximum(count, 1)
     sigma = np.where(sigma > 1e-9, sigma, wider)

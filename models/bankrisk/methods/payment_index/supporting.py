@@ -36,9 +36,8 @@ def supporting_figures(
         both = by_month(days[[column, "outgoing"]].dropna()).sum()
         return ratio(both[column], both["outgoing"])
 
-    early, late = share("early_outgoing"), share("late_outgoing")
-    zones = days[["early_outgoing", "late_outgoing", "outgoing"]].dropna()
-    whole = by_month(zones).sum()
+    zones = by_month(days[["early_outgoing", "late_outgoing", "outgoing"]].dropna()).sum()
+    early_or_late = ratio(zones["early_outgoing"] + zones["late_outgoing"], zones["outgoing"])
     # The worst day, since a mean over the month would hide a whole day's outage.
     downtime = by_month(days["operational_index"].dropna())
     outages = days["operational_index"].dropna() > 0
@@ -51,10 +50,9 @@ def supporting_figures(
             "rtgs_downtime": by_month(days["rtgs_downtime"]).sum(min_count=1),
             "clearing_downtime": by_month(days["clearing_downtime"]).sum(min_count=1),
             "outage_days": by_month(outages).sum().astype(float),
-            "early_share": early,
-            "middle_share": 1
-            - ratio(whole["early_outgoing"] + whole["late_outgoing"], whole["outgoing"]),
-            "late_share": late,
+            "early_share": share("early_outgoing"),
+            "middle_share": 1 - early_or_late,
+            "late_share": share("late_outgoing"),
             "unsettled": unsettled.sum(),
             "unsettled_share": share("unsettled"),
             "unsettled_days": by_month(days["unsettled"].dropna() > 0).sum().astype(float),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.arrays import Array, Flags, ratio
 from bankrisk.methods.stress_test.ladder import MOST_COVER, Ladder, flows
 from bankrisk.methods.stress_test.options import ONE_MONTH
 from bankrisk.methods.stress_test.panel import Panel
@@ -37,9 +37,9 @@ def capped(ladder: Ladder, panel: Panel, holdings: Array, rates: Rates, banks: F
 
 def classed(panel: Panel, holdings: Array, rates: Rates, material: float) -> Flags:
     """By bank: whether the data class nearly all of its liquid assets, and of its funding."""
-    series = panel.series
-    known = (series["basel_known"] | (series["opens"] > ONE_MONTH)).to_numpy()[:, None]
+    known = (panel.series["basel_known"].to_numpy() | ~panel.within_month)[:, None]
     known = known | ((rates.source == SOURCES.index("stated")) & panel.outflow[:, None])
+    # Two rows: the liquid assets and the funding, each in all currencies.
     sides, held = panel.summing[[0, -1]].sum(axis=1), holdings.clip(min=0)
     unknown, total = sides @ (held * ~known), sides @ held
     return np.asarray((unknown <= material * total).all(axis=0) & (total[-1] > 0))
@@ -52,7 +52,7 @@ def coverage_ratios(panel: Panel, holdings: Array, rates: Rates) -> pd.DataFrame
     stock, counted = within_caps(*classes), np.minimum(inflow, INFLOW_CAP * outflow)
     net_outflow = outflow - counted
     with np.errstate(over="ignore"):
-        ratio = stock / np.where(net_outflow > 0, net_outflow, np.nan)
+        cover = ratio(stock, net_outflow)
     return pd.DataFrame(
         {
             "bank": panel.banks,
@@ -61,7 +61,7 @@ def coverage_ratios(panel: Panel, holdings: Array, rates: Rates) -> pd.DataFrame
             "outflow": outflow,
             "inflow": inflow,
             "net_outflow": net_outflow,
-            "ratio": np.where(net_outflow > 0, ratio, MOST_COVER).clip(0, MOST_COVER),
+            "ratio": np.where(net_outflow > 0, cover, MOST_COVER).clip(0, MOST_COVER),
         }
     )
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from bankrisk.methods.stress_test.arrays import Array
+from bankrisk.arrays import Array
 
 
 def present_value(coupon: float, maturity: float, bond_yield: float, per_year: int) -> float:

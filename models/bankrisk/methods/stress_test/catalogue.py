@@ -66,7 +66,7 @@ def checked_catalogue(instruments: pd.DataFrame) -> pd.DataFrame:
         basel_outside=liquid & known & ~(table["lcr"] <= OTHER_ASSETS),
         funding=funding,
         deposit=outflow & ~has(_BORROWED),
-        security=(table["side"] == "counterbalancing") & ~has(_MONEY),
+        security=liquid & ~has(_MONEY),
         fixed=fixed,
         due=due.fillna(100),
         opens=bucket.map(BUCKETS.index),

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.arrays import Array, Flags
 from bankrisk.methods.stress_test.exposures import Network, maximum_entropy, reported
-from bankrisk.methods.stress_test.options import ONE_MONTH
 from bankrisk.methods.stress_test.panel import Panel
 
 # Banks whose loans are laid out at a time, which bounds the memory used.
@@ -60,7 +59,7 @@ class Contagion:
 def interbank_totals(panel: Panel, holdings: Array) -> tuple[Array, Array]:
     """Currencies × banks: claims on banks, and debts to them."""
     interbank = holdings.clip(min=0) * panel.series["interbank"].to_numpy()[:, None]
-    return panel.summing[:-1].sum(axis=0) @ interbank, panel.summing[-1] @ interbank
+    return panel.summing_assets @ interbank, panel.summing_funding @ interbank
 
 
 def network_of(
@@ -81,11 +80,10 @@ def contagion_over(network: Network, panel: Panel, holdings: Array, flows: Array
     A loan is spread over currencies and maturities as the bank's own interbank book is. Loans
     beyond that book are taken to be due in full, in the currency of most of its funding.
     """
-    at_hand = (panel.series["opens"] <= ONE_MONTH).to_numpy()[:, None]
     lent, borrowed = interbank_totals(panel, holdings)
     counted, _ = interbank_totals(panel, flows)
-    _, left = interbank_totals(panel, (holdings - flows) * at_hand)
-    funding, everyone = panel.summing[-1] @ holdings, np.ones(len(panel.banks), dtype=bool)
+    _, left = interbank_totals(panel, (holdings - flows) * panel.within_month[:, None])
+    funding, everyone = panel.summing_funding @ holdings, np.ones(len(panel.banks), dtype=bool)
     main = (np.arange(len(funding))[:, None] == funding.argmax(axis=0)) & holdings.any(axis=0)
 
     def rate(at_stake: Array, book: Array, links: Network) -> Array:

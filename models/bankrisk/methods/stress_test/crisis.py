@@ -6,7 +6,7 @@ It is not in the paper, and needs no history.
 import numpy as np
 import pandas as pd
 
-from bankrisk.methods.stress_test.arrays import Array
+from bankrisk.arrays import Array
 from bankrisk.methods.stress_test.panel import Panel
 
 RUN_OFF = {"insured": 0.075, "deposits": 0.15, "uninsured": 0.225, "wholesale": 0.30}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.arrays import Array, Flags
 
 Places = NDArray[np.intp]
 """Banks, by their position."""

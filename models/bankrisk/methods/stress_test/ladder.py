@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.arrays import Array, Flags, ratio
 from bankrisk.methods.stress_test.options import BUCKET_MONTHS, BUCKETS, ONE_MONTH
 from bankrisk.methods.stress_test.panel import Panel
 from bankrisk.methods.stress_test.rates import STAND_IN, Rates
@@ -52,12 +52,12 @@ class Ladder:
     @cached_property
     def cover(self) -> Array:
         """(Counterbalancing + inflow) / outflow at one month, by currency and bank."""
-        return _ratio(self.resources[ONE_MONTH], self.outflow[ONE_MONTH])
+        return _cover(self.resources[ONE_MONTH], self.outflow[ONE_MONTH])
 
     @cached_property
     def least_cover(self) -> Array:
         """The cover, or the first day's where that is lower and the bank is short then."""
-        first_day = _ratio(self.resources[0], self.outflow[0])
+        first_day = _cover(self.resources[0], self.outflow[0])
         return np.where(self.shortfall[0] > 0, np.minimum(first_day, self.cover), self.cover)
 
     def survival(self) -> tuple[np.ndarray, Array]:
@@ -79,8 +79,8 @@ class Ladder:
 
         Above 1, the bank could repay it all.
         """
-        can_leave = panel.summing[-1] * (panel.series["opens"].to_numpy() <= ONE_MONTH)
-        return _ratio(self.resources[ONE_MONTH], can_leave @ holdings)
+        can_leave = panel.summing_funding * panel.within_month
+        return _cover(self.resources[ONE_MONTH], can_leave @ holdings)
 
     def survivable_run(
         self, panel: Panel, holdings: Array, rates: Rates, day_share: float
@@ -89,7 +89,7 @@ class Ladder:
 
         Its other funding leaves as in the scenario. NaN where it has no deposits.
         """
-        deposits = panel.summing[-1] * panel.series["deposit"].to_numpy()
+        deposits = panel.summing_funding * panel.series["deposit"].to_numpy()
         spare = (self.net + deposits @ flows(holdings, rates)).clip(min=0)
         opens = panel.series["opens"].to_numpy()
         day, month = ((deposits * (opens <= bucket)) @ holdings for bucket in (0, ONE_MONTH))
@@ -97,7 +97,7 @@ class Ladder:
         by_day = np.where(first_day > 0, spare[0] / np.where(first_day > 0, first_day, 1), np.inf)
         total = deposits @ holdings
         payable = np.minimum(by_day, spare[ONE_MONTH])
-        return np.asarray(payable / np.where(total > 0, total, np.nan)).clip(0, 1)
+        return ratio(payable, total).clip(0, 1)
 
 
 def flows(holdings: Array, rates: Rates) -> Array:
@@ -112,7 +112,7 @@ def build_ladder(panel: Panel, holdings: Array, rates: Rates) -> Ladder:
     return Ladder(counterbalancing, inflow, outflow, 2 * standing_in <= funding.sum(axis=0))
 
 
-def _ratio(resources: Array, claims: Array) -> Array:
+def _cover(resources: Array, claims: Array) -> Array:
     with np.errstate(over="ignore"):
-        ratio = resources / np.where(claims > 0, claims, np.nan)
-    return np.where(claims > 0, ratio, np.where(resources < 0, 0, MOST_COVER)).clip(0, MOST_COVER)
+        cover = ratio(resources, claims)
+    return np.where(claims > 0, cover, np.where(resources < 0, 0, MOST_COVER)).clip(0, MOST_COVER)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import Array, Flags, ratio
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, grade
-from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.ladder import MOST_COVER, Ladder
 from bankrisk.methods.stress_test.options import THREE_MONTHS, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel
@@ -46,7 +46,7 @@ class Verdict:
 
 def read_returns(panel: Panel, month: int, material: float) -> Returns:
     holdings, given = panel.holdings(month), ~np.isnan(panel.amounts[month])
-    funding = panel.summing[-1] @ holdings
+    funding = panel.summing_funding @ holdings
     total = funding.sum(axis=0)
     recent = panel.amounts[max(month - _MISSED_MONTHS, 0) : month + 1, panel.outflow]
     recent = np.nan_to_num(recent).clip(min=0)
@@ -79,8 +79,7 @@ def judge_banks(ladders: Sequence[Ladder], returns: Returns, options: StressTest
     covers = np.where(counts, [ladder.cover for ladder in ladders], otherwise)
     # A bank that is short on the first day has not lasted the month, whatever its cover.
     least = np.where(counts, [ladder.least_cover for ladder in ladders], otherwise)
-    judged = least if options.short_on_any_day else covers
-    judged = judged.reshape(-1, covers.shape[-1])
+    judged = (least if options.short_on_any_day else covers).reshape(-1, covers.shape[-1])
     scenario, currency = np.divmod(judged.argmin(axis=0), len(returns.material))
     cover = covers[scenario, currency, np.arange(len(scenario))].clip(max=MOST_COVER)
     early = np.array([(one.need[THREE_MONTHS] > 0) & (not one.crisis) for one in ladders])
@@ -121,9 +120,7 @@ def judge_system(
 
 
 def share_of(chosen: Flags, among: Flags, sizes: Array) -> Array:
-    total = np.nansum(sizes * among, axis=-1)
-    part = np.nansum(sizes * (chosen & among), axis=-1)
-    return np.asarray(part / np.where(total > 0, total, np.nan))
+    return ratio(np.nansum(sizes * (chosen & among), axis=-1), np.nansum(sizes * among, axis=-1))
 
 
 def systemic_banks(marked: Flags, sizes: Array, largest: int) -> Flags:

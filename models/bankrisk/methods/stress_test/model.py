@@ -1,18 +1,15 @@
 """The test itself: month after month, with only what was known then."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import Array
 from bankrisk.levels import ELEVATE, NO_DATA, SEVERE, level_names
-from bankrisk.methods.stress_test.arrays import Array
-from bankrisk.methods.stress_test.basel import capped, classed
 from bankrisk.methods.stress_test.catalogue import SIDES, checked_catalogue
 from bankrisk.methods.stress_test.contagion import network_of
-from bankrisk.methods.stress_test.crisis import crisis_changes, unsaleable_shares
-from bankrisk.methods.stress_test.ladder import build_ladder
+from bankrisk.methods.stress_test.estimates import Estimates
 from bankrisk.methods.stress_test.levels import (
     REASONS,
     judge_banks,
@@ -24,19 +21,15 @@ from bankrisk.methods.stress_test.levels import (
 from bankrisk.methods.stress_test.options import (
     ADVERSE,
     BUCKET_MONTHS,
-    HORIZONS,
-    THREE_MONTHS,
     AssumptionError,
     StressTestOptions,
 )
 from bankrisk.methods.stress_test.panel import Panel, build_panel
 from bankrisk.methods.stress_test.percentiles import PastFalls
-from bankrisk.methods.stress_test.projection import Projection
-from bankrisk.methods.stress_test.rates import Assumptions
 from bankrisk.methods.stress_test.regression import CAPITAL
 from bankrisk.methods.stress_test.result import StressTestResult
 from bankrisk.methods.stress_test.significance import regressions, significant_lags
-from bankrisk.methods.stress_test.tables import Run, Tabulation
+from bankrisk.methods.stress_test.tables import Tabulation
 from bankrisk.months import by_bank, by_month
 
 # For how many months a bank that does not report keeps its last funding as its size.
@@ -96,7 +89,7 @@ def stress_test(
     in_event = panel.months.isin(pd.PeriodIndex([*event_months], freq="M")) & options.event_rates
     group = by_bank(groups, "groups", *axes, "")
     falls = [PastFalls(panel, h, group, is_systemic, in_event, options) for h in BUCKET_MONTHS]
-    estimates = _Estimates(panel, drivers, falls, options)
+    estimates = Estimates(panel, drivers, falls, options)
     uninsured_share = by_bank(uninsured, "uninsured", *axes, np.nan).clip(0, 1)
     unsaleable_amount = by_bank(unsaleable, "unsaleable", *axes, np.nan)
 
@@ -116,7 +109,7 @@ def stress_test(
     def grid(cells: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(cells, panel.months, panel.banks, dtype=cells.dtype)
 
-    # A sound bank may fall a little short in a real run.
+    # A sound bank may fall a little short in a real run, so there only severe is grave.
     grave = {n: ranks[n] >= (SEVERE if runs[n].ladder.crisis else ELEVATE) for n in counted}
     grave[""] = np.any(list(grave.values()), axis=0)
     system = pd.concat(
@@ -152,86 +145,8 @@ def stress_test(
     )
 
 
-class _Estimates:
-    """Updated month by month; in the paper form they use the whole sample from the start."""
-
-    def __init__(
-        self,
-        panel: Panel,
-        drivers: Mapping[str, Array],
-        falls: list[PastFalls],
-        options: StressTestOptions,
-    ) -> None:
-        self._panel, self._falls, self._options = panel, falls, options
-        self._refit_due: int | None = None
-        # A series that starts late joins the regressions at once, so that it can be shocked.
-        known = [
-            np.flatnonzero(~np.isnan(values[1:]).all(axis=1)) + 1 for values in drivers.values()
-        ]
-        self._joins = {
-            months[options.min_months - 1]
-            for months in known
-            if len(months) >= options.min_months and options.refuse_idle_shocks
-        }
-        self._assumptions = [Assumptions(one, panel, options) for one in options.scenarios]
-        self.projection = Projection(panel, drivers, options)
-
-    def run(
-        self, month: int, holdings: Array, uninsured: Array, unsaleable: Array
-    ) -> dict[str, Run]:
-        """Months must come in order. Only the last needs every scenario and every bucket."""
-        last = len(self._panel.months) - 1
-        horizons = BUCKET_MONTHS if month == last else BUCKET_MONTHS[:THREE_MONTHS]
-        falls = self._falls[: len(horizons)]
-        known = last if self._options.method == "paper" else month
-        wanted = [one for one in self._assumptions if month == last or one.scenario.sets_level]
-        if self._refits(month):
-            self._refit_due = known
-        if month == last or any(one.scenario.base != "crisis" for one in wanted):
-            for past in falls:
-                past.read_to(known)
-            if self._refit_due is not None:
-                self.projection.refit(self._refit_due)
-                self._refit_due = None
-
-        runs = {}
-        for assumptions in wanted:
-            scenario, projected = assumptions.scenario, None
-            changes: list[dict[str, Array]] = [{} for _ in horizons]
-            if scenario.base == "idiosyncratic":
-                changes = [past.idiosyncratic(month) for past in falls]
-            elif scenario.base == "market_wide":
-                changes = [past.market_wide() for past in falls]
-            elif scenario.base == "macro":
-                projected = self.projection.project(scenario, month, horizons[-1])
-                changes = [{"regression": -projected.run_off[:h].max(axis=0)} for h in horizons]
-            crisis = scenario.base == "crisis"
-            if crisis:
-                changes[0] = crisis_changes(self._panel, uninsured)
-            basel = scenario.base == "basel_lcr" and self._options.basel_caps
-            lost = unsaleable_shares(self._panel, holdings, unsaleable) if crisis or basel else 0.0
-            rates = assumptions.rates(changes, lost)
-            idle = self.projection.idle_shocks(scenario) if self._options.refuse_idle_shocks else ()
-            ladder = build_ladder(self._panel, holdings, rates)
-            if basel:
-                supported = classed(self._panel, holdings, rates, self._options.material)
-                ladder = capped(ladder, self._panel, holdings, rates, supported)
-                # Whoever has it set the levels gets them, on assumed classes if need be.
-                ladder = replace(ladder, estimable=supported | scenario.sets_level)
-            ladder = replace(ladder, estimable=ladder.estimable & (not idle), crisis=crisis)
-            runs[scenario.name] = Run(assumptions, rates, ladder, projected, idle)
-        return runs
-
-    def _refits(self, month: int) -> bool:
-        """As soon as the panel or a series is long enough, and then each January."""
-        if self._options.method == "paper":
-            return month == 0
-        first = self._options.min_months + max(HORIZONS[self._options.projection], 1)
-        again = self._panel.months[month].month == 1 or month in self._joins
-        return month == first or (month > first and again)
-
-
 def _last_standing(not_due: pd.DataFrame | None) -> pd.Period | None:
+    """The last month in which an earlier return stands, which may be after the last positions."""
     if not_due is None or not not_due.any(axis=None):
         return None
     return pd.PeriodIndex(not_due.index[not_due.any(axis=1)], freq="M").sort_values()[-1]

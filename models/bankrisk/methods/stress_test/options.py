@@ -9,16 +9,10 @@ from annotated_types import Ge, Gt, Le, Lt
 from pydantic import AfterValidator, InstanceOf
 
 from bankrisk.errors import require
-from bankrisk.options import (
-    Count,
-    Options,
-    Share,
-    ShareThresholds,
-    Triple,
-)
+from bankrisk.options import Count, Options, Share, ShareThresholds, Triple
 
 if TYPE_CHECKING:
-    from bankrisk.methods.stress_test.arrays import Array
+    from bankrisk.arrays import Array
 
 Base = Literal["idiosyncratic", "market_wide", "macro", "basel_lcr", "crisis"]
 Path = float | Sequence[float]

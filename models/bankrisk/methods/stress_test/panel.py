@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from bankrisk.arrays import Array, Flags, ratio
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.catalogue import SIDES
-from bankrisk.methods.stress_test.options import AssumptionError
+from bankrisk.methods.stress_test.options import ONE_MONTH, AssumptionError
 from bankrisk.months import by_bank
 
 _KEYS = ["date", "bank", "instrument", "currency"]
@@ -42,6 +42,11 @@ class Panel:
         return (self.series["side"] == "outflow").to_numpy()
 
     @cached_property
+    def within_month(self) -> Flags:
+        """By series: whether it can flow in the first month."""
+        return (self.series["opens"] <= ONE_MONTH).to_numpy()
+
+    @cached_property
     def currency_of(self) -> NDArray[np.intp]:
         return self.currencies.get_indexer(pd.Index(self.series["currency"]))
 
@@ -51,6 +56,20 @@ class Panel:
         sides = self.series["side"].to_numpy() == np.array(SIDES, dtype=object)[:, None]
         currencies = self.currency_of == np.arange(len(self.currencies))[:, None]
         return np.asarray(sides[:, None] & currencies, dtype=float)
+
+    @cached_property
+    def summing_assets(self) -> Array:
+        """Currencies × series, for the counterbalancing and inflow sides together."""
+        return np.asarray(self.summing[:-1].sum(axis=0))
+
+    @cached_property
+    def summing_funding(self) -> Array:
+        return np.asarray(self.summing[-1])
+
+    def monthly_growth(self, series: int, until: int) -> Array:
+        """Months × banks, up to and including a month."""
+        amounts = self.amounts[: until + 1, series]
+        return np.vstack([np.full_like(amounts[:1], np.nan), growth(amounts[:-1], amounts[1:])])
 
     def holdings(self, month: int) -> Array:
         """Series × banks. A negative liability is no source of cash, so it counts as nil."""
@@ -72,7 +91,7 @@ class Panel:
 
 def growth(before: Array, after: Array) -> Array:
     """Negative for an outflow; NaN from a balance of nil, or across a gap."""
-    return np.asarray(after.clip(min=0) / np.where(before > 0, before, np.nan) - 1)
+    return ratio(after.clip(min=0), before) - 1
 
 
 def build_panel(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.arrays import Array, Flags
 from bankrisk.methods.stress_test.options import StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel, growth
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._kernels import on_all_cores
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.options import (
     ADVERSE,
     HORIZONS,
@@ -19,7 +19,6 @@ from bankrisk.methods.stress_test.options import (
 from bankrisk.methods.stress_test.panel import Panel, growth
 from bankrisk.methods.stress_test.percentiles import lower_quantile
 from bankrisk.methods.stress_test.regression import CAPITAL, OWN, fit_panel
-from bankrisk.methods.stress_test.significance import monthly_rates
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Projection:
         drivers = {name: values[: until + 1] for name, values in self._drivers.items()}
         # A series with a fixed rate needs no projection.
         on_all_cores(
-            lambda series: self._refit(series, monthly_rates(self._panel, series, until), drivers),
+            lambda series: self._refit(series, self._panel.monthly_growth(series, until), drivers),
             np.flatnonzero(self._panel.series["fixed"].isna()).tolist(),
         )
 
@@ -78,18 +77,18 @@ class Projection:
         used = ~np.isnan(fit.residuals)
         count = used.sum(axis=0)
         # A bank with a short record takes the means and the tail of all banks.
-        seasoned = count >= options.min_months
-        means = np.where(seasoned, fit.means, fit.means @ count[:, None] / count.sum())
+        established = count >= options.min_months
+        means = np.where(established, fit.means, fit.means @ count[:, None] / count.sum())
         own_tail = lower_quantile(np.sort(fit.residuals.T.copy()), count, options.tail)
         pooled_tail = lower_quantile(np.sort(fit.residuals[used]), count.sum(), options.tail)
-        self._tail[series] = np.where(seasoned, own_tail, pooled_tail).clip(max=0)
+        self._tail[series] = np.where(established, own_tail, pooled_tail).clip(max=0)
         self._mean[series] = means[-1]
         for (name, lag), slope, mean in zip(fit.terms, fit.params, means[:-1], strict=True):
             self._slopes[name][lag, series] = slope
             self._usual[name][series] += slope * mean
         if CAPITAL in self._usual:
             # The slope says nothing of how one bank's capital compares with another's.
-            self._usual[CAPITAL][series, ~seasoned] = np.nan
+            self._usual[CAPITAL][series, ~established] = np.nan
         for name, limits in fit.bounds.items():
             self._bounds[name][:, series, 0] = limits
 
@@ -138,9 +137,8 @@ class Projection:
             path = np.repeat(path, len(self._panel.banks), axis=1)
             for bank, own_path in scenario.bank_car.items():
                 if bank in self._panel.banks:
-                    path[:, self._panel.banks.get_loc(bank)] = monthly_path(
-                        own_path, scenario.months
-                    )
+                    place = self._panel.banks.get_loc(bank)
+                    path[:, place] = monthly_path(own_path, scenario.months)
         standing = np.zeros((ahead, *self._tail.shape))
         change = np.zeros((ahead, slopes.shape[1], path.shape[1]))
         for lag in np.flatnonzero(slopes.any(axis=(1, 2))):

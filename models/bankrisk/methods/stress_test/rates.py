@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bankrisk.methods.stress_test.arrays import Array
+from bankrisk.arrays import Array
 from bankrisk.methods.stress_test.bonds import price_losses
 from bankrisk.methods.stress_test.crisis import PACE
 from bankrisk.methods.stress_test.options import BUCKET_MONTHS, StressScenario, StressTestOptions

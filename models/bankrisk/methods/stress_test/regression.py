@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bankrisk.arrays import Array, Flags
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.percentiles import lower_quantile
 
 OWN, CAPITAL = "amount", "car"

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bankrisk.methods.stress_test.arrays import Array, Flags
+from bankrisk.arrays import Array, Flags
 from bankrisk.methods.stress_test.bonds import price_losses
-from bankrisk.methods.stress_test.contagion import Contagion
+from bankrisk.methods.stress_test.contagion import Contagion, interbank_totals
 from bankrisk.methods.stress_test.ladder import Ladder, flows, shortfall_of
 from bankrisk.methods.stress_test.options import ONE_MONTH, StressTestOptions
 from bankrisk.methods.stress_test.panel import Panel
@@ -45,12 +45,11 @@ def second_round(
     series, currency = panel.series, panel.currency_of
     holdings = holdings.clip(min=0) * ladder.estimable
     first = flows(holdings, rates)[ONE_MONTH]
-    at_hand = (series["opens"] <= ONE_MONTH).to_numpy()[:, None]
+    within_month, assets = panel.within_month[:, None], panel.summing_assets
     is_bond = (series["pricing"] != "").to_numpy()[:, None]
-    interbank = series["interbank"].to_numpy()[:, None] & at_hand
-    assets, owed = panel.summing[:-1].sum(axis=0), panel.summing[-1]
-    bonds, lent = assets @ (holdings * (is_bond & at_hand)), assets @ (holdings * interbank)
-    borrowed, left = owed @ (holdings * interbank), owed @ ((holdings - first) * interbank)
+    bonds = assets @ (holdings * (is_bond & within_month))
+    lent, borrowed = interbank_totals(panel, holdings * within_month)
+    _, left = interbank_totals(panel, (holdings - first) * within_month)
     # Some lenders are outside the test, as when banks have borrowed more than banks have lent.
     market = np.maximum(lent.sum(axis=1), borrowed.sum(axis=1))
 

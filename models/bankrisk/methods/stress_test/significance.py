@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bankrisk._kernels import on_all_cores
+from bankrisk.arrays import Array
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.arrays import Array
 from bankrisk.methods.stress_test.options import HORIZONS, StressTestOptions
-from bankrisk.methods.stress_test.panel import Panel, growth
+from bankrisk.methods.stress_test.panel import Panel
 from bankrisk.methods.stress_test.regression import Fit, fit_panel, p_values
 
 _KEYS = ["instrument", "currency", "horizon"]
@@ -30,12 +30,6 @@ _DIAGNOSTICS = [
 ]
 
 
-def monthly_rates(panel: Panel, series: int, until: int) -> Array:
-    """Months × banks, up to and including a month."""
-    amounts = panel.amounts[: until + 1, series]
-    return np.vstack([np.full_like(amounts[:1], np.nan), growth(amounts[:-1], amounts[1:])])
-
-
 def regressions(
     panel: Panel, drivers: Mapping[str, Array], options: StressTestOptions
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -44,7 +38,7 @@ def regressions(
     names = panel.series[["instrument", "currency", "side"]].to_dict("records")
 
     def estimate(series: int) -> tuple[list[tuple[Any, ...]], list[dict[Any, Any]]]:
-        rates = monthly_rates(panel, series, len(panel.months) - 1)
+        rates = panel.monthly_growth(series, len(panel.months) - 1)
         coefficients, diagnostics = [], []
         for horizon, lags in HORIZONS.items():
             keys = names[series] | {"horizon": horizon}

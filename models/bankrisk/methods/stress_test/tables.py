@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bankrisk.arrays import Array, Flags
 from bankrisk.levels import ELEVATE, NO_DATA
-from bankrisk.methods.stress_test.arrays import Array, Flags
 from bankrisk.methods.stress_test.basel import classed, coverage_ratios
 from bankrisk.methods.stress_test.contagion import contagion_over
+from bankrisk.methods.stress_test.estimates import ScenarioRun
 from bankrisk.methods.stress_test.exposures import Network
 from bankrisk.methods.stress_test.ladder import Ladder, flows
 from bankrisk.methods.stress_test.levels import Returns, Verdict, judge_banks, share_of
@@ -23,22 +24,10 @@ from bankrisk.methods.stress_test.options import (
     monthly_path,
 )
 from bankrisk.methods.stress_test.panel import Panel
-from bankrisk.methods.stress_test.projection import Projected
-from bankrisk.methods.stress_test.rates import SOURCES, Assumptions, Rates
+from bankrisk.methods.stress_test.rates import SOURCES, Rates
 from bankrisk.methods.stress_test.second_round import SecondRound, second_round
 
 _SOURCES = np.array(SOURCES, dtype=object)
-
-
-@dataclass(frozen=True)
-class Run:
-    """One scenario, applied to one month."""
-
-    assumptions: Assumptions
-    rates: Rates
-    ladder: Ladder
-    projected: Projected | None
-    idle_shocks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,7 +39,7 @@ class Tabulation:
     options: StressTestOptions
     network: Network | None
 
-    def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
+    def tables(self, runs: Sequence[ScenarioRun]) -> dict[str, pd.DataFrame]:
         """Keyed by the fields of the result."""
         counted = [run for run in runs if run.assumptions.scenario.sets_level]
         parts = []
@@ -80,7 +69,7 @@ class Tabulation:
         return {name: _with_text(table) for name, table in joined.items()}
 
     def _second_round(
-        self, run: Run, holdings: Array, tested: Flags
+        self, run: ScenarioRun, holdings: Array, tested: Flags
     ) -> tuple[SecondRound, pd.DataFrame]:
         """With who is hurt by whom, if the scenario sets the levels."""
         panel, contagion = self.panel, None
@@ -105,12 +94,11 @@ class Tabulation:
         )
         if not (contagion and run.assumptions.scenario.sets_level):
             return second, hurt.iloc[:0]
-        hurt[["source_bank", "from_source", "caused"]] = contagion.by_whom(
-            second.rounds, panel.banks
-        )
+        by_whom = contagion.by_whom(second.rounds, panel.banks)
+        hurt[by_whom.columns] = by_whom
         return second, hurt[(hurt[["round", "called", "unpaid", "caused"]] > 0).any(axis=1)]
 
-    def _basel(self, run: Run, holdings: Array, tested: Flags) -> pd.DataFrame:
+    def _basel(self, run: ScenarioRun, holdings: Array, tested: Flags) -> pd.DataFrame:
         wanted = run.assumptions.scenario.base == "basel_lcr" and self.options.basel_caps
         known = classed(self.panel, holdings, run.rates, self.options.material)
         return coverage_ratios(self.panel, holdings, run.rates)[known & tested & wanted]
@@ -131,7 +119,9 @@ class Tabulation:
         shortfall = ladder.need if self.options.short_on_any_day else ladder.shortfall
         return np.asarray(shortfall[ONE_MONTH])
 
-    def _banks(self, run: Run, second: SecondRound, held: Flags, binding: Flags) -> pd.DataFrame:
+    def _banks(
+        self, run: ScenarioRun, second: SecondRound, held: Flags, binding: Flags
+    ) -> pd.DataFrame:
         ladder, holdings = run.ladder, self.returns.holdings
         first_short, days = ladder.survival()
         columns = {
@@ -156,7 +146,7 @@ class Tabulation:
         keys = {"bank": self.panel.banks[bank], "currency": self.panel.currencies[currency]}
         return pd.DataFrame(keys | {name: cells[currency, bank] for name, cells in columns.items()})
 
-    def _summary(self, run: Run, second: SecondRound, tested: Flags) -> pd.DataFrame:
+    def _summary(self, run: ScenarioRun, second: SecondRound, tested: Flags) -> pd.DataFrame:
         scenario, ladder = run.assumptions.scenario, run.ladder
         verdict = judge_banks([ladder], self.returns, self.options)
         judged, short = verdict.rank > NO_DATA, verdict.rank >= ELEVATE
@@ -179,7 +169,7 @@ class Tabulation:
             row[f"{prefix}shortfall"] = shortfall[:, tested].sum() if tested.any() else np.nan
         return pd.DataFrame([row])
 
-    def _rates(self, run: Run, holdings: Array) -> pd.DataFrame:
+    def _rates(self, run: ScenarioRun, holdings: Array) -> pd.DataFrame:
         series, rates = self.panel.series, run.rates
         amount = holdings.sum(axis=1)
         weights = holdings / np.where(amount > 0, amount, 1)[:, None]

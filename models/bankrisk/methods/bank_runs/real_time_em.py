@@ -1,11 +1,12 @@
-"""The default form's two states: usual growth and outflow, both with Student-t errors."""
+"""EM for the default form's two states: usual growth and outflow, both with Student-t errors."""
 
 import math
 
 import numpy as np
 
 from bankrisk._kernels import kernel
-from bankrisk.methods.bank_runs.hamilton import Array, hamilton_filter, kim_smoother
+from bankrisk.arrays import Array
+from bankrisk.methods.bank_runs.hamilton import hamilton_filter, kim_smoother
 
 MEAN, SCALE, DEPTH, ENTRY, STAY = range(5)
 

@@ -1,5 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-Array = NDArray[np.float64]
-Flags = NDArray[np.bool_]
