@@ -122,7 +122,8 @@ def test_a_scenario_that_reaches_only_one_small_bank_is_not_green(calm):
     assert levels.query("indicator == ''")["level"].iloc[-1] == "normal"
 
 
-def test_a_system_table_silences_no_ratio_that_only_the_banks_give(calm):
+def test_a_system_table_silences_no_ratio_that_only_the_banks_give(calm, only_model):
+    only_model("early_warning")
     sheets = calm["balance_sheets"]
     deposits = sheets.groupby("date")[DEPOSITS].sum().sum(axis=1).tail(6)
     alone, beside = (

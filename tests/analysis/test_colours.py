@@ -95,12 +95,7 @@ def test_later_data_leave_earlier_levels_alone(kind):
     assert {"guarded", "elevate", "severe"} <= set(later)
 
 
-def real(shared, name, period, folder="data"):
-    settings = Settings()
-    return analyse(load_dataset(Workspace(shared / folder / name), settings), settings, period)
-
-
-def test_most_real_failures_are_caught_within_the_budget(shared):
+def test_most_real_failures_are_caught_within_the_budget(shared, real_data):
     spec = importlib.util.spec_from_file_location("score", shared / "score.py")
     spec.loader.exec_module(measure := importlib.util.module_from_spec(spec))
     last = {
@@ -112,7 +107,7 @@ def test_most_real_failures_are_caught_within_the_budget(shared):
     }
     scores, system = {}, {}
     for name, period in last.items():
-        levels = overall(real(shared, name, period))["level"].map(RANKS).unstack()
+        levels = overall(analyse(real_data(name), Settings(), period))["level"].map(RANKS).unstack()
         ranks = levels.where(levels >= 0).set_axis(pd.PeriodIndex(levels.index, freq="M"))
         scores[name], system[name] = measure.score(shared / "data" / name, ranks), levels[""]
     scores = pd.DataFrame(scores).T
@@ -133,8 +128,8 @@ def test_most_real_failures_are_caught_within_the_budget(shared):
         ("prices-2023", ["SIVB", "SBNY", "CSGN"], "SIVB", "JPM"),
     ],
 )
-def test_the_banks_of_2023_are_seen_coming(shared, name, weak, collapsed, sound):
-    levels = overall(real(shared, name, "2023-03"))["level"]
+def test_the_banks_of_2023_are_seen_coming(real_data, name, weak, collapsed, sound):
+    levels = overall(analyse(real_data(name), Settings(), "2023-03"))["level"]
     assert set(levels["2022-12"][weak]) <= {"elevate", "severe"}
     assert levels["2023-03"][collapsed] == "severe"
     assert levels["2023-03"][sound] in ("normal", "guarded")
@@ -142,8 +137,9 @@ def test_the_banks_of_2023_are_seen_coming(shared, name, weak, collapsed, sound)
 
 def test_drains_are_seen_at_any_pace_and_frequency(shared):
     def case(name):
-        rows = pd.read_csv(shared / "cases/drains" / name / "data/balance_sheets.csv")
-        found = real(shared, name, period := rows["date"].max()[:7], "cases/drains")
+        dataset = load_dataset(Workspace(shared / "cases/drains" / name), Settings())
+        period = f"{dataset.table('balance_sheets')['date'].max():%Y-%m}"
+        found = analyse(dataset, Settings(), period)
         return found, overall(found)["level"].unstack().loc[:period]
 
     found, levels = case("slow-bleed")

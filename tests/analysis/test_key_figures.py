@@ -5,7 +5,6 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.key_figures import key_figures
 from reporter.analysis.runner import combine, run_models
 from reporter.intake.dataset import Dataset
-from reporter.intake.load import load_dataset
 from reporter.publish.facts.figures import KeyFigures
 from reporter.settings import Settings
 from tests.publish.toy import copy_of
@@ -51,13 +50,11 @@ def test_a_takeover_that_the_register_does_not_name_is_no_growth_of_the_system()
     assert found.latest()["deposits_month"] == 0.02
 
 
-def test_the_south_african_total_is_the_sum_of_the_returns(real_workspace):
-    workspace = real_workspace("south-africa")
-    filed = pd.read_csv(workspace.data / "balance_sheets.csv").query(
-        "date.str.startswith('2020-03')"
-    )
+def test_the_south_african_total_is_the_sum_of_the_returns(shared, real_data):
+    filed = pd.read_csv(shared / "data/south-africa/data/balance_sheets.csv")
+    filed = filed[filed["date"].str.startswith("2020-03")]
     total = filed[["demand_deposits", "savings_deposits", "time_deposits"]].sum(axis=None)
-    found = figures("2020-03", **load_dataset(workspace, Settings()).tables)
+    found = figures("2020-03", **real_data("south-africa").tables)
     assert found.latest()["deposits"] == pytest.approx(total, rel=0.005)
 
 

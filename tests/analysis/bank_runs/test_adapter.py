@@ -19,7 +19,6 @@ from reporter.analysis.inputs import (
 )
 from reporter.errors import RefusedError
 from reporter.intake.dataset import Dataset
-from reporter.intake.load import load_dataset
 from reporter.settings import Settings, parse_settings
 from reporter.settings.bank_runs import BankRunsSettings
 from reporter.simulation import simulate
@@ -203,8 +202,8 @@ def test_a_month_in_which_no_bank_has_filed_is_grey(simulated):
 
 
 @pytest.fixture(scope="module")
-def south_africa(real_workspace):
-    return run(load_dataset(real_workspace("south-africa"), Settings()), "2020-08")
+def south_africa(real_data):
+    return run(real_data("south-africa"), "2020-08")
 
 
 def test_south_african_signals_are_rare_and_spare_the_five_largest(south_africa):

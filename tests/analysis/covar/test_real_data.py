@@ -4,20 +4,17 @@ import pytest
 
 from reporter.analysis.covar.declaration import MODEL
 from reporter.analysis.inputs import Inputs
-from reporter.intake.load import load_dataset
-from reporter.settings import Settings, parse_settings
+from reporter.settings import parse_settings
 
 LAST = {"indonesia": "2014-12", "united-states": "2019-12"}
 
 
 @pytest.fixture(scope="module")
-def real(real_workspace):
-    load = cache(lambda name: load_dataset(real_workspace(name), Settings()))
-
+def real(real_data):
     @cache
     def run(name, method="default", period=None):
         settings = parse_settings(f'[covar]\nmethod = "{method}"\ndraws = 0')
-        return MODEL.run(Inputs(load(name), settings, period or LAST[name]))
+        return MODEL.run(Inputs(real_data(name), settings, period or LAST[name]))
 
     return run
 

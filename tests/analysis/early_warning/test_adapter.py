@@ -20,9 +20,8 @@ from reporter.analysis.inputs import (
 )
 from reporter.errors import RefusedError
 from reporter.intake.dataset import Dataset
-from reporter.intake.load import load_dataset
 from reporter.intake.schema import ITEMS
-from reporter.settings import Settings, early_warning, parse_settings
+from reporter.settings import early_warning, parse_settings
 from reporter.simulation import simulate
 
 MONTHS = pd.period_range("2010-01", periods=84, freq="M")
@@ -292,25 +291,21 @@ def test_an_impossible_setting_is_refused_with_its_cause(toml, cause):
         parse_settings(f"[early_warning]\n{toml}")
 
 
-def real(real_workspace, name, period):
-    return run(load_dataset(real_workspace(name), Settings()), period)
-
-
-def test_indonesia_is_not_green_when_the_crisis_breaks(real_workspace):
-    result = real(real_workspace, "indonesia", "2008-10")
+def test_indonesia_is_not_green_when_the_crisis_breaks(real_data):
+    result = run(real_data("indonesia"), "2008-10")
     assert [*rows_of(result).loc["2008-10", ["level", "note"]]] == ["guarded", adapter.HELD]
     assert (rows_of(result, "", "ldr_change")["level"]["2007-09":"2008-09"] != "normal").sum() == 12
     assert result.facts["held_until"] == "2009-02"
 
 
-def test_the_record_admits_that_the_united_states_had_no_warning(real_workspace):
-    record = real(real_workspace, "united-states", "2019-12").facts["record"]
+def test_the_record_admits_that_the_united_states_had_no_warning(real_data):
+    record = run(real_data("united-states"), "2019-12").facts["record"]
     assert (record["a"], record["c"]) == (0, 13)
     assert record["loss"] > record["silent_loss"]
 
 
-def test_south_africas_absent_month_and_frozen_banks_are_grey(real_workspace):
-    result = real(real_workspace, "south-africa", "2020-08")
+def test_south_africas_absent_month_and_frozen_banks_are_grey(real_data):
+    result = run(real_data("south-africa"), "2020-08")
     assert [*rows_of(result).loc["2009-09", ["level", "note"]]] == ["no_data", LOW_COVERAGE]
     for bank, month in (("24988", "2014-09"), ("262293", "2018-03")):
         assert [*rows_of(result, bank).loc[month, ["level", "note"]]] == [

@@ -8,7 +8,6 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.payment_index import tables as words
 from reporter.analysis.payment_index.declaration import MODEL
 from reporter.intake.dataset import Dataset
-from reporter.intake.load import load_dataset
 from reporter.settings import Settings
 
 LAST = "2024-06"
@@ -32,8 +31,8 @@ def components(first, last, value=0.2):
     return pd.DataFrame({"date": dates, **parts})
 
 
-def test_indonesia_matches_the_papers_table(shared, real_workspace):
-    dataset = load_dataset(real_workspace("indonesia"), Settings())
+def test_indonesia_matches_the_papers_table(shared, real_data):
+    dataset = real_data("indonesia")
     result = run(dataset.tables, "2014-12")
     ours = result.tables["payment_index"].set_index("period")
     paper = pd.read_csv(shared / "oracles" / "payment-index-table3.csv", index_col="date").dropna()

@@ -1,15 +1,13 @@
 import pytest
 
 from reporter.analysis.inputs import REPEATED_RETURN
-from reporter.intake.load import load_dataset
-from reporter.settings import Settings
 
 LARGEST = ["416061", "416053", "34118", "416088", "25054"]
 
 
 @pytest.fixture(scope="module")
-def south_africa(real_workspace):
-    return dict(load_dataset(real_workspace("south-africa"), Settings()).tables)
+def south_africa(real_data):
+    return dict(real_data("south-africa").tables)
 
 
 @pytest.fixture(scope="module", params=["positions", "balance_sheets"])
@@ -39,7 +37,7 @@ def test_the_five_largest_banks_about_cover_a_crisis_in_2019(south_africa, run):
     assert len(cover) == 5 and cover.between(0.9, 2.2).all()
 
 
-def test_argentina_is_above_normal_as_its_run_begins(real_workspace, run):
-    tables = dict(load_dataset(real_workspace("argentina-1995"), Settings()).tables)
+def test_argentina_is_above_normal_as_its_run_begins(real_data, run):
+    tables = dict(real_data("argentina-1995").tables)
     levels = run(tables, period="1994-12").tables["stress_history"].set_index("period")["level"]
     assert (levels["1993-12"], levels["1994-12"]) == ("normal", "guarded")
