@@ -199,9 +199,13 @@ def _refuse_shared_folders(snapshot: Snapshot) -> None:
 
 
 def _changes(before: pd.DataFrame, after: pd.DataFrame, period: str) -> list[dict[str, str]]:
-    changed = changed_levels(before, after)
-    recent = changed["period"] > str(pd.Period(period, "M") - HEATMAP_MONTHS)
-    shown = changed[(changed["period"] == period) | (recent & (changed["bank"] == ""))]
+    def listed(rows: pd.DataFrame) -> pd.DataFrame:
+        of_system = rows[rows["bank"] == ""]
+        recent = of_system["period"] > str(pd.Period(period, "M") - HEATMAP_MONTHS)
+        now = rows[rows["period"] == period]
+        return pd.concat([of_system[recent], now[now["bank"] != ""]])
+
+    shown = changed_levels(listed(before), listed(after))
     return [dict(zip(shown.columns, row, strict=True)) for row in shown.to_numpy()]
 
 

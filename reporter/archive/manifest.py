@@ -25,6 +25,10 @@ class TamperedError(FailedError):
     """A file of an edition is not as it was issued."""
 
 
+def stored_doubt(record: dict[str, Any]) -> Doubt:
+    return Doubt(**record | {"message": Message(**record["message"])})
+
+
 @dataclass(frozen=True)
 class Manifest:
     """The fields are described in docs/archive.md."""
@@ -109,10 +113,7 @@ class EditionFiles:
             revised = tuple(LevelChange(**change) for change in since["revised"])
             gone = tuple(Gone(**item) for item in since["gone"])
             record["since"] = SinceTold(since["period"], since["levels"], revised, gone)
-        record["doubts"] = [
-            Doubt(**doubt | {"message": Message(**doubt["message"])})
-            for doubt in record.get("doubts", ())
-        ]
+        record["doubts"] = list(map(stored_doubt, record.get("doubts", ())))
         return Manifest(**record)
 
     def read(self, name: str) -> bytes:

@@ -15,12 +15,12 @@ from reporter.analysis import runner
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Overall, Override, standing_overrides
-from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.plausibility.judgement import with_accepted
 from reporter.analysis.result import ModelResult
 from reporter.archive.cache import DiskCache
 from reporter.archive.formats import json_digest
 from reporter.archive.frames import frame_bytes, json_value, read_frame
+from reporter.archive.manifest import stored_doubt
 from reporter.archive.snapshot import Snapshot, content_of, stored_fault
 from reporter.archive.told import since_told, with_losses
 from reporter.archive.versions import analysis_version
@@ -155,9 +155,7 @@ def _unpack_analysis(snapshot: Snapshot, results: Results, packed: bytes) -> Ana
         "faults": tuple(map(stored_fault, record["faults"])),
         "files": tuple(SourceFile(**file) for file in record["files"]),
         "overrides": tuple(Override(**override) for override in record["overrides"]),
-        "doubts": tuple(
-            Doubt(**doubt | {"message": Message(**doubt["message"])}) for doubt in record["doubts"]
-        ),
+        "doubts": tuple(map(stored_doubt, record["doubts"])),
     }
     models = {name: model for name, model in declared.items() if name in results}
     return Analysis(period=snapshot.period, models=models, results=results, **record)

@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,14 +12,13 @@ import pandas as pd
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
 from reporter.analysis.outcome import Analysis, Overall, standing_overrides
-from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
 from reporter.analysis.watchlist import member_table
 from reporter.archive.build import edition_info
 from reporter.archive.cache import Cache
 from reporter.archive.formats import check_format
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
-from reporter.archive.manifest import EditionFiles
+from reporter.archive.manifest import EditionFiles, stored_doubt
 from reporter.archive.results import analyse_snapshot
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
@@ -29,9 +27,7 @@ from reporter.errors import FailedError
 from reporter.messages import N_, Message, Progress
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, FORMAT
-
-# The tables put an apostrophe before whatever a spreadsheet would take for a formula.
-_GUARD = re.compile(r"""(^|[;\t\r\n])'(?=[\s"]*[=+\-@＝＋－＠])""")
+from reporter.publish.tables import unguarded
 
 
 class StoredEdition:
@@ -78,10 +74,7 @@ class StoredEdition:
             faults=snapshot.dataset.faults,
             files=snapshot.dataset.files,
             overrides=standing_overrides(levels, snapshot.overrides),
-            doubts=tuple(
-                Doubt(**doubt | {"message": Message(**doubt["message"])})
-                for doubt in record.get("doubts", ())
-            ),
+            doubts=tuple(map(stored_doubt, record.get("doubts", ()))),
         )
         banks = self.analysis.banks
         self.bank_names: dict[str, str] = dict(zip(banks["bank"], banks["name"], strict=True))
@@ -133,9 +126,8 @@ class StoredEdition:
             parse_dates=[column for column, kind in kinds.items() if kind == "date"],
         )
         for column in texts:
-            guarded = [text for text in rows[column].unique() if _GUARD.search(text)]
-            if guarded:
-                rows[column] = rows[column].replace({t: _GUARD.sub(r"\1", t) for t in guarded})
+            if guarded := {t: unguarded(t) for t in rows[column].unique() if "'" in t}:
+                rows[column] = rows[column].replace(guarded)
         return rows
 
     def _result(self, name: str, model: dict[str, Any], levels: pd.DataFrame) -> ModelResult:

@@ -11,7 +11,8 @@ from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import LEVEL_COLUMNS
 
 # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
-_FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
+_CELL_START, _FORMULA = r"(^|[;\t\r\n])", r"""(?=[\s"]*[=+\-@＝＋－＠])"""
+_BARE, _GUARDED = (re.compile(_CELL_START + guard + _FORMULA) for guard in ("", "'"))
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _ROWS_AT_ONCE = 100_000
 
@@ -63,6 +64,11 @@ def csv_lines(rows: pd.DataFrame) -> Iterator[str]:
         yield "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
 
 
+def unguarded(text: str) -> str:
+    """Without the apostrophe that was put before whatever looks like a formula."""
+    return _GUARDED.sub(r"\1", text)
+
+
 def _shared_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
     return {
         "levels": analysis.levels,
@@ -88,5 +94,5 @@ def _fields(column: pd.Series) -> list[str]:
 
 
 def _field(text: str) -> str:
-    text = _FORMULA.sub(r"\1'", text)
+    text = _BARE.sub(r"\1'", text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
