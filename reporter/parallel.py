@@ -13,7 +13,8 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from logging.handlers import QueueHandler
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
@@ -45,6 +46,17 @@ def cores() -> int:
     # The one variable limits the library's threads as well.
     allowed = int(os.environ.get("NUMBA_NUM_THREADS") or len(os.sched_getaffinity(0)))
     return min(allowed, MOST_PROCESSES)
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Garbage is left for later: in a forked process, until its task has been answered."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not multiprocessing.current_process().daemon:
+            gc.enable()
 
 
 def run_all(
@@ -138,3 +150,4 @@ def _serve(tasks: Sequence[Task[Result]], pipe: Connection, parent: int) -> None
             error = RuntimeError(f"{type(unexpected).__name__}: {unexpected}")
             error.add_note(traceback.format_exc())
         pipe.send(([records.get() for _ in range(records.qsize())], error, result))
+        gc.enable()

@@ -1,5 +1,6 @@
 """A table as templates see it. A DataFrame would let a template read and write files."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -24,15 +25,18 @@ class Rows:
         self, data: pd.DataFrame | Iterable[Mapping[str, Any]] = (), declared: Columns | None = None
     ) -> None:
         self._declared = declared or {}
-        self._frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(list(data))
+        self._whole = data if isinstance(data, pd.DataFrame) else pd.DataFrame(list(data))
+        # A bulletin chooses rows some thousand times, so choosing copies only their places.
+        self._places = np.arange(len(self._whole))
+        self._arrays: dict[str, np.ndarray] = {}
 
     def __len__(self) -> int:
-        return len(self._frame)
+        return len(self._places)
 
     def __iter__(self) -> Iterator[Row]:
-        names = [str(name) for name in self._frame]
-        for values in self._frame.to_numpy(dtype=object).tolist() if names else ():
-            yield dict(zip(names, map(_cell, values), strict=True))
+        names = list(self._whole)
+        for values in zip(*map(self.column, names), strict=True):
+            yield dict(zip(map(str, names), values, strict=True))
 
     @property
     def first(self) -> Row | None:
@@ -44,7 +48,7 @@ class Rows:
 
     def has(self, column: str) -> bool:
         """Whether the column is there and holds any value."""
-        return column in self._frame and bool(self._frame[column].notna().any())
+        return column in self._whole and bool(pd.notna(self._array(column)).any())
 
     def where(self, **wanted: Any) -> "Rows":
         """Rows whose columns equal the given values, or one of a list of them."""
@@ -60,7 +64,7 @@ class Rows:
         return rows
 
     def known(self, column: str) -> "Rows":
-        return self._kept(self._series(column).notna())
+        return self._kept(pd.notna(self._array(column)))
 
     def above(self, column: str, value: Any) -> "Rows":
         return self._kept(self._series(column) > value)
@@ -70,7 +74,7 @@ class Rows:
 
     def since(self, period: str) -> "Rows":
         """Rows whose ``period``, or else ``date``, is in or after the month."""
-        return self._kept(self._series("period" if "period" in self._frame else "date") >= period)
+        return self._kept(self._series("period" if "period" in self._whole else "date") >= period)
 
     def sort(self, *columns: str, reverse: bool = False) -> "Rows":
         if not self:
@@ -80,13 +84,13 @@ class Rows:
         )
 
     def head(self, count: int) -> "Rows":
-        return self._like(self._frame.head(count))
+        return self._at(self._places[:count])
 
     def tail(self, count: int) -> "Rows":
-        return self._like(self._frame.tail(count))
+        return self._at(self._places[-count:] if count else self._places[:0])
 
     def column(self, column: str) -> list[Any]:
-        return [_cell(value) for value in self._series(column)]
+        return list(map(_cell, self._array(column).tolist()))
 
     def unique(self, column: str) -> list[Any]:
         """In order of first appearance."""
@@ -138,18 +142,36 @@ class Rows:
     def _like(self, frame: pd.DataFrame) -> "Rows":
         return Rows(frame, self._declared)
 
+    def _at(self, places: np.ndarray) -> "Rows":
+        rows = copy.copy(self)
+        rows._places = places
+        return rows
+
+    @property
+    def _frame(self) -> pd.DataFrame:
+        return self._whole if len(self) == len(self._whole) else self._whole.take(self._places)
+
     def _series(self, column: str) -> pd.Series:
-        return self._frame[column] if self else pd.Series(dtype=object)
+        return self._whole[column].take(self._places) if self else pd.Series(dtype=object)
 
-    def _matches(self, column: str, value: Any) -> pd.Series:
+    def _array(self, column: str) -> np.ndarray:
+        if not self:
+            return np.empty(0, dtype=object)
+        if column not in self._arrays:
+            cells = self._whole[column]
+            is_plain = isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biuf"
+            self._arrays[column] = np.asarray(cells.array, dtype=None if is_plain else object)
+        whole = self._arrays[column]
+        return whole if len(self) == len(whole) else whole[self._places]
+
+    def _matches(self, column: str, value: Any) -> np.ndarray:
+        if isinstance(value, str) and self and self._whole[column].dtype == "str":
+            return np.asarray(self._array(column) == value)
         cells = self._series(column)
-        if isinstance(value, str) and cells.dtype == "str":
-            # Several times as fast as comparing each cell.
-            value = [value]
-        return cells.isin(value) if isinstance(value, list | tuple) else cells == value
+        return np.asarray(cells.isin(value) if isinstance(value, list | tuple) else cells == value)
 
-    def _kept(self, mask: pd.Series) -> "Rows":
-        return self._like(self._frame.take(np.flatnonzero(mask))) if self else self
+    def _kept(self, mask: pd.Series | np.ndarray) -> "Rows":
+        return self._at(self._places[np.flatnonzero(mask)])
 
 
 def declared_column(rows: Rows, name: str) -> Column | None:

@@ -5,7 +5,7 @@ import threading
 import zipfile
 import zlib
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -39,6 +39,27 @@ class Cache:
     def forget(self, key: Hashable) -> None:
         with self._lock:
             self._slots.pop(key, None)
+
+
+class Lazy(Mapping[str, Value]):
+    """Each value is read when it is first asked for."""
+
+    def __init__(self, names: Collection[str], read: Callable[[str], Value]) -> None:
+        self._names, self._read, self._kept = names, read, Cache(len(names))
+
+    def __getitem__(self, name: str) -> Value:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._kept.get(name, lambda: self._read(name))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 @dataclass(frozen=True)

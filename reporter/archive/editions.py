@@ -6,6 +6,7 @@ import re
 import shutil
 import sqlite3
 from collections.abc import Container, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -18,6 +19,7 @@ from reporter.archive.store import Store
 from reporter.errors import RefusedError
 from reporter.messages import N_
 
+_FLUSHED_AT_ONCE = 16
 _UNRECORDED = N_("there was an earlier revision that the ledger does not have, which may have gone")
 
 
@@ -90,8 +92,9 @@ def place_edition(
     request: str | None,
 ) -> Edition:
     """Add its row, rename its folder, mark it a draft. ``recover`` mends a crash in between."""
-    for path in (*built.rglob("*"), built):
-        flush(path)
+    # Together, since a disk takes as long to confirm one file as many.
+    with ThreadPoolExecutor(_FLUSHED_AT_ONCE) as pool:
+        list(pool.map(flush, (*built.rglob("*"), built)))
     key = (manifest.period, manifest.revision)
     known = [0, *(edition.revision for edition in list_editions(ledger, manifest.period))]
     hold = "; ".join(map(str, manifest.holds())) or (

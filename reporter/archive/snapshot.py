@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -15,6 +15,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from reporter.analysis.outcome import Override
+from reporter.archive.cache import Lazy
 from reporter.archive.formats import check_format, digest, json_bytes, json_digest
 from reporter.archive.frames import encoded_columns, frame_bytes, joined, json_value, read_frame
 from reporter.archive.rules import (
@@ -152,8 +153,15 @@ def save_data(store: Store, dataset: Dataset, progress: Progress = quiet) -> Sto
 
 
 def load_data(store: Store, name: str, hashes: Mapping[str, list[str]]) -> StoredData:
-    """A snapshot's data, with the ``hashes`` that ``save_data`` gave them."""
-    data = _data(store, json.loads(store.get(name)))
+    """A snapshot's data, with the ``hashes`` that ``save_data`` gave them.
+
+    All are checked, but a table is read only if it is used: after a comment, none is.
+    """
+    record = json.loads(store.get(name))
+    with ThreadPoolExecutor(cores()) as pool:
+        list(pool.map(lambda part: len(store.get(part)), chain(*record["tables"].values())))
+    tables = Lazy(record["tables"], lambda table: _table(store, record["tables"][table]))
+    data = _data(store, record, StoredData(tables))
     data.hashes.update(hashes)
     return data
 
@@ -242,12 +250,13 @@ def stored_told(store: Store, name: str) -> Told | None:
     return _told(json.loads(store.get(name)))
 
 
-def _data(store: Store, record: dict[str, Any], known: StoredData | None = None) -> StoredData:
-    def table(parts: list[str]) -> pd.DataFrame:
-        return pd.concat([read_frame(store.get(part)) for part in parts], ignore_index=True)
+def _table(store: Store, parts: list[str]) -> pd.DataFrame:
+    return pd.concat([read_frame(store.get(part)) for part in parts], ignore_index=True)
 
+
+def _data(store: Store, record: dict[str, Any], known: StoredData | None = None) -> StoredData:
     data = StoredData(
-        known.tables if known else {name: table(parts) for name, parts in record["tables"].items()},
+        known.tables if known else {n: _table(store, p) for n, p in record["tables"].items()},
         tuple(map(stored_fault, json.loads(store.get(record["faults"])))),
         tuple(SourceFile(**file) for file in record["files"]),
     )

@@ -2,7 +2,6 @@
 
 import io
 import json
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from reporter.analysis.outcome import Analysis, Overall, standing_overrides
 from reporter.analysis.result import LEVEL_COLUMNS, ModelResult
 from reporter.analysis.watchlist import member_table
 from reporter.archive.build import edition_info
-from reporter.archive.cache import Cache
+from reporter.archive.cache import Cache, Lazy
 from reporter.archive.formats import check_format
 from reporter.archive.levels import changed_levels, issued_levels, summary_levels
 from reporter.archive.manifest import EditionFiles, stored_doubt
@@ -55,7 +54,7 @@ class StoredEdition:
         """Whatever pages derive from it: an edition never changes."""
         self.columns: dict[str, dict[str, str]] = record["columns"]
         self.files_of = {name: model["tables"] for name, model in record["models"].items()}
-        self._tables = Cache(len(self.columns))
+        self._tables = Lazy(self.columns, self._read)
         levels = self.table("levels")
         self.analysis = Analysis(
             period=self.period,
@@ -102,9 +101,7 @@ class StoredEdition:
 
     def table(self, name: str) -> pd.DataFrame:
         """Empty if the edition has none of that name."""
-        if name not in self.columns:
-            return pd.DataFrame()
-        return self._tables.get(name, lambda: self._read(name))
+        return self._tables[name] if name in self._tables else pd.DataFrame()
 
     def levels_of(self, bank: str) -> pd.DataFrame:
         """The whole history of one bank, or with "" of the system."""
@@ -134,24 +131,8 @@ class StoredEdition:
         own = levels[levels["model"] == name]
         fields: dict[str, Any] = model | {
             "levels": own.assign(level=own["computed"])[LEVEL_COLUMNS],
-            "tables": _Tables(self, model["tables"]),
+            "tables": Lazy(model["tables"], lambda table: self.table(model["tables"][table])),
             "caveats": tuple(Message(**caveat) for caveat in model["caveats"]),
             "reason": model["reason"] and Message(**model["reason"]),
         }
         return ModelResult(name, **fields)
-
-
-class _Tables(Mapping[str, pd.DataFrame]):
-    """A model's tables, each read when it is first asked for."""
-
-    def __init__(self, edition: StoredEdition, files: Mapping[str, str]) -> None:
-        self._edition, self._files = edition, files
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        return self._edition.table(self._files[name])
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._files)
-
-    def __len__(self) -> int:
-        return len(self._files)

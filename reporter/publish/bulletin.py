@@ -1,9 +1,7 @@
 """One audience's bulletin, as a PDF."""
 
-import gc
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import PurePath
 from typing import Any
@@ -11,6 +9,7 @@ from typing import Any
 from reporter.analysis.rows import Rows
 from reporter.errors import FailedError
 from reporter.messages import N_
+from reporter.parallel import no_collection
 from reporter.publish import charts
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.charts.canvas import PAGE_WIDTH
@@ -19,7 +18,6 @@ from reporter.publish.templating import environment, render
 
 # When a line fits but for its last space, WeasyPrint breaks it after the first word.
 _TRAILING_SPACE = re.compile(r"(?<!\s)\s+(?=</(?:p|td|li)>)", re.ASCII)
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def render_bulletin(copy: AudienceCopy) -> bytes:
@@ -28,7 +26,8 @@ def render_bulletin(copy: AudienceCopy) -> bytes:
 
 def bulletin_from(copy: AudienceCopy, sources: Mapping[PurePath, bytes]) -> bytes:
     files = {name.as_posix(): content for name, content in sources.items()}
-    with _one_collection():
+    # Layout keeps its boxes to the end, and searching them for garbage took a tenth of it.
+    with no_collection():
         return write_pdf(files.pop("bulletin.html").decode(), {**copy.info.templates, **files})
 
 
@@ -37,18 +36,6 @@ def bulletin_sources(copy: AudienceCopy) -> dict[PurePath, bytes]:
     html, drawn = bulletin_html(copy)
     files = {"bulletin.html": html.encode(), **drawn}
     return {PurePath(name): content for name, content in files.items()}
-
-
-@contextmanager
-def _one_collection() -> Iterator[None]:
-    """Layout keeps its boxes to the end, and searching them for garbage took a tenth of it."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 1_000_000, 1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-        gc.collect(0)
 
 
 def bulletin_html(

@@ -23,10 +23,9 @@ from reporter.settings import Settings
 
 
 def load_libraries() -> None:
-    """They take a second, which can pass while another process is at work."""
+    """They take half a second, which can pass while another process is at work."""
     import_module("reporter.publish.charts.svg")
     import_module("reporter.publish.workbook")
-    require_weasyprint()
 
 
 def publish(

@@ -14,18 +14,18 @@ MISSPELT = N_(
 
 def copies(context: Context, dataset: Dataset, period: str) -> tuple[Copy, ...]:
     """A mistyped bank gets no copy: its delivery fails, and the others' go."""
-    codes = _bank_codes(dataset)
     own = [("full", language) for language in context.settings.report.languages]
     recipients = addressees(context.ledger, context.settings, period)
+    codes = _bank_codes(dataset) if any(to.bank for to in recipients) else set()
     wanted = [(to.audience, to.language) for to in recipients if to.bank in codes or not to.bank]
     return tuple(dict.fromkeys([*own, *sorted(wanted)]))
 
 
 def unknown_banks(context: Context, dataset: Dataset, period: str) -> list[Message]:
     """A sentence for each addressee whose bank the data do not have."""
-    codes = _bank_codes(dataset)
-    recipients = addressees(context.ledger, context.settings, period)
-    return [_no_such_bank(to, codes) for to in recipients if to.bank and to.bank not in codes]
+    recipients = [to for to in addressees(context.ledger, context.settings, period) if to.bank]
+    codes = _bank_codes(dataset) if recipients else set()
+    return [_no_such_bank(to, codes) for to in recipients if to.bank not in codes]
 
 
 def bank_readers(context: Context, dataset: Dataset, period: str) -> list[tuple[str, str, str]]:

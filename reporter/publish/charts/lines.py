@@ -37,7 +37,7 @@ class Lines:
 
     @property
     def empty(self) -> bool:
-        return not any(np.isfinite(values).any() for _, _, _, values in self._curves())
+        return not any(np.isfinite(numbers(rows, name)).any() for *_, rows, name in self._parts())
 
     def figures(self) -> Figures:
         for _, label, rows, column in self._parts():
