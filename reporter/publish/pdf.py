@@ -10,13 +10,12 @@ import re
 import sys
 import threading
 from collections.abc import Mapping
-from itertools import groupby
 from typing import Any
-from xml.etree.ElementTree import Element
 
 from reporter.errors import FailedError
 from reporter.messages import N_, Verbatim
 from reporter.publish.fonts import font_files, missing_font_warnings, system_fonts
+from reporter.publish.pdf_tables import prepare_tables
 
 log = logging.getLogger(__name__)
 
@@ -81,8 +80,7 @@ def write_pdf(html: str, resources: Mapping[str, bytes]) -> bytes:
     try:
         fetcher = _fetcher({**resources, **fonts})
         page = weasyprint.HTML(string=html, base_url="file:///", url_fetcher=fetcher)
-        _mark_row_headers(page.etree_element)
-        _join_runs(page.etree_element)
+        prepare_tables(page.etree_element)
         pdf = page.write_pdf(
             pdf_variant="pdf/a-2a",
             pdf_identifier=hashlib.sha256(html.encode()).hexdigest()[:32].encode(),
@@ -119,33 +117,6 @@ def system_versions() -> dict[str, str]:
         "subsetter": "harfbuzz" if harfbuzz_subset and at_least(4, 1, 0) else "fonttools",
         "fonts": hashlib.sha256(b"\n".join(system_fonts())).hexdigest(),
     }
-
-
-def _mark_row_headers(root: Element) -> None:
-    """Unless it is told, WeasyPrint tags every header cell as the head of a column."""
-    for row in root.iterfind(".//tbody/tr[td]"):
-        for cell in row.iterfind("th"):
-            cell.attrib.setdefault("scope", "row")
-
-
-def _join_runs(root: Element) -> None:
-    """A heatmap's neighbouring months of one level become one cell, which is far quicker laid out.
-
-    The style sheet spreads its letters, so that each still stands under its month.
-    """
-    for table in root.iterfind(".//table[@class='grid heat']"):
-        for row in table.iterfind("tbody/tr"):
-            months = [cell for cell in row.iterfind("td") if cell.keys() == ["class"]]
-            if len(months) < len(row) - 1 or any(len(cell) or not cell.text for cell in months):
-                continue  # A unit's own template drew it.
-            for (level, letter), run in groupby(months, lambda td: (td.get("class"), td.text)):
-                first, *rest = run
-                if rest and len(letter or "") == 1:
-                    count = len(rest) + 1
-                    first.attrib |= {"class": f"{level} run", "colspan": str(count)}
-                    first.text = f"\xa0{letter}\xa0" * count
-                    for cell in rest:
-                        row.remove(cell)
 
 
 def _without_smoothing(_document: object, pdf: Any) -> None:
