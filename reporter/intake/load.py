@@ -8,7 +8,7 @@ import pandas as pd
 from reporter.intake.checks import check_tables, revision_faults
 from reporter.intake.dataset import Dataset, Fault, SourceFile
 from reporter.intake.faults import worst_first
-from reporter.intake.files import EXTENSIONS, WORKBOOKS, InputFile, input_files
+from reporter.intake.files import EXTENSIONS, WORKBOOKS, InputFile, file_digest, input_files
 from reporter.intake.meaning.banks import changes_only
 from reporter.intake.meaning.records import Piece
 from reporter.intake.merge import merge, revision_table, with_schema_types
@@ -62,9 +62,10 @@ def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet)
         if n % (1 + len(others) // 20) == 0:
             progress(N_("Reading %(file)s") % {"file": file.file})
         readings.append(read_input(file, settings))
+    blank = [file for file in logs if is_blank_sheet(file)]
+    readings += [Reading(file, sha256=file_digest(file.path)) for file in blank]
     found = combine(readings, settings)
-    paths = [file.path for file in logs if not is_blank_sheet(file)]
-    if not paths:
+    if not (paths := [file.path for file in logs if file not in blank]):
         return found
     from reporter.intake.payment_log.reduce import reduce_logs
 
@@ -166,7 +167,8 @@ def _empty_files(readings: Sequence[Reading], settings: Settings) -> Iterator[Fa
     for file in empty:
         # `reporter init` writes a set of them. One alone may be an export that came out empty.
         unused = file in untouched and len(untouched) > 1
-        if not unused and file.table in TABLES and TABLES[file.table].is_series:
+        is_series = file.table in TABLES and TABLES[file.table].is_series
+        if not unused and (is_series or is_log(file, settings)):
             period = file.period(settings.sources)
             yield Fault(
                 "warning", "no_rows", Message(NO_ROWS), file.table, file.file, period=period

@@ -13,7 +13,7 @@ from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import MODELS
 from reporter.errors import RefusedError
 from reporter.intake.load import load_dataset
-from reporter.messages import N_, Message, Progress, join_messages, quiet
+from reporter.messages import N_, Message, Progress, join_messages, printable_line, quiet
 from reporter.settings import SETTINGS_PATH, load_settings, parse_settings
 from reporter.workspace import Workspace
 
@@ -120,10 +120,9 @@ def _pair(key: str, value: Any) -> str:
 
 def _comment(*sentences: str) -> list[str]:
     """A line break in a user's text, such as an event's name, must not end the comment."""
-    texts = ("".join(c if c.isprintable() else " " for c in text) for text in sentences)
     return [
         line
-        for text in texts
+        for text in map(printable_line, sentences)
         for line in textwrap.wrap(
             text, 96, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False
         )

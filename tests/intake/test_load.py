@@ -50,9 +50,11 @@ def test_sheets_as_init_wrote_them_draw_no_warning_but_other_files_without_rows_
     assert loaded(tmp_path, {"system-2024-06.csv": june(1), "macro.csv": older}).faults == ()
 
     empty = {"system-2024-07.csv": headings, "prices.csv": "date,bank,price\n"}
+    empty["transactions-2024-07.csv"] = (tmp_path / "data" / "transactions.csv").read_text()
     assert {(f.kind, f.file, f.period) for f in loaded(tmp_path, empty).faults} == {
         ("no_rows", "data/system-2024-07.csv", "2024-07"),
         ("no_rows", "data/prices.csv", ""),
+        ("no_rows", "data/transactions-2024-07.csv", "2024-07"),
     }
 
 
