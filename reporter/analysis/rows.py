@@ -34,7 +34,7 @@ class Rows:
         return len(self._places)
 
     def __iter__(self) -> Iterator[Row]:
-        names = list(self._whole)
+        names: list[Any] = list(self._whole)
         for values in zip(*map(self.column, names), strict=True):
             yield dict(zip(map(str, names), values, strict=True))
 

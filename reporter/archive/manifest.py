@@ -26,7 +26,8 @@ class TamperedError(FailedError):
 
 
 def stored_doubt(record: dict[str, Any]) -> Doubt:
-    return Doubt(**record | {"message": Message(**record["message"])})
+    fields: dict[str, Any] = record | {"message": Message(**record["message"])}
+    return Doubt(**fields)
 
 
 @dataclass(frozen=True)
