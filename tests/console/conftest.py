@@ -28,11 +28,10 @@ OWN = {"title": "Lent out", "formula": "loans / deposits", "stress": "high"}
 
 
 def plain_documents(patch):
-    """All of an edition is real but its PDF and workbook, which take seconds."""
-    for name in ("bulletin", "workbook"):
-        patch.setattr(
-            f"reporter.publish.{name}.render_{name}", lambda copy: repr(copy.info).encode()
-        )
+    """All of an edition is real but its PDF and workbooks, which take seconds."""
+    patch.setattr("reporter.publish.edition.bulletin_sources", lambda copy: {})
+    for name in ("edition.bulletin_from", "workbook.render_workbook", "workbook.render_tables"):
+        patch.setattr(f"reporter.publish.{name}", lambda copy, *more: repr(copy.info).encode())
 
 
 @pytest.fixture(scope="session")
