@@ -86,7 +86,7 @@ def main() -> None:
     # Collecting garbage on the way out is a tenth of a short command's time.
     atexit.register(gc.freeze)
     # By default Python collects after every 700 new objects, and imports make a million.
-    gc.set_threshold(20_000)
+    gc.set_threshold(300_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -16,7 +16,7 @@ from reporter.publish.bulletin import bulletin_from, bulletin_sources
 from reporter.publish.edition_info import EditionInfo
 from reporter.publish.findings import FINDINGS, findings_bytes
 from reporter.publish.formats import FORMATS, copy_files
-from reporter.publish.pdf import require_weasyprint
+from reporter.publish.pdf import warm_up
 from reporter.publish.redaction import copy_for
 from reporter.publish.tables import write_tables
 from reporter.settings import Settings
@@ -57,7 +57,7 @@ def publish(
     first: list[Task[Any]] = [*pages, Task(N_("Result tables"), tables)]
     files = [
         Task("", partial(_write_file, copy, name, sources, folder / path))
-        for copy, sources in zip(full, run_all(first, progress, require_weasyprint), strict=False)
+        for copy, sources in zip(full, run_all(first, progress, warm_up), strict=False)
         for name, path in copy_files(analysis.period, FULL, copy.language.code).items()
         if not (folder / path).exists()
     ]

@@ -67,6 +67,11 @@ def require_weasyprint() -> Any:
     return weasyprint
 
 
+def warm_up() -> None:
+    """Much of WeasyPrint is loaded only by its first page."""
+    write_pdf('<html lang="en"><title>1</title><table><tr><td>1</table>', {})
+
+
 def write_pdf(html: str, resources: Mapping[str, bytes]) -> bytes:
     """``resources`` are the images by relative path. The fonts are at ``fonts/NAME.ttf``."""
     weasyprint = require_weasyprint()

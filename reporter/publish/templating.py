@@ -190,7 +190,9 @@ def _having(rows: Rows, columns: Mapping[str, str] | list[str]) -> dict[str, str
 
 def _first_sentences(html: str, room: int) -> str:
     """As many whole sentences as fit in that many characters, and at least one."""
-    kept, *rest = re.split(r"(?<=\.) ", Markup(html).striptags())
+    # striptags would make plain spaces of those that hold a figure to its unit.
+    text = "\xa0".join(Markup(part).striptags() for part in html.split("\xa0"))
+    kept, *rest = re.split(r"(?<=\.) ", text)
     for sentence in rest:
         if len(kept) + len(sentence) >= room:
             break

@@ -1,5 +1,6 @@
 """An edition's facts as templates see them: plain values and ``Rows``, never a DataFrame."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
@@ -81,6 +82,7 @@ class EditionView:
         first = self.history.without(level="no_data").min("period") or self.period
         months = pd.period_range(end=self.period, periods=HEATMAP_MONTHS, freq="M").astype(str)
         self.months = [month for month in months if month >= first]
+        self.years = dict(Counter(month[:4] for month in self.months))
 
     def model(self, name: str) -> ModelView:
         return next(model for model in self.models if model.name == name)

@@ -23,7 +23,7 @@ def words(panel, language="en"):
 
 def test_ticks_are_searchable_text_in_the_readers_language():
     found = words(Lines(series(np.linspace(0, 0.02, 14)), "period", {"a": ""}, percent=True), "id")
-    assert {"0,5%", "Jan 20"} <= set(found)
+    assert {"0,5%", "Jan 2020"} <= set(found)
 
 
 def test_a_name_is_drawn_as_written():

@@ -17,7 +17,7 @@ MODEL = Model(
     reads=("balance_sheets", "banks"),
     run=run,
     system_measure=Column(
-        N_("Deposit share of banks at elevate or worse"),
+        N_("Deposit share of banks that it puts at elevate or worse"),
         PERCENT,
         as_in("bank_runs_system", "share"),
     ),

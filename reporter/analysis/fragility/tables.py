@@ -16,7 +16,7 @@ SIGNS = {
     "price": N_("Share’s fall from its peak, beyond its peers’"),
 }
 RULE_NOTES = {
-    "collapse": N_("The share price has collapsed this month."),
+    "collapse": N_("The share price has collapsed."),
     "many_signs": N_("Several strong signs of weakness."),
     "weakest": N_("Among the few weakest banks."),
     "floor": N_("A ratio is beyond its floor."),

@@ -35,7 +35,7 @@ def time_axis(cell: Cell, dates: Sequence[str]) -> tuple[float, float]:
         shift = 0 if daily or step >= 12 else 0.5
         months = range(int(low * 12), int(high * 12) + 1)
         starts = [n for n in months if n % step == 0 and low <= (n + shift) / 12 <= high]
-        pattern = "yyyy" if step >= 12 else "MMM yy"
+        pattern = "yyyy" if step >= 12 else "MMM yyyy"
         ticks = (np.array(starts) + shift) / 12
         labels = [language.month(f"{n // 12}-{n % 12 + 1:02}", pattern) for n in starts]
     cell.axes.set_xticks(ticks, labels)

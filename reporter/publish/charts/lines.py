@@ -162,6 +162,6 @@ def _mark_events(cell: Cell, span: tuple[float, float]) -> None:
     for event in cell.reader.events:
         start, end = in_years(event) + np.array([-HALF_MONTH, HALF_MONTH])
         if end > span[0] and start < span[1]:
-            strip = cell.axes.axvspan(start, end, 0.965, 1, color=MUTED, lw=0, zorder=3)
-            cell.axes.axvline(start, color=MUTED, lw=0.5, ls=":")
-            cell.key[cell.reader.language.gettext(EVENT)] = strip
+            cell.axes.axvspan(start, end, 0.965, 1, color=MUTED, lw=0, zorder=3)
+            line = cell.axes.axvline(start, color=MUTED, lw=0.7, ls=":")
+            cell.key[cell.reader.language.gettext(EVENT)] = line

@@ -103,11 +103,11 @@ def test_a_share_is_judged_on_its_own_fall_beyond_its_peers(path, market, jump, 
     assert found[found["bank"] == "A"]["level"].iloc[-1] == level
 
 
-def test_a_crashed_share_that_stops_trading_still_counts_against_a_sound_return():
+def test_a_crashed_share_that_stops_trading_stays_severe_beside_a_sound_return():
     quoted = prices((100, 10, np.nan))
     items = {"total_assets": quoted.fillna(0) * 0 + 100, "equity": quoted.fillna(0) * 0 + 10}
     found = fragility(items, prices=quoted).months.query("bank == 'A'")
-    assert list(found["level"]) == ["normal", "severe", "elevate"]
+    assert list(found["level"]) == ["normal", "severe", "severe"]
 
 
 def test_a_return_stands_only_while_none_is_due():

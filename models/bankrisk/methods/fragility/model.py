@@ -145,11 +145,15 @@ def fragility(
 def _collapses(
     prices: pd.DataFrame, years_falls: pd.DataFrame, jumps: pd.DataFrame, options: FragilityOptions
 ) -> np.ndarray:
-    """A lone jump in a share that had not been falling may be a split, so it is no collapse."""
+    """A lone jump in a share that had not been falling may be a split, so it is no collapse.
+
+    One that is not quoted again stands for a year: that trading has stopped is no recovery.
+    """
     fall = as_printed(price_falls(prices, 1, options.min_peers), 3)
     before = years_falls.shift().to_numpy()
     believed = ~jumps.to_numpy() | (before >= options.price_limit / 2)
-    return np.asarray((fall >= options.price_limit) & believed)
+    collapsed = np.where(prices.notna(), (fall >= options.price_limit) & believed, np.nan)
+    return np.asarray(pd.DataFrame(collapsed).ffill(limit=12) == 1)
 
 
 def _system(
