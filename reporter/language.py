@@ -87,7 +87,10 @@ class Language:
             text = self.ngettext(singular, plural, int(str(message.values["count"])))
         else:
             text = self.gettext(singular)
-        values = {name: self._local(name, value) for name, value in message.values.items()}
+        values = {
+            name: self._local(name, value, decimals=1 if f"%({name})s%%" in text else 2)
+            for name, value in message.values.items()
+        }
         return text % values if values else text
 
     def level(self, level: str) -> str:
@@ -129,11 +132,11 @@ class Language:
         # The one British abbreviation with four letters crowds the heatmap's columns.
         return re.sub(r"\bSept\b", "Sep", text)
 
-    def _local(self, name: str, value: str | int | float | Message) -> str:
+    def _local(self, name: str, value: str | int | float | Message, decimals: int) -> str:
         if isinstance(value, Message):
             return self.say(value)
         if isinstance(value, float):
-            return self.number(value)
+            return self.number(value, decimals)
         if isinstance(value, int | Verbatim) or name in _USERS_TEXT:
             return str(value)
         return self.month(value) if _PERIOD.fullmatch(value) else self.gettext(value)

@@ -32,3 +32,8 @@ def test_number_and_colour_agree_and_a_tie_goes_up(value, printed, rank):
 def test_each_level_has_its_own_letter(language):
     levels = ("normal", "guarded", "elevate", "severe", "no_data")
     assert len({language.letter(level) for level in levels}) == 5
+
+
+def test_a_percentage_in_a_message_is_rounded_as_the_bulletin_rounds_it():
+    message = Message("From %(before)s, by %(size)s%%.", {"before": 1.5, "size": 63.345})
+    assert Language("en").say(message) == "From 1.50, by 63.3%."

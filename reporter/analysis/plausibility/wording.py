@@ -19,8 +19,7 @@ BANKS_MISSING = N_(
 )
 BANKS_UNSEEN = N_(
     "Some open banks in the register have no rows at all in %(table)s. Check that the "
-    "file is whole and unfiltered, or give them a since or closed date in the table "
-    "banks."
+    "file is whole and unfiltered, or record when they opened or closed."
 )
 NO_HISTORY = N_(
     "Much of the system has only one return in %(table)s, so a run there could not be "
