@@ -1,6 +1,5 @@
 """Handing out an edition's files, exactly as they were issued."""
 
-import hashlib
 import io
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -8,6 +7,7 @@ from typing import IO
 from flask import Response, abort, send_file
 
 from reporter.console.current import context, or_404
+from reporter.intake.files import file_digest
 from reporter.messages import N_
 from reporter.service.history import edition_files
 
@@ -46,8 +46,7 @@ def input_file(edition: str, name: str) -> Response:
         abort(404)
     path = context().workspace.root / name
     try:
-        with path.open("rb") as file:
-            same = hashlib.file_digest(file, "sha256").hexdigest() == inputs[name]
+        same = file_digest(path) == inputs[name]
     except OSError:
         same = False
     if not same:

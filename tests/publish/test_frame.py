@@ -201,6 +201,15 @@ def test_a_new_alarm_leads_at_any_size_and_a_small_banks_standing_alarm_is_no_ne
     assert "Old Branch" in rest.partition("Watchlist")[2]
 
 
+def test_each_part_of_a_banks_section_names_it_since_a_page_may_begin_there():
+    banks = [("BIG", "Big", "", 900, "severe"), ("CALM", "Calm", "", 900, "normal")]
+    own = {"toy.html": SECTION.replace("code) %}", "code) %}Weak.")}
+    html = bulletin_html(made(toy_analysis(banks), own=own))[0]
+    section = re.search(r'<section class="bank">.*?</section>', html, re.DOTALL)[0]
+    assert '<th class="label">Big</th>' in section
+    assert [("Big" in heading) for heading in re.findall("<h3>.*", section)] == [True]
+
+
 def test_many_new_alarms_at_small_banks_leave_a_large_bank_on_page_one():
     banks = [(f"S{n}", f"Small {n}", "", 1, "severe") for n in range(9)]
     banks += [("BIG", "Big", "", 900, "elevate"), ("CALM", "Calm", "", 900, "normal")]

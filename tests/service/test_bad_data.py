@@ -98,8 +98,8 @@ def system(last=JUNE, run=False, jam=()):
 @pytest.fixture(scope="module", autouse=True)
 def plain_documents():
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("bulletin", "workbook"):
-            patch.setattr(f"reporter.publish.{name}.render_{name}", lambda copy: b"plain")
+        for name in ("workbook", "tables"):
+            patch.setattr(f"reporter.publish.workbook.render_{name}", lambda copy: b"plain")
         patch.setattr("reporter.publish.edition.bulletin_sources", lambda copy: {})
         patch.setattr("reporter.publish.edition.bulletin_from", lambda *given: b"plain")
         patch.setattr("reporter.publish.leaks.LeakSearch.check_files", lambda *given: None)
