@@ -61,7 +61,8 @@ def publish(
         for name, path in copy_files(analysis.period, FULL, copy.language.code).items()
         if not (folder / path).exists()
     ]
-    run_all([*files, *restricted], progress)
+    # A bulletin is the longest task of its copy, and the short ones fill the end.
+    run_all([*files[:1], *restricted, *files[1:]], progress)
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
 
 

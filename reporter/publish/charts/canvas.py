@@ -40,6 +40,7 @@ _STYLE: dict[Any, Any] = {
     "axes.edgecolor": MUTED,
     "axes.linewidth": 0.5,
     "axes.axisbelow": True,
+    "axes.titley": 1,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.spines.left": False,

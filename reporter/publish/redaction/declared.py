@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any, TypeVar, cast, get_args, get_type_hints, is_typeddict
 
 import numpy as np
@@ -54,8 +55,10 @@ def disclosed_table(
     whole = whole.reset_index(drop=True)
     rows = clearance.rows(whole, reader)
     rows = rows[_shown(table.rows, whole, reader)[rows.index]]
+    # Many columns share a rule.
+    shown = cache(lambda rule: _shown(rule, whole, reader)[rows.index])
     columns = {
-        name: _blanked(rows[name], _shown(column.disclose, whole, reader)[rows.index])
+        name: _blanked(rows[name], shown(column.disclose))
         for name in rows
         if (column := table.column(str(name)))
     }

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import GUARDED, NO_DATA, RANKS
+from reporter.analysis.adapting import ranks_of
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
 from reporter.settings.audiences import AudienceSettings
@@ -73,14 +74,14 @@ def _verdicts(
     analysis: Analysis, members: pd.DataFrame, rules: AudienceSettings
 ) -> tuple[np.ndarray, np.ndarray]:
     """``judged`` and ``flagged``, for the rows of ``members``."""
-    levels = analysis.levels
-    levels = levels[(levels["bank"] != "") & (levels["indicator"] == "")]
+    of_banks = (analysis.levels["bank"] != "") & (analysis.levels["indicator"] == "")
+    levels = analysis.levels.loc[of_banks, ["period", "bank", "model", "level", "computed"]]
     keys = pd.MultiIndex.from_frame(members[["period", "bank"]])
     judged, flagged = [], []
     for name, rows in levels.set_index(["period", "bank"]).groupby("model"):
         # An override lowers a level, but leaves the signal in the model's own tables.
-        worst = np.maximum(rows["level"].map(RANKS), rows["computed"].map(RANKS))
-        ranks = pd.Series(worst).reindex(keys, fill_value=NO_DATA).to_numpy()
+        worst = np.maximum(ranks_of(rows["level"]), ranks_of(rows["computed"]))
+        ranks = pd.Series(worst, rows.index).reindex(keys, fill_value=NO_DATA).to_numpy()
         tables = () if name == OVERALL else analysis.results[str(name)].tables.values()
         # A model's figures by group rest on the banks that it judged, and count every signal.
         by_group = any("group" in table and "bank" not in table for table in tables)
