@@ -2,7 +2,7 @@
 
 from tests.benchmarks.editions import both_versions, compared, give_system, in_both
 
-COPIES = 8
+COPIES, ROUNDS = 8, 3
 REGENERATE = ("regenerate", "2024-06", "--reason", "Benchmark")
 RECIPIENT = '\n[[recipients]]\nemail = "{0}@example.org"\naudience = "bank:{0}"\n'
 
@@ -13,13 +13,22 @@ def add_recipients(workspace):
         settings.writelines(RECIPIENT.format(row.split(",")[0]) for row in rows)
 
 
+def medians(rounds):
+    """Each version's middle round."""
+    own = (sorted(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
+    return [runs[len(runs) // 2] for runs in own]
+
+
 def run():
     with both_versions() as versions:
-        give_system(versions, 113, 16)
-        yield compared("An edition: 113 banks, 16 listed", *in_both(versions, "run", "--strict"))
-        in_both(versions, "comment", "2024-06", "A comment.")
-        alone = in_both(versions, *REGENERATE)
-        yield compared("Regenerating after a comment", *alone)
+        editions, comments = [], []
+        for _ in range(ROUNDS):
+            give_system(versions, 113, 16)
+            editions.append(in_both(versions, "run", "--strict"))
+            in_both(versions, "comment", "2024-06", "A comment.")
+            comments.append(in_both(versions, *REGENERATE))
+        yield compared("An edition: 113 banks, 16 listed", *medians(editions))
+        yield compared("Regenerating after a comment", *(alone := medians(comments)))
         for version in versions:
             add_recipients(version.workspace)
         further = in_both(versions, *REGENERATE)
