@@ -48,7 +48,8 @@ def filter_days(
     signal = reaches(probability, options.signal_probability) & reaches(fall, options.signal_fall)
     signal &= growth.to_numpy() < 0
     chances = pd.DataFrame(probability, days, deposits.columns)
-    grids = dict(zip(COLUMNS[2:], (growth, fall, probability, signal), strict=True))
+    figures = map(np.asarray, (growth, fall, probability, signal))
+    grids = dict(zip(COLUMNS[2:], figures, strict=True))
     months = days.to_period("M")
     return Days(
         as_rows(chances.notna(), grids, "date"),
