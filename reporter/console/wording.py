@@ -27,6 +27,7 @@ from reporter.console.trace import cells
 from reporter.language import Language
 from reporter.messages import N_, Message
 from reporter.publish.cells import measure
+from reporter.publish.facts.caveats import INPUT_TABLES, table_title
 from reporter.publish.facts.headline import drivers
 from reporter.settings.section import LanguageCode
 
@@ -82,6 +83,7 @@ def install(app: Flask) -> None:
     environment.globals |= {
         "LEVELS": LEVELS,
         "MODELS": MODELS,
+        "input_titles": lambda: {name: table_title(name, g.language) for name in INPUT_TABLES},
         "new_key": new_key,
         "audience_name": _audience_name,
         "label_of": _label_of,

@@ -190,7 +190,7 @@ def test_the_bulletin_shows_the_levels_in_the_tables(full, levels, analysis):
     page = from_anchor("banks", "layout")
     first = min(listed, key=lambda bank: (page + names[bank]).index(names[bank]))
     for model, rows in levels.xs((first, ""), level=[1, 2]).groupby("model"):
-        title = "Overalllevel" if model == "overall" else squeezed(label(model))
+        title = names[first] if model == "overall" else squeezed(label(model))
         assert (rows["level"] == "no_data").all() or title + strip(rows.loc[model], 24) in page
 
 

@@ -14,19 +14,19 @@ if TYPE_CHECKING:
     from reporter.publish.views import EditionView
 
 INPUT_TABLES = {
-    "banks": N_("Banks’ names and groups"),
-    "balance_sheets": N_("Balance sheets"),
     "system": N_("Totals of the banking system"),
-    "positions": N_("Banks’ positions by instrument"),
-    "instruments": N_("Instruments and their haircuts"),
-    "scenarios": N_("Stress scenarios"),
-    "exposures": N_("Loans between banks"),
+    "balance_sheets": N_("Balance sheets"),
     "macro": N_("Macro and market series"),
     "prices": N_("Banks’ share prices"),
     "payments": N_("Daily payment figures"),
     "payment_components": N_("Parts of the payment index"),
     "transactions": N_("Payment log"),
-    "events": N_("Events"),
+    "banks": N_("Banks’ names and groups"),
+    "positions": N_("Banks’ positions by instrument"),
+    "instruments": N_("Instruments and their haircuts"),
+    "scenarios": N_("Stress scenarios"),
+    "exposures": N_("Loans between banks"),
+    "events": N_("Past crises and failures"),
 }
 
 
