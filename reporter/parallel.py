@@ -78,8 +78,7 @@ def run_all(
     if min(cores(), len(tasks) + bool(meanwhile)) < 2:
         return [started(task).work() for task in tasks]
     # Memory that is free but still held would be copied as each process came to use it.
-    if give_back := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        give_back(0)
+    _give_back_memory()
     forking = multiprocessing.get_context("fork")
     processes: dict[Connection, BaseProcess] = {}
     busy: dict[Connection, int] = {}
@@ -150,4 +149,11 @@ def _serve(tasks: Sequence[Task[Result]], pipe: Connection, parent: int) -> None
             error = RuntimeError(f"{type(unexpected).__name__}: {unexpected}")
             error.add_note(traceback.format_exc())
         pipe.send(([records.get() for _ in range(records.qsize())], error, result))
+        del result
         gc.enable()
+        _give_back_memory()
+
+
+def _give_back_memory() -> None:
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)

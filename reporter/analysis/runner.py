@@ -1,8 +1,9 @@
 """Run every model, then put their answers together."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -34,16 +35,21 @@ def run_models(
     period: str,
     progress: Progress = quiet,
     inputs: Inputs | None = None,
-) -> dict[str, ModelResult]:
+    pack: Callable[[ModelResult], Any] = lambda result: result,
+) -> dict[str, Any]:
     """The slow part. It depends only on the data and the ``ANALYSIS_SECTIONS`` settings.
 
     A caller that has built the ``inputs`` from the same three passes them, here and to ``combine``.
+    Each model's result is handed back as ``pack`` gives it.
     """
     inputs, models = inputs or Inputs(dataset, settings, period), models_for(settings)
     inputs.prepare()
     # Those with most to read start first, so that no core waits long for the last.
     names = sorted(models, key=lambda name: -sum(len(inputs.table(t)) for t in models[name].reads))
-    tasks = [Task(models[name].title, partial(_run, models[name], inputs)) for name in names]
+    tasks = [
+        Task(models[name].title, partial(lambda model: pack(_run(model, inputs)), models[name]))
+        for name in names
+    ]
     results = dict(zip(names, run_all(tasks, progress), strict=True))
     return {name: results[name] for name in models}
 

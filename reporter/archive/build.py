@@ -60,6 +60,7 @@ def build_edition(
     snapshot_name = save_snapshot(store, replace(taken, dataset=data))
     snapshot = load_snapshot(store, snapshot_name, data)
     analysis = analyse_snapshot(snapshot, workspace.cache, progress, _load_libraries)
+    data.unload()
     levels = summary_levels(analysis)
     changes = _changes(issued_levels(store, earlier), levels, snapshot.period) if earlier else []
     manifest = Manifest(

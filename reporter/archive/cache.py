@@ -52,6 +52,9 @@ class Lazy(Mapping[str, Value]):
             raise KeyError(name)
         return self._kept.get(name, lambda: self._read(name))
 
+    def forget(self) -> None:
+        self._kept = Cache(len(self._names))
+
     def __contains__(self, name: object) -> bool:
         return name in self._names
 

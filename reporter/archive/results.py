@@ -29,7 +29,7 @@ from reporter.messages import N_, Message, Progress, Verbatim, quiet
 from reporter.parallel import Task, run_all
 from reporter.settings import ANALYSIS_SECTIONS
 
-FORMAT = 1
+FORMAT = 2
 _VERBATIM = "as written"
 KEPT = 16
 """Files: one for a run of the models, and one for each set of overrides of it."""
@@ -49,7 +49,9 @@ def analyse_snapshot(
     results = kept.read(f"{key}.zip", _unpack)
     fresh = results is None
     if results is None:
-        packed = _pack(runner.run_models(dataset, settings, period, progress, inputs()))
+        packed = _pack(
+            runner.run_models(dataset, settings, period, progress, inputs(), _packed_result)
+        )
         # What is fresh is packed and unpacked like what is cached, so that both print alike.
         results = _unpack(packed)
         # A failure may not recur, as when memory ran out.
@@ -95,38 +97,46 @@ def _key(snapshot: Snapshot) -> str:
     )
 
 
-def _pack(results: Results) -> bytes:
-    buffer, index = io.BytesIO(), {}
+def _packed_result(result: ModelResult) -> bytes:
+    """Made in the model's own process: a large result is too slow and too big to send as it is."""
+    buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for name, result in results.items():
-            archive.writestr(f"{name}/levels", frame_bytes(result.levels))
-            for table, frame in result.tables.items():
-                archive.writestr(f"{name}/tables/{table}", frame_bytes(frame))
-            index[name] = {f.name: getattr(result, f.name) for f in fields(result)} | {
-                "levels": None,
-                "tables": list(result.tables),
-                "caveats": [vars(caveat) for caveat in result.caveats],
-                "reason": result.reason and vars(result.reason),
-            }
-        archive.writestr("index.json", json.dumps(index, default=json_value))
+        archive.writestr("levels", frame_bytes(result.levels))
+        for table, frame in result.tables.items():
+            archive.writestr(f"tables/{table}", frame_bytes(frame))
+        record = {f.name: getattr(result, f.name) for f in fields(result)} | {
+            "levels": None,
+            "tables": list(result.tables),
+            "caveats": [vars(caveat) for caveat in result.caveats],
+            "reason": result.reason and vars(result.reason),
+        }
+        archive.writestr("index.json", json.dumps(record, default=json_value))
+    return buffer.getvalue()
+
+
+def _unpack_result(packed: bytes) -> ModelResult:
+    with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+        record = json.loads(archive.read("index.json"))
+        record |= {
+            "levels": read_frame(archive.read("levels")),
+            "tables": {t: read_frame(archive.read(f"tables/{t}")) for t in record["tables"]},
+            "caveats": tuple(Message(**caveat) for caveat in record["caveats"]),
+            "reason": record["reason"] and Message(**record["reason"]),
+        }
+    return ModelResult(**record)
+
+
+def _pack(results: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, packed in results.items():
+            archive.writestr(name, packed)
     return buffer.getvalue()
 
 
 def _unpack(packed: bytes) -> Results:
-    results = {}
     with zipfile.ZipFile(io.BytesIO(packed)) as archive:
-        for name, record in json.loads(archive.read("index.json")).items():
-            record |= {
-                "levels": read_frame(archive.read(f"{name}/levels")),
-                "tables": {
-                    table: read_frame(archive.read(f"{name}/tables/{table}"))
-                    for table in record["tables"]
-                },
-                "caveats": tuple(Message(**caveat) for caveat in record["caveats"]),
-                "reason": record["reason"] and Message(**record["reason"]),
-            }
-            results[name] = ModelResult(**record)
-    return results
+        return {name: _unpack_result(archive.read(name)) for name in archive.namelist()}
 
 
 def _packed_analysis(combine: Callable[[], Analysis]) -> bytes:

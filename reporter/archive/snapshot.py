@@ -51,6 +51,11 @@ class StoredData(Dataset):
     hashes: dict[str, list[str]] = field(default_factory=dict, init=False)
     """By table, as ``parts``, but of the columns in alphabetical order."""
 
+    def unload(self) -> None:
+        """Give back the tables' memory. One that is needed again is read from the store."""
+        if isinstance(self.tables, Lazy):
+            self.tables.forget()
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -142,12 +147,16 @@ def save_data(store: Store, dataset: Dataset, progress: Progress = quiet) -> Sto
         in_order = sorted(columns, key=lambda column: column[0]["name"])
         return store.put(joined(len(part), columns)), digest(joined(len(part), in_order))
 
-    stored = StoredData(dataset.tables, dataset.faults, dataset.files)
+    def read(name: str) -> pd.DataFrame:
+        return at_hand.pop(name) if name in at_hand else _table(store, parts[name])
+
+    at_hand, parts = dict(dataset.tables), dict[str, list[str]]()
+    stored = StoredData(Lazy(list(at_hand), read), dataset.faults, dataset.files)
     # Compressing, hashing and writing all release the interpreter's lock.
     with ThreadPoolExecutor(cores()) as pool:
         for name, table in dataset.tables.items():
             saved = list(pool.map(save, _by_year(table)))
-            stored.parts[name] = [part for part, _ in saved]
+            parts[name] = stored.parts[name] = [part for part, _ in saved]
             stored.hashes[name] = [in_order for _, in_order in saved]
     return stored
 

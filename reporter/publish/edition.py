@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from itertools import chain
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -20,6 +21,9 @@ from reporter.publish.pdf import warm_up
 from reporter.publish.redaction import copy_for
 from reporter.publish.tables import write_tables
 from reporter.settings import Settings
+
+Sources = Mapping[PurePath, bytes]
+"""The bulletin's page and charts."""
 
 
 def load_libraries() -> None:
@@ -52,27 +56,27 @@ def publish(
             pages.append(Task(step, partial(bulletin_sources, full[-1])))
         else:
             restricted.append(Task(step, partial(_write_restricted, redact, analysis, folder)))
-    # A full copy is made file by file, so that even one uses every core.
+
+    def file(copy: AudienceCopy, name: str, sources: Sources) -> list[Task[Any]]:
+        path = folder / copy_files(analysis.period, FULL, copy.language.code)[name]
+        return [] if path.exists() else [Task("", partial(_write_file, copy, name, sources, path))]
+
+    # A full copy is made file by file, so that even one uses every core. The longest go first.
+    beside = [task for copy in full for task in file(copy, "tables", {})]
+    worded = list(zip(full, run_all([*pages, *beside], progress, warm_up), strict=False))
     tables = partial(write_tables, analysis, folder / "tables", settings.data.simulated)
-    first: list[Task[Any]] = [*pages, Task(N_("Result tables"), tables)]
-    files = [
-        Task("", partial(_write_file, copy, name, sources, folder / path))
-        for copy, sources in zip(full, run_all(first, progress, warm_up), strict=False)
-        for name, path in copy_files(analysis.period, FULL, copy.language.code).items()
-        if not (folder / path).exists()
-    ]
-    # A bulletin is the longest task of its copy, and the short ones fill the end.
-    run_all([*files[:1], *restricted, *files[1:]], progress)
+    bulletins, *others = (
+        [task for copy, sources in worded for task in file(copy, name, sources)] for name in FORMATS
+    )
+    run_all([*bulletins, Task(N_("Result tables"), tables), *restricted, *chain(*others)], progress)
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
 
 
-def _content(copy: AudienceCopy, output: str, sources: Mapping[PurePath, bytes]) -> bytes:
+def _content(copy: AudienceCopy, output: str, sources: Sources) -> bytes:
     return bulletin_from(copy, sources) if output == "bulletin" else FORMATS[output].write(copy)
 
 
-def _write_file(
-    copy: AudienceCopy, output: str, sources: Mapping[PurePath, bytes], path: Path
-) -> None:
+def _write_file(copy: AudienceCopy, output: str, sources: Sources, path: Path) -> None:
     _write(path, _content(copy, output, sources))
 
 

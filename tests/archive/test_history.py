@@ -94,10 +94,10 @@ def test_under_other_versions_levels_must_be_exact_and_numbers_close(
     rig, monkeypatch, upgraded, factor, level, verdict
 ):
     def drifted(*given):
-        result = real(*given)["payment_index"]
+        result = real(*given[:-1])["payment_index"]
         rows = result.levels.assign(value=result.levels["value"] * factor)
         rows = rows.replace({"level": {"normal": level}})
-        return {"payment_index": replace(result, levels=rows)}
+        return {"payment_index": given[-1](replace(result, levels=rows))}
 
     making.run(rig.context())
     real, versions = runner.run_models, reproduce.versions()

@@ -159,6 +159,7 @@ _run_models, _results = runner.run_models, {}
 def _run_models_once(dataset, settings, period, *rest):
     """Most tests feed the one model the same figures, and it is not what they test."""
     key = (data_digest(dataset), period, repr(settings.payment_index), MODELS["payment_index"].run)
+    key += rest[2:]
     if key not in _results:
         _results[key] = _run_models(dataset, settings, period, *rest)
     return _results[key]
