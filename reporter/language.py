@@ -15,7 +15,7 @@ from babel.messages.plurals import get_plural
 from babel.messages.pofile import read_po
 
 from bankrisk.levels import as_printed
-from reporter.messages import N_, Message, Verbatim
+from reporter.messages import N_, Message, Verbatim, decimals_of
 from reporter.workspace import bundled
 
 BLANK = "–"
@@ -88,7 +88,7 @@ class Language:
         else:
             text = self.gettext(singular)
         values = {
-            name: self._local(name, value, decimals=1 if f"%({name})s%%" in text else 2)
+            name: self._local(name, value, decimals_of(text, name))
             for name, value in message.values.items()
         }
         return text % values if values else text

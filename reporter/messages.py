@@ -63,6 +63,11 @@ class Message:
         return text % self.values if self.values else text
 
 
+def decimals_of(text: str, place: str) -> int:
+    """A percentage has one, as everywhere in the bulletin."""
+    return 1 if f"%({place})s%%" in text else 2
+
+
 def join_messages(parts: Iterable[Message | str | int], between: str = "\n") -> Message:
     """Several messages as one. A part that is not a ``Message`` is printed as it is."""
     values = {str(n): p if isinstance(p, Message) else Verbatim(p) for n, p in enumerate(parts)}

@@ -34,6 +34,11 @@ def test_sound_data_raise_no_query_but_for_true_falls(simulated):
     assert {kind for kind, _, _ in found(**simulated)} <= {"large_fall"}
 
 
+def test_a_fall_is_rounded_once_so_that_it_reads_as_on_the_banks_page():
+    [fault] = faults_in(balance_sheets=series(deposits=[100_000, 36_653]))
+    assert "fell by 63.3%" in str(fault.message)
+
+
 def test_a_return_that_does_not_balance_is_queried_with_its_gap():
     items = {item: [7, 7.01] for item in ASSETS} | {item: [9, 9.01] for item in LIABILITIES}
     [fault] = faults_in(balance_sheets=series(**items, equity=[7, 14.04]))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.dataset import Fault, Severity
-from reporter.messages import N_, Message
+from reporter.messages import N_, Message, decimals_of
 
 MORE = N_("%(count)s more of the same kind in %(month)s.")
 
@@ -48,7 +48,10 @@ def faults_of(findings: Findings, most: int) -> Iterator[Fault]:
 
     for row in rows.groupby("month").head(most).to_dict("records"):
         # Rounded as they are printed.
-        values = {n: round(row[n], 2) if isinstance(row[n], float) else row[n] for n in places}
+        values = {
+            n: round(row[n], decimals_of(findings.text, n)) if isinstance(row[n], float) else row[n]
+            for n in places
+        }
         yield fault(Message(findings.text, values, row.get("bank", "")), row["month"])
     for month, count in sorted(Counter[str](rows["month"]).items()):
         if count > most:
