@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import threading
 from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 from pathlib import PurePath
@@ -14,6 +15,7 @@ from zipfile import ZipFile
 import tinycss2
 from pypdf import PdfReader
 from pypdf.generic import IndirectObject, NameObject, StreamObject, TextStringObject
+from pypdfium2 import PdfDocument
 
 from reporter.errors import FailedError
 from reporter.messages import N_
@@ -31,6 +33,9 @@ _PDF_MACHINERY = frozenset({"/ID", "/Headers", "/OutputIntents"})
 _LAYOUT = frozenset({"style", "width", "height", "color", "bgcolor", "colspan", "charset"})
 _INLINE = frozenset({"a", "b", "em", "i", "small", "span", "strong", "sub", "sup", "u", "wbr"})
 _GARBLED = re.compile("[\x00-\x08\x0e-\x1f]")
+_RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
+# PDFium may not be called from two threads at once.
+_PDFIUM = threading.Lock()
 
 
 def texts_in(name: PurePath, content: bytes) -> Iterator[tuple[str, str]]:
@@ -74,8 +79,10 @@ def pdf_texts(content: bytes) -> Iterator[tuple[str, str]]:
             waiting += [pair for pair in item.items() if pair[0] not in _PDF_MACHINERY]
         elif isinstance(item, list):
             waiting += [(key, each) for each in item]
-    for number, page in enumerate(reader.pages, 1):
-        text = page.extract_text()
+    for number, text in enumerate(_page_texts(content), 1):
+        if _RIGHT_TO_LEFT.search(text):
+            # PDFium mixes up the order of Arabic and Hebrew.
+            text = reader.pages[number - 1].extract_text()
         if _GARBLED.search(text):
             fault = N_(
                 "Page %(page)s of a restricted bulletin cannot be read back to be searched for "
@@ -83,6 +90,14 @@ def pdf_texts(content: bytes) -> Iterator[tuple[str, str]]:
             )
             raise FailedError(fault, page=number)
         yield f"page {number}", text
+
+
+def _page_texts(content: bytes) -> list[str]:
+    """With PDFium, since pypdf takes twenty times as long."""
+    with _PDFIUM, PdfDocument(content) as document:
+        texts = [page.get_textpage().get_text_range() for page in document]
+    # The mark stands for a hyphen at the end of a line.
+    return [text.replace("\ufffe", "-\n").replace("\r\n", "\n") for text in texts]
 
 
 def svg_texts(content: bytes) -> Iterator[tuple[str, str]]:

@@ -276,6 +276,24 @@ def test_a_character_with_no_glyph_hides_no_code_and_stops_no_innocent_copy(anal
         search(analysis).check_files({PurePath("a.pdf"): printed("\uf0b7 BMRI fell")})
 
 
+@pytest.mark.parametrize(
+    ("name", "html"),
+    [
+        ("بنك المثال الأول", "Deposits at {} fell"),
+        ("בנק לדוגמה", "Deposits at {} fell"),
+        ("בנק לדוגמה", "{}"),
+        ("Nordost-Beispiel Kasse", '<p style="width: 3em">{}'),
+        ("Beispiel Kasse", '<p style="position: absolute; left: -900px">{}'),
+        ("Beispiel Kasse", '<p style="opacity: 0.5; transform: rotate(90deg)">{}'),
+        ("Beispiel Kasse", '<p style="color: transparent; font-size: 0.1px">{}'),
+    ],
+)
+def test_a_name_is_found_on_a_page_however_it_is_set(name, html):
+    analysis = toy_analysis([*BANKS, ("X9", name, "", 1, "normal")])
+    with pytest.raises(FailedError, match=f'page 1: "{name}"'):
+        search(analysis).check_files({PurePath("a.pdf"): printed(html.format(name))})
+
+
 def test_a_pdf_whose_text_cannot_be_read_back_is_refused(analysis):
     writer, file = PdfWriter(clone_from=io.BytesIO(printed("BMRI fell"))), io.BytesIO()
     for font in writer.pages[0]["/Resources"]["/Font"].values():
