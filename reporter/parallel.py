@@ -25,6 +25,8 @@ from reporter.errors import FailedError, MessageError
 from reporter.messages import N_, Progress, quiet
 
 Result = TypeVar("Result")
+Meanwhile = Callable[[], object] | None
+"""Loads what will be needed next while other processes work. With one core it is left out."""
 MOST_PROCESSES = 8
 """Each needs some hundreds of megabytes."""
 _PR_SET_PDEATHSIG = 1
@@ -60,23 +62,12 @@ def no_collection() -> Iterator[None]:
 
 
 def run_all(
-    tasks: Sequence[Task[Result]],
-    progress: Progress = quiet,
-    meanwhile: Callable[[], object] | None = None,
+    tasks: Sequence[Task[Result]], progress: Progress = quiet, meanwhile: Meanwhile = None
 ) -> list[Result]:
-    """Tasks start in order, and their results come in order. The first error ends them all.
-
-    ``meanwhile`` loads, in this process, what will be needed next. With one core it is left out.
-    """
-
-    def started(task: Task[Result]) -> Task[Result]:
-        if task.step:
-            progress(task.step)
-        return task
-
+    """Tasks start in order, and their results come in order. The first error ends them all."""
     count = min(cores(), len(tasks))
     if min(cores(), len(tasks) + bool(meanwhile)) < 2:
-        return [started(task).work() for task in tasks]
+        return run_in_turn(tasks, progress)
     # Memory that is free but still held would be copied as each process came to use it.
     _give_back_memory()
     forking = multiprocessing.get_context("fork")
@@ -110,7 +101,7 @@ def run_all(
                 theirs.close()
             else:
                 pipe = finished()
-            started(task)
+            _started(task, progress)
             pipe.send(number)
             busy[pipe] = number
             if meanwhile and number == count - 1:
@@ -124,6 +115,16 @@ def run_all(
             one.join()
             pipe.close()
     return [results[number] for number in range(len(tasks))]
+
+
+def run_in_turn(tasks: Sequence[Task[Result]], progress: Progress = quiet) -> list[Result]:
+    return [_started(task, progress).work() for task in tasks]
+
+
+def _started(task: Task[Result], progress: Progress) -> Task[Result]:
+    if task.step:
+        progress(task.step)
+    return task
 
 
 def _serve(tasks: Sequence[Task[Result]], pipe: Connection, parent: int) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import RANKS
+from reporter.long_columns import factorize, places_of
 from reporter.settings.section import Section
 
 Options = TypeVar("Options")
@@ -41,7 +42,7 @@ def flat(table: pd.DataFrame) -> pd.DataFrame:
     for name, column in table.items():
         if column.dtype.kind == "O":
             # Formatting each of a million periods takes seconds; there are few distinct ones.
-            codes, values = pd.factorize(column)
+            codes, values = factorize(column)
             texts[str(name)] = pd.array([*map(str, values), ""], dtype="str").take(codes)
     return table.assign(**texts)
 
@@ -50,12 +51,6 @@ def first_note(causes: Mapping[str, np.ndarray], otherwise: str = "") -> np.ndar
     """In each cell, the first note whose cause holds. Cells share the texts, which saves memory."""
     first = np.select(list(causes.values()), range(len(causes)), len(causes))
     return np.array([*causes, otherwise], dtype=object).take(first)
-
-
-def places_of(column: pd.Series, among: pd.Index) -> np.ndarray:
-    """As ``among.get_indexer``, but each distinct text is looked up once, not a million times."""
-    codes, values = pd.factorize(column)
-    return np.asarray(among.get_indexer(pd.Index(values))[codes])
 
 
 def ranks_of(levels: pd.Series) -> np.ndarray:

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA, NORMAL, as_printed
-from reporter.analysis.adapting import first_note, places_of
+from reporter.analysis.adapting import first_note
 from reporter.analysis.plausibility.screening import screen
 from reporter.analysis.register import Register
 from reporter.analysis.totals import with_totals
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import ITEMS, LINK_ENDS
+from reporter.long_columns import places_of
 from reporter.messages import N_
 from reporter.settings import Settings
 

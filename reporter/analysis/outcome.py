@@ -11,6 +11,7 @@ from reporter.analysis.declaration import Model
 from reporter.analysis.plausibility.doubt import Doubt
 from reporter.analysis.result import ModelResult
 from reporter.intake.dataset import Fault, SourceFile
+from reporter.long_columns import equals
 
 
 @dataclass(frozen=True)
@@ -109,4 +110,4 @@ class Analysis:
 
     @cached_property
     def system_levels(self) -> pd.DataFrame:
-        return self.levels[self.levels["bank"] == ""]
+        return self.levels[equals(self.levels["bank"], "")]

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from bankrisk.levels import ELEVATE, GUARDED, NO_DATA, NORMAL, RANKS, SEVERE
-from reporter.analysis.adapting import places_of, ranks_of
+from reporter.analysis.adapting import ranks_of
 from reporter.analysis.declaration import Model, Role
 from reporter.analysis.inputs import SILENCES
 from reporter.analysis.outcome import Overall, Override
 from reporter.analysis.result import ModelResult, level_rows
+from reporter.long_columns import equals, factorize, places_of
 from reporter.messages import N_
 
 OVERALL = "overall"
@@ -40,13 +41,13 @@ def combined_levels(
     """The models' rows and the overall ones. An override of a model carries into the overall."""
     rows = pd.concat([result.levels for result in results.values()], ignore_index=True)
     rows = _overridden(rows.assign(driver=""), overrides)
-    summary = rows.loc[rows["indicator"] == "", ["period", "model", "bank", "level", "note"]]
+    summary = rows.loc[equals(rows["indicator"], ""), ["period", "model", "bank", "level", "note"]]
     system = _system_rows(_system_ranks(summary, results, period), results, models)
     if never_normal is not None:
         doubted = system["period"].isin(never_normal.index[never_normal].astype(str))
         doubted &= system["level"] == "normal"
         system.loc[doubted, ["level", "note"]] = ["no_data", TOO_DOUBTFUL]
-    banks = _bank_rows(summary[summary["bank"] != ""], results, models, by_role)
+    banks = _bank_rows(summary[~equals(summary["bank"], "")], results, models, by_role)
     overall = _overridden(pd.concat([system, *banks], ignore_index=True), overrides)
     return pd.concat([overall, rows], ignore_index=True)
 
@@ -57,7 +58,8 @@ def headline(
     models: Mapping[str, Model],
     period: str,
 ) -> Overall:
-    summary = levels[(levels["bank"] == "") & (levels["indicator"] == "")]
+    system = levels[equals(levels["bank"], "")]
+    summary = system[system["indicator"] == ""]
     overall = summary[summary["model"] == OVERALL].set_index("period")["level"]
     history = _system_ranks(summary, results, period)
     ranks, missing = _capped(history, models).iloc[-1], _missing(history, results).iloc[-1]
@@ -88,7 +90,8 @@ def _overridden(rows: pd.DataFrame, overrides: Sequence[Override]) -> pd.DataFra
 def _system_ranks(
     summary: pd.DataFrame, results: Mapping[str, ModelResult], period: str
 ) -> pd.DataFrame:
-    rows = summary[(summary["bank"] == "") & (summary["model"] != OVERALL)]
+    rows = summary[equals(summary["bank"], "")]
+    rows = rows[rows["model"] != OVERALL]
     months = pd.period_range(min(rows["period"], default=period), period, freq="M").astype(str)
     ranks = rows.assign(rank=rows["level"].map(RANKS))
     grid = ranks.pivot(index="period", columns="model", values="rank")
@@ -141,9 +144,9 @@ def _bank_rows(
     ceilings = np.array([RANKS[models[name].bank_ceiling] for name in names])
     deciding = np.array([models[name].decides for name in names])
     roles = np.array([models[name].role for name in names])
-    month, months = pd.factorize(rows["period"], sort=True)
-    bank, banks = pd.factorize(rows["bank"], sort=True)
-    note, notes = pd.factorize(rows["note"])
+    month, months = factorize(rows["period"], sort=True)
+    bank, banks = factorize(rows["bank"], sort=True)
+    note, notes = factorize(rows["note"])
     cell = (places_of(rows["model"], pd.Index(names)), month, bank)
     ranks = np.full((len(names), len(months), len(banks)), _NO_ROW, dtype=np.int8)
     ranks[cell] = ranks_of(rows["level"])

@@ -8,10 +8,11 @@ import pandas as pd
 
 from bankrisk.levels import ELEVATE, NO_DATA
 from bankrisk.track_record import event_window, track_record
-from reporter.analysis.adapting import flat, places_of, ranks_of
+from reporter.analysis.adapting import flat, ranks_of
 from reporter.analysis.edition_tables import EDITION_TABLES
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.overall import OVERALL
+from reporter.long_columns import equals, factorize, places_of
 
 LEAD_MONTHS = 12
 """A warning is elevate or worse in this many months before an event."""
@@ -64,15 +65,16 @@ def record_tables(levels: pd.DataFrame, inputs: Inputs) -> dict[str, pd.DataFram
 
 def _grids(levels: pd.DataFrame, inputs: Inputs) -> Iterator[tuple[str, pd.DataFrame]]:
     """The ranks of each model that has any: months × banks, with "" for the system."""
-    kept = (levels["indicator"] == "") & (levels["computed"] != "no_data")
+    kept = equals(levels["indicator"], "") & ~equals(levels["computed"], "no_data")
     codes, months = inputs.register.codes.insert(0, ""), inputs.months.astype(str)
     rows = levels.loc[kept, ["model", "period", "bank", "computed"]]
-    for model, own in rows.groupby("model", sort=False):
-        month, bank = places_of(own["period"], months), places_of(own["bank"], codes)
-        rank = ranks_of(own["computed"])
+    month, bank = places_of(rows["period"], months), places_of(rows["bank"], codes)
+    rank, (model, names) = ranks_of(rows["computed"]), factorize(rows["model"])
+    for place, name in enumerate(names):
+        own = (model == place) & (month >= 0)
         ranks = np.full((len(months), len(codes)), NO_DATA, np.int8)
-        ranks[month[month >= 0], bank[month >= 0]] = rank[month >= 0]
-        yield str(model), pd.DataFrame(ranks, inputs.months, codes)
+        ranks[month[own], bank[own]] = rank[own]
+        yield str(name), pd.DataFrame(ranks, inputs.months, codes)
 
 
 def _samples(overall: pd.DataFrame, events: pd.DataFrame, inputs: Inputs) -> Sequence[_Sample]:

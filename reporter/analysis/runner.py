@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
@@ -27,6 +28,13 @@ from reporter.settings import SETTINGS_PATH, Settings
 log = logging.getLogger(__name__)
 
 FAILED = N_("The model failed.")
+
+
+def load_libraries() -> None:
+    """They take a second, which each model's process would otherwise spend again."""
+    import_module("scipy.spatial")
+    # Most of numba is loaded only by its first call.
+    import_module("numba").njit(lambda: 0)()
 
 
 def run_models(

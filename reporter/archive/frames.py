@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.archive.formats import check_format
+from reporter.long_columns import factorize
 
 FORMAT = 1
 Encoded = tuple[dict[str, Any], bytes]
@@ -34,7 +35,7 @@ def encoded_columns(frame: pd.DataFrame) -> list[Encoded]:
                 # NaN has many bit patterns.
                 values = np.where(np.isnan(values), values.dtype.type("nan"), values)
         else:
-            codes, distinct = pd.factorize(series)
+            codes, distinct = factorize(series)
             values, column["values"] = codes.astype(np.int32), distinct.tolist()
         values = values.astype(values.dtype.newbyteorder("<"), copy=False)
         columns.append((column | {"stored": values.dtype.str}, values.tobytes()))

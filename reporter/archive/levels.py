@@ -6,6 +6,7 @@ from reporter.analysis.outcome import Analysis
 from reporter.archive.frames import read_frame
 from reporter.archive.manifest import Manifest
 from reporter.archive.store import Store
+from reporter.long_columns import equals
 
 KEYS = ["period", "model", "bank"]
 
@@ -13,7 +14,7 @@ KEYS = ["period", "model", "bank"]
 def summary_levels(analysis: Analysis) -> pd.DataFrame:
     """``period, model, bank, level``: each model's and the overall level, for system and banks."""
     rows = analysis.levels
-    return rows.loc[rows["indicator"] == "", [*KEYS, "level"]].reset_index(drop=True)
+    return rows.loc[equals(rows["indicator"], ""), [*KEYS, "level"]].reset_index(drop=True)
 
 
 def issued_levels(store: Store, manifest: Manifest) -> pd.DataFrame:

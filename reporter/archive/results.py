@@ -26,7 +26,7 @@ from reporter.archive.told import since_told, with_losses
 from reporter.archive.versions import analysis_version
 from reporter.intake.dataset import SourceFile
 from reporter.messages import N_, Message, Progress, Verbatim, quiet
-from reporter.parallel import Task, run_all
+from reporter.parallel import Meanwhile, Task, run_all
 from reporter.settings import ANALYSIS_SECTIONS
 
 FORMAT = 2
@@ -40,9 +40,9 @@ def analyse_snapshot(
     snapshot: Snapshot,
     cache: Path | None,
     progress: Progress = quiet,
-    meanwhile: Callable[[], object] | None = None,
+    meanwhile: Meanwhile = None,
 ) -> Analysis:
-    """With no ``cache`` folder, every model runs. For ``meanwhile``, see ``run_all``."""
+    """With no ``cache`` folder, every model runs."""
     dataset, settings, period = snapshot.dataset, snapshot.settings, snapshot.period
     inputs, key = once(lambda: Inputs(dataset, settings, period)), _key(snapshot)
     kept = DiskCache(cache and cache / "results", KEPT)

@@ -55,6 +55,7 @@ def analysis_version() -> str:
     sources = [
         _sources(Path(bankrisk.__file__).parent, "*.py"),
         _sources(_PACKAGE / "analysis", "*.py"),
+        _sources(_PACKAGE, "long_columns.py"),
         _sources(_PACKAGE / "intake", "dataset.py"),
         _sources(_PACKAGE / "intake", "schema.py"),
         _sources(bundled("config"), "*.csv"),

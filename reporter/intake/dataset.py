@@ -64,13 +64,6 @@ class Dataset:
             {key: pd.Series(dtype="datetime64[us]" if key == "date" else "str") for key in keys}
         )
 
-    def compact(self) -> "Dataset":
-        """Positions may have tens of millions of rows, so their few texts become categories."""
-        if (rows := self.tables.get("positions")) is None:
-            return self
-        texts = dict.fromkeys(map(str, rows.select_dtypes("str")), "category")
-        return replace(self, tables={**self.tables, "positions": rows.astype(texts)})
-
     def unreadable(self) -> frozenset[str]:
         """Tables that lack a file which could not be read."""
         return frozenset(fault.table for fault in self.faults if fault.severity == "error")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ from reporter.intake.sources import source_for_file
 from reporter.intake.spellings import BANK_COLUMNS, Spellings
 from reporter.intake.vocabulary import OF_A_BANK
 from reporter.messages import N_, Message, Progress, quiet
+from reporter.parallel import Meanwhile, Task, run_all, run_in_turn
 from reporter.settings import Settings
 from reporter.workspace import Workspace
 
@@ -35,6 +37,8 @@ TWO_UNITS = N_(
 )
 # Blank sheets that release 0.1 wrote lack these columns.
 _NOT_IN_FIRST_RELEASE = (*MEMO_ITEMS, "lcr", "nsfr", "exchange_rate")
+_WORTH_A_PROCESS = 4_000_000
+"""Bytes in all the files."""
 _DOCUMENTS = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".toml", ".py", ".r")
 
 
@@ -48,20 +52,26 @@ class Survey:
     """Every value that one file or sheet replaced in another, in ``merge.REVISION_COLUMNS``."""
 
 
-def load_dataset(workspace: Workspace, settings: Settings, progress: Progress = quiet) -> Dataset:
+def load_dataset(
+    workspace: Workspace,
+    settings: Settings,
+    progress: Progress = quiet,
+    meanwhile: Meanwhile = None,
+) -> Dataset:
     """Never raises for a bad file: that is an ``error`` fault."""
-    return survey(workspace, settings, progress).dataset.compact()
+    return survey(workspace, settings, progress, meanwhile).dataset
 
 
-def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet) -> Survey:
+def survey(
+    workspace: Workspace,
+    settings: Settings,
+    progress: Progress = quiet,
+    meanwhile: Meanwhile = None,
+) -> Survey:
     files = [file for file in input_files(workspace) if not is_skipped(file, settings)]
     logs = [file for file in files if is_log(file, settings)]
     others = [file for file in files if not is_log(file, settings)]
-    readings = []
-    for n, file in enumerate(others):
-        if n % (1 + len(others) // 20) == 0:
-            progress(N_("Reading %(file)s") % {"file": file.file})
-        readings.append(read_input(file, settings))
+    readings = _read_all(others, settings, progress, meanwhile)
     blank = [file for file in logs if is_blank_sheet(file)]
     readings += [Reading(file, sha256=file_digest(file.path)) for file in blank]
     found = combine(readings, settings)
@@ -73,6 +83,30 @@ def survey(workspace: Workspace, settings: Settings, progress: Progress = quiet)
     faults = worst_first((*own.faults, *log.faults))
     dataset = Dataset({**own.tables, **log.tables}, faults, own.files + log.files)
     return replace(found, dataset=dataset)
+
+
+def _read_all(
+    files: list[InputFile], settings: Settings, progress: Progress, meanwhile: Meanwhile
+) -> list[Reading]:
+    """Large files are read side by side, the largest first."""
+    sizes = {file: _size(file) for file in files}
+    large = sum(sizes.values()) > _WORTH_A_PROCESS
+    order = sorted(files, key=lambda file: -sizes[file]) if large else files
+    tasks = []
+    for n, file in enumerate(order):
+        step = N_("Reading %(file)s") % {"file": file.file}
+        reported = n % (1 + len(files) // 20) == 0
+        tasks.append(Task(step if reported else "", partial(read_input, file, settings)))
+    found = run_all(tasks, progress, meanwhile) if large else run_in_turn(tasks, progress)
+    readings = dict(zip(order, found, strict=True))
+    return [readings[file] for file in files]
+
+
+def _size(file: InputFile) -> int:
+    try:
+        return file.path.stat().st_size
+    except OSError:
+        return 0  # Its reading reports the error.
 
 
 def is_skipped(file: InputFile, settings: Settings) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from reporter.intake.meaning.records import Piece, blanks, row_ids
-from reporter.intake.schema import TABLES
+from reporter.intake.meaning.records import Piece, blanks, row_ids, with_text
+from reporter.intake.schema import COMPACT, TABLES
 
 REVISION_COLUMNS = ["table", "date", "bank", "series", "old", "new", "old_file", "file"]
 # Excel keeps fifteen digits, so a file that was only saved again differs beyond them.
@@ -21,7 +21,8 @@ def merge(
     if len(frames) == 1:
         return frames[0], []
     names = [key for key in _identity(table) if any(key in frame for frame in frames)]
-    ids, merged = row_ids(pd.concat([f[f.columns.intersection(names)] for f in frames])[names])
+    keys = (with_text(frame[frame.columns.intersection(names)]) for frame in frames)
+    ids, merged = row_ids(pd.concat(keys)[names])
     files = np.array([file for file, _ in pieces], dtype=object)
     columns: dict[str, np.ndarray] = {}
     origins: dict[str, np.ndarray] = {}
@@ -60,7 +61,7 @@ def revision_table(changes: list[pd.DataFrame]) -> pd.DataFrame:
 
 def _key_columns(table: str, keys: pd.DataFrame, name: str) -> pd.DataFrame:
     """``table, date, bank, series``. Any other key becomes a part of the series: cash/IDR."""
-    keys = keys.reset_index(drop=True)
+    keys = with_text(keys.reset_index(drop=True))
     others = [k for k in _identity(table) if k in keys and k not in ("date", "since", "bank")]
     parts = [
         keys[key].map("{:g}".format, "ignore") if key == "month" else keys[key] for key in others
@@ -108,5 +109,7 @@ def with_schema_types(table: str, frame: pd.DataFrame) -> pd.DataFrame:
                 and frame[name].dtype.kind != "M"
             ):
                 frame[name] = frame[name].astype("str").fillna("")
+    if table == COMPACT:
+        frame = frame.astype({key: "category" for key in spec.identity[1:] if key in frame})
     known = [name for name in spec.columns if name in frame]
     return frame[[*known, *sorted(frame.columns.difference(known))]]

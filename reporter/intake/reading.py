@@ -13,7 +13,7 @@ from reporter.intake.layout import find_blocks
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.meaning.lists import read_list
 from reporter.intake.meaning.naming import full_label
-from reporter.intake.meaning.records import Piece, with_text_keys
+from reporter.intake.meaning.records import Piece, with_text
 from reporter.intake.meaning.series import read_series
 from reporter.intake.meaning.stacked import keep_apart
 from reporter.intake.problems import (
@@ -24,6 +24,7 @@ from reporter.intake.problems import (
     problem,
     refusal,
 )
+from reporter.intake.schema import COMPACT
 from reporter.intake.sheet import Block, Sheet
 from reporter.intake.sources import is_block_wanted, source_for_file, sources_for_sheet
 from reporter.intake.vocabulary import CALENDAR, Vocabulary, table_named
@@ -112,7 +113,7 @@ def _read(file: InputFile, sources: list[Source], settings: Settings, any_table:
     # A dated problem is reported once a month, not for each cell.
     distinct = {(t, p.period or str(p.place), str(p.message)): (t, p) for t, p in problems}
     kept = tuple(
-        with_text_keys(piece)
+        piece if piece.table == COMPACT else replace(piece, frame=with_text(piece.frame))
         for piece in pieces
         if piece.table not in failed and not (piece.implied and failed)
     )

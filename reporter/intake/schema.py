@@ -101,6 +101,8 @@ class Table:
         return tuple(dict.fromkeys(named))
 
 
+COMPACT = "positions"
+"""It may have tens of millions of rows, so its few texts are held as categories."""
 TABLES = {
     "banks": Table(
         ("bank",),

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from reporter.intake.meaning.records import Piece, row_ids
+from reporter.intake.meaning.records import Piece, row_ids, with_text
 from reporter.intake.schema import LINK_ENDS, TABLES
 from reporter.intake.vocabulary import words_of
 
@@ -32,7 +32,9 @@ class Spellings:
         frame, changes = piece.frame, []
         for column, thing in _NAMES.items():
             if column in frame and (canonical := self._canonical[thing]):
-                written = sorted(canonical.keys() & set(frame[column].unique()))
+                if not (written := sorted(canonical.keys() & set(frame[column].unique()))):
+                    continue
+                frame = with_text(frame)
                 changes += [(column, text, canonical[text]) for text in written]
                 respelled = frame[column].replace({text: canonical[text] for text in written})
                 frame = frame.assign(**{column: respelled})

@@ -27,9 +27,10 @@ Sources = Mapping[PurePath, bytes]
 
 
 def load_libraries() -> None:
-    """They take half a second, which can pass while another process is at work."""
+    """They take a second, which can pass while another process is at work."""
     import_module("reporter.publish.charts.svg")
     import_module("reporter.publish.workbook")
+    warm_up()
 
 
 def publish(
@@ -62,8 +63,9 @@ def publish(
         return [] if path.exists() else [Task("", partial(_write_file, copy, name, sources, path))]
 
     # A full copy is made file by file, so that even one uses every core. The longest go first.
+    meanwhile = load_libraries if restricted else warm_up
     beside = [task for copy in full for task in file(copy, "tables", {})]
-    worded = list(zip(full, run_all([*pages, *beside], progress, warm_up), strict=False))
+    worded = list(zip(full, run_all([*pages, *beside], progress, meanwhile), strict=False))
     tables = partial(write_tables, analysis, folder / "tables", settings.data.simulated)
     bulletins, *others = (
         [task for copy, sources in worded for task in file(copy, name, sources)] for name in FORMATS

@@ -10,6 +10,7 @@ import re
 import sys
 import threading
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from reporter.errors import FailedError
@@ -67,6 +68,7 @@ def require_weasyprint() -> Any:
     return weasyprint
 
 
+@cache
 def warm_up() -> None:
     """Much of WeasyPrint is loaded only by its first page."""
     write_pdf('<html lang="en"><title>1</title><table><tr><td>1</table>', {})

@@ -9,6 +9,7 @@ import pandas as pd
 
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.result import LEVEL_COLUMNS
+from reporter.long_columns import factorize, float_texts
 
 # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
 _CELL_START, _FORMULA = r"(^|[;\t\r\n])", r"""(?=[\s"]*[=+\-@＝＋－＠])"""
@@ -82,15 +83,18 @@ def _shared_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
 
 
 def _fields(column: pd.Series) -> list[str]:
-    codes, values = pd.factorize(column)
+    codes, values = factorize(column)
     if isinstance(values, pd.DatetimeIndex):
         printed = values.astype(str).tolist()
+    elif values.dtype == np.float64:
+        printed = float_texts(values.to_numpy())
     elif values.dtype.kind in "fiub":
         printed = list(map(str, values.tolist()))
     else:
         printed = [_field(value) if isinstance(value, str) else str(value) for value in values]
     # A missing value has the code -1, and so takes the blank at the end.
-    return list(np.array([*printed, ""], dtype=object)[codes])
+    fields: list[str] = np.array([*printed, ""], dtype=object)[codes].tolist()
+    return fields
 
 
 def _field(text: str) -> str:

@@ -189,7 +189,7 @@ class EditionView:
     def bank_levels(self) -> Rows:
         """Each bank's summary rows, by model and overall, for the heatmap's months."""
         levels = self._copy.analysis.levels
-        levels = levels[levels["period"] >= min(self.months[0], self.previous_period)]
+        levels = levels[levels["period"].isin([*self.months, self.previous_period])]
         return Rows(levels[(levels["bank"] != "") & (levels["indicator"] == "")])
 
     @cached_property

@@ -1,5 +1,7 @@
 """Which copies an edition has, and who can be given none."""
 
+from collections.abc import Sequence
+
 from reporter.archive.snapshot import Copy
 from reporter.delivery.addressees import Addressee, addressees
 from reporter.intake.dataset import Dataset
@@ -16,7 +18,7 @@ def copies(context: Context, dataset: Dataset, period: str) -> tuple[Copy, ...]:
     """A mistyped bank gets no copy: its delivery fails, and the others' go."""
     own = [("full", language) for language in context.settings.report.languages]
     recipients = addressees(context.ledger, context.settings, period)
-    codes = _bank_codes(dataset) if any(to.bank for to in recipients) else set()
+    codes = _bank_codes(dataset, recipients)
     wanted = [(to.audience, to.language) for to in recipients if to.bank in codes or not to.bank]
     return tuple(dict.fromkeys([*own, *sorted(wanted)]))
 
@@ -24,7 +26,7 @@ def copies(context: Context, dataset: Dataset, period: str) -> tuple[Copy, ...]:
 def unknown_banks(context: Context, dataset: Dataset, period: str) -> list[Message]:
     """A sentence for each addressee whose bank the data do not have."""
     recipients = [to for to in addressees(context.ledger, context.settings, period) if to.bank]
-    codes = _bank_codes(dataset) if recipients else set()
+    codes = _bank_codes(dataset, recipients)
     return [_no_such_bank(to, codes) for to in recipients if to.bank not in codes]
 
 
@@ -36,10 +38,18 @@ def bank_readers(context: Context, dataset: Dataset, period: str) -> list[tuple[
     return [(to.address, to.bank, names.get(to.bank, "")) for to in recipients if to.bank]
 
 
-def _bank_codes(dataset: Dataset) -> set[str]:
-    """A bank that only an event names would get a copy with nothing of its own."""
-    tables = (t for name, t in dataset.tables.items() if "bank" in t and name != "events")
-    return {code for table in tables for code in table["bank"].unique() if code}
+def _bank_codes(dataset: Dataset, recipients: Sequence[Addressee]) -> set[str]:
+    """Tables are read until each recipient's bank is found, which the register mostly settles.
+
+    A bank that only an event names would get a copy with nothing of its own.
+    """
+    wanted, codes = {to.bank for to in recipients if to.bank}, set[str]()
+    for name in sorted(dataset.tables, key=lambda name: name != "banks"):
+        if wanted <= codes:
+            break
+        if name != "events" and "bank" in dataset.tables[name]:
+            codes.update(filter(None, dataset.tables[name]["bank"].unique()))
+    return codes
 
 
 def _no_such_bank(to: Addressee, codes: set[str]) -> Message:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reporter.analysis import freshness
+from reporter.analysis import freshness, runner
 from reporter.analysis.indicators.sources import unknown_columns
 from reporter.archive.build import build_edition
 from reporter.archive.disk import partial_path
@@ -27,6 +27,7 @@ from reporter.errors import FailedError, RefusedError
 from reporter.intake.dataset import Dataset
 from reporter.intake.load import load_dataset
 from reporter.messages import N_
+from reporter.parallel import Meanwhile
 from reporter.service import last_reading, memory, review, staleness
 from reporter.service.audiences import copies, unknown_banks
 from reporter.service.calendar import months_between, shifted
@@ -102,8 +103,8 @@ def making(context: Context) -> Iterator[None]:
         yield
 
 
-def read_data(context: Context) -> Dataset:
-    return load_dataset(context.workspace, context.settings, context.progress)
+def read_data(context: Context, meanwhile: Meanwhile = None) -> Dataset:
+    return load_dataset(context.workspace, context.settings, context.progress, meanwhile)
 
 
 def todays_snapshot(context: Context, period: str | None) -> Snapshot:
@@ -125,7 +126,7 @@ def _stored_month(context: Context, key: str, period: str | None) -> MonthsData:
 
 
 def _read_month(context: Context, period: str | None) -> MonthsData:
-    dataset = read_data(context)
+    dataset = read_data(context, runner.load_libraries)
     period = period or _latest_month(dataset)
     _check_covered(dataset, period)
     return _month_of(context, dataset, period)

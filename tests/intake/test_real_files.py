@@ -5,6 +5,7 @@ import pytest
 
 from reporter.analysis.runner import analyse
 from reporter.intake.load import load_dataset
+from reporter.intake.meaning.records import with_text
 from reporter.settings import Settings
 from reporter.simulation import simulate, write_workspace
 from reporter.workspace import Workspace
@@ -125,10 +126,14 @@ def test_a_workspace_saved_the_indonesian_way_gives_the_results_of_its_tidy_twin
     for name, table in simulated.tables.items():
         write(twin.data / f"{name}.csv", the_indonesian_way(name, table))
     datasets = [load_dataset(workspace, Settings()) for workspace in (tidy, twin)]
-    for name, table in simulated.compact().tables.items():
+    for name, table in simulated.tables.items():
         for dataset in datasets:
             pd.testing.assert_frame_equal(
-                dataset.table(name), table, check_like=True, check_dtype=False, check_exact=True
+                with_text(dataset.table(name)),
+                table,
+                check_like=True,
+                check_dtype=False,
+                check_exact=True,
             )
     one, other = (analyse(dataset, Settings(), "2024-06") for dataset in datasets)
     pd.testing.assert_frame_equal(one.levels, other.levels)

@@ -5,13 +5,14 @@ import pandas as pd
 
 from bankrisk.methods.covar.options import PAPER_VARIABLES
 from reporter.analysis.inputs import Inputs
+from reporter.long_columns import factorize
 
 
 def quotes(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Prices and capitalisation, dates × banks, up to the month in which a bank closed."""
     rows = inputs.table("prices")
     day, days = pd.factorize(rows["date"], sort=True)
-    bank, banks = pd.factorize(rows["bank"], sort=True)
+    bank, banks = factorize(rows["bank"], sort=True)
     existed = inputs.is_open.shift(fill_value=True).reindex(
         pd.DatetimeIndex(days).to_period("M"), columns=banks
     )

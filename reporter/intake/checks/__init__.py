@@ -11,7 +11,8 @@ import pandas as pd
 from reporter.intake.checks import gaps, prices, register, returns, scale
 from reporter.intake.checks.findings import Findings, faults_of
 from reporter.intake.dataset import Fault
-from reporter.intake.meaning.records import value_text
+from reporter.intake.meaning.records import value_text, with_text
+from reporter.long_columns import factorize
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
@@ -19,8 +20,8 @@ REVISED = N_("%(figure)s: %(new)s replaces %(old)s from %(old_file)s.")
 
 
 def check_tables(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator[Fault]:
-    if "amount" in tables.get("positions", ()):
-        tables = {**tables, "positions": _by_bank(tables["positions"])}
+    if (rows := tables.get("positions")) is not None:
+        tables = {**tables, "positions": with_text(_by_bank(rows) if "amount" in rows else rows)}
     for check in (scale.check, returns.check, prices.check, register.check, gaps.check):
         for findings in check(tables, rules):
             yield from faults_of(findings, rules.faults_per_month)
@@ -28,7 +29,7 @@ def check_tables(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> I
 
 def _by_bank(positions: pd.DataFrame) -> pd.DataFrame:
     """Positions are judged by each bank's total. They are in order of date and bank."""
-    dates, banks = positions["date"].to_numpy(), np.asarray(positions["bank"].array)
+    dates, banks = positions["date"].to_numpy(), factorize(positions["bank"])[0]
     starts = np.flatnonzero(np.r_[True, (dates[1:] != dates[:-1]) | (banks[1:] != banks[:-1])])
     totals = np.add.reduceat(np.nan_to_num(positions["amount"].to_numpy()), starts)
     return positions[["date", "bank"]].iloc[starts].assign(amount=totals).reset_index(drop=True)

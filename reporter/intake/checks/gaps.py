@@ -7,6 +7,7 @@ import pandas as pd
 
 from reporter.intake.checks.findings import Findings
 from reporter.intake.schema import TABLES
+from reporter.long_columns import factorize
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
@@ -42,7 +43,7 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
         whole = _gaps(pd.DataFrame({"table": table, "at": np.unique(months)}), "table")
         yield from _findings(table, OF_TABLE, whole)
         if "bank" in rows:
-            codes, banks = pd.factorize(rows["bank"])
+            codes, banks = factorize(rows["bank"])
             seen = pd.DataFrame({"bank": codes, "at": months}).drop_duplicates()
             seen = seen.assign(bank=banks.take(seen["bank"].to_numpy()))
             key, texts = "bank", OF_BANK

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reporter.intake.checks.findings import Findings, keys_of
+from reporter.long_columns import factorize
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
@@ -36,7 +37,7 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
     yield Findings("negative", "prices", NOT_POSITIVE, rows[began])
 
     rows = rows[~worthless]
-    banks = pd.factorize(rows["bank"])[0]
+    banks = factorize(rows["bank"])[0]
     prices = rows["price"].groupby(banks)
     before = prices.shift()
     move, least = np.log(rows["price"] / before), np.log(rules.price_jump)

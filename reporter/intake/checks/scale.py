@@ -7,6 +7,7 @@ import pandas as pd
 
 from reporter.intake.checks.findings import Findings, keys_of
 from reporter.intake.schema import FRACTIONS, ITEMS, MACRO_RATES
+from reporter.long_columns import factorize
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
@@ -49,7 +50,7 @@ def check(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> Iterator
 
 def jumps(rows: pd.DataFrame, items: list[str], factor: float, together: bool) -> pd.DataFrame:
     """For each bank and date, the largest item that left a steady level by about a thousand."""
-    banks = pd.factorize(rows["bank"])[0] if "bank" in rows else np.zeros(len(rows), dtype=int)
+    banks = factorize(rows["bank"])[0] if "bank" in rows else np.zeros(len(rows), dtype=int)
     values = rows[items].where(rows[items] > 0)
     before = values.groupby(banks).ffill().groupby(banks).shift()
     larger = values.where(values > before, before).where(values.notna())

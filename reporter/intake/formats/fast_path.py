@@ -20,6 +20,7 @@ from reporter.intake.formats.delimited import separator_of
 from reporter.intake.problems import check_limits, damaged
 from reporter.intake.sheet import Block, Field, Sheet
 from reporter.intake.vocabulary import ROLES, Vocabulary
+from reporter.long_columns import factorize
 from reporter.settings.intake import IntakeSettings
 
 _SAMPLE_BYTES = 32_768
@@ -138,7 +139,7 @@ def _parse(
 def _packed(column: pd.Series) -> np.ndarray | pd.Categorical:
     if column.dtype == np.float64:
         return column.to_numpy()
-    codes, texts = pd.factorize(column.to_numpy())
+    codes, texts = factorize(column)
     packed = pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"))
     return packed.remove_categories("") if "" in packed.categories else packed
 

@@ -1,7 +1,7 @@
 """Figures gathered under their keys. Within one table, a key may not have two values."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ import pandas as pd
 from reporter.intake.meaning.context import FileContext
 from reporter.intake.problems import Problem, check_limits, excerpt, problem
 from reporter.intake.sheet import Block, Field
+from reporter.long_columns import factorize
 from reporter.messages import N_, Message
 
 TWICE = N_(
@@ -51,7 +52,7 @@ def row_ids(keys: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
     """Each row's place among the different keys, and those keys in order."""
     ids = np.zeros(len(keys), dtype=np.int64)
     for name in keys:
-        codes, distinct = pd.factorize(keys[name], sort=True)
+        codes, distinct = factorize(keys[name], sort=True)
         if ids.max(initial=0) > 2**62 // (len(distinct) + 1):
             ids = np.unique(ids, return_inverse=True)[1]
         ids *= len(distinct) + 1
@@ -140,13 +141,13 @@ def build_frame(
     return pd.concat([frame, pd.DataFrame(columns, frame.index, copy=False)], axis=1)
 
 
-def with_text_keys(piece: Piece) -> Piece:
-    """Turn categorical keys into strings. These take far more memory, so it is done last."""
-    frame = piece.frame.copy(deep=False)
-    for name, kind in piece.frame.dtypes.items():
-        if isinstance(kind, pd.CategoricalDtype):
-            frame[name] = frame[name].astype(kind.categories.dtype)
-    return replace(piece, frame=frame)
+def with_text(frame: pd.DataFrame) -> pd.DataFrame:
+    """Turn categories into strings. These take far more memory, so it is done last."""
+    texts = {
+        str(name): column.cat.categories.array.take(column.cat.codes.to_numpy(), allow_fill=True)
+        for name, column in frame.select_dtypes("category").items()
+    }
+    return frame.assign(**texts)
 
 
 def _position(parts: list[SeriesValues], index: int) -> tuple[int, int]:

@@ -16,6 +16,7 @@ from reporter.analysis.key_figures import (
     SPANS,
 )
 from reporter.analysis.rows import Row, Rows
+from reporter.long_columns import equals
 
 
 class Compared(NamedTuple):
@@ -36,7 +37,7 @@ class KeyFigures:
 
     def history(self, bank: str = "") -> Rows:
         """A row for each month with a return, and a column for each figure."""
-        rows = self._table[self._table["bank"] == bank]
+        rows = self._table[equals(self._table["bank"], bank)]
         rows = rows[~rows["figure"].astype("str").str.endswith("_median")]
         return Rows(rows.pivot(index="period", columns="figure", values="value").reset_index())
 
@@ -48,7 +49,7 @@ class KeyFigures:
 
     @cached_property
     def medians(self) -> dict[str, float]:
-        rows = self._table[self._table["bank"] == ""].dropna(subset="value")
+        rows = self._table[equals(self._table["bank"], "")].dropna(subset="value")
         found = dict(zip(rows["figure"], rows["value"], strict=True))
         return {name: found[f"{name}_median"] for name in COMPARED if f"{name}_median" in found}
 
@@ -64,7 +65,8 @@ class KeyFigures:
     @cached_property
     def missing(self) -> int:
         """How many banks' returns the system's latest totals lack."""
-        rows = self._table[(self._table["bank"] == "") & (self._table["figure"] == "deposits")]
+        rows = self._table[equals(self._table["bank"], "")]
+        rows = rows[rows["figure"] == "deposits"]
         return int(rows["missing"].fillna(0).iloc[-1]) if len(rows) else 0
 
     @staticmethod

@@ -8,6 +8,7 @@ from reporter.analysis.outcome import Analysis, Overall
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row
 from reporter.analysis.view import ModelView
+from reporter.long_columns import equals, factorize
 from reporter.publish.edition_info import SinceTold
 
 Movement = Literal["new", "lost", "same", "rose", "eased"]
@@ -72,7 +73,7 @@ def ceilings(analysis: Analysis) -> Ceilings:
         return {level: names for level, names in found.items() if names}
 
     models = analysis.models.values()
-    of_banks = set(analysis.levels.loc[analysis.levels["bank"] != "", "model"].unique())
+    of_banks = set(factorize(analysis.levels.loc[~equals(analysis.levels["bank"], ""), "model"])[1])
     judging = [model for model in models if model.bank_measure or model.name in of_banks]
     return Ceilings(
         by_level({model.name: model.overall_ceiling for model in models}),
@@ -85,7 +86,7 @@ def drivers(analysis: Analysis, period: str) -> dict[str, list[str]]:
 
     For the system, under "": every model at the overall level.
     """
-    rows = analysis.levels[analysis.levels["period"] == period]
+    rows = analysis.levels[equals(analysis.levels["period"], period)]
     rows = rows[rows["indicator"] == ""]
     overall = rows[(rows["model"] == OVERALL) & (rows["driver"] != "")].set_index("bank")
     found = {str(bank): [driver] for bank, driver in overall["driver"].items()}

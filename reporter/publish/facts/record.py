@@ -11,6 +11,7 @@ from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.record import AFTERMATH_MONTHS, LEAD_MONTHS
 from reporter.analysis.rows import Row, Rows
+from reporter.long_columns import equals
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Record:
 
 def event_record(analysis: Analysis) -> Record:
     """On computed levels: an override is a person's record, not the models'."""
-    overall, events = analysis.levels[analysis.levels["model"] == OVERALL], analysis.events
+    overall, events = analysis.levels[equals(analysis.levels["model"], OVERALL)], analysis.events
     judged = overall.loc[(overall["bank"] != "") & (overall["computed"] != "no_data"), "computed"]
     overall = overall[overall["bank"].isin(["", *events["bank"]])]
     ranks = overall.assign(rank=overall["computed"].map(RANKS))

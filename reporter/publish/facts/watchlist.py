@@ -6,8 +6,9 @@ import pandas as pd
 
 from bankrisk.levels import ELEVATE, GUARDED, RANKS, SEVERE
 from reporter.analysis.bank_runs.tables import RULE_NOTES
-from reporter.analysis.overall import NOT_ALL_MODELS, SIGNALS_ALONE
+from reporter.analysis.overall import NOT_ALL_MODELS, OVERALL, SIGNALS_ALONE
 from reporter.analysis.rows import Row, Rows
+from reporter.long_columns import equals
 
 # A listed bank with this share of the system matters at any level, however long it has stood.
 SIZEABLE_SHARE = 0.02
@@ -37,7 +38,7 @@ class Watchlist:
     def ranked(self) -> Rows:
         """By what matters, with ``months_at_level``, ``new_alarm`` and ``matters``."""
         # A bank that has closed has no share of the system, but the run model knows its size.
-        closures = self._levels.loc[self._levels["note"] == RULE_NOTES["closed"], "bank"]
+        closures = self._levels.loc[equals(self._levels["note"], RULE_NOTES["closed"]), "bank"]
         weighty = {*self._banks.where(systemic=True).column("bank"), *closures}
         months, in_alarm = self._months_held(SEVERE), self._months_held(ELEVATE)
         rows = []
@@ -88,17 +89,22 @@ class Watchlist:
         room = min(self._most_rows, len(self.urgent) + 5)
         return rows.where(bank=[row["bank"] for row in kept[:room]])
 
+    @cached_property
+    def _past_ranks(self) -> pd.DataFrame:
+        """Months × listed banks, the latest month first."""
+        rows = self._levels.loc[equals(self._levels["model"], OVERALL), ["period", "bank", "level"]]
+        rows = rows[rows["bank"].isin(self.listed.column("bank"))]
+        ranks = rows.assign(rank=rows["level"].map(RANKS))
+        return ranks.pivot(index="period", columns="bank", values="rank")[::-1]
+
     def _months_held(self, highest: int) -> dict[str, int]:
         """For how many months in a row each bank has had its level or a worse one, or had none.
 
         A level above ``highest`` counts as that one.
         """
-        rows = self._levels[self._levels["bank"].isin(self.listed.column("bank"))]
-        rows = rows[rows["model"] == "overall"]
-        if rows.empty:
+        if (ranks := self._past_ranks).empty:
             return {}
-        ranks = rows.assign(rank=rows["level"].map(RANKS).clip(upper=highest))
-        ranks = ranks.pivot(index="period", columns="bank", values="rank")[::-1]
+        ranks = ranks.mask(ranks > highest, highest)
         now = ranks.iloc[0]
         # A month without a level does not make the level that follows it new.
         known = ranks.mask(ranks < 0).bfill()

@@ -9,6 +9,7 @@ import pandas as pd
 
 from reporter.analysis.disclosure import Reader, Tables
 from reporter.analysis.outcome import Analysis
+from reporter.long_columns import factorize
 from reporter.messages import Message
 from reporter.publish.redaction.groups import group_months
 from reporter.settings.audiences import AudienceSettings
@@ -70,9 +71,10 @@ class Clearance:
         shown = groups.isin(self.groups).to_numpy(copy=True)
         dates = [table[name] for name in ("period", "date") if name in table]
         if dates or month:
-            periods = pd.PeriodIndex(dates[0] if dates else [month] * len(table), freq="M")
+            codes, distinct = factorize(dates[0] if dates else pd.Series([month] * len(table)))
+            periods = pd.PeriodIndex([*distinct, None], freq="M")
             for back in range(months_back + 1):
-                months = pd.MultiIndex.from_arrays([(periods - back).astype(str), groups])
+                months = pd.MultiIndex.from_arrays([(periods - back).astype(str)[codes], groups])
                 shown &= ~months.isin(self._withheld_months)
         else:
             # A total over all months, less an earlier edition's, gives the month between them.

@@ -9,6 +9,7 @@ from bankrisk.levels import GUARDED, NO_DATA, RANKS
 from reporter.analysis.adapting import ranks_of
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
+from reporter.long_columns import equals, factorize, rows_among
 from reporter.settings.audiences import AudienceSettings
 
 
@@ -74,14 +75,16 @@ def _verdicts(
     analysis: Analysis, members: pd.DataFrame, rules: AudienceSettings
 ) -> tuple[np.ndarray, np.ndarray]:
     """``judged`` and ``flagged``, for the rows of ``members``."""
-    of_banks = (analysis.levels["bank"] != "") & (analysis.levels["indicator"] == "")
+    of_banks = ~equals(analysis.levels["bank"], "") & equals(analysis.levels["indicator"], "")
     levels = analysis.levels.loc[of_banks, ["period", "bank", "model", "level", "computed"]]
-    keys = pd.MultiIndex.from_frame(members[["period", "bank"]])
+    # An override lowers a level, but leaves the signal in the model's own tables.
+    worst = np.maximum(ranks_of(levels["level"]), ranks_of(levels["computed"]))
+    member = rows_among(levels, members[["period", "bank"]])
+    model, names = factorize(levels["model"])
     judged, flagged = [], []
-    for name, rows in levels.set_index(["period", "bank"]).groupby("model"):
-        # An override lowers a level, but leaves the signal in the model's own tables.
-        worst = np.maximum(ranks_of(rows["level"]), ranks_of(rows["computed"]))
-        ranks = pd.Series(worst, rows.index).reindex(keys, fill_value=NO_DATA).to_numpy()
+    for place, name in enumerate(names):
+        ranks, own = np.full(len(members), NO_DATA), (model == place) & (member >= 0)
+        ranks[member[own]] = worst[own]
         tables = () if name == OVERALL else analysis.results[str(name)].tables.values()
         # A model's figures by group rest on the banks that it judged, and count every signal.
         by_group = any("group" in table and "bank" not in table for table in tables)

@@ -6,6 +6,7 @@ import pandas as pd
 from bankrisk.levels import LEVELS, NO_DATA, RANKS
 from reporter.analysis.outcome import Analysis
 from reporter.analysis.overall import OVERALL
+from reporter.long_columns import equals
 from reporter.settings.audiences import AudienceSettings
 
 _COUNTS = (*LEVELS, "no_data")
@@ -16,7 +17,7 @@ _COLUMNS = ["model", "indicator", "value", "level", "banks", *_QUARTILES, *_COUN
 def banks_this_month(analysis: Analysis) -> pd.DataFrame:
     """Banks' rows of levels. An open bank that no model covers is ``no_data``, as in ``groups``."""
     levels, banks = analysis.levels, analysis.banks
-    month = levels[levels["period"] == analysis.period]
+    month = levels[equals(levels["period"], analysis.period)]
     month = month[month["bank"] != ""]
     uncovered = banks.loc[~banks["closed"] & ~banks["bank"].isin(month["bank"]), ["bank"]]
     if month.empty or uncovered.empty:

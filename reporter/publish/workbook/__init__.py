@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from reporter.analysis.overall import OVERALL
+from reporter.long_columns import equals
 from reporter.messages import N_
 from reporter.publish.audience_copy import AudienceCopy
 from reporter.publish.edition_info import EditionInfo
@@ -18,7 +19,7 @@ from reporter.publish.workbook.page import Page
 def render_workbook(copy: AudienceCopy) -> bytes:
     """The supervisor's workbook. The same copy gives the same bytes."""
     book, levels = Book(copy, N_("Liquidity heatmap, %(month)s")), copy.analysis.levels
-    system, by_bank = levels[levels["bank"] == ""], levels[levels["bank"] != ""]
+    system, by_bank = copy.analysis.system_levels, levels[~equals(levels["bank"], "")]
 
     # These two link to later sheets, so they are filled last.
     contents = _page(book, N_("Contents"), "")
@@ -63,18 +64,20 @@ def _page(book: Book, title: str, about: str) -> Page:
 
 def _bank_sheets(book: Book, levels: pd.DataFrame) -> Page:
     """Returns the watchlist."""
-    summaries = levels[levels["indicator"] == ""]
-    order = banks.worst_first(book.analysis.banks, summaries, book.analysis.period)
+    summaries = levels[equals(levels["indicator"], "")]
+    lately = summaries[summaries["period"].isin([book.view.period, book.view.previous_period])]
+    order = banks.worst_first(book.analysis.banks, lately, book.analysis.period)
     about = N_("Banks above normal or gone silent, and those that have just left the list.")
     watchlist = _page(book, N_("Watchlist"), about)
     about = N_("Each bank’s level and number in each model this month, the worst first.")
     by_model = _page(book, N_("Banks by model"), about)
     by_month = _page(book, N_("Banks by month"), N_("Each bank’s overall level."))
-    heatmaps.bank_heatmap(book, by_month, summaries[summaries["model"] == OVERALL], order)
+    overall = summaries[equals(summaries["model"], OVERALL)]
+    heatmaps.bank_heatmap(book, by_month, overall, order)
     about = N_("Each bank’s level and number in each model, month by month.")
     history = heatmaps.bank_values(book, _page(book, N_("Bank values"), about), levels, order)
-    detail = banks.banks_by_model(book, by_model, order, summaries, history)
-    banks.watchlist(book, watchlist, summaries, detail)
+    detail = banks.banks_by_model(book, by_model, order, lately, history)
+    banks.watchlist(book, watchlist, lately, detail)
     return watchlist
 
 

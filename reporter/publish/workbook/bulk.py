@@ -14,6 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 import numpy as np
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from reporter.long_columns import float_texts
 from reporter.publish.workbook.columns import SheetColumn, Value
 
 _CELLS_AT_ONCE = 200_000
@@ -59,13 +60,13 @@ def _sheet(xml: str, body: Body) -> Iterator[str]:
     for column in body.columns:
         # A heatmap's months share one list of cells.
         if id(column.values) not in distinct:
-            cells = list(map(_cell, column.values, column.styles))
-            distinct[id(column.values)] = np.array(cells, dtype=object)
+            distinct[id(column.values)] = np.array(_cells(column), dtype=object)
     tall = {row: f' ht="{height}" customHeight="1"' for row, height in body.heights.items()}
     step = _CELLS_AT_ONCE // width + 1
     for start in range(0, count, step):
         stop = min(start + step, count)
-        grid = np.full((stop - start, width + 2), "</row>", dtype=object)
+        grid = np.empty((stop - start, width + 2), dtype=object)
+        grid[:, -1] = "</row>"
         grid[:, 0] = [
             f'<row r="{body.first_row + row + 1}"{tall.get(row, "")}>' for row in range(start, stop)
         ]
@@ -73,6 +74,14 @@ def _sheet(xml: str, body: Body) -> Iterator[str]:
             grid[:, place] = distinct[id(column.values)][column.codes[start:stop]]
         yield "".join(grid.ravel().tolist())
     yield "</sheetData>" + tail
+
+
+def _cells(column: SheetColumn) -> list[str]:
+    floats = iter(float_texts(np.array([v for v in column.values if type(v) is float])))
+    return [
+        f'<c s="{style}"><v>{next(floats)}</v></c>' if type(value) is float else _cell(value, style)
+        for value, style in zip(column.values, column.styles, strict=False)
+    ]
 
 
 def _cell(value: Value, style: int) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from reporter.analysis.columns import Column, Format
 from reporter.language import Language
+from reporter.long_columns import factorize
 from reporter.messages import N_
 from reporter.publish.workbook.styles import Styles, number_pattern
 
@@ -62,7 +63,7 @@ class Columns:
         self, title: str, cells: Any, word: Callable[[str], str] = str, wrap: bool = False
     ) -> SheetColumn:
         """Text that is too long for the widest column wraps even without ``wrap``."""
-        codes, distinct = pd.factorize(pd.Series(cells, dtype=object))
+        codes, distinct = factorize(pd.Series(cells, dtype=object))
         values = [safe_text(word(str(text))) or None if text != "" else None for text in distinct]
         widths = [room(text or "") for text in (*values, None)]
         styles = [
@@ -98,7 +99,7 @@ class Columns:
         )
 
     def dates(self, title: str, cells: Any, months: bool = False) -> SheetColumn:
-        codes, distinct = pd.factorize(pd.Series(cells))
+        codes, distinct = factorize(pd.Series(cells))
         style = self._styles.month if months else self._styles.day
         return self._column(title, codes, _finite(serials(distinct)), style, 9 if months else 11)
 
@@ -129,9 +130,9 @@ class Columns:
 
     def levels(self, title: str, levels: Any, computed: Any = None) -> SheetColumn:
         """Words on their colours. After an override, the computed level follows in brackets."""
-        shown = pd.Series(levels, dtype=object).fillna("").to_numpy()
+        shown = pd.Series(levels, dtype=object).fillna("")
         before = shown if computed is None else pd.Series(computed, dtype=object).fillna("")
-        (first, names), (second, others) = pd.factorize(shown), pd.factorize(np.asarray(before))
+        (first, names), (second, others) = factorize(shown), factorize(before)
         codes, pairs = pd.factorize(first * len(others) + second)
         named = [(names[pair // len(others)], others[pair % len(others)]) for pair in pairs]
         values = [both_levels(self._language.level, *pair) or None for pair in named]
@@ -172,7 +173,8 @@ def _finite(numbers: np.ndarray) -> list[Value]:
     values = numbers.astype(object)
     values[np.isnan(numbers)] = None
     values[np.isposinf(numbers)], values[np.isneginf(numbers)] = "∞", "−∞"
-    return list(values)
+    cells: list[Value] = values.tolist()
+    return cells
 
 
 def _percent_decimals(numbers: np.ndarray) -> int:

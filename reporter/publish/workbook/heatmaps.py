@@ -8,6 +8,7 @@ import pandas as pd
 from bankrisk.levels import RANKS
 from reporter.analysis.columns import Column, Format
 from reporter.analysis.overall import OVERALL
+from reporter.long_columns import factorize, places_of, rows_among
 from reporter.messages import N_
 from reporter.publish.workbook import limits
 from reporter.publish.workbook.book import Book
@@ -25,7 +26,7 @@ _NAMES = pd.Index(list(RANKS))
 
 def months_of(rows: pd.DataFrame) -> pd.Index:
     """Newest first, so that a sheet opens on the edition's month."""
-    periods = rows["period"].unique()
+    periods = factorize(rows["period"])[1]
     return pd.period_range(min(periods), max(periods), freq="M").astype(str)[::-1]
 
 
@@ -45,7 +46,7 @@ def system_heatmap(
     measures, own = book.measures_of(lines), lines["indicator"] == ""
     keys = _line_keys(book, lines, measures)[: VALUE_KEYS if with_values else 2]
     keys[:2] = [_emphasised(column, own, book.styles.strong) for column in keys[:2]]
-    line = _line_of(lines, system)
+    line = rows_among(system, lines)
     cells = _month_columns(book, system, line, len(lines), months, measures if with_values else ())
     _write(book, page, keys, cells, [])
     return page.targets(lines["model"])
@@ -54,7 +55,7 @@ def system_heatmap(
 def bank_heatmap(book: Book, page: Page, overall: pd.DataFrame, banks: pd.DataFrame) -> None:
     banks = banks[banks["bank"].isin(overall["bank"].unique())]
     rows, months, notes = _latest_months(book, overall, len(banks))
-    cells = _month_columns(book, rows, _line_of(banks[["bank"]], rows), len(banks), months, ())
+    cells = _month_columns(book, rows, rows_among(rows, banks[["bank"]]), len(banks), months, ())
     _write(book, page, bank_keys(book, banks), cells, notes)
 
 
@@ -62,14 +63,16 @@ def bank_values(
     book: Book, page: Page, levels: pd.DataFrame, banks: pd.DataFrame
 ) -> dict[str, str]:
     """A line for each bank, model and indicator. Returns links by bank."""
-    kinds = system_lines(book, levels)
+    codes = {name: factorize(levels[name])[0] for name in ("bank", "model", "indicator")}
+    lines = levels.loc[~pd.DataFrame(codes, levels.index).duplicated(), list(codes)]
+    kinds = system_lines(book, lines)
     kinds["kind"] = kinds.index
-    lines = levels[["bank", "model", "indicator"]].drop_duplicates().merge(kinds)
+    lines = lines.merge(kinds)
     lines = banks.assign(place=range(len(banks))).merge(lines).sort_values(["place", "kind"])
     rows, months, notes = _latest_months(book, levels, len(lines))
     of_kind = book.measures_of(kinds, of_bank=True)
     measures = [of_kind[kind] for kind in lines["kind"]]
-    line = _line_of(lines[["bank", "model", "indicator"]], rows)
+    line = rows_among(rows, lines[["bank", "model", "indicator"]])
     cells = _month_columns(book, rows, line, len(lines), months, measures)
     model, indicator, measure = _line_keys(book, lines, measures)
     named = [indicator] if (lines["indicator"] != "").any() else []
@@ -85,10 +88,6 @@ def _line_keys(book: Book, lines: pd.DataFrame, measures: Sequence[Column]) -> l
         book.columns.words(N_("Indicator"), [name and kind.label for name, kind in pairs]),
         book.columns.words(N_("Measure"), [kind.meaning or kind.label for kind in measures]),
     ]
-
-
-def _line_of(lines: pd.DataFrame, rows: pd.DataFrame) -> np.ndarray:
-    return pd.MultiIndex.from_frame(lines).get_indexer(pd.MultiIndex.from_frame(rows[list(lines)]))
 
 
 def _latest_months(
@@ -150,7 +149,7 @@ def _month_columns(
     )
     numbers = rows["value"].to_numpy(dtype=float) if kinds else np.full(len(rows), np.nan)
     known = np.isfinite(numbers)
-    keys = (*(_NAMES.get_indexer(pd.Index(rows[c])) for c in ("level", "computed")), kind, known)
+    keys = (*(places_of(rows[c], _NAMES) for c in ("level", "computed")), kind, known)
     shape = (len(_NAMES), len(_NAMES), len(kinds) or 1, 2)
     look, looks = pd.factorize(np.ravel_multi_index(keys, shape))
     letters, styles = zip(*map(_look(book, shape, kinds), looks.tolist()), strict=True)
@@ -159,7 +158,7 @@ def _month_columns(
     shown = [*styles, *np.array(styles)[look[known]].tolist(), book.styles.cell()]
     grid = np.full((len(months), lines), -1)
     own = len(looks) + np.cumsum(known) - 1
-    grid[months.get_indexer(pd.Index(rows["period"])), line] = np.where(known, own, look)
+    grid[places_of(rows["period"], months), line] = np.where(known, own, look)
     widest = [digits(numbers[known & (kind == n)], each) for n, each in enumerate(kinds)]
     width = max(4.5, max(map(len, letters)) + max(widest, default=0) + 1.5)
     return [

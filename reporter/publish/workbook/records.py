@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from reporter.long_columns import equals
 from reporter.messages import N_
 from reporter.publish.views import SEVERITIES
 from reporter.publish.workbook import limits
@@ -80,7 +81,7 @@ def all_levels(book: Book, page: Page) -> None:
     """The models' own levels: every row of the system, and the banks' latest months."""
     make = book.columns
     levels = pd.concat([result.levels for result in book.analysis.results.values()])
-    of_bank = levels["bank"] != ""
+    of_bank = ~equals(levels["bank"], "")
     kept, _ = limits.latest_rows(book, levels[of_bank], "levels")
     rows = pd.concat([levels[~of_bank], kept])
     rows = rows.iloc[(-pd.factorize(rows["period"], sort=True)[0]).argsort(kind="stable")]
