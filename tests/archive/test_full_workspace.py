@@ -10,6 +10,7 @@ import pytest
 from pypdf import PdfReader
 
 from reporter.archive.formats import digest
+from reporter.archive.ledger import Actor
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
 from reporter.service import history, making, review
@@ -76,7 +77,7 @@ def test_it_opens_whole_and_an_upgrade_makes_no_revision(context):
 
 
 def test_its_user_and_its_token_reach_it_in_the_console(context, monkeypatch):
-    monkeypatch.setattr(Context, "now", lambda self: context.fixed_time)
+    monkeypatch.setattr(Actor, "now", lambda self: context.fixed_time)
     site, edition = Site(context.workspace), f"/editions/{JUNE}/r2"
     head = site.stranger()
     assert head.log_in("head", PASSWORD).path == "/"

@@ -33,7 +33,8 @@ class Version:
         done = subprocess.run(
             [sys.executable, *map(str, arguments)],
             cwd=self.workspace,
-            env=os.environ | {"PYTHONPATH": path},
+            # An installed program does not compile its source at every start.
+            env=os.environ | {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": ""},
             capture_output=True,
             text=True,
         )
