@@ -69,7 +69,7 @@ def run_all(
     if min(cores(), len(tasks) + bool(meanwhile)) < 2:
         return run_in_turn(tasks, progress)
     # Memory that is free but still held would be copied as each process came to use it.
-    _give_back_memory()
+    give_back_memory()
     forking = multiprocessing.get_context("fork")
     processes: dict[Connection, BaseProcess] = {}
     busy: dict[Connection, int] = {}
@@ -152,9 +152,10 @@ def _serve(tasks: Sequence[Task[Result]], pipe: Connection, parent: int) -> None
         pipe.send(([records.get() for _ in range(records.qsize())], error, result))
         del result
         gc.enable()
-        _give_back_memory()
+        give_back_memory()
 
 
-def _give_back_memory() -> None:
+def give_back_memory() -> None:
+    """What was freed in small pieces is otherwise kept from the system."""
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)

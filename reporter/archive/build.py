@@ -99,6 +99,7 @@ def build_edition(
             if o.period == snapshot.period and o not in analysis.overrides
         ],
     )
+    del levels
     if latest:
         _copy_same_tables(store, latest, manifest, folder)
     outputs = render(snapshot, analysis, manifest, folder, progress, workspace.cache)

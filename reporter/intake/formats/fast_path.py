@@ -21,6 +21,7 @@ from reporter.intake.problems import check_limits, damaged
 from reporter.intake.sheet import Block, Field, Sheet
 from reporter.intake.vocabulary import ROLES, Vocabulary
 from reporter.long_columns import factorize
+from reporter.parallel import give_back_memory
 from reporter.settings.intake import IntakeSettings
 
 _SAMPLE_BYTES = 32_768
@@ -59,6 +60,7 @@ def read_tidy(path: Path, vocabulary: Vocabulary, limits: IntakeSettings) -> Blo
     lines, separators = lines - len(above), separators - "".join(above).count(separator)
     check_limits(limits, max_rows=lines - 1)
     frame = _parse(path, separator, mark, len(header), numeric, len(above) + 1)
+    give_back_memory()
     if frame is None or len(frame) > lines:
         return None
     # pandas pads a short row in silence, and a row that was cut off must not pass.

@@ -18,8 +18,7 @@ from reporter.publish.workbook.page import Page
 
 def render_workbook(copy: AudienceCopy) -> bytes:
     """The supervisor's workbook. The same copy gives the same bytes."""
-    book, levels = Book(copy, N_("Liquidity heatmap, %(month)s")), copy.analysis.levels
-    system, by_bank = copy.analysis.system_levels, levels[~equals(levels["bank"], "")]
+    book, system = Book(copy, N_("Liquidity heatmap, %(month)s")), copy.analysis.system_levels
 
     # These two link to later sheets, so they are filled last.
     contents = _page(book, N_("Contents"), "")
@@ -30,8 +29,8 @@ def render_workbook(copy: AudienceCopy) -> bytes:
     values = _page(book, N_("System values"), N_("The numbers behind the system heatmap."))
     targets = heatmaps.system_heatmap(book, values, system, with_values=True)
     targets[OVERALL] = letters.target()
-    if len(by_bank):
-        targets["watchlist"] = _bank_sheets(book, by_bank).target()
+    if len(copy.analysis.levels) > len(system):
+        targets["watchlist"] = _bank_sheets(book).target()
     model_tables.for_supervisors(book)
     _group_sheets(book)
     about = N_("How recent each input is, and what was wrong with it.")
@@ -62,17 +61,19 @@ def _page(book: Book, title: str, about: str) -> Page:
     return book.page(book.say(title), about and book.say(about))
 
 
-def _bank_sheets(book: Book, levels: pd.DataFrame) -> Page:
+def _bank_sheets(book: Book) -> Page:
     """Returns the watchlist."""
-    summaries = levels[equals(levels["indicator"], "")]
-    lately = summaries[summaries["period"].isin([book.view.period, book.view.previous_period])]
+    levels = book.analysis.levels
+    summaries = ~equals(levels["bank"], "") & equals(levels["indicator"], "")
+    months = [book.view.period, book.view.previous_period]
+    lately = levels[summaries & levels["period"].isin(months)]
     order = banks.worst_first(book.analysis.banks, lately, book.analysis.period)
     about = N_("Banks above normal or gone silent, and those that have just left the list.")
     watchlist = _page(book, N_("Watchlist"), about)
     about = N_("Each bank’s level and number in each model this month, the worst first.")
     by_model = _page(book, N_("Banks by model"), about)
     by_month = _page(book, N_("Banks by month"), N_("Each bank’s overall level."))
-    overall = summaries[equals(summaries["model"], OVERALL)]
+    overall = levels[summaries & equals(levels["model"], OVERALL)]
     heatmaps.bank_heatmap(book, by_month, overall, order)
     about = N_("Each bank’s level and number in each model, month by month.")
     history = heatmaps.bank_values(book, _page(book, N_("Bank values"), about), levels, order)

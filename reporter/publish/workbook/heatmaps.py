@@ -8,7 +8,7 @@ import pandas as pd
 from bankrisk.levels import RANKS
 from reporter.analysis.columns import Column, Format
 from reporter.analysis.overall import OVERALL
-from reporter.long_columns import factorize, places_of, rows_among
+from reporter.long_columns import equals, factorize, places_of, rows_among
 from reporter.messages import N_
 from reporter.publish.workbook import limits
 from reporter.publish.workbook.book import Book
@@ -54,7 +54,8 @@ def system_heatmap(
 
 def bank_heatmap(book: Book, page: Page, overall: pd.DataFrame, banks: pd.DataFrame) -> None:
     banks = banks[banks["bank"].isin(overall["bank"].unique())]
-    rows, months, notes = _latest_months(book, overall, len(banks))
+    months, notes = _latest_months(book, overall, len(banks))
+    rows = overall[overall["period"].isin(months)]
     cells = _month_columns(book, rows, rows_among(rows, banks[["bank"]]), len(banks), months, ())
     _write(book, page, bank_keys(book, banks), cells, notes)
 
@@ -63,13 +64,15 @@ def bank_values(
     book: Book, page: Page, levels: pd.DataFrame, banks: pd.DataFrame
 ) -> dict[str, str]:
     """A line for each bank, model and indicator. Returns links by bank."""
+    of_bank = ~equals(levels["bank"], "")
     codes = {name: factorize(levels[name])[0] for name in ("bank", "model", "indicator")}
-    lines = levels.loc[~pd.DataFrame(codes, levels.index).duplicated(), list(codes)]
+    lines = levels.loc[of_bank & ~pd.DataFrame(codes, levels.index).duplicated(), list(codes)]
     kinds = system_lines(book, lines)
     kinds["kind"] = kinds.index
     lines = lines.merge(kinds)
     lines = banks.assign(place=range(len(banks))).merge(lines).sort_values(["place", "kind"])
-    rows, months, notes = _latest_months(book, levels, len(lines))
+    months, notes = _latest_months(book, levels.loc[of_bank, ["period"]], len(lines))
+    rows = levels[of_bank & levels["period"].isin(months)]
     of_kind = book.measures_of(kinds, of_bank=True)
     measures = [of_kind[kind] for kind in lines["kind"]]
     line = rows_among(rows, lines[["bank", "model", "indicator"]])
@@ -90,19 +93,17 @@ def _line_keys(book: Book, lines: pd.DataFrame, measures: Sequence[Column]) -> l
     ]
 
 
-def _latest_months(
-    book: Book, rows: pd.DataFrame, lines: int
-) -> tuple[pd.DataFrame, pd.Index, list[str]]:
-    """The rows and months that fit, and a note of any cut."""
+def _latest_months(book: Book, rows: pd.DataFrame, lines: int) -> tuple[pd.Index, list[str]]:
+    """The months that fit, and a note of any cut."""
     months, fitting = months_of(rows), max(limits.HEATMAP_CELLS // lines, _FEWEST_MONTHS)
     if len(months) <= fitting:
-        return rows, months, []
+        return months, []
     cut = N_("This sheet is cut: it holds the latest %(shown)s of %(total)s months.")
     notes = [
         book.say(cut, shown=fitting, total=len(months)),
         limits.where_the_rest_is(book, "levels"),
     ]
-    return rows[rows["period"].isin(months[:fitting])], months[:fitting], notes
+    return months[:fitting], notes
 
 
 def bank_keys(book: Book, banks: pd.DataFrame) -> list[SheetColumn]:

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bankrisk import StressScenario
-from bankrisk.methods.stress_test.percentiles import RunningTail
+from bankrisk.methods.stress_test.percentiles import RunningTail, quantiles
 from tests.bankrisk.stress_test.panels import (
     PLANTED,
     cut,
@@ -44,6 +44,13 @@ def test_the_running_tail_is_numpys_quantile(batches, tail):
         seen += [value for value in batch if not np.isnan(value)]
         expected = np.quantile(seen, tail) if seen else np.nan
         np.testing.assert_allclose(running.quantile(1), expected, atol=1e-12)
+
+
+@given(st.lists(st.floats(-1, 9), min_size=1), st.floats(0, 0.5))
+def test_quantiles_of_unsorted_values_are_numpys(values, tail):
+    tails = (tail, 1 - tail)
+    found = quantiles(np.array(values), *tails)
+    np.testing.assert_allclose(found, np.quantile(values, tails), atol=1e-12)
 
 
 def test_idiosyncratic_run_off_is_the_banks_own_tail_and_never_falls_with_the_horizon():

@@ -21,6 +21,14 @@ def lower_quantile(ordered: Array, count: np.ndarray, tail: float) -> Array:
     return np.asarray(low + (tail * last - below) * (high - low))
 
 
+def quantiles(values: Array, *tails: float) -> list[float]:
+    """As ``lower_quantile``, of values in any order. Only the few that decide are put in place."""
+    last = values.size - 1
+    deciding = [min(int(tail * last) + step, last) for tail in tails for step in (0, 1)]
+    parted = np.partition(values, deciding)
+    return [float(lower_quantile(parted, np.array(values.size), tail)) for tail in tails]
+
+
 class RunningTail:
     """An exact expanding quantile, which keeps only the values that could ever decide it."""
 
@@ -32,9 +40,12 @@ class RunningTail:
     def add(self, values: Array) -> None:
         """New observations lie along the last axis; NaN is none."""
         self._count += (~np.isnan(values)).sum(axis=-1)
-        moved = (values < self._lowest[..., -1:]).any(axis=-1)
-        merged = np.concatenate([self._lowest[moved], values[moved]], axis=-1)
-        merged.sort(axis=-1)
+        lower = values < self._lowest[..., -1:]
+        moved = lower.any(axis=-1)
+        new = np.where(lower[moved], values[moved], np.inf)
+        merged = np.concatenate([self._lowest[moved], new], axis=-1)
+        # This kind of sort passes quickly over what is in order already.
+        merged.sort(axis=-1, kind="stable")
         self._lowest[moved] = merged[:, : self._lowest.shape[-1]]
 
     def quantile(self, least: int) -> Array:

@@ -17,7 +17,7 @@ from bankrisk.methods.stress_test.options import (
     monthly_path,
 )
 from bankrisk.methods.stress_test.panel import Panel, growth
-from bankrisk.methods.stress_test.percentiles import lower_quantile
+from bankrisk.methods.stress_test.percentiles import lower_quantile, quantiles
 from bankrisk.methods.stress_test.regression import CAPITAL, OWN, fit_panel
 
 
@@ -80,7 +80,7 @@ class Projection:
         established = count >= options.min_months
         means = np.where(established, fit.means, fit.means @ count[:, None] / count.sum())
         own_tail = lower_quantile(np.sort(fit.residuals.T.copy()), count, options.tail)
-        pooled_tail = lower_quantile(np.sort(fit.residuals[used]), count.sum(), options.tail)
+        [pooled_tail] = quantiles(fit.residuals[used], options.tail)
         self._tail[series] = np.where(established, own_tail, pooled_tail).clip(max=0)
         self._mean[series] = means[-1]
         for (name, lag), slope, mean in zip(fit.terms, fit.params, means[:-1], strict=True):

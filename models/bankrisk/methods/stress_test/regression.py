@@ -13,7 +13,7 @@ import numpy as np
 
 from bankrisk.arrays import Array, Flags
 from bankrisk.errors import NotEstimableError
-from bankrisk.methods.stress_test.percentiles import lower_quantile
+from bankrisk.methods.stress_test.percentiles import quantiles
 
 OWN, CAPITAL = "amount", "car"
 Term = tuple[str, int]
@@ -133,10 +133,7 @@ def _usable(rates: Array, drivers: Mapping[str, Array], min_months: int) -> dict
 def _bounds(values: Array, share: float, is_growth: bool) -> tuple[float, float]:
     if not share:
         return -np.inf, np.inf
-    ordered = np.sort(values[~np.isnan(values)])
-    low, high = (
-        float(lower_quantile(ordered, np.array(ordered.size), tail)) for tail in (share, 1 - share)
-    )
+    low, high = quantiles(values[~np.isnan(values)], share, 1 - share)
     # No balance can fall by more than all of it, so rises are capped at 100% too.
     return low, min(high, 1.0) if is_growth else high
 
