@@ -54,10 +54,11 @@ def run_models(
     inputs.prepare()
     # Those with most to read start first, so that no core waits long for the last.
     names = sorted(models, key=lambda name: -sum(len(inputs.table(t)) for t in models[name].reads))
-    tasks = [
-        Task(models[name].title, partial(lambda model: pack(_run(model, inputs)), models[name]))
-        for name in names
-    ]
+
+    def packed(name: str) -> Any:
+        return pack(run_model(models[name], inputs))
+
+    tasks = [Task(models[name].title, partial(packed, name)) for name in names]
     results = dict(zip(names, run_all(tasks, progress), strict=True))
     return {name: results[name] for name in models}
 
@@ -119,7 +120,8 @@ def analyse(
     return combine(dataset, settings, period, results, overrides, inputs)
 
 
-def _run(model: Model, inputs: Inputs) -> ModelResult:
+def run_model(model: Model, inputs: Inputs) -> ModelResult:
+    """Never raises: a model that cannot run gives a result that says why."""
     if unreadable := inputs.dataset.unreadable() & set(model.reads):
         return held_up(model.name, inputs.period, unreadable)
     try:

@@ -113,5 +113,9 @@ class ModelView:
         column = self._model.measure(cell["indicator"], bool(cell["bank"]))
         return Basis(Figure(column, cell["value"]), self._model.reads)
 
+    def on_prices(self, bank: str) -> bool:
+        """Whether the bank's share price, and not a return, is the first reason for its level."""
+        return False
+
     def _shifted(self, months: int) -> str:
         return str(pd.Period(self.period, "M") + months)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
@@ -123,7 +124,7 @@ def render(
     _refuse_shared_folders(snapshot)
     folder.mkdir(parents=True, exist_ok=True)
     kept = DiskCache(cache and cache / "charts", CHARTS_KEPT)
-    charts = partial(kept_chart, kept, manifest.templates)
+    charts = partial(kept_chart, kept)
     publish(analysis, info, snapshot.settings, snapshot.copies, folder, progress, charts)
     for copy in snapshot.copies:
         for name in copy_files(snapshot.period, *copy).values():
@@ -153,16 +154,13 @@ def edition_info(snapshot: Snapshot, manifest: Manifest) -> EditionInfo:
 
 
 def _load_libraries() -> None:
-    from reporter.publish.edition import load_libraries
+    """Those that the bulletin needs first."""
+    import_module("reporter.publish.edition")
+    import_module("reporter.publish.charts.svg")
 
-    load_libraries()
 
-
-def kept_chart(
-    kept: DiskCache, templates: dict[str, str], description: str, draw: Callable[[], bytes]
-) -> bytes:
-    # A workspace's templates can change a chart's words, through their translations.
-    name = json_digest([code_versions(), templates, description])
+def kept_chart(kept: DiskCache, description: str, draw: Callable[[], bytes]) -> bytes:
+    name = json_digest([code_versions(), description])
     if (chart := kept.read(name, zlib.decompress)) is None:
         kept.write(name, zlib.compress(chart := draw()))
     return chart

@@ -9,6 +9,7 @@ from reporter.analysis.columns import Column, Table
 from reporter.analysis.inputs import Inputs
 from reporter.analysis.models import models_for
 from reporter.analysis.rows import Row, Rows
+from reporter.analysis.runner import run_model
 from reporter.analysis.view import level_in
 from reporter.archive.snapshot import load_snapshot
 from reporter.archive.store import Store
@@ -53,7 +54,7 @@ def work_out(context: Context, snapshot: str, period: str, name: str, bank: str)
     """Runs the model on the edition's own data and settings, cut at that month."""
     stored = load_snapshot(Store(context.workspace), snapshot)
     model = models_for(stored.settings)[name]
-    result = model.run(Inputs(stored.dataset, stored.settings, period))
+    result = run_model(model, Inputs(stored.dataset, stored.settings, period))
     if result.status != "ok":
         raise RefusedError(result.reason or Message(model.needs))
     return Working(

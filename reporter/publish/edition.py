@@ -1,12 +1,11 @@
 """Write an edition's files: each audience's copy, and the result tables."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from itertools import chain
+from itertools import product
 from pathlib import Path, PurePath
-from typing import Any
 
 from reporter.analysis.outcome import Analysis
 from reporter.audience import FULL
@@ -24,13 +23,7 @@ from reporter.settings import Settings
 
 Sources = Mapping[PurePath, bytes]
 """The bulletin's page and charts."""
-
-
-def load_libraries() -> None:
-    """They take a second, which can pass while another process is at work."""
-    import_module("reporter.publish.charts.svg")
-    import_module("reporter.publish.workbook")
-    warm_up()
+_BULLETIN = "bulletin"
 
 
 def publish(
@@ -58,24 +51,31 @@ def publish(
         else:
             restricted.append(Task(step, partial(_write_restricted, redact, analysis, folder)))
 
-    def file(copy: AudienceCopy, name: str, sources: Sources) -> list[Task[Any]]:
-        path = folder / copy_files(analysis.period, FULL, copy.language.code)[name]
-        return [] if path.exists() else [Task("", partial(_write_file, copy, name, sources, path))]
+    def files(*outputs: str) -> Iterator[Task[None]]:
+        for (copy, sources), output in product(worded, outputs):
+            path = folder / copy_files(analysis.period, FULL, copy.language.code)[output]
+            if not path.exists():
+                yield Task("", partial(_write_file, copy, output, sources, path))
 
-    # A full copy is made file by file, so that even one uses every core. The longest go first.
-    meanwhile = load_libraries if restricted else warm_up
-    beside = [task for copy in full for task in file(copy, "tables", {})]
-    worded = list(zip(full, run_all([*pages, *beside], progress, meanwhile), strict=False))
+    meanwhile = _load_libraries if restricted else warm_up
+    worded = list(zip(full, run_all(pages, progress, meanwhile), strict=True))
     tables = partial(write_tables, analysis, folder / "tables", settings.data.simulated)
-    bulletins, *others = (
-        [task for copy, sources in worded for task in file(copy, name, sources)] for name in FORMATS
-    )
-    run_all([*bulletins, Task(N_("Result tables"), tables), *restricted, *chain(*others)], progress)
+    # A full copy is made file by file, so that even one uses every core. The longest go first.
+    others = files(*(output for output in FORMATS if output != _BULLETIN))
+    run_all([*files(_BULLETIN), Task(N_("Result tables"), tables), *restricted, *others], progress)
     (folder / FINDINGS).write_bytes(findings_bytes(analysis))
 
 
+def _load_libraries() -> None:
+    """They take a second, which each copy's process would otherwise spend again."""
+    import_module("reporter.publish.charts.svg")
+    import_module("reporter.publish.workbook")
+    warm_up()
+
+
 def _content(copy: AudienceCopy, output: str, sources: Sources) -> bytes:
-    return bulletin_from(copy, sources) if output == "bulletin" else FORMATS[output].write(copy)
+    """The bulletin's ``sources`` are made already, and are not made again."""
+    return bulletin_from(copy, sources) if output == _BULLETIN else FORMATS[output].write(copy)
 
 
 def _write_file(copy: AudienceCopy, output: str, sources: Sources, path: Path) -> None:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from bankrisk.levels import LEVELS, RANKS
 from reporter.analysis.declaration import Role
-from reporter.analysis.fragility.view import FragilityView
 from reporter.analysis.outcome import Override
 from reporter.analysis.overall import OVERALL
 from reporter.analysis.rows import Row, Rows
@@ -236,8 +235,7 @@ class EditionView:
     def stands_on_return(self, row: Row) -> bool:
         """Whether a bank's level is that of an earlier return, and not of this month's prices."""
         driver = next(iter(self.raised_by(row["bank"])), None)
-        on_prices = isinstance(driver, FragilityView) and driver.on_prices(row["bank"])
-        return bool(row.get("as_of")) and not on_prices
+        return bool(row.get("as_of")) and not (driver and driver.on_prices(row["bank"]))
 
     @cached_property
     def drivers(self) -> dict[str, str]:

@@ -12,12 +12,11 @@ from reporter.messages import N_, Message, Verbatim, join_messages
 from reporter.service.calendar import calendar_warning, due_at, last_due, shifted
 from reporter.service.context import Context, checked_reason
 from reporter.service.holds import Hold, hold_on, needs_approval
-from reporter.service.periods import due_periods, known_periods, started
+from reporter.service.periods import NO_FIGURES, due_periods, known_periods, started
 
 # These kinds stay open exactly as long as ``_alerts_due`` finds their cause.
 _DERIVED = ("late", "failed", "draft", "calendar")
 CLOCK_ADVICE = N_("Set the clock, or schedule.first_period.")
-_NO_FIGURES = N_("data/ has no dated figures.")
 REMINDER_DAYS = 7
 # An alert's summary and detail, by its kind and subject.
 Alerts = dict[tuple[str, str], tuple[str | Message, str]]
@@ -113,7 +112,7 @@ def _alerts_due(context: Context) -> Alerts:
         if name not in due:
             continue
         month = {"month": name}
-        if period.state == "waiting" and not latest and period.detail.endswith(_NO_FIGURES):
+        if period.state == "waiting" and not latest and period.detail.endswith(NO_FIGURES):
             wanted["late", name] = (N_("There are no figures yet to make an edition from."), "")
         elif period.state == "waiting":
             late = N_("The edition for %(month)s is late.") % month

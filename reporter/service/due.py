@@ -19,7 +19,7 @@ from reporter.service.calendar import cut_off_at, local_text, shifted
 from reporter.service.context import Context
 from reporter.service.making import make, make_unless_identical, making, take_snapshot
 from reporter.service.memory import told_by
-from reporter.service.periods import Period
+from reporter.service.periods import NO_FIGURES, Period
 
 _NEVER = utc_text(dt.datetime(9999, 1, 1, tzinfo=dt.UTC))
 
@@ -29,11 +29,7 @@ def make_due(context: Context, dataset: Dataset, period: str, dry_run: bool) -> 
     span = months_covered(dataset)
     # One empty month is news. After that the data have stopped, and there is nothing to report.
     if span is None or shifted(span[1], 1) < period:
-        found = (
-            N_("The data end in %(month)s.") % {"month": span[1]}
-            if span
-            else N_("data/ has no dated figures.")
-        )
+        found = N_("The data end in %(month)s.") % {"month": span[1]} if span else NO_FIGURES
         detail = N_("Waits for any figures at all.") + f" {found}{_unread(dataset)}"
         return Period(period, "waiting", detail, until=_NEVER)
     if period < span[0]:

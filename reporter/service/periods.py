@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from reporter.archive.formats import json_digest
+from reporter.messages import N_
 from reporter.service.calendar import last_due, months_between
 from reporter.service.context import Context
 
 State = Literal["waiting", "failed", "skipped", "made", "done"]
+NO_FIGURES = N_("data/ has no dated figures.")
 
 
 @dataclass(frozen=True)

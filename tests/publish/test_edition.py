@@ -258,7 +258,7 @@ def test_a_template_that_names_a_bank_stops_the_edition(analysis, tmp_path):
 
 
 def test_a_chart_is_kept_until_its_figures_or_language_change_or_it_is_damaged(analysis, tmp_path):
-    kept = partial(kept_chart, DiskCache(tmp_path, 100), {})
+    kept = partial(kept_chart, DiskCache(tmp_path, 100))
 
     def drawn(analysis=analysis, info=INFO, language="en"):
         draw = mock.Mock(return_value=b"<svg/>")

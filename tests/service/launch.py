@@ -42,7 +42,7 @@ def plain_publish(analysis, info, settings, copies, folder, progress, *rest):
 
 def plain_renderer():
     """Stands in for ``reporter.publish.edition``, which takes seconds even to import."""
-    return types.SimpleNamespace(publish=plain_publish, load_libraries=lambda: None)
+    return types.SimpleNamespace(publish=plain_publish)
 
 
 class _OneModel(types.ModuleType):

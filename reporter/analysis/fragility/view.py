@@ -42,7 +42,6 @@ class FragilityView(ModelView):
         return bool(self.flagged.where(bank=bank, rule="collapse"))
 
     def on_prices(self, bank: str) -> bool:
-        """Whether its share price, and not a return, is the first reason for its level."""
         return self.collapsed(bank) or self.signs(bank).head(1).column("sign") == ["price"]
 
     @property
