@@ -1,6 +1,6 @@
 """More banks than most countries have, beside the release; and how the cost grows on the way."""
 
-from tests.benchmarks.editions import both_versions, compared, give_system, in_both
+from tests.benchmarks.editions import both_versions, compared, give_system
 
 
 def run():
@@ -10,4 +10,5 @@ def run():
         fewer.name = "An edition: 1,130 banks, 16 listed"
         yield fewer
         give_system(versions, 5000, 100)
-        yield compared("An edition: 5,000 banks, 100 listed", *in_both(versions, "run", "--strict"))
+        then, now = (version.reporter("run", "--strict") for version in versions)
+        yield compared("An edition: 5,000 banks, 100 listed", then, now)

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -46,6 +47,12 @@ class Version:
             self.python("-m", "reporter", *arguments)
         return result
 
+    def seconds(self, *arguments):
+        """With nothing watching its memory, which takes a core's time from a command using all."""
+        start = time.perf_counter()
+        self.python("-m", "reporter", *arguments)
+        return time.perf_counter() - start
+
 
 @contextmanager
 def both_versions():
@@ -70,10 +77,6 @@ def give_system(versions, banks, listed):
     release.workspace.mkdir()
     release.python("-c", SIMULATE, banks, listed)
     shutil.copytree(release.workspace, today.workspace)
-
-
-def in_both(versions, *arguments):
-    return [version.reporter(*arguments) for version in versions]
 
 
 def compared(name, then, now):
