@@ -35,8 +35,10 @@ def serve(
         typer.echo(f"Serving on {address}")
         if console.first_secret:
             link = f"{address}login?secret={console.first_secret}"
-            typer.echo("There are no users yet: `reporter add-user NAME --role approver` adds one.")
-            typer.echo(f"Until then, this link logs you in:\n{link}")
+            typer.echo(
+                "There are no users yet: `reporter add-user NAME --role approver` adds one. "
+                f"Until then, this link logs you in:\n{link}"
+            )
         if is_exposed(settings):
             warn("Other machines can connect without TLS. Put a proxy in front: console.tls_proxy.")
         with closing(console.reader):

@@ -70,6 +70,6 @@ def test_serve_prints_a_working_link_only_while_there_are_no_users(site, tmp_pat
         CliRunner().invoke(app, ["serve", "--workspace", str(workspace.root)])
         for workspace in (fresh, site.workspace)
     )
-    answer = apps[0].test_client().get(first.stdout.split()[-1], follow_redirects=True)
+    answer = apps[0].test_client().get(first.stdout.splitlines()[2], follow_redirects=True)
     assert "Make the first edition" in answer.text and "without TLS" in first.stderr
     assert later.output == "Serving on http://localhost/\n"
