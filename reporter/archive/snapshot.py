@@ -148,15 +148,17 @@ def save_data(store: Store, dataset: Dataset, progress: Progress = quiet) -> Sto
         return store.put(joined(len(part), columns)), digest(joined(len(part), in_order))
 
     def read(name: str) -> pd.DataFrame:
-        return at_hand.pop(name) if name in at_hand else _table(store, stored.parts[name])
+        return at_hand.pop(name) if name in at_hand else _table(store, parts[name])
 
     at_hand = dict(dataset.tables)
     stored = StoredData(Lazy(list(at_hand), read), dataset.faults, dataset.files)
+    # If ``read`` held ``stored``, the cycle would keep the tables until garbage was collected.
+    parts = stored.parts
     # Compressing, hashing and writing all release the interpreter's lock.
     with ThreadPoolExecutor(cores()) as pool:
         for name, table in dataset.tables.items():
             saved = list(pool.map(save, _by_year(table)))
-            stored.parts[name] = [part for part, _ in saved]
+            parts[name] = [part for part, _ in saved]
             stored.hashes[name] = [in_order for _, in_order in saved]
     return stored
 

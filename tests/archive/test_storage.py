@@ -3,6 +3,7 @@ import json
 import os
 import sqlite3
 import stat
+import weakref
 import zlib
 from contextlib import closing
 
@@ -13,12 +14,14 @@ import pytest
 from reporter.archive import ledger
 from reporter.archive.disk import write_whole
 from reporter.archive.frames import frame_bytes, read_frame
-from reporter.archive.snapshot import data_digest, load_snapshot, save_snapshot
+from reporter.archive.snapshot import data_digest, load_snapshot, save_data, save_snapshot
 from reporter.archive.store import Store
 from reporter.errors import FailedError
 from reporter.intake.dataset import Dataset
+from reporter.parallel import no_collection
 from reporter.service import making, review
 from reporter.simulation import simulate
+from reporter.workspace import Workspace
 
 
 def test_a_table_comes_back_exactly():
@@ -122,3 +125,12 @@ def test_a_share_that_cannot_flush_a_folder_still_takes_a_file(tmp_path, monkeyp
     monkeypatch.setattr(os, "fsync", refuse_folders)
     write_whole(tmp_path / "bulletin.pdf", b"whole")
     assert (tmp_path / "bulletin.pdf").read_bytes() == b"whole"
+
+
+def test_stored_data_free_their_tables_without_a_search_for_garbage(tmp_path):
+    table = pd.DataFrame({"bank": ["A"]})
+    held = weakref.ref(table)
+    with no_collection():
+        save_data(Store(Workspace(tmp_path)), Dataset({"banks": table}))
+        del table
+        assert held() is None
