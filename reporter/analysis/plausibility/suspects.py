@@ -121,9 +121,7 @@ def _rounded_copies(rows: pd.DataFrame, figures: np.ndarray) -> np.ndarray:
         # One figure rules out most rows.
         whole = _is_whole(largest * 10.0**decimals)
         whole[whole] = _is_whole(figures[whole] * 10.0**decimals)
-        if whole.all():
-            break
-        if not whole.any():
+        if whole.all() or not whole.any():
             continue
         digits = (figures * 10.0**decimals).round() + 0.0
         if (rounded := whole & ((np.abs(digits) >= _LONG).sum(axis=1) >= SEVERAL)).any():
