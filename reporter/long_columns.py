@@ -44,6 +44,12 @@ def rows_among(rows: pd.DataFrame, keys: pd.DataFrame) -> np.ndarray:
     return np.asarray(pd.Index(known).get_indexer(pd.Index(wanted)))
 
 
+def return_starts(rows: pd.DataFrame) -> np.ndarray:
+    """Which rows are the first of their date and bank, in a table that is in that order."""
+    dates, banks = rows["date"].to_numpy(), factorize(rows["bank"])[0]
+    return np.asarray(np.r_[True, (dates[1:] != dates[:-1]) | (banks[1:] != banks[:-1])])
+
+
 def float_texts(numbers: np.ndarray[Any, np.dtype[np.float64]]) -> list[str]:
     """The ``repr`` of each, in a fifth of its time."""
     texts = to_json(numbers.tolist()).decode()[1:-1].split(",") if len(numbers) else []

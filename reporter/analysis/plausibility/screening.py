@@ -11,7 +11,7 @@ from reporter.analysis.totals import with_totals
 from reporter.intake.checks.scale import SIZES
 from reporter.intake.dataset import Dataset
 from reporter.intake.schema import ITEMS, TABLES, TOTALS
-from reporter.long_columns import factorize
+from reporter.long_columns import factorize, return_starts
 from reporter.settings import Settings
 
 # Positions are compared by instrument; beyond this many, several share a column.
@@ -68,9 +68,7 @@ def screen(dataset: Dataset, settings: Settings) -> Screened:
 def _figures(name: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str], np.ndarray]:
     """One row for each date and bank, the columns to judge, and where each given row went."""
     if name == "positions" and "amount" in rows:
-        # Rows are in order of date and bank.
-        dates, banks = rows["date"].to_numpy(), factorize(rows["bank"])[0]
-        starts = np.r_[True, (dates[1:] != dates[:-1]) | (banks[1:] != banks[:-1])]
+        starts = return_starts(rows)
         keys = rows.loc[starts, ["date", "bank"]].astype({"bank": "str"})
         places = starts.cumsum() - 1
         column = factorize(rows["instrument"])[0] % _MOST_INSTRUMENTS

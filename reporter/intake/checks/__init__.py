@@ -12,7 +12,7 @@ from reporter.intake.checks import gaps, prices, register, returns, scale
 from reporter.intake.checks.findings import Findings, faults_of
 from reporter.intake.dataset import Fault
 from reporter.intake.meaning.records import value_text, with_text
-from reporter.long_columns import factorize
+from reporter.long_columns import return_starts
 from reporter.messages import N_
 from reporter.settings.intake import IntakeSettings
 
@@ -28,9 +28,8 @@ def check_tables(tables: Mapping[str, pd.DataFrame], rules: IntakeSettings) -> I
 
 
 def _by_bank(positions: pd.DataFrame) -> pd.DataFrame:
-    """Positions are judged by each bank's total. They are in order of date and bank."""
-    dates, banks = positions["date"].to_numpy(), factorize(positions["bank"])[0]
-    starts = np.flatnonzero(np.r_[True, (dates[1:] != dates[:-1]) | (banks[1:] != banks[:-1])])
+    """Positions are judged by each bank's total."""
+    starts = np.flatnonzero(return_starts(positions))
     totals = np.add.reduceat(np.nan_to_num(positions["amount"].to_numpy()), starts)
     return positions[["date", "bank"]].iloc[starts].assign(amount=totals).reset_index(drop=True)
 
