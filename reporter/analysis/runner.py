@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 FAILED = N_("The model failed.")
 
 
+@cache
 def load_libraries() -> None:
     """They take a second, which each model's process would otherwise spend again."""
     import_module("scipy.spatial")
