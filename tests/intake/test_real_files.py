@@ -135,6 +135,9 @@ def test_a_workspace_saved_the_indonesian_way_gives_the_results_of_its_tidy_twin
                 check_dtype=False,
                 check_exact=True,
             )
+    for dataset in datasets:
+        compact = dataset.table("positions").select_dtypes("category")
+        assert list(compact) == ["bank", "instrument", "currency"]
     one, other = (analyse(dataset, Settings(), "2024-06") for dataset in datasets)
     pd.testing.assert_frame_equal(one.levels, other.levels)
     for model, result in one.results.items():
